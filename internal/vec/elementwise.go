@@ -1,0 +1,131 @@
+package vec
+
+import "math"
+
+// The first slice sets the length. The others must be as long, and may be the first itself.
+
+// Fill sets dst = a.
+func Fill(dst []float64, a float64) {
+	if len(dst) == 0 {
+		return
+	}
+	dst[0] = a
+	for n := 1; n < len(dst); n *= 2 {
+		copy(dst[n:], dst[:n])
+	}
+}
+
+// Sub sets dst = x − y.
+func Sub(dst, x, y []float64) {
+	n := len(dst)
+	for i := subVector(n, dst, x[:n], y[:n]); i < n; i++ {
+		dst[i] = x[i] - y[i]
+	}
+}
+
+// Mul sets dst = x·y.
+func Mul(dst, x, y []float64) {
+	n := len(dst)
+	for i := mulVector(n, dst, x[:n], y[:n]); i < n; i++ {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+// Min sets dst to the lesser of x and y.
+func Min(dst, x, y []float64) {
+	n := len(dst)
+	for i := minVector(n, dst, x[:n], y[:n]); i < n; i++ {
+		_, dst[i] = swapIf(x[i] < y[i], x[i], y[i])
+	}
+}
+
+// Max sets dst to the greater of x and y.
+func Max(dst, x, y []float64) {
+	n := len(dst)
+	for i := maxVector(n, dst, x[:n], y[:n]); i < n; i++ {
+		_, dst[i] = swapIf(x[i] > y[i], x[i], y[i])
+	}
+}
+
+// MulAdd sets dst = x·y + z.
+func MulAdd(dst, x, y, z []float64) {
+	n := len(dst)
+	for i := mulAddVector(n, dst, x[:n], y[:n], z[:n]); i < n; i++ {
+		dst[i] = math.FMA(x[i], y[i], z[i])
+	}
+}
+
+// Affine sets dst = a·x + b.
+func Affine(dst, x []float64, a, b float64) {
+	n := len(dst)
+	for i := affineVector(n, dst, x[:n], a, b); i < n; i++ {
+		dst[i] = math.FMA(x[i], a, b)
+	}
+}
+
+// AddScaled sets dst = x + a·y.
+func AddScaled(dst, x, y []float64, a float64) {
+	n := len(dst)
+	for i := addScaledVector(n, dst, x[:n], y[:n], a); i < n; i++ {
+		dst[i] = math.FMA(y[i], a, x[i])
+	}
+}
+
+// AddDiff adds a·(x − y) to dst.
+func AddDiff(dst, x, y []float64, a float64) {
+	n := len(dst)
+	for i := addDiffVector(n, dst, x[:n], y[:n], a); i < n; i++ {
+		dst[i] = math.FMA(x[i]-y[i], a, dst[i])
+	}
+}
+
+// AddSquaredDiff adds a·(x − y)² to dst.
+func AddSquaredDiff(dst, x, y []float64, a float64) {
+	n := len(dst)
+	for i := addSquaredDiffVector(n, dst, x[:n], y[:n], a); i < n; i++ {
+		d := x[i] - y[i]
+		dst[i] = math.FMA(d*d, a, dst[i])
+	}
+}
+
+// Root sets dst = √x, or 0 where rounding has left x negative.
+func Root(dst, x []float64) {
+	n := len(dst)
+	for i := rootVector(n, dst, x[:n]); i < n; i++ {
+		_, positive := swapIf(x[i] > 0, x[i], 0)
+		dst[i] = math.Sqrt(positive)
+	}
+}
+
+// CountAbove adds one to dst wherever x exceeds cut.
+func CountAbove(dst []int, x []float64, cut float64) {
+	n := len(dst)
+	for i := countAboveVector(n, dst, x[:n], cut); i < n; i++ {
+		dst[i] += indicator(x[i] > cut)
+	}
+}
+
+// Sum adds up x, lane by lane and then across the lanes.
+func Sum(x []float64) float64 {
+	var s [Lanes]float64
+	for i := sumVector(len(x), x, s[:]); i < len(x); i++ {
+		s[i%Lanes] += x[i]
+	}
+	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
+}
+
+// swapIf works on the bits because the compiler then uses conditional moves.
+func swapIf(swap bool, a, b float64) (float64, float64) {
+	x, y := math.Float64bits(a), math.Float64bits(b)
+	if swap {
+		x, y = y, x
+	}
+	return math.Float64frombits(x), math.Float64frombits(y)
+}
+
+func indicator(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}

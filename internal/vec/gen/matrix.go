@@ -1,0 +1,105 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// matrixKernels work across rows, or carry a value from one group of cases to the next.
+func matrixKernels() []kernel {
+	return []kernel{
+		{"uniform", "data []float64, stride int, rows int, state []uint64", uniform},
+		{"sort", "data []float64, stride int, network []uint16, comparators int", sort},
+		{"rank", "data []float64, stride int, rows int, x []float64, below []int, tied []int", rank},
+		{"sum", "x []float64, lanes []float64", sum},
+	}
+}
+
+// byGroup returns t without unrolling, for kernels whose lanes carry state.
+func byGroup(t target) target {
+	t.unroll = t.group().registers
+	return t
+}
+
+// eachRow emits body for every row of a matrix, at the cases that offset marks.
+func (e emitter) eachRow(data, offset, stride, rows reg.Register, body func(operand.Mem)) {
+	pointer := build.GP64()
+	build.LEAQ(at(data, offset), pointer)
+	e.repeat(rows, func() {
+		body(operand.Mem{Base: pointer})
+		build.ADDQ(stride, pointer)
+	})
+}
+
+func uniform(t target) {
+	data, stride, rows, state := base("data"), strideBytes(), param("rows"), base("state")
+	var s [4]value
+	for i := range s {
+		s[i] = t.group().load(operand.Mem{Base: state, Disp: i * groupBytes})
+	}
+	byGroup(t).loop(func(e emitter, offset reg.Register) {
+		e.eachRow(data, offset, stride, rows, func(dst operand.Mem) {
+			word := e.addInt(e.rotate(e.addInt(s[0], s[3]), 23), s[0])
+			e.store(e.sub(e.or(e.shr(word, 12), e.bits(oneBits)), e.float(1-0x1p-53)), dst)
+
+			shifted := e.shl(s[1], 17)
+			e.assign(s[2], e.xor(s[2], s[0]))
+			e.assign(s[3], e.xor(s[3], s[1]))
+			e.assign(s[1], e.xor(s[1], s[2]))
+			e.assign(s[0], e.xor(s[0], s[3]))
+			e.assign(s[2], e.xor(s[2], shifted))
+			e.assign(s[3], e.rotate(s[3], 45))
+		})
+	})
+	for i := range s {
+		t.group().store(s[i], operand.Mem{Base: state, Disp: i * groupBytes})
+	}
+}
+
+func sort(t target) {
+	data, stride, network, comparators := base("data"), strideBytes(), base("network"), param("comparators")
+	t.loop(func(e emitter, offset reg.Register) {
+		tile, comparator := build.GP64(), build.GP64()
+		build.LEAQ(at(data, offset), tile)
+		build.MOVQ(network, comparator)
+		e.repeat(comparators, func() {
+			var wires [2]operand.Mem
+			for i := range wires {
+				address := build.GP64()
+				build.MOVWQZX(operand.Mem{Base: comparator, Disp: 2 * i}, address)
+				build.IMULQ(stride, address)
+				build.ADDQ(tile, address)
+				wires[i] = operand.Mem{Base: address}
+			}
+			a, b := e.load(wires[0]), e.load(wires[1])
+			e.store(e.lesser(b, a), wires[0])
+			e.store(e.greater(a, b), wires[1])
+			build.ADDQ(operand.U8(4), comparator)
+		})
+	})
+}
+
+func rank(t target) {
+	data, stride, rows := base("data"), strideBytes(), param("rows")
+	xs, belowDst, tiedDst := base("x"), base("below"), base("tied")
+	t.loop(func(e emitter, offset reg.Register) {
+		x, below, tied := e.load(at(xs, offset)), e.clone(e.bits(0)), e.clone(e.bits(0))
+		e.eachRow(data, offset, stride, rows, func(src operand.Mem) {
+			member := e.load(src)
+			e.count(below, less, member, x)
+			e.count(tied, equal, member, x)
+		})
+		e.store(below, at(belowDst, offset))
+		e.store(tied, at(tiedDst, offset))
+	})
+}
+
+func sum(t target) {
+	x, lanes := base("x"), operand.Mem{Base: base("lanes")}
+	total := t.group().load(lanes)
+	byGroup(t).loop(func(e emitter, offset reg.Register) {
+		e.assign(total, e.add(total, e.load(at(x, offset))))
+	})
+	t.group().store(total, lanes)
+}

@@ -1,0 +1,182 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+	"testing"
+)
+
+// Each kernel reads and writes the rows of one matrix.
+var kernels = map[string]func(m Matrix){
+	"Fill":           func(m Matrix) { Fill(m.Row(0), 0.3) },
+	"Sub":            func(m Matrix) { Sub(m.Row(0), m.Row(1), m.Row(2)) },
+	"Mul":            func(m Matrix) { Mul(m.Row(0), m.Row(1), m.Row(2)) },
+	"Min":            func(m Matrix) { Min(m.Row(0), m.Row(1), m.Row(2)) },
+	"Max":            func(m Matrix) { Max(m.Row(0), m.Row(1), m.Row(2)) },
+	"MulAdd":         func(m Matrix) { MulAdd(m.Row(0), m.Row(1), m.Row(2), m.Row(3)) },
+	"Affine":         func(m Matrix) { Affine(m.Row(0), m.Row(1), 0.3, -0.7) },
+	"AddScaled":      func(m Matrix) { AddScaled(m.Row(0), m.Row(1), m.Row(2), 0.3) },
+	"AddDiff":        func(m Matrix) { AddDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
+	"AddSquaredDiff": func(m Matrix) { AddSquaredDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
+	"Root":           func(m Matrix) { Root(m.Row(0), m.Row(1)) },
+	"Sort":           func(m Matrix) { new(Sorter).Sort(m) },
+	"Sum":            func(m Matrix) { Fill(m.Row(0), Sum(m.Row(1))) },
+	"Uniform":        func(m Matrix) { Uniform(m, seededState(1)) },
+	"BoxMuller": func(m Matrix) {
+		Uniform(m, seededState(2))
+		BoxMuller(m.Row(0), m.Row(1))
+	},
+	"CountAbove": func(m Matrix) {
+		counts := make([]int, m.cases+Lanes)
+		CountAbove(counts[:m.cases], m.Row(1), 0)
+		CountAbove(counts[:m.cases], m.Row(1), 0.4)
+		report(m.Row(0), counts)
+	},
+	"Rank": func(m Matrix) {
+		below, tied := make([]int, m.cases+Lanes), make([]int, m.cases+Lanes)
+		Rank(below, tied, m.Slice(1, m.rows), m.Row(0))
+		report(m.Row(0), below)
+		report(m.Row(1), tied)
+	},
+}
+
+// report copies counts to dst, and spoils dst if a kernel wrote past its length.
+func report(dst []float64, counts []int) {
+	for i := range dst {
+		dst[i] = float64(counts[i] - 1000*slices.Max(counts[len(dst):]))
+	}
+}
+
+func seededState(seed uint64) *State {
+	random := rand.NewPCG(seed, 0)
+	var s State
+	for i := range s {
+		s[i] = random.Uint64()
+	}
+	return &s
+}
+
+// awkward returns a matrix with ties and zeros of both signs.
+func awkward(rows, cases int) Matrix {
+	random := rand.New(rand.NewPCG(uint64(rows), uint64(cases)))
+	m := Over(make([]float64, rows*cases), rows)
+	for i := range m.data {
+		if m.data[i] = random.NormFloat64(); random.IntN(3) == 0 {
+			m.data[i] = math.Round(m.data[i])
+		}
+	}
+	return m
+}
+
+func TestPathsGiveTheSameBitsAndStayInBounds(t *testing.T) {
+	const rows, margin = 5, 3
+	for name, kernel := range kernels {
+		for cases := range 100 {
+			var portable Matrix
+			for _, p := range Paths() {
+				restore := Use(p)
+				before, after := awkward(rows+2, cases+2*margin), awkward(rows+2, cases+2*margin)
+				kernel(after.Slice(1, rows+1).Window(margin, margin+cases))
+				restore()
+				if p == Portable {
+					portable = after
+				}
+				for i, got := range after.data {
+					row, c := i/after.stride-1, i%after.stride-margin
+					want := portable.data[i]
+					if row < 0 || row >= rows || c < 0 || c >= cases {
+						want = before.data[i]
+					}
+					if math.Float64bits(got) != math.Float64bits(want) {
+						t.Fatalf("%s on %v, %d cases: row %d, case %d is %v, want %v", name, p, cases, row, c, got, want)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestSortAndRankAgainstTheStandardLibrary(t *testing.T) {
+	sizes := []int{100, 257, 1000}
+	for rows := 1; rows <= 66; rows++ {
+		sizes = append(sizes, rows)
+	}
+	var sorter Sorter
+	for _, rows := range sizes {
+		const cases = 75
+		m, x := awkward(rows, cases), awkward(70, cases).Row(0)
+		var sorted Matrix
+		sorted.Set(m)
+		sorter.Sort(sorted)
+		below, tied := make([]int, cases), make([]int, cases)
+		Rank(below, tied, m, x)
+		for c := range cases {
+			got, want := make([]float64, rows), make([]float64, rows)
+			for r := range rows {
+				got[r], want[r] = sorted.At(r, c), m.At(r, c)
+			}
+			slices.Sort(want)
+			if !slices.Equal(got, want) {
+				t.Fatalf("%d rows: case %d is %v, want %v", rows, c, got, want)
+			}
+			first, _ := slices.BinarySearch(want, x[c])
+			last, _ := slices.BinarySearch(want, math.Nextafter(x[c], math.Inf(1)))
+			if below[c] != first || tied[c] != last-first {
+				t.Fatalf("%d rows: %d below and %d tied, want %d and %d", rows, below[c], tied[c], first, last-first)
+			}
+		}
+	}
+}
+
+// From the state (1, 2, 3, 4), the reference implementation of xoshiro256++ gives these words.
+func TestUniformIsXoshiro(t *testing.T) {
+	words := []uint64{41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205, 9973669472204895162}
+	var s State
+	for i := range s {
+		s[i] = uint64(1 + i/Lanes)
+	}
+	var m Matrix
+	m.Resize(len(words), Lanes)
+	Uniform(m, &s)
+	for r, word := range words {
+		if got, want := m.At(r, 5), (float64(word>>12)+0.5)/(1<<52); got != want {
+			t.Errorf("draw %d is %v, want %v", r, got, want)
+		}
+	}
+}
+
+func TestElementaryFunctionsAgainstMath(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 0))
+	for i := range 100_000 {
+		x := []float64{random.Float64(), 1 - random.Float64()/1e9, math.Exp(700 * (2*random.Float64() - 1))}[i%3]
+		if got, want := log(x), math.Log(x); math.Abs(got-want) > 4*0x1p-52*math.Abs(want) {
+			t.Fatalf("log(%v) = %v, want %v", x, got, want)
+		}
+		u := random.Float64()
+		quadrant := math.RoundToEven(4 * u)
+		wantY, wantX := math.Sincos((4*u - quadrant) * math.Pi / 2)
+		if int(quadrant)&1 != 0 {
+			wantX, wantY = wantY, wantX
+		}
+		if int(quadrant)&2 != 0 {
+			wantX, wantY = -wantX, -wantY
+		}
+		if x, y := onCircle(1, u); math.Abs(x/wantX-1) > 4*0x1p-52 || math.Abs(y/wantY-1) > 4*0x1p-52 {
+			t.Fatalf("onCircle(1, %v) = %v, %v, want %v, %v", u, x, y, wantX, wantY)
+		}
+	}
+}
+
+// The assembler would quietly encode Y16 and above for AVX-512, which an AVX2 processor cannot run.
+func TestAVX2KernelsKeepToSixteenRegisters(t *testing.T) {
+	source, err := os.ReadFile("kernels_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if high := regexp.MustCompile(`\bY(1[6-9]|[23]\d)\b`).Find(source); high != nil {
+		t.Errorf("an AVX2 kernel uses %s", high)
+	}
+}
