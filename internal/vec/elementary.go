@@ -18,13 +18,13 @@ const (
 func BoxMuller(u, v []float64) {
 	n := len(u)
 	for i := boxMullerVector(n, u, v[:n]); i < n; i++ {
-		u[i], v[i] = onCircle(math.Sqrt(-2*log(u[i])), v[i])
+		u[i], v[i] = onCircle(math.Sqrt(-2*Log(u[i])), v[i])
 	}
 }
 
-// log takes a positive normal number x = m·2ᵏ with √½ ≤ m < √2, for which
+// Log returns the logarithm of a positive normal number x = m·2ᵏ with √½ ≤ m < √2, for which
 // ln m = 2(s + s³/3 + s⁵/5 + …) with s = (m − 1)/(m + 1).
-func log(x float64) float64 {
+func Log(x float64) float64 {
 	bits := math.Float64bits(x)
 	biased := (bits + (oneBits - rootHalfBits)) >> 52
 	m := math.Float64frombits(bits - biased<<52 + oneBits)
@@ -71,4 +71,34 @@ func onCircle(radius, u float64) (x, y float64) {
 	cos = math.FMA(cos, z, 1)
 
 	return swapIf(quadrant&1 == 1, cos*radius, angle*sin*radius)
+}
+
+// Exp returns eˣ, or 0 below x = −708, for x up to 709. With x = k·ln 2 + r it is 2ᵏ·eʳ.
+func Exp(x float64) float64 {
+	const ln2Low = math.Ln2 - 0x1.62e42fefa39efp-1 // what float64 drops of ln 2
+	if x < -708 {
+		return 0
+	}
+	k := math.FMA(x, math.Log2E, rounder) - rounder
+	r := math.FMA(k, -ln2Low, math.FMA(k, -math.Ln2, x))
+	p := expSeries[0]
+	for _, c := range expSeries[1:] {
+		p = math.FMA(p, r, c)
+	}
+	return p * math.Float64frombits(uint64(int(k)+1023)<<52)
+}
+
+var expSeries = [...]float64{
+	1.0 / 6227020800, 1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320,
+	1.0 / 5040, 1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1, 1,
+}
+
+// SinCos returns the sine and cosine of an angle from 0 to 1, in whole turns.
+func SinCos(turns float64) (sin, cos float64) {
+	quadrant := math.Round(4 * turns)
+	cos, sin = onCircle(1, turns-quadrant/4)
+	for range int(quadrant) {
+		sin, cos = cos, 0-sin
+	}
+	return sin, cos
 }

@@ -152,8 +152,8 @@ func TestElementaryFunctionsAgainstMath(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 0))
 	for i := range 100_000 {
 		x := []float64{random.Float64(), 1 - random.Float64()/1e9, math.Exp(700 * (2*random.Float64() - 1))}[i%3]
-		if got, want := log(x), math.Log(x); math.Abs(got-want) > 4*0x1p-52*math.Abs(want) {
-			t.Fatalf("log(%v) = %v, want %v", x, got, want)
+		if got, want := Log(x), math.Log(x); math.Abs(got-want) > 4*0x1p-52*math.Abs(want) {
+			t.Fatalf("Log(%v) = %v, want %v", x, got, want)
 		}
 		u := random.Float64()
 		quadrant := math.RoundToEven(4 * u)

@@ -1,0 +1,73 @@
+// Package atomicfile writes files that appear whole or not at all.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// A File is a hidden neighbour of its path until it is committed.
+type File struct {
+	temporary *os.File
+	path      string
+}
+
+// Create starts a file, which must be ended by Commit.
+func Create(path string) (*File, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("it is not an ordinary file")
+	}
+	hidden := filepath.Join(filepath.Dir(path), "."+rand.Text()[:12]+".partial")
+	temporary, err := os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return nil, Cause(err)
+	}
+	return &File{temporary, path}, nil
+}
+
+// Commit fills the file and moves it to its path. On an error, what was there stays.
+func (f *File) Commit(write func(io.Writer) error) error {
+	buffer := bufio.NewWriterSize(f.temporary, 1<<16)
+	err := write(buffer)
+	if err == nil {
+		err = buffer.Flush()
+	}
+	if err == nil {
+		err = f.temporary.Sync()
+	}
+	if closing := f.temporary.Close(); err == nil {
+		err = closing
+	}
+	if err == nil {
+		err = os.Rename(f.temporary.Name(), f.path)
+	}
+	if err != nil {
+		_ = os.Remove(f.temporary.Name()) // the first error is the one to report
+	}
+	return Cause(err)
+}
+
+// Write creates and commits a file.
+func Write(path string, write func(io.Writer) error) error {
+	f, err := Create(path)
+	if err != nil {
+		return err
+	}
+	return f.Commit(write)
+}
+
+// Cause strips the operation and path from a file system error, for a caller that names the file itself.
+func Cause(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok {
+		return e.Err
+	}
+	return err
+}

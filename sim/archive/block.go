@@ -1,0 +1,210 @@
+package archive
+
+import (
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/vec"
+)
+
+// BlockSize is the number of cases in every block but the last. It is part of
+// the address of the random streams.
+const BlockSize = 256
+
+// A Block is a run of cases. What its methods derive is kept until the next
+// Reset, and shares the block's storage. The zero Block is ready for a [Source] to fill.
+type Block struct {
+	Layout Layout
+	// First is the number of the first case, from 0.
+	First int
+	// Key addresses whatever is random about the block.
+	Key Key
+	// Values has a matrix for each component. Row 0 holds the verifications, and
+	// the other rows the members as they were drawn. All but multivariate tests read the first.
+	Values []Matrix
+	Truth
+
+	truth, scratch, sorted Matrix
+	sorter                 vec.Sorter
+	ranks                  Ranks
+	pooled                 *Block
+	halves                 *[2]Block
+	has                    derived
+}
+
+type derived struct{ sorted, ranks, pooled, halves bool }
+
+// Truth is what only a simulation knows of each case: the mean and standard
+// deviation of the verification's distribution, and of the members'.
+type Truth struct{ TrueMean, TrueSD, ForecastMean, ForecastSD []float64 }
+
+// Reset gives b the shape of a block of an archive, with values yet to be set.
+func (b *Block) Reset(l Layout, index int, key Key) {
+	first := index * BlockSize
+	b.shape(l, first, min(BlockSize, l.Cases-first), key)
+	if b.Truth = (Truth{}); l.Simulated {
+		b.truth.Resize(4, b.Len())
+		b.Truth = Truth{b.truth.Row(0), b.truth.Row(1), b.truth.Row(2), b.truth.Row(3)}
+	}
+}
+
+func (b *Block) shape(l Layout, first, cases int, key Key) {
+	b.Layout, b.First, b.Key, b.has = l, first, key, derived{}
+	b.Values = slices.Grow(b.Values[:0], l.Dims)[:l.Dims]
+	for d := range b.Values {
+		b.Values[d].Resize(l.Members+1, cases)
+	}
+}
+
+// Derive gives b the cases and truth of parent with another number of members, whose values are yet to be set.
+func (b *Block) Derive(parent *Block, members int, key Key) {
+	l := parent.Layout
+	l.Members = members
+	b.shape(l, parent.First, parent.Len(), key)
+	b.Truth = parent.Truth
+}
+
+// Len returns the number of cases.
+func (b *Block) Len() int { return b.Values[0].Cases() }
+
+// Obs returns the verifications.
+func (b *Block) Obs() []float64 { return b.Values[0].Row(0) }
+
+// Members returns the members in the order drawn.
+func (b *Block) Members() Matrix { return b.Values[0].Slice(1, b.Layout.Members+1) }
+
+// Scratch returns working rows, which last until the next call of any method that derives something.
+func (b *Block) Scratch(rows int) Matrix {
+	b.scratch.Resize(rows, b.Len())
+	return b.scratch
+}
+
+// Sorted returns the members in ascending order: row k − 1 is e[k].
+func (b *Block) Sorted() Matrix {
+	if !b.has.sorted {
+		b.has.sorted = true
+		b.sorted.Set(b.Members())
+		b.sorter.Sort(b.sorted)
+	}
+	return b.sorted
+}
+
+// Pooled returns a block whose K + 1 sorted members are the members and the
+// verification together. It has the first component only.
+func (b *Block) Pooled() *Block {
+	if b.pooled == nil {
+		b.pooled = new(Block)
+	}
+	p, k := b.pooled, b.Layout.Members
+	if b.has.pooled {
+		return p
+	}
+	b.has.pooled = true
+	l := b.Layout
+	l.Members, l.Dims = k+1, 1
+	p.shape(l, b.First, b.Len(), b.Key.For("pooled"))
+	p.Truth = b.Truth
+	copy(p.Obs(), b.Obs())
+	// One pass of insertion: v[j] = max(e[j−1], min(e[j], y)).
+	e, v := b.Sorted(), p.Members()
+	for j := range k {
+		vec.Min(v.Row(j), e.Row(j), b.Obs())
+		if j > 0 {
+			vec.Max(v.Row(j), v.Row(j), e.Row(j-1))
+		}
+	}
+	vec.Max(v.Row(k), e.Row(k-1), b.Obs())
+	p.sorted, p.has.sorted = v, true
+	return p
+}
+
+// Halves parts each case's members at random into ⌊K/2⌋ and the rest. Both blocks keep the verification.
+func (b *Block) Halves() (first, second *Block) {
+	if b.halves == nil {
+		b.halves = new([2]Block)
+	}
+	first, second = &b.halves[0], &b.halves[1]
+	if b.has.halves {
+		return first, second
+	}
+	b.has.halves = true
+	k, key := b.Layout.Members, b.Key.For("halves")
+	first.Derive(b, k/2, key.Sub(0))
+	second.Derive(b, k-k/2, key.Sub(1))
+	u := b.Scratch(k)
+	key.Uniform(u)
+	for d, all := range b.Values {
+		parts := [2]Matrix{first.Values[d], second.Values[d]}
+		copy(parts[0].Row(0), all.Row(0))
+		copy(parts[1].Row(0), all.Row(0))
+		for c := range b.Len() {
+			// Selection sampling: take a member with chance (places left)/(members left).
+			var taken [2]int
+			for m := range k {
+				side := 1
+				if u.At(m, c)*float64(k-m) < float64(k/2-taken[0]) {
+					side = 0
+				}
+				taken[side]++
+				parts[side].Row(taken[side])[c] = all.At(m+1, c)
+			}
+		}
+	}
+	return first, second
+}
+
+// Swap makes b a copy of parent in which each verification has changed places
+// with a random one of its case's K + 1 values.
+func (b *Block) Swap(parent *Block, key Key) {
+	b.Derive(parent, parent.Layout.Members, key)
+	u := b.Uniforms("swap")
+	for d := range b.Values {
+		b.Values[d].Set(parent.Values[d])
+		obs := b.Values[d].Row(0)
+		for c := range obs {
+			row := b.Values[d].Row(Pick(u[c], b.Layout.Members+1))
+			obs[c], row[c] = row[c], obs[c]
+		}
+	}
+}
+
+// Uniforms returns a uniform on (0, 1) for each case, in the scratch rows.
+func (b *Block) Uniforms(purpose string) []float64 {
+	u := b.Scratch(1)
+	b.Key.For(purpose).Uniform(u)
+	return u.Row(0)
+}
+
+// Pick turns a uniform on (0, 1) into one of n choices, from 0.
+func Pick(u float64, n int) int { return min(int(u*float64(n)), n-1) }
+
+// Ranks places each verification among its members.
+type Ranks struct {
+	// Below and Tied count the members below the verification and equal to it.
+	Below, Tied []int
+	// Random is the rank, from 0, with ties broken at random.
+	Random []int
+	// AnyTied reports whether any case has a tie.
+	AnyTied bool
+}
+
+// Ranks returns the ranks of the verifications.
+func (b *Block) Ranks() *Ranks {
+	r := &b.ranks
+	if b.has.ranks {
+		return r
+	}
+	b.has.ranks = true
+	if r.Below == nil {
+		r.Below, r.Tied, r.Random = make([]int, BlockSize), make([]int, BlockSize), make([]int, BlockSize)
+	}
+	n := b.Len()
+	r.Below, r.Tied, r.Random = r.Below[:n], r.Tied[:n], r.Random[:n]
+	vec.Rank(r.Below, r.Tied, b.Members(), b.Obs())
+	copy(r.Random, r.Below)
+	if r.AnyTied = slices.Max(r.Tied) > 0; r.AnyTied {
+		for c, u := range b.Uniforms("ties") {
+			r.Random[c] += Pick(u, r.Tied[c]+1)
+		}
+	}
+	return r
+}

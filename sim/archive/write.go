@@ -1,0 +1,120 @@
+package archive
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// columns names what eachRow yields. A field has a row for each case and component.
+func columns(l Layout) (indices, numbers []string) {
+	if indices = []string{"case"}; l.Dims > 1 {
+		indices = append(indices, "component")
+	}
+	numbers = []string{"obs"}
+	for m := range l.Members {
+		numbers = append(numbers, fmt.Sprint("m", m+1))
+	}
+	if l.Simulated {
+		numbers = append(numbers, "true_mean", "true_sd")
+	}
+	return indices, numbers
+}
+
+func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []float64) error) error {
+	var (
+		b       Block
+		indices []int64
+		numbers []float64
+	)
+	for i := range s.Layout().Blocks() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		s.Fill(&b, i)
+		for c := range b.Len() {
+			for d, values := range b.Values {
+				if indices = append(indices[:0], int64(b.First+c+1)); len(b.Values) > 1 {
+					indices = append(indices, int64(d+1))
+				}
+				numbers = numbers[:0]
+				for r := range values.Rows() {
+					numbers = append(numbers, values.At(r, c))
+				}
+				if b.Layout.Simulated {
+					numbers = append(numbers, b.TrueMean[c], b.TrueSD[c])
+				}
+				if err := row(indices, numbers); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// WriteCSV writes an archive with the columns case, obs, m1 to mK, true_mean and
+// true_sd. Every number reads back to the same bits.
+func WriteCSV(ctx context.Context, w io.Writer, s Source) error {
+	indices, numbers := columns(s.Layout())
+	if _, err := fmt.Fprintln(w, strings.Join(append(indices, numbers...), ",")); err != nil {
+		return err
+	}
+	var line []byte
+	return eachRow(ctx, s, func(indices []int64, numbers []float64) error {
+		line = line[:0]
+		for _, i := range indices {
+			line = append(strconv.AppendInt(line, i, 10), ',')
+		}
+		for _, x := range numbers {
+			line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ',')
+		}
+		line[len(line)-1] = '\n'
+		_, err := w.Write(line)
+		return err
+	})
+}
+
+// WriteParquet writes the columns of [WriteCSV] as a Parquet file.
+func WriteParquet(ctx context.Context, w io.Writer, s Source, options ...parquet.WriterOption) error {
+	// A struct keeps the columns in order, where a parquet.Group would sort them by name.
+	var fields []reflect.StructField
+	add := func(names []string, t reflect.Type) {
+		for _, name := range names {
+			fields = append(fields, reflect.StructField{Name: "X" + name, Type: t, Tag: reflect.StructTag(`parquet:"` + name + `"`)})
+		}
+	}
+	indices, numbers := columns(s.Layout())
+	add(indices, reflect.TypeFor[int64]())
+	add(numbers, reflect.TypeFor[float64]())
+	schema := parquet.NewSchema("archive", parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface()))
+
+	// A row group is held in memory until it is full.
+	const groupValues = 1 << 22
+	groupRows := groupValues / len(fields)
+	writer := parquet.NewWriter(w, append([]parquet.WriterOption{
+		schema, parquet.MaxRowsPerRowGroup(int64(groupRows)), parquet.PageBufferSize(min(8*groupRows, 1<<18)),
+	}, options...)...)
+	rows := make([]parquet.Row, 1)
+	err := eachRow(ctx, s, func(indices []int64, numbers []float64) error {
+		row := rows[0][:0]
+		for _, i := range indices {
+			row = append(row, parquet.Int64Value(i).Level(0, 0, len(row)))
+		}
+		for _, x := range numbers {
+			row = append(row, parquet.DoubleValue(x).Level(0, 0, len(row)))
+		}
+		rows[0] = row
+		_, err := writer.WriteRows(rows)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return writer.Close()
+}

@@ -1,0 +1,90 @@
+// Package strata sorts the cases of an archive into groups. A [Criterion] gives
+// each case a value, and a [Cut] says where one stratum ends and the next begins.
+package strata
+
+import (
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// A Criterion gives each case the value by which it is stratified.
+type Criterion interface {
+	String() string
+	// Profile says what the criterion reads, or why it cannot be formed for such an archive.
+	Profile(l archive.Layout) (Profile, error)
+	// Values sets a finite value for each case. It must not depend on the order of the members.
+	Values(dst []float64, b *archive.Block)
+}
+
+// A Kind says what a criterion does to the rank histograms of a perfect ensemble.
+type Kind int
+
+// The kinds of criterion.
+const (
+	// AllMembers criteria curve the histograms. Any function of the members may claim this kind.
+	AllMembers Kind = iota
+	// FewMembers criteria read a few ordered members, and put steps there.
+	FewMembers
+	// Outcome criteria read the verification, and slope the histograms.
+	Outcome
+	// External criteria read neither members nor verification, and leave the histograms flat.
+	External
+	// Symmetric criteria treat the verification as they treat the members it is ranked among,
+	// and leave the histograms flat.
+	Symmetric
+)
+
+// Flat reports whether a perfect ensemble's histograms are flat in every stratum.
+func (k Kind) Flat() bool { return k == External || k == Symmetric }
+
+// A Profile describes a criterion for one ensemble size.
+type Profile struct {
+	Kind Kind
+	// Steps are the ordered members that a FewMembers criterion reads, ascending and from 1.
+	Steps []int
+}
+
+// Edges parts the ranks into the runs that the criterion cannot tell apart.
+// Run i holds the ranks from Edges[i] up to Edges[i+1], counted from 0.
+func (p Profile) Edges(ranks int) []int {
+	edges := append([]int{0}, p.Steps...)
+	if p.Kind == AllMembers || p.Kind == Outcome {
+		for j := 1; j < ranks; j++ {
+			edges = append(edges, j)
+		}
+	}
+	return append(edges, ranks)
+}
+
+// An exchanger has a faster way to do what Exchange does. It gets the pooled values in order.
+type exchanger interface {
+	exchange(dst archive.Matrix, pooled *archive.Block)
+}
+
+// Exchange sets row i of dst to the values that a criterion would take if the
+// verification changed places with a value whose rank is in run i of edges.
+func Exchange(dst *archive.Matrix, c Criterion, edges []int, b *archive.Block) {
+	dst.Resize(len(edges)-1, b.Len())
+	if fast, ok := c.(exchanger); ok {
+		fast.exchange(*dst, b.Pooled())
+		return
+	}
+	if dst.Rows() == 1 {
+		c.Values(dst.Row(0), b)
+		return
+	}
+	var other archive.Block
+	v := b.Pooled().Sorted()
+	for run, j := range edges[:dst.Rows()] {
+		other.Derive(b, b.Layout.Members, b.Key)
+		other.Values = other.Values[:1]
+		copy(other.Obs(), v.Row(j))
+		for m := range b.Layout.Members {
+			from := m
+			if m >= j {
+				from++
+			}
+			copy(other.Members().Row(m), v.Row(from))
+		}
+		c.Values(dst.Row(run), &other)
+	}
+}

@@ -1,0 +1,102 @@
+package strata
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// None puts every case in one stratum.
+type None struct{}
+
+func (None) String() string { return "none" }
+
+// Profile implements [Criterion].
+func (None) Profile(archive.Layout) (Profile, error) { return Profile{Kind: External}, nil }
+
+// Values implements [Criterion].
+func (None) Values(dst []float64, _ *archive.Block) { clear(dst) }
+
+func needsTruth(c Criterion, l archive.Layout) (Profile, error) {
+	if !l.Simulated {
+		return Profile{}, fmt.Errorf("%v is known only in a simulation; use mean or sd", c)
+	}
+	return Profile{Kind: External}, nil
+}
+
+// TrueMean is the mean of the verification's distribution.
+type TrueMean struct{}
+
+func (TrueMean) String() string { return "true-mean" }
+
+// Profile implements [Criterion].
+func (c TrueMean) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
+
+// Values implements [Criterion].
+func (TrueMean) Values(dst []float64, b *archive.Block) { copy(dst, b.TrueMean) }
+
+// TrueSD is the standard deviation of the verification's distribution.
+type TrueSD struct{}
+
+func (TrueSD) String() string { return "true-sd" }
+
+// Profile implements [Criterion].
+func (c TrueSD) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
+
+// Values implements [Criterion].
+func (TrueSD) Values(dst []float64, b *archive.Block) { copy(dst, b.TrueSD) }
+
+// Regime is 1 where the true mean is above its median, and 0 elsewhere.
+type Regime struct{}
+
+func (Regime) String() string { return "regime" }
+
+// Profile implements [Criterion].
+func (c Regime) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
+
+// Values implements [Criterion].
+func (Regime) Values(dst []float64, b *archive.Block) {
+	for c, mean := range b.TrueMean {
+		if dst[c] = 0; mean > b.Layout.Median {
+			dst[c] = 1
+		}
+	}
+}
+
+// Season is the case's place in its year, from 1 to the period.
+type Season struct{}
+
+func (Season) String() string { return "season" }
+
+// Profile implements [Criterion].
+func (Season) Profile(l archive.Layout) (Profile, error) {
+	if l.Period == 0 {
+		return Profile{}, errors.New("season needs a world with seasons; use one like seasonal:2:100")
+	}
+	return Profile{Kind: External}, nil
+}
+
+// Values implements [Criterion].
+func (Season) Values(dst []float64, b *archive.Block) {
+	for c := range dst {
+		dst[c] = float64((b.First+c)%b.Layout.Period + 1)
+	}
+}
+
+// Verification is the outcome itself.
+type Verification struct{}
+
+func (Verification) String() string { return "verification" }
+
+// Profile implements [Criterion].
+func (Verification) Profile(archive.Layout) (Profile, error) { return Profile{Kind: Outcome}, nil }
+
+// Values implements [Criterion].
+func (Verification) Values(dst []float64, b *archive.Block) { copy(dst, b.Obs()) }
+
+func (Verification) exchange(dst archive.Matrix, pooled *archive.Block) {
+	for j := range dst.Rows() {
+		copy(dst.Row(j), pooled.Sorted().Row(j))
+	}
+}

@@ -1,0 +1,127 @@
+package strata
+
+import (
+	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// These criteria add up differences of sorted members. Their bits then do not
+// depend on the members' order, and equal members give a spread of exactly 0.
+
+// Mean is the ensemble mean.
+type Mean struct{}
+
+func (Mean) String() string { return "mean" }
+
+// Profile implements [Criterion].
+func (Mean) Profile(archive.Layout) (Profile, error) { return Profile{Kind: AllMembers}, nil }
+
+// Values implements [Criterion].
+func (Mean) Values(dst []float64, b *archive.Block) {
+	e := b.Sorted()
+	clear(dst)
+	for m := 1; m < e.Rows(); m++ {
+		vec.AddDiff(dst, e.Row(m), e.Row(0), 1)
+	}
+	vec.AddScaled(dst, e.Row(0), dst, 1/float64(e.Rows()))
+}
+
+// Without v, the mean m of the pooled values becomes m − (v − m)/K.
+func (c Mean) exchange(dst archive.Matrix, pooled *archive.Block) {
+	v, mean := pooled.Sorted(), pooled.Scratch(1).Row(0)
+	c.Values(mean, pooled)
+	for j := range v.Rows() {
+		copy(dst.Row(j), mean)
+		vec.AddDiff(dst.Row(j), mean, v.Row(j), 1/float64(v.Rows()-1))
+	}
+}
+
+func needsSpread(c Criterion, l archive.Layout) (Profile, error) {
+	if l.Members < 2 {
+		return Profile{}, tooFew(c, 2, l)
+	}
+	return Profile{Kind: AllMembers}, nil
+}
+
+// SD is the ensemble's standard deviation, with divisor K − 1.
+type SD struct{}
+
+func (SD) String() string { return "sd" }
+
+// Profile implements [Criterion].
+func (c SD) Profile(l archive.Layout) (Profile, error) { return needsSpread(c, l) }
+
+// squares sets dst to weight times the sum of squares about the mean, and mean to the mean.
+func squares(dst, mean []float64, b *archive.Block, weight float64) {
+	Mean{}.Values(mean, b)
+	clear(dst)
+	for m := range b.Layout.Members {
+		vec.AddSquaredDiff(dst, b.Sorted().Row(m), mean, weight)
+	}
+}
+
+// Values implements [Criterion].
+func (SD) Values(dst []float64, b *archive.Block) {
+	squares(dst, b.Scratch(1).Row(0), b, 1/float64(b.Layout.Members-1))
+	vec.Root(dst, dst)
+}
+
+// Without v, the pooled sum of squares falls by (v − m)²·J/K.
+func (SD) exchange(dst archive.Matrix, pooled *archive.Block) {
+	v, work := pooled.Sorted(), pooled.Scratch(2)
+	k := float64(v.Rows() - 1)
+	sum, mean := work.Row(0), work.Row(1)
+	squares(sum, mean, pooled, 1/(k-1))
+	for j := range v.Rows() {
+		copy(dst.Row(j), sum)
+		vec.AddSquaredDiff(dst.Row(j), v.Row(j), mean, -(k+1)/(k*(k-1)))
+		vec.Root(dst.Row(j), dst.Row(j))
+	}
+	// Where the K others are equal, the root would magnify what the subtraction leaves.
+	lowest, second, nextToLast, highest := v.Row(0), v.Row(1), v.Row(v.Rows()-2), v.Row(v.Rows()-1)
+	for c := range lowest {
+		if second[c] == highest[c] {
+			dst.Row(0)[c] = 0
+		}
+		if lowest[c] == nextToLast[c] {
+			dst.Row(v.Rows() - 1)[c] = 0
+		}
+	}
+}
+
+// ERPS is the ranked probability score that the ensemble expects of itself,
+// Σᵢⱼ|xᵢ − xⱼ| / (2(K − 1)²): Bröcker's (2008) leave-one-out estimate.
+type ERPS struct{}
+
+func (ERPS) String() string { return "erps" }
+
+// Profile implements [Criterion].
+func (c ERPS) Profile(l archive.Layout) (Profile, error) { return needsSpread(c, l) }
+
+// pairs sets dst to weight times the sum of |xᵢ − xⱼ| over i < j. The gap above
+// the m-th of n values lies between m(n − m) pairs.
+func pairs(dst []float64, e archive.Matrix, weight float64) {
+	clear(dst)
+	for m := 1; m < e.Rows(); m++ {
+		vec.AddDiff(dst, e.Row(m), e.Row(m-1), weight*float64(m*(e.Rows()-m)))
+	}
+}
+
+// Values implements [Criterion].
+func (ERPS) Values(dst []float64, b *archive.Block) {
+	k := b.Layout.Members
+	pairs(dst, b.Sorted(), 1/float64((k-1)*(k-1)))
+}
+
+// Leaving out v[j+1] in place of v[j] moves one value down across the gap
+// between them, away from the J − j − 1 values above and towards the j − 1 below.
+func (ERPS) exchange(dst archive.Matrix, pooled *archive.Block) {
+	v := pooled.Sorted()
+	ranks := v.Rows()
+	weight := 1 / float64((ranks-2)*(ranks-2))
+	pairs(dst.Row(0), v.Slice(1, ranks), weight)
+	for j := 1; j < ranks; j++ {
+		copy(dst.Row(j), dst.Row(j-1))
+		vec.AddDiff(dst.Row(j), v.Row(j), v.Row(j-1), weight*float64(ranks-2*j))
+	}
+}
