@@ -152,13 +152,19 @@ func (b *Block) Halves() (first, second *Block) {
 	return first, second
 }
 
-// Swap makes b a copy of parent in which each verification has changed places
-// with a random one of its case's K + 1 values.
-func (b *Block) Swap(parent *Block, key Key) {
+// Copy makes b a copy of parent that has its own key.
+func (b *Block) Copy(parent *Block, key Key) {
 	b.Derive(parent, parent.Layout.Members, key)
-	u := b.Uniforms("swap")
 	for d := range b.Values {
 		b.Values[d].Set(parent.Values[d])
+	}
+}
+
+// Swap makes each verification change places with a random one of its case's K + 1 values.
+func (b *Block) Swap() {
+	b.has = derived{}
+	u := b.Uniforms("swap")
+	for d := range b.Values {
 		obs := b.Values[d].Row(0)
 		for c := range obs {
 			row := b.Values[d].Row(Pick(u[c], b.Layout.Members+1))

@@ -1,0 +1,116 @@
+package tests
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// A Panel is some tests along one criterion.
+type Panel struct {
+	Design Design
+	Tests  []Test
+	// Expect asks the sample for the counts that a consistent ensemble would give.
+	Expect bool
+}
+
+// A Battery runs panels of tests on one archive after another. It is not safe for concurrent use.
+type Battery struct {
+	engine     *tally.Engine
+	procedures [][]Procedure
+	samples    []*tally.Sample
+	results    []Result
+}
+
+// NewBattery prepares panels, which must have the same layout. It shares a long archive among so many workers.
+func NewBattery(panels []Panel, workers int) (*Battery, error) {
+	if len(panels) == 0 {
+		return nil, errors.New("the battery is empty; give it a panel")
+	}
+	b := &Battery{procedures: make([][]Procedure, len(panels)), results: make([]Result, 1)}
+	schemes := make([]tally.Scheme, len(panels))
+	for i, panel := range panels {
+		d, contrasts := panel.Design, 0
+		for _, t := range panel.Tests {
+			p, err := Prepare(t, d)
+			if err != nil {
+				return nil, err
+			}
+			b.procedures[i], contrasts = append(b.procedures[i], p), max(contrasts, p.Contrasts)
+		}
+		schemes[i] = tally.Scheme{Criterion: d.Criterion, Cut: d.Cut, Ties: d.Ties, Expect: panel.Expect}
+		if contrasts > 0 {
+			schemes[i].Contrasts = d.contrastsByRank(contrasts)
+		}
+		if len(b.results) <= d.Cut.Groups {
+			b.results = make([]Result, d.Cut.Groups+1)
+		}
+	}
+	var err error
+	b.engine, err = tally.NewEngine(panels[0].Design.Layout, schemes, workers)
+	return b, err
+}
+
+// Prepare checks a test's arguments, and prepares it.
+func Prepare(t Test, d Design) (Procedure, error) {
+	if err := catalogue().Check(t); err != nil {
+		return Procedure{}, err
+	}
+	return t.Prepare(d)
+}
+
+// Watch has advance hear of each share of an archive as it is read.
+func (b *Battery) Watch(advance func(share float64)) { b.engine.Advance = advance }
+
+// Load reads an archive in place of the one before.
+func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
+	b.samples, err = b.engine.Run(ctx, source)
+	return err
+}
+
+// Sample returns the loaded archive as a panel sees it.
+func (b *Battery) Sample(panel int) *tally.Sample { return b.samples[panel] }
+
+// Procedure returns a prepared test.
+func (b *Battery) Procedure(panel, test int) Procedure { return b.procedures[panel][test] }
+
+// Results runs one test on the loaded archive. It returns the joint result and, if each
+// is set, then one for each stratum. They are valid until the next call, and mean
+// nothing if the context of Load is done.
+func (b *Battery) Results(panel, test int, each bool) []Result {
+	results := b.results[:1]
+	if each {
+		results = b.results[:1+len(b.samples[panel].Totals)]
+	}
+	for i := range results {
+		results[i] = Undefined("the test gave no result")
+	}
+	b.procedures[panel][test].Run(b.samples[panel], results)
+	for i, r := range results {
+		sound := 0 <= r.P && r.P <= 1 && r.LogP <= 0 && !math.IsNaN(r.Statistic) && !math.IsNaN(r.Estimate)
+		if r.Undefined == "" && !sound {
+			results[i] = Undefined("the test gave NaN, or a p-value outside [0, 1]")
+		}
+	}
+	return results
+}
+
+// Apply runs one test on one archive. It returns the joint result, then one for each stratum.
+func Apply(ctx context.Context, t Test, source archive.Source, c strata.Criterion, o Options) ([]Result, error) {
+	d, err := NewDesign(source.Layout(), c, o)
+	if err != nil {
+		return nil, err
+	}
+	b, err := NewBattery([]Panel{{Design: d, Tests: []Test{t}}}, 1)
+	if err != nil {
+		return nil, err
+	}
+	if err := b.Load(ctx, source); err != nil {
+		return nil, err
+	}
+	return b.Results(0, 0, true), ctx.Err()
+}

@@ -1,0 +1,160 @@
+package tests
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/tests/exceedance"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// maxFitCases bounds the memory of a logistic fit, which holds every case.
+const maxFitCases = 20_000_000
+
+// A regression has each stratum's predictors, and whether the verification exceeded.
+type regression []struct {
+	x        []float64
+	exceeded []bool
+}
+
+func (r regression) reset() {
+	for g := range r {
+		r[g].x, r[g].exceeded = r[g].x[:0], r[g].exceeded[:0]
+	}
+}
+
+func (r regression) add(g int, x float64, exceeded bool) {
+	r[g].x, r[g].exceeded = append(r[g].x, x), append(r[g].exceeded, exceeded)
+}
+
+// logistic is the procedure that tests the slope of a regression by its deviance.
+func logistic(d Design, t Test, leastMembers int, point func(b *block, c int) (x float64, exceeded bool)) (Procedure, error) {
+	if d.Layout.Cases > maxFitCases {
+		return Procedure{}, fmt.Errorf("%v holds every case in memory; use at most 2e7 cases", t)
+	}
+	data := make(regression, d.Cut.Groups)
+	return Procedure{Smallest: 1.0 / coarseCells, Run: func(s *tally.Sample, results []Result) {
+		data.reset()
+		eachCase(s, func(b *block, c, g int) {
+			x, exceeded := point(b, c)
+			data.add(g, x, exceeded)
+		})
+		add(s, results, func(g int) Result {
+			fit := exceedance.Logistic(data[g].x, data[g].exceeded)
+			if fit.Status != exceedance.Fitted {
+				return Undefined(fit.Status.String())
+			}
+			return Result{Statistic: fit.DevianceReduction, DOF: 1, Estimate: fit.Slope, Estimated: true}
+		}, ChiSquare)
+	}}, d.needMembers(t, leastMembers)
+}
+
+// CEP tests whether the chance that the verification exceeds an ordered member
+// depends on that member's value (Mason et al. 2007, Eqs. 2 and 3). For a finite
+// ensemble it does, even if the ensemble is perfect, so the test over-rejects.
+type CEP struct {
+	// Member is k of e[k], or 0 for the median.
+	Member int
+}
+
+func (t CEP) String() string {
+	if t.Member == 0 {
+		return "cep"
+	}
+	return grammar.Name("cep", t.Member)
+}
+
+// Prepare implements [Test].
+func (t CEP) Prepare(d Design) (Procedure, error) {
+	k := t.Member
+	if k == 0 {
+		k = (d.Members + 1) / 2
+	}
+	p, err := logistic(d, t, k, func(b *block, c int) (float64, bool) { return exceeds(b, c, k) })
+	if err != nil {
+		return p, err
+	}
+	return d.judge(p, fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use cep-split or swap:%v", t))
+}
+
+func exceeds(b *block, c, k int) (member float64, exceeded bool) {
+	member = b.Sorted().At(k-1, c)
+	return member, b.Obs()[c] > member
+}
+
+// CEPSplit is [CEP] with the predictor the median of a random half of the members,
+// and the exceedance that of the other half's median, ties broken at random.
+type CEPSplit struct{}
+
+func (CEPSplit) String() string { return "cep-split" }
+
+// Prepare implements [Test].
+func (t CEPSplit) Prepare(d Design) (Procedure, error) {
+	p, err := logistic(d, t, 2, func(b *block, c int) (float64, bool) {
+		first, second := b.Halves()
+		return first.Sorted().At((first.Layout.Members-1)/2, c), second.Ranks().Random[c] >= (second.Layout.Members+1)/2
+	})
+	if err != nil {
+		return p, err
+	}
+	return d.judge(p, d.unless(d.Profile.Kind.Flat(), t))
+}
+
+// A Curve is the conditional exceedance probability of one ordered member in one stratum, both counted from 1.
+type Curve struct {
+	Stratum, Member int
+	exceedance.Fit
+	// Exceeded is the share of the stratum's cases in which the verification exceeds the member.
+	Exceeded float64
+}
+
+// Curves fits every ordered member in every stratum that has cases. It gathers
+// as many members in one pass as fit in a modest memory.
+func Curves(d Design, s *tally.Sample) []Curve {
+	batch := make([]regression, min(max(1<<22/d.Layout.Cases, 1), d.Members))
+	for i := range batch {
+		batch[i] = make(regression, d.Cut.Groups)
+	}
+	byStratum := make([][]Curve, d.Cut.Groups)
+	for done := 0; done < d.Members; done += len(batch) {
+		batch = batch[:min(len(batch), d.Members-done)]
+		eachCase(s, func(b *block, c, g int) {
+			for i, data := range batch {
+				x, exceeded := exceeds(b, c, done+i+1)
+				data.add(g, x, exceeded)
+			}
+		})
+		for i, data := range batch {
+			for g, points := range data {
+				if len(points.x) > 0 {
+					curve := Curve{g + 1, done + i + 1, exceedance.Logistic(points.x, points.exceeded), share(points.exceeded)}
+					byStratum[g] = append(byStratum[g], curve)
+				}
+			}
+			data.reset()
+		}
+	}
+	return slices.Concat(byStratum...)
+}
+
+func share(flags []bool) float64 {
+	count := 0
+	for _, set := range flags {
+		if set {
+			count++
+		}
+	}
+	return float64(count) / float64(len(flags))
+}
+
+// HasCurves reports whether a test rests on conditional exceedance curves.
+func HasCurves(t Test) bool {
+	switch t := t.(type) {
+	case CEP, CEPSplit:
+		return true
+	case Swap:
+		return HasCurves(t.Test)
+	}
+	return false
+}

@@ -1,0 +1,63 @@
+package tests
+
+import (
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// Exchange is the test of package [exchange], valid along every criterion and at any lead time.
+type Exchange struct {
+	// Contrasts is the number of polynomial contrasts, or 0 for all.
+	// If the bins have fewer, it takes those.
+	Contrasts int
+}
+
+func (t Exchange) String() string {
+	if t.Contrasts == 0 {
+		return "exchange"
+	}
+	return grammar.Name("exchange", t.Contrasts)
+}
+
+// Prepare implements [Test].
+func (t Exchange) Prepare(d Design) (Procedure, error) {
+	contrasts, ranks := d.Binning().Len()-1, d.Members+1
+	if t.Contrasts > 0 {
+		contrasts = min(contrasts, t.Contrasts)
+	}
+	if err := exchange.Check(d.Cut.Groups, ranks, len(d.Profile.Edges(ranks))-1, contrasts, d.Layout.Lead); err != nil {
+		return Procedure{}, err
+	}
+	run := func(s *tally.Sample, results []Result) {
+		for i := range results {
+			first, last := i-1, i
+			if i == 0 {
+				first, last = 0, d.Cut.Groups
+			}
+			statistic, dof, err := s.Exchange.Statistic(contrasts, first, last)
+			switch {
+			case s.Skipped == d.Layout.Cases:
+				results[i] = Undefined(emptyArchive)
+			case err != nil:
+				results[i] = Undefined(err.Error())
+			default:
+				results[i] = ChiSquare(statistic, float64(dof))
+			}
+		}
+	}
+	return Procedure{Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Smallest: 1 / float64(contrasts+1)}, nil
+}
+
+// contrastsByRank gives each rank the contrasts of its bin.
+func (d Design) contrastsByRank(count int) [][]float64 {
+	bins := d.Binning()
+	contrasts := bins.Contrasts(count)
+	for c, byBin := range contrasts {
+		contrasts[c] = make([]float64, bins.Ranks())
+		for rank := range contrasts[c] {
+			contrasts[c][rank] = byBin[bins.Of(rank)]
+		}
+	}
+	return contrasts
+}

@@ -1,0 +1,113 @@
+package exchange
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+)
+
+// The reasons why the statistic may be undefined.
+var (
+	ErrEmpty      = errors.New("no case can fall in the stratum")
+	ErrIndefinite = errors.New("the lag terms make the covariance indefinite; use fewer contrasts or more cases")
+)
+
+// singular is the share of the largest variance below which a direction counts as having none.
+const singular = 1e-10
+
+type solver struct {
+	d, v, lags, factor, work, expected []float64
+	pivots                             []int
+}
+
+func zeros(x []float64, n int) []float64 {
+	x = slices.Grow(x[:0], n)[:n]
+	clear(x)
+	return x
+}
+
+// Statistic returns dᵀV⁻¹d and its degrees of freedom, the rank of V. It uses the
+// first so many contrasts, in the strata from first up to last, counted from 0.
+func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int, err error) {
+	n := s.assemble(contrasts, first, last)
+	o := &s.solver
+	largest := 0.0
+	for i := range n {
+		largest = max(largest, o.v[i*n+i])
+	}
+	if largest == 0 {
+		return 0, 0, ErrEmpty
+	}
+	o.factor, o.work = append(o.factor[:0], o.v...), zeros(o.work, 2*n)
+	o.pivots = slices.Grow(o.pivots[:0], n)[:n]
+	a := blas64.Symmetric{N: n, Stride: n, Data: o.factor, Uplo: blas.Lower}
+	_, dof, _ = lapack64.Pstrf(a, o.pivots, singular*largest, o.work)
+	chosen := o.pivots[:dof]
+
+	// A direction without variance at lead 1 has z = 0 in every case, and so no lag terms.
+	if a.N = dof; s.lead > 1 {
+		for i, p := range chosen {
+			for j, q := range chosen[:i+1] {
+				o.factor[i*n+j] = o.v[p*n+q] + o.lags[p*n+q] + o.lags[q*n+p]
+			}
+		}
+		if _, ok := lapack64.Potrf(a); !ok {
+			return 0, 0, ErrIndefinite
+		}
+	}
+	// With V = L·Lᵀ the statistic is |L⁻¹d|².
+	x := o.work[:dof]
+	for i, p := range chosen {
+		pivot := o.factor[i*n+i]
+		if s.lead > 1 && pivot*pivot <= singular*largest {
+			return 0, 0, ErrIndefinite
+		}
+		x[i] = o.d[p]
+		for j := range i {
+			x[i] -= o.factor[i*n+j] * x[j]
+		}
+		x[i] /= pivot
+		statistic += x[i] * x[i]
+	}
+	return statistic, dof, nil
+}
+
+// assemble builds d, V at lead 1, and the lag terms Σ z·pastᵀ. It returns their order.
+func (s *Sums) assemble(contrasts, first, last int) int {
+	n, o := (last-first)*contrasts, &s.solver
+	o.d, o.v, o.lags = zeros(o.d, n), zeros(o.v, n*n), zeros(o.lags, n*n)
+	// outer adds w·xᵀ, with w in the place of stratum g and x cut down to the chosen contrasts and strata.
+	outer := func(dst []float64, g int, scale float64, w, x []float64) {
+		for c, weight := range w[:contrasts] {
+			line := row(dst, (g-first)*contrasts+c, n)
+			for h := first; h < last; h++ {
+				addScaled(row(line, h-first, contrasts), scale*weight, row(x, h, s.contrasts)[:contrasts])
+			}
+		}
+	}
+	for g := first; g < last; g++ {
+		at := (g - first) * contrasts
+		o.expected = s.Expected(o.expected[:0], g)
+		for rank, expected := range o.expected {
+			cell, w := g*s.ranks+rank, row(s.w, rank, s.contrasts)[:contrasts]
+			addScaled(o.d[at:], s.observed[cell]-expected, w)
+			for c, weight := range w {
+				addScaled(o.v[(at+c)*n+at:], expected*weight, w)
+			}
+			if s.lead > 1 {
+				outer(o.lags, g, 1, w, row(s.lagged, cell, s.size()))
+			}
+		}
+		for run := 1; run < s.runs(); run++ {
+			w := row(s.cumulative, run, s.contrasts)
+			outer(o.v, g, -1, w, row(s.cross, g*s.runs()+run, s.size()))
+			if s.lead > 1 {
+				outer(o.lags, g, -1, w, row(s.crossPast, g*s.runs()+run, s.size()))
+			}
+		}
+	}
+	return n
+}

@@ -1,0 +1,132 @@
+package tests
+
+import (
+	"math"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// DefaultSwaps is the number of simulated archives behind a [Swap] test's p-value.
+const DefaultSwaps = 999
+
+const maxSwaps = 10_000_000
+
+// Swap gives a test a simulated null, exact for any number of independent cases and
+// along any criterion. In every case the verification changes places with a random
+// one of the J values, and strata and statistic are formed again.
+// The p-value is (1 + archives as extreme)/(1 + swaps).
+//
+// An exceedance test is judged by its slope in each stratum, on both sides.
+type Swap struct{ Test Test }
+
+func (t Swap) String() string { return "swap:" + t.Test.String() }
+
+// Prepare implements [Test].
+func (t Swap) Prepare(d Design) (Procedure, error) {
+	if _, err := t.Test.Prepare(d); err != nil {
+		return Procedure{}, err
+	}
+	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test)}
+	return d.judge(Procedure{Run: s.run}, "")
+}
+
+type swapper struct {
+	test    Test
+	design  Design
+	bySlope bool
+	battery *Battery
+	source  swapped
+}
+
+// swapped is the archive of a sample after one round of swaps. Round 0 is the archive itself.
+type swapped struct {
+	layout archive.Layout
+	sample *tally.Sample
+	round  int
+}
+
+func (s *swapped) Layout() archive.Layout { return s.layout }
+
+func (s *swapped) Fill(b *archive.Block, index int) {
+	if whole := s.sample.Whole(index); s.round == 0 {
+		b.Copy(whole, whole.Key)
+	} else {
+		b.Copy(whole, whole.Key.For("swap").Sub(s.round))
+		b.Swap()
+	}
+}
+
+func (s *swapper) round(round int, each bool) ([]Result, error) {
+	if s.battery == nil {
+		var err error
+		if s.battery, err = NewBattery([]Panel{{Design: s.design, Tests: []Test{s.test}}}, 1); err != nil {
+			return nil, err
+		}
+	}
+	s.source.round = round
+	if err := s.battery.Load(s.source.sample.Context(), &s.source); err != nil {
+		return nil, err
+	}
+	return s.battery.Results(0, 0, each), nil
+}
+
+func (s *swapper) run(sample *tally.Sample, results []Result) {
+	s.source = swapped{layout: s.design.Layout, sample: sample}
+	observed, err := s.compare(len(results) > 1 || s.bySlope)
+	switch {
+	case err != nil:
+		for i := range results {
+			results[i] = Undefined(err.Error())
+		}
+	case s.bySlope:
+		sidak(sample, results, func(g int) Result { return observed[g+1] })
+	default:
+		copy(results, observed)
+	}
+}
+
+// compare returns the archive's results with their simulated p-values.
+func (s *swapper) compare(each bool) ([]Result, error) {
+	results, err := s.round(0, each)
+	if err != nil {
+		return nil, err
+	}
+	observed := append([]Result(nil), results...)
+	above, below := make([]float64, len(observed)), make([]float64, len(observed))
+	for round := 1; round <= s.design.Swaps; round++ {
+		if results, err = s.round(round, each); err != nil {
+			return nil, err
+		}
+		for i, r := range results {
+			// An archive without an answer, or equal but for rounding, counts as extreme: p can only grow.
+			x, y := s.measure(r), s.measure(observed[i])
+			same := r.Undefined != "" || x == y || math.Abs(x-y) <= 1e-10*min(math.Abs(x), math.Abs(y))
+			if same || x > y {
+				above[i]++
+			}
+			if same || x < y {
+				below[i]++
+			}
+		}
+	}
+	for i, r := range observed {
+		if r.Undefined != "" {
+			continue
+		}
+		extreme := 1 + above[i]
+		if s.bySlope {
+			extreme = 2 * (1 + min(above[i], below[i]))
+		}
+		observed[i] = PValue(s.measure(r), min(extreme/float64(1+s.design.Swaps), 1))
+		observed[i].Estimate, observed[i].Estimated = r.Estimate, r.Estimated
+	}
+	return observed, nil
+}
+
+func (s *swapper) measure(r Result) float64 {
+	if s.bySlope {
+		return r.Estimate
+	}
+	return r.Statistic
+}

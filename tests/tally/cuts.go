@@ -1,0 +1,82 @@
+package tally
+
+import (
+	"sync"
+
+	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/sim/strata"
+)
+
+// keptValues is how many values a search for equal cuts may hold at once.
+const keptValues = 1 << 18
+
+// A cutter finds the cuts of one set of values, in as many passes as it needs.
+type cutter struct {
+	strata.Cut
+	cuts []float64
+	done bool
+
+	// The selector only counts and selects, so lanes may feed it in any order.
+	mutex    sync.Mutex
+	selector order.Selector
+}
+
+func (c *cutter) start(values int) {
+	c.cuts, c.done = append(c.cuts[:0], c.Values...), c.Rule == strata.AtValues || c.Groups == 1
+	if !c.done && c.Rule == strata.Equal {
+		c.selector.Reset(c.Groups, values, keptValues)
+	}
+}
+
+func (c *cutter) add(m *moment, values []float64, weight int) {
+	if m.add(values, weight); !c.done && c.Rule == strata.Equal {
+		c.mutex.Lock()
+		defer c.mutex.Unlock()
+		c.selector.Add(values, weight)
+	}
+}
+
+func (c *cutter) next(m moment) {
+	switch {
+	case c.done:
+	case c.Rule == strata.AtMean:
+		c.cuts, c.done = append(c.cuts[:0], m.sum/max(m.weight, 1)), true
+	default:
+		if c.selector.Next(); c.selector.Done() {
+			c.cuts, c.done = c.selector.Cuts(c.cuts[:0]), true
+		}
+	}
+}
+
+// survey shows a block to the cutters. An exchanged value counts once for each rank of its run.
+func (t *sums) survey(p *plan, d *digest) {
+	p.own.add(&t.own, d.values, 1)
+	for run := 0; p.exchanged != p.own && run < d.exchanged.Rows(); run++ {
+		p.exchanged.add(&t.exchanged, d.exchanged.Row(run), p.edges[run+1]-p.edges[run])
+	}
+}
+
+func (e *Engine) startCuts() {
+	for _, p := range e.plans {
+		if p.own.start(e.layout.Cases); p.exchanged != p.own {
+			p.exchanged.start(e.layout.Cases * (len(p.edges) - 1))
+		}
+	}
+}
+
+func (e *Engine) nextCuts() {
+	for i, p := range e.plans {
+		if p.own.next(e.total[i].own); p.exchanged != p.own {
+			p.exchanged.next(e.total[i].exchanged)
+		}
+	}
+}
+
+func (e *Engine) cutsDone() bool {
+	for _, p := range e.plans {
+		if !p.own.done || !p.exchanged.done {
+			return false
+		}
+	}
+	return true
+}

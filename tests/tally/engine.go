@@ -1,0 +1,230 @@
+package tally
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests/exchange"
+)
+
+const (
+	// chunkBlocks is the number of blocks that are summed apart and then added in
+	// order. It is fixed so that rounding does not depend on the number of workers.
+	chunkBlocks = 64
+	// An archive is kept between passes if that takes no more values than this, and drawn again if not.
+	cacheValues = 1 << 21
+)
+
+// An Engine tallies archives of one layout, one after another, in the same storage.
+type Engine struct {
+	layout  archive.Layout
+	plans   []*plan
+	samples []*Sample
+	lanes   []*lane
+	// total is where the first chunk is summed and the others are added.
+	total []sums
+	cache []slot
+	chunk int
+
+	ctx    context.Context
+	source archive.Source
+	// Advance, if set, hears of each share of a run as it is done.
+	Advance func(share float64)
+}
+
+// A plan is a scheme with what follows from it.
+type plan struct {
+	Scheme
+	ranks int
+	edges []int
+	// own cuts the criterion's values. exchanged cuts the exchange test's, and is own along a flat criterion.
+	own, exchanged   *cutter
+	test, expectancy *exchange.Design
+}
+
+// exchanges reports whether the criterion is needed for other verifications than the true one.
+func (p *plan) exchanges() bool { return len(p.edges) > 2 && (p.test != nil || p.expectancy != nil) }
+
+// A lane is one worker's storage.
+type lane struct {
+	slot   slot
+	sums   []sums
+	strata [][]int
+}
+
+// NewEngine prepares for archives of a layout. It shares a long archive among so many workers.
+func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
+	e := &Engine{layout: l, chunk: chunkBlocks}
+	rows, runs := 4*(l.Members+2)*l.Dims, 1
+	for _, s := range schemes {
+		p, err := newPlan(l, s)
+		if err != nil {
+			return nil, err
+		}
+		if rows += 4; p.exchanges() {
+			rows, runs = rows+len(p.edges), max(runs, len(p.edges)-1)
+		}
+		if p.test != nil && l.Lead > 1 {
+			e.chunk = l.Blocks() // lag terms reach across any boundary
+		}
+		e.plans = append(e.plans, p)
+	}
+	if l.Blocks()*archive.BlockSize <= cacheValues/rows {
+		e.cache = make([]slot, l.Blocks())
+		for i := range e.cache {
+			e.cache[i].digests = make([]digest, len(schemes))
+		}
+	}
+	e.total = e.newSums()
+	for range max(min(workers, e.chunks()), 1) {
+		l := &lane{slot: slot{digests: make([]digest, len(schemes))}}
+		if e.chunks() > 1 {
+			l.sums = e.newSums()
+		}
+		for range runs {
+			l.strata = append(l.strata, make([]int, archive.BlockSize))
+		}
+		e.lanes = append(e.lanes, l)
+	}
+	for i, p := range e.plans {
+		t := &e.total[i]
+		s := &Sample{Totals: make([]float64, p.Cut.Groups), Exchange: t.test, Expected: t.expectancy, engine: e, scheme: i}
+		for g := range p.Cut.Groups {
+			s.Counts = append(s.Counts, t.counts[g*p.ranks:(g+1)*p.ranks])
+		}
+		e.samples = append(e.samples, s)
+	}
+	return e, nil
+}
+
+func newPlan(l archive.Layout, s Scheme) (*plan, error) {
+	profile, err := s.Criterion.Profile(l)
+	if err != nil {
+		return nil, err
+	}
+	if s.Cut, err = s.Cut.Resolve(); err != nil {
+		return nil, err
+	}
+	if s.Cut.Rule == strata.Population {
+		return nil, errors.New("one archive does not show the population's cuts; give them as values")
+	}
+	p := &plan{Scheme: s, ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
+	p.edges, p.exchanged = profile.Edges(p.ranks), p.own
+	if len(s.Contrasts) > 0 {
+		if p.test = exchange.NewDesign(s.Cut.Groups, p.edges, s.Contrasts, l.Lead); p.exchanges() {
+			p.exchanged = &cutter{Cut: s.Cut}
+		}
+	}
+	if s.Expect {
+		p.expectancy = exchange.NewDesign(s.Cut.Groups, p.edges, nil, 1)
+	}
+	return p, nil
+}
+
+func (e *Engine) chunks() int { return (e.layout.Blocks() + e.chunk - 1) / e.chunk }
+
+// Run tallies an archive, and returns a sample for each scheme.
+func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, error) {
+	e.ctx, e.source = ctx, source
+	for i := range e.cache {
+		e.cache[i].index = -1
+	}
+	for _, l := range e.lanes {
+		l.slot.index = -1
+	}
+	// Finding cuts takes an unknown number of passes, so each gets half of what is left.
+	left := 1.0
+	for e.startCuts(); !e.cutsDone(); e.nextCuts() {
+		if left /= 2; e.pass(surveying, left) != nil {
+			return nil, ctx.Err()
+		}
+		if err := e.checkFinite(); err != nil {
+			return nil, err
+		}
+	}
+	if err := e.pass(counting, left); err != nil {
+		return nil, err
+	}
+	for i, s := range e.samples {
+		s.Cuts, s.Skipped = e.plans[i].own.cuts, e.total[i].skipped
+		for g, counts := range s.Counts {
+			s.Totals[g] = cases(counts)
+		}
+	}
+	return e.samples, e.checkFinite()
+}
+
+type stage int
+
+const (
+	surveying stage = iota
+	counting
+)
+
+// pass reads the whole archive into e.total, a chunk to each lane at a time.
+func (e *Engine) pass(s stage, share float64) error {
+	chunks := e.chunks()
+	for first := 0; first < chunks && e.ctx.Err() == nil; first += len(e.lanes) {
+		lanes := e.lanes[:min(len(e.lanes), chunks-first)]
+		if len(lanes) == 1 {
+			e.read(s, lanes[0], first)
+		} else {
+			e.readTogether(s, lanes, first)
+		}
+		for i, l := range lanes {
+			for k := 0; first+i > 0 && k < len(e.total); k++ {
+				e.total[k].merge(s, &l.sums[k])
+			}
+		}
+		if e.Advance != nil {
+			e.Advance(share * float64(len(lanes)) / float64(chunks))
+		}
+	}
+	return e.ctx.Err()
+}
+
+func (e *Engine) readTogether(s stage, lanes []*lane, first int) {
+	var running sync.WaitGroup
+	for i, l := range lanes {
+		running.Go(func() { e.read(s, l, first+i) })
+	}
+	running.Wait()
+}
+
+func (e *Engine) read(s stage, l *lane, chunk int) {
+	into := l.sums
+	if chunk == 0 {
+		into = e.total
+	}
+	for k := range into {
+		into[k].reset(s)
+	}
+	for i := chunk * e.chunk; i < min((chunk+1)*e.chunk, e.layout.Blocks()) && e.ctx.Err() == nil; i++ {
+		slot := e.load(l, i)
+		for k, p := range e.plans {
+			if s == counting {
+				into[k].count(p, slot.digest(k, p), l.strata, e.layout.Tolerance)
+			} else if !p.own.done || !p.exchanged.done {
+				into[k].survey(p, slot.digest(k, p))
+			}
+		}
+	}
+}
+
+func (e *Engine) load(l *lane, index int) *slot {
+	s := &l.slot
+	if e.cache != nil {
+		s = &e.cache[index]
+	}
+	if s.index != index {
+		s.index = index
+		e.source.Fill(&s.block, index)
+		for k := range s.digests {
+			s.digests[k].ready = false
+		}
+	}
+	return s
+}

@@ -1,0 +1,114 @@
+package tally
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/tests/exchange"
+)
+
+// sums is what one pass gathers for one scheme over some of the cases.
+type sums struct {
+	own, exchanged   moment
+	counts           []float64
+	skipped          int
+	test, expectancy *exchange.Sums
+}
+
+type moment struct{ sum, weight float64 }
+
+func (m *moment) add(values []float64, weight int) {
+	m.sum += float64(vec.Sum(values) * float64(weight))
+	m.weight += float64(len(values) * weight)
+}
+
+func (m *moment) merge(other moment) { m.sum, m.weight = m.sum+other.sum, m.weight+other.weight }
+
+func (e *Engine) newSums() []sums {
+	all := make([]sums, len(e.plans))
+	for i, p := range e.plans {
+		all[i].counts = make([]float64, p.Cut.Groups*p.ranks)
+		if p.test != nil {
+			all[i].test = p.test.NewSums()
+		}
+		if p.expectancy != nil {
+			all[i].expectancy = p.expectancy.NewSums()
+		}
+	}
+	return all
+}
+
+func (t *sums) reset(s stage) {
+	if t.own, t.exchanged = (moment{}), (moment{}); s == surveying {
+		return
+	}
+	t.skipped = 0
+	clear(t.counts)
+	if t.test != nil {
+		t.test.Reset()
+	}
+	if t.expectancy != nil {
+		t.expectancy.Reset()
+	}
+}
+
+func (t *sums) merge(s stage, other *sums) {
+	t.own.merge(other.own)
+	if t.exchanged.merge(other.exchanged); s == surveying {
+		return
+	}
+	t.skipped += other.skipped
+	floats.Add(t.counts, other.counts)
+	if t.test != nil {
+		t.test.Merge(other.test)
+	}
+	if t.expectancy != nil {
+		t.expectancy.Merge(other.expectancy)
+	}
+}
+
+func (t *sums) count(p *plan, d *digest, strata [][]int, tolerance float64) {
+	t.own.add(d.values, 1)
+	t.skipped += d.skipped
+	low, tied := d.ranks.Random, []int(nil)
+	if p.Ties == Share && d.ranks.AnyTied {
+		low, tied = d.ranks.Below, d.ranks.Tied
+	}
+	groups := classify(strata[0], d.values, p.own.cuts, tolerance)
+	if counts, ranks := t.counts, p.ranks; tied == nil {
+		for c, g := range groups {
+			counts[g*ranks+low[c]]++
+		}
+	} else {
+		for c, g := range groups {
+			floats.AddConst(1/float64(tied[c]+1), counts[g*ranks+low[c]:][:tied[c]+1])
+		}
+	}
+	add := func(to *exchange.Sums, cuts []float64) {
+		for run := 0; p.exchanges() && run < d.exchanged.Rows(); run++ {
+			classify(strata[run], d.exchanged.Row(run), cuts, tolerance)
+		}
+		to.Add(strata, low, tied)
+	}
+	if t.test != nil {
+		add(t.test, p.exchanged.cuts)
+	}
+	if t.expectancy != nil {
+		add(t.expectancy, p.own.cuts)
+	}
+}
+
+// cases adds up a histogram, whose shared counts make whole cases but for rounding.
+func cases(counts []float64) float64 { return math.Round(floats.Sum(counts)) }
+
+func (e *Engine) checkFinite() error {
+	for i, t := range e.total {
+		if sum := t.own.sum + t.exchanged.sum; math.IsNaN(sum) || math.IsInf(sum, 0) {
+			return fmt.Errorf("the criterion %v gave a value that is not finite; give every case a number", e.plans[i].Criterion)
+		}
+	}
+	return nil
+}
