@@ -25,10 +25,13 @@ func newCounter(m *meter, members, k int) *counter {
 	return c
 }
 
-func (c *counter) prepare(e ensemble, level float64) {
+// prepare sets the members and the level, in the verification's coordinate and
+// again from the members' centre. The second rounds as Model.Quantile does, so
+// that a control without spread falls on the same side of a cut in both.
+func (c *counter) prepare(e ensemble, level float64, centred ensemble, centredLevel float64) {
 	c.ensemble, c.level, c.member = e, level, e.member.tails(level)
 	if e.control.law != nil {
-		c.control = e.control.tails(level)
+		c.control = centred.control.tails(centredLevel)
 	}
 }
 

@@ -84,7 +84,7 @@ type cumulative func(cut, tolerance float64) []float64
 // differenced turns cumulative probabilities into strata. A thin stratum is a
 // small difference, so the bounds on both its sides are redone more tightly.
 func (j *job) differenced(bounds []float64, upTo cumulative) [][]float64 {
-	const usualShare = 0.02
+	const usualShare = 0.04
 	sums, reached := make([][]float64, len(bounds)), make([]float64, len(bounds))
 	compute := func(i int, tolerance float64) {
 		switch cut := bounds[i]; {

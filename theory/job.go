@@ -121,6 +121,9 @@ func (j *job) offset(s situation) float64 {
 	return (j.Flaw.Gain-1)*s.mean/s.sd + j.Flaw.Bias + j.Flaw.RegimeBias*s.side + s.wander
 }
 
+// level is the distance from the members' centre to a cut, in units of σ.
+func (j *job) level(s situation, cut float64) float64 { return (cut-s.mean)/s.sd - j.offset(s) }
+
 func (e ensemble) appendEdges(edges []float64) []float64 {
 	return e.control.appendEdges(e.member.appendEdges(edges))
 }

@@ -55,7 +55,7 @@ func (j *job) needSpread() {
 // memberQuantity averages a function of the members' law and of the cut, both
 // in units of σ from the members' centre.
 func (j *job) memberQuantity(cut float64, size int, f func(e ensemble, level float64) []float64) quantity {
-	level := func(s situation) float64 { return (cut-s.mean)/s.sd - j.offset(s) }
+	level := func(s situation) float64 { return j.level(s, cut) }
 	q := quantity{
 		size: size, depends: onRatio, level: cut, gain: j.Flaw.Gain, drift: j.Flaw.Drift, noise: j.Flaw.Noise,
 		at: func(s situation) span {

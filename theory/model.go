@@ -68,7 +68,7 @@ const (
 	minShare = 1e-6
 	// accuracy is asked of each integral, relative to its stratum's share. The
 	// error estimates are those of a rule of lower order, so there is a margin.
-	accuracy = 2e-8
+	accuracy = 5e-8
 )
 
 // Histograms returns the len(cuts)+1 strata along c. The cuts ascend and may
@@ -124,8 +124,8 @@ func (m Model) Mean(c Criterion) (float64, error) {
 
 // Quantile returns the smallest value at which the criterion's CDF reaches p,
 // for 0 < p < 1. Along [Member] and [Gap] it is a value whose CDF is within 1e-8
-// of p: between regimes far apart, where the CDF is flat, that is any point of
-// the flat stretch, and all of them cut the same strata.
+// of p, unless it jumps there. Between regimes far apart, where the CDF is flat,
+// that is any point of the flat stretch, and all of them cut the same strata.
 func (m Model) Quantile(c Criterion, p float64) (float64, error) {
 	if !(p > 0 && p < 1) {
 		return 0, fmt.Errorf("quantile level %v is out of range: give a number between 0 and 1", p)

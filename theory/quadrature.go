@@ -13,9 +13,9 @@ var ErrNotExact = errors.New("no exact result")
 
 func notExact(reason string) error { return fmt.Errorf("%w: %s", ErrNotExact, reason) }
 
-// workBudget caps one call. A unit is roughly a nanosecond, but is counted and
+// workBudget caps one call. A unit is somewhat under a nanosecond, but is counted and
 // not timed, so every machine gives the same answer.
-const workBudget = 6_000_000_000
+const workBudget = 10_000_000_000
 
 // meter counts the work of one call and keeps its first failure. After a
 // failure all integrals return at once, with values that must not be used.

@@ -48,7 +48,7 @@ func (j *job) flawedRanks(patches []patch, k int, cut, tolerance float64) []floa
 	var kinks []float64
 	q.at = func(s situation) span {
 		e, level := frame(s)
-		count.prepare(e, level)
+		count.prepare(e, level, j.ensemble(0, s.sd), j.level(s, cut))
 		kinks = e.appendEdges(kinks[:0])
 		if k > 0 {
 			kinks = append(kinks, level)

@@ -135,7 +135,7 @@ func (k betaKernel) logAt(x, y float64) float64 {
 func (k betaKernel) at(x, y float64) float64 { return math.Exp(k.logAt(x, y)) }
 
 // tails returns I_x(a, b) and its complement, by the continued fraction of
-// DiDonato and Morris (1992, Eq. 40), which does not cancel when a ≫ b.
+// DiDonato and Morris (1992), which does not cancel when a ≫ b.
 func (k betaKernel) tails(x, y float64) (below, above float64) {
 	switch {
 	case x <= 0:
