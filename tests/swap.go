@@ -10,7 +10,8 @@ import (
 // DefaultSwaps is the number of simulated archives behind a [Swap] test's p-value.
 const DefaultSwaps = 999
 
-const maxSwaps = 10_000_000
+// MaxSwaps is the most that may be asked for.
+const MaxSwaps = 10_000_000
 
 // Swap gives a test a simulated null, exact for any number of independent cases and
 // along any criterion. In every case the verification changes places with a random

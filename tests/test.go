@@ -40,8 +40,8 @@ func (o Options) Check() error {
 	switch {
 	case o.Bins < 0 || o.Bins == 1 || o.Bins > archive.MaxMembers+1:
 		return fmt.Errorf("the ranks cannot go in %d bins; give from 2 to %d", o.Bins, archive.MaxMembers+1)
-	case o.Swaps < 0 || o.Swaps > maxSwaps:
-		return fmt.Errorf("there cannot be %d swaps; give from 1 to %d", o.Swaps, maxSwaps)
+	case o.Swaps < 0 || o.Swaps > MaxSwaps:
+		return fmt.Errorf("there cannot be %d swaps; give from 1 to %d", o.Swaps, MaxSwaps)
 	case o.Ties < tally.Random || o.Ties > tally.Skip:
 		return errors.New("the rule for ties is unknown; use one of the constants of package tally")
 	}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+)
+
+func (cmd command) flags() (*pflag.FlagSet, action) {
+	flags := pflag.NewFlagSet(cmd.name, pflag.ContinueOnError)
+	flags.SortFlags, flags.Usage = false, func() {}
+	flags.SetOutput(io.Discard)
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(strings.ToLower(name))
+	})
+	return flags, cmd.define(flags)
+}
+
+// define adds a flag whose text goes to set.
+func define(flags *pflag.FlagSet, name, help, byDefault string, set func(string) error) {
+	flags.Func(name, help, set)
+	flags.Lookup(name).DefValue = byDefault
+}
+
+// definePath adds a flag that names a file or folder.
+func definePath(flags *pflag.FlagSet, name, help, byDefault string) *string {
+	path := new(string)
+	define(flags, name, help, byDefault, func(text string) error {
+		if *path = text; text == "" || strings.HasPrefix(text, "--") {
+			return errors.New("the path is missing; put one after the flag")
+		}
+		return nil
+	})
+	return path
+}
+
+// explain turns pflag's error into a cause and a mend.
+func (cmd command) explain(err error, flags *pflag.FlagSet) error {
+	if e, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
+		return wrong("--%s: %w", e.GetFlag().Name, e.Unwrap())
+	}
+	if e, ok := errors.AsType[*pflag.ValueRequiredError](err); ok {
+		return wrong("--%s has no value; put one after it", e.GetFlag().Name)
+	}
+	e, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return wrong("%w; see mcelab %s --help", err, cmd.name)
+	}
+	name, given := e.GetSpecifiedName(), "--"+e.GetSpecifiedName()
+	if short := e.GetSpecifiedShortnames(); short != "" {
+		name, _, _ = strings.Cut(short, "=")
+		given = "-" + name
+	}
+	for _, other := range commands() {
+		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && flags.Lookup(name) == nil {
+			return wrong("%s has no flag %s; leave it out, or use %s", cmd.name, given, other.name)
+		}
+	}
+	var names []string
+	flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	if near := grammar.Nearest(strings.ToLower(name), names); near != "" {
+		return wrong("%s has no flag %s; did you mean --%s?", cmd.name, given, near)
+	}
+	return wrong("%s has no flag %s; see mcelab %[1]s --help", cmd.name, given)
+}
+
+func (cmd command) checkOperands(args []string) error {
+	switch {
+	case cmd.operand == "" && len(args) > 0:
+		return wrong("%q belongs to no flag; put commas and no spaces between values, or see mcelab %s --help", args[0], cmd.name)
+	case len(args) > 1:
+		return wrong("%s takes one %s, not %d; run it once for each", cmd.name, strings.Trim(cmd.operand, "[]"), len(args))
+	case len(args) == 0 && cmd.operand != "" && cmd.operand[0] != '[':
+		return wrong("%s needs a %s; write it like %s", cmd.name, cmd.operand, cmd.example)
+	}
+	return nil
+}
+
+// A format is a form of standard output.
+type format int
+
+const (
+	textFormat format = iota
+	jsonFormat
+	csvFormat
+)
+
+func defineFormat(flags *pflag.FlagSet) *format {
+	f := new(format)
+	define(flags, "format", "text, json, or csv for the main table", "text", func(text string) error {
+		i, err := grammar.Choice("format", text, "text", "json", "csv")
+		*f = format(i)
+		return err
+	})
+	return f
+}

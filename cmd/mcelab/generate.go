@@ -1,0 +1,90 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+var generateCommand = command{
+	name: "generate", summary: "write one simulated archive as CSV or Parquet",
+	about: "Writes one archive, with the columns case, obs, m1 to mK, true_mean and true_sd. It is the very " +
+		"archive that calibrate uses as that replicate. It replaces a file only if that holds a generated archive.",
+	example: "mcelab generate --flaw bias:0.2 --cases 500 --replicate 7 --file biased.csv",
+	define: func(flags *pflag.FlagSet) action {
+		study := defineStudy(flags, experiments.GenerateCommand)
+		path := definePath(flags, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
+		return func(ctx context.Context, c console, _ []string) error {
+			run, err := experiments.Prepare(experiments.GenerateCommand, *study)
+			if err != nil {
+				return wrongCall{err}
+			}
+			if *path != "" && *path != "-" {
+				return generateFile(ctx, c, run, *path)
+			}
+			out := bufio.NewWriter(c.out)
+			if err := cmp.Or(archive.WriteCSV(ctx, out, run.Archive()), out.Flush()); err != nil {
+				return printFailed(err)
+			}
+			return nil
+		}
+	},
+}
+
+func generateFile(ctx context.Context, c console, run *experiments.Run, path string) error {
+	source := run.Archive()
+	write := func(w io.Writer) error { return archive.WriteCSV(ctx, w, source) }
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".csv":
+	case ".parquet":
+		write = func(w io.Writer) error { return archive.WriteParquet(ctx, w, source, run.Provenance().Options()...) }
+	default:
+		return wrong("--file: the kind of %q is unknown; end its name in .csv or .parquet", path)
+	}
+	if !replaceable(path) {
+		return wrong("--file: %q holds something that mcelab did not generate; choose another name, or remove it", path)
+	}
+	file, err := atomicfile.Create(path)
+	if err != nil {
+		return wrong("--file: cannot write %q: %w; choose another place", path, err)
+	}
+	if err := file.Commit(write); err != nil {
+		return fmt.Errorf("cannot write %q: %w; make room or choose another place", path, err)
+	}
+	l := source.Layout()
+	c.tell(fmt.Sprintf("%s of %s are in %s", counted(int64(l.Cases), "case", "cases"), counted(int64(l.Members), "member", "members"), path))
+	return nil
+}
+
+var generatedColumns = regexp.MustCompile(`^case,(component,)?obs(,m\d+)+,true_mean,true_sd$`)
+
+// replaceable reports whether nothing would be lost with the file: a seed gives a generated archive back.
+func replaceable(path string) bool {
+	if info, err := os.Stat(path); err != nil || info.Size() == 0 || !info.Mode().IsRegular() {
+		return true
+	}
+	if t, err := results.Read(path); err == nil {
+		return generatedColumns.MatchString(strings.Join(t.Columns(), ","))
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	lines := bufio.NewScanner(file)
+	return lines.Scan() && generatedColumns.MatchString(lines.Text())
+}

@@ -1,0 +1,124 @@
+// Mcelab is a Monte Carlo lab for ensemble forecast verification. Run "mcelab help" for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"unicode"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+)
+
+// The exit statuses.
+const (
+	statusDone        = 0
+	statusFailed      = 1
+	statusWrongCall   = 2
+	statusInterrupted = 130
+)
+
+// A wrongCall is a fault of the call or its input, and not of the run.
+type wrongCall struct{ error }
+
+func wrong(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
+
+// A console has results on one stream, and progress and notes on the other.
+type console struct{ out, err io.Writer }
+
+func (c console) print(text string) error {
+	if _, err := io.WriteString(c.out, text); err != nil {
+		return printFailed(err)
+	}
+	return nil
+}
+
+func printFailed(err error) error {
+	return fmt.Errorf("cannot print the results: %w; send them somewhere with room", err)
+}
+
+// tell writes one line, whatever the text holds. If that fails there is nowhere left to say so.
+func (c console) tell(text string) {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		text = strings.Trim(strconv.Quote(text), `"`)
+	}
+	_, _ = fmt.Fprintln(c.err, text)
+}
+
+// An action is a command whose flags have been read. It gets the arguments that are left.
+type action func(ctx context.Context, c console, args []string) error
+
+type command struct {
+	name, summary string
+	// operand is the one argument that the command takes beside its flags, in brackets if it may be left out.
+	operand        string
+	about, example string
+	// define adds the command's flags.
+	define func(*pflag.FlagSet) action
+}
+
+func commands() []command {
+	return []command{simulateCommand, calibrateCommand, theoryCommand, generateCommand, showCommand, listCommand, versionCommand}
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// After the first signal, a second ends the program at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
+}
+
+func run(ctx context.Context, args []string, c console) int {
+	err := dispatch(ctx, args, c)
+	if err == nil {
+		return statusDone
+	}
+	if errors.Is(err, context.Canceled) {
+		c.tell("mcelab: interrupted; the same command starts the run again")
+		return statusInterrupted
+	}
+	c.tell("mcelab: " + err.Error())
+	if errors.As(err, new(wrongCall)) {
+		return statusWrongCall
+	}
+	return statusFailed
+}
+
+func dispatch(ctx context.Context, args []string, c console) error {
+	if len(args) > 0 && slices.Contains([]string{"help", "--help", "-h"}, args[0]) {
+		if args = args[1:]; len(args) > 0 {
+			args = []string{args[0], "--help"}
+		}
+	}
+	if len(args) == 0 {
+		return c.print(overview())
+	}
+	var names []string
+	for _, cmd := range commands() {
+		names = append(names, cmd.name)
+	}
+	i, err := grammar.Choice("command", strings.Replace(args[0], "--version", "version", 1), names...)
+	if err != nil {
+		return wrongCall{err}
+	}
+	cmd := commands()[i]
+	flags, act := cmd.flags()
+	if err := flags.Parse(args[1:]); errors.Is(err, pflag.ErrHelp) {
+		return c.print(cmd.help(flags))
+	} else if err != nil {
+		return cmd.explain(err, flags)
+	}
+	if err := cmd.checkOperands(flags.Args()); err != nil {
+		return err
+	}
+	return act(ctx, c, flags.Args())
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/results"
+)
+
+var simulateCommand = command{
+	name: "simulate", summary: "draw one archive: rank histograms beside theory, and the tests",
+	about: "Draws one archive for each cell of the grid, stratifies it, and prints its rank histograms " +
+		"beside what theory expects, with the tests' verdicts. With no flags it repeats the " +
+		"experiment of Siegert et al. (2012), Fig. 1.",
+	example: "mcelab simulate --flaw spread:0.9 --strata none,median --cases 5e4",
+	define:  studyAction(experiments.SimulateCommand, describeSimulation),
+}
+
+func describeSimulation(p *page, study experiments.Study, set *results.Set) {
+	alpha := study.Alpha[0]
+	joint := byCell(slices.DeleteFunc(slices.Clone(set.Tests), func(r results.Test) bool { return r.Stratum != 0 }),
+		func(r results.Test) results.Cell { return r.Cell })
+	curves := byCell(set.CEP, func(r results.CEP) results.Cell { return r.Cell })
+	eachModel(p, set, func(cell results.Cell) {
+		describeCurves(p, curves[cell])
+		describeTests(p, joint[cell], alpha)
+	}, func(bars []results.Histogram, cells []results.Cell) {
+		var all []results.Test
+		for _, cell := range cells {
+			all = append(all, joint[cell]...)
+		}
+		p.line("\nFindings, at the %s%% level", strconv.FormatFloat(100*alpha, 'g', 6, 64))
+		describeFindings(p, bars, all, alpha)
+	})
+}
+
+func verdict(r results.Test, alpha float64) string {
+	switch {
+	case r.PValue == nil:
+		return "no answer"
+	case *r.PValue > alpha:
+		return "passes"
+	case r.Consistent && !r.Valid:
+		return "FOOLED"
+	}
+	return "REJECTS"
+}
+
+func describeTests(p *page, rows []results.Test, alpha float64) {
+	if len(rows) == 0 {
+		return
+	}
+	p.line("")
+	nameWidth := 10
+	for _, r := range rows {
+		nameWidth = max(nameWidth, width(r.Test))
+	}
+	for _, r := range rows {
+		numbers, validity := "", "valid"
+		if r.PValue != nil {
+			numbers = fmt.Sprintf("p = %-10s statistic %.5g", pValue(*r.LogPValue), *r.Statistic)
+		}
+		if r.DOF != nil {
+			numbers += fmt.Sprintf(" on %d dof", *r.DOF)
+		}
+		if !r.Valid {
+			validity = "not valid"
+		}
+		p.line("  %s  %-9s  %-9s  %s", pad(r.Test, nameWidth), verdict(r, alpha), validity, numbers)
+		if r.Note != "" {
+			p.wrap(pad("", nameWidth+4), r.Note)
+		}
+	}
+}
+
+func describeCurves(p *page, curves []results.CEP) {
+	if len(curves) == 0 {
+		return
+	}
+	rows := [][]string{{"stratum", "member", "exceeded %", "perfect %", "slope ± se", "p", "note"}}
+	for _, c := range curves {
+		row := []string{fmt.Sprint(c.Stratum), fmt.Sprint(c.Member), percent(c.Exceedance, 6, 2), percent(c.ExpectedExceedance, 6, 2), "", "", c.Note}
+		if c.Slope != nil {
+			row[4], row[5] = fmt.Sprintf("% .4f ± %.4f", *c.Slope, *c.SlopeSE), pValue(*c.LogPValue)
+		}
+		rows = append(rows, row)
+	}
+	p.line("\nConditional exceedance of each ordered member")
+	p.table(rows)
+}
+
+func describeFindings(p *page, bars []results.Histogram, joint []results.Test, alpha float64) {
+	item := func(format string, args ...any) { p.wrap("  - ", fmt.Sprintf(format, args...)) }
+	perfect := len(joint) > 0 && joint[0].Consistent
+	if perfect {
+		item("The ensemble is perfect, so every rejection is a false alarm.")
+	}
+	if fit := experiments.Compare(bars); fit.Bars > 0 {
+		item("The bars lie up to %.1f standard errors from flat, and up to %.1f from what is expected. "+
+			"Chance alone keeps %d bars within about %.1f.", fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
+	}
+	var names []string
+	for _, r := range joint {
+		if !slices.Contains(names, r.Test) {
+			names = append(names, r.Test)
+		}
+	}
+	for _, name := range names {
+		along := map[string][]string{}
+		for _, r := range joint {
+			if r.Test == name {
+				along[verdict(r, alpha)] = append(along[verdict(r, alpha)], r.Criterion)
+			}
+		}
+		var clauses []string
+		for _, v := range [][2]string{{"FOOLED", "is fooled"}, {"passes", "passes"}, {"REJECTS", "rejects"}, {"no answer", "has no answer"}} {
+			if criteria := along[v[0]]; len(criteria) > 0 {
+				clauses = append(clauses, v[1]+" along "+strings.Join(criteria, ", "))
+			}
+		}
+		byChance := ""
+		if perfect && len(along["REJECTS"]) > 0 {
+			byChance = fmt.Sprintf(", as a valid test does by chance about once in %.0f", 1/alpha)
+		}
+		item("%s %s%s.", name, strings.Join(clauses, "; "), byChance)
+	}
+	if slices.ContainsFunc(bars, func(b results.Histogram) bool { return b.ExpectedFrom == results.Exchange }) {
+		p.line("")
+		p.wrap("", "Where theory has no formula, \"exchange\" is what a perfect ensemble must show: "+
+			"the average over making each of a case's values the verification in turn.")
+	}
+}

@@ -1,0 +1,17 @@
+package main
+
+import (
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/results"
+)
+
+var theoryCommand = command{
+	name: "theory", summary: "print exact rank histograms, with no simulation",
+	about: "Prints the rank histograms of an endless archive, with cuts over the population. They are exact " +
+		"along external criteria, one member and a gap. Where nothing exact is known, as along mean " +
+		"or sd, it says so and gives an estimate from --cases cases with its standard error.",
+	example: "mcelab theory --members 11 --strata median,iqr --groups 3",
+	define: studyAction(experiments.TheoryCommand, func(p *page, _ experiments.Study, set *results.Set) {
+		eachModel(p, set, func(results.Cell) {}, func([]results.Histogram, []results.Cell) {})
+	}),
+}

@@ -1,0 +1,108 @@
+package experiments
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/theory"
+)
+
+// fixCuts returns the scenario's panels with each cut over the population turned into
+// values, and notes on those that are estimates. If all is set, mean and equal are over the population too.
+func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels []tests.Panel, notes []string, err error) {
+	panels = slices.Clone(sc.panels)
+	for i := range panels {
+		d := &panels[i].Design
+		if d.Cut.Rule == strata.AtValues || d.Cut.Rule != strata.Population && !all {
+			continue
+		}
+		if d.Cut.Rule == strata.Population {
+			if d.Cut, err = (strata.Cut{Groups: d.Cut.Groups}).Resolve(); err != nil {
+				return nil, nil, err
+			}
+		}
+		cuts, err := exactCuts(sc.sampler.Model(), *d)
+		if errors.Is(err, theory.ErrNotExact) {
+			var cases int
+			cuts, cases, err = pilotCuts(ctx, sc.sampler.Model(), *d, workers)
+			notes = append(notes, fmt.Sprintf("the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases))
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		d.Cut = strata.At(cuts...)
+	}
+	return panels, notes, nil
+}
+
+func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
+	cuts := make([]float64, d.Cut.Groups-1)
+	switch {
+	case len(cuts) == 0:
+		return cuts, nil
+	case d.Criterion == strata.Regime{} && len(cuts) == 1 && d.Cut.Rule == strata.AtMean:
+		// Any value from 0 up to 1 parts the regimes as their mean does.
+		return []float64{0.5}, nil
+	case d.Criterion == strata.TrueSD{} && m.World.Climate().Steady:
+		return slices.Repeat([]float64{m.World.Climate().Spread}, len(cuts)), nil
+	case d.Criterion == strata.Season{}:
+		for g := range cuts {
+			cuts[g] = math.Ceil(float64((g+1)*d.Layout.Period) / float64(d.Cut.Groups))
+		}
+		if d.Cut.Rule == strata.AtMean {
+			cuts[0] = float64(d.Layout.Period+1) / 2
+		}
+		return cuts, nil
+	}
+	model, err := exactModel(m)
+	if err != nil {
+		return nil, err
+	}
+	if d.Criterion == (strata.Mean{}) && d.Cut.Rule == strata.AtMean && model.Flaw == theory.NoFlaw() {
+		return []float64{m.World.Climate().Mean}, nil
+	}
+	criterion, err := exactCriterion(d)
+	for g := 0; err == nil && g < len(cuts); g++ {
+		if d.Cut.Rule == strata.AtMean {
+			cuts[g], err = model.Mean(criterion)
+		} else {
+			cuts[g], err = model.Quantile(criterion, float64(g+1)/float64(d.Cut.Groups))
+		}
+		// Quadrature's last digits differ between architectures. An external quantile may be a point mass, and must stay on it.
+		if d.Cut.Rule == strata.AtMean || d.Profile.Kind != strata.External {
+			cuts[g] = math.Round(cuts[g]*1e10)/1e10 + 0
+		}
+	}
+	slices.Sort(cuts)
+	return cuts, err
+}
+
+// pilotCuts takes the cuts of one long archive. It is replicate 0 of seed 0,
+// which no study uses, so the cuts are the same for every seed and length.
+func pilotCuts(ctx context.Context, m sim.Model, d tests.Design, workers int) (cuts []float64, cases int, err error) {
+	m.Cases = wholeYears(min(max(1<<24/(m.Members*d.Layout.Dims), 20_000), 1_000_000), d.Layout.Period)
+	sampler, err := sim.NewSampler(m, 0)
+	if err != nil {
+		return nil, 0, err
+	}
+	d.Layout = sampler.Layout()
+	battery, err := tests.NewBattery([]tests.Panel{{Design: d}}, workers)
+	if err != nil {
+		return nil, 0, err
+	}
+	if err := battery.Load(ctx, sampler.Archive(0)); err != nil {
+		return nil, 0, err
+	}
+	return battery.Sample(0).Cuts, m.Cases, nil
+}
+
+func wholeYears(cases, period int) int {
+	period = max(period, 1)
+	return (cases + period - 1) / period * period
+}

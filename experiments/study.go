@@ -1,0 +1,179 @@
+// Package experiments runs studies: a grid of models, criteria and tests.
+//
+// [Simulate] draws one archive for each cell, [Calibrate] draws many and counts
+// rejections, and [Theory] draws none. The same study and seed give the same
+// tables for any number of workers.
+package experiments
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// A Study is a grid and how to run it. Each slice is an axis. What is left empty
+// or zero takes the default that the command line has.
+type Study struct {
+	Worlds   []sim.World
+	Families []sim.Family
+	Flaws    []sim.Flaw
+	Members  []int
+	Cases    []int
+	Strata   []strata.Criterion
+	Tests    []tests.Test
+	tests.Options
+
+	// Replicates is the number of archives for each cell of [Calibrate], and Alpha its levels.
+	Replicates int
+	Alpha      []float64
+	Engine     Engine
+	// Replicate is the archive that [Simulate] and [Run.Archive] draw, counted from 1.
+	Replicate int
+	// Seed is 1 if nil.
+	Seed *int64
+
+	Workers int
+	// Progress, if set, hears what share of the work is done. Calls never overlap.
+	Progress func(done float64)
+}
+
+// An Engine is a way to draw replicates.
+type Engine int
+
+// The engines.
+const (
+	// Auto takes the fastest engine that is exact.
+	Auto Engine = iota
+	// Members draws every member of every case.
+	Members
+)
+
+var engineNames = []string{"auto", "members"}
+
+func (e Engine) String() string { return engineNames[e] }
+
+// A Command is a question to ask of a study.
+type Command string
+
+// The commands.
+const (
+	SimulateCommand  Command = "simulate"
+	CalibrateCommand Command = "calibrate"
+	TheoryCommand    Command = "theory"
+	GenerateCommand  Command = "generate"
+)
+
+const (
+	maxReplicates = 1_000_000_000
+	maxWorkers    = 4096
+)
+
+// axis returns values without repeats, or else the defaults.
+func axis[T any](values []T, name func(T) string, defaults ...T) []T {
+	if len(values) == 0 {
+		return defaults
+	}
+	seen := map[string]bool{}
+	return slices.DeleteFunc(slices.Clone(values), func(v T) bool {
+		repeated := seen[name(v)]
+		seen[name(v)] = true
+		return repeated
+	})
+}
+
+// withDefaults returns the study with every setting filled in.
+func (s Study) withDefaults(c Command) Study {
+	cases, criteria := 1000, []strata.Criterion{strata.None{}}
+	if c == SimulateCommand || c == TheoryCommand {
+		cases = 200_000
+	}
+	if c == SimulateCommand {
+		criteria = []strata.Criterion{strata.Mean{}, strata.SD{}, strata.Median(), strata.IQR(), strata.Range()}
+	}
+	s.Worlds = axis(s.Worlds, sim.World.String, sim.World(sim.Siegert()))
+	s.Families = axis(s.Families, sim.Family.String, sim.Family(sim.Normal{}))
+	s.Flaws = axis(s.Flaws, sim.Flaw.String, sim.Flaw(sim.None{}))
+	s.Members = axis(s.Members, strconv.Itoa, 13)
+	s.Cases = axis(s.Cases, strconv.Itoa, cases)
+	s.Strata = axis(s.Strata, strata.Criterion.String, criteria...)
+	s.Alpha = axis(s.Alpha, grammar.Format, 0.05)
+	if s.Tests = axis(s.Tests, tests.Test.String, tests.Defaults()...); c == TheoryCommand || c == GenerateCommand {
+		s.Tests = nil
+	}
+	s.Swaps = cmp.Or(s.Swaps, tests.DefaultSwaps)
+	s.Replicates, s.Replicate = cmp.Or(s.Replicates, 10_000), cmp.Or(s.Replicate, 1)
+	s.Seed = cmp.Or(s.Seed, new(int64(1)))
+	s.Workers = cmp.Or(s.Workers, runtime.GOMAXPROCS(0))
+	return s
+}
+
+// check finds what is wrong whatever the grid's other values are.
+func (s Study) check(c Command) error {
+	for _, alpha := range s.Alpha {
+		if err := checkAlpha(alpha); err != nil {
+			return err
+		}
+	}
+	for i := range max(len(s.Members), len(s.Cases)) {
+		m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.None{}}
+		m.Members, m.Cases = s.Members[i%len(s.Members)], s.Cases[i%len(s.Cases)]
+		if _, err := sim.NewSampler(m, 0); err != nil {
+			return err
+		}
+	}
+	switch {
+	case !slices.Contains(every, c):
+		return fmt.Errorf("unknown command %q; use one of the constants of package experiments", c)
+	case c == TheoryCommand && len(s.Cases) > 1:
+		return errors.New("theory does not depend on the number of cases; give one number, for its estimates")
+	case s.Engine < Auto || s.Engine > Members:
+		return errors.New("the engine is unknown; use one of the constants of package experiments")
+	}
+	return cmp.Or(
+		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
+		within("workers", s.Workers, 1, maxWorkers), s.Check(),
+	)
+}
+
+func checkAlpha(alpha float64) error {
+	if alpha > 0 && alpha < 1 {
+		return nil
+	}
+	return fmt.Errorf("a level of %v is not between 0 and 1; give one like 0.05", alpha)
+}
+
+func within(what string, n, low, high int) error {
+	if n < low || n > high {
+		return fmt.Errorf("%s cannot be %d; give from %d to %d", what, n, low, high)
+	}
+	return nil
+}
+
+// Simulate draws one archive for each cell, and returns its histograms beside theory and its tests.
+func Simulate(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, SimulateCommand, s) }
+
+// Calibrate returns how often each test rejects in each cell.
+func Calibrate(ctx context.Context, s Study) (*results.Set, error) {
+	return do(ctx, CalibrateCommand, s)
+}
+
+// Theory returns each cell's histograms, exact where that is possible and else estimated.
+func Theory(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, TheoryCommand, s) }
+
+func do(ctx context.Context, c Command, s Study) (*results.Set, error) {
+	run, err := Prepare(c, s)
+	if err != nil {
+		return nil, err
+	}
+	return run.Do(ctx)
+}

@@ -1,0 +1,171 @@
+// Package results holds the lab's tables: their row types, their Parquet, JSON,
+// CSV and text forms, and the folder that they are stored in.
+//
+// Ranks, strata and members count from 1. A nil pointer is a value that does not exist.
+package results
+
+// A Cell is one point of a study's grid. Every row begins with it.
+type Cell struct {
+	World   string `parquet:"world,dict"`
+	Family  string `parquet:"family,dict"`
+	Flaw    string `parquet:"flaw,dict"`
+	Members int64  `parquet:"members"`
+	// Cases is 0, and null in a table, for theory, which has no archive.
+	Cases     int64  `parquet:"cases,optional"`
+	Criterion string `parquet:"criterion,dict"`
+}
+
+// An Origin says where an expected frequency comes from.
+type Origin string
+
+// The origins.
+const (
+	// Theory is exact for the cell's world and flaw.
+	Theory Origin = "theory"
+	// Exchange is what a consistent ensemble with the archive's own values would give.
+	Exchange Origin = "exchange"
+	// Estimate is a Monte Carlo average for the cell's world and flaw.
+	Estimate Origin = "estimate"
+)
+
+// A Histogram row is one bar of a stratum's rank histogram.
+type Histogram struct {
+	Cell
+	Stratum int64 `parquet:"stratum"`
+	// Rank numbers the bars. Each holds the ranks from RankLow to RankHigh, which differ if ranks are binned.
+	Rank int64 `parquet:"rank"`
+	// Count is a fraction if ties are shared.
+	Count        *float64 `parquet:"count"`
+	Frequency    *float64 `parquet:"frequency"`
+	Expected     *float64 `parquet:"expected"`
+	ExpectedFrom Origin   `parquet:"expected_from,optional,dict"`
+	// Nu is the binomial probability of a count no greater, given the expected frequency.
+	Nu          *float64 `parquet:"nu"`
+	FrequencySE *float64 `parquet:"frequency_se"`
+	ExpectedSE  *float64 `parquet:"expected_se"`
+	RankLow     int64    `parquet:"rank_low"`
+	RankHigh    int64    `parquet:"rank_high"`
+}
+
+// A Stratum row describes the cases whose criterion is above Low and at most High.
+type Stratum struct {
+	Cell
+	Stratum       int64    `parquet:"stratum"`
+	Low           *float64 `parquet:"low"`
+	High          *float64 `parquet:"high"`
+	Count         *int64   `parquet:"count"`
+	Share         *float64 `parquet:"share"`
+	ExpectedShare *float64 `parquet:"expected_share"`
+	// Skipped is the number of tied cases that are in no stratum of the cell.
+	Skipped *int64 `parquet:"skipped"`
+	Note    string `parquet:"note,optional"`
+}
+
+// A Test row is one test of one archive. Stratum 0 is all strata jointly.
+type Test struct {
+	Cell
+	Test      string   `parquet:"test,dict"`
+	Stratum   int64    `parquet:"stratum"`
+	Statistic *float64 `parquet:"statistic"`
+	DOF       *int64   `parquet:"dof"`
+	PValue    *float64 `parquet:"p_value"`
+	// LogPValue is the natural logarithm, which stays finite where PValue underflows to 0.
+	LogPValue *float64 `parquet:"log_p_value"`
+	Valid     bool     `parquet:"valid"`
+	Note      string   `parquet:"note,optional"`
+	// Theta is the step test's θ̂.
+	Theta *float64 `parquet:"theta"`
+	// Consistent says that the ensemble is perfect, so that a rejection is a false alarm.
+	Consistent bool `parquet:"consistent"`
+}
+
+// A Rate row says how often a test rejected at one level.
+type Rate struct {
+	Cell
+	Test  string  `parquet:"test,dict"`
+	Alpha float64 `parquet:"alpha"`
+	// Consistent says that the ensemble is perfect, so that the rate is a size and not a power.
+	Consistent bool   `parquet:"consistent"`
+	Valid      bool   `parquet:"valid"`
+	Engine     string `parquet:"engine,dict"`
+	Replicates int64  `parquet:"replicates"`
+	Rejections int64  `parquet:"rejections"`
+	Undefined  int64  `parquet:"undefined"`
+	// Rate is over the defined replicates. RateLow and RateHigh are Wilson's 95% interval.
+	Rate     *float64 `parquet:"rate"`
+	RateSE   *float64 `parquet:"rate_se"`
+	RateLow  *float64 `parquet:"rate_low"`
+	RateHigh *float64 `parquet:"rate_high"`
+	// AdjustedRate is the rate at the critical value that gives the flawless cell the size Alpha.
+	AdjustedRate *float64 `parquet:"adjusted_rate"`
+	AdjustedSE   *float64 `parquet:"adjusted_se"`
+	Note         string   `parquet:"note,optional"`
+}
+
+// A PValue row counts the replicates with Low < p ≤ High. The first also has those with p = 0.
+type PValue struct {
+	Cell
+	Test  string  `parquet:"test,dict"`
+	Low   float64 `parquet:"low"`
+	High  float64 `parquet:"high"`
+	Count int64   `parquet:"count"`
+}
+
+// A CEP row is the conditional exceedance curve of one ordered member.
+type CEP struct {
+	Cell
+	Member            int64    `parquet:"member"`
+	Intercept         *float64 `parquet:"intercept"`
+	Slope             *float64 `parquet:"slope"`
+	DevianceReduction *float64 `parquet:"deviance_reduction"`
+	PValue            *float64 `parquet:"p_value"`
+	Note              string   `parquet:"note,optional"`
+	Stratum           int64    `parquet:"stratum"`
+	SlopeSE           *float64 `parquet:"slope_se"`
+	LogPValue         *float64 `parquet:"log_p_value"`
+	// Exceedance is the unconditional share of verifications above the member.
+	Exceedance   float64  `parquet:"exceedance"`
+	ExceedanceSE *float64 `parquet:"exceedance_se"`
+	// ExpectedExceedance is 1 − k/J, a perfect ensemble's without ties along a flat criterion.
+	ExpectedExceedance float64 `parquet:"expected_exceedance"`
+}
+
+// A Set is all that a run found.
+type Set struct {
+	Histograms []Histogram
+	Strata     []Stratum
+	Tests      []Test
+	Rates      []Rate
+	PValues    []PValue
+	CEP        []CEP
+	// Notes say what was left out, estimated or undefined.
+	Notes []string
+}
+
+// Append adds the rows and notes of another set.
+func (s *Set) Append(other Set) {
+	s.Histograms = append(s.Histograms, other.Histograms...)
+	s.Strata = append(s.Strata, other.Strata...)
+	s.Tests = append(s.Tests, other.Tests...)
+	s.Rates = append(s.Rates, other.Rates...)
+	s.PValues = append(s.PValues, other.PValues...)
+	s.CEP = append(s.CEP, other.CEP...)
+	s.Notes = append(s.Notes, other.Notes...)
+}
+
+func (s *Set) all() []Table {
+	return []Table{
+		tableOf("histograms", s.Histograms), tableOf("rates", s.Rates), tableOf("strata", s.Strata),
+		tableOf("tests", s.Tests), tableOf("pvalues", s.PValues), tableOf("cep", s.CEP),
+	}
+}
+
+// Tables returns the tables that have rows, the main one first.
+func (s *Set) Tables() (tables []Table) {
+	for _, t := range s.all() {
+		if t.Len > 0 {
+			tables = append(tables, t)
+		}
+	}
+	return tables
+}
