@@ -50,9 +50,11 @@ func (p *plan) exchanges() bool { return len(p.edges) > 2 && (p.test != nil || p
 
 // A lane is one worker's storage.
 type lane struct {
-	slot   slot
-	sums   []sums
-	strata [][]int
+	slot slot
+	sums []sums
+	// groups has the stratum of each case of a block, and exchanged has that for each run of ranks.
+	groups    []int
+	exchanged [][]int
 }
 
 // NewEngine prepares for archives of a layout. It shares a long archive among so many workers.
@@ -80,12 +82,12 @@ func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error)
 	}
 	e.total = e.newSums()
 	for range max(min(workers, e.chunks()), 1) {
-		l := &lane{slot: slot{digests: make([]digest, len(schemes))}}
+		l := &lane{slot: slot{digests: make([]digest, len(schemes))}, groups: make([]int, archive.BlockSize)}
 		if e.chunks() > 1 {
 			l.sums = e.newSums()
 		}
 		for range runs {
-			l.strata = append(l.strata, make([]int, archive.BlockSize))
+			l.exchanged = append(l.exchanged, make([]int, archive.BlockSize))
 		}
 		e.lanes = append(e.lanes, l)
 	}
@@ -206,7 +208,7 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 		slot := e.load(l, i)
 		for k, p := range e.plans {
 			if s == counting {
-				into[k].count(p, slot.digest(k, p), l.strata, e.layout.Tolerance)
+				into[k].count(p, slot.digest(k, p), l, e.layout.Tolerance)
 			} else if !p.own.done || !p.exchanged.done {
 				into[k].survey(p, slot.digest(k, p))
 			}

@@ -77,7 +77,7 @@ func (s *Sample) Blocks() iter.Seq2[*archive.Block, []int] {
 		for i := 0; i < e.layout.Blocks() && e.ctx.Err() == nil; i++ {
 			slot := e.load(l, i)
 			d, b := slot.digest(s.scheme, p), strata.Ranked(p.Criterion, &slot.block)
-			groups := classify(l.strata[0], d.values, s.Cuts, e.layout.Tolerance)
+			groups := classify(l.groups, d.values, s.Cuts, e.layout.Tolerance)
 			if d.skipped > 0 {
 				groups = d.spread(groups[:b.Len()])
 			}

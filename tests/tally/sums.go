@@ -70,14 +70,14 @@ func (t *sums) merge(s stage, other *sums) {
 	}
 }
 
-func (t *sums) count(p *plan, d *digest, strata [][]int, tolerance float64) {
+func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	t.own.add(d.values, 1)
 	t.skipped += d.skipped
 	low, tied := d.ranks.Random, []int(nil)
 	if p.Ties == Share && d.ranks.AnyTied {
 		low, tied = d.ranks.Below, d.ranks.Tied
 	}
-	groups := classify(strata[0], d.values, p.own.cuts, tolerance)
+	groups := classify(l.groups, d.values, p.own.cuts, tolerance)
 	if counts, ranks := t.counts, p.ranks; tied == nil {
 		for c, g := range groups {
 			counts[g*ranks+low[c]]++
@@ -87,17 +87,22 @@ func (t *sums) count(p *plan, d *digest, strata [][]int, tolerance float64) {
 			floats.AddConst(1/float64(tied[c]+1), counts[g*ranks+low[c]:][:tied[c]+1])
 		}
 	}
-	add := func(to *exchange.Sums, cuts []float64) {
-		for run := 0; p.exchanges() && run < d.exchanged.Rows(); run++ {
-			classify(strata[run], d.exchanged.Row(run), cuts, tolerance)
+	exchanged := func(cuts []float64) [][]int {
+		for run := range d.exchanged.Rows() {
+			classify(l.exchanged[run], d.exchanged.Row(run), cuts, tolerance)
 		}
-		to.Add(strata, low, tied)
+		return l.exchanged
 	}
 	if t.test != nil {
-		add(t.test, p.exchanged.cuts)
+		t.test.Add(exchanged(p.exchanged.cuts), low, tied)
 	}
 	if t.expectancy != nil {
-		add(t.expectancy, p.own.cuts)
+		strata := exchanged(p.own.cuts)
+		// A case that lies on a cut must not cross it because its exchanged value rounds otherwise.
+		for c := 0; d.exchanged.Rows() == p.ranks && c < len(groups); c++ {
+			strata[low[c]][c] = groups[c]
+		}
+		t.expectancy.Add(strata, low, tied)
 	}
 }
 

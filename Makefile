@@ -1,0 +1,43 @@
+# Tools that are not Go modules of this project are installed under .cache.
+GOLANGCI_VERSION := v2.15.0
+DUCKDB_VERSION := 1.5.6-r.1
+GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
+
+# The first Python that has NumPy and SciPy.
+PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
+
+.PHONY: build test test-race test-reference lint generate bench
+
+build:
+	go build -o bin/mcelab ./cmd/mcelab
+
+test:
+	go test ./...
+
+test-race:
+	go test -race -short ./...
+
+test-reference: $(DUCKDB)
+	go test -tags reference ./...
+
+lint: $(GOLANGCI)
+	go build ./...
+	go vet -tags reference ./...
+	GOARCH=arm64 go vet ./...
+	go vet -C internal/vec/gen ./...
+	$(GOLANGCI) run
+	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run
+
+generate:
+	go generate ./...
+
+bench: build
+	go run ./internal/bench -python '$(or $(PYTHON),python3)'
+
+$(GOLANGCI):
+	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+$(DUCKDB):
+	npm install --prefix .cache --no-save --no-package-lock --no-audit --no-fund @duckdb/node-api@$(DUCKDB_VERSION)
+	touch $@

@@ -1,0 +1,177 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+var update = flag.Bool("update", false, "rewrite the generated pages and the scripts' golden output")
+
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcelab": main}) }
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{Dir: "testdata", UpdateScripts: *update})
+}
+
+func call(ctx context.Context, line string) (status int, out, err string) {
+	var stdout, stderr strings.Builder
+	return run(ctx, strings.Fields(line), console{&stdout, &stderr}), stdout.String(), stderr.String()
+}
+
+func mustCall(t *testing.T, line string) string {
+	t.Helper()
+	status, out, err := call(t.Context(), line)
+	if status != statusDone {
+		t.Fatalf("%s: status %d: %s", line, status, err)
+	}
+	return out
+}
+
+func write(t *testing.T, path, text string) {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "mine.csv", "date,obs\n")
+	for line, want := range map[string]string{
+		"simulat":                                   "did you mean simulate?",
+		"simulate --members 0":                      "--members: members cannot be 0; give from 1 to 10000",
+		"simulate --members 1.5":                    "not a whole number; write one like",
+		"simulate --members":                        "--members has no value; put one",
+		"simulate --members 11 51":                  `"51" belongs to no flag; put commas`,
+		"simulate -members 5":                       "did you mean --members?",
+		"simulate --strata gap:9:3":                 "k must be below m; write gap:k:m, like gap:3:9",
+		"simulate --strata medain":                  "did you mean median?",
+		"simulate --strata member:14":               "at least 14 members, not 13; use more",
+		"simulate --strata mean --tests step":       "which mean is not; use exchange:2",
+		"simulate --flaw bias":                      "B is missing; write bias:B, like bias:0.1",
+		"simulate --flaw bias:nan":                  "B is not a number; write",
+		"simulate --flaw bias:1+sprd:2":             "did you mean spread?",
+		"simulate --flaw shape:gama:2":              "did you mean gamma?",
+		"simulate --world ar1:0.9:2 --family t:5":   "built of normals, not of t:5; use",
+		"simulate --groups 3 --cut mean":            "makes 2 groups, not 3; use the cut equal",
+		"simulate --groups 2 --cut 0:1":             "make 3 groups, not 2; leave",
+		"simulate --replicates 5":                   "leave it out, or use calibrate",
+		"simulate --out mine.csv/results":           "not a directory; choose another with --out",
+		"simulate --format xml":                     "choose from text, json, csv",
+		"calibrate --alpha 2":                       "not between 0 and 1; give one like 0.05",
+		"calibrate --replicats 5":                   "did you mean --replicates?",
+		"calibrate --replicates 0":                  "cannot be 0; give from 1",
+		"calibrate --bins 1":                        "cannot be 1; give from 2",
+		"calibrate --seed -1":                       "cannot be -1; give from 0",
+		"calibrate --cases 1..1e9":                  "more than 10000 values; take larger steps",
+		"calibrate --members 5000 --tests exchange": "too large with 5000 contrasts in 1 groups; use fewer",
+		"generate --members 5,6":                    "make 2; give each one value",
+		"generate --file a.txt":                     "end its name in .csv or .parquet",
+		"generate --file mine.csv":                  "did not generate; choose another name",
+		"generate --file nowhere/a.csv":             "no such file or directory; choose another",
+		"show":                                      "needs a FILE; write it like",
+		"show absent.parquet":                       "no such file or directory; check the path",
+		"show mine.csv":                             "is not a whole Parquet file",
+		"show .":                                    "holds no tables; give",
+		"list flws":                                 "did you mean flaws?",
+	} {
+		status, out, err := call(t.Context(), line)
+		if status != statusWrongCall || out != "" || strings.Count(err, "\n") != 1 || !strings.Contains(err, want) {
+			t.Errorf("%s: status %d, output %q, error %q, want %q", line, status, out, err, want)
+		}
+	}
+	if files := check.Must(os.ReadDir(".")); len(files) != 1 {
+		t.Errorf("the wrong calls left %v", files)
+	}
+}
+
+func TestExamplesInHelpAndReadmeRun(t *testing.T) {
+	readme := string(check.Must(os.ReadFile("../../README.md")))
+	t.Chdir(t.TempDir())
+	mustCall(t, "calibrate --replicates 10 --out results")
+	for _, cmd := range commands() {
+		help := mustCall(t, "help "+cmd.name)
+		for line := range strings.Lines(help) {
+			if width(line) > pageWidth+1 {
+				t.Errorf("the help of %s is too wide: %s", cmd.name, line)
+			}
+		}
+		readme += help
+	}
+	examples := regexp.MustCompile(`(?m)^ +(?:go run \./cmd/)?mcelab ((?:.*\\\n)*.*)$`).FindAllStringSubmatch(readme, -1)
+	if len(examples) <= len(commands()) {
+		t.Fatalf("only %d examples were found", len(examples))
+	}
+	for _, example := range examples {
+		if !testing.Short() || !strings.HasPrefix(example[1], "calibrate") {
+			mustCall(t, strings.ReplaceAll(example[1], "\\\n", ""))
+		}
+	}
+}
+
+type fullDisk struct{}
+
+func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("no space left") }
+
+func TestStatusOfAFailedOrInterruptedRun(t *testing.T) {
+	t.Chdir(t.TempDir())
+	var stderr strings.Builder
+	if status := run(t.Context(), []string{"theory", "--out", "kept"}, console{fullDisk{}, &stderr}); status != statusFailed {
+		t.Errorf("status %d: %s", status, &stderr)
+	}
+	mustCall(t, "show kept/histograms.parquet")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, line := range []string{"calibrate", "simulate", "generate --file a.csv", "show kept"} {
+		if status, _, err := call(ctx, line); status != statusInterrupted {
+			t.Errorf("%s: status %d: %s", line, status, err)
+		}
+	}
+	if left := check.Must(filepath.Glob("*.*")); len(left) > 0 {
+		t.Errorf("the interrupted runs left %v", left)
+	}
+}
+
+func TestPValuesOfAnySize(t *testing.T) {
+	for want, logP := range map[string]float64{"0.05": math.Log(0.05), "1": 0, "3.0e-5000": math.Log(3) - 5000*math.Ln10, "1.0e-400": -400*math.Ln10 - 1e-9} {
+		if got := pValue(logP); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+// holdPage holds a page of the manual to the text that it is generated from.
+func holdPage(t *testing.T, name, want string) {
+	t.Helper()
+	path := filepath.Join("..", "..", "docs", name)
+	if *update {
+		write(t, path, want)
+	}
+	if got, _ := os.ReadFile(path); string(got) != want {
+		t.Errorf("%s is stale; run make generate", name)
+	}
+}
+
+func TestCataloguePage(t *testing.T) {
+	text := "# Catalogue\n\n<!-- Generated by make generate. Edit the catalogue entries in the code. -->\n\n" +
+		"Every name that the lab knows, as `mcelab list` prints it. [Methods](methods.md) has the formulas and full references.\n"
+	for _, k := range kinds {
+		text += fmt.Sprintf("\n## %s (`--%s`)\n\n| name | what | source |\n|---|---|---|\n", k.title(), k.flag)
+		for _, doc := range k.docs() {
+			text += fmt.Sprintf("| `%s` | %s | %s |\n", doc.Usage, doc.Help, doc.Source)
+		}
+	}
+	holdPage(t, "catalogue.md", text)
+}
