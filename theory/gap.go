@@ -39,7 +39,7 @@ func (j *job) spacingCDFs(gaps []Gap, n int, cut, tolerance float64) []float64 {
 		spacings[i] = &spacing{lower: newOrder(g.Low, n), upper: newOrder(g.High-g.Low, n-g.Low), q: j.integrator(1, tolerance)}
 	}
 	at := func(s situation) span {
-		member := j.ensemble(0, s.sd).member
+		member := j.ensemble(s.sd).member
 		for i, spacing := range spacings {
 			values[i] = spacing.cdf(member.law, cut/s.sd/member.scale)
 		}

@@ -103,15 +103,15 @@ type ensemble struct {
 	member, control placed // control has no law if it is like the others
 }
 
-// ensemble places the members around centre, in a case with the given σ.
-func (j *job) ensemble(centre, sd float64) ensemble {
+// ensemble places the members around 0, in a case with the given σ.
+func (j *job) ensemble(sd float64) ensemble {
 	scale := j.Flaw.Spread
 	if j.Flaw.FlatSpread {
 		scale *= j.flatSD / sd
 	}
-	e := ensemble{member: j.place(j.shape, centre, scale, j.Flaw.Dress)}
+	e := ensemble{member: j.place(j.shape, 0, scale, j.Flaw.Dress)}
 	if j.Flaw.Control != 1 {
-		e.control = j.place(j.shape, centre, scale*j.Flaw.Control, j.Flaw.Dress)
+		e.control = j.place(j.shape, 0, scale*j.Flaw.Control, j.Flaw.Dress)
 	}
 	return e
 }
@@ -129,7 +129,7 @@ func (e ensemble) appendEdges(edges []float64) []float64 {
 }
 
 // edged reports whether the members' support has an end.
-func (j *job) edged() bool { return len(j.ensemble(0, 1).appendEdges(nil)) > 0 }
+func (j *job) edged() bool { return len(j.ensemble(1).appendEdges(nil)) > 0 }
 
 // differences lists a − b for every a and b.
 func differences(as, bs []float64) []float64 {

@@ -60,7 +60,7 @@ func (j *job) memberQuantity(cut float64, size int, f func(e ensemble, level flo
 		size: size, depends: onRatio, level: cut, gain: j.Flaw.Gain, drift: j.Flaw.Drift, noise: j.Flaw.Noise,
 		at: func(s situation) span {
 			j.spend(2 * (j.shape.cost + orderCost(j.Members)))
-			return whole(f(j.ensemble(0, s.sd), level(s)))
+			return whole(f(j.ensemble(s.sd), level(s)))
 		},
 	}
 	if j.Flaw.FlatSpread {
@@ -68,7 +68,7 @@ func (j *job) memberQuantity(cut float64, size int, f func(e ensemble, level flo
 	}
 	if j.edged() {
 		q.kinks = func(s situation) []float64 {
-			return differences(j.ensemble(0, s.sd).appendEdges(nil), []float64{level(s)})
+			return differences(j.ensemble(s.sd).appendEdges(nil), []float64{level(s)})
 		}
 	}
 	return q
@@ -80,11 +80,11 @@ func (j *job) meanDeviation(k int) float64 {
 	meanSD := j.World.mean(sdAxis)
 	switch {
 	case !f.FlatSpread:
-		return meanSD * member.mean(j.meter, j.ensemble(0, 1))
+		return meanSD * member.mean(j.meter, j.ensemble(1))
 	case f.Dress == 0:
-		return j.flatSD * member.mean(j.meter, j.ensemble(0, j.flatSD))
+		return j.flatSD * member.mean(j.meter, j.ensemble(j.flatSD))
 	}
-	at := scalar(func(sd float64) float64 { return sd * member.mean(j.meter, j.ensemble(0, sd)) })
+	at := scalar(func(sd float64) float64 { return sd * member.mean(j.meter, j.ensemble(sd)) })
 	q := quantity{size: 1, depends: onSD, at: func(s situation) span { return at(s.sd) }}
 	return j.average(j.World.patches, q, accuracy*meanSD*math.Hypot(f.Spread, f.Dress))[0]
 }

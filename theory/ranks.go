@@ -37,7 +37,7 @@ func (j *job) flawedRanks(patches []patch, k int, cut, tolerance float64) []floa
 
 	// frame gives the members and the cut in the coordinate of l.
 	frame := func(s situation) (ensemble, float64) {
-		e := j.ensemble(0, s.sd)
+		e := j.ensemble(s.sd)
 		for _, p := range [...]*placed{&e.member, &e.control} {
 			p.shift = (p.shift - verification.shift + j.offset(s)) / verification.scale
 			p.scale /= verification.scale
@@ -48,7 +48,7 @@ func (j *job) flawedRanks(patches []patch, k int, cut, tolerance float64) []floa
 	var kinks []float64
 	q.at = func(s situation) span {
 		e, level := frame(s)
-		count.prepare(e, level, j.ensemble(0, s.sd), j.level(s, cut))
+		count.prepare(e, level, j.ensemble(s.sd), j.level(s, cut))
 		kinks = e.appendEdges(kinks[:0])
 		if k > 0 {
 			kinks = append(kinks, level)

@@ -71,8 +71,9 @@ func checkPages(file io.ReaderAt, size int64, chunk format.ColumnMetaData) error
 	if start < 0 || chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > size-start {
 		return errors.New("a column lies outside it")
 	}
-	pages, values := bufio.NewReaderSize(nil, 512), int64(0)
+	pages, values, dataFound := bufio.NewReaderSize(nil, 512), int64(0), chunk.NumValues == 0
 	for end := start + chunk.TotalCompressedSize; start < end; {
+		dataFound = dataFound || start == chunk.DataPageOffset
 		var page format.PageHeader
 		rest := io.NewSectionReader(file, start, end-start)
 		pages.Reset(io.NewSectionReader(file, start, end-start))
@@ -91,7 +92,7 @@ func checkPages(file io.ReaderAt, size int64, chunk format.ColumnMetaData) error
 			return errors.New("a page claims an impossible size")
 		}
 	}
-	if values != chunk.NumValues {
+	if values != chunk.NumValues || !dataFound {
 		return errors.New("a column's pages do not add up")
 	}
 	return nil

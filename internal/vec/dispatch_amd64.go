@@ -173,15 +173,28 @@ func uniformVector(n int, data []float64, stride int, rows int, state []uint64) 
 	return n
 }
 
-func sortVector(n int, data []float64, stride int, network []uint16, comparators int) int {
+func sortRowsVector(n int, dst []float64, dstStride int, src []float64, srcStride int, rows int) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		sortAVX512(n, data, stride, network, comparators)
+		sortRowsAVX512(n, dst, dstStride, src, srcStride, rows)
 	default:
-		sortAVX2(n, data, stride, network, comparators)
+		sortRowsAVX2(n, dst, dstStride, src, srcStride, rows)
+	}
+	return n
+}
+
+func mergeRunsVector(n int, low []float64, high []float64, stride int) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		mergeRunsAVX512(n, low, high, stride)
+	default:
+		mergeRunsAVX2(n, low, high, stride)
 	}
 	return n
 }

@@ -56,7 +56,11 @@ func uniformVector(n int, data []float64, stride int, rows int, state []uint64) 
 	return 0
 }
 
-func sortVector(n int, data []float64, stride int, network []uint16, comparators int) int {
+func sortRowsVector(n int, dst []float64, dstStride int, src []float64, srcStride int, rows int) int {
+	return 0
+}
+
+func mergeRunsVector(n int, low []float64, high []float64, stride int) int {
 	return 0
 }
 

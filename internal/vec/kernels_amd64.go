@@ -83,10 +83,16 @@ func uniformAVX2(n int, data []float64, stride int, rows int, state []uint64)
 func uniformAVX512(n int, data []float64, stride int, rows int, state []uint64)
 
 //go:noescape
-func sortAVX2(n int, data []float64, stride int, network []uint16, comparators int)
+func sortRowsAVX2(n int, dst []float64, dstStride int, src []float64, srcStride int, rows int)
 
 //go:noescape
-func sortAVX512(n int, data []float64, stride int, network []uint16, comparators int)
+func sortRowsAVX512(n int, dst []float64, dstStride int, src []float64, srcStride int, rows int)
+
+//go:noescape
+func mergeRunsAVX2(n int, low []float64, high []float64, stride int)
+
+//go:noescape
+func mergeRunsAVX512(n int, low []float64, high []float64, stride int)
 
 //go:noescape
 func rankAVX2(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int)

@@ -1,70 +1,69 @@
 package vec
 
-import (
-	"math/bits"
-	"sync"
-)
+import "math"
 
-// A Sorter orders each case of a matrix with a sorting network, whose fixed
+// A Sorter orders each case of a matrix with sorting networks, whose fixed
 // sequence of comparisons suits all lanes at once. Its zero value is ready.
+//
+// Up to two runs of rows are sorted in registers. More are cut into runs, and a
+// network then treats each run as one value, merging two where it would compare them.
 type Sorter struct {
-	rows    int
+	sorted  Matrix
+	runs    int
 	network []uint16
 }
 
-// Sort puts each case's values in ascending order down the rows, of which
-// there may be up to 65,536.
-func (s *Sorter) Sort(m Matrix) {
-	if m.rows < 2 {
-		return
+// Sort returns m with each case's values in ascending order down the rows. The result lasts until the next call.
+func (s *Sorter) Sort(m Matrix) Matrix {
+	if m.rows <= 2*runRows {
+		s.sorted.Resize(m.rows, m.cases)
+		sortRows(s.sorted, m)
+		return s.sorted
 	}
-	if s.rows != m.rows {
-		s.rows, s.network = m.rows, network(m.rows)
+	if runs := (m.rows + runRows - 1) / runRows; s.runs != runs {
+		s.runs, s.network = runs, network(runs)
 	}
-	// Tiles keep the portable path in the cache.
+	s.sorted.Resize(s.runs*runRows, m.cases)
+	for r := m.rows; r < s.sorted.rows; r++ {
+		Fill(s.sorted.Row(r), math.Inf(1))
+	}
+	// Tiles stay in the cache from one merge to the next.
 	const tile = 64
-	for first := sortVector(m.cases, m.data, m.stride, s.network, len(s.network)/2); first < m.cases; first += tile {
-		part := m.Window(first, min(first+tile, m.cases))
-		for c := 0; c < len(s.network); c += 2 {
-			low, high := part.Row(int(s.network[c])), part.Row(int(s.network[c+1]))
-			for i, a := range low {
-				low[i], high[i] = swapIf(high[i] < a, a, high[i])
-			}
+	for first := 0; first < m.cases; first += tile {
+		dst, src := s.sorted.Window(first, min(first+tile, m.cases)), m.Window(first, min(first+tile, m.cases))
+		for r := 0; r < m.rows; r += 2 * runRows {
+			sortRows(dst.Slice(r, dst.rows), src.Slice(r, min(r+2*runRows, m.rows)))
 		}
+		for c := 0; c < len(s.network); c += 2 {
+			low, high := dst.data[int(s.network[c])*runRows*dst.stride:], dst.data[int(s.network[c+1])*runRows*dst.stride:]
+			mergeRunsPortable(mergeRunsVector(dst.cases, low, high, dst.stride), dst.cases, low, high, dst.stride)
+		}
+	}
+	return s.sorted.Slice(0, m.rows)
+}
+
+func sortRows(dst, src Matrix) {
+	if src.rows > 0 {
+		done := sortRowsVector(src.cases, dst.data, dst.stride, src.data, src.stride, src.rows)
+		sortRowsPortable[src.rows](done, src.cases, dst.data, dst.stride, src.data, src.stride)
 	}
 }
 
-var networks = struct {
-	sync.Mutex
-	bySize map[int][]uint16
-}{bySize: map[int][]uint16{}}
+func ordered(a, b float64) (float64, float64) { return swapIf(b < a, a, b) }
 
-// network returns the pairs of rows that Batcher's merge exchange compares.
-func network(n int) []uint16 {
-	networks.Lock()
-	defer networks.Unlock()
-	if pairs, ok := networks.bySize[n]; ok {
-		return pairs
-	}
-	var pairs []uint16
-	top := 1 << (bits.Len(uint(n-1)) - 1)
-	for p := top; p > 0; p /= 2 {
-		compare := func(distance, side int) {
-			for i := range n - distance {
-				if i&p == side {
-					pairs = append(pairs, uint16(i), uint16(i+distance))
+// network returns the pairs of runs that Batcher's odd-even merge sort compares,
+// less its first layer: neighbouring runs have been sorted together.
+func network(n int) (pairs []uint16) {
+	for size := 2; size < n; size *= 2 {
+		for distance := size; distance > 0; distance /= 2 {
+			for start := distance % size; start+distance < n; start += 2 * distance {
+				for i := start; i < min(start+distance, n-distance); i++ {
+					if i/(2*size) == (i+distance)/(2*size) {
+						pairs = append(pairs, uint16(i), uint16(i+distance))
+					}
 				}
 			}
 		}
-		compare(p, 0)
-		for q := top; q > p; q /= 2 {
-			compare(q-p, p)
-		}
 	}
-	// A grid over many sizes must not keep them all.
-	if len(networks.bySize) >= 16 {
-		clear(networks.bySize)
-	}
-	networks.bySize[n] = pairs
 	return pairs
 }

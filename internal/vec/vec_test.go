@@ -22,9 +22,14 @@ var kernels = map[string]func(m Matrix){
 	"AddDiff":        func(m Matrix) { AddDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
 	"AddSquaredDiff": func(m Matrix) { AddSquaredDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
 	"Root":           func(m Matrix) { Root(m.Row(0), m.Row(1)) },
-	"Sort":           func(m Matrix) { new(Sorter).Sort(m) },
-	"Sum":            func(m Matrix) { Fill(m.Row(0), Sum(m.Row(1))) },
-	"Uniform":        func(m Matrix) { Uniform(m, seededState(1)) },
+	"Sort": func(m Matrix) {
+		sorted := new(Sorter).Sort(m)
+		for r := range m.rows {
+			copy(m.Row(r), sorted.Row(r))
+		}
+	},
+	"Sum":     func(m Matrix) { Fill(m.Row(0), Sum(m.Row(1))) },
+	"Uniform": func(m Matrix) { Uniform(m, seededState(1)) },
 	"BoxMuller": func(m Matrix) {
 		Uniform(m, seededState(2))
 		BoxMuller(m.Row(0), m.Row(1))
@@ -105,12 +110,12 @@ func TestSortAndRankAgainstTheStandardLibrary(t *testing.T) {
 		sizes = append(sizes, rows)
 	}
 	var sorter Sorter
-	for _, rows := range sizes {
+	for i, rows := range slices.Repeat(sizes, len(Paths())) {
 		const cases = 75
 		m, x := awkward(rows, cases), awkward(70, cases).Row(0)
-		var sorted Matrix
-		sorted.Set(m)
-		sorter.Sort(sorted)
+		restore := Use(Paths()[i/len(sizes)])
+		sorted := sorter.Sort(m)
+		restore()
 		below, tied := make([]int, cases), make([]int, cases)
 		Rank(below, tied, m, x)
 		for c := range cases {

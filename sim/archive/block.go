@@ -81,9 +81,7 @@ func (b *Block) Scratch(rows int) Matrix {
 // Sorted returns the members in ascending order: row k − 1 is e[k].
 func (b *Block) Sorted() Matrix {
 	if !b.has.sorted {
-		b.has.sorted = true
-		b.sorted.Set(b.Members())
-		b.sorter.Sort(b.sorted)
+		b.sorted, b.has.sorted = b.sorter.Sort(b.Members()), true
 	}
 	return b.sorted
 }
@@ -193,6 +191,8 @@ type Ranks struct {
 	AnyTied bool
 }
 
+var noTies [BlockSize]int
+
 // Ranks returns the ranks of the verifications.
 func (b *Block) Ranks() *Ranks {
 	r := &b.ranks
@@ -207,7 +207,9 @@ func (b *Block) Ranks() *Ranks {
 	r.Below, r.Tied, r.Random = r.Below[:n], r.Tied[:n], r.Random[:n]
 	vec.Rank(r.Below, r.Tied, b.Members(), b.Obs())
 	copy(r.Random, r.Below)
-	if r.AnyTied = slices.Max(r.Tied) > 0; r.AnyTied {
+	// Whole arrays are compared many words at a time.
+	clear(r.Tied[n:BlockSize])
+	if r.AnyTied = *(*[BlockSize]int)(r.Tied[:BlockSize]) != noTies; r.AnyTied {
 		for c, u := range b.Uniforms("ties") {
 			r.Random[c] += Pick(u, r.Tied[c]+1)
 		}

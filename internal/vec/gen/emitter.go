@@ -83,8 +83,8 @@ func param(name string) reg.Register { return build.Load(build.Param(name), buil
 func base(name string) reg.Register  { return build.Load(build.Param(name).Base(), build.GP64()) }
 
 // strideBytes loads the distance between a matrix's rows.
-func strideBytes() reg.Register {
-	stride := param("stride")
+func strideBytes(name string) reg.Register {
+	stride := param(name)
 	build.SHLQ(operand.U8(3), stride)
 	return stride
 }
@@ -178,6 +178,17 @@ func (e emitter) logical(vex func(a, b, dst operand.Op), evex instruction, a, b 
 func (e emitter) and(a, b value) value { return e.logical(build.VPAND, build.VPANDQ, a, b) }
 func (e emitter) or(a, b value) value  { return e.logical(build.VPOR, build.VPORQ, a, b) }
 func (e emitter) xor(a, b value) value { return e.logical(build.VPXOR, build.VPXORQ, a, b) }
+
+func (e emitter) xor3(a, b, c value) value {
+	if !e.evex() {
+		return e.xor(a, e.xor(b, c))
+	}
+	v := e.clone(a)
+	for i := range v {
+		build.VPTERNLOGQ(operand.U8(0x96), c[i], b[i], v[i])
+	}
+	return v
+}
 
 func (e emitter) immediate(op instruction, a value, n int) value {
 	return e.fresh(func(i int, dst operand.Op) { op(operand.U8(n), a[i], dst) })

@@ -10,7 +10,8 @@ import (
 func matrixKernels() []kernel {
 	return []kernel{
 		{"uniform", "data []float64, stride int, rows int, state []uint64", uniform},
-		{"sort", "data []float64, stride int, network []uint16, comparators int", sort},
+		{"sortRows", "dst []float64, dstStride int, src []float64, srcStride int, rows int", sortRows},
+		{"mergeRuns", "low []float64, high []float64, stride int", mergeRuns},
 		{"rank", "data []float64, stride int, rows int, x []float64, below []int, tied []int", rank},
 		{"sum", "x []float64, lanes []float64", sum},
 	}
@@ -33,7 +34,7 @@ func (e emitter) eachRow(data, offset, stride, rows reg.Register, body func(oper
 }
 
 func uniform(t target) {
-	data, stride, rows, state := base("data"), strideBytes(), param("rows"), base("state")
+	data, stride, rows, state := base("data"), strideBytes("stride"), param("rows"), base("state")
 	var s [4]value
 	for i := range s {
 		s[i] = t.group().load(operand.Mem{Base: state, Disp: i * groupBytes})
@@ -43,13 +44,13 @@ func uniform(t target) {
 			word := e.addInt(e.rotate(e.addInt(s[0], s[3]), 23), s[0])
 			e.store(e.sub(e.or(e.shr(word, 12), e.bits(oneBits)), e.float(1-0x1p-53)), dst)
 
-			shifted := e.shl(s[1], 17)
-			e.assign(s[2], e.xor(s[2], s[0]))
-			e.assign(s[3], e.xor(s[3], s[1]))
-			e.assign(s[1], e.xor(s[1], s[2]))
-			e.assign(s[0], e.xor(s[0], s[3]))
-			e.assign(s[2], e.xor(s[2], shifted))
-			e.assign(s[3], e.rotate(s[3], 45))
+			// The twin's step, with each new word written in terms of the old ones to shorten the chain.
+			shifted, mixed := e.shl(s[1], 17), e.xor(s[3], s[1])
+			next2 := e.xor3(shifted, s[2], s[0])
+			e.assign(s[1], e.xor3(s[1], s[2], s[0]))
+			e.assign(s[0], e.xor(s[0], mixed))
+			e.assign(s[2], next2)
+			e.assign(s[3], e.rotate(mixed, 45))
 		})
 	})
 	for i := range s {
@@ -57,31 +58,8 @@ func uniform(t target) {
 	}
 }
 
-func sort(t target) {
-	data, stride, network, comparators := base("data"), strideBytes(), base("network"), param("comparators")
-	t.loop(func(e emitter, offset reg.Register) {
-		tile, comparator := build.GP64(), build.GP64()
-		build.LEAQ(at(data, offset), tile)
-		build.MOVQ(network, comparator)
-		e.repeat(comparators, func() {
-			var wires [2]operand.Mem
-			for i := range wires {
-				address := build.GP64()
-				build.MOVWQZX(operand.Mem{Base: comparator, Disp: 2 * i}, address)
-				build.IMULQ(stride, address)
-				build.ADDQ(tile, address)
-				wires[i] = operand.Mem{Base: address}
-			}
-			a, b := e.load(wires[0]), e.load(wires[1])
-			e.store(e.lesser(b, a), wires[0])
-			e.store(e.greater(a, b), wires[1])
-			build.ADDQ(operand.U8(4), comparator)
-		})
-	})
-}
-
 func rank(t target) {
-	data, stride, rows := base("data"), strideBytes(), param("rows")
+	data, stride, rows := base("data"), strideBytes("stride"), param("rows")
 	xs, belowDst, tiedDst := base("x"), base("below"), base("tied")
 	t.loop(func(e emitter, offset reg.Register) {
 		x, below, tied := e.load(at(xs, offset)), e.clone(e.bits(0)), e.clone(e.bits(0))
