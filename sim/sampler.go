@@ -206,10 +206,8 @@ func (s *Sampler) scale(b *archive.Block, z archive.Matrix) {
 	if f.Control != 1 {
 		vec.Affine(z.Row(1), z.Row(1), f.Control, 0)
 	}
-	vec.MulAdd(z.Row(0), z.Row(0), b.TrueSD, b.TrueMean)
-	for m := 1; m < z.Rows(); m++ {
-		vec.MulAdd(z.Row(m), z.Row(m), b.ForecastSD, b.ForecastMean)
-	}
+	vec.Scale(z.Slice(0, 1), b.TrueSD, b.TrueMean)
+	vec.Scale(z.Slice(1, z.Rows()), b.ForecastSD, b.ForecastMean)
 	addError(b, z.Slice(0, 1), f.ObsError, "obs-error")
 	addError(b, z.Slice(1, z.Rows()), f.Dress, "dress")
 	if c, ok := s.model.Family.(censor); ok {

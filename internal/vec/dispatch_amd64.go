@@ -56,19 +56,6 @@ func maxVector(n int, dst []float64, x []float64, y []float64) int {
 	return n
 }
 
-func mulAddVector(n int, dst []float64, x []float64, y []float64, z []float64) int {
-	n &^= Lanes - 1
-	switch {
-	case n == 0 || path == Portable:
-		return 0
-	case path == AVX512:
-		mulAddAVX512(n, dst, x, y, z)
-	default:
-		mulAddAVX2(n, dst, x, y, z)
-	}
-	return n
-}
-
 func affineVector(n int, dst []float64, x []float64, a float64, b float64) int {
 	n &^= Lanes - 1
 	switch {
@@ -147,15 +134,28 @@ func countAboveVector(n int, dst []int, x []float64, cut float64) int {
 	return n
 }
 
-func boxMullerVector(n int, u []float64, v []float64) int {
+func squaredRadiusVector(n int, u []float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		boxMullerAVX512(n, u, v)
+		squaredRadiusAVX512(n, u)
 	default:
-		boxMullerAVX2(n, u, v)
+		squaredRadiusAVX2(n, u)
+	}
+	return n
+}
+
+func onCircleVector(n int, squared []float64, u []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		onCircleAVX512(n, squared, u)
+	default:
+		onCircleAVX2(n, squared, u)
 	}
 	return n
 }
@@ -208,6 +208,19 @@ func rankVector(n int, data []float64, stride int, rows int, x []float64, below 
 		rankAVX512(n, data, stride, rows, x, below, tied)
 	default:
 		rankAVX2(n, data, stride, rows, x, below, tied)
+	}
+	return n
+}
+
+func scaleVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		scaleAVX512(n, data, stride, rows, sd, mean)
+	default:
+		scaleAVX2(n, data, stride, rows, sd, mean)
 	}
 	return n
 }

@@ -20,10 +20,6 @@ func maxVector(n int, dst []float64, x []float64, y []float64) int {
 	return 0
 }
 
-func mulAddVector(n int, dst []float64, x []float64, y []float64, z []float64) int {
-	return 0
-}
-
 func affineVector(n int, dst []float64, x []float64, a float64, b float64) int {
 	return 0
 }
@@ -48,7 +44,11 @@ func countAboveVector(n int, dst []int, x []float64, cut float64) int {
 	return 0
 }
 
-func boxMullerVector(n int, u []float64, v []float64) int {
+func squaredRadiusVector(n int, u []float64) int {
+	return 0
+}
+
+func onCircleVector(n int, squared []float64, u []float64) int {
 	return 0
 }
 
@@ -65,6 +65,10 @@ func mergeRunsVector(n int, low []float64, high []float64, stride int) int {
 }
 
 func rankVector(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int) int {
+	return 0
+}
+
+func scaleVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64) int {
 	return 0
 }
 

@@ -17,8 +17,11 @@ const (
 // independent standard normals, in place.
 func BoxMuller(u, v []float64) {
 	n := len(u)
-	for i := boxMullerVector(n, u, v[:n]); i < n; i++ {
-		u[i], v[i] = onCircle(math.Sqrt(-2*Log(u[i])), v[i])
+	for i := squaredRadiusVector(n, u); i < n; i++ {
+		u[i] = -2 * Log(u[i])
+	}
+	for i := onCircleVector(n, u, v[:n]); i < n; i++ {
+		u[i], v[i] = onCircle(math.Sqrt(u[i]), v[i])
 	}
 }
 

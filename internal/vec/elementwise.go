@@ -47,14 +47,6 @@ func Max(dst, x, y []float64) {
 	}
 }
 
-// MulAdd sets dst = x·y + z.
-func MulAdd(dst, x, y, z []float64) {
-	n := len(dst)
-	for i := mulAddVector(n, dst, x[:n], y[:n], z[:n]); i < n; i++ {
-		dst[i] = math.FMA(x[i], y[i], z[i])
-	}
-}
-
 // Affine sets dst = a·x + b.
 func Affine(dst, x []float64, a, b float64) {
 	n := len(dst)

@@ -29,12 +29,6 @@ func maxAVX2(n int, dst []float64, x []float64, y []float64)
 func maxAVX512(n int, dst []float64, x []float64, y []float64)
 
 //go:noescape
-func mulAddAVX2(n int, dst []float64, x []float64, y []float64, z []float64)
-
-//go:noescape
-func mulAddAVX512(n int, dst []float64, x []float64, y []float64, z []float64)
-
-//go:noescape
 func affineAVX2(n int, dst []float64, x []float64, a float64, b float64)
 
 //go:noescape
@@ -71,10 +65,16 @@ func countAboveAVX2(n int, dst []int, x []float64, cut float64)
 func countAboveAVX512(n int, dst []int, x []float64, cut float64)
 
 //go:noescape
-func boxMullerAVX2(n int, u []float64, v []float64)
+func squaredRadiusAVX2(n int, u []float64)
 
 //go:noescape
-func boxMullerAVX512(n int, u []float64, v []float64)
+func squaredRadiusAVX512(n int, u []float64)
+
+//go:noescape
+func onCircleAVX2(n int, squared []float64, u []float64)
+
+//go:noescape
+func onCircleAVX512(n int, squared []float64, u []float64)
 
 //go:noescape
 func uniformAVX2(n int, data []float64, stride int, rows int, state []uint64)
@@ -99,6 +99,12 @@ func rankAVX2(n int, data []float64, stride int, rows int, x []float64, below []
 
 //go:noescape
 func rankAVX512(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int)
+
+//go:noescape
+func scaleAVX2(n int, data []float64, stride int, rows int, sd []float64, mean []float64)
+
+//go:noescape
+func scaleAVX512(n int, data []float64, stride int, rows int, sd []float64, mean []float64)
 
 //go:noescape
 func sumAVX2(n int, x []float64, lanes []float64)

@@ -1,6 +1,9 @@
 package vec
 
-import "unsafe"
+import (
+	"math"
+	"unsafe"
+)
 
 // A Matrix holds one row per quantity, such as a member, and one column per case.
 // The zero Matrix is empty and ready for Resize.
@@ -55,6 +58,18 @@ func (m *Matrix) Set(src Matrix) {
 	m.Resize(src.rows, src.cases)
 	for i := range src.rows {
 		copy(m.Row(i), src.Row(i))
+	}
+}
+
+// Scale turns each value z of a case into z·sd + mean.
+func Scale(m Matrix, sd, mean []float64) {
+	n := m.cases
+	done := scaleVector(n, m.data, m.stride, m.rows, sd[:n], mean[:n])
+	for r := 0; done < n && r < m.rows; r++ {
+		row := m.Row(r)
+		for i := done; i < n; i++ {
+			row[i] = math.FMA(row[i], sd[i], mean[i])
+		}
 	}
 }
 

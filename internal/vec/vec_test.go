@@ -16,7 +16,7 @@ var kernels = map[string]func(m Matrix){
 	"Mul":            func(m Matrix) { Mul(m.Row(0), m.Row(1), m.Row(2)) },
 	"Min":            func(m Matrix) { Min(m.Row(0), m.Row(1), m.Row(2)) },
 	"Max":            func(m Matrix) { Max(m.Row(0), m.Row(1), m.Row(2)) },
-	"MulAdd":         func(m Matrix) { MulAdd(m.Row(0), m.Row(1), m.Row(2), m.Row(3)) },
+	"Scale":          func(m Matrix) { Scale(m.Slice(2, m.rows), m.Row(0), m.Row(1)) },
 	"Affine":         func(m Matrix) { Affine(m.Row(0), m.Row(1), 0.3, -0.7) },
 	"AddScaled":      func(m Matrix) { AddScaled(m.Row(0), m.Row(1), m.Row(2), 0.3) },
 	"AddDiff":        func(m Matrix) { AddDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },

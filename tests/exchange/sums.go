@@ -126,7 +126,7 @@ func (s *Sums) Merge(other *Sums) { floats.Add(s.all, other.all) }
 
 // Add takes the next cases, at most a block of them. strata[run][c] is the stratum,
 // from 0, that case c would have with its rank in that run. Its rank, from 0, is
-// low[c]; or, if tied is not nil, it is shared evenly from there to low[c] + tied[c].
+// low[c]; or, if tied is not empty, it is shared evenly from there to low[c] + tied[c].
 func (s *Sums) Add(strata [][]int, low, tied []int) {
 	s.findChanges(strata, len(low))
 	size := s.size()
@@ -134,7 +134,7 @@ func (s *Sums) Add(strata [][]int, low, tied []int) {
 		m, w := row(s.m, ch.c, size), row(s.cumulative, ch.run, s.contrasts)
 		transfer(row(m, ch.from, len(w)), row(m, ch.to, len(w)), w)
 	}
-	if s.lead > 1 || tied != nil {
+	if s.lead > 1 || len(tied) > 0 {
 		s.addInOrder(strata, low, tied)
 	} else {
 		for c, rank := range low {
@@ -182,7 +182,7 @@ func (s *Sums) addInOrder(strata [][]int, low, tied []int) {
 	size := s.size()
 	for c, first := range low {
 		last := first
-		if tied != nil {
+		if len(tied) > 0 {
 			last += tied[c]
 		}
 		share := 1 / float64(last-first+1)

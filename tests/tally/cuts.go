@@ -21,8 +21,11 @@ type cutter struct {
 	selector order.Selector
 }
 
+// surveys reports whether the cuts depend on the values.
+func (c *cutter) surveys() bool { return c.Rule != strata.AtValues && c.Groups > 1 }
+
 func (c *cutter) start(values int) {
-	c.cuts, c.done = append(c.cuts[:0], c.Values...), c.Rule == strata.AtValues || c.Groups == 1
+	c.cuts, c.done = append(c.cuts[:0], c.Values...), !c.surveys()
 	if !c.done && c.Rule == strata.Equal {
 		c.selector.Reset(c.Groups, values, keptValues)
 	}

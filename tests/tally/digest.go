@@ -8,73 +8,59 @@ import (
 	"github.com/mcelab/mcelab/sim/strata"
 )
 
-// A slot holds one block and what each scheme makes of it.
-type slot struct {
-	block   archive.Block
-	index   int // −1 if empty
-	digests []digest
-}
-
-// A digest has the criterion's values and the ranks of a block's cases, less those skipped.
+// A digest has the criterion's values and the ranks of a block's cases, less those
+// skipped. It is much smaller than the block, so more of them stay in the processor's cache.
 type digest struct {
-	ready     bool
 	values    []float64
 	exchanged archive.Matrix
-	ranks     archive.Ranks
+	// low is the rank. If tied is not empty, the case is shared from there over so many more.
+	low, tied []int
 	skipped   int
 	kept      []int
 
 	valueStore, exchangedStore archive.Matrix
-	rankStore                  archive.Ranks
 }
 
-func (s *slot) digest(scheme int, p *plan) *digest {
-	d, b := &s.digests[scheme], &s.block
-	if d.ready {
-		return d
-	}
+func (d *digest) fill(p *plan, b *archive.Block) {
 	d.valueStore.Resize(1, b.Len())
-	d.ready, d.skipped, d.values, d.exchanged = true, 0, d.valueStore.Row(0), d.valueStore
+	d.skipped, d.values, d.exchanged = 0, d.valueStore.Row(0), d.valueStore
 	p.Criterion.Values(d.values, b)
 	if p.exchanges() {
 		strata.Exchange(&d.exchangedStore, p.Criterion, p.edges, b)
 		d.exchanged = d.exchangedStore
 	}
-	ranked := strata.Ranked(p.Criterion, b)
-	if d.ranks = *ranked.Ranks(); p.Ties == Skip && d.ranks.AnyTied {
-		d.skip(ranked.Layout.Members, p.exchanges())
+	ranks := strata.Ranked(p.Criterion, b).Ranks()
+	if p.Ties == Share && ranks.AnyTied {
+		d.low, d.tied = append(d.low[:0], ranks.Below...), append(d.tied[:0], ranks.Tied...)
+		return
 	}
-	return d
+	if d.low, d.tied = append(d.low[:0], ranks.Random...), d.tied[:0]; p.Ties == Skip && ranks.AnyTied {
+		d.skip(p, ranks.Tied)
+	}
 }
 
 // skip closes up the cases in which every member ties with the verification.
-func (d *digest) skip(members int, exchanged bool) {
+func (d *digest) skip(p *plan, tied []int) {
 	d.kept = d.kept[:0]
-	for c, tied := range d.ranks.Tied {
-		if tied < members {
+	for c, members := range tied {
+		if members < p.ranks-1 {
 			d.kept = append(d.kept, c)
 		}
 	}
 	d.skipped = len(d.values) - len(d.kept)
-	d.values = pick(d.values, d.values, d.kept)
-	for r := 0; exchanged && r < d.exchanged.Rows(); r++ {
-		pick(d.exchanged.Row(r), d.exchanged.Row(r), d.kept)
+	d.values, d.low = pick(d.values, d.kept), pick(d.low, d.kept)
+	for r := 0; p.exchanges() && r < d.exchanged.Rows(); r++ {
+		pick(d.exchanged.Row(r), d.kept)
 	}
 	d.exchanged = d.exchanged.Window(0, len(d.kept))
-	own := &d.rankStore
-	own.Below = pick(own.Below, d.ranks.Below, d.kept)
-	own.Tied = pick(own.Tied, d.ranks.Tied, d.kept)
-	own.Random = pick(own.Random, d.ranks.Random, d.kept)
-	d.ranks = *own
 }
 
-// pick may work in place, since kept ascends.
-func pick[T int | float64](dst, src []T, kept []int) []T {
-	dst = dst[:0]
-	for _, c := range kept {
-		dst = append(dst, src[c])
+// pick works in place, since kept ascends.
+func pick[T int | float64](all []T, kept []int) []T {
+	for i, c := range kept {
+		all[i] = all[c]
 	}
-	return dst
+	return all[:len(kept)]
 }
 
 // spread undoes skip for the strata at the front of groups, and gives skipped cases −1.

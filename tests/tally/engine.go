@@ -14,8 +14,6 @@ const (
 	// chunkBlocks is the number of blocks that are summed apart and then added in
 	// order. It is fixed so that rounding does not depend on the number of workers.
 	chunkBlocks = 64
-	// An archive is kept between passes if that takes no more values than this, and drawn again if not.
-	cacheValues = 1 << 21
 )
 
 // An Engine tallies archives of one layout, one after another, in the same storage.
@@ -26,9 +24,12 @@ type Engine struct {
 	lanes   []*lane
 	// total is where the first chunk is summed and the others are added.
 	total []sums
-	cache []slot
 	chunk int
+	// These keep a short archive between passes, and are nil for a long one.
+	digests []held[[]digest]
+	blocks  []held[archive.Block]
 
+	runs   int
 	ctx    context.Context
 	source archive.Source
 	// Advance, if set, hears of each share of a run as it is done.
@@ -50,8 +51,9 @@ func (p *plan) exchanges() bool { return len(p.edges) > 2 && (p.test != nil || p
 
 // A lane is one worker's storage.
 type lane struct {
-	slot slot
-	sums []sums
+	block   held[archive.Block]
+	digests held[[]digest]
+	sums    []sums
 	// groups has the stratum of each case of a block, and exchanged has that for each run of ranks.
 	groups    []int
 	exchanged [][]int
@@ -60,7 +62,7 @@ type lane struct {
 // NewEngine prepares for archives of a layout. It shares a long archive among so many workers.
 func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
 	e := &Engine{layout: l, chunk: chunkBlocks}
-	rows, runs := 4*(l.Members+2)*l.Dims, 1
+	rows, runs := 0, 1
 	for _, s := range schemes {
 		p, err := newPlan(l, s)
 		if err != nil {
@@ -74,15 +76,12 @@ func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error)
 		}
 		e.plans = append(e.plans, p)
 	}
-	if l.Blocks()*archive.BlockSize <= cacheValues/rows {
-		e.cache = make([]slot, l.Blocks())
-		for i := range e.cache {
-			e.cache[i].digests = make([]digest, len(schemes))
-		}
+	if e.fits(rows) {
+		e.digests = make([]held[[]digest], l.Blocks())
 	}
 	e.total = e.newSums()
 	for range max(min(workers, e.chunks()), 1) {
-		l := &lane{slot: slot{digests: make([]digest, len(schemes))}, groups: make([]int, archive.BlockSize)}
+		l := &lane{groups: make([]int, archive.BlockSize)}
 		if e.chunks() > 1 {
 			l.sums = e.newSums()
 		}
@@ -131,12 +130,7 @@ func (e *Engine) chunks() int { return (e.layout.Blocks() + e.chunk - 1) / e.chu
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, error) {
 	e.ctx, e.source = ctx, source
-	for i := range e.cache {
-		e.cache[i].index = -1
-	}
-	for _, l := range e.lanes {
-		l.slot.index = -1
-	}
+	e.runs++
 	// Finding cuts takes an unknown number of passes, so each gets half of what is left.
 	left := 1.0
 	for e.startCuts(); !e.cutsDone(); e.nextCuts() {
@@ -205,28 +199,13 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 		into[k].reset(s)
 	}
 	for i := chunk * e.chunk; i < min((chunk+1)*e.chunk, e.layout.Blocks()) && e.ctx.Err() == nil; i++ {
-		slot := e.load(l, i)
+		digests := e.digest(l, i)
 		for k, p := range e.plans {
 			if s == counting {
-				into[k].count(p, slot.digest(k, p), l, e.layout.Tolerance)
+				into[k].count(p, &digests[k], l, e.layout.Tolerance)
 			} else if !p.own.done || !p.exchanged.done {
-				into[k].survey(p, slot.digest(k, p))
+				into[k].survey(p, &digests[k])
 			}
 		}
 	}
-}
-
-func (e *Engine) load(l *lane, index int) *slot {
-	s := &l.slot
-	if e.cache != nil {
-		s = &e.cache[index]
-	}
-	if s.index != index {
-		s.index = index
-		e.source.Fill(&s.block, index)
-		for k := range s.digests {
-			s.digests[k].ready = false
-		}
-	}
-	return s
 }

@@ -75,8 +75,8 @@ func (s *Sample) Blocks() iter.Seq2[*archive.Block, []int] {
 		e := s.engine
 		p, l := e.plans[s.scheme], e.lanes[0]
 		for i := 0; i < e.layout.Blocks() && e.ctx.Err() == nil; i++ {
-			slot := e.load(l, i)
-			d, b := slot.digest(s.scheme, p), strata.Ranked(p.Criterion, &slot.block)
+			b := strata.Ranked(p.Criterion, e.revisit(i))
+			d := &e.digest(l, i)[s.scheme]
 			groups := classify(l.groups, d.values, s.Cuts, e.layout.Tolerance)
 			if d.skipped > 0 {
 				groups = d.spread(groups[:b.Len()])
@@ -89,6 +89,4 @@ func (s *Sample) Blocks() iter.Seq2[*archive.Block, []int] {
 }
 
 // Whole returns a block of the archive with all its members. It is valid until the next use of the sample.
-func (s *Sample) Whole(index int) *archive.Block {
-	return &s.engine.load(s.engine.lanes[0], index).block
-}
+func (s *Sample) Whole(index int) *archive.Block { return s.engine.revisit(index) }

@@ -71,14 +71,13 @@ func (t *sums) merge(s stage, other *sums) {
 }
 
 func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
-	t.own.add(d.values, 1)
-	t.skipped += d.skipped
-	low, tied := d.ranks.Random, []int(nil)
-	if p.Ties == Share && d.ranks.AnyTied {
-		low, tied = d.ranks.Below, d.ranks.Tied
+	if !p.own.surveys() {
+		t.own.add(d.values, 1) // only to find values that are not finite
 	}
+	t.skipped += d.skipped
+	low, tied := d.low, d.tied
 	groups := classify(l.groups, d.values, p.own.cuts, tolerance)
-	if counts, ranks := t.counts, p.ranks; tied == nil {
+	if counts, ranks := t.counts, p.ranks; len(tied) == 0 {
 		for c, g := range groups {
 			counts[g*ranks+low[c]]++
 		}

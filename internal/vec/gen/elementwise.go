@@ -36,9 +36,8 @@ func elementwise(name, params string, body func(e emitter, rows []row)) kernel {
 
 func elementwiseKernels() []kernel {
 	const (
-		dstX   = "dst []float64, x []float64"
-		dstXY  = dstX + ", y []float64"
-		dstXYZ = dstXY + ", z []float64"
+		dstX  = "dst []float64, x []float64"
+		dstXY = dstX + ", y []float64"
 	)
 	binary := func(name string, op func(emitter, value, value) value) kernel {
 		return elementwise(name, dstXY, func(e emitter, r []row) { r[0].set(op(e, r[1].get(), r[2].get())) })
@@ -48,9 +47,6 @@ func elementwiseKernels() []kernel {
 		binary("mul", emitter.mul),
 		binary("min", emitter.lesser),
 		binary("max", emitter.greater),
-		elementwise("mulAdd", dstXYZ, func(e emitter, r []row) {
-			r[0].set(e.fma(r[1].get(), r[2].get(), r[3].get()))
-		}),
 		elementwise("affine", dstX+", a float64, b float64", func(e emitter, r []row) {
 			r[0].set(e.fma(r[1].get(), e.scalar("a"), e.scalar("b")))
 		}),
@@ -72,9 +68,12 @@ func elementwiseKernels() []kernel {
 			e.count(total, less, e.scalar("cut"), r[1].get())
 			r[0].set(total)
 		}),
-		elementwise("boxMuller", "u []float64, v []float64", func(e emitter, r []row) {
-			radius := e.sqrt(e.mul(e.log(r[0].get()), e.float(-2)))
-			x, y := e.onCircle(radius, r[1].get())
+		// Two short loops overlap in the processor where one long one would wait on itself.
+		elementwise("squaredRadius", "u []float64", func(e emitter, r []row) {
+			r[0].set(e.mul(e.log(r[0].get()), e.float(-2)))
+		}),
+		elementwise("onCircle", "squared []float64, u []float64", func(e emitter, r []row) {
+			x, y := e.onCircle(e.sqrt(r[0].get()), r[1].get())
 			r[0].set(x)
 			r[1].set(y)
 		}),

@@ -8,9 +8,12 @@ import (
 	"go/format"
 	"log"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/pass"
 )
 
 // A kernel works on the first n cases, where n is a positive multiple of 8.
@@ -32,6 +35,7 @@ func main() {
 			build.RET()
 		}
 	}
+	pass.Compile = pass.Concat(pass.Compile, pass.FunctionPass(pruneSelfMoves))
 	build.Generate()
 	writeNetworks("../networks.go")
 
@@ -48,6 +52,15 @@ func main() {
 			return n`, k.name, strings.Join(k.arguments(), ", "))
 	})
 	writeDispatch("../dispatch_other.go", "!amd64 || purego", kernels, func(kernel) string { return "return 0" })
+}
+
+// pruneSelfMoves removes the copies that register allocation has made needless. Avo does so only for scalars.
+func pruneSelfMoves(f *ir.Function) error {
+	f.Nodes = slices.DeleteFunc(f.Nodes, func(n ir.Node) bool {
+		i, ok := n.(*ir.Instruction)
+		return ok && i.Opcode == "VMOVAPD" && i.Operands[0] == i.Operands[1]
+	})
+	return nil
 }
 
 func (k kernel) arguments() []string {

@@ -13,6 +13,7 @@ func matrixKernels() []kernel {
 		{"sortRows", "dst []float64, dstStride int, src []float64, srcStride int, rows int", sortRows},
 		{"mergeRuns", "low []float64, high []float64, stride int", mergeRuns},
 		{"rank", "data []float64, stride int, rows int, x []float64, below []int, tied []int", rank},
+		{"scale", "data []float64, stride int, rows int, sd []float64, mean []float64", scale},
 		{"sum", "x []float64, lanes []float64", sum},
 	}
 }
@@ -39,10 +40,11 @@ func uniform(t target) {
 	for i := range s {
 		s[i] = t.group().load(operand.Mem{Base: state, Disp: i * groupBytes})
 	}
+	one, nearlyOne := t.group().bits(oneBits), t.group().float(1-0x1p-53)
 	byGroup(t).loop(func(e emitter, offset reg.Register) {
 		e.eachRow(data, offset, stride, rows, func(dst operand.Mem) {
 			word := e.addInt(e.rotate(e.addInt(s[0], s[3]), 23), s[0])
-			e.store(e.sub(e.or(e.shr(word, 12), e.bits(oneBits)), e.float(1-0x1p-53)), dst)
+			e.store(e.sub(e.or(e.shr(word, 12), one), nearlyOne), dst)
 
 			// The twin's step, with each new word written in terms of the old ones to shorten the chain.
 			shifted, mixed := e.shl(s[1], 17), e.xor(s[3], s[1])
@@ -70,6 +72,14 @@ func rank(t target) {
 		})
 		e.store(below, at(belowDst, offset))
 		e.store(tied, at(tiedDst, offset))
+	})
+}
+
+func scale(t target) {
+	data, stride, rows, sds, means := base("data"), strideBytes("stride"), param("rows"), base("sd"), base("mean")
+	t.loop(func(e emitter, offset reg.Register) {
+		sd, mean := e.load(at(sds, offset)), e.load(at(means, offset))
+		e.eachRow(data, offset, stride, rows, func(m operand.Mem) { e.store(e.fma(e.load(m), sd, mean), m) })
 	})
 }
 
