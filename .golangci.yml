@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [reference]
+  build-tags: [reference, slurm]
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck and unused
   enable: [errorlint, misspell, unconvert, unparam]

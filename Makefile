@@ -7,7 +7,7 @@ DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build test test-race test-reference lint generate bench
+.PHONY: build test test-race test-reference test-slurm lint generate validity bench
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -19,11 +19,15 @@ test-race:
 	go test -race -short ./...
 
 test-reference: $(DUCKDB)
-	go test -tags reference ./...
+	go test -tags reference -timeout 15m ./...
+
+test-slurm:
+	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
 lint: $(GOLANGCI)
 	go build ./...
-	go vet -tags reference ./...
+	go vet -tags reference,slurm ./...
+	GOOS=windows go vet ./...
 	GOARCH=arm64 go vet ./...
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
@@ -31,6 +35,10 @@ lint: $(GOLANGCI)
 
 generate:
 	go generate ./...
+
+# It takes minutes, so test-reference checks the page and generate leaves it alone.
+validity:
+	go test -tags reference -run '^TestValidity' ./cmd/mcelab -update
 
 bench: build
 	go run ./internal/bench -python '$(or $(PYTHON),python3)'

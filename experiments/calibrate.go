@@ -2,106 +2,135 @@ package experiments
 
 import (
 	"context"
-	"slices"
 	"sync"
-
-	"github.com/mcelab/mcelab/results"
-	"github.com/mcelab/mcelab/tests"
+	"time"
 )
 
-// A trial is a scenario under calibration, with a tally for each test of each panel.
-type trial struct {
-	*scenario
-	panels []tests.Panel
-	notes  []string
-	// The replicates are run in batches of this size, which are the jobs from firstJob on.
-	batch, firstJob int
-
-	// Tallies only count, so batches may add to them in any order.
-	mutex   sync.Mutex
-	tallies [][]rateTally
+// An assignment is the replicates of a trial that are still to be run. Its k-th, from 0, is replicate first + k·stride.
+type assignment struct {
+	*trial
+	part          *part
+	first, stride int
+	todo          spans
 }
 
-func (r *Run) calibrate(ctx context.Context) ([]results.Set, error) {
-	s, trials := &r.study, make([]*trial, len(r.scenarios))
-	err := forEach(ctx, len(trials), s.Workers, func(ctx context.Context, i int) (err error) {
-		t := &trial{scenario: r.scenarios[i]}
-		trials[i] = t
-		t.panels, t.notes, err = t.fixCuts(ctx, false, max(s.Workers/len(trials), 1))
+func (r *Run) calibrate(ctx context.Context, p *progress) error {
+	s := &r.study
+	var (
+		work    []assignment
+		indices []int
+	)
+	for i := range r.scenarios {
+		if todo := p.parts[i].Done.missing(p.shard.size(i, s.Replicates)); len(todo) > 0 {
+			work, indices = append(work, assignment{nil, &p.parts[i], p.shard.first(i), p.shard.Count, todo}), append(indices, i)
+		}
+	}
+	err := forEach(ctx, len(work), s.Workers, func(ctx context.Context, i int) (err error) {
+		work[i].trial, err = r.trial(ctx, indices[i], max(s.Workers/len(work), 1))
 		return err
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	jobs := 0
-	for _, t := range trials {
-		t.batch, t.firstJob = min(max(int(1<<20/t.cost()), 1), 64, max(s.Replicates/(8*s.Workers), 1)), jobs
-		jobs += (s.Replicates + t.batch - 1) / t.batch
-		for _, panel := range t.panels {
-			t.tallies = append(t.tallies, make([]rateTally, len(panel.Tests)))
-		}
+	m := &meter{report: s.Progress}
+	for _, a := range work {
+		m.total += a.cost() * float64(a.todo.size())
 	}
-	meter := r.newMeter(s.Replicates)
-	err = parallel(ctx, jobs, s.Workers, func() func(context.Context, int) error {
-		w := &worker{study: s, meter: meter, lanes: max(s.Workers/jobs, 1)}
-		return func(ctx context.Context, job int) error {
-			after, _ := slices.BinarySearchFunc(trials, job+1, func(t *trial, job int) int { return t.firstJob - job })
-			return w.run(ctx, trials[after-1], job)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return r.rateTables(trials), nil
+	return (&queue{work: work, levels: s.Alpha, keep: s.KeepReplicates, tallies: &p.mutex, advance: m.add}).run(ctx, s.Workers)
 }
 
-// A worker keeps the battery of the trial that it last worked on.
-type worker struct {
-	study    *Study
-	meter    *meter
-	lanes    int
-	trial    *trial
-	battery  *tests.Battery
-	outcomes []outcome
-}
-
-// An outcome is one test of one replicate.
-type outcome struct {
-	panel, test, replicate int
-	result                 tests.Result
-	sparse, emptyStratum   bool
-	skipped                int
-}
-
-func (w *worker) run(ctx context.Context, t *trial, job int) (err error) {
-	if w.trial != t {
-		if w.battery, err = tests.NewBattery(t.panels, w.lanes); err != nil {
-			return err
-		}
-		w.trial = t
+func (r *Run) trial(ctx context.Context, scenario, workers int) (*trial, error) {
+	if r.trials != nil {
+		return r.trials[scenario], nil
 	}
-	first := (job-t.firstJob)*t.batch + 1
-	last := min(first+t.batch-1, w.study.Replicates)
-	w.outcomes = w.outcomes[:0]
-	for replicate := first; replicate <= last; replicate++ {
-		if err := w.battery.Load(ctx, t.sampler.Archive(replicate)); err != nil {
-			return err
-		}
-		for i, panel := range t.panels {
-			sample := w.battery.Sample(i)
-			for k := range panel.Tests {
-				w.outcomes = append(w.outcomes, outcome{
-					i, k, replicate, w.battery.Results(i, k, false)[0],
-					w.battery.Procedure(i, k).Sparse(sample), slices.Contains(sample.Totals, 0), sample.Skipped,
-				})
+	return r.scenarios[scenario].trial(ctx, r.study.Engine, workers)
+}
+
+// A queue hands out batches of replicates, and adds their outcomes to the tallies.
+// Tallies only count, so the order of the batches does not matter.
+type queue struct {
+	levels  []float64
+	keep    bool
+	tallies sync.Locker
+	advance func(cost float64)
+
+	mutex sync.Mutex
+	work  []assignment
+}
+
+func (q *queue) run(ctx context.Context, workers int) error {
+	left := 0
+	for _, a := range q.work {
+		left += a.todo.size()
+	}
+	// Few long archives are each shared among several workers.
+	lanes, workers := max(workers/max(left, 1), 1), min(workers, left)
+	largest := max(left/(8*max(workers, 1)), 1)
+	return forEach(ctx, workers, workers, func(ctx context.Context, _ int) (err error) {
+		var (
+			r        *rig
+			outcomes []outcome
+		)
+		for a, batch := q.take(largest); a != nil && err == nil; a, batch = q.take(largest) {
+			if r == nil || r.trial != a.trial {
+				if r, err = a.rig(lanes); err != nil {
+					break
+				}
 			}
+			outcomes, err = q.do(ctx, r, a, batch, outcomes[:0])
+		}
+		return err
+	})
+}
+
+// take returns about a millisecond of plain work, or nil if there is none left.
+func (q *queue) take(largest int) (*assignment, span) {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	for len(q.work) > 0 && len(q.work[0].todo) == 0 {
+		q.work = q.work[1:]
+	}
+	if len(q.work) == 0 {
+		return nil, span{}
+	}
+	a := &q.work[0]
+	next := &a.todo[0]
+	batch := span{next.From, min(next.To, next.From+min(max(int(1<<20/a.cost()), 1), 512, largest))}
+	if next.From = batch.To; next.From == next.To {
+		a.todo = a.todo[1:]
+	}
+	return a, batch
+}
+
+// do runs a batch. A test can be far slower than its cost says, so what is done is handed in every so often.
+func (q *queue) do(ctx context.Context, r *rig, a *assignment, batch span, outcomes []outcome) (_ []outcome, err error) {
+	done, since := span{batch.From, batch.From}, time.Now()
+	for done.To < batch.To && err == nil {
+		if outcomes, err = r.run(ctx, a.first+done.To*a.stride, outcomes); err == nil {
+			done.To++
+		}
+		if done.To == batch.To || err != nil || r.drawnTests != nil && time.Since(since) > 200*time.Millisecond {
+			q.handIn(a, done, outcomes)
+			outcomes, done.From, since = outcomes[:0], done.To, time.Now()
 		}
 	}
-	w.meter.add(t.cost() * float64(last-first+1))
-	t.mutex.Lock()
-	defer t.mutex.Unlock()
-	for _, o := range w.outcomes {
-		t.tallies[o.panel][o.test].add(o, w.study.Alpha)
+	return outcomes, err
+}
+
+func (q *queue) handIn(a *assignment, done span, outcomes []outcome) {
+	if done.From == done.To {
+		return
 	}
-	return nil
+	q.advance(a.cost() * float64(done.To-done.From))
+	q.tallies.Lock()
+	defer q.tallies.Unlock()
+	if a.part.Tallies == nil {
+		for _, panel := range a.panels {
+			a.part.Tallies = append(a.part.Tallies, make([]rateTally, len(panel.Tests)))
+		}
+	}
+	for _, o := range outcomes {
+		a.part.Tallies[o.panel][o.test].add(o, q.levels, q.keep)
+	}
+	a.part.Done, a.part.Notes = a.part.Done.with(done), a.notes
 }

@@ -112,8 +112,8 @@ func TestAdjustedPowerUndoesAWrongNull(t *testing.T) {
 		for range runs {
 			var null, flawed rateTally
 			for range n {
-				null.add(outcome{result: tests.LogPValue(0, distortion*math.Log(random.Float64()))}, nil)
-				flawed.add(outcome{result: tests.LogPValue(0, distortion*math.Log(normal.Survival(random.NormFloat64()+2)))}, nil)
+				null.add(outcome{result: tests.LogPValue(0, distortion*math.Log(random.Float64()))}, nil, false)
+				flawed.add(outcome{result: tests.LogPValue(0, distortion*math.Log(normal.Survival(random.NormFloat64()+2)))}, nil, false)
 			}
 			rate, se := flawed.adjusted(&null, 0.05)
 			sum, squares, stated = sum+rate, squares+(rate-want)*(rate-want), stated+se*se
@@ -142,12 +142,12 @@ func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
 
 func TestProgressRisesToOneAndACancelStops(t *testing.T) {
 	var heard []float64
-	s := study(CalibrateCommand, "cases=10,300 replicates=200")
+	s := study(CalibrateCommand, "cases=10,300 replicates=200 engine=members")
 	s.Progress = func(done float64) { heard = append(heard, done) }
 	if check.Must(Calibrate(t.Context(), s)); !slices.IsSorted(heard) || len(heard) < 3 || heard[len(heard)-1] != 1 {
 		t.Errorf("progress %v", heard)
 	}
-	for _, command := range tested {
+	for _, command := range []Command{SimulateCommand, CalibrateCommand} {
 		ctx, cancel := context.WithCancel(t.Context())
 		s := study(command, "cases=1e9")
 		if command == CalibrateCommand {

@@ -15,6 +15,7 @@ import (
 const (
 	maxCells = 50_000
 	maxBars  = 2_000_000
+	maxKept  = 5_000_000
 )
 
 // A scenario is the cells of a grid that share their archives: one model, with a panel for each criterion.
@@ -29,7 +30,11 @@ type scenario struct {
 type verdict struct {
 	valid bool
 	note  string
+	// histogramsOnly says that the test could run on the direct engine.
+	histogramsOnly bool
 }
+
+func verdictOf(p tests.Procedure) verdict { return verdict{p.Valid, p.Note, p.HistogramsOnly} }
 
 func (sc *scenario) cell(d tests.Design) results.Cell {
 	m := sc.sampler.Model()
@@ -73,7 +78,7 @@ type ledger struct {
 
 type entry struct{ kind, name string }
 
-func named(kind string, value fmt.Stringer) entry { return entry{kind, value.String()} }
+func entryOf(kind string, value fmt.Stringer) entry { return entry{kind, value.String()} }
 
 // record notes the outcome of forming a cell from some names, and reports whether it was formed.
 func (l *ledger) record(err error, quiet bool, names ...entry) bool {
@@ -91,9 +96,9 @@ func (l *ledger) record(err error, quiet bool, names ...entry) bool {
 // prune drops the defaults that no cell can use. If the user named them, that is an error.
 func prune[T fmt.Stringer](l *ledger, kind string, values *[]T, given bool) (err error) {
 	*values = slices.DeleteFunc(*values, func(v T) bool {
-		unused := !l.used[named(kind, v)]
+		unused := !l.used[entryOf(kind, v)]
 		if unused && given {
-			err = cmp.Or(err, l.refused[named(kind, v)])
+			err = cmp.Or(err, l.refused[entryOf(kind, v)])
 		}
 		return unused
 	})
@@ -110,25 +115,28 @@ func (r *Run) layOut(given Study) error {
 	if size > maxCells || size*float64(len(s.Alpha)) > maxBars {
 		return fmt.Errorf("the grid has %.0f cells and %d levels; split it into studies of at most %d cells, or use fewer levels", size, len(s.Alpha), maxCells)
 	}
+	if s.KeepReplicates && size*float64(s.Replicates) > maxKept {
+		return fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d", size*float64(s.Replicates), maxKept)
+	}
 	l, bars := &ledger{used: map[entry]bool{}, refused: map[entry]error{}, noted: map[string]bool{}}, 0
 	for m := range s.models() {
 		sampler, err := sim.NewSampler(m, *s.Seed)
-		if !l.record(err, false, named("world", m.World), named("family", m.Family), named("flaw", m.Flaw)) {
+		if !l.record(err, false, entryOf("world", m.World), entryOf("family", m.Family), entryOf("flaw", m.Flaw)) {
 			continue
 		}
 		sc := &scenario{sampler: sampler}
 		for _, criterion := range s.Strata {
 			d, err := tests.NewDesign(sampler.Layout(), criterion, s.Options)
-			if !l.record(err, false, named("criterion", criterion)) {
+			if !l.record(err, false, entryOf("criterion", criterion)) {
 				continue
 			}
 			panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 			for _, t := range s.Tests {
-				if p, err := tests.Prepare(t, d); l.record(err, len(given.Tests) == 0, named("test", t)) {
-					panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdict{p.Valid, p.Note})
+				if p, err := tests.Prepare(t, d); l.record(err, len(given.Tests) == 0, entryOf("test", t)) {
+					panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdictOf(p))
 				}
 			}
-			if len(panel.Tests) > 0 || r.command != CalibrateCommand {
+			if len(panel.Tests) > 0 || !slices.Contains(replicated, r.command) {
 				sc.panels, sc.verdicts = append(sc.panels, panel), append(sc.verdicts, verdicts)
 				bars += d.Cut.Groups * (d.Members + 1)
 			}
@@ -137,7 +145,7 @@ func (r *Run) layOut(given Study) error {
 			r.scenarios = append(r.scenarios, sc)
 		}
 	}
-	if bars > maxBars && r.command != CalibrateCommand {
+	if bars > maxBars && !slices.Contains(replicated, r.command) {
 		return fmt.Errorf("the histograms would have %d bars; use fewer cells, groups or members, to make at most %d", bars, maxBars)
 	}
 	r.notes = l.notes

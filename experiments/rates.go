@@ -2,7 +2,7 @@ package experiments
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -22,14 +22,14 @@ func anyFlaw(cell results.Cell, t tests.Test) testedCell {
 }
 
 // nulls finds each cell's flawless match: the flaw none, or else the first that leaves the ensemble consistent.
-func nulls(trials []*trial) map[testedCell]*rateTally {
+func (r *Run) nulls(parts []part) map[testedCell]*rateTally {
 	found := map[testedCell]*rateTally{}
-	for _, t := range trials {
+	for n, t := range r.scenarios {
 		_, none := t.sampler.Model().Flaw.(sim.None)
 		for i, panel := range t.panels {
 			for k, test := range panel.Tests {
 				if key := anyFlaw(t.cell(panel.Design), test); none || t.sampler.Consistent() && found[key] == nil {
-					found[key] = &t.tallies[i][k]
+					found[key] = &parts[n].Tallies[i][k]
 				}
 			}
 		}
@@ -37,29 +37,30 @@ func nulls(trials []*trial) map[testedCell]*rateTally {
 	return found
 }
 
-func (r *Run) rateTables(trials []*trial) []results.Set {
-	sets, flawless := make([]results.Set, len(trials)), nulls(trials)
-	for n, t := range trials {
+func (r *Run) rateTables(parts []part) []results.Set {
+	sets, flawless := make([]results.Set, len(parts)), r.nulls(parts)
+	for n, t := range r.scenarios {
 		set := &sets[n]
-		set.Notes = t.notes
+		set.Notes = slices.Clone(parts[n].Notes)
 		for i, panel := range t.panels {
 			cell := t.cell(panel.Design)
 			for k, test := range panel.Tests {
-				tally, p := &t.tallies[i][k], t.verdicts[i][k]
+				tally, p := &parts[n].Tallies[i][k], t.verdicts[i][k]
 				row := results.Rate{
-					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: Members.String(),
-					Replicates: tally.defined + tally.undefined, Undefined: tally.undefined,
+					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: tally.engine().String(),
+					Replicates: tally.Defined + tally.Undefined, Undefined: tally.Undefined,
 					Note: joinNotes(p.note, tally.note(test, panel.Design)),
 				}
 				for level, alpha := range r.study.Alpha {
-					row.Alpha, row.Rejections = alpha, tally.rejections[level]
-					set.Rates = append(set.Rates, withRates(row, tally, flawless[anyFlaw(cell, test)]))
+					row.Alpha, row.Rejections = alpha, tally.Rejections[level]
+					set.Rates = append(set.Rates, withRates(row, level, tally, flawless[anyFlaw(cell, test)]))
 				}
-				for bin, count := range tally.pValues {
+				for bin, count := range tally.PValues {
 					set.PValues = append(set.PValues, results.PValue{Cell: cell, Test: row.Test, Low: pValueEdge(bin), High: pValueEdge(bin + 1), Count: count})
 				}
-				if tally.defined == 0 {
-					set.Notes = append(set.Notes, fmt.Sprintf("%v has no rate along %s: it is undefined in every replicate (%s)", test, cell.Criterion, tally.reason))
+				set.Replicates = append(set.Replicates, tally.replicateRows(cell, row.Test)...)
+				if tally.Defined == 0 {
+					set.Notes = append(set.Notes, fmt.Sprintf("%v has no rate along %s: it is undefined in every replicate (%s)", test, cell.Criterion, tally.Reason))
 				}
 			}
 		}
@@ -67,15 +68,15 @@ func (r *Run) rateTables(trials []*trial) []results.Set {
 	return sets
 }
 
-func withRates(row results.Rate, t, null *rateTally) results.Rate {
-	if t.defined == 0 {
+func withRates(row results.Rate, level int, t, null *rateTally) results.Rate {
+	if t.Defined == 0 {
 		return row
 	}
-	rate := float64(row.Rejections) / float64(t.defined)
-	low, high := wilson(row.Rejections, t.defined)
-	row.Rate, row.RateSE, row.RateLow, row.RateHigh = &rate, new(math.Sqrt(rate*(1-rate)/float64(t.defined))), &low, &high
+	rate, se := t.rate(level)
+	low, high := wilson(row.Rejections, t.Defined)
+	row.Rate, row.RateSE, row.RateLow, row.RateHigh = &rate, &se, &low, &high
 	switch {
-	case null == nil || row.Alpha*float64(null.defined) < 1: // no critical value is known
+	case null == nil || row.Alpha*float64(null.Defined) < 1: // no critical value is known
 	case null == t:
 		row.AdjustedRate = new(row.Alpha)
 	default:
@@ -85,20 +86,32 @@ func withRates(row results.Rate, t, null *rateTally) results.Rate {
 	return row
 }
 
+func (t *rateTally) replicateRows(cell results.Cell, test string) []results.Replicate {
+	slices.SortFunc(t.Kept, func(a, b kept) int { return a.Replicate - b.Replicate })
+	rows := make([]results.Replicate, len(t.Kept))
+	for i := range t.Kept {
+		k := &t.Kept[i]
+		if rows[i] = (results.Replicate{Cell: cell, Test: test, Replicate: int64(k.Replicate), Note: k.Undefined}); k.Undefined == "" {
+			rows[i].Statistic, rows[i].PValue, rows[i].LogPValue = &k.Statistic, &k.P, &k.LogP
+		}
+	}
+	return rows
+}
+
 func (t *rateTally) note(test tests.Test, d tests.Design) string {
 	var notes []string
-	replicates := t.defined + t.undefined
-	if 2*t.sparse > replicates {
+	replicates := t.Defined + t.Undefined
+	if 2*t.Sparse > replicates {
 		notes = append(notes, sparseNote(test, d))
 	}
-	if t.undefined > 0 {
-		notes = append(notes, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", t.undefined, t.firstUndefined, t.reason))
+	if t.Undefined > 0 {
+		notes = append(notes, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", t.Undefined, t.FirstUndefined, t.Reason))
 	}
-	if t.emptyStratum > 0 {
-		notes = append(notes, fmt.Sprintf("%d replicates had an empty stratum, which was left out", t.emptyStratum))
+	if t.EmptyStratum > 0 {
+		notes = append(notes, fmt.Sprintf("%d replicates had an empty stratum, which was left out", t.EmptyStratum))
 	}
-	if t.skipped > 0 {
-		notes = append(notes, fmt.Sprintf("%d tied cases were skipped in all", t.skipped))
+	if t.Skipped > 0 {
+		notes = append(notes, fmt.Sprintf("%d tied cases were skipped in all", t.Skipped))
 	}
 	return joinNotes(notes...)
 }

@@ -40,6 +40,13 @@ type figures struct {
 			Replicates, CEP float64
 		}
 	} `json:"cep_size"`
+	Power struct {
+		Rows []struct {
+			Members int
+			Flaw    string
+			Cases   float64
+		}
+	} `json:"cases_for_power"`
 	Serial struct {
 		Pearson   float64
 		Exchange2 float64 `json:"exchange:2"`
@@ -48,7 +55,7 @@ type figures struct {
 
 func referenceFigures(t *testing.T) figures {
 	f := reference.Decode[figures](t, "theory")
-	if min(len(f.Patterns.Criteria), len(f.Regimes.Members), len(f.Flawed.Flaws), len(f.Rates.Rows), len(f.G.Cases), len(f.CEP.Rows)) == 0 {
+	if min(len(f.Patterns.Criteria), len(f.Regimes.Members), len(f.Flawed.Flaws), len(f.Rates.Rows), len(f.G.Cases), len(f.CEP.Rows), len(f.Power.Rows)) == 0 {
 		t.Fatal("a block of the reference is empty")
 	}
 	return f
@@ -90,9 +97,11 @@ func TestRatesMatchTheReference(t *testing.T) {
 		}
 	}
 	for i, cases := range f.G.Cases {
-		rates := run(t, CalibrateCommand, fmt.Sprint("tests=g,pearson replicates=1e5 cases=", cases)).Rates
-		matchesRate(t, rates[0], f.G.G[i], 4e5)
-		matchesRate(t, rates[1], f.G.Pearson[i], 4e5)
+		for _, engine := range []Engine{Members, Direct} {
+			rates := run(t, CalibrateCommand, fmt.Sprintf("tests=g,pearson replicates=1e5 cases=%d engine=%v", cases, engine)).Rates
+			matchesRate(t, rates[0], f.G.G[i], 4e5)
+			matchesRate(t, rates[1], f.G.Pearson[i], 4e5)
+		}
 	}
 	for _, row := range f.CEP.Rows {
 		matchesRate(t, run(t, CalibrateCommand, fmt.Sprintf("tests=cep members=%d cases=%d", row.Members, row.Cases)).Rates[0], row.CEP, row.Replicates)
@@ -100,4 +109,11 @@ func TestRatesMatchTheReference(t *testing.T) {
 	rates := run(t, CalibrateCommand, "world=ar1:0.95:5 tests=pearson,exchange:2").Rates
 	matchesRate(t, rates[0], f.Serial.Pearson, 3000)
 	matchesRate(t, rates[1], f.Serial.Exchange2, 3000)
+}
+
+func TestPlansMatchTheReference(t *testing.T) {
+	for _, row := range referenceFigures(t).Power.Rows {
+		p := run(t, PlanCommand, fmt.Sprintf("tests=pearson members=%d flaw=%s", row.Members, row.Flaw)).Plans[0]
+		check.Near(t, fmt.Sprint(p.Cell), float64(p.Cases), row.Cases, 0.02*row.Cases)
+	}
 }

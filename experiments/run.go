@@ -1,13 +1,13 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
@@ -22,13 +22,15 @@ type Run struct {
 	study     Study
 	scenarios []*scenario
 	notes     []string
+	// trials is set only if they had to be made to check the study.
+	trials []*trial
 }
 
 // Prepare finds whatever is wrong with a study. A cell that cannot be formed is left
 // out with a note; a world, family, flaw, criterion or test that no cell can use is an error.
 func Prepare(c Command, s Study) (*Run, error) {
 	r := &Run{command: c, study: s.withDefaults(c)}
-	err := r.study.check(c)
+	err := cmp.Or(r.study.check(c), s.checkPlan(c))
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +43,21 @@ func Prepare(c Command, s Study) (*Run, error) {
 	if c == GenerateCommand && len(r.scenarios) > 1 {
 		return nil, fmt.Errorf("generate writes one archive, and these settings make %d; give each one value", len(r.scenarios))
 	}
+	if r.study.Engine == Direct && slices.Contains(replicated, c) {
+		r.trials = make([]*trial, len(r.scenarios))
+		err = forEach(context.Background(), len(r.trials), r.study.Workers, func(ctx context.Context, i int) (err error) {
+			r.trials[i], err = r.scenarios[i].trial(ctx, Direct, 1)
+			return err
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
 	return r, nil
 }
+
+// Command returns the question that the run answers.
+func (r *Run) Command() Command { return r.command }
 
 // Study returns the study with its defaults filled in.
 func (r *Run) Study() Study { return r.study }
@@ -61,61 +76,56 @@ func (r *Run) Name() string {
 // Archive returns the first cell's archive of the study's Replicate: the very one that [Calibrate] uses.
 func (r *Run) Archive() archive.Source { return r.scenarios[0].sampler.Archive(r.study.Replicate) }
 
-// Do runs the study. If the context ends first, it returns the context's error.
+// Do runs the study, and stores nothing: [Run.Open] does. If the context ends first, it returns the context's error.
 func (r *Run) Do(ctx context.Context) (*results.Set, error) {
-	var (
-		parts []results.Set
-		err   error
-	)
-	switch r.command {
-	case SimulateCommand:
-		parts, err = r.eachScenario(ctx, r.simulate)
-	case TheoryCommand:
-		parts, err = r.eachScenario(ctx, r.theory)
-	case CalibrateCommand:
-		parts, err = r.calibrate(ctx)
-	default:
-		err = errors.New("generate makes no tables; call Archive")
-	}
-	if err != nil {
+	p := r.newProgress(whole)
+	if err := r.work(ctx, p); err != nil {
 		return nil, err
 	}
+	return r.tables(p), nil
+}
+
+// work does what a shard's progress lacks.
+func (r *Run) work(ctx context.Context, p *progress) error {
+	switch r.command {
+	case SimulateCommand:
+		return r.eachScenario(ctx, p, r.simulate)
+	case TheoryCommand:
+		return r.eachScenario(ctx, p, r.theory)
+	case PlanCommand:
+		return r.eachScenario(ctx, p, r.plan)
+	case CalibrateCommand:
+		return r.calibrate(ctx, p)
+	}
+	return errors.New("generate makes no tables; call Archive")
+}
+
+// tables takes the progress of the whole study.
+func (r *Run) tables(p *progress) *results.Set {
 	set := &results.Set{Notes: slices.Clone(r.notes)}
-	for _, part := range parts {
-		set.Append(part)
+	if r.command == CalibrateCommand {
+		for _, rows := range r.rateTables(p.parts) {
+			set.Append(rows)
+		}
+	}
+	for _, one := range p.parts {
+		if one.rows != nil {
+			set.Append(*one.rows)
+			set.Notes = append(set.Notes, one.Notes...)
+		}
 	}
 	set.Notes = axis(set.Notes, func(note string) string { return note })
-	return set, nil
+	return set
 }
 
-// parallel does jobs 0 to n − 1, in about that order. Each worker calls start once, for a function with its own state.
-func parallel(ctx context.Context, n, workers int, start func() func(ctx context.Context, job int) error) error {
-	var next atomic.Int64
-	group, running := errgroup.WithContext(ctx)
-	for range min(workers, n) {
-		group.Go(func() error {
-			work := start()
-			for running.Err() == nil {
-				job := int(next.Add(1)) - 1
-				if job >= n {
-					break
-				}
-				if err := work(running, job); err != nil {
-					return err
-				}
-			}
-			return nil
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	return ctx.Err()
-}
-
-// forEach is parallel for workers without state.
+// forEach does jobs 0 to n − 1, in about that order, and stops at the first error.
 func forEach(ctx context.Context, n, workers int, work func(ctx context.Context, job int) error) error {
-	return parallel(ctx, n, workers, func() func(context.Context, int) error { return work })
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(max(workers, 1))
+	for job := 0; job < n && running.Err() == nil; job++ {
+		group.Go(func() error { return work(running, job) })
+	}
+	return cmp.Or(group.Wait(), ctx.Err())
 }
 
 // A task is one scenario's work, with the workers that it may use and where to report its progress.
@@ -125,11 +135,22 @@ type task struct {
 	advance func(share float64)
 }
 
-func (r *Run) eachScenario(ctx context.Context, work func(context.Context, task) (results.Set, error)) ([]results.Set, error) {
-	parts, meter := make([]results.Set, len(r.scenarios)), r.newMeter(1)
-	return parts, forEach(ctx, len(parts), r.study.Workers, func(ctx context.Context, i int) (err error) {
-		sc := r.scenarios[i]
-		parts[i], err = work(ctx, task{sc, max(r.study.Workers/len(parts), 1), func(share float64) { meter.add(share * sc.cost()) }})
+func (r *Run) eachScenario(ctx context.Context, p *progress, work func(context.Context, task) (results.Set, error)) error {
+	var todo []int
+	m := &meter{report: r.study.Progress}
+	for i, sc := range r.scenarios {
+		if len(p.parts[i].Done) < p.shard.size(i, 1) {
+			todo, m.total = append(todo, i), m.total+sc.cost()
+		}
+	}
+	return forEach(ctx, len(todo), r.study.Workers, func(ctx context.Context, job int) error {
+		sc := r.scenarios[todo[job]]
+		rows, err := work(ctx, task{sc, max(r.study.Workers/len(todo), 1), func(share float64) { m.add(share * sc.cost()) }})
+		if err == nil {
+			p.mutex.Lock()
+			defer p.mutex.Unlock()
+			p.parts[todo[job]] = part{Done: spans{{0, 1}}, Notes: rows.Notes, rows: &rows}
+		}
 		return err
 	})
 }
@@ -139,14 +160,6 @@ type meter struct {
 	mutex       sync.Mutex
 	done, total float64
 	report      func(float64)
-}
-
-func (r *Run) newMeter(replicates int) *meter {
-	m := &meter{report: r.study.Progress}
-	for _, sc := range r.scenarios {
-		m.total += sc.cost() * float64(replicates)
-	}
-	return m
 }
 
 func (m *meter) add(cost float64) {

@@ -21,6 +21,8 @@ type Setting struct {
 	Key, Help string
 	// Axis says that the setting takes several values, with commas between.
 	Axis bool
+	// Switch says that the setting is true or false.
+	Switch bool
 
 	commands []Command
 	set      func(s *Study, text string) error
@@ -33,7 +35,7 @@ func (f Setting) Set(s *Study, text string) error { return f.set(s, text) }
 
 // Default returns what a command takes if the setting is not given, or "" if its Help says so.
 func (f Setting) Default(c Command) string {
-	if f.get == nil || f.Key == "cut" || f.Key == "groups" || f.Key == "bins" {
+	if f.get == nil || f.Key == "cut" || f.Key == "groups" || f.Key == "bins" || f.Key == "flaw" && c == PlanCommand {
 		return ""
 	}
 	s := Study{}.withDefaults(c)
@@ -41,23 +43,29 @@ func (f Setting) Default(c Command) string {
 	return text
 }
 
+// Commands returns every command.
+func Commands() []Command { return slices.Clone(every) }
+
 // Settings returns what a command can be told.
 func Settings(c Command) []Setting {
 	return slices.DeleteFunc(slices.Clone(settings), func(f Setting) bool { return !slices.Contains(f.commands, c) })
 }
 
 var (
-	every      = []Command{SimulateCommand, CalibrateCommand, TheoryCommand, GenerateCommand}
-	stratified = []Command{SimulateCommand, CalibrateCommand, TheoryCommand}
-	tested     = []Command{SimulateCommand, CalibrateCommand}
-	replicated = []Command{CalibrateCommand}
+	every      = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand}
+	stratified = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand}
+	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand}
+	replicated = []Command{CalibrateCommand, PlanCommand}
 	single     = []Command{SimulateCommand, GenerateCommand}
+	planned    = []Command{PlanCommand}
+	unplanned  = []Command{SimulateCommand, CalibrateCommand, TheoryCommand, GenerateCommand}
 )
 
 var settings = []Setting{
 	names("world", "how the true distribution moves from case to case", every, sim.ParseWorld, func(s *Study) *[]sim.World { return &s.Worlds }),
 	names("family", "the shape of that distribution", every, sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
-	names("flaw", "how the ensemble departs from it; + combines flaws", every, sim.ParseFlaw, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
+	names("flaw", "how the ensemble departs from it; + combines flaws", unplanned, sim.ParseFlaw, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
+	names("flaw", "the flaw to detect; to solve for its size, its name is enough", planned, parseUnsized, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
 	numbers("members", "the ensemble size K", every, counter("members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.Members }),
 	numbers("cases", "the archive's length N", every, counter("cases", 1, sim.MaxCases), func(s *Study) *[]int { return &s.Cases }),
 	names("strata", "the criteria to stratify along", stratified, strata.Parse, func(s *Study) *[]strata.Criterion { return &s.Strata }),
@@ -77,11 +85,40 @@ var settings = []Setting{
 	count("swaps", "simulated archives behind each p-value of a swap: test", tested, 1, tests.MaxSwaps, func(s *Study) *int { return &s.Swaps }),
 	count("replicates", "archives for each cell of the grid", replicated, 1, maxReplicates, func(s *Study) *int { return &s.Replicates }),
 	count("replicate", "which of calibrate's archives to draw", single, 1, maxReplicates, func(s *Study) *int { return &s.Replicate }),
-	numbers("alpha", "the level of the tests", tested, level, func(s *Study) *[]float64 { return &s.Alpha }),
-	choice("engine", "auto or members", replicated, func(text string) (Engine, error) {
+	numbers("alpha", "the level of the tests", tested, probability("level", "0.05"), func(s *Study) *[]float64 { return &s.Alpha }),
+	choice("engine", "members draws every case, direct only the histograms, and auto takes direct where it is exact", replicated, func(text string) (Engine, error) {
 		i, err := grammar.Choice("engine", text, engineNames...)
 		return Engine(i), err
 	}, func(s *Study) *Engine { return &s.Engine }),
+	{
+		Key: "keep-replicates", Help: "also write every replicate's p-value", Switch: true, commands: []Command{CalibrateCommand},
+		set: func(s *Study, text string) (err error) {
+			s.KeepReplicates, err = grammar.Switch(text)
+			return err
+		},
+		get: func(s *Study) (string, string) { return "", fmt.Sprint(s.KeepReplicates) },
+	},
+	numbers("power", "the power to reach", planned, probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
+	choice("solve", "cases, or flaw for the smallest that --cases can detect", planned, func(text string) (Unknown, error) {
+		i, err := grammar.Choice("thing to solve for", text, unknownNames...)
+		return Unknown(i), err
+	}, func(s *Study) *Unknown { return &s.Solve }),
+	{
+		Key: "per-year", Help: "the cases in a year, to give the answer in years too", commands: planned,
+		set: func(s *Study, text string) (err error) {
+			if s.PerYear, err = grammar.Number(strings.TrimSpace(text)); err == nil && s.PerYear <= 0 {
+				err = fmt.Errorf("a year cannot have %s cases; give a number above 0, like 365", text)
+			}
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if s.PerYear == 0 {
+				return "", ""
+			}
+			return "", grammar.Format(s.PerYear)
+		},
+	},
+	count("max-cases", "where to give up; by default, at what a few seconds can try", planned, 1, sim.MaxCases, func(s *Study) *int { return &s.MaxCases }),
 	{
 		Key: "seed", Help: "the same seed gives the same numbers", commands: every,
 		set: func(s *Study, text string) error {
@@ -110,12 +147,14 @@ func counter(what string, low, high int) func(string) (int, error) {
 	}
 }
 
-func level(text string) (float64, error) {
-	alpha, err := grammar.Number(text)
-	if err != nil {
-		return 0, err
+func probability(what, example string) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		p, err := grammar.Number(text)
+		if err != nil {
+			return 0, err
+		}
+		return p, checkProbability(what, example, p)
 	}
-	return alpha, checkAlpha(alpha)
 }
 
 func quoted(text string) (string, string) {
@@ -185,7 +224,8 @@ func (s *Study) toml(c Command) string {
 	_, command := quoted(string(c))
 	text := "command = " + command + "\n"
 	for _, f := range Settings(c) {
-		if f.get != nil {
+		// A plan that solves for the cases is given none.
+		if f.get != nil && (f.Key != "cases" || c != PlanCommand || s.Solve != SolveCases) {
 			if _, literal := f.get(s); literal != "" {
 				text += f.Key + " = " + literal + "\n"
 			}

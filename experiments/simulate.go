@@ -53,7 +53,7 @@ func (r *Run) simulate(ctx context.Context, t task) (set results.Set, err error)
 		o := observation{t.cell(panel.Design), panel.Design, t.sampler.Consistent(), battery.Sample(i)}
 		o.addStrata(&set, patterns[i])
 		for k, test := range panel.Tests {
-			o.addTest(&set, test, battery.Procedure(i, k), battery.Results(i, k, true))
+			o.addTest(&set, test, t.verdicts[i][k], battery.Sparse(i, k), battery.Results(i, k, true))
 		}
 		if slices.ContainsFunc(panel.Tests, tests.HasCurves) {
 			o.addCurves(&set)
@@ -151,31 +151,38 @@ func (o observation) shareError(share, cases float64) *float64 {
 	return new(math.Sqrt(share * (1 - share) / cases))
 }
 
-func joinNotes(notes ...string) string {
-	return strings.Join(slices.DeleteFunc(notes, func(note string) bool { return note == "" }), ". ")
+// joinNotes makes sentences of notes, which begin with a plain word or a number.
+func joinNotes(notes ...string) (joined string) {
+	for _, note := range notes {
+		if joined != "" && note != "" {
+			note = ". " + strings.ToUpper(note[:1]) + note[1:]
+		}
+		joined += note
+	}
+	return joined
 }
 
 // sparseNote warns of an asymptotic null with too few cases.
 func sparseNote(t tests.Test, d tests.Design) string {
 	if d.Layout.Lead > 1 {
-		return "expected counts are under 5, too few for its null; use more cases or fewer bins"
+		return "expected counts are too small for its null at this lead; use fewer contrasts or more cases"
 	}
 	return fmt.Sprintf("expected counts are under 5, too few for its null; use swap:%v", t)
 }
 
-func (o observation) addTest(set *results.Set, t tests.Test, p tests.Procedure, found []tests.Result) {
+func (o observation) addTest(set *results.Set, t tests.Test, v verdict, tooFew bool, found []tests.Result) {
 	_, isStep := t.(tests.Step)
 	sparse := ""
-	if p.Sparse(o.Sample) {
+	if tooFew {
 		sparse = sparseNote(t, o.design)
 	}
 	for stratum, r := range found {
 		if stratum > 0 && o.Totals[stratum-1] == 0 && r.Undefined != "" {
 			continue
 		}
-		row := results.Test{Cell: o.cell, Test: t.String(), Stratum: int64(stratum), Valid: p.Valid, Consistent: o.consistent, Note: joinNotes(p.Note, sparse)}
+		row := results.Test{Cell: o.cell, Test: t.String(), Stratum: int64(stratum), Valid: v.valid, Consistent: o.consistent, Note: joinNotes(v.note, sparse)}
 		if r.Undefined != "" {
-			row.Note = joinNotes("undefined: "+r.Undefined, p.Note)
+			row.Note = joinNotes("undefined: "+r.Undefined, v.note)
 		} else {
 			row.Statistic, row.PValue, row.LogPValue = &r.Statistic, &r.P, &r.LogP
 			if r.DOF > 0 {

@@ -1,7 +1,8 @@
 // Package experiments runs studies: a grid of models, criteria and tests.
 //
 // [Simulate] draws one archive for each cell, [Calibrate] draws many and counts
-// rejections, and [Theory] draws none. The same study and seed give the same
+// rejections, [Plan] searches for the archive that gives a power, and [Theory] draws none.
+// The same study and seed give the same
 // tables for any number of workers.
 package experiments
 
@@ -37,6 +38,17 @@ type Study struct {
 	Replicates int
 	Alpha      []float64
 	Engine     Engine
+	// KeepReplicates asks [Calibrate] for every p-value.
+	KeepReplicates bool
+
+	// Power has the targets of [Plan], and Solve says what it varies to reach them.
+	Power []float64
+	Solve Unknown
+	// PerYear, unless 0, is the number of cases in a year, for answers in years.
+	PerYear float64
+	// MaxCases is where [Plan] gives up. If 0, that depends on what a case costs.
+	MaxCases int
+
 	// Replicate is the archive that [Simulate] and [Run.Archive] draw, counted from 1.
 	Replicate int
 	// Seed is 1 if nil.
@@ -56,9 +68,11 @@ const (
 	Auto Engine = iota
 	// Members draws every member of every case.
 	Members
+	// Direct draws the histograms as one multinomial, at a cost that does not grow with the cases.
+	Direct
 )
 
-var engineNames = []string{"auto", "members"}
+var engineNames = []string{"auto", "members", "direct"}
 
 func (e Engine) String() string { return engineNames[e] }
 
@@ -70,6 +84,7 @@ const (
 	SimulateCommand  Command = "simulate"
 	CalibrateCommand Command = "calibrate"
 	TheoryCommand    Command = "theory"
+	PlanCommand      Command = "plan"
 	GenerateCommand  Command = "generate"
 )
 
@@ -110,6 +125,10 @@ func (s Study) withDefaults(c Command) Study {
 	if s.Tests = axis(s.Tests, tests.Test.String, tests.Defaults()...); c == TheoryCommand || c == GenerateCommand {
 		s.Tests = nil
 	}
+	s.Power = axis(s.Power, grammar.Format, 0.8)
+	if c == PlanCommand && s.Solve == SolveFlaw {
+		s.Flaws = withSizes(s.Flaws)
+	}
 	s.Swaps = cmp.Or(s.Swaps, tests.DefaultSwaps)
 	s.Replicates, s.Replicate = cmp.Or(s.Replicates, 10_000), cmp.Or(s.Replicate, 1)
 	s.Seed = cmp.Or(s.Seed, new(int64(1)))
@@ -119,11 +138,6 @@ func (s Study) withDefaults(c Command) Study {
 
 // check finds what is wrong whatever the grid's other values are.
 func (s Study) check(c Command) error {
-	for _, alpha := range s.Alpha {
-		if err := checkAlpha(alpha); err != nil {
-			return err
-		}
-	}
 	for i := range max(len(s.Members), len(s.Cases)) {
 		m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.None{}}
 		m.Members, m.Cases = s.Members[i%len(s.Members)], s.Cases[i%len(s.Cases)]
@@ -136,20 +150,23 @@ func (s Study) check(c Command) error {
 		return fmt.Errorf("unknown command %q; use one of the constants of package experiments", c)
 	case c == TheoryCommand && len(s.Cases) > 1:
 		return errors.New("theory does not depend on the number of cases; give one number, for its estimates")
-	case s.Engine < Auto || s.Engine > Members:
+	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
 	}
 	return cmp.Or(
+		checkProbability("level", "0.05", s.Alpha...), checkProbability("power", "0.8", s.Power...),
 		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
 		within("workers", s.Workers, 1, maxWorkers), s.Check(),
 	)
 }
 
-func checkAlpha(alpha float64) error {
-	if alpha > 0 && alpha < 1 {
-		return nil
+func checkProbability(what, example string, values ...float64) error {
+	for _, p := range values {
+		if !(p > 0 && p < 1) {
+			return fmt.Errorf("a %s of %v is not between 0 and 1; give one like %s", what, p, example)
+		}
 	}
-	return fmt.Errorf("a level of %v is not between 0 and 1; give one like 0.05", alpha)
+	return nil
 }
 
 func within(what string, n, low, high int) error {
@@ -166,6 +183,9 @@ func Simulate(ctx context.Context, s Study) (*results.Set, error) { return do(ct
 func Calibrate(ctx context.Context, s Study) (*results.Set, error) {
 	return do(ctx, CalibrateCommand, s)
 }
+
+// Plan returns the smallest archive, or flaw, with which each test reaches the wanted power.
+func Plan(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, PlanCommand, s) }
 
 // Theory returns each cell's histograms, exact where that is possible and else estimated.
 func Theory(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, TheoryCommand, s) }

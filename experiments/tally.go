@@ -5,49 +5,92 @@ import "math"
 // pValueBins is the number of bins of the table pvalues.
 const pValueBins = 20
 
-// A rateTally counts what one test did in one cell. Its size does not depend on the number of replicates.
+// A rateTally counts what one test did in one cell. But for Kept, its size does not depend on the number of replicates.
 type rateTally struct {
-	defined, undefined int64
-	rejections         []int64 // by level
-	pValues            [pValueBins]int64
-	evidence           *evidence
+	Direct             bool
+	Defined, Undefined int64
+	Rejections         []int64 // by level
+	PValues            [pValueBins]int64
+	Evidence           *evidence
 
-	// reason is why the earliest undefined replicate, firstUndefined, is so.
-	reason         string
-	firstUndefined int
-	// sparse and emptyStratum count replicates, and skipped counts cases.
-	sparse, emptyStratum, skipped int64
+	// Reason is why the earliest undefined replicate, FirstUndefined, is so.
+	Reason         string
+	FirstUndefined int
+	// Sparse and EmptyStratum count replicates, and Skipped counts cases.
+	Sparse, EmptyStratum, Skipped int64
+	// Kept has every replicate, in no order, if the study asks for that.
+	Kept []kept
 }
 
-func (t *rateTally) add(o outcome, levels []float64) {
-	if t.rejections == nil {
-		t.rejections, t.evidence = make([]int64, len(levels)), new(evidence)
+type kept struct {
+	Replicate          int
+	Statistic, P, LogP float64
+	Undefined          string
+}
+
+func (t *rateTally) add(o outcome, levels []float64, keep bool) {
+	if t.Direct = o.direct; keep {
+		t.Kept = append(t.Kept, kept{o.replicate, o.result.Statistic, o.result.P, o.result.LogP, o.result.Undefined})
 	}
-	t.skipped += int64(o.skipped)
+	if t.Rejections == nil {
+		t.Rejections, t.Evidence = make([]int64, len(levels)), new(evidence)
+	}
+	t.Skipped += int64(o.skipped)
 	if o.sparse {
-		t.sparse++
+		t.Sparse++
 	}
 	if o.emptyStratum {
-		t.emptyStratum++
+		t.EmptyStratum++
 	}
 	if o.result.Undefined != "" {
-		if t.undefined++; t.undefined == 1 || o.replicate < t.firstUndefined {
-			t.reason, t.firstUndefined = o.result.Undefined, o.replicate
+		if t.Undefined++; t.Undefined == 1 || o.replicate < t.FirstUndefined {
+			t.Reason, t.FirstUndefined = o.result.Undefined, o.replicate
 		}
 		return
 	}
-	t.defined++
+	t.Defined++
 	for i, alpha := range levels {
 		if o.result.P <= alpha {
-			t.rejections[i]++
+			t.Rejections[i]++
 		}
 	}
 	bin := min(int(o.result.P*pValueBins), pValueBins-1)
 	if bin > 0 && o.result.P <= pValueEdge(bin) {
 		bin--
 	}
-	t.pValues[bin]++
-	t.evidence.add(o.result.LogP)
+	t.PValues[bin]++
+	t.Evidence.add(o.result.LogP)
+}
+
+func (t *rateTally) merge(other *rateTally) {
+	if other.Undefined > 0 && (t.Undefined == 0 || other.FirstUndefined < t.FirstUndefined) {
+		t.Reason, t.FirstUndefined = other.Reason, other.FirstUndefined
+	}
+	t.Defined, t.Undefined = t.Defined+other.Defined, t.Undefined+other.Undefined
+	t.Sparse, t.EmptyStratum, t.Skipped = t.Sparse+other.Sparse, t.EmptyStratum+other.EmptyStratum, t.Skipped+other.Skipped
+	addCounts(t.Rejections, other.Rejections)
+	addCounts(t.PValues[:], other.PValues[:])
+	addCounts(t.Evidence[:], other.Evidence[:])
+	t.Kept = append(t.Kept, other.Kept...)
+}
+
+func addCounts[N int64 | uint32](dst, more []N) {
+	for i, n := range more {
+		dst[i] += n
+	}
+}
+
+func (t *rateTally) engine() Engine {
+	if t.Direct {
+		return Direct
+	}
+	return Members
+}
+
+// rate returns the share of the defined replicates that rejected at a level, and its standard error.
+func (t *rateTally) rate(level int) (rate, se float64) {
+	rate = float64(t.Rejections[level]) / float64(t.Defined)
+	return rate, math.Sqrt(rate * (1 - rate) / float64(t.Defined))
 }
 
 func pValueEdge(i int) float64 { return float64(i) / pValueBins }
@@ -70,12 +113,12 @@ func (e *evidence) add(logP float64) {
 // power returns the rate of a test that rejects the share alpha of the null's
 // replicates with the least p. It rejects at random within the bin where that share ends.
 func (t *rateTally) power(null *rateTally, alpha float64) float64 {
-	left, rejected := alpha*float64(null.defined), 0.0
-	for bin := len(t.evidence) - 1; bin >= 0; bin-- {
-		if inNull := float64(null.evidence[bin]); inNull > left {
-			return (rejected + left/inNull*float64(t.evidence[bin])) / float64(t.defined)
+	left, rejected := alpha*float64(null.Defined), 0.0
+	for bin := len(t.Evidence) - 1; bin >= 0; bin-- {
+		if inNull := float64(null.Evidence[bin]); inNull > left {
+			return (rejected + left/inNull*float64(t.Evidence[bin])) / float64(t.Defined)
 		}
-		left, rejected = left-float64(null.evidence[bin]), rejected+float64(t.evidence[bin])
+		left, rejected = left-float64(null.Evidence[bin]), rejected+float64(t.Evidence[bin])
 	}
 	return 1
 }
@@ -85,15 +128,17 @@ func (t *rateTally) power(null *rateTally, alpha float64) float64 {
 // them as independent, which overstates it, since the two cells share their draws.
 func (t *rateTally) adjusted(null *rateTally, alpha float64) (rate, se float64) {
 	rate = t.power(null, alpha)
-	sizeError := math.Sqrt(alpha * (1 - alpha) / float64(null.defined))
+	sizeError := math.Sqrt(alpha * (1 - alpha) / float64(null.Defined))
 	low, high := max(alpha-2*sizeError, 0), min(alpha+2*sizeError, 1)
 	slope := (t.power(null, high) - t.power(null, low)) / (high - low)
-	return rate, math.Hypot(math.Sqrt(rate*(1-rate)/float64(t.defined)), slope*sizeError)
+	return rate, math.Hypot(math.Sqrt(rate*(1-rate)/float64(t.Defined)), slope*sizeError)
 }
+
+const z95 = 1.959963984540054
 
 // wilson returns Wilson's 95% interval for a proportion.
 func wilson(successes, trials int64) (low, high float64) {
-	const z = 1.959963984540054
+	const z = z95
 	x, n := float64(successes), float64(trials)
 	centre, half := x+z*z/2, z*math.Sqrt(x*(n-x)/n+z*z/4)
 	low, high = (centre-half)/(n+z*z), (centre+half)/(n+z*z)

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -26,7 +27,9 @@ var awkward = &Set{Tests: []Test{
 func stored(t *testing.T) string {
 	t.Helper()
 	path := t.TempDir()
-	if err := check.Must(Claim(path, Provenance{Stream: 7, Settings: "seed = 1\n"})).Write(awkward); err != nil {
+	folder := check.Must(Claim(path, Provenance{Stream: 7, Settings: "seed = 1\n"}, Terms{}))
+	defer folder.Close()
+	if err := folder.Write(awkward); err != nil {
 		t.Fatal(err)
 	}
 	return filepath.Join(path, "tests.parquet")
@@ -64,6 +67,12 @@ func TestEveryFormKeepsNullsZerosAndText(t *testing.T) {
 	}
 }
 
+func TestPackingKeepsNullsApartFromZeros(t *testing.T) {
+	if got := check.Must(Unpack(check.Must(awkward.Pack()))); !reflect.DeepEqual(got, awkward) {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 	err := withFile(stored(t), func(f *parquet.File) error {
 		for key, want := range map[string]string{FormatKey: "1", StreamKey: "7", ProgramKey: "devel", SettingsKey: "seed = 1\n"} {
@@ -83,14 +92,19 @@ func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 
 func TestAFolderKeepsItsStudy(t *testing.T) {
 	folder := filepath.Dir(stored(t))
-	check.Must(Claim(folder, Provenance{Settings: "seed = 1\n"}))
-	if _, err := Claim(folder, Provenance{Settings: "seed = 2\n"}); err == nil || !strings.Contains(err.Error(), "another study") {
+	held := check.Must(Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true}))
+	check.Must(Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true})).Close()
+	if _, err := Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "in use") {
+		t.Errorf("a second process got the error %v", err)
+	}
+	held.Close()
+	if _, err := Claim(folder, Provenance{Settings: "seed = 2\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "another study") {
 		t.Errorf("another study got the error %v", err)
 	}
 	if err := os.Remove(filepath.Join(folder, StudyFile)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Claim(folder, Provenance{Settings: "seed = 1\n"}); err == nil || !strings.Contains(err.Error(), "unknown study") {
+	if _, err := Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "unknown study") {
 		t.Errorf("tables without a study got the error %v", err)
 	}
 }

@@ -10,7 +10,7 @@ type Cell struct {
 	Family  string `parquet:"family,dict"`
 	Flaw    string `parquet:"flaw,dict"`
 	Members int64  `parquet:"members"`
-	// Cases is 0, and null in a table, for theory, which has no archive.
+	// Cases is 0, and null in a table, for theory and for a plan without an answer.
 	Cases     int64  `parquet:"cases,optional"`
 	Criterion string `parquet:"criterion,dict"`
 }
@@ -130,42 +130,41 @@ type CEP struct {
 	ExpectedExceedance float64 `parquet:"expected_exceedance"`
 }
 
-// A Set is all that a run found.
-type Set struct {
-	Histograms []Histogram
-	Strata     []Stratum
-	Tests      []Test
-	Rates      []Rate
-	PValues    []PValue
-	CEP        []CEP
-	// Notes say what was left out, estimated or undefined.
-	Notes []string
+// A Replicate row is one test of one of a calibration's archives.
+type Replicate struct {
+	Cell
+	Test      string   `parquet:"test,dict"`
+	Replicate int64    `parquet:"replicate"`
+	Statistic *float64 `parquet:"statistic"`
+	PValue    *float64 `parquet:"p_value"`
+	LogPValue *float64 `parquet:"log_p_value"`
+	Note      string   `parquet:"note,optional,dict"`
 }
 
-// Append adds the rows and notes of another set.
-func (s *Set) Append(other Set) {
-	s.Histograms = append(s.Histograms, other.Histograms...)
-	s.Strata = append(s.Strata, other.Strata...)
-	s.Tests = append(s.Tests, other.Tests...)
-	s.Rates = append(s.Rates, other.Rates...)
-	s.PValues = append(s.PValues, other.PValues...)
-	s.CEP = append(s.CEP, other.CEP...)
-	s.Notes = append(s.Notes, other.Notes...)
-}
-
-func (s *Set) all() []Table {
-	return []Table{
-		tableOf("histograms", s.Histograms), tableOf("rates", s.Rates), tableOf("strata", s.Strata),
-		tableOf("tests", s.Tests), tableOf("pvalues", s.PValues), tableOf("cep", s.CEP),
-	}
-}
-
-// Tables returns the tables that have rows, the main one first.
-func (s *Set) Tables() (tables []Table) {
-	for _, t := range s.all() {
-		if t.Len > 0 {
-			tables = append(tables, t)
-		}
-	}
-	return tables
+// A Plan row is the smallest archive, or flaw, with which a test reaches a power.
+// The answer stands in the Cell, as Cases or as Flaw.
+type Plan struct {
+	Cell
+	Test      string  `parquet:"test,dict"`
+	Alpha     float64 `parquet:"alpha"`
+	Target    float64 `parquet:"target"`
+	Reachable bool    `parquet:"reachable"`
+	// CasesLow and CasesHigh are a 95% interval for the answer. An end that could not be found is null.
+	CasesLow  *int64 `parquet:"cases_low"`
+	CasesHigh *int64 `parquet:"cases_high"`
+	// Power and Size are measured at the answer, on replicates that the search did not use.
+	Power   *float64 `parquet:"power"`
+	Size    *float64 `parquet:"size"`
+	Note    string   `parquet:"note,optional"`
+	PowerSE *float64 `parquet:"power_se"`
+	SizeSE  *float64 `parquet:"size_se"`
+	Valid   bool     `parquet:"valid"`
+	Engine  string   `parquet:"engine,optional,dict"`
+	// The years are the cases over those of one year.
+	Years     *float64 `parquet:"years"`
+	YearsLow  *float64 `parquet:"years_low"`
+	YearsHigh *float64 `parquet:"years_high"`
+	// FlawLow and FlawHigh are the weaker and the stronger end of a 95% interval for a flaw that was solved for.
+	FlawLow  string `parquet:"flaw_low,optional"`
+	FlawHigh string `parquet:"flaw_high,optional"`
 }

@@ -49,7 +49,7 @@ type Table struct {
 	each   func(visit func(parquet.Row) error) error
 }
 
-func tableOf[R Histogram | Stratum | Test | Rate | PValue | CEP](name string, rows []R) Table {
+func tableOf[R row](name string, rows []R) Table {
 	schema := parquet.NewSchema(name, parquet.SchemaOf(new(R)))
 	return Table{name, int64(len(rows)), schema, func(visit func(parquet.Row) error) error {
 		var row parquet.Row

@@ -166,6 +166,17 @@ func ParseFlaw(text string) (Flaw, error) {
 	return all, checkFlaw(all)
 }
 
+// ExampleFlaw returns a flaw of the named kind, in a usual size.
+func ExampleFlaw(name string) (Flaw, bool) {
+	for _, example := range flaws.Examples() {
+		if strings.HasPrefix(example, name+":") {
+			flaw, err := flaws.Parse(example)
+			return flaw, err == nil
+		}
+	}
+	return nil, false
+}
+
 func checkFlaw(flaw Flaw) error {
 	seen := map[string]bool{}
 	for _, part := range Parts(flaw) {

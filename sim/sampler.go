@@ -125,7 +125,10 @@ func (s *Sampler) Layout() archive.Layout { return s.layout }
 func (s *Sampler) Consistent() bool { return s.consistent }
 
 // Archive returns a replicate, counted from 1.
-func (s *Sampler) Archive(replicate int) archive.Source { return source{s, s.key.Sub(replicate)} }
+func (s *Sampler) Archive(replicate int) archive.Source { return source{s, s.Key(replicate)} }
+
+// Key returns the address of a replicate's random streams.
+func (s *Sampler) Key(replicate int) archive.Key { return s.key.Sub(replicate) }
 
 type source struct {
 	*Sampler

@@ -72,11 +72,20 @@ func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
 	return err
 }
 
+// LoadHistograms gives a panel an archive of which only the rank histograms are known, one
+// stratum's after another. Only procedures that are HistogramsOnly may then run.
+func (b *Battery) LoadHistograms(panel int, counts []float64) {
+	b.samples = b.engine.SetCounts(panel, counts)
+}
+
+// Sparse reports whether the loaded archive has too few cases for a test's null.
+func (b *Battery) Sparse(panel, test int) bool {
+	sparse := b.procedures[panel][test].Sparse
+	return sparse != nil && sparse(b.samples[panel])
+}
+
 // Sample returns the loaded archive as a panel sees it.
 func (b *Battery) Sample(panel int) *tally.Sample { return b.samples[panel] }
-
-// Procedure returns a prepared test.
-func (b *Battery) Procedure(panel, test int) Procedure { return b.procedures[panel][test] }
 
 // Results runs one test on the loaded archive. It returns the joint result and, if each
 // is set, then one for each stratum. They are valid until the next call, and mean

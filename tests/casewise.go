@@ -54,7 +54,7 @@ func counter(groups, classes int, purpose string, class classifier) func(*tally.
 // equallyLikely is Pearson's test that the classes are equally likely.
 func equallyLikely(d Design, t Test, bins flatness.Bins, class classifier) Procedure {
 	count := counter(d.Cut.Groups, bins.Ranks(), t.String(), class)
-	return Procedure{Smallest: narrowest(bins), Run: func(s *tally.Sample, results []Result) {
+	return Procedure{Sparse: sparseAt(narrowest(bins)), Run: func(s *tally.Sample, results []Result) {
 		counts := count(s)
 		add(s, results, func(g int) Result {
 			return Result{Statistic: bins.Pearson(bins.Merge(counts[g], counts[g])), DOF: float64(bins.Len() - 1)}
@@ -184,7 +184,7 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 			return Result{Statistic: sums[g] * sums[g] / variances[g], DOF: 1}
 		}, ChiSquare)
 	}
-	return d.judge(Procedure{Run: run, Smallest: 1.0 / coarseCells}, d.unless(d.Profile.Kind.Flat(), t))
+	return d.judge(Procedure{Run: run, Sparse: sparseAt(1.0 / coarseCells)}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
 // squaredDistance returns the verification's δ² less the mean δ² of a case, and the variance of δ².

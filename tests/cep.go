@@ -34,7 +34,7 @@ func logistic(d Design, t Test, leastMembers int, point func(b *block, c int) (x
 		return Procedure{}, fmt.Errorf("%v holds every case in memory; use at most 2e7 cases", t)
 	}
 	data := make(regression, d.Cut.Groups)
-	return Procedure{Smallest: 1.0 / coarseCells, Run: func(s *tally.Sample, results []Result) {
+	return Procedure{Sparse: sparseAt(1.0 / coarseCells), Run: func(s *tally.Sample, results []Result) {
 		data.reset()
 		eachCase(s, func(b *block, c, g int) {
 			x, exceeded := point(b, c)

@@ -1,8 +1,11 @@
 package tests
 
 import (
+	"slices"
+
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/flatness"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -22,7 +25,8 @@ func (t Exchange) String() string {
 
 // Prepare implements [Test].
 func (t Exchange) Prepare(d Design) (Procedure, error) {
-	contrasts, ranks := d.Binning().Len()-1, d.Members+1
+	bins := d.Binning()
+	contrasts, ranks := bins.Len()-1, bins.Ranks()
 	if t.Contrasts > 0 {
 		contrasts = min(contrasts, t.Contrasts)
 	}
@@ -46,7 +50,25 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 			}
 		}
 	}
-	return Procedure{Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Smallest: 1 / float64(contrasts+1)}, nil
+	// C contrasts see a histogram about as finely as C + 1 cells do.
+	cells := flatness.NewBins(bins.Len(), contrasts+1)
+	var expected []float64
+	sparse := func(s *tally.Sample) bool {
+		for g := range s.Totals {
+			expected = s.Exchange.Expected(expected[:0], g)
+			if slices.ContainsFunc(cells.Merge(expected, bins.Merge(expected, expected)), func(count float64) bool {
+				// Dependent cases count for fewer.
+				return few(count / float64(d.Layout.Lead))
+			}) {
+				return true
+			}
+		}
+		return false
+	}
+	return Procedure{
+		Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Sparse: sparse,
+		HistogramsOnly: d.Profile.Kind.Flat() && d.Layout.Lead == 1,
+	}, nil
 }
 
 // contrastsByRank gives each rank the contrasts of its bin.

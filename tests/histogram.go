@@ -6,6 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/flatness"
@@ -16,7 +18,7 @@ import (
 // summed is the procedure of a statistic of each stratum's binned histogram that adds over strata.
 func summed(bins flatness.Bins, of func(counts []float64) Result, null func(statistic, dof float64) Result) Procedure {
 	var merged []float64
-	return Procedure{Smallest: narrowest(bins), Run: func(s *tally.Sample, results []Result) {
+	return Procedure{Sparse: sparseAt(narrowest(bins)), HistogramsOnly: true, Run: func(s *tally.Sample, results []Result) {
 		add(s, results, func(g int) Result {
 			merged = bins.Merge(merged, s.Counts[g])
 			return of(merged)
@@ -84,13 +86,26 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 	if !stepped || slices.ContainsFunc(d.Profile.Steps, func(k int) bool { return !slices.Contains(steps, k) }) {
 		problem = fmt.Sprintf("a perfect ensemble is not level between these steps along %v; use exchange:2", d.Criterion)
 	}
-	return d.judgeHistogram(summed(bins, func(counts []float64) Result {
+	p := summed(bins, func(counts []float64) Result {
 		r := Result{Statistic: bins.Step(counts, steps), DOF: float64(dof), Estimated: len(steps) > 0}
 		if r.Estimated {
 			r.Estimate = bins.Theta(counts, steps[0])
 		}
 		return r
-	}, ChiSquare), problem)
+	}, ChiSquare)
+	// A low plateau expects less than its share of the stratum.
+	plateaus, width := slices.Concat([]int{0}, steps, []int{bins.Ranks()}), narrowest(bins)*float64(bins.Ranks())
+	p.Sparse = func(s *tally.Sample) bool {
+		for _, counts := range s.Counts {
+			for i, end := range plateaus[1:] {
+				if few(floats.Sum(counts[plateaus[i]:end]) / float64(end-plateaus[i]) * width) {
+					return true
+				}
+			}
+		}
+		return false
+	}
+	return d.judgeHistogram(p, problem)
 }
 
 // Slope tests for a linear trend in the histogram (Jolliffe and Primo 2008).
@@ -118,7 +133,7 @@ func polynomial(d Design, t Test, degree int) (Procedure, error) {
 	p := summed(bins, func(counts []float64) Result {
 		return Result{Statistic: flatness.Projection(counts, contrast), DOF: 1}
 	}, ChiSquare)
-	p.Smallest = 1 / float64(degree+1)
+	p.Sparse = sparseAt(1 / float64(degree+1))
 	return d.judgeHistogram(p, d.unlessFlat())
 }
 
@@ -166,7 +181,7 @@ func cumulative(d Design, form func(flatness.Bins) flatness.Cumulative) (Procedu
 		}
 		return LogPValue(statistic, nulls[strata].LogSurvival(statistic))
 	})
-	p.Smallest = max(p.Smallest, 1.0/coarseCells)
+	p.Sparse = sparseAt(max(narrowest(bins), 1.0/coarseCells))
 	return d.judgeHistogram(p, d.unlessFlat())
 }
 
@@ -187,7 +202,7 @@ func (KolmogorovSmirnov) Prepare(d Design) (Procedure, error) {
 			return LogPValue(statistic, null().LogSurvival(statistic, s.Totals[g]))
 		})
 	}
-	return d.judgeHistogram(Procedure{Run: run, Smallest: max(narrowest(bins), 1.0/coarseCells)}, d.unlessFlat())
+	return d.judgeHistogram(Procedure{Run: run, Sparse: sparseAt(max(narrowest(bins), 1.0/coarseCells)), HistogramsOnly: true}, d.unlessFlat())
 }
 
 // EValue bets on each rank from those before it. Its statistic is the largest

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -92,19 +93,20 @@ type Procedure struct {
 	Note  string
 	// Contrasts is the number of contrasts that the sample's exchange sums must have.
 	Contrasts int
-	// Smallest is the least share of a stratum's cases that a cell of the statistic expects.
-	// It is 0 if the null distribution holds for any number of cases.
-	Smallest float64
+	// Sparse reports whether a sample has too few cases for an asymptotic null. It is nil for an exact one.
+	Sparse func(s *tally.Sample) bool
+	// HistogramsOnly says that Run needs nothing of an archive but its rank histograms.
+	HistogramsOnly bool
 }
 
-// Sparse reports whether some cell expects under 5 cases, too few for an asymptotic null.
-func (p Procedure) Sparse(s *tally.Sample) bool {
-	for _, cases := range s.Totals {
-		if expected := cases * p.Smallest; expected > 0 && expected < 5-1e-9 {
-			return true
-		}
+// few reports whether a cell expects some cases, but under 5.
+func few(expected float64) bool { return expected > 0 && expected < 5-1e-9 }
+
+// sparseAt is Sparse for a statistic whose smallest cell expects this share of a stratum.
+func sparseAt(share float64) func(*tally.Sample) bool {
+	return func(s *tally.Sample) bool {
+		return slices.ContainsFunc(s.Totals, func(cases float64) bool { return few(cases * share) })
 	}
-	return false
 }
 
 // A Result is a test's answer for one stratum, or for all jointly.

@@ -26,16 +26,20 @@ func define(flags *pflag.FlagSet, name, help, byDefault string, set func(string)
 	flags.Lookup(name).DefValue = byDefault
 }
 
+// defineSwitch adds a flag that needs no value.
+func defineSwitch(flags *pflag.FlagSet, name, help string, set func(string) error) {
+	define(flags, name, help, "", set)
+	flags.Lookup(name).NoOptDefVal = "true"
+}
+
 // definePath adds a flag that names a file or folder.
-func definePath(flags *pflag.FlagSet, name, help, byDefault string) *string {
-	path := new(string)
+func definePath(flags *pflag.FlagSet, path *string, name, help, byDefault string) {
 	define(flags, name, help, byDefault, func(text string) error {
 		if *path = text; text == "" || strings.HasPrefix(text, "--") {
 			return errors.New("the path is missing; put one after the flag")
 		}
 		return nil
 	})
-	return path
 }
 
 // explain turns pflag's error into a cause and a mend.
@@ -56,7 +60,7 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 		given = "-" + name
 	}
 	for _, other := range commands() {
-		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && flags.Lookup(name) == nil {
+		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && !theirs.Lookup(name).Hidden && flags.Lookup(name) == nil {
 			return wrong("%s has no flag %s; leave it out, or use %s", cmd.name, given, other.name)
 		}
 	}
@@ -65,10 +69,17 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 	if near := grammar.Nearest(strings.ToLower(name), names); near != "" {
 		return wrong("%s has no flag %s; did you mean --%s?", cmd.name, given, near)
 	}
+	if cmd.passes {
+		return wrong("%s has no flag %s; put options for sbatch after --", cmd.name, given)
+	}
 	return wrong("%s has no flag %s; see mcelab %[1]s --help", cmd.name, given)
 }
 
-func (cmd command) checkOperands(args []string) error {
+func (cmd command) checkOperands(flags *pflag.FlagSet) error {
+	args := flags.Args()
+	if dash := flags.ArgsLenAtDash(); cmd.passes && dash >= 0 {
+		args = args[:dash]
+	}
 	switch {
 	case cmd.operand == "" && len(args) > 0:
 		return wrong("%q belongs to no flag; put commas and no spaces between values, or see mcelab %s --help", args[0], cmd.name)
@@ -89,12 +100,10 @@ const (
 	csvFormat
 )
 
-func defineFormat(flags *pflag.FlagSet) *format {
-	f := new(format)
+func (f *format) define(flags *pflag.FlagSet) {
 	define(flags, "format", "text, json, or csv for the main table", "text", func(text string) error {
 		i, err := grammar.Choice("format", text, "text", "json", "csv")
 		*f = format(i)
 		return err
 	})
-	return f
 }

@@ -12,8 +12,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/spf13/pflag"
-
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/results"
@@ -23,26 +21,20 @@ import (
 var generateCommand = command{
 	name: "generate", summary: "write one simulated archive as CSV or Parquet",
 	about: "Writes one archive, with the columns case, obs, m1 to mK, true_mean and true_sd. It is the very " +
-		"archive that calibrate uses as that replicate. It replaces a file only if that holds a generated archive.",
+		"archive that calibrate uses as that replicate when it draws members. It replaces a file only if that holds a generated archive.",
 	example: "mcelab generate --flaw bias:0.2 --cases 500 --replicate 7 --file biased.csv",
-	define: func(flags *pflag.FlagSet) action {
-		study := defineStudy(flags, experiments.GenerateCommand)
-		path := definePath(flags, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
-		return func(ctx context.Context, c console, _ []string) error {
-			run, err := experiments.Prepare(experiments.GenerateCommand, *study)
-			if err != nil {
-				return wrongCall{err}
-			}
-			if *path != "" && *path != "-" {
-				return generateFile(ctx, c, run, *path)
-			}
-			out := bufio.NewWriter(c.out)
-			if err := cmp.Or(archive.WriteCSV(ctx, out, run.Archive()), out.Flush()); err != nil {
-				return printFailed(err)
-			}
-			return nil
-		}
-	},
+	define:  studyAction(experiments.GenerateCommand),
+}
+
+func generate(ctx context.Context, c console, run *experiments.Run, path string) error {
+	if path != "" && path != "-" {
+		return generateFile(ctx, c, run, path)
+	}
+	out := bufio.NewWriter(c.out)
+	if err := cmp.Or(archive.WriteCSV(ctx, out, run.Archive()), out.Flush()); err != nil {
+		return printFailed(err)
+	}
+	return nil
 }
 
 func generateFile(ctx context.Context, c console, run *experiments.Run, path string) error {

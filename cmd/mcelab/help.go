@@ -31,6 +31,9 @@ func (cmd command) help(flags *pflag.FlagSet) string {
 		p.line("\nFlags:")
 	}
 	flags.VisitAll(func(f *pflag.Flag) {
+		if f.Hidden {
+			return
+		}
 		text := f.Usage
 		if f.DefValue != "" {
 			text += " (default " + f.DefValue + ")"
@@ -38,9 +41,9 @@ func (cmd command) help(flags *pflag.FlagSet) string {
 		if kind, ok := kindOfFlag(f.Name); ok {
 			text += ". Names: " + strings.Join(kind.usages(), ", ")
 		}
-		p.wrap(pad("  --"+f.Name, 16), text)
+		p.wrap(pad("  --"+f.Name+" ", 16), text)
 	})
-	if flags.Lookup("strata") != nil {
+	if f := flags.Lookup("strata"); f != nil && !f.Hidden {
 		p.line("")
 		p.wrap("", "Commas make a grid, as in --members 11,51, and from..to/step is a range, as in "+
 			"--flaw bias:0..0.3/0.1. mcelab list explains every name.")

@@ -50,7 +50,8 @@ var listCommand = command{
 	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, criteria or tests.",
 	example: "mcelab list flaws",
 	define: func(flags *pflag.FlagSet) action {
-		form := defineFormat(flags)
+		form := new(format)
+		form.define(flags)
 		return func(_ context.Context, c console, args []string) error {
 			chosen, err := chooseKinds(args)
 			if err != nil {

@@ -47,11 +47,19 @@ func printFailed(err error) error {
 }
 
 // tell writes one line, whatever the text holds. If that fails there is nowhere left to say so.
-func (c console) tell(text string) {
-	if strings.ContainsFunc(text, unicode.IsControl) {
-		text = strings.Trim(strconv.Quote(text), `"`)
+func (c console) tell(text string) { _, _ = fmt.Fprintln(c.err, printable(text)) }
+
+// printable writes control characters as escapes.
+func printable(text string) string {
+	var out strings.Builder
+	for _, r := range text {
+		if unicode.IsControl(r) {
+			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			out.WriteRune(r)
+		}
 	}
-	_, _ = fmt.Fprintln(c.err, text)
+	return out.String()
 }
 
 // An action is a command whose flags have been read. It gets the arguments that are left.
@@ -62,12 +70,17 @@ type command struct {
 	// operand is the one argument that the command takes beside its flags, in brackets if it may be left out.
 	operand        string
 	about, example string
+	// passes says that the command takes further words after "--".
+	passes bool
 	// define adds the command's flags.
 	define func(*pflag.FlagSet) action
 }
 
 func commands() []command {
-	return []command{simulateCommand, calibrateCommand, theoryCommand, generateCommand, showCommand, listCommand, versionCommand}
+	return []command{
+		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand,
+		runCommand, submitCommand, statusCommand, mergeCommand, showCommand, listCommand, versionCommand,
+	}
 }
 
 func main() {
@@ -83,7 +96,7 @@ func run(ctx context.Context, args []string, c console) int {
 		return statusDone
 	}
 	if errors.Is(err, context.Canceled) {
-		c.tell("mcelab: interrupted; the same command starts the run again")
+		c.tell("mcelab: interrupted; the same command goes on from what is saved")
 		return statusInterrupted
 	}
 	c.tell("mcelab: " + err.Error())
@@ -117,7 +130,7 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	} else if err != nil {
 		return cmd.explain(err, flags)
 	}
-	if err := cmd.checkOperands(flags.Args()); err != nil {
+	if err := cmd.checkOperands(flags); err != nil {
 		return err
 	}
 	return act(ctx, c, flags.Args())

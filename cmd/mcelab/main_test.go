@@ -50,42 +50,56 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "mine.csv", "date,obs\n")
 	for line, want := range map[string]string{
-		"simulat":                                   "did you mean simulate?",
-		"simulate --members 0":                      "--members: members cannot be 0; give from 1 to 10000",
-		"simulate --members 1.5":                    "not a whole number; write one like",
-		"simulate --members":                        "--members has no value; put one",
-		"simulate --members 11 51":                  `"51" belongs to no flag; put commas`,
-		"simulate -members 5":                       "did you mean --members?",
-		"simulate --strata gap:9:3":                 "k must be below m; write gap:k:m, like gap:3:9",
-		"simulate --strata medain":                  "did you mean median?",
-		"simulate --strata member:14":               "at least 14 members, not 13; use more",
-		"simulate --strata mean --tests step":       "which mean is not; use exchange:2",
-		"simulate --flaw bias":                      "B is missing; write bias:B, like bias:0.1",
-		"simulate --flaw bias:nan":                  "B is not a number; write",
-		"simulate --flaw bias:1+sprd:2":             "did you mean spread?",
-		"simulate --flaw shape:gama:2":              "did you mean gamma?",
-		"simulate --world ar1:0.9:2 --family t:5":   "built of normals, not of t:5; use",
-		"simulate --groups 3 --cut mean":            "makes 2 groups, not 3; use the cut equal",
-		"simulate --groups 2 --cut 0:1":             "make 3 groups, not 2; leave",
-		"simulate --replicates 5":                   "leave it out, or use calibrate",
-		"simulate --out mine.csv/results":           "not a directory; choose another with --out",
-		"simulate --format xml":                     "choose from text, json, csv",
-		"calibrate --alpha 2":                       "not between 0 and 1; give one like 0.05",
-		"calibrate --replicats 5":                   "did you mean --replicates?",
-		"calibrate --replicates 0":                  "cannot be 0; give from 1",
-		"calibrate --bins 1":                        "cannot be 1; give from 2",
-		"calibrate --seed -1":                       "cannot be -1; give from 0",
-		"calibrate --cases 1..1e9":                  "more than 10000 values; take larger steps",
-		"calibrate --members 5000 --tests exchange": "too large with 5000 contrasts in 1 groups; use fewer",
-		"generate --members 5,6":                    "make 2; give each one value",
-		"generate --file a.txt":                     "end its name in .csv or .parquet",
-		"generate --file mine.csv":                  "did not generate; choose another name",
-		"generate --file nowhere/a.csv":             "no such file or directory; choose another",
-		"show":                                      "needs a FILE; write it like",
-		"show absent.parquet":                       "no such file or directory; check the path",
-		"show mine.csv":                             "is not a whole Parquet file",
-		"show .":                                    "holds no tables; give",
-		"list flws":                                 "did you mean flaws?",
+		"simulat":                                      "did you mean simulate?",
+		"simulate --members 0":                         "--members: members cannot be 0; give from 1 to 10000",
+		"simulate --members 1.5":                       "not a whole number; write one like",
+		"simulate --members":                           "--members has no value; put one",
+		"simulate --members 11 51":                     `"51" belongs to no flag; put commas`,
+		"simulate -members 5":                          "did you mean --members?",
+		"simulate --strata gap:9:3":                    "k must be below m; write gap:k:m, like gap:3:9",
+		"simulate --strata medain":                     "did you mean median?",
+		"simulate --strata member:14":                  "at least 14 members, not 13; use more",
+		"simulate --strata mean --tests step":          "which mean is not; use exchange:2",
+		"simulate --flaw bias":                         "B is missing; write bias:B, like bias:0.1",
+		"simulate --flaw bias:nan":                     "B is not a number; write",
+		"simulate --flaw bias:1+sprd:2":                "did you mean spread?",
+		"simulate --flaw shape:gama:2":                 "did you mean gamma?",
+		"simulate --world ar1:0.9:2 --family t:5":      "built of normals, not of t:5; use",
+		"simulate --groups 3 --cut mean":               "makes 2 groups, not 3; use the cut equal",
+		"simulate --groups 2 --cut 0:1":                "make 3 groups, not 2; leave",
+		"simulate --replicates 5":                      "leave it out, or use calibrate",
+		"simulate --out mine.csv/results":              "not a directory; choose another with --out",
+		"simulate --format xml":                        "choose from text, json, csv",
+		"calibrate --alpha 2":                          "not between 0 and 1; give one like 0.05",
+		"calibrate --replicats 5":                      "did you mean --replicates?",
+		"calibrate --replicates 0":                     "cannot be 0; give from 1",
+		"calibrate --bins 1":                           "cannot be 1; give from 2",
+		"calibrate --seed -1":                          "cannot be -1; give from 0",
+		"calibrate --cases 1..1e9":                     "more than 10000 values; take larger steps",
+		"calibrate --members 5000 --tests exchange":    "too large with 5000 contrasts in 1 groups; use fewer",
+		"generate --members 5,6":                       "make 2; give each one value",
+		"generate --file a.txt":                        "end its name in .csv or .parquet",
+		"generate --file mine.csv":                     "did not generate; choose another name",
+		"generate --file nowhere/a.csv":                "no such file or directory; choose another",
+		"plan":                                         "needs a flaw to detect; give one like",
+		"plan --flaw bias":                             "has no size; give one like bias:0.1",
+		"plan --flaw bias:1 --cases 9":                 "leave it out, or add --solve flaw",
+		"plan --flaw flat-spread --solve flaw":         "no size to solve for; give",
+		"plan --flaw bias:1 --power 0.05":              "reached by chance",
+		"calibrate --engine direct --strata median":    "cuts move with the archive",
+		"calibrate --engine direct --tests cep":        "reads more than the histograms); use the engine auto",
+		"calibrate --keep-replicates --replicates 1e8": "use fewer cells or replicates",
+		"run absent.toml":                              "no such file or directory; check the path",
+		"run mine.csv":                                 "mine.csv, line 1: this is not TOML",
+		"run mine.csv --shard 3/2":                     "write I/N like 3/10",
+		"submit mine.csv --partition=p":                "put options for sbatch after --",
+		"merge .":                                      "is no result folder",
+		"status .":                                     "is no result folder",
+		"show":                                         "needs a FILE; write it like",
+		"show absent.parquet":                          "no such file or directory; check the path",
+		"show mine.csv":                                "is not a whole Parquet file",
+		"show .":                                       "holds no tables; give",
+		"list flws":                                    "did you mean flaws?",
 	} {
 		status, out, err := call(t.Context(), line)
 		if status != statusWrongCall || out != "" || strings.Count(err, "\n") != 1 || !strings.Contains(err, want) {
@@ -99,8 +113,13 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 
 func TestExamplesInHelpAndReadmeRun(t *testing.T) {
 	readme := string(check.Must(os.ReadFile("../../README.md")))
+	docs := os.DirFS(check.Must(filepath.Abs("../../docs")))
 	t.Chdir(t.TempDir())
+	if err := os.CopyFS("docs", docs); err != nil {
+		t.Fatal(err)
+	}
 	mustCall(t, "calibrate --replicates 10 --out results")
+	mustCall(t, "run results/study.toml --replicates 2e4 --shard 1/1 --out results")
 	for _, cmd := range commands() {
 		help := mustCall(t, "help "+cmd.name)
 		for line := range strings.Lines(help) {
@@ -160,7 +179,7 @@ func holdPage(t *testing.T, name, want string) {
 		write(t, path, want)
 	}
 	if got, _ := os.ReadFile(path); string(got) != want {
-		t.Errorf("%s is stale; run make generate", name)
+		t.Errorf("%s is stale; run make generate or make validity", name)
 	}
 }
 

@@ -16,7 +16,8 @@ var showCommand = command{
 	about:   "Prints a Parquet table that mcelab wrote. Given a result folder, it prints each of its tables, or as CSV the main one.",
 	example: "mcelab show results/rates.parquet --format csv",
 	define: func(flags *pflag.FlagSet) action {
-		form := defineFormat(flags)
+		form := new(format)
+		form.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
 			tables, err := readTables(args[0])
 			if err != nil {

@@ -16,7 +16,7 @@ var simulateCommand = command{
 		"beside what theory expects, with the tests' verdicts. With no flags it repeats the " +
 		"experiment of Siegert et al. (2012), Fig. 1.",
 	example: "mcelab simulate --flaw spread:0.9 --strata none,median --cases 5e4",
-	define:  studyAction(experiments.SimulateCommand, describeSimulation),
+	define:  studyAction(experiments.SimulateCommand),
 }
 
 func describeSimulation(p *page, study experiments.Study, set *results.Set) {

@@ -11,7 +11,9 @@ var theoryCommand = command{
 		"along external criteria, one member and a gap. Where nothing exact is known, as along mean " +
 		"or sd, it says so and gives an estimate from --cases cases with its standard error.",
 	example: "mcelab theory --members 11 --strata median,iqr --groups 3",
-	define: studyAction(experiments.TheoryCommand, func(p *page, _ experiments.Study, set *results.Set) {
-		eachModel(p, set, func(results.Cell) {}, func([]results.Histogram, []results.Cell) {})
-	}),
+	define:  studyAction(experiments.TheoryCommand),
+}
+
+func describeTheory(p *page, set *results.Set) {
+	eachModel(p, set, func(results.Cell) {}, func([]results.Histogram, []results.Cell) {})
 }

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // A File is a hidden neighbour of its path until it is committed.
@@ -18,12 +19,14 @@ type File struct {
 }
 
 // Create starts a file, which must be ended by Commit.
-func Create(path string) (*File, error) {
+func Create(path string) (*File, error) { return create(path, 0o666) }
+
+func create(path string, mode fs.FileMode) (*File, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return nil, errors.New("it is not an ordinary file")
 	}
 	hidden := filepath.Join(filepath.Dir(path), "."+rand.Text()[:12]+".partial")
-	temporary, err := os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	temporary, err := os.OpenFile(hidden, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return nil, Cause(err)
 	}
@@ -59,6 +62,38 @@ func Write(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return f.Commit(write)
+}
+
+// WriteText writes a file that holds text.
+func WriteText(path, text string) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}
+
+// WriteProgram writes a file that can be run.
+func WriteProgram(path string, content io.Reader) error {
+	f, err := create(path, 0o777)
+	if err != nil {
+		return err
+	}
+	return f.Commit(func(w io.Writer) error {
+		_, err := io.Copy(w, content)
+		return err
+	})
+}
+
+var partialName = regexp.MustCompile(`^\.[A-Z2-7]{12}\.partial$`)
+
+// Sweep removes what killed processes left half written in a folder, as far as it can. Nobody may be writing there.
+func Sweep(folder string) {
+	entries, _ := os.ReadDir(folder)
+	for _, e := range entries {
+		if partialName.MatchString(e.Name()) {
+			_ = os.Remove(filepath.Join(folder, e.Name()))
+		}
+	}
 }
 
 // Cause strips the operation and path from a file system error, for a caller that names the file itself.

@@ -15,6 +15,12 @@ func Choice(kind, text string, names ...string) (int, error) {
 	return 0, Unknown(kind, text, names)
 }
 
+// Switch reads true or false.
+func Switch(text string) (bool, error) {
+	i, err := Choice("setting of a switch", text, "false", "true")
+	return i == 1, err
+}
+
 // Unknown says that name is not among names, and offers the nearest, or else all.
 func Unknown(kind, name string, names []string) error {
 	if near := Nearest(name, names); near != "" {

@@ -153,6 +153,14 @@ func (s *Sums) Add(strata [][]int, low, tied []int) {
 	clear(s.m[:len(low)*size])
 }
 
+// AddFlat takes independent cases whose stratum does not depend on their rank, as one histogram after another.
+func (s *Sums) AddFlat(counts []float64) {
+	floats.Add(s.observed, counts)
+	for g := range s.groups {
+		s.entering[g*s.runs()] += floats.Sum(row(counts, g, s.ranks))
+	}
+}
+
 func transfer(plus, minus, x []float64) {
 	for i, v := range x {
 		plus[i] += v

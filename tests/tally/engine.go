@@ -146,11 +146,23 @@ func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, err
 	}
 	for i, s := range e.samples {
 		s.Cuts, s.Skipped = e.plans[i].own.cuts, e.total[i].skipped
-		for g, counts := range s.Counts {
-			s.Totals[g] = cases(counts)
-		}
+		s.addUp()
 	}
 	return e.samples, e.checkFinite()
+}
+
+// SetCounts makes a scheme's sample that of given histograms, one stratum's after another.
+// It has no cuts or blocks, and exchange sums only along a flat criterion.
+func (e *Engine) SetCounts(scheme int, counts []float64) []*Sample {
+	t, s := &e.total[scheme], e.samples[scheme]
+	t.reset(counting)
+	copy(t.counts, counts)
+	if t.test != nil {
+		t.test.AddFlat(counts)
+	}
+	s.Cuts, s.Skipped = nil, 0
+	s.addUp()
+	return e.samples
 }
 
 type stage int

@@ -105,8 +105,12 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	}
 }
 
-// cases adds up a histogram, whose shared counts make whole cases but for rounding.
-func cases(counts []float64) float64 { return math.Round(floats.Sum(counts)) }
+// addUp sets the totals. Shared counts make whole cases but for rounding.
+func (s *Sample) addUp() {
+	for g, counts := range s.Counts {
+		s.Totals[g] = math.Round(floats.Sum(counts))
+	}
+}
 
 func (e *Engine) checkFinite() error {
 	for i, t := range e.total {

@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/results"
+)
+
+// A grid is a printed table of cells. Settings that never change go in its heading, and notes below it.
+type grid struct {
+	settings [][]field
+	findings [][]string
+	notes    []string
+	numbers  map[string]int
+}
+
+type field struct{ name, value string }
+
+// add takes a row. Settings that are empty in every row are left out.
+func (g *grid) add(cell results.Cell, more []field, findings []string, note string) {
+	cases := ""
+	if cell.Cases > 0 {
+		cases = fmt.Sprint(cell.Cases)
+	}
+	g.settings = append(g.settings, append([]field{
+		{"world", cell.World}, {"family", cell.Family}, {"flaw", cell.Flaw},
+		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"criterion", cell.Criterion},
+	}, more...))
+	if note != "" {
+		if g.numbers == nil {
+			g.numbers = map[string]int{}
+		}
+		if g.numbers[note] == 0 {
+			g.notes = append(g.notes, note)
+			g.numbers[note] = len(g.notes)
+		}
+		last := &findings[len(findings)-1]
+		*last = strings.TrimSpace(fmt.Sprintf("%s [%d]", *last, g.numbers[note]))
+	}
+	g.findings = append(g.findings, findings)
+}
+
+func (g *grid) write(p *page, title string, headings ...string) {
+	var fixed []string
+	rows := make([][]string, len(g.settings)+1)
+	for c, first := range g.settings[0] {
+		if slices.ContainsFunc(g.settings, func(row []field) bool { return row[c] != first }) {
+			rows[0] = append(rows[0], first.name)
+			for i, row := range g.settings {
+				rows[i+1] = append(rows[i+1], row[c].value)
+			}
+		} else if first.value != "" {
+			fixed = append(fixed, first.name+" "+first.value)
+		}
+	}
+	rows[0] = append(rows[0], headings...)
+	for i, findings := range g.findings {
+		rows[i+1] = append(rows[i+1], findings...)
+	}
+	p.line("%s", title)
+	if len(fixed) > 0 {
+		p.wrap("", strings.Join(fixed, ", "))
+	}
+	p.line("")
+	if p.table(rows); len(g.notes) > 0 {
+		p.line("")
+	}
+	for i, note := range g.notes {
+		p.wrap(fmt.Sprintf("[%d] ", i+1), note)
+	}
+}

@@ -1,0 +1,164 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
+)
+
+// A launch is a study with where its results go.
+type launch struct {
+	command   experiments.Command
+	study     experiments.Study
+	out, file string
+	format    format
+	dryRun    bool
+	shard     experiments.Shard
+}
+
+// define adds the flags of the launch's command.
+func (l *launch) define(flags *pflag.FlagSet) {
+	for _, s := range experiments.Settings(l.command) {
+		set := func(text string) error { return s.Set(&l.study, text) }
+		if s.Switch {
+			defineSwitch(flags, s.Key, s.Help, set)
+		} else {
+			define(flags, s.Key, s.Help, s.Default(l.command), set)
+		}
+	}
+	if l.command == experiments.GenerateCommand {
+		definePath(flags, &l.file, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
+		return
+	}
+	definePath(flags, &l.out, "out", "the result folder", "mcelab-out/"+string(l.command)+"-HASH")
+	l.format.define(flags)
+	defineSwitch(flags, "dry-run", "say what would be done and how long it takes, and stop", func(text string) (err error) {
+		l.dryRun, err = grammar.Switch(text)
+		return err
+	})
+}
+
+// studyAction defines a command whose flags are a study.
+func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
+	return func(flags *pflag.FlagSet) action {
+		l := &launch{command: name}
+		l.define(flags)
+		return func(ctx context.Context, c console, _ []string) error { return l.start(ctx, c) }
+	}
+}
+
+func (l *launch) folder(run *experiments.Run) string {
+	return cmp.Or(l.out, filepath.Join("mcelab-out", run.Name()))
+}
+
+func (l *launch) start(ctx context.Context, c console) error {
+	bar := c.progress()
+	l.study.Progress = bar.set
+	run, err := experiments.Prepare(l.command, l.study)
+	switch {
+	case err != nil:
+		return wrongCall{err}
+	case l.command == experiments.GenerateCommand:
+		return generate(ctx, c, run, l.file)
+	case l.dryRun:
+		return describeWorkload(ctx, c, run, l.shard.Count)
+	}
+	job, err := run.Open(l.folder(run), l.shard)
+	if err != nil {
+		return badFolder(err)
+	}
+	defer job.Close()
+	c.note(job.Notes)
+	set, err := job.Do(ctx)
+	if bar.clear(); set != nil {
+		return c.report(l.format, job, set, err)
+	}
+	if err == nil {
+		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard, slurm.Quote(job.Folder.Path)))
+	}
+	return err
+}
+
+// badFolder names the flag by which to choose another.
+func badFolder(err error) error {
+	if text := err.Error(); strings.HasSuffix(text, "choose another") || strings.HasSuffix(text, "choose another folder") {
+		return wrong("%w with --out", err)
+	}
+	return wrongCall{err}
+}
+
+func (c console) note(notes []string) {
+	for _, note := range notes {
+		c.tell("note: " + note)
+	}
+}
+
+// report prints what was found, even if storing it failed.
+func (c console) report(form format, job *experiments.Job, set *results.Set, failed error) error {
+	c.note(set.Notes)
+	var names []string
+	for _, t := range set.Tables() {
+		names = append(names, t.Name)
+	}
+	where := "Parquet tables (" + strings.Join(names, ", ") + ") are in " + job.Folder.Path
+	if form != textFormat {
+		if failed == nil {
+			c.tell(where)
+		}
+		return cmp.Or(failed, c.printTables(form, set.Tables()))
+	}
+	var p page
+	switch job.Command() {
+	case experiments.SimulateCommand:
+		describeSimulation(&p, job.Study(), set)
+	case experiments.CalibrateCommand:
+		describeRates(&p, job.Study(), set)
+	case experiments.PlanCommand:
+		describePlans(&p, job.Study(), set)
+	default:
+		describeTheory(&p, set)
+	}
+	if failed == nil {
+		p.line("\n%s", where)
+	}
+	return cmp.Or(failed, c.print(p.String()))
+}
+
+func describeWorkload(ctx context.Context, c console, run *experiments.Run, shards int) error {
+	w, err := run.Workload(ctx)
+	if err != nil {
+		return err
+	}
+	var p page
+	size := counted(int64(w.Cells), "cell", "cells") + " of " + counted(int64(w.Models), "model", "models")
+	if w.Replicates > 1 {
+		size += ", with " + counted(int64(w.Replicates), "replicate", "replicates") + " each"
+	}
+	p.line("The grid has %s.", size)
+	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds), duration(w.Seconds/float64(w.Workers)), counted(int64(w.Workers), "worker", "workers"))
+	if shards > 1 {
+		p.line("Each of %d shards takes about %s on one core.", shards, duration(w.Seconds/float64(shards)))
+	}
+	return c.print(p.String())
+}
+
+func duration(seconds float64) string {
+	for _, unit := range []struct {
+		name    string
+		seconds float64
+	}{{"years", 365.25 * 86400}, {"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}} {
+		if n := seconds / unit.seconds; n >= 2 {
+			return fmt.Sprintf("%.0f %s", n, unit.name)
+		}
+	}
+	return fmt.Sprintf("%.1f seconds", max(seconds, 0.1))
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/slurm"
+)
+
+var mergeCommand = command{
+	name: "merge", operand: "DIR", summary: "add up the shards of a result folder",
+	about: "Adds up the shards that run --shard or submit left in a folder, and writes the tables that one " +
+		"process would have. It names every shard that is missing, unfinished, damaged, repeated or foreign, and counts none twice.",
+	example: "mcelab merge results",
+	define: func(flags *pflag.FlagSet) action {
+		form := new(format)
+		form.define(flags)
+		return func(ctx context.Context, c console, args []string) error {
+			run, err := experiments.Reopen(args[0])
+			if err != nil {
+				return wrongCall{err}
+			}
+			job, err := run.Open(args[0], experiments.Shard{})
+			if err != nil {
+				return wrongCall{err}
+			}
+			defer job.Close()
+			set, status, err := job.Merge(ctx)
+			switch c.note(status.Strays); {
+			case set != nil:
+				return c.report(*form, job, set, err)
+			case err != nil:
+				return err
+			case len(status.Shards) == 0:
+				return wrong("%q has no shards to merge; make them with run --shard or submit", args[0])
+			}
+			var lacking []string
+			for _, state := range shardStates[1:] {
+				if shards := status.In(state); len(shards) > 0 {
+					lacking = append(lacking, fmt.Sprintf("%s: %s", state, slurm.List(shards)))
+				}
+			}
+			return fmt.Errorf("of the %d shards, these are %s; run or submit them again, then merge", len(status.Shards), strings.Join(lacking, ", and these "))
+		}
+	},
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
+)
+
+var planCommand = command{
+	name: "plan", summary: "find the archive that a test needs to detect a flaw",
+	about: "Finds the smallest number of cases with which each valid test reaches the wanted power, with a 95% " +
+		"interval, and measures power and size there on fresh replicates. With --solve flaw it finds the " +
+		"smallest flaw that --cases cases can detect. More --replicates narrow the interval.",
+	example: "mcelab plan --flaw spread:0.9,bias:0.1 --per-year 365",
+	define:  studyAction(experiments.PlanCommand),
+}
+
+var argument = regexp.MustCompile(`:[^+]*`)
+
+func describePlans(p *page, study experiments.Study, set *results.Set) {
+	var g grid
+	forFlaw := study.Solve == experiments.SolveFlaw
+	for _, r := range set.Plans {
+		findings, cell := []string{r.Test, "unreachable", "", "", "", "", ""}, r.Cell
+		switch {
+		case !r.Valid:
+			findings[1] = "not valid"
+		case r.Reachable && forFlaw:
+			findings[1], findings[2] = r.Flaw, cmp.Or(r.FlawLow, "?")+" - "+cmp.Or(r.FlawHigh, "?")
+		case r.Reachable:
+			findings[1], findings[2] = fmt.Sprint(r.Cases), casesOrUnknown(r.CasesLow)+" - "+casesOrUnknown(r.CasesHigh)
+		}
+		if r.Years != nil {
+			findings[3] = fmt.Sprintf("%.1f", *r.Years)
+		}
+		findings[4], findings[5] = withError(r.Power, r.PowerSE), withError(r.Size, r.SizeSE)
+		// The answer has a column of its own.
+		if !forFlaw {
+			cell.Cases = 0
+		} else if cell.Flaw = argument.ReplaceAllString(r.Flaw, ""); len(study.Flaws) == 1 {
+			cell.Flaw = ""
+		}
+		g.add(cell, []field{{"alpha", grammar.Format(r.Alpha)}, {"power", grammar.Format(r.Target)}}, findings, r.Note)
+	}
+	title, answer := "The shortest archive that detects the flaw", "cases"
+	if forFlaw {
+		title, answer = "The smallest flaw that the archive detects", "smallest flaw"
+	}
+	g.write(p, title, "test", answer, "95% interval", "years", "power %", "size %", "note")
+}
+
+func casesOrUnknown(cases *int64) string {
+	if cases == nil {
+		return "?"
+	}
+	return fmt.Sprint(*cases)
+}
+
+func withError(rate, se *float64) string {
+	if rate == nil {
+		return ""
+	}
+	return percent(*rate, 4, 1) + " ±" + percent(*se, 4, 1)
+}

@@ -1,0 +1,45 @@
+package main
+
+import (
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+)
+
+// A progress is a bar with the time remaining. It shows only on a terminal.
+type progress struct {
+	terminal *os.File
+	bar      *progressbar.ProgressBar
+}
+
+const progressSteps = 100_000
+
+func (c console) progress() *progress {
+	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		return &progress{terminal: file}
+	}
+	return &progress{}
+}
+
+// A bar that cannot be drawn must not stop the run, so its errors are dropped.
+func (p *progress) set(done float64) {
+	if p.terminal == nil {
+		return
+	}
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions(progressSteps,
+			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetPredictTime(true),
+			progressbar.OptionSetDescription("elapsed:remaining"), progressbar.OptionShowDescriptionAtLineEnd(),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetWidth(30),
+			progressbar.OptionClearOnFinish())
+	}
+	_ = p.bar.Set(min(int(done*progressSteps), progressSteps-1))
+}
+
+func (p *progress) clear() {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+}

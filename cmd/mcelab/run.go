@@ -1,0 +1,89 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+)
+
+var runCommand = command{
+	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
+	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, theory or generate, " +
+		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
+		"The study.toml of a result folder repeats that run.",
+	example: "mcelab run results/study.toml --out results --replicates 2e4",
+	define: func(flags *pflag.FlagSet) action {
+		var shard experiments.Shard
+		define(flags, "shard", "I/N: do only part I of N, for mcelab merge to add up", "", func(text string) (err error) {
+			shard, err = experiments.ParseShard(text)
+			return err
+		})
+		read := defineOverrides(flags, "out", "format", "dry-run", "workers")
+		return func(ctx context.Context, c console, args []string) error {
+			l, err := read(args[0])
+			if err != nil {
+				return wrongCall{err}
+			}
+			if l.shard = shard; shard.Count > 0 && l.command == experiments.GenerateCommand {
+				return wrong("generate writes one file, and has no shards; leave --shard out")
+			}
+			return l.start(ctx, c)
+		}
+	},
+}
+
+// flagsOf returns the flags of a study command, which write into a launch.
+func flagsOf(name experiments.Command) (*pflag.FlagSet, *launch) {
+	flags, l := pflag.NewFlagSet("", pflag.ContinueOnError), &launch{command: name}
+	l.define(flags)
+	return flags, l
+}
+
+// defineOverrides adds every flag of every study command, hidden from help unless it is to be shown.
+// It returns the function that reads a study file and puts those flags in the place of its keys.
+func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*launch, error) {
+	var given []experiments.Entry
+	for _, name := range experiments.Commands() {
+		theirs, _ := flagsOf(name)
+		theirs.VisitAll(func(f *pflag.Flag) {
+			if flags.Lookup(f.Name) == nil {
+				define(flags, f.Name, f.Usage, "", func(text string) error {
+					given = append(given, experiments.Entry{Key: f.Name, Text: text})
+					return nil
+				})
+				own := flags.Lookup(f.Name)
+				own.NoOptDefVal, own.Hidden = f.NoOptDefVal, !slices.Contains(shown, f.Name)
+			}
+		})
+	}
+	return func(path string) (*launch, error) {
+		file, err := experiments.ReadFile(path)
+		if err == nil {
+			_, err = file.Study()
+		}
+		if err != nil {
+			return nil, err
+		}
+		theirs, l := flagsOf(file.Command)
+		kept := slices.DeleteFunc(file.Entries, func(e experiments.Entry) bool {
+			return slices.ContainsFunc(given, func(g experiments.Entry) bool { return g.Key == e.Key })
+		})
+		for _, e := range append(kept, given...) {
+			err := errors.New("it does not apply to " + string(file.Command) + "; leave it out")
+			if f := theirs.Lookup(e.Key); f != nil {
+				err = f.Value.Set(e.Text)
+			}
+			if err != nil && e.Line > 0 {
+				return nil, file.At(e, fmt.Errorf("%s: %w", e.Key, err))
+			} else if err != nil {
+				return nil, fmt.Errorf("--%s: %w", e.Key, err)
+			}
+		}
+		return l, nil
+	}
+}

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"context"
+	"maps"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
+)
+
+var statusCommand = command{
+	name: "status", operand: "DIR", summary: "say what is done and what is missing in a result folder",
+	about:   "Says how much of a folder's study is saved, which shards are done, unfinished, missing or damaged, and what to do next.",
+	example: "mcelab status results",
+	define: func(*pflag.FlagSet) action {
+		return func(ctx context.Context, c console, args []string) error {
+			run, err := experiments.Reopen(args[0])
+			if err != nil {
+				return wrongCall{err}
+			}
+			status, err := run.Status(ctx, args[0])
+			if err != nil {
+				return err
+			}
+			return c.print(describeStatus(args[0], status, queuedShards(ctx, c, args[0], status)))
+		}
+	},
+}
+
+// queuedShards asks Slurm about a folder that was submitted and is not finished.
+func queuedShards(ctx context.Context, c console, folder string, status experiments.Status) []int {
+	folder, err := filepath.Abs(folder)
+	if _, absent := os.Stat(filepath.Join(folder, "slurm")); err != nil || absent != nil || status.Finished || slurm.Check() != nil {
+		return nil
+	}
+	queued, err := slurm.Queued(ctx, jobName(folder))
+	if err != nil {
+		c.tell("note: the queue is unknown: " + err.Error())
+	}
+	return slices.Sorted(maps.Keys(queued))
+}
+
+var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing, experiments.Damaged}
+
+func describeStatus(folder string, s experiments.Status, queued []int) string {
+	var p page
+	p.line("%.0f%% of the work is saved.", math.Floor(100*s.Done+1e-9))
+	done := len(s.In(experiments.Done))
+	if len(s.Shards) > 0 {
+		p.line("%d of %d shards are done.", done, len(s.Shards))
+	}
+	for _, state := range shardStates {
+		if shards := s.In(state); len(shards) > 0 {
+			p.line("  %-11s %s", state, slurm.List(shards))
+		}
+	}
+	if len(queued) > 0 {
+		p.line("  %-11s %s", "in Slurm", slurm.List(queued))
+	}
+	for _, stray := range s.Strays {
+		p.line("%s", printable(stray))
+	}
+	dir, study := slurm.Quote(folder), slurm.Quote(filepath.Join(folder, results.StudyFile))
+	switch {
+	case s.Finished:
+		p.line("The study is finished. See its tables with: mcelab show %s", dir)
+	case len(queued) > 0:
+		p.line("Wait for Slurm.")
+	case len(s.Shards) == 0:
+		p.line("Unless it is still running, go on with: mcelab run %s --out %s", study, dir)
+	case done == len(s.Shards):
+		p.line("Write the tables with: mcelab merge %s", dir)
+	default:
+		p.line("Run the others with run --shard, or with: mcelab submit %s --out %s", study, dir)
+	}
+	return p.String()
+}

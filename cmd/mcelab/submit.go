@@ -1,0 +1,208 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
+)
+
+const defaultShards = 10
+
+var submitCommand = command{
+	name: "submit", operand: "STUDY.toml", passes: true, summary: "run a study file on Slurm",
+	about: "Sends Slurm a job array with a task for each shard, and a job that merges them once they have ended. " +
+		"Submitting again sends only the shards that are neither done nor queued. Options after -- go to " +
+		"sbatch. The result folder must be on a file system that the nodes share. With --dry-run it prints the scripts.",
+	example: "mcelab submit results/study.toml --shards 8 --dry-run -- --time=1:00:00",
+	define: func(flags *pflag.FlagSet) action {
+		s := new(submission)
+		define(flags, "shards", "the number of shards; a folder keeps the one that it began with", fmt.Sprint(defaultShards), func(text string) (err error) {
+			if s.shards, err = grammar.Count(text); err == nil && (s.shards < 1 || s.shards > experiments.MaxShards) {
+				err = fmt.Errorf("there cannot be %d shards; give from 1 to %d", s.shards, experiments.MaxShards)
+			}
+			return err
+		})
+		read := defineOverrides(flags, "out", "dry-run")
+		return func(ctx context.Context, c console, args []string) error {
+			l, err := read(args[0])
+			if err == nil {
+				s.options = args[1:]
+				err = s.prepare(ctx, l)
+			}
+			switch {
+			case err != nil:
+				return badFolder(err)
+			case l.dryRun:
+				return s.describe(ctx, c)
+			}
+			return s.send(ctx, c)
+		}
+	},
+}
+
+// A submission is a study on its way to Slurm.
+type submission struct {
+	run     *experiments.Run
+	folder  string
+	shards  int
+	workers int
+	options []string
+	status  experiments.Status
+}
+
+func (s *submission) prepare(ctx context.Context, l *launch) (err error) {
+	if l.command == experiments.GenerateCommand {
+		return errors.New("generate writes one file, and has no shards; use mcelab run")
+	}
+	if s.run, err = experiments.Prepare(l.command, l.study); err != nil {
+		return err
+	}
+	if s.folder, err = filepath.Abs(l.folder(s.run)); err != nil {
+		return err
+	}
+	if err := slurm.CheckPath(s.folder); err != nil {
+		return err
+	}
+	if s.status, err = s.run.Status(ctx, s.folder); err != nil {
+		return err
+	}
+	s.shards, s.workers = cmp.Or(s.shards, len(s.status.Shards), defaultShards), l.study.Workers
+	if len(s.status.Shards) != s.shards {
+		s.status.Shards = slices.Repeat([]experiments.State{experiments.Missing}, s.shards)
+	}
+	if l.dryRun {
+		return nil
+	}
+	if err := slurm.Check(); err != nil {
+		return err
+	}
+	return s.run.Split(s.folder, s.shards)
+}
+
+func (s *submission) path(name string) string { return filepath.Join(s.folder, "slurm", name) }
+
+// jobName is the same for the same folder, so that its tasks can be found in the queue.
+func jobName(folder string) string { return fmt.Sprintf("mcelab-%.5x", sha256.Sum256([]byte(folder))) }
+
+// A script is a batch script with its file's name.
+type script struct{ name, text string }
+
+// The jobs run a copy of this program, so that they survive its being rebuilt, or removed by go run.
+func (s *submission) scripts() []script {
+	program, workers := slurm.Quote(s.path("mcelab")), `"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
+	if s.workers > 0 {
+		workers = fmt.Sprint(s.workers)
+	}
+	return []script{
+		{"shard.sh", fmt.Sprintf("#!/bin/sh\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\" --workers %s\n",
+			program, slurm.Quote(filepath.Join(s.folder, results.StudyFile)), slurm.Quote(s.folder), s.shards, workers)},
+		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, slurm.Quote(s.folder))},
+	}
+}
+
+// sbatch returns the arguments for one script. The user's options may change those before them, and not those after.
+func (s *submission) sbatch(name, log, script string, fixed ...string) []string {
+	defaults := []string{"--job-name=" + name, "--output=" + slurm.Literal(s.path("")) + "/" + log, "--open-mode=append", "--requeue"}
+	return slices.Concat(defaults, s.options, fixed, []string{"--parsable", s.path(script)})
+}
+
+func (s *submission) arrayArgs(shards []int) []string {
+	return s.sbatch(jobName(s.folder), "shard-%a.log", "shard.sh", "--array="+slurm.List(shards))
+}
+
+// The merge waits for the arrays to end in any way. If a shard has failed, its log then names it.
+func (s *submission) mergeArgs(arrays []string) []string {
+	var wait []string
+	if len(arrays) > 0 {
+		wait = []string{"--dependency=afterany:" + strings.Join(arrays, ":")}
+	}
+	return s.sbatch(jobName(s.folder)+"-merge", "merge.log", "merge.sh", wait...)
+}
+
+func (s *submission) undone() []int {
+	return s.status.In(experiments.Missing, experiments.Unfinished, experiments.Damaged)
+}
+
+func (s *submission) describe(ctx context.Context, c console) error {
+	var (
+		p      page
+		arrays []string
+	)
+	for _, script := range s.scripts() {
+		p.line("# %s\n%s", s.path(script.name), script.text)
+	}
+	if shards := s.undone(); len(shards) > 0 {
+		p.line("sbatch %s", slurm.Quote(s.arrayArgs(shards)...))
+		arrays = []string{"JOB"}
+	}
+	p.line("sbatch %s\n", slurm.Quote(s.mergeArgs(arrays)...))
+	return cmp.Or(c.print(p.String()), describeWorkload(ctx, c, s.run, s.shards))
+}
+
+func (s *submission) send(ctx context.Context, c console) error {
+	if s.status.Finished {
+		return c.print("The study is finished, and its tables are in " + s.folder + "\n")
+	}
+	queued, err := slurm.Queued(ctx, jobName(s.folder))
+	if err != nil {
+		return err
+	}
+	if err := s.writeFiles(); err != nil {
+		return fmt.Errorf("cannot write to %q: %w; make room, and submit again", s.path(""), atomicfile.Cause(err))
+	}
+	arrays := slices.Compact(slices.Sorted(maps.Values(queued)))
+	if len(queued) > 0 {
+		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queued))) + " are queued or running already")
+	}
+	if shards := slices.DeleteFunc(s.undone(), func(i int) bool { return queued[i] != "" }); len(shards) > 0 {
+		id, err := slurm.Submit(ctx, s.arrayArgs(shards))
+		if err != nil {
+			return err
+		}
+		arrays = append(arrays, id)
+		if err := c.print(fmt.Sprintf("Job %s runs shards %s of %d.\n", id, slurm.List(shards), s.shards)); err != nil {
+			return err
+		}
+	}
+	id, err := slurm.Submit(ctx, s.mergeArgs(arrays))
+	if err != nil {
+		return err
+	}
+	return c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, slurm.Quote(s.folder)))
+}
+
+func (s *submission) writeFiles() error {
+	if err := os.MkdirAll(s.path(""), 0o777); err != nil {
+		return err
+	}
+	for _, script := range s.scripts() {
+		if err := atomicfile.WriteText(s.path(script.name), script.text); err != nil {
+			return err
+		}
+	}
+	path, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	program, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = program.Close() }() // it was only read
+	return atomicfile.WriteProgram(s.path("mcelab"), program)
+}

@@ -1,0 +1,164 @@
+package experiments
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/grammar"
+)
+
+// A File is a study file: TOML whose keys are a command's flags, and whose key
+// "command" names that command. Without one, it is calibrate.
+type File struct {
+	Path    string
+	Command Command
+	Entries []Entry
+}
+
+// An Entry is a key with its value as a flag would take it: the items of a list have commas between.
+type Entry struct {
+	Key, Text string
+	Line      int
+}
+
+const maxFileSize = 1 << 20
+
+// ReadFile reads a study file, in UTF-8 or with the byte-order mark of UTF-16.
+func ReadFile(path string) (*File, error) {
+	var text []byte
+	file, err := os.Open(path)
+	if err == nil {
+		defer func() { _ = file.Close() }() // it was only read
+		text, err = io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), maxFileSize+1))
+	}
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("cannot read the study %q: %w; check the path", path, atomicfile.Cause(err))
+	case len(text) > maxFileSize:
+		return nil, fmt.Errorf("%q is over 1 MB; give a study file, which is a few lines of TOML", path)
+	}
+	f := &File{Path: path, Command: CalibrateCommand}
+	return f, f.parse(bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")))
+}
+
+// At puts an entry's place before an error.
+func (f *File) At(e Entry, err error) error {
+	return fmt.Errorf("%s, line %d: %w", f.Path, e.Line, err)
+}
+
+func (f *File) parse(text []byte) error {
+	var p unstable.Parser
+	lines := map[string]int{}
+	for p.Reset(text); p.NextExpression(); {
+		node := p.Expression()
+		var e Entry
+		for key := node.Key(); key.Next(); {
+			e.Key, e.Line = strings.TrimPrefix(e.Key+"."+string(key.Node().Data), "."), p.Shape(key.Node().Raw).Start.Line
+		}
+		if node.Kind != unstable.KeyValue {
+			return f.At(e, fmt.Errorf("a study has no sections such as %q; remove the line", e.Key))
+		}
+		e.Key = strings.ReplaceAll(strings.ToLower(e.Key), "_", "-")
+		if first, twice := lines[e.Key]; twice {
+			return f.At(e, fmt.Errorf("%q is on line %d too; give it once, with a list for several values", e.Key, first))
+		}
+		var err error
+		if e.Text, err = flagText(node.Value(), true); err != nil {
+			return f.At(e, fmt.Errorf("%s: %w", e.Key, err))
+		}
+		if lines[e.Key] = e.Line; e.Key != "command" {
+			f.Entries = append(f.Entries, e)
+		} else if f.Command, err = parseCommand(e.Text); err != nil {
+			return f.At(e, err)
+		}
+	}
+	// The decoder places and words syntax errors better than the parser does.
+	if err := toml.Unmarshal(text, &struct{}{}); err != nil || p.Error() != nil {
+		e := Entry{Line: 1}
+		if located, ok := errors.AsType[*toml.DecodeError](err); ok {
+			e.Line, _ = located.Position()
+		}
+		return f.At(e, fmt.Errorf(`this is not TOML (%s); write key = value with names in quotes, like flaw = ["none", "bias:0.1"]`,
+			strings.TrimPrefix(cmp.Or(err, p.Error()).Error(), "toml: ")))
+	}
+	if len(lines) == 0 {
+		return fmt.Errorf(`%q has no settings; write one a line, like command = "calibrate"`, f.Path)
+	}
+	return nil
+}
+
+func parseCommand(text string) (Command, error) {
+	var names []string
+	for _, c := range every {
+		names = append(names, string(c))
+	}
+	i, err := grammar.Choice("command", text, names...)
+	return every[i], err
+}
+
+func flagText(value *unstable.Node, listAllowed bool) (string, error) {
+	switch value.Kind {
+	case unstable.String, unstable.Bool:
+		return string(value.Data), nil
+	case unstable.Integer, unstable.Float:
+		return strings.ReplaceAll(string(value.Data), "_", ""), nil
+	}
+	if value.Kind != unstable.Array || !listAllowed {
+		return "", errors.New("the value is of a kind that no setting takes; give a name, a number or one list of them")
+	}
+	var items []string
+	for item := value.Children(); item.Next(); {
+		text, err := flagText(item.Node(), false)
+		if err != nil {
+			return "", err
+		}
+		items = append(items, text)
+	}
+	if len(items) == 0 {
+		return "", errors.New("the list is empty; give a value, or leave the key out")
+	}
+	return strings.Join(items, ","), nil
+}
+
+// outputKeys say where results go. They are the command line's business, and no part of a Study.
+var outputKeys = []string{"out", "format", "file", "dry-run"}
+
+// Study returns the study that the file describes.
+func (f *File) Study() (s Study, err error) {
+	all := Settings(f.Command)
+	for _, e := range f.Entries {
+		if i := slices.IndexFunc(all, func(setting Setting) bool { return setting.Key == e.Key }); i >= 0 {
+			if err := all[i].Set(&s, e.Text); err != nil {
+				return s, f.At(e, fmt.Errorf("%s: %w", e.Key, err))
+			}
+		} else if !slices.Contains(outputKeys, e.Key) {
+			return s, f.At(e, f.unknown(e.Key))
+		}
+	}
+	return s, nil
+}
+
+func (f *File) unknown(key string) error {
+	keys := append([]string{"command"}, outputKeys...)
+	for _, setting := range settings {
+		switch {
+		case slices.Contains(setting.commands, f.Command):
+			keys = append(keys, setting.Key)
+		case setting.Key == key:
+			return fmt.Errorf("%s has no key %s; remove it, or write command = %q", f.Command, key, setting.commands[0])
+		}
+	}
+	return grammar.Unknown("key", key, keys)
+}

@@ -1,0 +1,252 @@
+package experiments
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// This study has both engines, undefined replicates, a flawless cell and a note.
+const mixed = "cases=25 members=3 flaw=none,bias:1.5 strata=none,sd cut=population tests=g,cep keep-replicates=true "
+
+func prepared(c Command, settings string) *Run { return check.Must(Prepare(c, study(c, settings))) }
+
+func doJob(ctx context.Context, r *Run, folder string, shard Shard) (*results.Set, error) {
+	job, err := r.Open(folder, shard)
+	if err != nil {
+		return nil, err
+	}
+	defer job.Close()
+	return job.Do(ctx)
+}
+
+func merge(t *testing.T, folder string) (*results.Set, Status) {
+	t.Helper()
+	job := check.Must(check.Must(Reopen(folder)).Open(folder, Shard{}))
+	defer job.Close()
+	set, status, err := job.Merge(t.Context())
+	must(t, err)
+	return set, status
+}
+
+func same(t *testing.T, what string, got, want *results.Set) {
+	t.Helper()
+	if !reflect.DeepEqual(got, want) {
+		t.Errorf("%s: the tables differ from those of an unbroken run", what)
+	}
+}
+
+func TestShardsMergeToTheTablesOfOneProcess(t *testing.T) {
+	for command, settings := range map[Command]string{
+		CalibrateCommand: mixed + "replicates=100",
+		SimulateCommand:  "cases=300 members=2..5 strata=median tests=step,cep",
+		PlanCommand:      "flaw=bias:0.3,none,spread:0.7 replicates=100",
+		TheoryCommand:    "members=2,3 strata=sd cases=640",
+	} {
+		folder := t.TempDir()
+		for _, i := range []int{7, 2, 3, 1, 5, 6, 4} {
+			check.Must(doJob(t.Context(), prepared(command, settings), folder, Shard{i, 7}))
+		}
+		got, _ := merge(t, folder)
+		same(t, string(command), got, run(t, command, settings))
+		if status := check.Must(prepared(command, settings).Status(t.Context(), folder)); !status.Finished {
+			t.Errorf("%s: %+v", command, status)
+		}
+	}
+}
+
+func TestShardsHaveEveryReplicateOnceAndEqualShares(t *testing.T) {
+	for _, c := range [][3]int{{7, 100, 3}, {10, 1, 25}, {3, 2, 4}, {1, 5, 2}} {
+		count, replicates, scenarios := c[0], c[1], c[2]
+		seen, sizes := map[[2]int]int{}, make([]int, count)
+		for i := range count {
+			for sc := range scenarios {
+				s := Shard{i + 1, count}
+				for k := range s.size(sc, replicates) {
+					seen[[2]int{sc, min(s.first(sc)+k*count, replicates+1)}]++
+					sizes[i]++
+				}
+			}
+		}
+		for sc := range scenarios {
+			for r := range replicates {
+				check.Near(t, fmt.Sprint(c, " draws of replicate ", r+1), float64(seen[[2]int{sc, r + 1}]), 1, 0)
+			}
+		}
+		if len(seen) != replicates*scenarios || slices.Max(sizes)-slices.Min(sizes) > min(scenarios, count/2) {
+			t.Errorf("%v: sizes %v", c, sizes)
+		}
+	}
+}
+
+func TestSpansMatchASet(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	for range 50 {
+		var s spans
+		held := make([]bool, 20)
+		for i, n := range random.Perm(20) {
+			s, held[n] = s.with(span{n, n + 1}), true
+			want := slices.Clone(held)
+			for _, gap := range s.missing(20) {
+				for k := gap.From; k < gap.To; k++ {
+					want[k] = !want[k]
+				}
+			}
+			if s.size() != i+1 || slices.Contains(want, false) {
+				t.Fatalf("%v for %v", s, held)
+			}
+		}
+		if len(s) != 1 {
+			t.Fatalf("%v did not join", s)
+		}
+	}
+}
+
+func TestMergeNamesWhatIsWrongAndCountsNothingTwice(t *testing.T) {
+	const settings = mixed + "replicates=40"
+	folder, other := t.TempDir(), t.TempDir()
+	shard := func(i int) {
+		check.Must(doJob(t.Context(), prepared(CalibrateCommand, settings), folder, Shard{i, 10}))
+	}
+	file := func(i int) string { return shardFile(folder, Shard{i, 10}) }
+	for i := range 10 {
+		shard(i + 1)
+	}
+	check.Must(doJob(t.Context(), prepared(CalibrateCommand, settings+" seed=2"), other, Shard{9, 10}))
+	must(t, os.Remove(file(3)))
+	must(t, os.Truncate(file(5), check.Must(os.Stat(file(5))).Size()-3))
+	must(t, os.Link(file(7), file(7)+" (copy)"))
+	must(t, os.Rename(shardFile(other, Shard{9, 10}), file(9)))
+	set, status := merge(t, folder)
+	strays := strings.Join(status.Strays, "\n")
+	for _, want := range []string{"5-of-10.gob.gz is damaged", "(copy) is repeated: shard 7/10", "9-of-10.gob.gz is foreign"} {
+		if !strings.Contains(strays, want) {
+			t.Errorf("%q is not in\n%s", want, strays)
+		}
+	}
+	if set != nil || !slices.Equal(status.In(Missing), []int{3, 9}) || !slices.Equal(status.In(Damaged), []int{5}) {
+		t.Errorf("%+v", status)
+	}
+	for _, i := range status.In(Missing, Damaged) {
+		shard(i)
+	}
+	if set, status = merge(t, folder); len(status.Strays) != 1 {
+		t.Errorf("strays %q", status.Strays)
+	}
+	same(t, "mended", set, run(t, CalibrateCommand, settings))
+	if _, err := prepared(CalibrateCommand, settings).Open(folder, Shard{1, 4}); err == nil || !strings.Contains(err.Error(), "10 shards, not 4") {
+		t.Errorf("another split got the error %v", err)
+	}
+}
+
+// counted is Pearson's test, and calls a function for each archive that it sees.
+type counted struct{ seen func() }
+
+func (counted) String() string { return "counted" }
+
+func (c counted) Prepare(d tests.Design) (tests.Procedure, error) {
+	p, err := tests.Pearson{}.Prepare(d)
+	inner := p.Run
+	p.Run = func(s *tally.Sample, results []tests.Result) {
+		c.seen()
+		inner(s, results)
+	}
+	return p, err
+}
+
+func watched(settings string, seen func()) *Run {
+	s := study(CalibrateCommand, "cases=20 engine=members "+settings)
+	s.Tests = []tests.Test{counted{seen}}
+	return check.Must(Prepare(CalibrateCommand, s))
+}
+
+func TestOnlyNewReplicatesAreDrawn(t *testing.T) {
+	folder := t.TempDir()
+	var drawn atomic.Int64
+	ctx, interrupt := context.WithCancel(t.Context())
+	_, err := doJob(ctx, watched("replicates=5000 workers=3", func() {
+		if drawn.Add(1) == 1234 {
+			interrupt()
+		}
+	}), folder, Shard{})
+	if !errors.Is(err, context.Canceled) {
+		t.Fatalf("got the error %v", err)
+	}
+	if _, err := watched("replicates=1000", nil).Open(folder, Shard{}); err == nil || !strings.Contains(err.Error(), "work on 5000 replicates") {
+		t.Errorf("fewer replicates got the error %v", err)
+	}
+	for _, replicates := range []int{4000, 4000, 6000} {
+		settings := fmt.Sprint("replicates=", replicates)
+		got := check.Must(doJob(t.Context(), watched(settings, func() { drawn.Add(1) }), folder, Shard{}))
+		same(t, settings, got, check.Must(watched(settings, func() {}).Do(t.Context())))
+		// Each worker may lose the replicate that it had in hand.
+		check.Near(t, "replicates drawn in all", float64(drawn.Load()), float64(replicates)+1.5, 1.5)
+	}
+}
+
+func TestWorkIsSavedAsItGoesAndAFailedSaveLosesNone(t *testing.T) {
+	defer func(every time.Duration) { saveEvery = every }(saveEvery)
+	saveEvery = time.Millisecond
+	folder, saved := filepath.Join(t.TempDir(), "results"), 0
+	// Once something is saved, the folder goes out of reach, which fails a write as a full disk does.
+	var r *Run
+	r = watched("replicates=1e9 workers=1", func() {
+		if p, err := r.load(filepath.Join(folder, progressFile)); err == nil && saved == 0 {
+			if saved, _, _ = r.count(p); saved > 0 {
+				must(t, os.Rename(folder, folder+"-away"))
+			}
+		}
+	})
+	if _, err := doJob(t.Context(), r, folder, Shard{}); err == nil || !strings.Contains(err.Error(), "cannot save the work") {
+		t.Fatalf("got the error %v", err)
+	}
+	done, _, _ := r.count(check.Must(r.load(filepath.Join(folder+"-away", progressFile))))
+	settings, drawn := fmt.Sprint("workers=1 replicates=", done+100), 0
+	got := check.Must(doJob(t.Context(), watched(settings, func() { drawn++ }), folder+"-away", Shard{}))
+	if same(t, "resumed", got, check.Must(watched(settings, func() {}).Do(t.Context()))); done < saved || drawn != 100 {
+		t.Errorf("%d were saved, %d were found, and %d more were drawn", saved, done, drawn)
+	}
+	if left := check.Must(filepath.Glob(filepath.Join(folder+"-away", ".*.partial"))); len(left) > 0 {
+		t.Errorf("%v were left", left)
+	}
+}
+
+func TestAFolderAndAShardHaveOneOwner(t *testing.T) {
+	folder, r := t.TempDir(), prepared(CalibrateCommand, "replicates=10")
+	first := check.Must(r.Open(folder, Shard{1, 2}))
+	for _, shard := range []Shard{{}, {1, 2}} {
+		if _, err := r.Open(folder, shard); err == nil || !strings.Contains(err.Error(), "in use") {
+			t.Errorf("shard %v got the error %v", shard, err)
+		}
+	}
+	check.Must(r.Open(folder, Shard{2, 2})).Close()
+	first.Close()
+	check.Must(r.Open(folder, Shard{})).Close()
+}
+
+func TestSavedWorkDoesNotGrowWithReplicates(t *testing.T) {
+	size := func(replicates string) int {
+		r := prepared(CalibrateCommand, "tests=slope members=3 replicates="+replicates)
+		p := r.newProgress(whole)
+		must(t, r.work(t.Context(), p))
+		return len(check.Must(r.encode(p)))
+	}
+	// A count takes one byte if it is small, and never more than five.
+	if few, many := size("100"), size("3e5"); many > 5*few {
+		t.Errorf("%d bytes grew to %d", few, many)
+	}
+}

@@ -1,0 +1,121 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/theory"
+)
+
+// covers holds the share of intervals that cover the truth to 95%.
+func covers(t *testing.T, what string, seeds int, covered func(seed int) bool) {
+	t.Helper()
+	hits := 0.0
+	for seed := range seeds {
+		if covered(seed) {
+			hits++
+		}
+	}
+	t.Logf("%s: %.1f%% of %d intervals cover", what, 100*hits/float64(seeds), seeds)
+	check.Near(t, what+" coverage", hits/float64(seeds), 0.95, check.Sigmas(10)*check.ShareError(0.95, float64(seeds)))
+}
+
+func TestTheIntervalCoversAKnownCurve(t *testing.T) {
+	// The power is that of a χ² test on 13 degrees of freedom with λ = u².
+	power := func(u float64) float64 { return theory.NoncentralChiSquareSurvival(22.36203249, 13, u*u) }
+	for _, c := range []struct {
+		truth, start float64
+		replicates   int
+	}{{4.2, 0.1, 1000}, {4.2, 100, 10_000}, {3, 3, 100_000}, {5.2, 5, 10_000}} {
+		covers(t, fmt.Sprint(c), 1000, func(seed int) bool {
+			key, counts := rng.NewKey(fmt.Sprint(c, seed)), make([]float64, 2)
+			s := search{target: power(c.truth), replicates: c.replicates, least: 1e-3, start: c.start, most: 1e3}
+			s.measure = func(_ context.Context, u float64, replicates int) (point, error) {
+				key = key.Sub(0)
+				rng.NewMultinomial([]float64{power(u), 1 - power(u)}).Draw(counts, replicates, key.For("draw"))
+				return point{u, int64(counts[0]), int64(replicates)}, nil
+			}
+			found := check.Must(s.solve(t.Context()))
+			return found.low <= c.truth && c.truth <= found.high
+		})
+	}
+}
+
+func TestTheIntervalCoversTheTrueCases(t *testing.T) {
+	if testing.Short() {
+		t.Skip("makes some hundred plans")
+	}
+	// The slope statistic is the square of a sum of N contrasts, so for N in the thousands its power is a normal's.
+	flaw := theory.NoFlaw()
+	flaw.Bias = 0.05
+	ranks := check.Must(theory.Model{World: theory.Fixed(), Family: theory.Normal{}, Flaw: flaw, Members: 4}.Histograms(theory.Unstratified{}, nil))[0].Frequencies
+	var mean, square float64
+	for i, p := range ranks {
+		w := float64(i-2) / math.Sqrt2
+		mean, square = mean+p*w, square+p*w*w
+	}
+	truth := math.Pow((z95+theory.Normal{}.Quantile(0.8)*math.Sqrt(square-mean*mean))/mean, 2)
+	covers(t, "plan", 400, func(seed int) bool {
+		p := run(t, PlanCommand, fmt.Sprint("members=4 flaw=bias:0.05 tests=slope replicates=200 seed=", seed)).Plans[0]
+		return float64(*p.CasesLow) <= truth && truth <= float64(*p.CasesHigh)
+	})
+}
+
+func TestPlansAgreeWithCalibrate(t *testing.T) {
+	for _, c := range []struct{ cell, question string }{
+		{"strata=sd tests=exchange:2", "flaw=spread:0.7"},
+		{"world=ar1:0.8:3 tests=exchange:2", "flaw=bias:0.5"},
+		{"strata=median cut=population tests=step", "solve=flaw flaw=spread cases=300"},
+		{"family=rain:0.3 tests=cep-split", "solve=flaw flaw=gain:2+bias:0.1 cases=200"},
+	} {
+		p := run(t, PlanCommand, "members=5 replicates=2000 per-year=50 power=0.7 "+c.cell+" "+c.question).Plans[0]
+		if !p.Reachable {
+			t.Fatalf("%+v", p)
+		}
+		rates := run(t, CalibrateCommand, fmt.Sprintf("members=5 replicates=2000 seed=2 engine=members %s flaw=%s,none cases=%d", c.cell, p.Flaw, p.Cases)).Rates
+		matchesRate(t, rates[0], 0.7, 2000)
+		matchesRate(t, rates[0], *p.Power, 2000)
+		matchesRate(t, rates[1], *p.Size, 2000)
+		check.Near(t, "years", *p.Years, float64(p.Cases)/50, 0)
+	}
+}
+
+func TestAGlaringFlawNeedsFewCases(t *testing.T) {
+	// With every case in one of two ranks Pearson's statistic is N, which first exceeds 3.84 at 4.
+	if p := run(t, PlanCommand, "members=1 flaw=bias:10 tests=pearson").Plans[0]; p.Cases != 4 || *p.CasesLow != 4 || *p.CasesHigh != 4 || !strings.Contains(p.Note, "swap:pearson") {
+		t.Errorf("%+v", p)
+	}
+}
+
+func TestWhatCannotBePlannedGetsAReasonAndNoAnswer(t *testing.T) {
+	for settings, want := range map[string]string{
+		"flaw=bias:0.1 strata=median tests=pearson":                 "not valid",
+		"flaw=none tests=pearson":                                   "leaves the ensemble perfect",
+		"flaw=spread:0.9 tests=slope":                               "blind",
+		"flaw=bias:0.1 tests=closest max-cases=3000":                "at 3000 cases",
+		"flaw=bias:0.1 tests=pearson max-cases=2000":                "at 2000 cases",
+		"flaw=bias:3 tests=pearson max-cases=2":                     "at 2 cases",
+		"flaw=bias:0.1 tests=swap:g swaps=9":                        "use more swaps",
+		"flaw=bias solve=flaw cases=50 tests=closest members=3":     "the largest tried",
+		"flaw=bias:50 tests=cep-split max-cases=500 replicates=200": "at 500 cases",
+	} {
+		p := run(t, PlanCommand, settings).Plans[0]
+		if p.Reachable || p.Power != nil || p.CasesLow != nil || p.Cases != 0 && !strings.Contains(settings, "solve") || !strings.Contains(p.Note, want) {
+			t.Errorf("%s: %+v", settings, p)
+		}
+	}
+}
+
+func TestPlansDependOnNeitherWorkersNorGrid(t *testing.T) {
+	const settings = "replicates=300 strata=median "
+	alone := run(t, PlanCommand, settings+"flaw=bias:0.4 tests=exchange:2 workers=7").Plans[0]
+	if among := run(t, PlanCommand, settings+"flaw=spread:0.5,bias:0.4 tests=step,exchange:2 workers=1").Plans[3]; !reflect.DeepEqual(alone, among) {
+		t.Errorf("alone %+v, among others %+v", alone, among)
+	}
+}

@@ -1,0 +1,108 @@
+// Package slurm writes batch scripts and hands them to Slurm.
+package slurm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
+
+// Quote makes words into a line that a POSIX shell reads back as those words.
+func Quote(words ...string) string {
+	quoted := make([]string, len(words))
+	for i, word := range words {
+		if quoted[i] = word; !plainWord.MatchString(word) {
+			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}
+
+// CheckPath refuses what Slurm cannot take in the name of a log.
+func CheckPath(path string) error {
+	if strings.ContainsAny(path, "\\\n\r") {
+		return fmt.Errorf("the path %q has a backslash or line break, which Slurm cannot keep; choose another", path)
+	}
+	return nil
+}
+
+// Literal escapes a path for use in one of sbatch's file name patterns.
+func Literal(path string) string { return strings.ReplaceAll(path, "%", "%%") }
+
+// List writes ascending numbers as sbatch's --array takes them, like 1-3,7.
+func List(numbers []int) string {
+	var parts []string
+	for i := 0; i < len(numbers); i++ {
+		first := i
+		for i+1 < len(numbers) && numbers[i+1] == numbers[i]+1 {
+			i++
+		}
+		if parts = append(parts, strconv.Itoa(numbers[first])); i > first {
+			parts[len(parts)-1] += "-" + strconv.Itoa(numbers[i])
+		}
+	}
+	return strings.Join(parts, ",")
+}
+
+// ErrAbsent says that Slurm's commands are not installed.
+var ErrAbsent = errors.New("there is no sbatch on the PATH; submit from a login node of the cluster, or use run --shard with another scheduler")
+
+// Check returns ErrAbsent unless Slurm's commands are installed.
+func Check() error {
+	if _, err := exec.LookPath("sbatch"); err != nil {
+		return ErrAbsent
+	}
+	return nil
+}
+
+func call(ctx context.Context, program string, args ...string) (string, error) {
+	var stderr strings.Builder
+	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if ctx.Err() != nil {
+		return "", ctx.Err()
+	}
+	if err != nil {
+		return "", fmt.Errorf("%s failed (%w): %s; mend that and submit again", program, err, strings.Join(strings.Fields(stderr.String()), " "))
+	}
+	return string(out), nil
+}
+
+// With --parsable, sbatch's last line is the job's id, and then perhaps the cluster's name.
+var submitted = regexp.MustCompile(`(\d+)(;\S+)?\s*$`)
+
+// Submit runs sbatch, whose arguments must have --parsable, and returns the job's id.
+func Submit(ctx context.Context, args []string) (string, error) {
+	out, err := call(ctx, "sbatch", args...)
+	if err != nil {
+		return "", err
+	}
+	id := submitted.FindStringSubmatch(out)
+	if id == nil {
+		return "", fmt.Errorf("sbatch printed %q and no job id; leave out options such as --test-only", out)
+	}
+	return id[1], nil
+}
+
+// Queued returns, for each of the user's array tasks with a job name that is waiting or running, the id of its array.
+func Queued(ctx context.Context, name string) (map[int]string, error) {
+	out, err := call(ctx, "squeue", "--me", "--noheader", "--array", "--name="+name, "--format=%F %K")
+	tasks := map[int]string{}
+	for line := range strings.Lines(out) {
+		var (
+			array string
+			task  int
+		)
+		if _, err := fmt.Sscan(line, &array, &task); err == nil {
+			tasks[task] = array
+		}
+	}
+	return tasks, err
+}

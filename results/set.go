@@ -1,0 +1,107 @@
+package results
+
+import (
+	"bytes"
+	"cmp"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+// A Set is all that a run found.
+type Set struct {
+	Histograms []Histogram
+	Strata     []Stratum
+	Tests      []Test
+	Rates      []Rate
+	PValues    []PValue
+	Replicates []Replicate
+	Plans      []Plan
+	CEP        []CEP
+	// Notes say what was left out, estimated or undefined.
+	Notes []string
+}
+
+type row interface {
+	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP
+}
+
+// A shelf is one of a set's slices, whatever its rows.
+type shelf interface {
+	table() Table
+	add(other shelf)
+	unpack(packed map[string][]byte) error
+}
+
+type rows[R row] struct {
+	name string
+	all  *[]R
+}
+
+func (r rows[R]) table() Table    { return tableOf(r.name, *r.all) }
+func (r rows[R]) add(other shelf) { *r.all = append(*r.all, *other.(rows[R]).all...) }
+
+func (r rows[R]) unpack(packed map[string][]byte) (err error) {
+	if file, ok := packed[r.name]; ok {
+		*r.all, err = parquet.Read[R](bytes.NewReader(file), int64(len(file)))
+	}
+	return err
+}
+
+// mainTables are the tables that answer a command's question. They come first among the shelves.
+var mainTables = []string{"histograms", "rates", "plans"}
+
+func (s *Set) shelves() []shelf {
+	return []shelf{
+		rows[Histogram]{"histograms", &s.Histograms}, rows[Rate]{"rates", &s.Rates}, rows[Plan]{"plans", &s.Plans},
+		rows[Stratum]{"strata", &s.Strata}, rows[Test]{"tests", &s.Tests}, rows[PValue]{"pvalues", &s.PValues},
+		rows[Replicate]{"replicates", &s.Replicates}, rows[CEP]{"cep", &s.CEP},
+	}
+}
+
+// Append adds the rows and notes of another set.
+func (s *Set) Append(other Set) {
+	theirs := other.shelves()
+	for i, mine := range s.shelves() {
+		mine.add(theirs[i])
+	}
+	s.Notes = append(s.Notes, other.Notes...)
+}
+
+func (s *Set) all() (tables []Table) {
+	for _, one := range s.shelves() {
+		tables = append(tables, one.table())
+	}
+	return tables
+}
+
+// Tables returns the tables that have rows, the main one first.
+func (s *Set) Tables() (tables []Table) {
+	for _, t := range s.all() {
+		if t.Len > 0 {
+			tables = append(tables, t)
+		}
+	}
+	return tables
+}
+
+// Pack returns each table that has rows as the bytes of a Parquet file. It leaves out the notes.
+func (s *Set) Pack() (map[string][]byte, error) {
+	packed := map[string][]byte{}
+	for _, t := range s.Tables() {
+		var file bytes.Buffer
+		if err := t.WriteParquet(&file, Provenance{}); err != nil {
+			return nil, err
+		}
+		packed[t.Name] = file.Bytes()
+	}
+	return packed, nil
+}
+
+// Unpack undoes [Set.Pack].
+func Unpack(packed map[string][]byte) (s *Set, err error) {
+	s = new(Set)
+	for _, one := range s.shelves() {
+		err = cmp.Or(err, one.unpack(packed))
+	}
+	return s, err
+}
