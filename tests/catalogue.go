@@ -53,7 +53,7 @@ func catalogue() grammar.Catalogue[Test] {
 		{Usage: "closest", Help: "each member is as often the nearest", Source: toth, Build: is(Closest{})},
 		{Usage: "spread-error", Help: "the squared error is (K + 1)/K times the variance", Source: toth, Build: is(SpreadError{})},
 		{Usage: "mst", Help: "flat ranks by the minimum spanning tree", Source: "Bröcker 2008, section 1.2", Build: is(SpanningTree{})},
-		{Usage: "nearest", Help: "flat ranks by the nearest neighbour", Source: "Bröcker 2008, section 1.2", Build: is(Nearest{})},
+		{Usage: "nearest", Help: "flat ranks by the nearest neighbour", Build: is(Nearest{})},
 		{
 			Usage: "swap:TEST", Example: "swap:pearson", Help: "any test with a simulated null, exact along any criterion",
 			Build: func(a *grammar.Args) Test {

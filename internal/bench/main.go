@@ -9,6 +9,8 @@ import (
 	"log"
 	"math"
 	"os"
+	"path/filepath"
+	"runtime"
 	"slices"
 )
 
@@ -26,6 +28,8 @@ func main() {
 	flag.Parse()
 	fmt.Print(execute(nil, *mcelab, "version").output)
 	speed()
+	engines()
+	plans()
 	memory()
 	if missed {
 		os.Exit(1)
@@ -82,10 +86,54 @@ func speed() {
 	target(median(numpy.nanos) >= 10*median(lab.nanos), "at least 10 × NumPy")
 }
 
+func engines() {
+	const cell = "--flaw bias:0.002 --cases 1e6 --tests pearson --workers 1 "
+	var drawn, direct []float64
+	for range rounds {
+		drawn = append(drawn, calibrate(nil, cell+"--engine members --replicates 40").seconds/40)
+		direct = append(direct, calibrate(nil, cell+"--engine direct --replicates 5e5").seconds/5e5)
+	}
+	fmt.Printf("\nK = 13, N = 1e6, pearson; one core\n  members %.1f ms a replicate, direct %.2f µs\n", 1e3*median(drawn), 1e6*median(direct))
+	target(median(drawn) >= 1000*median(direct), "direct at least 1000 times as fast: %.0f", median(drawn)/median(direct))
+}
+
+func plans() {
+	fmt.Printf("\nplan, on %d cores\n", runtime.GOMAXPROCS(0))
+	for _, p := range []struct {
+		flags string
+		limit float64
+	}{
+		{"--flaw bias:0.1 --tests pearson", 1}, {"--flaw spread:0.9 --tests pearson", 1},
+		{"--flaw spread:0.9 --tests pearson --members 51", 1}, {"--flaw spread:0.9 --strata sd --tests exchange:2", 10},
+	} {
+		var seconds []float64
+		for range rounds {
+			seconds = append(seconds, study(nil, "plan "+p.flags).seconds)
+		}
+		target(median(seconds) < p.limit, "%s under %g s: %.2f s", p.flags, p.limit, median(seconds))
+	}
+}
+
+// merging returns the memory that it takes to merge a grid of 300 cells from so many shards.
+func merging(shards int) float64 {
+	folder := scratch()
+	defer func() { _ = os.RemoveAll(folder) }()
+	file := filepath.Join(folder, "grid.toml")
+	if err := os.WriteFile(file, []byte("cases = '1..100'\nreplicates = 400\n"), 0o600); err != nil {
+		log.Fatal(err)
+	}
+	for i := range shards {
+		execute(nil, *mcelab, "run", file, "--out", folder, "--shard", fmt.Sprint(i+1, "/", shards))
+	}
+	return execute(nil, *mcelab, "merge", folder).megabytes
+}
+
 func memory() {
 	fmt.Println("\nPeak memory")
 	few, many := calibrate(nil, "--cases 100 --strata median --replicates 1e5"), calibrate(nil, "--cases 100 --strata median --replicates 2e6")
 	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6", few.megabytes, many.megabytes)
+	ten, hundreds := merging(10), merging(200)
+	target(hundreds < ten+8, "does not grow with shards: merge takes %.0f MB for 10, %.0f MB for 200", ten, hundreds)
 	for _, cut := range []string{"mean", "equal"} {
 		t := study(nil, "simulate --cases 1e8 --cut "+cut)
 		target(t.megabytes < 256, "simulate --cases 1e8 --cut %s under 256 MB: %.0f MB, in %.0f s", cut, t.megabytes, t.seconds)

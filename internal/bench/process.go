@@ -37,12 +37,17 @@ func execute(env []string, program string, args ...string) timing {
 	return t
 }
 
-// study runs a command of mcelab in a fresh result folder.
-func study(env []string, line string) timing {
+func scratch() string {
 	folder, err := os.MkdirTemp("", "mcelab-bench")
 	if err != nil {
 		log.Fatal(err)
 	}
+	return folder
+}
+
+// study runs a command of mcelab in a fresh result folder.
+func study(env []string, line string) timing {
+	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
 	return execute(env, *mcelab, append(strings.Fields(line), "--format", "json", "--out", folder)...)
 }
