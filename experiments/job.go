@@ -139,7 +139,7 @@ func (j *Job) resume(shard Shard) error {
 	case errors.Is(err, errVersion):
 		return fmt.Errorf("%q %w; finish with that version, or choose another folder", j.path, err)
 	case !errors.Is(err, fs.ErrNotExist):
-		return fmt.Errorf("cannot read %q: %w; mend that, or choose another folder", j.path, atomicfile.Cause(err))
+		return fmt.Errorf("%q %w; mend that, or choose another folder", j.path, err)
 	}
 	j.progress = j.newProgress(shard)
 	return nil
@@ -169,8 +169,7 @@ func (j *Job) workAndSave(ctx context.Context) error {
 		case <-clock.C:
 			if err := j.save(j.path, j.progress); err != nil {
 				stop()
-				<-finished
-				return err
+				return cmp.Or(err, <-finished)
 			}
 		case err := <-finished:
 			if err != nil || j.sharded {

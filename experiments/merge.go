@@ -2,6 +2,7 @@ package experiments
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -165,13 +166,9 @@ func (r *Run) survey(ctx context.Context, folder string, use func(*progress)) (s
 		stray := func(format string, args ...any) { s.Strays = append(s.Strays, name+" "+fmt.Sprintf(format, args...)) }
 		p, err := r.load(filepath.Join(folder, shardsFolder, name))
 		if err != nil {
-			if claimed := named(name); err != errForeign && claimed.Count > 0 && claimed.Count == len(s.Shards) && s.Shards[claimed.Index-1] == Missing {
+			claimed := named(name)
+			if !errors.Is(err, errForeign) && claimed.Count > 0 && claimed.Count == len(s.Shards) && s.Shards[claimed.Index-1] == Missing {
 				s.Shards[claimed.Index-1] = Damaged
-			}
-			if err != errDamaged && err != errForeign && err != errVersion {
-				err = fmt.Errorf("cannot be read: %w", atomicfile.Cause(err))
-			} else if err == errForeign {
-				err = fmt.Errorf("is foreign: it %w", err)
 			}
 			stray("%v", err)
 			continue

@@ -108,15 +108,15 @@ func (r *Run) encode(p *progress) ([]byte, error) {
 // The reasons why a progress file cannot be used.
 var (
 	errDamaged = errors.New("is damaged")
-	errForeign = errors.New("belongs to another study")
+	errForeign = errors.New("is foreign: it belongs to another study")
 	errVersion = errors.New("was written by a version of mcelab with another format or other random streams")
 )
 
-// load reads a progress file. An error wraps one of the reasons above, or is that of the file system.
+// load reads a progress file. An error reads on from the file's name, and wraps a reason above or the file system's.
 func (r *Run) load(path string) (*progress, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot be read: %w", atomicfile.Cause(err))
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	// The checksum comes last, so the stream is read through once before any of it is believed.
