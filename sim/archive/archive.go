@@ -33,6 +33,8 @@ type Layout struct {
 	Lead int
 	// Period is the length of the year in cases, or 0.
 	Period int
+	// Columns names the further values that each case has, to stratify along.
+	Columns []string
 	// Simulated archives have a true mean and standard deviation.
 	Simulated bool
 	// Median is the median of the true mean, which parts the two regimes.

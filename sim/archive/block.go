@@ -21,14 +21,16 @@ type Block struct {
 	// Values has a matrix for each component. Row 0 holds the verifications, and
 	// the other rows the members as they were drawn. All but multivariate tests read the first.
 	Values []Matrix
+	// Columns has a row for each of the layout's Columns.
+	Columns Matrix
 	Truth
 
-	truth, scratch, sorted Matrix
-	sorter                 vec.Sorter
-	ranks                  Ranks
-	pooled                 *Block
-	halves                 *[2]Block
-	has                    derived
+	columns, truth, scratch, sorted Matrix
+	sorter                          vec.Sorter
+	ranks                           Ranks
+	pooled                          *Block
+	halves                          *[2]Block
+	has                             derived
 }
 
 type derived struct{ sorted, ranks, pooled, halves bool }
@@ -41,6 +43,8 @@ type Truth struct{ TrueMean, TrueSD, ForecastMean, ForecastSD []float64 }
 func (b *Block) Reset(l Layout, index int, key Key) {
 	first := index * BlockSize
 	b.shape(l, first, min(BlockSize, l.Cases-first), key)
+	b.columns.Resize(len(l.Columns), b.Len())
+	b.Columns = b.columns
 	if b.Truth = (Truth{}); l.Simulated {
 		b.truth.Resize(4, b.Len())
 		b.Truth = Truth{b.truth.Row(0), b.truth.Row(1), b.truth.Row(2), b.truth.Row(3)}
@@ -60,7 +64,7 @@ func (b *Block) Derive(parent *Block, members int, key Key) {
 	l := parent.Layout
 	l.Members = members
 	b.shape(l, parent.First, parent.Len(), key)
-	b.Truth = parent.Truth
+	b.Truth, b.Columns = parent.Truth, parent.Columns
 }
 
 // Len returns the number of cases.
@@ -100,7 +104,7 @@ func (b *Block) Pooled() *Block {
 	l := b.Layout
 	l.Members, l.Dims = k+1, 1
 	p.shape(l, b.First, b.Len(), b.Key.For("pooled"))
-	p.Truth = b.Truth
+	p.Truth, p.Columns = b.Truth, b.Columns
 	copy(p.Obs(), b.Obs())
 	// One pass of insertion: v[j] = max(e[j−1], min(e[j], y)).
 	e, v := b.Sorted(), p.Members()

@@ -175,7 +175,6 @@ func (e emitter) logical(vex func(a, b, dst operand.Op), evex instruction, a, b 
 	return e.binary(func(ops ...operand.Op) { vex(ops[0], ops[1], ops[2]) }, a, b)
 }
 
-func (e emitter) and(a, b value) value { return e.logical(build.VPAND, build.VPANDQ, a, b) }
 func (e emitter) or(a, b value) value  { return e.logical(build.VPOR, build.VPORQ, a, b) }
 func (e emitter) xor(a, b value) value { return e.logical(build.VPXOR, build.VPXORQ, a, b) }
 
