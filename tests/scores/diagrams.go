@@ -1,0 +1,132 @@
+package scores
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// ensemble is the series of a diagram that has only one.
+const ensemble = "ensemble"
+
+func (v *verifier) plot(p Point) {
+	if finite(p.X) {
+		v.report.Points = append(v.report.Points, p)
+	}
+}
+
+func (v *verifier) draw() {
+	v.drawSpreadError()
+	if v.all.complete() == 0 {
+		v.notef("The diagrams that need one ensemble size are left out: %s.", needsComplete)
+		return
+	}
+	v.drawReliability()
+	v.drawROC()
+	v.drawHersbach()
+	v.drawHistogram("equal_likelihood", closest, true)
+	if v.options.Earlier != nil {
+		n := math.Round(floats.Sum(v.all.sums[jumps]))
+		if lost := v.all.complete() - n; lost > 0 {
+			v.notef("Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
+		}
+		if n > 0 {
+			v.drawHistogram("time_consistency", jumps, false)
+		}
+	}
+	v.drawExceedance()
+}
+
+func (v *verifier) drawSpreadError() {
+	squares, cases, se := v.ratios(func(t *tally) (_, _ []float64) { return t.sums[binError], t.sums[binCases] })
+	if floats.Sum(cases) == 0 {
+		v.notef("The spread_error diagram is left out: it %s.", needsTwo)
+	}
+	z := v.critical()
+	for i, n := range cases {
+		if n == 0 {
+			continue
+		}
+		// The interval is even on the logarithm of the mean square, which is less skewed.
+		mse := squares[i] / n
+		rmse, factor := math.Sqrt(mse), math.Exp(z*se[i]/mse/2)
+		v.plot(Point{Diagram: "spread_error", Series: ensemble, X: math.Sqrt(v.all.sums[binVariance][i] / n),
+			Y: number(rmse), Low: number(rmse / factor), High: number(rmse * factor),
+			Expected: number(math.Sqrt(v.all.sums[binPredicted][i] / n)), Count: number(n)})
+	}
+}
+
+// drawROC gives the hit rate against the false alarm rate of "at least j members", from (0, 0) to (1, 1).
+func (v *verifier) drawROC() {
+	atLeast := func(counts []float64) (tail, total []float64) {
+		tail = append(slices.Clone(counts), 0)
+		slices.Reverse(tail)
+		floats.CumSum(tail, tail)
+		return tail, slices.Repeat(tail[len(counts):], len(tail))
+	}
+	alarms, n0 := atLeast(v.all.sums[quiet])
+	hits, n1, se := v.ratios(func(t *tally) (_, _ []float64) { return atLeast(t.sums[events]) })
+	if n0[0] == 0 || n1[0] == 0 {
+		v.notef("The roc diagram is left out: %s.", needsBoth)
+		return
+	}
+	z := v.critical()
+	for i := range hits {
+		warned := hits[i] + alarms[i]
+		if i > 0 && warned == hits[i-1]+alarms[i-1] {
+			continue
+		}
+		p := Point{Diagram: "roc", Series: ensemble, X: alarms[i] / n0[i], Y: number(hits[i] / n1[i]), Count: number(warned)}
+		if warned > 0 && warned < n0[i]+n1[i] {
+			p.Low, p.High = v.wilson(*p.Y, n1[i], se[i], z, true)
+		}
+		v.plot(p)
+	}
+}
+
+func (v *verifier) drawHersbach() {
+	width, frequency := v.all.hersbach()
+	_, _, se := v.ratios(func(t *tally) (_, _ []float64) {
+		_, o := t.hersbach()
+		return o, slices.Repeat([]float64{1}, len(o))
+	})
+	z := v.critical()
+	for i, o := range frequency {
+		x := float64(i) / float64(len(width)-1)
+		p := Point{Diagram: "crps_hersbach", Series: "frequency", X: x, Y: number(o)}
+		if p.Y != nil {
+			p.Low, p.High = v.wilson(o, v.all.complete(), se[i], z, true)
+		}
+		v.plot(p)
+		v.plot(Point{Diagram: "crps_hersbach", Series: "width", X: x, Y: number(width[i])})
+	}
+}
+
+// drawHistogram gives shares that a perfect ensemble makes equal. whole says that a case falls in one bar.
+func (v *verifier) drawHistogram(diagram string, of table, whole bool) {
+	counts, n, se := v.ratios(func(t *tally) (_, _ []float64) {
+		return t.sums[of], slices.Repeat([]float64{floats.Sum(t.sums[of])}, len(t.sums[of]))
+	})
+	z := v.critical()
+	for i, count := range counts {
+		p := Point{Diagram: diagram, Series: ensemble, X: float64(i + 1), Y: number(count / n[i]),
+			Expected: number(1 / float64(len(counts))), Count: number(count)}
+		p.Low, p.High = v.wilson(*p.Y, n[i], se[i], z, whole)
+		v.plot(p)
+	}
+}
+
+// wilson is Wilson's interval for a share of n cases, at the number of independent
+// trials that would give its standard error: if capped, no more than n.
+func (v *verifier) wilson(p, n, se, z float64, capped bool) (low, high *float64) {
+	trials := p * (1 - p) / (se * se)
+	if !finite(trials) || trials == 0 {
+		trials = n / float64(v.lead())
+	} else if capped {
+		trials = min(trials, n)
+	}
+	a := z * z / trials
+	centre, half := (p+a/2)/(1+a), math.Sqrt(a*p*(1-p)+a*a/4)/(1+a)
+	return number(max(0, min(p, centre-half))), number(min(1, max(p, centre+half)))
+}

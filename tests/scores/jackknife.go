@@ -1,0 +1,128 @@
+package scores
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+const maxBatches = 40
+
+func (v *verifier) lead() int { return max(1, v.layout.Lead) }
+
+// batchCount makes batches of at least √N/2 cases, since scores can be dependent
+// even at lead 1, and of five lead times, which loses about 3% of the error at their ends.
+func batchCount(cases, lead int) int {
+	length := int(math.Ceil(math.Sqrt(float64(cases)) / 2))
+	if lead > 1 {
+		length = max(length, 5*min(lead, cases))
+	}
+	return min(max(cases/length, 1), maxBatches)
+}
+
+// jackknife returns the standard error from the values with each batch left out, or NaN.
+func jackknife(values []float64) float64 {
+	b := float64(len(values))
+	if b < 2 {
+		return math.NaN()
+	}
+	return math.Sqrt(max(0, stat.Variance(values, nil))/b) * (b - 1)
+}
+
+// critical is the half-width of a 95% interval, in standard errors.
+func (v *verifier) critical() float64 {
+	if len(v.without) < 2 {
+		return math.NaN()
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: float64(len(v.without) - 1)}.Quantile(0.975)
+}
+
+// An estimate is a measure of one tally. Its value is NaN where it does not exist.
+type estimate struct {
+	name  string
+	value float64
+	// reason says why the value can be NaN or infinite, and note what holds of it otherwise.
+	reason, note string
+	// floor is the standard error for independent cases, or 0. With alone set, the jackknife only checks it.
+	floor float64
+	alone bool
+}
+
+// score reports every measure with its error.
+func (v *verifier) score(ctx context.Context) error {
+	fixed := func(name string, value float64) {
+		v.report.Scores = append(v.report.Scores, Score{Name: name, Value: &value, Note: "a setting, taken as fixed"})
+	}
+	estimates := v.measure(v.all)
+	others := make([][]float64, len(estimates))
+	for _, t := range v.without {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		for i, e := range v.measure(t) {
+			others[i] = append(others[i], e.value)
+		}
+	}
+	for i, e := range estimates {
+		v.report.Scores = append(v.report.Scores, v.withError(e, jackknife(others[i])))
+	}
+	fixed("threshold", v.threshold)
+	for i, t := range v.categories {
+		fixed(fmt.Sprint("category_", i+1), t)
+	}
+	return nil
+}
+
+func (v *verifier) withError(e estimate, se float64) Score {
+	s := Score{Name: e.name, Value: number(e.value), Note: e.note}
+	switch {
+	case math.IsInf(e.value, 1) && strings.HasPrefix(e.name, "ignorance"):
+		s.Value, s.Note = &e.value, join(e.note, "infinite, with no standard error: a category that was given no chance came true")
+	case s.Value == nil && e.reason != "":
+		s.Note = e.reason
+	case s.Value == nil:
+		s.Note = "the values are too large for floating point; rescale them"
+	case e.alone && finite(e.floor):
+		s.SE, s.Note = &e.floor, join(e.note, "the standard error is DeLong's, for independent cases")
+		if se > 1.3*e.floor {
+			s.Note += fmt.Sprintf("; batches of consecutive cases give %.2g", se)
+		}
+	case len(v.without) < 2:
+		s.Note = join(e.note, fmt.Sprintf("too few cases for a standard error at lead %d", v.lead()))
+	case !finite(se):
+		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of cases is left out")
+	default:
+		if finite(e.floor) {
+			se = max(se, e.floor)
+		}
+		s.SE = &se
+	}
+	return s
+}
+
+func join(a, b string) string {
+	if a == "" || b == "" {
+		return a + b
+	}
+	return a + "; " + b
+}
+
+// ratios returns the jackknife errors of the ratios top[i]/bottom[i].
+func (v *verifier) ratios(f func(*tally) (top, bottom []float64)) (top, bottom, se []float64) {
+	top, bottom = f(v.all)
+	others := make([][]float64, len(top))
+	for _, t := range v.without {
+		a, b := f(t)
+		for i := range others {
+			others[i] = append(others[i], a[i]/b[i])
+		}
+	}
+	for _, values := range others {
+		se = append(se, jackknife(values))
+	}
+	return top, bottom, se
+}

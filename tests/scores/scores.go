@@ -1,0 +1,159 @@
+// Package scores verifies an archive of ensemble forecasts with the scores and
+// diagrams of Toth et al. (2003), Bröcker (2009), Hersbach (2000) and Mason et
+// al. (2007). docs/scores.md lists them.
+//
+// An archive is read into sums over contiguous batches of cases. Every measure
+// is a function of those sums, and its standard error comes from leaving out
+// each batch in turn, which allows for serial dependence.
+package scores
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// Options says what to verify. The zero value is ready.
+type Options struct {
+	// Threshold defines the event, value > threshold. If nil, it is the median of the verifications.
+	Threshold *float64
+	// Categories are ascending thresholds. If nil, they are the terciles of the verifications.
+	Categories []float64
+	// Earlier is nil, or an earlier forecast of the same cases, for the time-consistency histogram.
+	Earlier archive.Source
+	// Seed draws the exchanges behind the perfect ensemble's pattern scores. Nothing else is random.
+	Seed int64
+}
+
+// A Score is one measure with its standard error. Either is nil where it does
+// not exist, and Note gives the reason. Neither is NaN; Value may be +Inf.
+type Score struct {
+	Name      string
+	Value, SE *float64
+	Note      string
+}
+
+// A Point belongs to a series of a diagram. Low and High bound a 95% interval for Y;
+// in the reliability and sharpness diagrams they bound the Y of 95% of perfect
+// ensembles instead. Expected is a perfect ensemble's Y, and Count a number of cases.
+type Point struct {
+	Diagram, Series               string
+	X                             float64
+	Y, Low, High, Expected, Count *float64
+}
+
+// A Report holds all the measures of an archive.
+type Report struct {
+	Scores []Score
+	Points []Point
+	Notes  []string
+}
+
+const maxThresholds = 100
+
+// Compute verifies an archive, in memory that is bounded however many cases it has.
+// Members that are NaN count as missing. Fields are scored on their first
+// component, apart from the pattern scores.
+func Compute(ctx context.Context, source archive.Source, o Options) (*Report, error) {
+	if err := o.check(source); err != nil {
+		return nil, err
+	}
+	v := &verifier{source: source, layout: source.Layout(), options: o}
+	if err := v.chooseThresholds(ctx); err != nil {
+		return nil, err
+	}
+	if err := v.chooseSpreadBins(ctx); err != nil {
+		return nil, err
+	}
+	if err := v.read(ctx); err != nil {
+		return nil, err
+	}
+	if v.all.means[crps].n == 0 {
+		return nil, errors.New("no case has both a verification and a member; check the columns and the codes for missing values")
+	}
+	v.describe()
+	if err := v.score(ctx); err != nil {
+		return nil, err
+	}
+	v.draw()
+	return &v.report, nil
+}
+
+func (o Options) check(source archive.Source) error {
+	if source == nil {
+		return errors.New("there is no archive; give one to verify")
+	}
+	l := source.Layout()
+	switch {
+	case l.Cases < 1 || l.Members < 1 || l.Dims < 1:
+		return errors.New("the archive is empty; give at least one case and one member")
+	case o.Threshold != nil && !finite(*o.Threshold):
+		return fmt.Errorf("the threshold is %v; give a finite number", *o.Threshold)
+	case o.Categories != nil && (len(o.Categories) == 0 || len(o.Categories) > maxThresholds):
+		return fmt.Errorf("there are %d category thresholds; give from 1 to %d", len(o.Categories), maxThresholds)
+	case o.Earlier != nil && o.Earlier.Layout().Cases != l.Cases:
+		return fmt.Errorf("the earlier forecast has %d cases and the archive %d; give the same cases in both", o.Earlier.Layout().Cases, l.Cases)
+	case o.Earlier != nil && (o.Earlier.Layout().Members < 1 || o.Earlier.Layout().Dims < 1):
+		return errors.New("the earlier forecast is empty; give at least one member")
+	}
+	for i, t := range o.Categories {
+		if !finite(t) || i > 0 && t <= o.Categories[i-1] {
+			return fmt.Errorf("the category thresholds are %v; give finite numbers in ascending order, each once", o.Categories)
+		}
+	}
+	return nil
+}
+
+// A verifier is the state of one Compute.
+type verifier struct {
+	source  archive.Source
+	layout  archive.Layout
+	options Options
+	report  Report
+
+	threshold              float64
+	categories, spreadCuts []float64
+
+	batches []*tally
+	all     *tally
+	without []*tally // all but one batch, for each that has cases
+	cells   cellIndex
+	held    held
+}
+
+func (v *verifier) notef(format string, args ...any) {
+	v.report.Notes = append(v.report.Notes, fmt.Sprintf(format, args...))
+}
+
+// describe says which cases were used, and how the errors were made.
+func (v *verifier) describe() {
+	used := int(v.all.means[crps].n)
+	if lost := v.layout.Cases - used; lost > 0 {
+		v.notef("Cases left out for lack of a verification or of any member: %d of %d.", lost, v.layout.Cases)
+	}
+	if short := used - int(v.all.complete()); short > 0 {
+		v.notef("Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
+	}
+	if v.layout.Dims > 1 {
+		v.notef("All but the pattern scores read the first of the field's %d components.", v.layout.Dims)
+	}
+	switch b := len(v.without); {
+	case b >= 10:
+		v.notef("Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.layout.Cases/len(v.batches))
+	case b >= 2:
+		v.notef("Standard errors come from only %d batches of consecutive cases and are rough: a 95%% interval is ±%.1f of them.", b, v.critical())
+	}
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
+
+// number is x, or nil unless it is finite.
+func number(x float64) *float64 {
+	if !finite(x) {
+		return nil
+	}
+	return &x
+}

@@ -1,0 +1,88 @@
+package scores
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// chooseThresholds takes the thresholds not given from the verifications of the cases that can be scored.
+func (v *verifier) chooseThresholds(ctx context.Context) error {
+	o := v.options
+	var sixths []float64
+	if o.Threshold == nil || o.Categories == nil {
+		var (
+			s   order.Selector
+			b   archive.Block
+			obs []float64
+		)
+		for s.Reset(6, v.layout.Cases, 1<<18); !s.Done(); s.Next() {
+			for i := range v.layout.Blocks() {
+				if err := ctx.Err(); err != nil {
+					return err
+				}
+				v.source.Fill(&b, i)
+				obs = obs[:0]
+				members := b.Members()
+				for c, y := range b.Obs() {
+					for m := 0; m < members.Rows() && finite(y); m++ {
+						if !math.IsNaN(members.At(m, c)) {
+							obs = append(obs, y)
+							break
+						}
+					}
+				}
+				s.Add(obs, 1)
+			}
+		}
+		sixths = s.Cuts(nil)
+	}
+	if o.Threshold != nil {
+		v.threshold = *o.Threshold
+	} else {
+		v.threshold = sixths[2]
+		v.notef("The event is a value above %.6g, the median of the verifications.", v.threshold)
+	}
+	switch {
+	case o.Categories != nil:
+		v.categories = o.Categories
+	case sixths[1] == sixths[3]:
+		v.categories = sixths[1:2]
+		v.notef("Both terciles of the verifications are %.6g, so there are two categories.", sixths[1])
+	default:
+		v.categories = []float64{sixths[1], sixths[3]}
+		v.notef("The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
+	}
+	return nil
+}
+
+// chooseSpreadBins cuts the spreads of a sample of blocks into up to ten equal groups of at least 30 cases.
+func (v *verifier) chooseSpreadBins(ctx context.Context) error {
+	var (
+		r       reader
+		spreads []float64
+	)
+	blocks := v.layout.Blocks()
+	sample := min(blocks, 64)
+	for i := range sample {
+		if err := r.load(ctx, v.source, i*blocks/sample); err != nil {
+			return err
+		}
+		for c, y := range r.Obs() {
+			if e := r.ensemble(c); len(e) > 1 && !math.IsNaN(y) {
+				_, variance := moments(e, y)
+				spreads = append(spreads, math.Sqrt(variance))
+			}
+		}
+	}
+	slices.Sort(spreads)
+	bins := min(10, len(spreads)/30)
+	for g := 1; g < bins; g++ {
+		v.spreadCuts = append(v.spreadCuts, spreads[(g*len(spreads)-1)/bins])
+	}
+	v.spreadCuts = slices.Compact(v.spreadCuts)
+	return nil
+}
