@@ -1,0 +1,120 @@
+package files
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+const chunkSize = 256
+
+// unset is the NaN of a place that no row has filled, as distinct from a missing value.
+const unset = 0x7ff8_0000_0000_dead
+
+// A column has a number for each case of the file. It grows a chunk at a time,
+// and all groups share it, so nothing is copied and a small group wastes nothing.
+type column struct {
+	name   string
+	chunks []*[chunkSize]float64
+}
+
+func (c *column) at(i int32) float64 {
+	if n := int(i / chunkSize); n < len(c.chunks) && c.chunks[n] != nil {
+		return c.chunks[n][i%chunkSize]
+	}
+	return math.Float64frombits(unset)
+}
+
+// A store makes room in columns, and counts it.
+type store struct{ numbers int }
+
+func (s *store) place(c *column, i int32) *float64 {
+	n := int(i / chunkSize)
+	if n >= len(c.chunks) || c.chunks[n] == nil {
+		s.grow(c, n)
+	}
+	return &c.chunks[n][i%chunkSize]
+}
+
+func (s *store) grow(c *column, n int) {
+	for len(c.chunks) <= n {
+		c.chunks = append(c.chunks, nil)
+	}
+	chunk := new([chunkSize]float64)
+	for i := range chunk {
+		chunk[i] = math.Float64frombits(unset)
+	}
+	c.chunks[n] = chunk
+	s.numbers += chunkSize
+}
+
+// A Group is the cases that share their values of [Options.By].
+type Group struct {
+	// Label is those values, or "" if there are none.
+	Label string
+	// Dropped counts the cases that not even [Group.Available] has.
+	Dropped int
+
+	obs                    *column
+	members, earlier, kept []*column
+	keep                   []string
+	complete, available    []int32
+}
+
+// Complete returns the cases that lack nothing, in the file's order. There may be none.
+// The seed breaks ties and splits ensembles, as for [archive.New].
+func (g *Group) Complete(lead int, seed int64) archive.Source {
+	return g.source(g.members, g.complete, lead, seed)
+}
+
+// Available is Complete, but under the rule [Available] it also has the cases
+// that lack some of their members, which are NaN.
+func (g *Group) Available(lead int, seed int64) archive.Source {
+	return g.source(g.members, g.available, lead, seed)
+}
+
+// Earlier returns the cases of Complete with the members of [Options.Earlier], or nil if there are none.
+func (g *Group) Earlier(lead int, seed int64) archive.Source {
+	if len(g.earlier) == 0 {
+		return nil
+	}
+	return g.source(g.earlier, g.complete, lead, seed)
+}
+
+type source struct {
+	layout       archive.Layout
+	key          archive.Key
+	values, kept []*column
+	cases        []int32
+}
+
+func (g *Group) source(members []*column, cases []int32, lead int, seed int64) *source {
+	return &source{
+		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep)},
+		key:    rng.NewKey(fmt.Sprint("archive ", seed)),
+		values: append([]*column{g.obs}, members...),
+		kept:   g.kept,
+		cases:  cases,
+	}
+}
+
+func (s *source) Layout() archive.Layout { return s.layout }
+
+func (s *source) Fill(b *archive.Block, index int) {
+	b.Reset(s.layout, index, s.key.Sub(index))
+	cases := s.cases[b.First : b.First+b.Len()]
+	gather(b.Values[0], s.values, cases)
+	gather(b.Columns, s.kept, cases)
+}
+
+func gather(into archive.Matrix, columns []*column, cases []int32) {
+	for r, c := range columns {
+		row := into.Row(r)
+		for j, i := range cases {
+			row[j] = c.at(i)
+		}
+	}
+}

@@ -1,0 +1,106 @@
+package files
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+)
+
+var errTooLarge = errors.New("too large")
+
+// A bounded reader fails past a size, or once its context ends.
+type bounded struct {
+	ctx  context.Context
+	from io.Reader
+	left int64
+}
+
+func (b *bounded) Read(p []byte) (int, error) {
+	if err := b.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := b.from.Read(p)
+	if b.left -= int64(n); b.left < 0 {
+		return 0, errTooLarge
+	}
+	return n, err
+}
+
+func (r *reading) unreadable(err error) error {
+	if errors.Is(err, errTooLarge) {
+		return r.errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", maxText>>30, maxInRAM>>30)
+	}
+	return r.errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
+}
+
+const recipe = "; convert it to CSV or Parquet with the recipe in docs/archives.md"
+
+// foreign has the first bytes of formats that are not read, and what to do about each.
+var foreign = []struct{ starts, advice string }{
+	{"CDF\x01 CDF\x02 CDF\x05 \x89HDF \x0e\x03\x13\x01", "it is a NetCDF or HDF file" + recipe},
+	{"\xd0\xcf\x11\xe0", "it is an old or password-protected Excel workbook; save it as xlsx without a password, or as CSV"},
+	{"\xfd7zXZ \x28\xb5\x2f\xfd BZh9 7z\xbc\xaf \x1f\x8b", "it is compressed other than once with gzip; unpack it first"},
+	{"ARROW1 RDX2\n RDX3\n X\n\x00\x00 \x93NUMPY", "it is an Arrow, R or NumPy file; save it as CSV or Parquet"},
+}
+
+// isGRIB looks for the edition number too, since a title may start with the word. A bulletin's heading may come first.
+func isGRIB(start []byte) bool {
+	i := bytes.Index(start, []byte("GRIB"))
+	return i >= 0 && i+7 < len(start) && (start[i+7] == 1 || start[i+7] == 2)
+}
+
+// read tells the format by the first bytes.
+func (r *reading) read(file *os.File) (*Data, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, r.unreadable(err)
+	} else if info.IsDir() {
+		return nil, r.errorf("it is a folder; give one file")
+	}
+	const peek = 128
+	in, seekable := bufio.NewReader(file), info.Mode().IsRegular()
+	start, err := in.Peek(peek)
+	if bytes.HasPrefix(start, []byte("\x1f\x8b")) {
+		unpacked, zipErr := gzip.NewReader(in)
+		if zipErr != nil {
+			return nil, r.unreadable(zipErr)
+		}
+		in, seekable = bufio.NewReader(unpacked), false
+		start, err = in.Peek(peek)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, r.unreadable(err)
+	}
+	for _, f := range foreign {
+		for magic := range strings.SplitSeq(f.starts, " ") {
+			if bytes.HasPrefix(start, []byte(magic)) {
+				return nil, r.errorf("%s", f.advice)
+			}
+		}
+	}
+	isParquet := bytes.HasPrefix(start, []byte("PAR1"))
+	if isGRIB(start) && !isParquet {
+		return nil, r.errorf("it is a GRIB file%s", recipe)
+	} else if !isParquet && !bytes.HasPrefix(start, []byte("PK\x03\x04")) {
+		return r.readText(r.decode(start, &bounded{r.ctx, in, maxText}))
+	}
+	content := io.NewSectionReader(file, 0, info.Size())
+	if !seekable {
+		all, err := io.ReadAll(&bounded{r.ctx, in, maxInRAM})
+		if err != nil {
+			return nil, r.unreadable(err)
+		}
+		content = io.NewSectionReader(bytes.NewReader(all), 0, int64(len(all)))
+	}
+	if r.unit = "row"; isParquet {
+		return r.readParquet(content)
+	}
+	return r.readWorkbook(content)
+}

@@ -1,0 +1,311 @@
+package files
+
+import (
+	"errors"
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// A plan gives each column of a table its part. Columns count from 0, and -1 is none.
+type plan struct {
+	names []string
+	lists []bool
+	obs   int
+	// member is the column that names the member in a long file, where members has only the column of values.
+	member                     int
+	members, earlier, by, keep []int
+	notes                      []string
+
+	taken []bool
+}
+
+// newPlan finds the columns in a header. lists, which may be nil, marks those that hold a list.
+func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
+	if len(names) > maxColumns {
+		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names), maxColumns)
+	}
+	if lists == nil {
+		lists = make([]bool, len(names))
+	}
+	p = &plan{names: names, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
+	if p.keep, err = p.findAll(o.Keep); err != nil {
+		return nil, err
+	}
+	if p.by, err = p.findAll(o.By); err != nil {
+		return nil, err
+	}
+	p.take(p.by...)
+	if o.Obs != "" {
+		if p.obs, err = p.find(o.Obs); err != nil {
+			return nil, err
+		}
+		p.take(p.obs)
+	}
+	if p.earlier, err = p.match("--earlier", o.Earlier); err != nil {
+		return nil, err
+	}
+	if p.members, err = p.match("--ensemble", o.Ensemble); err != nil {
+		return nil, err
+	}
+	variable := ""
+	if len(p.members) == 0 {
+		if variable, err = p.guessMembers(); err != nil {
+			return nil, err
+		}
+	} else if f := families(p.named(p.members), make([]bool, len(p.members))); len(f) > 0 {
+		variable = f[len(f)-1].variable()
+	}
+	if len(p.members) == 1 && !p.lists[p.members[0]] {
+		if found := p.memberColumns(); len(found) > 1 {
+			return nil, fmt.Errorf("any of %s could name the member; rename the others", list(p.named(found)))
+		} else if len(found) == 1 {
+			p.member = found[0]
+			p.take(p.member)
+		}
+	}
+	if p.obs < 0 {
+		if err := p.guessObs(variable); err != nil {
+			return nil, err
+		}
+	}
+	return p, p.check()
+}
+
+func (p *plan) take(columns ...int) {
+	for _, i := range columns {
+		p.taken[i] = true
+	}
+}
+
+func (p *plan) named(columns []int) (names []string) {
+	for _, i := range columns {
+		names = append(names, p.names[i])
+	}
+	return names
+}
+
+// free returns the columns without a part yet that pass a test.
+func (p *plan) free(test func(i int, name string) bool) (columns []int) {
+	for i, name := range p.names {
+		if !p.taken[i] && test(i, name) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+func (p *plan) index(name string) int {
+	if i := slices.Index(p.names, name); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(p.names, func(n string) bool { return strings.EqualFold(n, name) })
+}
+
+func (p *plan) find(name string) (int, error) {
+	if i := p.index(strings.TrimSpace(name)); i >= 0 {
+		return i, nil
+	}
+	if near := grammar.Nearest(name, p.names); near != "" {
+		return -1, fmt.Errorf("there is no column %s; did you mean %s?", quote(name), quote(near))
+	}
+	return -1, fmt.Errorf("there is no column %s; choose from %s", quote(name), list(p.names))
+}
+
+func (p *plan) findAll(names []string) (columns []int, err error) {
+	columns = make([]int, len(names))
+	for i, name := range names {
+		if columns[i], err = p.find(name); err != nil {
+			return nil, err
+		}
+	}
+	return columns, nil
+}
+
+// match takes the columns that patterns name. A wildcard passes over dates, means and the like.
+func (p *plan) match(flag string, patterns []string) (all []int, err error) {
+	plain := strings.NewReplacer("/", "\x00", `\`, `\\`)
+	for _, pattern := range patterns {
+		pattern = strings.TrimSpace(pattern)
+		if i := p.index(pattern); i >= 0 {
+			if !p.taken[i] {
+				all = append(all, i)
+			} else if !slices.Contains(all, i) {
+				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, quote(pattern))
+			}
+			p.take(i)
+			continue
+		}
+		glob, passed := plain.Replace(strings.ToLower(pattern)), []string(nil)
+		if _, err := path.Match(glob, ""); err != nil {
+			return nil, fmt.Errorf("%s %s is not a pattern; write names, with * for any text", flag, quote(pattern))
+		}
+		fits := func(name string) bool {
+			ok, _ := path.Match(glob, strings.ReplaceAll(strings.ToLower(name), "/", "\x00")) // the pattern is sound
+			return ok
+		}
+		found := p.free(func(_ int, name string) bool {
+			if !fits(name) || isRowName(name) {
+				return false
+			}
+			for _, word := range []string{identifying.in(name), summarising.in(name), observing.in(name), letters(name)} {
+				bare := extremes[word] || memberNames[word] && !digits.MatchString(name)
+				if (bare || identifying[word] || summarising[word] || observing[word]) && !strings.Contains(glob, word) {
+					passed = append(passed, name)
+					return false
+				}
+			}
+			return true
+		})
+		if len(found) == 0 && !slices.ContainsFunc(p.named(all), fits) {
+			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag, quote(pattern), list(p.names))
+		}
+		if len(passed) > 0 {
+			p.notes = append(p.notes, fmt.Sprintf("%s %s passes over %s; name in full any that is a member", flag, pattern, list(passed)))
+		}
+		natural(found, func(i int) string { return p.names[i] })
+		p.take(found...)
+		all = append(all, found...)
+	}
+	return all, nil
+}
+
+func (p *plan) memberColumns() []int {
+	return p.free(func(i int, name string) bool {
+		return !p.lists[i] && memberNames[letters(name)] && !digits.MatchString(name)
+	})
+}
+
+func (p *plan) doubt(what string) error {
+	candidates := p.named(p.free(func(_ int, name string) bool { return !isRowName(name) && barred(name) == "" }))
+	if len(candidates) == 0 {
+		candidates = p.names
+	}
+	return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what, list(candidates))
+}
+
+// guessMembers takes the one set of columns that looks like members, and returns the variable in their names.
+func (p *plan) guessMembers() (variable string, err error) {
+	obs := vocabulary{}
+	for i, name := range p.names {
+		if i == p.obs || observing.in(name) != "" {
+			obs[strings.Join(slices.DeleteFunc(wordsOf(name), func(w string) bool { return observing[w] }), "")] = true
+		}
+	}
+	var sets [][]int
+	var numbered *family
+	for _, f := range families(p.names, p.taken) {
+		if f.likely(obs) && slices.ContainsFunc(f.columns, func(i int) bool { return !slices.Contains(p.keep, i) }) {
+			sets, numbered = append(sets, f.columns), f
+		}
+	}
+	for _, i := range p.free(func(i int, name string) bool { return p.lists[i] && barred(name) == "" }) {
+		sets = append(sets, []int{i})
+	}
+	if len(sets) == 0 && len(p.memberColumns()) > 0 {
+		for _, i := range p.free(func(_ int, name string) bool {
+			return valueNames[letters(name)] || valueNames.in(name) != "" && barred(name) == "" && observing.in(name) == ""
+		}) {
+			sets = append(sets, []int{i})
+		}
+	}
+	switch {
+	case len(sets) == 0:
+		return "", p.doubt("the members are not clear from the column names")
+	case len(sets) > 1:
+		return "", p.doubt(fmt.Sprintf("both %s and %s could be the members", span(p.named(sets[0])), span(p.named(sets[1]))))
+	}
+	p.members = sets[0]
+	p.take(p.members...)
+	if numbered == nil {
+		return "", nil
+	}
+	natural(p.members, func(i int) string { return p.names[i] })
+	if n := numbered.numbers; slices.Max(n)-slices.Min(n) >= len(n) {
+		p.notes = append(p.notes, "warning: the members' numbers have gaps; check that no column is lost")
+	}
+	for _, i := range p.free(func(_ int, name string) bool {
+		return controlling.in(name) != "" && barred(name) == "" && observing.in(name) == ""
+	}) {
+		if letters(p.names[i]) != numbered.variable() && (controlling.in(p.names[i]) != "c" || strings.HasSuffix(p.names[i], "0")) {
+			p.notes = append(p.notes, fmt.Sprintf("left out %s, which looks like a control or deterministic run; to include it, give --ensemble '%s,%s*%s'",
+				p.names[i], p.names[i], numbered.before, numbered.after))
+		}
+	}
+	for _, i := range p.free(func(_ int, name string) bool {
+		return letters(name) == letters(numbered.before) && digits.MatchString(name) && !slices.Contains(p.named(p.keep), name)
+	}) {
+		return "", p.doubt(fmt.Sprintf("%s may or may not belong with %s", quote(p.names[i]), span(p.named(p.members))))
+	}
+	return numbered.variable(), nil
+}
+
+func (p *plan) guessObs(variable string) error {
+	found := p.free(func(_ int, name string) bool { return observing.in(name) != "" && barred(name) == "" })
+	if len(found) == 0 && variable != "" {
+		found = p.free(func(_ int, name string) bool { return letters(name) == variable && barred(name) == "" })
+	}
+	if len(found) > 1 {
+		return p.doubt(fmt.Sprintf("any of %s could be the observation", list(p.named(found))))
+	} else if len(found) == 0 {
+		return p.doubt("the observation is not clear from the column names")
+	}
+	p.obs = found[0]
+	p.take(p.obs)
+	return nil
+}
+
+func (p *plan) check() error {
+	seen := map[string]int{}
+	for _, name := range p.names {
+		seen[name]++
+	}
+	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.by, p.keep) {
+		if seen[p.names[i]] > 1 {
+			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], quote(p.names[i]))
+		}
+	}
+	single := slices.Concat([]int{p.obs}, p.by, p.keep)
+	for _, set := range [][]int{p.members, p.earlier} {
+		if len(set) > archive.MaxMembers {
+			return fmt.Errorf("there are %d members, and the most is %d; choose some with --ensemble", len(set), archive.MaxMembers)
+		} else if len(set) > 1 {
+			single = append(single, set...)
+		}
+	}
+	for _, i := range single {
+		if p.lists[i] {
+			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble", quote(p.names[i]))
+		}
+	}
+	if p.member >= 0 && len(p.earlier) > 0 {
+		return errors.New("--earlier needs a column for each member, and this file has a row for each; save it wide")
+	}
+	if len(p.names) > 1 && p.names[0] == "case" && p.names[1] == "component" && !slices.Contains(p.by, 1) {
+		return errors.New("it holds a field, whose components are not separate cases; add --by component")
+	}
+	return nil
+}
+
+// span names a set of members in short.
+func span(names []string) string {
+	stem := func(name string) string { return strings.ToLower(digits.ReplaceAllString(name, "")) }
+	var runs []string
+	for len(names) > 0 {
+		n := 1
+		for n < len(names) && stem(names[n]) == stem(names[0]) {
+			n++
+		}
+		if n > 2 {
+			runs = append(runs, names[0]+" to "+names[n-1])
+		} else {
+			runs = append(runs, names[:n]...)
+		}
+		names = names[n:]
+	}
+	return list(runs)
+}
