@@ -53,7 +53,7 @@ func (v *verifier) drawSpreadError() {
 		rmse, factor := math.Sqrt(mse), math.Exp(z*se[i]/mse/2)
 		v.plot(Point{Diagram: "spread_error", Series: ensemble, X: math.Sqrt(v.all.sums[binVariance][i] / n),
 			Y: number(rmse), Low: number(rmse / factor), High: number(rmse * factor),
-			Expected: number(math.Sqrt(v.all.sums[binPredicted][i] / n)), Count: number(n)})
+			Expected: number(math.Sqrt(v.all.sums[swappedError][i] / v.all.sums[swappedCases][i])), Count: number(n)})
 	}
 }
 

@@ -103,40 +103,6 @@ func (t *tally) addCRPS(e []float64, y float64, complete bool) {
 	}
 }
 
-// moments returns the ensemble mean minus y, and the variance. Measuring from a
-// member makes the variance of equal members exactly 0.
-func moments(e []float64, y float64) (miss, variance float64) {
-	var centre float64
-	for _, x := range e {
-		centre += x - e[0]
-	}
-	centre /= float64(len(e))
-	for _, x := range e {
-		d := x - e[0] - centre
-		variance += d * d
-	}
-	return e[0] - y + centre, variance / float64(max(1, len(e)-1))
-}
-
-func (t *tally) addSpread(e []float64, y float64, cuts []float64) {
-	miss, s2 := moments(e, y)
-	t.means[meanError].add(miss)
-	t.means[squaredError].add(miss * miss)
-	if len(e) < 2 {
-		return
-	}
-	sd, predicted := math.Sqrt(s2), s2*float64(len(e)+1)/float64(len(e))
-	t.means[variance].add(s2)
-	t.means[deviation].add(sd)
-	t.means[predictedError].add(predicted)
-	t.means[pairedError].add(miss * miss)
-	bin := sort.SearchFloat64s(cuts, sd)
-	t.sums[binCases][bin]++
-	t.sums[binVariance][bin] += s2
-	t.sums[binPredicted][bin] += predicted
-	t.sums[binError][bin] += miss * miss
-}
-
 func (t *tally) addEvent(e []float64, y, threshold float64, complete bool) {
 	k, happened := len(e), indicator(y > threshold)
 	above := k - atMost(e, threshold)

@@ -58,9 +58,10 @@ const (
 	byEvent      table = iota // cases without and with the event
 	byCategory                // cases in each observed category
 	binCases                  // by bin of spread: cases,
-	binVariance               // variances,
-	binPredicted              // predicted squared errors
+	binVariance               // variances
 	binError                  // and squared errors
+	swappedCases              // the cases and
+	swappedError              // squared errors expected by exchange
 	// Of complete cases.
 	quiet    // cases without the event, by the number of members above the threshold
 	events   // and with it
@@ -86,7 +87,7 @@ func (v *verifier) newTally() *tally {
 	j, bins := v.layout.Members+1, len(v.spreadCuts)+1
 	sizes := [tables]int{
 		byEvent: 2, byCategory: len(v.categories) + 1,
-		binCases: bins, binVariance: bins, binPredicted: bins, binError: bins,
+		binCases: bins, binVariance: bins, swappedCases: bins, swappedError: bins, binError: bins,
 		quiet: j, events: j, under: j, over: j, outliers: 2, closest: j - 1,
 	}
 	if v.options.Earlier != nil {

@@ -59,7 +59,7 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 	return nil
 }
 
-// chooseSpreadBins cuts the spreads of a sample of blocks into up to ten equal groups of at least 30 cases.
+// chooseSpreadBins cuts the variances of a sample of blocks into up to ten equal groups of at least 30 cases.
 func (v *verifier) chooseSpreadBins(ctx context.Context) error {
 	var (
 		r       reader
@@ -74,7 +74,7 @@ func (v *verifier) chooseSpreadBins(ctx context.Context) error {
 		for c, y := range r.Obs() {
 			if e := r.ensemble(c); len(e) > 1 && !math.IsNaN(y) {
 				_, variance := moments(e, y)
-				spreads = append(spreads, math.Sqrt(variance))
+				spreads = append(spreads, variance)
 			}
 		}
 	}
