@@ -49,7 +49,7 @@ func TestAWiderGridAndMoreReplicatesLeaveTheOldOnesUnchanged(t *testing.T) {
 	// Each replicate can be drawn alone, and calibrate counts just those.
 	rejections := int64(0)
 	for replicate := 1; replicate <= 50; replicate++ {
-		source := check.Must(Prepare(GenerateCommand, study(GenerateCommand, fmt.Sprint("cases=100 flaw=bias:0.2 replicate=", replicate)))).Archive()
+		source := check.Must(Prepare(context.Background(), GenerateCommand, study(GenerateCommand, fmt.Sprint("cases=100 flaw=bias:0.2 replicate=", replicate)))).Archive()
 		if check.Must(tests.Apply(t.Context(), tests.Exchange{Contrasts: 2}, source, strata.SD{}, tests.Options{}))[0].P <= 0.05 {
 			rejections++
 		}
@@ -136,6 +136,13 @@ func TestAdjustedPowerNeedsTheFlawlessCell(t *testing.T) {
 func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
 	rates := run(t, CalibrateCommand, "cases=69,70 tests=g replicates=5").Rates
 	if !strings.Contains(rates[0].Note, "use swap:g") || rates[1].Note != "" {
+		t.Errorf("notes %q and %q", rates[0].Note, rates[1].Note)
+	}
+}
+
+func TestHeavyTailsGetAWarning(t *testing.T) {
+	rates := run(t, CalibrateCommand, "family=lognormal:3,normal members=5 cases=400 tests=spread-error replicates=20").Rates
+	if !strings.Contains(rates[0].Note, "use swap:spread-error") || rates[1].Note != "" {
 		t.Errorf("notes %q and %q", rates[0].Note, rates[1].Note)
 	}
 }

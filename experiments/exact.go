@@ -136,12 +136,7 @@ func (sc *scenario) exact(d tests.Design, cuts []float64) (pattern, error) {
 	if !errors.Is(err, theory.ErrNotExact) || !sc.sampler.Consistent() || !d.Profile.Kind.Flat() {
 		return pattern{strata: all}, err
 	}
-	// Exchangeability alone makes these flat, whatever the world and its ties.
-	all = make([]theory.Stratum, len(cuts)+1)
-	for g := range all {
-		all[g].Frequencies = theory.RankLaw(d.Members).Mean()
-	}
-	return pattern{all, true}, nil
+	return flat(d), nil
 }
 
 func exactStrata(m sim.Model, d tests.Design, cuts []float64) ([]theory.Stratum, error) {

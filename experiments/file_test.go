@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -22,12 +23,12 @@ func must(t *testing.T, err error) {
 func readStudy(t *testing.T, text string) (*Run, error) {
 	path := filepath.Join(t.TempDir(), "s.toml")
 	must(t, os.WriteFile(path, []byte(text), 0o600))
-	return prepareFile(path)
+	return prepareFile(context.Background(), path)
 }
 
 func TestAStudyFileReadsTheSameHoweverItIsSaved(t *testing.T) {
 	const text = "# sizes\nCommand = \"Calibrate\"\nflaw = [\"none\",\n  'bias:0..0.2/0.1'] # é\ncases = [1_000, 2e3]\nmembers = \"5,7\"\nkeep_replicates = true\nreplicates = 5\nout = 'x'\n"
-	want := check.Must(Prepare(CalibrateCommand, study(CalibrateCommand, "flaw=none,bias:0,bias:0.1,bias:0.2 cases=1000,2000 members=5,7 keep-replicates=true replicates=5")))
+	want := check.Must(Prepare(context.Background(), CalibrateCommand, study(CalibrateCommand, "flaw=none,bias:0,bias:0.1,bias:0.2 cases=1000,2000 members=5,7 keep-replicates=true replicates=5")))
 	windows := strings.ReplaceAll(text, "\n", "\r\n")
 	for _, saved := range []string{text, "\ufeff" + windows, check.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows))} {
 		if got := check.Must(readStudy(t, saved)).Provenance(); got != want.Provenance() {
@@ -61,10 +62,10 @@ func TestARunsSettingsRepeatIt(t *testing.T) {
 	for command, settings := range map[Command]string{
 		SimulateCommand:  "cases=99 members=1,4 cut=-0.5:1e-7 bins=3 ties=share replicate=3 seed=9007199254740993 flaw=bias:1e-9+shape:t:5",
 		CalibrateCommand: "cases=99 strata=mean groups=3 cut=population replicates=9 alpha=0.1,0.01 keep-replicates=true",
-		PlanCommand:      "flaw=spread solve=flaw cases=99 replicates=100 per-year=365.25 power=0.9 max-cases=1e4",
+		PlanCommand:      "flaw=spread solve=flaw cases=99 replicates=200 per-year=365.25 power=0.9 max-cases=1e4",
 		TheoryCommand:    "strata=iqr,sd cases=999",
 	} {
-		first := check.Must(Prepare(command, study(command, settings)))
+		first := check.Must(Prepare(context.Background(), command, study(command, settings)))
 		second := check.Must(readStudy(t, first.Provenance().Settings))
 		a, b := check.Must(first.Do(t.Context())), check.Must(second.Do(t.Context()))
 		if a.Notes, b.Notes = nil, nil; second.Name() != first.Name() || !reflect.DeepEqual(a, b) {
@@ -76,7 +77,7 @@ func TestARunsSettingsRepeatIt(t *testing.T) {
 func TestTheShippedStudiesAreSound(t *testing.T) {
 	paths := check.Must(filepath.Glob("../docs/studies/*.toml"))
 	for _, path := range paths {
-		if _, err := prepareFile(path); err != nil {
+		if _, err := prepareFile(context.Background(), path); err != nil {
 			t.Error(err)
 		}
 	}

@@ -2,12 +2,15 @@ package experiments
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"iter"
 	"slices"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/tests"
 )
 
@@ -18,10 +21,15 @@ const (
 	maxKept  = 5_000_000
 )
 
-// A scenario is the cells of a grid that share their archives: one model, with a panel for each criterion.
+// A scenario is the cells of a grid that share their archives, with a panel for each
+// criterion. It is one model with its sampler, or else one group of a file.
 type scenario struct {
 	sampler *sim.Sampler
-	panels  []tests.Panel
+	group   *files.Group
+	layout  archive.Layout
+	// base is the cell without its criterion.
+	base   results.Cell
+	panels []tests.Panel
 	// verdicts has one for each test of each panel.
 	verdicts [][]verdict
 }
@@ -36,18 +44,22 @@ type verdict struct {
 
 func verdictOf(p tests.Procedure) verdict { return verdict{p.Valid, p.Note, p.HistogramsOnly} }
 
+func sampled(sampler *sim.Sampler) *scenario {
+	m := sampler.Model()
+	return &scenario{sampler: sampler, layout: sampler.Layout(), base: results.Cell{
+		World: m.World.String(), Family: m.Family.String(), Flaw: m.Flaw.String(), Members: int64(m.Members), Cases: int64(m.Cases),
+	}}
+}
+
 func (sc *scenario) cell(d tests.Design) results.Cell {
-	m := sc.sampler.Model()
-	return results.Cell{
-		World: m.World.String(), Family: m.Family.String(), Flaw: m.Flaw.String(),
-		Members: int64(m.Members), Cases: int64(m.Cases), Criterion: d.Criterion.String(),
-	}
+	cell := sc.base
+	cell.Criterion = d.Criterion.String()
+	return cell
 }
 
 // cost is the work of one archive, in values drawn.
 func (sc *scenario) cost() float64 {
-	l := sc.sampler.Layout()
-	return float64(l.Cases) * float64((l.Members+1)*l.Dims)
+	return float64(max(sc.layout.Cases, 1)) * float64((sc.layout.Members+1)*sc.layout.Dims)
 }
 
 func (s *Study) models() iter.Seq[sim.Model] {
@@ -86,11 +98,16 @@ func (l *ledger) record(err error, quiet bool, names ...entry) bool {
 		l.used[name] = l.used[name] || err == nil
 		l.refused[name] = cmp.Or(l.refused[name], err)
 	}
-	if err != nil && !quiet && !l.noted[err.Error()] {
-		l.noted[err.Error()] = true
-		l.notes = append(l.notes, "left out where it cannot be formed: "+err.Error())
+	if err != nil && !quiet {
+		l.note("left out where it cannot be formed: " + err.Error())
 	}
 	return err == nil
+}
+
+func (l *ledger) note(text string) {
+	if !l.noted[text] {
+		l.noted[text], l.notes = true, append(l.notes, text)
+	}
 }
 
 // prune drops the defaults that no cell can use. If the user named them, that is an error.
@@ -106,7 +123,7 @@ func prune[T fmt.Stringer](l *ledger, kind string, values *[]T, given bool) (err
 }
 
 // layOut forms every cell that can be formed. given is the study before its defaults.
-func (r *Run) layOut(given Study) error {
+func (r *Run) layOut(ctx context.Context, given Study) error {
 	s := &r.study
 	size := 1.0
 	for _, n := range []int{len(s.Worlds), len(s.Families), len(s.Flaws), len(s.Members), len(s.Cases), len(s.Strata), max(len(s.Tests), 1)} {
@@ -119,38 +136,66 @@ func (r *Run) layOut(given Study) error {
 		return fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d", size*float64(s.Replicates), maxKept)
 	}
 	l, bars := &ledger{used: map[entry]bool{}, refused: map[entry]error{}, noted: map[string]bool{}}, 0
-	for m := range s.models() {
-		sampler, err := sim.NewSampler(m, *s.Seed)
-		if !l.record(err, false, entryOf("world", m.World), entryOf("family", m.Family), entryOf("flaw", m.Flaw)) {
-			continue
+	candidates, err := r.candidates(ctx, l)
+	if err != nil {
+		return err
+	}
+	for _, sc := range candidates {
+		if sc.layout.Cases > 0 {
+			r.addPanels(sc, l, len(given.Tests) > 0)
 		}
-		sc := &scenario{sampler: sampler}
-		for _, criterion := range s.Strata {
-			d, err := tests.NewDesign(sampler.Layout(), criterion, s.Options)
-			if !l.record(err, false, entryOf("criterion", criterion)) {
-				continue
-			}
-			panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
-			for _, t := range s.Tests {
-				if p, err := tests.Prepare(t, d); l.record(err, len(given.Tests) == 0, entryOf("test", t)) {
-					panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdictOf(p))
-				}
-			}
-			if len(panel.Tests) > 0 || !slices.Contains(replicated, r.command) {
-				sc.panels, sc.verdicts = append(sc.panels, panel), append(sc.verdicts, verdicts)
-				bars += d.Cut.Groups * (d.Members + 1)
-			}
+		for _, panel := range sc.panels {
+			bars += panel.Design.Cut.Groups * (panel.Design.Members + 1)
 		}
-		if len(sc.panels) > 0 {
+		if len(sc.panels) > 0 || sc.group != nil {
 			r.scenarios = append(r.scenarios, sc)
 		}
 	}
 	if bars > maxBars && !slices.Contains(replicated, r.command) {
 		return fmt.Errorf("the histograms would have %d bars; use fewer cells, groups or members, to make at most %d", bars, maxBars)
 	}
-	r.notes = l.notes
-	return cmp.Or(
-		prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true),
-		prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0),
-	)
+	if r.notes = append(r.notes, l.notes...); r.command != CheckCommand {
+		err = cmp.Or(prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true))
+	}
+	err = cmp.Or(err, prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0))
+	if r.command == CheckCommand && len(given.Tests) == 0 {
+		s.Tests = nil // named in a study file, they would also run where they are not valid
+	}
+	return err
+}
+
+// candidates returns the scenarios that can be formed, without their panels.
+func (r *Run) candidates(ctx context.Context, l *ledger) (all []*scenario, err error) {
+	if r.command == CheckCommand {
+		return r.groups(ctx)
+	}
+	for m := range r.study.models() {
+		sampler, err := sim.NewSampler(m, *r.study.Seed)
+		if l.record(err, false, entryOf("world", m.World), entryOf("family", m.Family), entryOf("flaw", m.Flaw)) {
+			all = append(all, sampled(sampler))
+		}
+	}
+	return all, nil
+}
+
+func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
+	for _, criterion := range r.study.Strata {
+		d, err := tests.NewDesign(sc.layout, criterion, r.study.Options)
+		if !l.record(err, false, entryOf("criterion", criterion)) {
+			continue
+		}
+		if d.Bins > d.Members+1 {
+			l.note(fmt.Sprintf("%d ranks cannot fill %d bins, so each has its own", d.Members+1, d.Bins))
+		}
+		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
+		for _, t := range r.study.Tests {
+			p, err := tests.Prepare(t, d)
+			if l.record(err, !testsGiven, entryOf("test", t)) && (p.Valid || testsGiven || r.command != CheckCommand) {
+				panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdictOf(p))
+			}
+		}
+		if len(panel.Tests) > 0 || !slices.Contains(replicated, r.command) {
+			sc.panels, sc.verdicts = append(sc.panels, panel), append(sc.verdicts, verdicts)
+		}
+	}
 }

@@ -23,7 +23,9 @@ import (
 // This study has both engines, undefined replicates, a flawless cell and a note.
 const mixed = "cases=25 members=3 flaw=none,bias:1.5 strata=none,sd cut=population tests=g,cep keep-replicates=true "
 
-func prepared(c Command, settings string) *Run { return check.Must(Prepare(c, study(c, settings))) }
+func prepared(c Command, settings string) *Run {
+	return check.Must(Prepare(context.Background(), c, study(c, settings)))
+}
 
 func doJob(ctx context.Context, r *Run, folder string, shard Shard) (*results.Set, error) {
 	job, err := r.Open(folder, shard)
@@ -36,7 +38,7 @@ func doJob(ctx context.Context, r *Run, folder string, shard Shard) (*results.Se
 
 func merge(t *testing.T, folder string) (*results.Set, Status) {
 	t.Helper()
-	job := check.Must(check.Must(Reopen(folder)).Open(folder, Shard{}))
+	job := check.Must(check.Must(Reopen(context.Background(), folder)).Open(folder, Shard{}))
 	defer job.Close()
 	set, status, err := job.Merge(t.Context())
 	must(t, err)
@@ -171,7 +173,7 @@ func (c counted) Prepare(d tests.Design) (tests.Procedure, error) {
 func watched(settings string, seen func()) *Run {
 	s := study(CalibrateCommand, "cases=20 engine=members "+settings)
 	s.Tests = []tests.Test{counted{seen}}
-	return check.Must(Prepare(CalibrateCommand, s))
+	return check.Must(Prepare(context.Background(), CalibrateCommand, s))
 }
 
 func TestOnlyNewReplicatesAreDrawn(t *testing.T) {

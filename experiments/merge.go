@@ -122,15 +122,15 @@ func (s Status) In(states ...State) (shards []int) {
 }
 
 // Reopen returns the run whose settings a result folder holds.
-func Reopen(folder string) (*Run, error) {
+func Reopen(ctx context.Context, folder string) (*Run, error) {
 	path := filepath.Join(folder, results.StudyFile)
 	if _, err := os.Stat(path); err != nil {
 		return nil, fmt.Errorf("%q is no result folder, as it has no %s; give the folder that the run named", folder, results.StudyFile)
 	}
-	return prepareFile(path)
+	return prepareFile(ctx, path)
 }
 
-func prepareFile(path string) (*Run, error) {
+func prepareFile(ctx context.Context, path string) (*Run, error) {
 	file, err := ReadFile(path)
 	if err != nil {
 		return nil, err
@@ -139,7 +139,7 @@ func prepareFile(path string) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Prepare(file.Command, study)
+	return Prepare(ctx, file.Command, study)
 }
 
 // Status reads how much of the run a folder holds. It changes nothing.
@@ -198,6 +198,15 @@ func (r *Run) survey(ctx context.Context, folder string, use func(*progress)) (s
 // Merge adds up the finished shards of a job's folder and writes the tables, which
 // equal those of one process. If any shard is not done, the status says which, and the set is nil.
 func (j *Job) Merge(ctx context.Context) (*results.Set, Status, error) {
+	// The folder may have been finished by an earlier merge, or by a run without shards.
+	if done, all, _ := j.count(j.progress); done == all {
+		status, err := j.survey(ctx, j.Folder.Path, func(*progress) {})
+		if err != nil {
+			return nil, status, err
+		}
+		set, err := j.finish()
+		return set, status, err
+	}
 	total := j.newProgress(whole)
 	status, err := j.survey(ctx, j.Folder.Path, total.absorb)
 	if err != nil || len(status.Shards) == 0 || len(status.In(Done)) < len(status.Shards) {

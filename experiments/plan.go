@@ -63,6 +63,7 @@ func (s Study) checkPlan(c Command) error {
 		}
 	}
 	filled := s.withDefaults(c)
+	least := max(leastReplicates(slices.Min(filled.Power)), leastReplicates(slices.Max(filled.Power)))
 	switch {
 	case s.Solve < SolveCases || s.Solve > SolveFlaw:
 		return errors.New("the thing to solve for is unknown; use one of the constants of package experiments")
@@ -72,8 +73,8 @@ func (s Study) checkPlan(c Command) error {
 		return errors.New("the number of cases is what a plan finds; leave it out, or add --solve flaw")
 	case slices.Min(filled.Power) <= slices.Max(filled.Alpha):
 		return fmt.Errorf("a power of %v is reached by chance at the level %v; ask for more power", slices.Min(filled.Power), slices.Max(filled.Alpha))
-	case filled.Replicates < 100:
-		return fmt.Errorf("%d replicates are too few to find a power; give at least 100", filled.Replicates)
+	case filled.Replicates < least:
+		return fmt.Errorf("%d replicates are too few to find such a power; give at least %d", filled.Replicates, least)
 	case !(s.PerYear >= 0 && s.PerYear < math.Inf(1)):
 		return fmt.Errorf("a year cannot have %v cases; give a number above 0, like 365", s.PerYear)
 	}

@@ -32,14 +32,14 @@ func TestTheIntervalCoversAKnownCurve(t *testing.T) {
 	for _, c := range []struct {
 		truth, start float64
 		replicates   int
-	}{{4.2, 0.1, 1000}, {4.2, 100, 10_000}, {3, 3, 100_000}, {5.2, 5, 10_000}} {
+	}{{4.2, 4, 100}, {4.2, 0.1, 1000}, {4.2, 100, 10_000}, {3, 3, 100_000}, {5.2, 5, 10_000}, {5.9, 1, 2500}, {6.6, 1, 30_000}} {
 		covers(t, fmt.Sprint(c), 1000, func(seed int) bool {
 			key, counts := rng.NewKey(fmt.Sprint(c, seed)), make([]float64, 2)
 			s := search{target: power(c.truth), replicates: c.replicates, least: 1e-3, start: c.start, most: 1e3}
 			s.measure = func(_ context.Context, u float64, replicates int) (point, error) {
 				key = key.Sub(0)
 				rng.NewMultinomial([]float64{power(u), 1 - power(u)}).Draw(counts, replicates, key.For("draw"))
-				return point{u, int64(counts[0]), int64(replicates)}, nil
+				return point{u, int64(counts[0]), int64(replicates), ""}, nil
 			}
 			found := check.Must(s.solve(t.Context()))
 			return found.low <= c.truth && c.truth <= found.high
@@ -103,7 +103,7 @@ func TestWhatCannotBePlannedGetsAReasonAndNoAnswer(t *testing.T) {
 		"flaw=bias:3 tests=pearson max-cases=2":                     "at 2 cases",
 		"flaw=bias:0.1 tests=swap:g swaps=9":                        "use more swaps",
 		"flaw=bias solve=flaw cases=50 tests=closest members=3":     "the largest tried",
-		"flaw=bias:50 tests=cep-split max-cases=500 replicates=200": "at 500 cases",
+		"flaw=bias:50 tests=cep-split max-cases=500 replicates=200": "undefined in most replicates",
 	} {
 		p := run(t, PlanCommand, settings).Plans[0]
 		if p.Reachable || p.Power != nil || p.CasesLow != nil || p.Cases != 0 && !strings.Contains(settings, "solve") || !strings.Contains(p.Note, want) {

@@ -70,13 +70,11 @@ func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 	criterion, err := exactCriterion(d)
 	for g := 0; err == nil && g < len(cuts); g++ {
 		if d.Cut.Rule == strata.AtMean {
+			// A mean of 0 should read as 0, and not as quadrature's rounding.
 			cuts[g], err = model.Mean(criterion)
+			cuts[g] = math.Round(cuts[g]*1e10)/1e10 + 0
 		} else {
 			cuts[g], err = model.Quantile(criterion, float64(g+1)/float64(d.Cut.Groups))
-		}
-		// Quadrature's last digits differ between architectures. An external quantile may be a point mass, and must stay on it.
-		if d.Cut.Rule == strata.AtMean || d.Profile.Kind != strata.External {
-			cuts[g] = math.Round(cuts[g]*1e10)/1e10 + 0
 		}
 	}
 	slices.Sort(cuts)

@@ -55,7 +55,8 @@ func (q *question) trial(ctx context.Context, m sim.Model) (*trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	sc := &scenario{sampler, []tests.Panel{{Design: d, Tests: []tests.Test{q.test}}}, [][]verdict{{verdictOf(p)}}}
+	sc := sampled(sampler)
+	sc.panels, sc.verdicts = []tests.Panel{{Design: d, Tests: []tests.Test{q.test}}}, [][]verdict{{verdictOf(p)}}
 	if q.last == nil || q.last.sampler.Model().Flaw.String() != m.Flaw.String() {
 		// Prepare has checked Direct on the flaw as given. At another size, theory may have no answer.
 		engine := q.study.Engine
@@ -115,9 +116,9 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 		}
 		// A test that mostly has no answer is of no use, however it does when it has one.
 		if tally.Undefined > tally.Defined {
-			return point{u, 0, int64(replicates)}, nil
+			return point{u, 0, int64(replicates), tally.Reason}, nil
 		}
-		return point{u, tally.Rejections[0], tally.Defined}, nil
+		return point{u, tally.Rejections[0], tally.Defined, ""}, nil
 	}
 	if q.study.Solve == SolveFlaw {
 		q.flawRange(s)
@@ -201,7 +202,7 @@ func (q *question) guess(t *trial, s *search) error {
 		s.start = math.Sqrt(lambda / (perCase * float64(q.model.Cases)))
 	case q.study.Solve == SolveFlaw:
 	case perCase*sim.MaxCases < lambda:
-		s.blocked = "the test is blind to this flaw, as the histograms that it makes satisfy its null; use another test or criterion"
+		s.blocked = "by theory the test is blind to this flaw, or needs over 1e12 cases; use another test or criterion"
 	default:
 		s.start = math.Sqrt(lambda / perCase)
 	}

@@ -22,13 +22,15 @@ type Run struct {
 	study     Study
 	scenarios []*scenario
 	notes     []string
+	// digests are hashes of the files that were read.
+	digests []string
 	// trials is set only if they had to be made to check the study.
 	trials []*trial
 }
 
 // Prepare finds whatever is wrong with a study. A cell that cannot be formed is left
 // out with a note; a world, family, flaw, criterion or test that no cell can use is an error.
-func Prepare(c Command, s Study) (*Run, error) {
+func Prepare(ctx context.Context, c Command, s Study) (*Run, error) {
 	r := &Run{command: c, study: s.withDefaults(c)}
 	err := cmp.Or(r.study.check(c), s.checkPlan(c))
 	if err != nil {
@@ -37,7 +39,12 @@ func Prepare(c Command, s Study) (*Run, error) {
 	if r.study.Cut, err = r.study.Cut.Resolve(); err != nil {
 		return nil, err
 	}
-	if err := r.layOut(s); err != nil {
+	if c != CheckCommand {
+		if err := r.loadWorlds(ctx, len(s.Members) > 0); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.layOut(ctx, s); err != nil {
 		return nil, err
 	}
 	if c == GenerateCommand && len(r.scenarios) > 1 {
@@ -45,7 +52,7 @@ func Prepare(c Command, s Study) (*Run, error) {
 	}
 	if r.study.Engine == Direct && slices.Contains(replicated, c) {
 		r.trials = make([]*trial, len(r.scenarios))
-		err = forEach(context.Background(), len(r.trials), r.study.Workers, func(ctx context.Context, i int) (err error) {
+		err = forEach(ctx, len(r.trials), r.study.Workers, func(ctx context.Context, i int) (err error) {
 			r.trials[i], err = r.scenarios[i].trial(ctx, Direct, 1)
 			return err
 		})
@@ -64,7 +71,7 @@ func (r *Run) Study() Study { return r.study }
 
 // Provenance returns what a table must carry for the run to be repeated.
 func (r *Run) Provenance() results.Provenance {
-	return results.Provenance{Stream: sim.StreamVersion, Settings: r.study.toml(r.command)}
+	return results.Provenance{Stream: sim.StreamVersion, Settings: r.study.toml(r.command, r.digests)}
 }
 
 // Name returns the command and a hash of the settings, which is the same for the same study.
@@ -92,6 +99,8 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 		return r.eachScenario(ctx, p, r.simulate)
 	case TheoryCommand:
 		return r.eachScenario(ctx, p, r.theory)
+	case CheckCommand:
+		return r.eachScenario(ctx, p, r.check)
 	case PlanCommand:
 		return r.eachScenario(ctx, p, r.plan)
 	case CalibrateCommand:

@@ -26,6 +26,8 @@ type search struct {
 type point struct {
 	u                  float64
 	rejections, trials int64
+	// undefined, if most replicates had no answer, says why.
+	undefined string
 }
 
 func (p point) power() float64 { return float64(p.rejections) / float64(p.trials) }
@@ -47,13 +49,17 @@ type solution struct {
 
 func (s *search) clamp(u float64) float64 { return min(max(u, s.least), s.most) }
 
+// leastReplicates is the number that expects 20 of the rarer outcome. With fewer, all may reject, which shows no slope.
+func leastReplicates(target float64) int { return int(math.Ceil(20/min(target, 1-target) - 1e-6)) }
+
 func (s *search) solve(ctx context.Context) (solution, error) {
 	if s.blocked != "" {
 		return solution{blocked: s.blocked}, nil
 	}
 	found, err := s.bracket(ctx)
 	// Each stage places the next one's two points close enough for a straight line between them.
-	for _, replicates := range []int{max(s.replicates/64, 200), max(s.replicates/8, 200), s.replicates} {
+	least := 2 * leastReplicates(s.target)
+	for _, replicates := range []int{max(s.replicates/64, least), max(s.replicates/8, least), s.replicates} {
 		switch {
 		case err != nil || found.blocked != "":
 		case s.whole && found.u*found.u <= fewCases:
@@ -72,7 +78,7 @@ func (s *search) side(ctx context.Context, u float64) (total point, err error) {
 		if err != nil {
 			return total, err
 		}
-		total = point{p.u, total.rejections + p.rejections, total.trials + p.trials}
+		total = point{p.u, total.rejections + p.rejections, total.trials + p.trials, p.undefined}
 		if math.Abs(total.power()-s.target) > 3*math.Sqrt(s.target*(1-s.target)/float64(total.trials))+2/float64(total.trials) {
 			break
 		}
@@ -81,6 +87,9 @@ func (s *search) side(ctx context.Context, u float64) (total point, err error) {
 }
 
 func (s *search) unreachable(p point) solution {
+	if p.undefined != "" {
+		return solution{blocked: "the test is undefined in most replicates (" + p.undefined + "); use another test or criterion"}
+	}
 	low, high := wilson(p.rejections, p.trials)
 	return solution{blocked: s.limit(fmt.Sprintf("%.0f%% to %.0f%%", 100*low, 100*high))}
 }
@@ -121,19 +130,26 @@ func (s *search) bracket(ctx context.Context) (solution, error) {
 // if the answer is not between the points, and spreads them if the slope is lost in the noise.
 func (s *search) refine(ctx context.Context, guess float64, replicates int) (found solution, err error) {
 	// This distance knows the slope to about a tenth, and shrinks so that the curvature's bias stays below the noise.
-	spread := min(6/math.Sqrt(float64(replicates)), 0.35)
+	// The probit rises by about z + 2 as u grows by a factor e.
+	z := theory.Normal{}.Quantile(s.target)
+	noise := math.Sqrt(s.target*(1-s.target)/float64(replicates)) / theory.Normal{}.Density(z)
+	spread := min(12*noise/(max(z, 0)+2), 0.35)
+	// The upper point must expect 8 misses for its probit to be trusted. If need be, both points move down.
+	room := max(theory.Normal{}.Quantile(max(1-16/float64(replicates), 0.5))-z, 0) / (max(z, 0) + 2)
 	for range 8 {
 		if s.whole {
 			spread = max(spread, 1/(guess*guess))
 		}
 		var ends [2]point
-		for i, u := range []float64{guess * math.Exp(-spread), guess * math.Exp(spread)} {
+		upper := guess * math.Exp(min(spread, room))
+		lower := upper * math.Exp(-2*spread)
+		for i, u := range []float64{lower, upper} {
 			if ends[i], err = s.measure(ctx, s.clamp(u), replicates/2); err != nil {
 				return found, err
 			}
 		}
 		low, high := ends[0], ends[1]
-		switch atMost, atLeast := guess*math.Exp(spread) >= s.most, guess*math.Exp(-spread) <= s.least; {
+		switch atMost, atLeast := upper >= s.most, lower <= s.least; {
 		case atMost && high.power() < s.target:
 			return s.unreachable(high), nil
 		case atLeast && low.power() >= s.target:

@@ -6,11 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -52,22 +51,43 @@ func Settings(c Command) []Setting {
 }
 
 var (
-	every      = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand}
-	stratified = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand}
-	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand}
+	every      = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand, CheckCommand}
+	simulated  = every[:len(every)-1]
+	checked    = []Command{CheckCommand}
+	scored     = []Command{SimulateCommand, CheckCommand}
+	stratified = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, CheckCommand}
+	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand, CheckCommand}
 	replicated = []Command{CalibrateCommand, PlanCommand}
 	single     = []Command{SimulateCommand, GenerateCommand}
 	planned    = []Command{PlanCommand}
 	unplanned  = []Command{SimulateCommand, CalibrateCommand, TheoryCommand, GenerateCommand}
 )
 
-var settings = []Setting{
-	names("world", "how the true distribution moves from case to case", every, sim.ParseWorld, func(s *Study) *[]sim.World { return &s.Worlds }),
-	names("family", "the shape of that distribution", every, sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
+var fileSettings = append(readingSettings(checked, ""),
+	text("file", "the archive, which may also be given without the flag", checked, func(s *Study) *string { return &s.File }),
+	texts("earlier", "the members of an earlier forecast of the same cases, like old*", checked, func(s *Study) *[]string { return &s.Read.Earlier }),
+	texts("by", "columns whose values are analysed apart, such as the station", checked, func(s *Study) *[]string { return &s.Read.By }),
+	choice("missing", "drop a case that lacks a value, score it on what is available, or fail", checked, files.ParseMissing, func(s *Study) *files.Missing { return &s.Read.Missing }),
+	count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made", checked, 1, maxLead, func(s *Study) *int { return &s.Lead }),
+)
+
+var worldFileSettings = readingSettings(simulated, "for the world archive: ")
+
+func readingSettings(commands []Command, prefix string) []Setting {
+	return []Setting{
+		text("obs", prefix+"the verification's column, if its name is not a usual one", commands, func(s *Study) *string { return &s.Read.Obs }),
+		texts("ensemble", prefix+"the members' columns, like fc* or m1,m2", commands, func(s *Study) *[]string { return &s.Read.Ensemble }),
+		texts("na", prefix+"further codes for a missing value, like -9999", commands, func(s *Study) *[]string { return &s.Read.NA }),
+	}
+}
+
+var settings = slices.Concat(fileSettings, []Setting{
+	names("world", "how the true distribution moves from case to case", simulated, sim.ParseWorld, func(s *Study) *[]sim.World { return &s.Worlds }),
+	names("family", "the shape of that distribution", simulated, sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
 	names("flaw", "how the ensemble departs from it; + combines flaws", unplanned, sim.ParseFlaw, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
 	names("flaw", "the flaw to detect; to solve for its size, its name is enough", planned, parseUnsized, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
-	numbers("members", "the ensemble size K", every, counter("members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.Members }),
-	numbers("cases", "the archive's length N", every, counter("cases", 1, sim.MaxCases), func(s *Study) *[]int { return &s.Cases }),
+	numbers("members", "the ensemble size K", simulated, counter("members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.Members }),
+	numbers("cases", "the archive's length N", simulated, counter("cases", 1, sim.MaxCases), func(s *Study) *[]int { return &s.Cases }),
 	names("strata", "the criteria to stratify along", stratified, strata.Parse, func(s *Study) *[]strata.Criterion { return &s.Strata }),
 	count("groups", "strata for each criterion; 2, or as many as the cuts make", stratified, 1, strata.MaxGroups, func(s *Study) *int { return &s.Cut.Groups }),
 	{
@@ -90,13 +110,37 @@ var settings = []Setting{
 		i, err := grammar.Choice("engine", text, engineNames...)
 		return Engine(i), err
 	}, func(s *Study) *Engine { return &s.Engine }),
+	toggle("keep-replicates", "also write every replicate's p-value", []Command{CalibrateCommand}, func(s *Study) *bool { return &s.KeepReplicates }),
+	toggle("scores", "also give the scores and diagrams that check does", []Command{SimulateCommand}, func(s *Study) *bool { return &s.Scores }),
 	{
-		Key: "keep-replicates", Help: "also write every replicate's p-value", Switch: true, commands: []Command{CalibrateCommand},
-		set: func(s *Study, text string) (err error) {
-			s.KeepReplicates, err = grammar.Switch(text)
+		Key: "threshold", Help: "scores are for values above this; by default the verifications' median", commands: scored,
+		set: func(s *Study, text string) error {
+			x, err := grammar.Number(strings.TrimSpace(text))
+			s.Threshold = &x
 			return err
 		},
-		get: func(s *Study) (string, string) { return "", fmt.Sprint(s.KeepReplicates) },
+		get: func(s *Study) (string, string) {
+			if s.Threshold == nil {
+				return "", ""
+			}
+			return "", grammar.Format(*s.Threshold)
+		},
+	},
+	{
+		Key: "categories", Help: "the scores' class limits, like 0.2:2; by default the verifications' terciles", commands: scored,
+		set: func(s *Study, text string) (err error) {
+			s.Categories, err = grammar.Axis(strings.ReplaceAll(text, ":", ","), grammar.Number)
+			if err == nil && (!slices.IsSorted(s.Categories) || len(slices.Compact(slices.Clone(s.Categories))) < len(s.Categories)) {
+				err = fmt.Errorf("the limits %s do not rise; put them in ascending order", text)
+			}
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if len(s.Categories) == 0 {
+				return "", ""
+			}
+			return quoted(strata.At(s.Categories...).String())
+		},
 	},
 	numbers("power", "the power to reach", planned, probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
 	choice("solve", "cases, or flaw for the smallest that --cases can detect", planned, func(text string) (Unknown, error) {
@@ -135,92 +179,10 @@ var settings = []Setting{
 			return err
 		},
 	},
-}
-
-func counter(what string, low, high int) func(string) (int, error) {
-	return func(text string) (int, error) {
-		n, err := grammar.Count(text)
-		if err != nil {
-			return 0, err
-		}
-		return n, within(what, n, low, high)
-	}
-}
-
-func probability(what, example string) func(string) (float64, error) {
-	return func(text string) (float64, error) {
-		p, err := grammar.Number(text)
-		if err != nil {
-			return 0, err
-		}
-		return p, checkProbability(what, example, p)
-	}
-}
-
-func quoted(text string) (string, string) {
-	// A map of strings always marshals.
-	line, _ := toml.Marshal(map[string]string{"k": text})
-	return text, strings.TrimSuffix(strings.TrimPrefix(string(line), "k = "), "\n")
-}
-
-func list[T any](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
-	return Setting{
-		Key: key, Help: help, Axis: true, commands: commands,
-		set: func(s *Study, text string) error {
-			values, err := grammar.Axis(text, parse)
-			*field(s) = append(*field(s), values...)
-			return err
-		},
-		get: func(s *Study) (string, string) {
-			var texts, literals []string
-			for _, value := range *field(s) {
-				text, literal := get(value)
-				texts, literals = append(texts, text), append(literals, literal)
-			}
-			return strings.Join(texts, ","), "[" + strings.Join(literals, ", ") + "]"
-		},
-	}
-}
-
-func names[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
-	return list(key, help, commands, parse, field, func(value T) (string, string) { return quoted(value.String()) })
-}
-
-func numbers[T int | float64](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
-	return list(key, help, commands, parse, field, func(x T) (string, string) {
-		return grammar.Format(float64(x)), grammar.Format(float64(x))
-	})
-}
-
-func choice[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *T) Setting {
-	return Setting{
-		Key: key, Help: help, commands: commands,
-		set: func(s *Study, text string) (err error) {
-			*field(s), err = parse(text)
-			return err
-		},
-		get: func(s *Study) (string, string) { return quoted((*field(s)).String()) },
-	}
-}
-
-func count(key, help string, commands []Command, low, high int, field func(*Study) *int) Setting {
-	return Setting{
-		Key: key, Help: help, commands: commands,
-		set: func(s *Study, text string) (err error) {
-			*field(s), err = counter(key, low, high)(strings.TrimSpace(text))
-			return err
-		},
-		get: func(s *Study) (string, string) {
-			if *field(s) == 0 {
-				return "", ""
-			}
-			return fmt.Sprint(*field(s)), fmt.Sprint(*field(s))
-		},
-	}
-}
+}, worldFileSettings)
 
 // toml writes every setting that can change a result.
-func (s *Study) toml(c Command) string {
+func (s *Study) toml(c Command, digests []string) string {
 	_, command := quoted(string(c))
 	text := "command = " + command + "\n"
 	for _, f := range Settings(c) {
@@ -230,6 +192,10 @@ func (s *Study) toml(c Command) string {
 				text += f.Key + " = " + literal + "\n"
 			}
 		}
+	}
+	// Other data make another study.
+	for _, digest := range digests {
+		text += "# data: " + digest + "\n"
 	}
 	return text
 }

@@ -1,19 +1,12 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
-	"slices"
-	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/tests/exceedance"
-	"github.com/mcelab/mcelab/tests/tally"
 	"github.com/mcelab/mcelab/theory"
 )
 
@@ -51,165 +44,10 @@ func (r *Run) simulate(ctx context.Context, t task) (set results.Set, err error)
 	set.Notes = notes
 	for i, panel := range panels {
 		o := observation{t.cell(panel.Design), panel.Design, t.sampler.Consistent(), battery.Sample(i)}
-		o.addStrata(&set, patterns[i])
-		for k, test := range panel.Tests {
-			o.addTest(&set, test, t.verdicts[i][k], battery.Sparse(i, k), battery.Results(i, k, true))
-		}
-		if slices.ContainsFunc(panel.Tests, tests.HasCurves) {
-			o.addCurves(&set)
-		}
+		o.addAll(&set, patterns[i], battery, i, panel.Tests, t.verdicts[i])
 	}
-	return set, ctx.Err()
-}
-
-// An observation is one archive along one criterion, to be put in tables.
-type observation struct {
-	cell       results.Cell
-	design     tests.Design
-	consistent bool
-	*tally.Sample
-}
-
-func stratumRow(cell results.Cell, cuts []float64, g int, p pattern) results.Stratum {
-	row := results.Stratum{Cell: cell, Stratum: int64(g + 1)}
-	if g > 0 {
-		row.Low = new(cuts[g-1])
+	if r.study.Scores {
+		err = r.addScores(ctx, &set, t.scenario, t.sampler.Archive(r.study.Replicate), t.sampler.Earlier(r.study.Replicate))
 	}
-	if g < len(cuts) {
-		row.High = new(cuts[g])
-	}
-	if p.strata != nil && !p.sharesUnknown {
-		row.ExpectedShare = new(p.strata[g].Share)
-	}
-	return row
-}
-
-// barRows returns a stratum's bars, with the frequencies expected of each rank, if there are any.
-func barRows(cell results.Cell, d tests.Design, g int, expected []float64, from results.Origin) []results.Histogram {
-	bins := d.Binning()
-	rows, edges := make([]results.Histogram, bins.Len()), bins.Edges()
-	for i := range rows {
-		rows[i] = results.Histogram{Cell: cell, Stratum: int64(g + 1), Rank: int64(i + 1), RankLow: int64(edges[i] + 1), RankHigh: int64(edges[i+1])}
-		if expected != nil {
-			rows[i].Expected, rows[i].ExpectedFrom = new(min(floats.Sum(expected[edges[i]:edges[i+1]]), 1)), from
-		}
-	}
-	return rows
-}
-
-func (o observation) addStrata(set *results.Set, p pattern) {
-	used, empty := floats.Sum(o.Totals), 0
-	for g, cases := range o.Totals {
-		row := stratumRow(o.cell, o.Cuts, g, p)
-		row.Count, row.Skipped = new(int64(cases)), new(int64(o.Skipped))
-		if used > 0 {
-			row.Share = new(cases / used)
-		}
-		if cases == 0 {
-			row.Note, empty = "empty, and left out of the histograms and tests", empty+1
-		} else {
-			o.addBars(set, g, p)
-		}
-		set.Strata = append(set.Strata, row)
-	}
-	if empty > 0 {
-		set.Notes = append(set.Notes, fmt.Sprintf("%d of the %d strata along %s are empty, and left out", empty, len(o.Totals), o.cell.Criterion))
-	}
-	if o.Skipped > 0 {
-		set.Notes = append(set.Notes, fmt.Sprintf("%d of %d cases are skipped, as all their values tie", o.Skipped, o.cell.Cases))
-	}
-}
-
-func (o observation) addBars(set *results.Set, g int, p pattern) {
-	var expected []float64
-	from := results.Theory
-	if p.strata != nil {
-		expected = p.strata[g].Frequencies
-	}
-	if expected == nil {
-		if counts := o.Expected.Expected(nil, g); floats.Sum(counts) > 0 {
-			floats.Scale(1/floats.Sum(counts), counts)
-			expected, from = counts, results.Exchange
-		}
-	}
-	cases, counts := o.Totals[g], o.design.Binning().Merge(nil, o.Counts[g])
-	for i, row := range barRows(o.cell, o.design, g, expected, from) {
-		frequency := min(counts[i]/cases, 1)
-		row.Count, row.Frequency, row.FrequencySE = &counts[i], &frequency, o.shareError(frequency, cases)
-		if expected != nil {
-			row.Nu = new(theory.BinomialCDF(math.Floor(counts[i]+1e-6), cases, *row.Expected))
-		}
-		set.Histograms = append(set.Histograms, row)
-	}
-}
-
-// shareError is the binomial standard error, which dependent cases do not have.
-func (o observation) shareError(share, cases float64) *float64 {
-	if o.design.Layout.Lead > 1 {
-		return nil
-	}
-	return new(math.Sqrt(share * (1 - share) / cases))
-}
-
-// joinNotes makes sentences of notes, which begin with a plain word or a number.
-func joinNotes(notes ...string) (joined string) {
-	for _, note := range notes {
-		if joined != "" && note != "" {
-			note = ". " + strings.ToUpper(note[:1]) + note[1:]
-		}
-		joined += note
-	}
-	return joined
-}
-
-// sparseNote warns of an asymptotic null with too few cases.
-func sparseNote(t tests.Test, d tests.Design) string {
-	if d.Layout.Lead > 1 {
-		return "expected counts are too small for its null at this lead; use fewer contrasts or more cases"
-	}
-	return fmt.Sprintf("expected counts are under 5, too few for its null; use swap:%v", t)
-}
-
-func (o observation) addTest(set *results.Set, t tests.Test, v verdict, tooFew bool, found []tests.Result) {
-	_, isStep := t.(tests.Step)
-	sparse := ""
-	if tooFew {
-		sparse = sparseNote(t, o.design)
-	}
-	for stratum, r := range found {
-		if stratum > 0 && o.Totals[stratum-1] == 0 && r.Undefined != "" {
-			continue
-		}
-		row := results.Test{Cell: o.cell, Test: t.String(), Stratum: int64(stratum), Valid: v.valid, Consistent: o.consistent, Note: joinNotes(v.note, sparse)}
-		if r.Undefined != "" {
-			row.Note = joinNotes("undefined: "+r.Undefined, v.note)
-		} else {
-			row.Statistic, row.PValue, row.LogPValue = &r.Statistic, &r.P, &r.LogP
-			if r.DOF > 0 {
-				row.DOF = new(int64(r.DOF))
-			}
-			if r.Estimated && isStep {
-				row.Theta = &r.Estimate
-			}
-		}
-		set.Tests = append(set.Tests, row)
-	}
-}
-
-func (o observation) addCurves(set *results.Set) {
-	for _, c := range tests.Curves(o.design, o.Sample) {
-		row := results.CEP{
-			Cell: o.cell, Member: int64(c.Member), Stratum: int64(c.Stratum),
-			Exceedance: c.Exceeded, ExceedanceSE: o.shareError(c.Exceeded, o.Totals[c.Stratum-1]),
-			ExpectedExceedance: theory.OrderedMember{Family: theory.Normal{}, K: c.Member, Members: o.design.Members}.Exceedance(),
-		}
-		if c.Status == exceedance.Fitted {
-			r := tests.ChiSquare(c.DevianceReduction, 1)
-			row.Intercept, row.Slope, row.SlopeSE, row.DevianceReduction = &c.Intercept, &c.Slope, &c.SlopeSE, &c.DevianceReduction
-			row.PValue, row.LogPValue = &r.P, &r.LogP
-		} else {
-			row.Note = c.Status.String()
-		}
-		set.CEP = append(set.CEP, row)
-	}
+	return set, cmp.Or(err, ctx.Err())
 }

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"reflect"
@@ -93,7 +94,7 @@ func TestSplitAndPooledAreFlatForEveryCriterion(t *testing.T) {
 	var names []string
 	for _, doc := range strata.Criteria() {
 		inner := strings.NewReplacer("gap:k:m", "gap:1:3", ":k", ":2", ":p", ":0.9").Replace(doc.Usage)
-		if !strings.HasSuffix(inner, ":C") && inner != "verification" {
+		if !strings.HasSuffix(inner, ":C") && inner != "column:NAME" && inner != "verification" {
 			names = append(names, "split:"+inner, "pooled:"+inner)
 		}
 	}
@@ -208,7 +209,7 @@ func TestWhatCannotBeFormedIsLeftOutOrRefused(t *testing.T) {
 		"split it":          study(CalibrateCommand, "members=1..1000 cases=1..1000"),
 		"replicates cannot": {Replicates: -1},
 	} {
-		if _, err := Prepare(CalibrateCommand, s); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Prepare(context.Background(), CalibrateCommand, s); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)
 		}
 	}

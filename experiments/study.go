@@ -18,6 +18,7 @@ import (
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 )
@@ -48,6 +49,17 @@ type Study struct {
 	PerYear float64
 	// MaxCases is where [Plan] gives up. If 0, that depends on what a case costs.
 	MaxCases int
+
+	// File is the archive of [Check]. Read says how to read it, and the files of worlds that resample one.
+	File string
+	Read files.Options
+	// Lead is that archive's lead time in cases. If 0 it is taken to be 1, with a warning if the ranks seem dependent.
+	Lead int
+	// Scores asks [Simulate] for the scores that [Check] gives. They are for the event of a value above Threshold,
+	// and for the classes between Categories. By default those are the median and terciles of the verifications.
+	Scores     bool
+	Threshold  *float64
+	Categories []float64
 
 	// Replicate is the archive that [Simulate] and [Run.Archive] draw, counted from 1.
 	Replicate int
@@ -85,11 +97,13 @@ const (
 	CalibrateCommand Command = "calibrate"
 	TheoryCommand    Command = "theory"
 	PlanCommand      Command = "plan"
+	CheckCommand     Command = "check"
 	GenerateCommand  Command = "generate"
 )
 
 const (
 	maxReplicates = 1_000_000_000
+	maxLead       = 1000
 	maxWorkers    = 4096
 )
 
@@ -150,13 +164,15 @@ func (s Study) check(c Command) error {
 		return fmt.Errorf("unknown command %q; use one of the constants of package experiments", c)
 	case c == TheoryCommand && len(s.Cases) > 1:
 		return errors.New("theory does not depend on the number of cases; give one number, for its estimates")
+	case c == SimulateCommand && !s.Scores && (s.Threshold != nil || s.Categories != nil):
+		return errors.New("the threshold and categories are those of the scores; add --scores, or leave them out")
 	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
 	}
 	return cmp.Or(
 		checkProbability("level", "0.05", s.Alpha...), checkProbability("power", "0.8", s.Power...),
 		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
-		within("workers", s.Workers, 1, maxWorkers), s.Check(),
+		within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead), s.Check(),
 	)
 }
 
@@ -187,11 +203,14 @@ func Calibrate(ctx context.Context, s Study) (*results.Set, error) {
 // Plan returns the smallest archive, or flaw, with which each test reaches the wanted power.
 func Plan(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, PlanCommand, s) }
 
+// Check tests and scores the archive in a file. By default it runs only the tests that are valid there.
+func Check(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, CheckCommand, s) }
+
 // Theory returns each cell's histograms, exact where that is possible and else estimated.
 func Theory(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, TheoryCommand, s) }
 
 func do(ctx context.Context, c Command, s Study) (*results.Set, error) {
-	run, err := Prepare(c, s)
+	run, err := Prepare(ctx, c, s)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 		// One model stands for each stretch of the grid, in proportion to the values drawn.
 		all += sc.cost()
 		if stretch := (len(r.scenarios) + samples - 1) / samples; i%stretch == i/stretch%stretch || len(r.scenarios) <= samples {
-			seconds, err := r.time(ctx, sc.sampler.Model())
+			seconds, err := r.time(ctx, sc)
 			if err != nil {
 				return w, err
 			}
@@ -46,8 +46,13 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 }
 
 // time estimates one model's seconds on one core.
-func (r *Run) time(ctx context.Context, m sim.Model) (float64, error) {
-	s, factor := r.study, 1.0
+func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
+	if sc.group != nil {
+		start := time.Now()
+		_, err := r.check(ctx, task{sc, 1, func(float64) {}})
+		return time.Since(start).Seconds(), err
+	}
+	s, m, factor := r.study, sc.sampler.Model(), 1.0
 	s.Worlds, s.Families, s.Flaws, s.Members = []sim.World{m.World}, []sim.Family{m.Family}, []sim.Flaw{m.Flaw}, []int{m.Members}
 	s.Workers, s.Progress, s.KeepReplicates = 1, nil, false
 	cases := min(m.Cases, max(1<<21/(m.Members+1), 1000))
@@ -59,7 +64,7 @@ func (r *Run) time(ctx context.Context, m sim.Model) (float64, error) {
 	// Laying out drops what this model cannot use, in place.
 	s.Cases, s.Strata, s.Tests = []int{cases}, slices.Clone(s.Strata), slices.Clone(s.Tests)
 	small := &Run{command: r.command, study: s}
-	if err := small.layOut(Study{}); err != nil {
+	if err := small.layOut(ctx, Study{}); err != nil {
 		return 0, err
 	}
 	start := time.Now()

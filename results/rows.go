@@ -6,6 +6,8 @@ package results
 
 // A Cell is one point of a study's grid. Every row begins with it.
 type Cell struct {
+	// Group is set by a check, and World, Family and Flaw by all else. A table has the columns of one or the other.
+	Group   string `parquet:"group,optional,dict"`
 	World   string `parquet:"world,dict"`
 	Family  string `parquet:"family,dict"`
 	Flaw    string `parquet:"flaw,dict"`
@@ -14,6 +16,8 @@ type Cell struct {
 	Cases     int64  `parquet:"cases,optional"`
 	Criterion string `parquet:"criterion,dict"`
 }
+
+func (c Cell) checked() bool { return c.World == "" }
 
 // An Origin says where an expected frequency comes from.
 type Origin string
@@ -45,6 +49,10 @@ type Histogram struct {
 	ExpectedSE  *float64 `parquet:"expected_se"`
 	RankLow     int64    `parquet:"rank_low"`
 	RankHigh    int64    `parquet:"rank_high"`
+	// NuLogit is the logit of Nu. A stratum's Nu all lie from NuLow to NuHigh about 95% of the time.
+	NuLogit *float64 `parquet:"nu_logit"`
+	NuLow   *float64 `parquet:"nu_low"`
+	NuHigh  *float64 `parquet:"nu_high"`
 }
 
 // A Stratum row describes the cases whose criterion is above Low and at most High.
@@ -56,6 +64,8 @@ type Stratum struct {
 	Count         *int64   `parquet:"count"`
 	Share         *float64 `parquet:"share"`
 	ExpectedShare *float64 `parquet:"expected_share"`
+	// R is the divergence of the histogram from flat, G/2N (Bröcker 2008).
+	R *float64 `parquet:"r_statistic"`
 	// Skipped is the number of tied cases that are in no stratum of the cell.
 	Skipped *int64 `parquet:"skipped"`
 	Note    string `parquet:"note,optional"`
@@ -167,4 +177,49 @@ type Plan struct {
 	// FlawLow and FlawHigh are the weaker and the stronger end of a 95% interval for a flaw that was solved for.
 	FlawLow  string `parquet:"flaw_low,optional"`
 	FlawHigh string `parquet:"flaw_high,optional"`
+}
+
+// A Score row is one measure of a whole archive.
+type Score struct {
+	Cell
+	Score string   `parquet:"score,dict"`
+	Value *float64 `parquet:"value"`
+	SE    *float64 `parquet:"se"`
+	Note  string   `parquet:"note,optional"`
+}
+
+// A Point row is one point of a diagram.
+type Point struct {
+	Cell
+	Diagram  string   `parquet:"diagram,dict"`
+	Series   string   `parquet:"series,optional,dict"`
+	X        float64  `parquet:"x"`
+	Y        *float64 `parquet:"y"`
+	Low      *float64 `parquet:"low"`
+	High     *float64 `parquet:"high"`
+	Expected *float64 `parquet:"expected"`
+	Count    *float64 `parquet:"count"`
+}
+
+// A Kind is what a finding is about.
+type Kind string
+
+// The kinds of finding.
+const (
+	Bias       Kind = "bias"
+	Spread     Kind = "spread"
+	Nothing    Kind = "nothing"
+	Caution    Kind = "caution"
+	Dependence Kind = "dependence"
+)
+
+// A Finding row is a check's conclusion in words. Stratum 0 is the whole archive.
+type Finding struct {
+	Cell
+	Stratum int64  `parquet:"stratum"`
+	Finding Kind   `parquet:"finding,dict"`
+	Text    string `parquet:"text"`
+	// PValue is corrected for all that the check looked at in the group.
+	PValue    *float64 `parquet:"p_value"`
+	LogPValue *float64 `parquet:"log_p_value"`
 }

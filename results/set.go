@@ -17,12 +17,16 @@ type Set struct {
 	Replicates []Replicate
 	Plans      []Plan
 	CEP        []CEP
+	Scores     []Score
+	Diagrams   []Point
+	Findings   []Finding
 	// Notes say what was left out, estimated or undefined.
 	Notes []string
 }
 
 type row interface {
-	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP
+	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP | Score | Point | Finding
+	checked() bool
 }
 
 // A shelf is one of a set's slices, whatever its rows.
@@ -55,6 +59,7 @@ func (s *Set) shelves() []shelf {
 		rows[Histogram]{"histograms", &s.Histograms}, rows[Rate]{"rates", &s.Rates}, rows[Plan]{"plans", &s.Plans},
 		rows[Stratum]{"strata", &s.Strata}, rows[Test]{"tests", &s.Tests}, rows[PValue]{"pvalues", &s.PValues},
 		rows[Replicate]{"replicates", &s.Replicates}, rows[CEP]{"cep", &s.CEP},
+		rows[Score]{"scores", &s.Scores}, rows[Point]{"diagrams", &s.Diagrams}, rows[Finding]{"findings", &s.Findings},
 	}
 }
 

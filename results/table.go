@@ -2,6 +2,8 @@ package results
 
 import (
 	"io"
+	"reflect"
+	"slices"
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
@@ -50,12 +52,32 @@ type Table struct {
 }
 
 func tableOf[R row](name string, rows []R) Table {
-	schema := parquet.NewSchema(name, parquet.SchemaOf(new(R)))
-	return Table{name, int64(len(rows)), schema, func(visit func(parquet.Row) error) error {
+	if len(rows) == 0 {
+		return Table{Name: name}
+	}
+	absent := []string{"Group"}
+	if rows[0].checked() {
+		absent = []string{"World", "Family", "Flaw", "Consistent"}
+	}
+	var (
+		fields []reflect.StructField
+		kept   []int
+	)
+	all := slices.DeleteFunc(reflect.VisibleFields(reflect.TypeFor[R]()), func(f reflect.StructField) bool { return f.Anonymous })
+	for i, f := range all {
+		if !slices.Contains(absent, f.Name) {
+			fields, kept = append(fields, reflect.StructField{Name: f.Name, Type: f.Type, Tag: f.Tag}), append(kept, i)
+		}
+	}
+	full, schema := parquet.SchemaOf(new(R)), parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
+	return Table{name, int64(len(rows)), parquet.NewSchema(name, schema), func(visit func(parquet.Row) error) error {
 		var row parquet.Row
 		for i := range rows {
-			row = schema.Deconstruct(row[:0], &rows[i])
-			if err := visit(row); err != nil {
+			row = full.Deconstruct(row[:0], &rows[i])
+			for column, from := range kept {
+				row[column] = row[from].Level(0, row[from].DefinitionLevel(), column)
+			}
+			if err := visit(row[:len(kept)]); err != nil {
 				return err
 			}
 		}

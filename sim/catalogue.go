@@ -54,6 +54,10 @@ var worlds = grammar.Catalogue[World]{Kind: "world", Entries: []grammar.Entry[Wo
 		Usage: "field:D:RANGE", Example: "field:5:2", Help: "D normal components with correlation exp(−distance/RANGE)",
 		Build: func(a *grammar.Args) World { return Field{a.Count("D", 2, 1000), a.Number("RANGE", tiny, huge)} },
 	},
+	{
+		Usage: "archive:FILE", Example: "archive:mine.csv", Help: "rows of your own archive, with one member held out as the verification",
+		Build: func(a *grammar.Args) World { return Resampled{Path: a.Text("FILE")} },
+	},
 }}
 
 var families = grammar.Catalogue[Family]{Kind: "family", Entries: []grammar.Entry[Family]{
@@ -66,7 +70,7 @@ var families = grammar.Catalogue[Family]{Kind: "family", Entries: []grammar.Entr
 	{Usage: "uniform", Help: "no tails", Build: grammar.Is[Family](Uniform{})},
 	{
 		Usage: "gamma:SHAPE", Example: "gamma:2", Help: "skewness 2/√SHAPE",
-		Build: func(a *grammar.Args) Family { return Gamma{a.Number("SHAPE", 0.1, huge)} },
+		Build: func(a *grammar.Args) Family { return Gamma{a.Number("SHAPE", 0.3, huge)} },
 	},
 	{
 		Usage: "lognormal:S", Example: "lognormal:0.5", Help: "skewed: the exponential of a normal with sd S",

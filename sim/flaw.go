@@ -90,7 +90,7 @@ func (s Spread) String() string { return grammar.Name("spread", float64(s)) }
 // Apply implements [Flaw].
 func (s Spread) Apply(f *Forecast) { vec.Affine(f.ForecastSD, f.ForecastSD, float64(s), 0) }
 
-// Gain puts Gμ in the place of μ.
+// Gain puts Gμ in the place of μ, measured from the climate's origin.
 type Gain float64
 
 func (g Gain) String() string { return grammar.Name("gain", float64(g)) }
@@ -98,6 +98,9 @@ func (g Gain) String() string { return grammar.Name("gain", float64(g)) }
 // Apply implements [Flaw].
 func (g Gain) Apply(f *Forecast) {
 	vec.AddScaled(f.ForecastMean, f.ForecastMean, f.TrueMean, float64(g)-1)
+	if f.Climate.Origin != 0 {
+		vec.Affine(f.ForecastMean, f.ForecastMean, 1, (1-float64(g))*f.Climate.Origin)
+	}
 }
 
 // Noise adds N(0, E²σ²) to the mean, anew in each case.
@@ -150,7 +153,9 @@ func (FlatSpread) String() string { return "flat-spread" }
 // Apply implements [Flaw].
 func (FlatSpread) Apply(f *Forecast) {
 	for c, sd := range f.TrueSD {
-		f.ForecastSD[c] = f.ForecastSD[c] / sd * f.Climate.Spread
+		if sd > 0 {
+			f.ForecastSD[c] = f.ForecastSD[c] / sd * f.Climate.Spread
+		}
 	}
 }
 

@@ -51,16 +51,33 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
+	own, resampled := m.World.(Resampled)
+	address := m.World.String()
+	if resampled {
+		if own.ensembles == nil {
+			return nil, fmt.Errorf("the world %v has not been read; call its Load", own)
+		}
+		// The same data give the same draws, wherever the file lies.
+		address = "archive"
+	}
 	c := m.World.Climate()
 	s := &Sampler{
 		model: m, climate: c,
-		key: rng.NewKey(fmt.Sprintf("%d %v %v %d", seed, m.World, m.Family, m.Members)),
+		key: rng.NewKey(fmt.Sprintf("%d %v %v %d", seed, address, m.Family, m.Members)),
 		layout: archive.Layout{
 			Cases: m.Cases, Members: m.Members, Dims: max(c.Dims, 1), Lead: max(c.Lead, 1), Period: c.Period,
 			Simulated: true, Median: c.Median, NoSignal: c.Signal == 0 && c.Steady,
 		},
 	}
+	if resampled {
+		s.layout.Columns, s.layout.NoSignal = own.names, false
+	}
 	s.probe()
+	if resampled {
+		if err := own.check(m, s.sampling, s.reshaped); err != nil {
+			return nil, err
+		}
+	}
 	switch shape := s.sampling.Family; {
 	case (c.Lead > 0 || c.Dims > 0) && !normal(m.Family):
 		return nil, fmt.Errorf("the world %v is built of normals, not of %v; use the family normal, rain or rounded", m.World, m.Family)
@@ -74,7 +91,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 	if Tied(m.Family) {
 		s.layout.Tolerance = 1e-9
 	}
-	if s.sampling.Dress == 0 {
+	if s.sampling.Dress == 0 && !resampled {
 		s.layout.PIT = s.pit
 	}
 	return s, nil
@@ -109,8 +126,14 @@ func (s *Sampler) probe() {
 	s.sampling = s.forecast(&b)
 	f := s.sampling
 	s.reshaped = f.Family.String() != s.model.Family.String() && (!normal(f.Family) || !normal(s.model.Family))
-	s.consistent = slices.Equal(b.ForecastMean, b.TrueMean) && slices.Equal(b.ForecastSD, b.TrueSD) &&
-		!s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Control == 1 && f.Range == 1 && f.Dress == f.ObsError &&
+	sameSpread := slices.Equal(b.ForecastSD, b.TrueSD) && f.Control == 1 && f.Dress == f.ObsError
+	if _, resampled := s.model.World.(Resampled); !resampled && normal(s.model.Family) && s.climate.Lead+s.climate.Dims == 0 && (f.Control == 1 || s.model.Members == 1) {
+		// Independent normal errors add their variances.
+		sameSpread = slices.EqualFunc(b.ForecastSD, b.TrueSD, func(forecast, truth float64) bool {
+			return math.Abs(math.Hypot(f.Control*forecast/truth, f.Dress)/math.Hypot(1, f.ObsError)-1) < 1e-14
+		})
+	}
+	s.consistent = slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
 		!slices.ContainsFunc(Parts(s.model.Flaw), func(part Flaw) bool { return !flaws.Has(part) })
 }
 
@@ -125,19 +148,42 @@ func (s *Sampler) Layout() archive.Layout { return s.layout }
 func (s *Sampler) Consistent() bool { return s.consistent }
 
 // Archive returns a replicate, counted from 1.
-func (s *Sampler) Archive(replicate int) archive.Source { return source{s, s.Key(replicate)} }
+func (s *Sampler) Archive(replicate int) archive.Source {
+	return source{s, s.Key(replicate), s.Key(replicate)}
+}
 
 // Key returns the address of a replicate's random streams.
 func (s *Sampler) Key(replicate int) archive.Key { return s.key.Sub(replicate) }
 
+// Earlier returns the forecasts made one step earlier for a replicate's verifications,
+// or nil: only the world [AR1] has them.
+func (s *Sampler) Earlier(replicate int) archive.Source {
+	w, serial := s.model.World.(AR1)
+	if !serial {
+		return nil
+	}
+	w.Lead++
+	earlier := *s
+	earlier.model.World, earlier.layout.Lead = w, w.Lead
+	return source{&earlier, s.Key(replicate), s.Key(replicate).For("earlier")}
+}
+
 type source struct {
 	*Sampler
-	series archive.Key
+	// The two differ only for an earlier forecast of the same series.
+	series, members archive.Key
 }
 
 func (s source) Fill(b *archive.Block, index int) {
-	blockKey := s.series.Sub(index)
+	blockKey := s.members.Sub(index)
 	b.Reset(s.layout, index, blockKey)
+	if own, ok := s.model.World.(Resampled); ok {
+		own.Draw(b, s.series)
+		if f := s.forecast(b); !s.flawless() {
+			own.spoil(b, f)
+		}
+		return
+	}
 	for d, z := range b.Values {
 		s.standard(b, z, blockKey.Sub(d))
 		if d > 0 {
@@ -154,11 +200,16 @@ func (s source) Fill(b *archive.Block, index int) {
 	b.Key = blockKey
 }
 
+func (s *Sampler) flawless() bool {
+	_, none := s.model.Flaw.(None)
+	return none
+}
+
 func (s *Sampler) forecast(b *archive.Block) Sampling {
 	copy(b.ForecastMean, b.TrueMean)
 	copy(b.ForecastSD, b.TrueSD)
 	perfect := Sampling{Family: s.model.Family, Control: 1, Range: 1}
-	if _, none := s.model.Flaw.(None); none {
+	if s.flawless() {
 		return perfect
 	}
 	f := Forecast{b, s.climate, perfect}

@@ -19,6 +19,11 @@ func model(world, family, flaw string, members, cases int) Model {
 	return Model{check.Must(ParseWorld(world)), check.Must(ParseFamily(family)), check.Must(ParseFlaw(flaw)), members, cases}
 }
 
+// builtWorlds are those that need no file.
+func builtWorlds() []string {
+	return slices.DeleteFunc(worlds.Examples(), func(name string) bool { return strings.HasPrefix(name, "archive:") })
+}
+
 // A drawn archive has values[component][row][case].
 type drawn struct {
 	values   [][][]float64
@@ -128,7 +133,7 @@ func meanOf(t *testing.T, what string, cases int, want float64, f func(c int) fl
 
 func TestEveryWorldHasItsClimateAndAPerfectEnsemble(t *testing.T) {
 	const cases = 100_000
-	for _, name := range append(worlds.Examples(), "varying", "ar1:-0.6:1") {
+	for _, name := range append(builtWorlds(), "varying", "ar1:-0.6:1") {
 		m := model(name, "normal", "none", 1, cases)
 		d, c := draw(m), m.World.Climate()
 		meanOf(t, name+" mean of μ", cases, c.Mean, func(n int) float64 { return d.mean[n] })
@@ -244,7 +249,7 @@ func TestEveryFlawDoesWhatItSays(t *testing.T) {
 
 func TestHarmlessFlawsAreConsistentAndShareTheirDraws(t *testing.T) {
 	perfect := draw(model("fixed", "normal", "none", 3, 300))
-	for _, flaw := range []string{"bias:0", "spread:1", "gain:3", "flat-spread", "shape:normal", "correlated:0", "obs-error:0.5+dress:0.5"} {
+	for _, flaw := range []string{"bias:0", "spread:1", "gain:3", "flat-spread", "shape:normal", "correlated:0", "obs-error:0.5+dress:0.5", "spread:0.8+dress:0.6"} {
 		m := model("fixed", "normal", flaw, 3, 300)
 		if !check.Must(NewSampler(m, 1)).Consistent() {
 			t.Errorf("%s is not consistent", flaw)
@@ -257,7 +262,7 @@ func TestHarmlessFlawsAreConsistentAndShareTheirDraws(t *testing.T) {
 
 func TestDrawsDependOnNeitherPathNorLength(t *testing.T) {
 	var models []Model
-	for _, world := range worlds.Examples() {
+	for _, world := range builtWorlds() {
 		models = append(models, model(world, "normal", "noise:0.3+correlated:0.1+dress:0.2", 4, 600))
 	}
 	for _, family := range families.Examples() {
@@ -282,7 +287,7 @@ func TestDrawsDependOnNeitherPathNorLength(t *testing.T) {
 }
 
 func TestNamesReadBack(t *testing.T) {
-	for _, name := range worlds.Examples() {
+	for _, name := range builtWorlds() {
 		if got := check.Must(ParseWorld(strings.ToUpper(name))).String(); got != name {
 			t.Errorf("%s came back as %s", name, got)
 		}

@@ -54,9 +54,13 @@ type Rounded struct {
 func (f Rounded) String() string { return grammar.Name("rounded", f.Step) }
 
 func (f Rounded) coarsen(values archive.Matrix, _ Climate) {
-	// Dividing by the steps in a unit gives 0.3 where 3 × 0.1 would not. Adding 0 removes −0.
-	perUnit := 1 / f.Step
-	transform(values, func(x float64) float64 { return math.RoundToEven(x*perUnit)/perUnit + 0 })
+	transform(values, func(x float64) float64 { return roundTo(x, f.Step) })
+}
+
+// Dividing by the steps in a unit gives 0.3 where 3 × 0.1 would not. Adding 0 removes −0.
+func roundTo(x, step float64) float64 {
+	perUnit := 1 / step
+	return math.RoundToEven(x*perUnit)/perUnit + 0
 }
 
 func (f Rounded) cell(y float64, _ Climate) (low, high float64) { return y - f.Step/2, y + f.Step/2 }

@@ -22,6 +22,8 @@ type World interface {
 type Climate struct {
 	// Mean, Median and Signal are the mean, median and standard deviation of μ.
 	Mean, Median, Signal float64
+	// Origin is the value from which a gain scales μ.
+	Origin float64
 	// Spread is the root mean square of σ, and Steady says that σ never changes.
 	Spread float64
 	Steady bool

@@ -78,7 +78,7 @@ func (b *Battery) LoadHistograms(panel int, counts []float64) {
 	b.samples = b.engine.SetCounts(panel, counts)
 }
 
-// Sparse reports whether the loaded archive has too few cases for a test's null.
+// Sparse reports whether the loaded archive has too few cases for a test's null. Call it after Results.
 func (b *Battery) Sparse(panel, test int) bool {
 	sparse := b.procedures[panel][test].Sparse
 	return sparse != nil && sparse(b.samples[panel])

@@ -168,14 +168,16 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	sums, variances := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups)
+	sums, variances, squares := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups)
 	run := func(s *tally.Sample, results []Result) {
 		clear(sums)
 		clear(variances)
+		clear(squares)
 		eachCase(s, func(b *block, c, g int) {
 			excess, variance := squaredDistance(b.Values[0], c)
 			sums[g] += excess
 			variances[g] += variance
+			squares[g] += variance * variance
 		})
 		add(s, results, func(g int) Result {
 			if variances[g] == 0 {
@@ -184,7 +186,16 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 			return Result{Statistic: sums[g] * sums[g] / variances[g], DOF: 1}
 		}, ChiSquare)
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparseAt(1.0 / coarseCells)}, d.unless(d.Profile.Kind.Flat(), t))
+	// With heavy tails a few cases carry the variance. (Σv)²/Σv² is the number that count.
+	sparse := func(*tally.Sample) bool {
+		for g, v := range variances {
+			if v > 0 && few(v*v/squares[g]/coarseCells) {
+				return true
+			}
+		}
+		return false
+	}
+	return d.judge(Procedure{Run: run, Sparse: sparse}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
 // squaredDistance returns the verification's δ² less the mean δ² of a case, and the variance of δ².

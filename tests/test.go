@@ -93,7 +93,7 @@ type Procedure struct {
 	Note  string
 	// Contrasts is the number of contrasts that the sample's exchange sums must have.
 	Contrasts int
-	// Sparse reports whether a sample has too few cases for an asymptotic null. It is nil for an exact one.
+	// Sparse reports whether the sample that Run last saw has too few cases for an asymptotic null. It is nil for an exact one.
 	Sparse func(s *tally.Sample) bool
 	// HistogramsOnly says that Run needs nothing of an archive but its rank histograms.
 	HistogramsOnly bool

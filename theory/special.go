@@ -1,6 +1,10 @@
 package theory
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/combin"
+)
 
 const (
 	logSqrt2Pi = 0.91893853320467274178
@@ -173,4 +177,23 @@ func betaFraction(a, b, x, y float64) float64 {
 		}
 	}
 	return f
+}
+
+// BinomialLogit returns ln(ν/(1 − ν)) for ν = P(X ≤ k), from both tails, so that it
+// stays finite where either underflows. It is +Inf for k = n.
+func BinomialLogit(k, n, p float64) float64 {
+	return binomialLogCDF(k, n, p) - binomialLogCDF(n-k-1, n, 1-p)
+}
+
+func binomialLogCDF(k, n, p float64) float64 {
+	if cdf := BinomialCDF(k, n, p); cdf > 1e-290 || k < 0 || p == 1 {
+		return math.Log(cdf)
+	}
+	// This far out each term is a small multiple of the one above it.
+	sum := 1.0
+	for j, term := k, 1.0; j > 0 && term > 1e-17*sum; j-- {
+		term *= j * (1 - p) / ((n - j + 1) * p)
+		sum += term
+	}
+	return combin.LogGeneralizedBinomial(n, k) + k*math.Log(p) + (n-k)*math.Log1p(-p) + math.Log(sum)
 }

@@ -52,3 +52,14 @@ func TestBinomialCDF(t *testing.T) {
 		near(t, "P(X ≤ k)", BinomialCDF(c.k, c.n, c.p), c.want, 1e-9*c.want)
 	}
 }
+
+func TestBinomialLogitInBothTails(t *testing.T) {
+	// With p = ½, P(X ≤ 1) = (n + 1)/2ⁿ.
+	for _, n := range []float64{4, 100, 5000} {
+		logNu := math.Log(n+1) - n*math.Ln2
+		want := logNu - math.Log1p(-math.Exp(logNu))
+		if low, high := BinomialLogit(1, n, 0.5), BinomialLogit(n-2, n, 0.5); math.Abs(low-want) > 1e-9 || math.Abs(high+want) > 1e-9 {
+			t.Errorf("n = %v: logits %v and %v, want ±%v", n, low, high, want)
+		}
+	}
+}

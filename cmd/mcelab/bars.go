@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -22,7 +23,11 @@ func modelOf(cell results.Cell) results.Cell {
 }
 
 func describeModel(cell results.Cell) string {
-	text := fmt.Sprintf("World %s, family %s, flaw %s, %s", cell.World, cell.Family, cell.Flaw, counted(cell.Members, "member", "members"))
+	text := fmt.Sprintf("World %s, family %s, flaw %s", cell.World, cell.Family, cell.Flaw)
+	if cell.World == "" {
+		text = cmp.Or(cell.Group, "The archive")
+	}
+	text = printable(text) + ", " + counted(cell.Members, "member", "members")
 	if cell.Cases > 0 {
 		text += ", " + counted(cell.Cases, "case", "cases")
 	}

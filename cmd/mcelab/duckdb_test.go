@@ -39,7 +39,7 @@ func readWithDuckDB(t *testing.T, files []string) (tables map[string]duckTable) 
 }
 
 var columnTypes = map[string]string{
-	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high",
+	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group score diagram series finding text",
 	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count",
 	"BOOLEAN": "valid consistent reachable",
 }
@@ -63,7 +63,9 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 	} {
 		mustCall(t, line+filepath.Join(folder, name))
 	}
-	mustCall(t, "generate --cases 300 --file "+filepath.Join(folder, "theory", "archive.parquet"))
+	archive := filepath.Join(folder, "theory", "archive.parquet")
+	mustCall(t, "generate --cases 300 --file "+archive)
+	mustCall(t, "check "+archive+" --out "+filepath.Join(folder, "check"))
 	files := check.Must(filepath.Glob(filepath.Join(folder, "*", "*.parquet")))
 	tables, nulls, names := readWithDuckDB(t, files), map[string]bool{}, map[string]bool{}
 	for _, file := range files {
@@ -85,7 +87,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 			nulls[name+"."+column] = nulls[name+"."+column] || slices.ContainsFunc(duck.Rows, func(row map[string]any) bool { return row[column] == nil })
 		}
 	}
-	check.Near(t, "kinds of table", float64(len(names)), 9, 0)
+	check.Near(t, "kinds of table", float64(len(names)), 12, 0)
 	for _, column := range strings.Fields("histograms.count histograms.cases strata.low tests.p_value tests.dof tests.note rates.rate rates.adjusted_rate cep.slope plans.cases replicates.p_value") {
 		if !nulls[column] {
 			t.Errorf("%s has no null", column)

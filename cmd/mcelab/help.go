@@ -43,7 +43,7 @@ func (cmd command) help(flags *pflag.FlagSet) string {
 		}
 		p.wrap(pad("  --"+f.Name+" ", 16), text)
 	})
-	if f := flags.Lookup("strata"); f != nil && !f.Hidden {
+	if f := flags.Lookup("flaw"); f != nil && !f.Hidden {
 		p.line("")
 		p.wrap("", "Commas make a grid, as in --members 11,51, and from..to/step is a range, as in "+
 			"--flaw bias:0..0.3/0.1. mcelab list explains every name.")

@@ -34,6 +34,7 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		} else {
 			define(flags, s.Key, s.Help, s.Default(l.command), set)
 		}
+		flags.Lookup(s.Key).Hidden = s.Key == "file" // it is the operand
 	}
 	if l.command == experiments.GenerateCommand {
 		definePath(flags, &l.file, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
@@ -52,7 +53,12 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 	return func(flags *pflag.FlagSet) action {
 		l := &launch{command: name}
 		l.define(flags)
-		return func(ctx context.Context, c console, _ []string) error { return l.start(ctx, c) }
+		return func(ctx context.Context, c console, args []string) error {
+			if len(args) > 0 {
+				l.study.File = args[0]
+			}
+			return l.start(ctx, c)
+		}
 	}
 }
 
@@ -63,7 +69,7 @@ func (l *launch) folder(run *experiments.Run) string {
 func (l *launch) start(ctx context.Context, c console) error {
 	bar := c.progress()
 	l.study.Progress = bar.set
-	run, err := experiments.Prepare(l.command, l.study)
+	run, err := experiments.Prepare(ctx, l.command, l.study)
 	switch {
 	case err != nil:
 		return wrongCall{err}
@@ -122,6 +128,8 @@ func (c console) report(form format, job *experiments.Job, set *results.Set, fai
 		describeSimulation(&p, job.Study(), set)
 	case experiments.CalibrateCommand:
 		describeRates(&p, job.Study(), set)
+	case experiments.CheckCommand:
+		describeCheck(&p, job.Study(), set)
 	case experiments.PlanCommand:
 		describePlans(&p, job.Study(), set)
 	default:

@@ -32,6 +32,8 @@ type wrongCall struct{ error }
 
 func wrong(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
 
+func (w wrongCall) Unwrap() error { return w.error }
+
 // A console has results on one stream, and progress and notes on the other.
 type console struct{ out, err io.Writer }
 
@@ -78,7 +80,7 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand,
+		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand,
 		runCommand, submitCommand, statusCommand, mergeCommand, showCommand, listCommand, versionCommand,
 	}
 }

@@ -20,7 +20,7 @@ var mergeCommand = command{
 		form := new(format)
 		form.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
-			run, err := experiments.Reopen(args[0])
+			run, err := experiments.Reopen(ctx, args[0])
 			if err != nil {
 				return wrongCall{err}
 			}

@@ -13,7 +13,7 @@ import (
 
 var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
-	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, theory or generate, " +
+	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, theory or generate, " +
 		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
 		"The study.toml of a result folder repeats that run.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",

@@ -19,20 +19,32 @@ var simulateCommand = command{
 	define:  studyAction(experiments.SimulateCommand),
 }
 
-func describeSimulation(p *page, study experiments.Study, set *results.Set) {
-	alpha := study.Alpha[0]
-	joint := byCell(slices.DeleteFunc(slices.Clone(set.Tests), func(r results.Test) bool { return r.Stratum != 0 }),
+func jointTests(set *results.Set) map[results.Cell][]results.Test {
+	return byCell(slices.DeleteFunc(slices.Clone(set.Tests), func(r results.Test) bool { return r.Stratum != 0 }),
 		func(r results.Test) results.Cell { return r.Cell })
-	curves := byCell(set.CEP, func(r results.CEP) results.Cell { return r.Cell })
-	eachModel(p, set, func(cell results.Cell) {
+}
+
+// testsOfCell returns the function that prints what goes below a cell's histograms.
+func testsOfCell(p *page, set *results.Set, alpha float64) func(results.Cell) {
+	joint, curves := jointTests(set), byCell(set.CEP, func(r results.CEP) results.Cell { return r.Cell })
+	return func(cell results.Cell) {
 		describeCurves(p, curves[cell])
 		describeTests(p, joint[cell], alpha)
-	}, func(bars []results.Histogram, cells []results.Cell) {
+	}
+}
+
+func levelInPercent(alpha float64) string { return strconv.FormatFloat(100*alpha, 'g', 6, 64) }
+
+func describeSimulation(p *page, study experiments.Study, set *results.Set) {
+	alpha, joint := study.Alpha[0], jointTests(set)
+	scores := byCell(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
+	eachModel(p, set, testsOfCell(p, set, alpha), func(bars []results.Histogram, cells []results.Cell) {
 		var all []results.Test
 		for _, cell := range cells {
 			all = append(all, joint[cell]...)
 		}
-		p.line("\nFindings, at the %s%% level", strconv.FormatFloat(100*alpha, 'g', 6, 64))
+		describeScores(p, scores[archiveOf(cells[0])])
+		p.line("\nFindings, at the %s%% level", levelInPercent(alpha))
 		describeFindings(p, bars, all, alpha)
 	})
 }

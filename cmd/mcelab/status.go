@@ -21,7 +21,7 @@ var statusCommand = command{
 	example: "mcelab status results",
 	define: func(*pflag.FlagSet) action {
 		return func(ctx context.Context, c console, args []string) error {
-			run, err := experiments.Reopen(args[0])
+			run, err := experiments.Reopen(ctx, args[0])
 			if err != nil {
 				return wrongCall{err}
 			}
@@ -52,6 +52,9 @@ var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, 
 func describeStatus(folder string, s experiments.Status, queued []int) string {
 	var p page
 	p.line("%.0f%% of the work is saved.", math.Floor(100*s.Done+1e-9))
+	if s.Finished && len(s.In(experiments.Done)) < len(s.Shards) {
+		s.Shards = nil // it was finished without them
+	}
 	done := len(s.In(experiments.Done))
 	if len(s.Shards) > 0 {
 		p.line("%d of %d shards are done.", done, len(s.Shards))

@@ -69,7 +69,7 @@ func (s *submission) prepare(ctx context.Context, l *launch) (err error) {
 	if l.command == experiments.GenerateCommand {
 		return errors.New("generate writes one file, and has no shards; use mcelab run")
 	}
-	if s.run, err = experiments.Prepare(l.command, l.study); err != nil {
+	if s.run, err = experiments.Prepare(ctx, l.command, l.study); err != nil {
 		return err
 	}
 	if s.folder, err = filepath.Abs(l.folder(s.run)); err != nil {

@@ -31,6 +31,7 @@ func main() {
 	engines()
 	plans()
 	memory()
+	reading()
 	if missed {
 		os.Exit(1)
 	}
@@ -112,6 +113,18 @@ func plans() {
 		}
 		target(median(seconds) < p.limit, "%s under %g s: %.2f s", p.flags, p.limit, median(seconds))
 	}
+}
+
+func reading() {
+	const numbers = 1e6 * 52 * 8 / (1 << 20)
+	folder := scratch()
+	defer func() { _ = os.RemoveAll(folder) }()
+	file := filepath.Join(folder, "large.csv")
+	execute(nil, *mcelab, "generate", "--cases", "1e6", "--members", "51", "--file", file)
+	t := study(nil, "check "+file)
+	fmt.Println("\ncheck of 1e6 cases of 51 members, from CSV at full precision")
+	target(t.seconds < 15, "under 15 s: %.1f s", t.seconds)
+	target(t.megabytes < 2*numbers, "under twice its numbers' %.0f MB: %.0f MB", numbers, t.megabytes)
 }
 
 // merging returns the memory that it takes to merge a grid of 300 cells from so many shards.

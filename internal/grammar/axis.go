@@ -14,6 +14,9 @@ const number = `(-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d{1,2})?)`
 
 var rangePattern = regexp.MustCompile(`(^|:)` + number + `\.\.` + number + `(?:/` + number + `)?($|[:+])`)
 
+// These names take a path or a column's name, in which dots are no range.
+var takesText = regexp.MustCompile(`(?i)(^|:)(archive|column):`)
+
 // Axis reads the values of a grid axis, with its ranges written out.
 func Axis[T any](text string, parse func(string) (T, error)) ([]T, error) {
 	var words []string
@@ -40,6 +43,8 @@ func Axis[T any](text string, parse func(string) (T, error)) ([]T, error) {
 func expand(words []string, word string) ([]string, error) {
 	at := rangePattern.FindStringSubmatchIndex(word)
 	switch {
+	case takesText.MatchString(word):
+		return append(words, word), nil
 	case at == nil && strings.Contains(word, ".."):
 		return nil, fmt.Errorf("%q is not a range; write from..to/step, like 0..0.3/0.1", word)
 	case len(words) == MaxAxis:

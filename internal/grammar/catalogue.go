@@ -79,9 +79,10 @@ func (c Catalogue[T]) Check(value T) error {
 // Parse reads name[:arg[:arg]], in any letter case.
 func (c Catalogue[T]) Parse(text string) (T, error) {
 	var none T
-	text = strings.ToLower(strings.TrimSpace(text))
+	text = strings.TrimSpace(text)
 	words := strings.Split(text, ":")
-	i := c.find(text)
+	words[0] = strings.ToLower(words[0])
+	i := c.find(words[0])
 	if i < 0 {
 		var names []string
 		for _, d := range c.Docs() {
@@ -142,6 +143,14 @@ func (a *Args) Count(name string, low, high int) int {
 	x := a.Number(name, float64(low), float64(high))
 	a.Require(x == float64(int(x)), name+" must be a whole number")
 	return int(x)
+}
+
+// Text takes all the arguments that are left, as they were written.
+func (a *Args) Text(name string) string {
+	text := strings.Join(a.words, ":")
+	a.Require(text != "", name+" is missing")
+	a.words = nil
+	return text
 }
 
 // Rest reads all the arguments that are left as a name of their own.

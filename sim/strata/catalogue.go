@@ -17,6 +17,10 @@ func catalogue() grammar.Catalogue[Criterion] {
 		{Usage: "regime", Help: "whether the true mean is above its median (flat)", Build: is(Regime{})},
 		{Usage: "season", Help: "the time of year in a seasonal world (flat)", Build: is(Season{})},
 		{
+			Usage: "column:NAME", Example: "column:Month", Help: "a column of your file that does not derive from the members (flat)",
+			Build: func(a *grammar.Args) Criterion { return Column{a.Text("NAME")} },
+		},
+		{
 			Usage: "member:k", Example: "member:3", Help: "e[k], the k-th smallest member (one step)", Source: siegert + ", section 5",
 			Build: func(a *grammar.Args) Criterion { return Member(a.Count("k", 1, archive.MaxMembers+1)) },
 		},

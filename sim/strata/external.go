@@ -3,6 +3,8 @@ package strata
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -82,6 +84,39 @@ func (Season) Values(dst []float64, b *archive.Block) {
 	for c := range dst {
 		dst[c] = float64((b.First+c)%b.Layout.Period + 1)
 	}
+}
+
+// Column is a column of the user's file, named in any letter case.
+type Column struct{ Name string }
+
+func (c Column) String() string { return "column:" + c.Name }
+
+func (c Column) row(l archive.Layout) int {
+	return slices.IndexFunc(l.Columns, func(name string) bool { return strings.EqualFold(name, c.Name) })
+}
+
+// Profile implements [Criterion]. It takes the column to be known before the members are drawn, which only the user can tell.
+func (c Column) Profile(l archive.Layout) (Profile, error) {
+	if c.row(l) < 0 {
+		return Profile{}, fmt.Errorf("%v needs a file with that column; use check, or a world like archive:mine.csv", c)
+	}
+	return Profile{Kind: External}, nil
+}
+
+// Values implements [Criterion].
+func (c Column) Values(dst []float64, b *archive.Block) { copy(dst, b.Columns.Row(c.row(b.Layout))) }
+
+// ColumnOf returns the name of the column that a criterion reads, if it reads one.
+func ColumnOf(c Criterion) (name string, ok bool) {
+	switch c := c.(type) {
+	case Column:
+		return c.Name, true
+	case Split:
+		return ColumnOf(c.Of)
+	case Pooled:
+		return ColumnOf(c.Of)
+	}
+	return "", false
 }
 
 // Verification is the outcome itself.

@@ -18,6 +18,7 @@ func block(family sim.Family, members int) *archive.Block {
 	b := new(archive.Block)
 	m := sim.Model{World: sim.Seasonal{A: 1, Period: 10}, Family: family, Flaw: sim.None{}, Members: members, Cases: 101}
 	check.Must(sim.NewSampler(m, 1)).Archive(1).Fill(b, 0)
+	b.Layout.Columns, b.Columns = []string{"other", "month"}, b.Values[0].Slice(0, 2)
 	return b
 }
 
@@ -58,7 +59,7 @@ func TestEveryCriterionMatchesItsDefinition(t *testing.T) {
 			e := sorted(b.Members(), c)
 			want, ok := map[string]float64{
 				"none": 0, "true-mean": b.TrueMean[c], "true-sd": b.TrueSD[c], "regime": math.Ceil(max(b.TrueMean[c], 0)), "season": float64(c%10 + 1),
-				"member:3": e[2], "quantile:0.9": e[11], "median": e[6], "gap:3:9": e[8] - e[2], "iqr": e[9] - e[3], "range": e[12] - e[0],
+				"column:Month": b.Values[0].At(1, c), "member:3": e[2], "quantile:0.9": e[11], "median": e[6], "gap:3:9": e[8] - e[2], "iqr": e[9] - e[3], "range": e[12] - e[0],
 				"mean": stat.Mean(e, nil), "sd": stat.StdDev(e, nil), "erps": expectedScore(e), "verification": b.Obs()[c],
 				"split:mean": stat.Mean(sorted(half.Members(), c), nil), "pooled:sd": stat.StdDev(sorted(b.Values[0], c), nil),
 			}[name]

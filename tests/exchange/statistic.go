@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -73,6 +74,20 @@ func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int
 		statistic += x[i] * x[i]
 	}
 	return statistic, dof, nil
+}
+
+// Contrast returns one contrast of one stratum, both counted from 0, in units of its standard error.
+// It reports false if there is no such contrast, or it has no positive variance.
+func (s *Sums) Contrast(stratum, contrast int) (z float64, ok bool) {
+	if contrast >= s.contrasts {
+		return 0, false
+	}
+	n, o := s.assemble(contrast+1, stratum, stratum+1), &s.solver
+	variance := o.v[n*n-1] + 2*o.lags[n*n-1]
+	if variance <= singular {
+		return 0, false
+	}
+	return o.d[contrast] / math.Sqrt(variance), true
 }
 
 // assemble builds d, V at lead 1, and the lag terms Σ z·pastᵀ. It returns their order.

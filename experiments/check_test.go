@@ -1,0 +1,113 @@
+package experiments
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// generated writes a simulated archive, and returns its path.
+func generated(t *testing.T, settings string) string {
+	var text strings.Builder
+	must(t, archive.WriteCSV(t.Context(), &text, prepared(GenerateCommand, settings).Archive()))
+	path := filepath.Join(t.TempDir(), "Archive.csv")
+	must(t, os.WriteFile(path, []byte(text.String()), 0o600))
+	return path
+}
+
+func TestACheckGivesWhatSimulateDoesForTheSameArchive(t *testing.T) {
+	const model, analysis = "world=ar1:0.7:2 flaw=spread:0.8 members=6 cases=700 ", "strata=none,sd,median groups=3 tests=g,exchange:2 threshold=0.5 "
+	simulated := run(t, SimulateCommand, model+analysis+"scores=true")
+	checked := run(t, CheckCommand, analysis+"lead=2 file="+generated(t, model))
+	for i, got := range checked.Tests {
+		want := simulated.Tests[i]
+		if got.Cell = want.Cell; !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+	for _, got := range checked.Scores {
+		want := simulated.Scores[slices.IndexFunc(simulated.Scores, func(s results.Score) bool { return s.Score == got.Score })]
+		if got.Cell = want.Cell; !reflect.DeepEqual(got, want) {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+	}
+	if len(checked.Tests) != len(simulated.Tests) || len(checked.Scores) < 20 {
+		t.Errorf("%d tests and %d scores", len(checked.Tests), len(checked.Scores))
+	}
+	check.Near(t, "2N·R", 2*700**checked.Strata[0].R, *checked.Tests[0].Statistic, 1e-9)
+}
+
+func TestFindingsNameTheFlaw(t *testing.T) {
+	for _, c := range []struct {
+		model, analysis string
+		want            []string
+	}{
+		{"flaw=bias:0.3", "", []string{"Overall, the forecasts are too high"}},
+		{"flaw=bias:-0.3+spread:1.4", "", []string{"Overall, the forecasts are too low", "Overall, the spread is too large"}},
+		{"flaw=spread:0.7", "strata=median", []string{"Overall, the spread is too small"}},
+		{"flaw=bias:1.5", "", []string{"too high", "which the bias may explain"}},
+		{"flaw=regime-bias:0.4", "strata=column:TRUE_MEAN", []string{"1 of 2 along column:TRUE_MEAN, the forecasts are too low", "2 of 2 along column:TRUE_MEAN, the forecasts are too high"}},
+		{"world=ar1:0.95:4", "", []string{"as it would at a lead of 4"}},
+	} {
+		var text string
+		for _, f := range run(t, CheckCommand, c.analysis+" file="+generated(t, "cases=4000 "+c.model)).Findings {
+			text += f.Text + "\n"
+		}
+		for _, want := range c.want {
+			if !strings.Contains(text, want) {
+				t.Errorf("%s: %q is not in\n%s", c.model, want, text)
+			}
+		}
+	}
+}
+
+func TestAPerfectArchiveIsSeldomAccused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("checks some hundred archives")
+	}
+	const archives = 300
+	var accused, outsideBand float64
+	for replicate := range archives {
+		set := run(t, CheckCommand, "strata=none,sd,median lead=3 file="+generated(t, fmt.Sprint("world=ar1:0.9:3 members=5 cases=400 replicate=", replicate+1)))
+		if set.Findings[0].Finding != results.Nothing {
+			accused++
+		}
+		if slices.ContainsFunc(set.Tests, func(r results.Test) bool { return !r.Valid }) {
+			t.Fatal("a test that is not valid ran by default")
+		}
+		bars := run(t, SimulateCommand, fmt.Sprint("members=5 cases=4000 strata=none tests=g replicate=", replicate+1)).Histograms
+		if slices.ContainsFunc(bars, func(h results.Histogram) bool { return *h.Nu < *h.NuLow || *h.Nu > *h.NuHigh }) {
+			outsideBand++
+		}
+	}
+	margin := check.Sigmas(2) * check.ShareError(0.05, archives)
+	check.Near(t, "share accused, if above the level", math.Max(accused/archives, 0.05), 0.05, margin)
+	check.Near(t, "share with a ν outside its band", outsideBand/archives, 0.05, margin)
+}
+
+func TestTheLabRunsOnAUsersClimate(t *testing.T) {
+	path := generated(t, "family=rain:0.4 members=9 cases=2000")
+	rates := run(t, CalibrateCommand, "flaw=none,spread:0.7 cases=500 strata=sd,column:true_sd tests=exchange:2 replicates=1000 world=archive:"+path).Rates
+	for _, r := range rates {
+		if r.Members != 8 || r.Consistent != (r.Flaw == "none") || !r.Consistent && JudgeSize(r) != TooHigh {
+			t.Errorf("%+v", r)
+		}
+		if r.Consistent {
+			check.Near(t, r.Criterion+" size", *r.Rate, 0.05, check.Sigmas(2)*check.ShareError(0.05, 1000))
+		}
+	}
+	before := prepared(PlanCommand, "flaw=spread:0.7 world=archive:"+path).Name()
+	must(t, os.Rename(generated(t, "family=rain:0.4 members=9 cases=2000 seed=2"), path))
+	if prepared(PlanCommand, "flaw=spread:0.7 world=archive:"+path).Name() == before {
+		t.Error("other data make the same study")
+	}
+}

@@ -1,0 +1,160 @@
+package experiments
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// shapes is the test whose two contrasts, the slope and the convexity, are put into words.
+var shapes = tests.Exchange{Contrasts: 2}
+
+// A symptom is one contrast of one stratum, in standard errors.
+type symptom struct {
+	observation
+	stratum, contrast int
+	z                 float64
+}
+
+func symptoms(observations ...observation) (all []symptom) {
+	for _, o := range observations {
+		for g, cases := range o.Totals {
+			for contrast := 0; o.Exchange != nil && cases > 0 && contrast < shapes.Contrasts; contrast++ {
+				if z, ok := o.Exchange.Contrast(g, contrast); ok {
+					all = append(all, symptom{o, g, contrast, z})
+				}
+			}
+		}
+	}
+	return all
+}
+
+// maxStratumFindings keeps the account short. The table tests has every stratum.
+const maxStratumFindings = 4
+
+// findings puts into words what is wrong with an archive. Its p-values have Bonferroni's
+// correction for every contrast of every stratum that it looks at.
+func (r *Run) findings(whole observation, along []observation, scores []results.Score) (found []results.Finding) {
+	along = slices.DeleteFunc(slices.Clone(along), func(o observation) bool { return o.design.Criterion == strata.None{} })
+	overall, local := symptoms(whole), symptoms(along...)
+	looks, alpha := float64(len(overall)+len(local)), r.study.Alpha[0]
+	slices.SortStableFunc(local, func(a, b symptom) int { return cmp.Compare(math.Abs(b.z), math.Abs(a.z)) })
+	// shown has what the whole archive shows, which a stratum need not repeat.
+	shown := map[int]float64{}
+	for i, s := range append(overall, local...) {
+		p := tests.LogPValue(0, tests.ChiSquare(s.z*s.z, 1).LogP+math.Log(looks))
+		isWhole := i < len(overall)
+		if p.P > alpha || !isWhole && (shown[s.contrast]*s.z > 0 && !s.standsOut(local) || len(found) >= len(shown)+maxStratumFindings) {
+			continue
+		}
+		row := results.Finding{Cell: s.cell, Finding: results.Bias, PValue: &p.P, LogPValue: &p.LogP}
+		if s.contrast == 1 {
+			row.Finding = results.Spread
+		}
+		if isWhole {
+			row.Text, shown[s.contrast] = s.describeWhole(scores, shown[0] != 0), s.z
+		} else {
+			row.Stratum, row.Text = int64(s.stratum+1), s.describeStratum(len(shown) > 0)
+		}
+		found = append(found, row)
+	}
+	note := func(kind results.Kind, format string, args ...any) {
+		found = append(found, results.Finding{Cell: whole.cell, Finding: kind, Text: fmt.Sprintf(format, args...)})
+	}
+	switch cases := floats.Sum(whole.Totals); {
+	case len(overall) == 0:
+		note(results.Nothing, "The ranks cannot be tested: too few cases are left, for this lead time and rule for ties.")
+	case len(found) == 0:
+		note(results.Nothing, "The ranks show neither a bias nor a wrong spread. That does not prove the ensemble right: "+
+			"mcelab plan --solve flaw --flaw bias,spread --members %d --cases %.0f says how large a flaw could hide here.", whole.design.Members, cases)
+	case cases < 20*float64(whole.design.Layout.Lead):
+		note(results.Caution, "With only %.0f cases these p-values are rough.", cases)
+	}
+	if correlation, lead := tests.Dependence(whole.Sample); r.study.Lead == 0 && lead > 1 {
+		note(results.Dependence, "The ranks of consecutive cases are correlated (%.2f), so the p-values may be too small. "+
+			"Give --lead, the lead time counted in cases. The correlation lasts for %d, as it would at a lead of %d; a lasting flaw causes it too.", correlation, lead-1, lead)
+	}
+	return found
+}
+
+// standsOut reports whether a symptom is at least twice as strong, case for case, as in another stratum of its criterion.
+func (s symptom) standsOut(others []symptom) bool {
+	strength := func(t symptom) float64 { return t.z / math.Sqrt(t.Totals[t.stratum]) }
+	return slices.ContainsFunc(others, func(t symptom) bool {
+		noise := 3 * math.Sqrt(1/t.Totals[t.stratum]+1/s.Totals[s.stratum])
+		return t.Sample == s.Sample && t.contrast == s.contrast && strength(t)/strength(s) < 0.5 && math.Abs(strength(t)-strength(s)) > noise
+	})
+}
+
+// share words how often some ranks came, against what a consistent ensemble expects. weight gives each rank's part.
+func (s symptom) share(weight func(rank, ranks int) float64) string {
+	counts, expected := s.Counts[s.stratum], s.Expected.Expected(nil, s.stratum)
+	weights := make([]float64, len(counts))
+	for rank := range weights {
+		weights[rank] = weight(rank, len(counts))
+	}
+	return fmt.Sprintf("in %.0f%% of cases, where %.0f%% is expected",
+		100*floats.Dot(counts, weights)/floats.Sum(counts), 100*floats.Dot(expected, weights)/floats.Sum(expected))
+}
+
+func (s symptom) evidence() string {
+	if s.contrast == 1 {
+		return "the verification lies outside the ensemble " + s.share(func(rank, ranks int) float64 {
+			return float64(1 - min(rank, ranks-1-rank, 1))
+		})
+	}
+	side, sign := "above", 1
+	if s.z < 0 {
+		side, sign = "below", -1
+	}
+	return "the verification lies " + side + " most members " + s.share(func(rank, ranks int) float64 {
+		return float64(1+cmp.Compare(sign*(2*rank+1-ranks), 0)) / 2
+	})
+}
+
+func (s symptom) fault() string {
+	faults := [2][2]string{{"the forecasts are too high", "the forecasts are too low"}, {"the spread is too large", "the spread is too small"}}
+	if s.z > 0 {
+		return faults[s.contrast][1]
+	}
+	return faults[s.contrast][0]
+}
+
+// describeStratum names a fault only where nothing else could cause the symptom. A flaw of the whole
+// archive shifts the strata of the exchange test, and a bias alone piles cases into an outer rank.
+func (s symptom) describeStratum(flawedOverall bool) string {
+	where := fmt.Sprintf("In stratum %d of %d along %v, ", s.stratum+1, len(s.Totals), s.design.Criterion)
+	if slope, _ := s.Exchange.Contrast(s.stratum, 0); flawedOverall || s.contrast == 1 && s.z > 0 && math.Abs(slope) > s.z {
+		return where + s.evidence() + "."
+	}
+	return where + s.fault() + ": " + s.evidence() + "."
+}
+
+func (s symptom) describeWhole(scores []results.Score, biased bool) string {
+	value := func(name string) float64 {
+		if i := slices.IndexFunc(scores, func(row results.Score) bool { return row.Score == name }); i >= 0 && scores[i].Value != nil {
+			return *scores[i].Value
+		}
+		return math.NaN()
+	}
+	text, bias, k := "Overall, "+s.fault()+": "+s.evidence()+".", value("bias"), float64(s.design.Members)
+	if s.contrast == 0 {
+		return text + fmt.Sprintf(" The ensemble mean is off by %+.3g on average.", bias)
+	}
+	// A perfect ensemble's squared error is (K + 1)/K times its variance.
+	ratio := math.Sqrt(max(value("rmse")*value("rmse")-bias*bias, 0)/((k+1)/k)) / value("spread")
+	if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
+		return text
+	}
+	if s.z > 0 && biased && ratio < 1.1 {
+		text = "Overall, " + s.evidence() + ", which the bias may explain."
+	}
+	return text + fmt.Sprintf(" With its mean removed, the error is %.2f times what the spread implies.", ratio)
+}

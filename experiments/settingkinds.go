@@ -1,0 +1,149 @@
+package experiments
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+)
+
+// These functions make a setting of each kind of value.
+
+func counter(what string, low, high int) func(string) (int, error) {
+	return func(text string) (int, error) {
+		n, err := grammar.Count(text)
+		if err != nil {
+			return 0, err
+		}
+		return n, within(what, n, low, high)
+	}
+}
+
+func probability(what, example string) func(string) (float64, error) {
+	return func(text string) (float64, error) {
+		p, err := grammar.Number(text)
+		if err != nil {
+			return 0, err
+		}
+		return p, checkProbability(what, example, p)
+	}
+}
+
+func quoted(text string) (string, string) {
+	// A map of strings always marshals.
+	line, _ := toml.Marshal(map[string]string{"k": text})
+	return text, strings.TrimSuffix(strings.TrimPrefix(string(line), "k = "), "\n")
+}
+
+func list[T any](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
+	return Setting{
+		Key: key, Help: help, Axis: true, commands: commands,
+		set: func(s *Study, text string) error {
+			values, err := grammar.Axis(text, parse)
+			*field(s) = append(*field(s), values...)
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			var texts, literals []string
+			for _, value := range *field(s) {
+				text, literal := get(value)
+				texts, literals = append(texts, text), append(literals, literal)
+			}
+			if len(texts) == 0 {
+				return "", ""
+			}
+			return strings.Join(texts, ","), "[" + strings.Join(literals, ", ") + "]"
+		},
+	}
+}
+
+func names[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
+	return list(key, help, commands, parse, field, func(value T) (string, string) { return quoted(value.String()) })
+}
+
+func numbers[T int | float64](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
+	return list(key, help, commands, parse, field, func(x T) (string, string) {
+		return grammar.Format(float64(x)), grammar.Format(float64(x))
+	})
+}
+
+func choice[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *T) Setting {
+	return Setting{
+		Key: key, Help: help, commands: commands,
+		set: func(s *Study, text string) (err error) {
+			*field(s), err = parse(text)
+			return err
+		},
+		get: func(s *Study) (string, string) { return quoted((*field(s)).String()) },
+	}
+}
+
+func count(key, help string, commands []Command, low, high int, field func(*Study) *int) Setting {
+	return Setting{
+		Key: key, Help: help, commands: commands,
+		set: func(s *Study, text string) (err error) {
+			*field(s), err = counter(key, low, high)(strings.TrimSpace(text))
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if *field(s) == 0 {
+				return "", ""
+			}
+			return fmt.Sprint(*field(s)), fmt.Sprint(*field(s))
+		},
+	}
+}
+
+func toggle(key, help string, commands []Command, field func(*Study) *bool) Setting {
+	return Setting{
+		Key: key, Help: help, Switch: true, commands: commands,
+		set: func(s *Study, text string) (err error) {
+			*field(s), err = grammar.Switch(text)
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if !*field(s) {
+				return "", ""
+			}
+			return "", "true"
+		},
+	}
+}
+
+var errEmpty = errors.New("the value is empty; give one, or leave the setting out")
+
+// text is a setting of the user's own words, taken as they are.
+func text(key, help string, commands []Command, field func(*Study) *string) Setting {
+	return Setting{
+		Key: key, Help: help, commands: commands,
+		set: func(s *Study, text string) error {
+			if *field(s) = text; text == "" {
+				return errEmpty
+			}
+			return nil
+		},
+		get: func(s *Study) (string, string) {
+			if *field(s) == "" {
+				return "", ""
+			}
+			return quoted(*field(s))
+		},
+	}
+}
+
+func texts(key, help string, commands []Command, field func(*Study) *[]string) Setting {
+	f := list(key, help, commands, nil, field, quoted)
+	f.set = func(s *Study, text string) error {
+		for word := range strings.SplitSeq(text, ",") {
+			if word = strings.TrimSpace(word); word == "" {
+				return errEmpty
+			}
+			*field(s) = append(*field(s), word)
+		}
+		return nil
+	}
+	return f
+}

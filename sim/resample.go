@@ -1,0 +1,174 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files"
+)
+
+// Resampled is the world of a real archive's own ensembles. A case is a random row of
+// it, in which one random member is held out as the verification. That is a perfect ensemble
+// with the archive's climate and ties. μ and σ are those of all the row's members.
+//
+// [ParseWorld] gives it only its Path. [Resampled.Load] makes it ready.
+type Resampled struct {
+	Path string
+	*ensembles
+}
+
+// ensembles is what was read from the file.
+type ensembles struct {
+	// Digest is a hash of the data, and Notes say how it was read.
+	Digest string
+	Notes  []string
+
+	names          []string
+	rows, columns  [][]float64
+	means, spreads []float64
+	climate        Climate
+	// floor is a least value that many share, such as no rain, or −∞. step is the values' resolution, or 0.
+	floor, step float64
+}
+
+func (w Resampled) String() string { return "archive:" + w.Path }
+
+// Load reads the world's file. Options.Keep names the columns that criteria may read.
+func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error) {
+	o.By, o.Earlier, o.Missing = nil, nil, files.Drop
+	data, err := files.Read(ctx, w.Path, o)
+	if err != nil {
+		return w, err
+	}
+	source := data.Groups[0].Complete(1, 0)
+	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
+		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out and one to keep", w.Path, l.Cases, l.Members)
+	}
+	w.ensembles = &ensembles{Digest: data.Digest, Notes: data.Notes, names: o.Keep}
+	var b archive.Block
+	for i := range source.Layout().Blocks() {
+		source.Fill(&b, i)
+		for c := range b.Len() {
+			w.rows, w.columns = append(w.rows, column(b.Sorted(), c)), append(w.columns, column(b.Columns, c))
+		}
+	}
+	w.describe()
+	return w, nil
+}
+
+func column(m archive.Matrix, c int) []float64 {
+	values := make([]float64, m.Rows())
+	for r := range values {
+		values[r] = m.At(r, c)
+	}
+	return values
+}
+
+// Members returns the size of the largest ensemble that a loaded world can give.
+func (w Resampled) Members() int { return len(w.rows[0]) - 1 }
+
+func (e *ensembles) describe() {
+	least, atLeast, variance := math.Inf(1), 0, 0.0
+	for _, row := range e.rows {
+		mean, sd := row[0], 0.0
+		if row[0] != row[len(row)-1] {
+			mean, sd = stat.MeanStdDev(row, nil)
+		}
+		e.means, e.spreads, variance = append(e.means, mean), append(e.spreads, sd), variance+sd*sd
+		for _, x := range row {
+			if x < least {
+				least, atLeast = x, 0
+			}
+			if x == least {
+				atLeast++
+			}
+		}
+	}
+	sorted := slices.Sorted(slices.Values(e.means))
+	mean, signal := stat.PopMeanStdDev(e.means, nil)
+	e.climate = Climate{
+		Mean: mean, Origin: mean, Median: sorted[(len(sorted)-1)/2], Signal: signal,
+		Spread: math.Sqrt(variance / float64(len(e.rows))), Steady: slices.Min(e.spreads) == slices.Max(e.spreads),
+	}
+	if e.floor = math.Inf(-1); atLeast >= 10 && 100*atLeast >= len(e.rows)*len(e.rows[0]) {
+		e.floor = least
+	}
+	for _, step := range []float64{1, 0.5, 0.1, 0.01, 0.001} {
+		if !slices.ContainsFunc(e.rows, func(row []float64) bool {
+			return slices.ContainsFunc(row, func(x float64) bool { return x != roundTo(x, step) })
+		}) {
+			e.step = step
+			break
+		}
+	}
+}
+
+// Climate implements [World].
+func (w Resampled) Climate() Climate { return w.climate }
+
+// Draw implements [World]. It sets the block's values too.
+func (w Resampled) Draw(b *archive.Block, _ archive.Key) {
+	values := b.Values[0]
+	u := b.Scratch(values.Rows() + 1)
+	b.Key.For("world").Uniform(u)
+	left := make([]float64, len(w.rows[0]))
+	for c := range b.Len() {
+		n := archive.Pick(u.At(0, c), len(w.rows))
+		b.TrueMean[c], b.TrueSD[c] = w.means[n], w.spreads[n]
+		for i, x := range w.columns[n] {
+			b.Columns.Row(i)[c] = x
+		}
+		copy(left, w.rows[n])
+		for r := range values.Rows() {
+			i := r + archive.Pick(u.At(r+1, c), len(left)-r)
+			values.Row(r)[c], left[i] = left[i], left[r]
+		}
+	}
+}
+
+func (w Resampled) check(m Model, f Sampling, reshaped bool) error {
+	switch {
+	case m.Members > w.Members():
+		return fmt.Errorf("%v has %d members, one of which is held out; use at most %d", w, w.Members()+1, w.Members())
+	case m.Family != Normal{} || reshaped || f.Correlation != 0:
+		return fmt.Errorf("%v has its own shape and correlation; leave out the family, and the flaws shape and correlated", w)
+	}
+	return nil
+}
+
+// spoil applies a flaw to real values, and keeps their ties. If it did not, the least flaw
+// would part every tie in one direction, and seem easy to detect. So a value on the floor stays
+// there, none falls below it, and rounded values are spread over their step, moved, and rounded again.
+func (w Resampled) spoil(b *archive.Block, f Sampling) {
+	values, noise := b.Values[0], b.Scratch(2)
+	for r := range values.Rows() {
+		b.Key.For("error").Sub(r).Normal(noise.Slice(0, 1))
+		b.Key.For("dither").Sub(r).Uniform(noise.Slice(1, 2))
+		row := values.Row(r)
+		for c, x := range row {
+			shift, stretch := f.ObsError*b.TrueSD[c]*noise.At(0, c), 0.0
+			if r > 0 {
+				shift = b.ForecastMean[c] - b.TrueMean[c] + float64(f.Dress*b.TrueSD[c]*noise.At(0, c))
+			}
+			if r > 0 && b.TrueSD[c] > 0 {
+				if stretch = b.ForecastSD[c] / b.TrueSD[c]; r == 1 {
+					stretch *= f.Control
+				}
+				stretch = float64(stretch) - 1
+			}
+			if x == w.floor || shift == 0 && stretch == 0 {
+				continue
+			}
+			x = math.FMA(noise.At(1, c)-0.5, w.step, x)
+			if x = math.FMA(stretch, x-b.TrueMean[c], x+float64(shift)); w.step > 0 {
+				x = roundTo(x, w.step)
+			}
+			row[c] = max(x, w.floor)
+		}
+	}
+}
