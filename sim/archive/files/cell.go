@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unsafe"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // A kind is what a cell turned out to hold.
@@ -157,5 +159,5 @@ func appendLabel(to []byte, c *cell) []byte {
 		}
 		return to
 	}
-	return append(to, text...)
+	return append(to, norm.NFC.Bytes(text)...)
 }

@@ -77,6 +77,8 @@ func (c *collector) parseAll(b *batch) {
 	wg.Wait()
 }
 
+var totals = []string{"total", "totals", "grand total", "sum", "mean", "average"}
+
 func (c *collector) add(b *batch) (err error) {
 	c.parseAll(b)
 	if c.plan.member >= 0 && c.long == nil && len(b.lines) > 0 {
@@ -85,6 +87,9 @@ func (c *collector) add(b *batch) (err error) {
 		}
 	}
 	for i, line := range b.lines {
+		if first := b.row(i)[0].text; oneOf(totals, view(first)) && c.plan.member != 0 {
+			return c.errorAt(line, c.plan.names[0], "%s looks like a summary of other cases; remove this %s, or rename it if it is a case", quote(string(first)), c.unit)
+		}
 		if c.long != nil {
 			err = c.addLong(b.row(i), line)
 		} else {
@@ -130,7 +135,7 @@ func (c *collector) newCase(row []cell, line int) (int32, error) {
 		}
 		c.groupOf[string(c.key)] = g
 		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
-		c.groups = append(c.groups, &Group{Label: string(label)})
+		c.groups = append(c.groups, &Group{Label: oneLine(string(label))})
 	}
 	at := c.cases
 	c.cases++
