@@ -150,3 +150,10 @@ func TestWrittenArchivesReadBack(t *testing.T) {
 		}
 	}
 }
+
+func TestEncodingsShareALabel(t *testing.T) {
+	d := check.Must(readString(t, "s,x,obs,m1\nZürich,\xff,1,2\nZ\xfcrich,a,1,2\n", Options{By: []string{"s"}}))
+	if len(d.Groups) != 1 || d.Groups[0].Label != "Zürich" {
+		t.Errorf("%d groups, the first %q", len(d.Groups), d.Groups[0].Label)
+	}
+}

@@ -77,9 +77,22 @@ func (s *records) nextLine() ([]byte, error) {
 	}
 	if !utf8.Valid(line) {
 		s.legacy = true
-		return charmap.Windows1252.NewDecoder().Bytes(line)
+		line = mend(line)
 	}
 	return bytes.TrimPrefix(line, []byte("\ufeff")), nil
+}
+
+// mend reads as Windows-1252 only the bytes that are not UTF-8, so that one stray byte spoils no label.
+func mend(line []byte) []byte {
+	text := make([]byte, 0, len(line)+16)
+	for len(line) > 0 {
+		c, size := utf8.DecodeRune(line)
+		if c == utf8.RuneError && size == 1 {
+			c = charmap.Windows1252.DecodeByte(line[0])
+		}
+		text, line = utf8.AppendRune(text, c), line[size:]
+	}
+	return text
 }
 
 func isComment(line []byte) bool {
