@@ -128,10 +128,10 @@ func (s symptom) fault() string {
 }
 
 // describeStratum names a fault only where nothing else could cause the symptom. A flaw of the whole
-// archive shifts the strata of the exchange test, and a bias alone piles cases into an outer rank.
+// archive shifts the strata of a criterion that is not flat, and a bias alone piles cases into an outer rank.
 func (s symptom) describeStratum(flawedOverall bool) string {
 	where := fmt.Sprintf("In stratum %d of %d along %v, ", s.stratum+1, len(s.Totals), s.design.Criterion)
-	if slope, _ := s.Exchange.Contrast(s.stratum, 0); flawedOverall || s.contrast == 1 && s.z > 0 && math.Abs(slope) > s.z {
+	if slope, _ := s.Exchange.Contrast(s.stratum, 0); flawedOverall && !s.design.Profile.Kind.Flat() || s.contrast == 1 && s.z > 0 && math.Abs(slope) > s.z {
 		return where + s.evidence() + "."
 	}
 	return where + s.fault() + ": " + s.evidence() + "."
