@@ -77,7 +77,7 @@ func (r *Run) groups(ctx context.Context) (all []*scenario, err error) {
 		}
 	}
 	if len(all) == 0 {
-		return nil, fmt.Errorf("%q has no case with a verification and all its members; check the columns and the missing codes", s.File)
+		return nil, fmt.Errorf("%q has no case with a verification and all its members; check the columns, or score what there is with --missing available", s.File)
 	}
 	return all, nil
 }

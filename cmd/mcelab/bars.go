@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,8 +23,10 @@ func modelOf(cell results.Cell) results.Cell {
 
 func describeModel(cell results.Cell) string {
 	text := fmt.Sprintf("World %s, family %s, flaw %s", cell.World, cell.Family, cell.Flaw)
-	if cell.World == "" {
-		text = cmp.Or(cell.Group, "The archive")
+	if cell.Group != "" {
+		text = "Group " + cell.Group
+	} else if cell.World == "" {
+		text = "The archive"
 	}
 	text = printable(text) + ", " + counted(cell.Members, "member", "members")
 	if cell.Cases > 0 {

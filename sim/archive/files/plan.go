@@ -259,6 +259,22 @@ func (p *plan) guessObs(variable string) error {
 	return nil
 }
 
+// checkExternal guards the columns that cases are parted by. Tests take them to be
+// independent of the members and the verification, and are fooled if they are not.
+func (p *plan) checkExternal() error {
+	for _, i := range slices.Concat(p.keep, p.by) {
+		switch name := quote(p.names[i]); {
+		case i == p.obs:
+			return fmt.Errorf("%s is the observation, and parting cases by it bends their histograms; use --strata verification, which allows for that", name)
+		case slices.Contains(p.members, i):
+			return fmt.Errorf("%s is a member, and parting cases by it bends their histograms; use --strata median, which allows for that", name)
+		case summarising.in(p.names[i]) != "" && !strings.HasPrefix(p.names[i], "true_"):
+			p.notes = append(p.notes, fmt.Sprintf("warning: if %s derives from the members, the tests along it are not valid; use --strata mean or sd then", name))
+		}
+	}
+	return nil
+}
+
 func (p *plan) check() error {
 	seen := map[string]int{}
 	for _, name := range p.names {
@@ -268,6 +284,9 @@ func (p *plan) check() error {
 		if seen[p.names[i]] > 1 {
 			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], quote(p.names[i]))
 		}
+	}
+	if err := p.checkExternal(); err != nil {
+		return err
 	}
 	single := slices.Concat([]int{p.obs}, p.by, p.keep)
 	for _, set := range [][]int{p.members, p.earlier} {
