@@ -20,7 +20,7 @@ func resampled(t *testing.T, rows string) Resampled {
 	if err := os.WriteFile(path, []byte("obs,m1,m2,m3\n"+rows), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return check.Must(check.Must(ParseWorld("ARCHIVE:" + path)).(Resampled).Load(t.Context(), files.Options{}))
+	return check.Must(check.Must(ParseWorld("ARCHIVE:"+path)).(Resampled).Load(t.Context(), files.Options{}))
 }
 
 func TestResamplingGivesEveryRowAndOrderAlike(t *testing.T) {

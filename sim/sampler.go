@@ -206,12 +206,13 @@ func (s *Sampler) flawless() bool {
 }
 
 func (s *Sampler) forecast(b *archive.Block) Sampling {
-	copy(b.ForecastMean, b.TrueMean)
-	copy(b.ForecastSD, b.TrueSD)
 	perfect := Sampling{Family: s.model.Family, Control: 1, Range: 1}
 	if s.flawless() {
+		b.ForecastMean, b.ForecastSD = b.TrueMean, b.TrueSD
 		return perfect
 	}
+	copy(b.ForecastMean, b.TrueMean)
+	copy(b.ForecastSD, b.TrueSD)
 	f := Forecast{b, s.climate, perfect}
 	s.model.Flaw.Apply(&f)
 	return f.Sampling

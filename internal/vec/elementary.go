@@ -4,13 +4,30 @@ import "math"
 
 // The functions of package math differ between architectures in their last
 // bits, so the samplers have their own. Each reduces its argument exactly, then
-// sums a Taylor series until the next term is below 2⁻⁵³ of the result.
+// sums a series that is within 2⁻⁵³ of the result.
 
 const (
 	oneBits      = 0x3ff0000000000000
 	rootHalfBits = 0x3fe6a09e667f3bcd // √½
 	// Adding rounder rounds to a whole number, which then stands in the lowest bits.
 	rounder = 3 << 51
+)
+
+// These stand for the Taylor series of 2·atanh(s)/s, sin(a)/a and cos(a) in the argument squared, highest
+// power first. Each keeps the constant term and interpolates the rest at Chebyshev's nodes, which saves terms.
+var (
+	logSeries = [...]float64{
+		0.1461644982078247, 0.15331721589574307, 0.181828891255921, 0.22222211134790545,
+		0.28571428625975515, 0.39999999999899505, 0.666666666666667, 2,
+	}
+	sinSeries = [...]float64{
+		1.5918129294866608e-10, -2.5051131845003624e-08, 2.755731610255244e-06, -0.00019841269836758574,
+		0.008333333333330948, -0.16666666666666666, 1,
+	}
+	cosSeries = [...]float64{
+		-1.1367998654022494e-11, 2.0875886738047052e-09, -2.7557315566341895e-07, 2.480158729369346e-05,
+		-0.0013888888888880775, 0.04166666666666664, -0.5, 1,
+	}
 )
 
 // BoxMuller turns two rows of independent uniforms on (0, 1) into two rows of
@@ -33,15 +50,13 @@ func Log(x float64) float64 {
 	m := math.Float64frombits(bits - biased<<52 + oneBits)
 	s := (m - 1) / (m + 1)
 	z := s * s
-	p := math.FMA(2.0/19, z, 2.0/17)
-	p = math.FMA(p, z, 2.0/15)
-	p = math.FMA(p, z, 2.0/13)
-	p = math.FMA(p, z, 2.0/11)
-	p = math.FMA(p, z, 2.0/9)
-	p = math.FMA(p, z, 2.0/7)
-	p = math.FMA(p, z, 2.0/5)
-	p = math.FMA(p, z, 2.0/3)
-	p = math.FMA(p, z, 2)
+	p := math.FMA(logSeries[0], z, logSeries[1])
+	p = math.FMA(p, z, logSeries[2])
+	p = math.FMA(p, z, logSeries[3])
+	p = math.FMA(p, z, logSeries[4])
+	p = math.FMA(p, z, logSeries[5])
+	p = math.FMA(p, z, logSeries[6])
+	p = math.FMA(p, z, logSeries[7])
 	return math.FMA(float64(int(biased)-1023), math.Ln2, s*p)
 }
 
@@ -56,22 +71,20 @@ func onCircle(radius, u float64) (x, y float64) {
 	angle := (turns - (rounded - rounder)) * (math.Pi / 2)
 	z := angle * angle
 
-	sin := math.FMA(-1.0/1307674368000, z, 1.0/6227020800)
-	sin = math.FMA(sin, z, -1.0/39916800)
-	sin = math.FMA(sin, z, 1.0/362880)
-	sin = math.FMA(sin, z, -1.0/5040)
-	sin = math.FMA(sin, z, 1.0/120)
-	sin = math.FMA(sin, z, -1.0/6)
-	sin = math.FMA(sin, z, 1)
+	sin := math.FMA(sinSeries[0], z, sinSeries[1])
+	sin = math.FMA(sin, z, sinSeries[2])
+	sin = math.FMA(sin, z, sinSeries[3])
+	sin = math.FMA(sin, z, sinSeries[4])
+	sin = math.FMA(sin, z, sinSeries[5])
+	sin = math.FMA(sin, z, sinSeries[6])
 
-	cos := math.FMA(1.0/20922789888000, z, -1.0/87178291200)
-	cos = math.FMA(cos, z, 1.0/479001600)
-	cos = math.FMA(cos, z, -1.0/3628800)
-	cos = math.FMA(cos, z, 1.0/40320)
-	cos = math.FMA(cos, z, -1.0/720)
-	cos = math.FMA(cos, z, 1.0/24)
-	cos = math.FMA(cos, z, -1.0/2)
-	cos = math.FMA(cos, z, 1)
+	cos := math.FMA(cosSeries[0], z, cosSeries[1])
+	cos = math.FMA(cos, z, cosSeries[2])
+	cos = math.FMA(cos, z, cosSeries[3])
+	cos = math.FMA(cos, z, cosSeries[4])
+	cos = math.FMA(cos, z, cosSeries[5])
+	cos = math.FMA(cos, z, cosSeries[6])
+	cos = math.FMA(cos, z, cosSeries[7])
 
 	return swapIf(quadrant&1 == 1, cos*radius, angle*sin*radius)
 }

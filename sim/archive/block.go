@@ -193,6 +193,8 @@ type Ranks struct {
 	Random []int
 	// AnyTied reports whether any case has a tie.
 	AnyTied bool
+
+	broken []int
 }
 
 var noTies [BlockSize]int
@@ -205,17 +207,17 @@ func (b *Block) Ranks() *Ranks {
 	}
 	b.has.ranks = true
 	if r.Below == nil {
-		r.Below, r.Tied, r.Random = make([]int, BlockSize), make([]int, BlockSize), make([]int, BlockSize)
+		r.Below, r.Tied, r.broken = make([]int, BlockSize), make([]int, BlockSize), make([]int, BlockSize)
 	}
 	n := b.Len()
-	r.Below, r.Tied, r.Random = r.Below[:n], r.Tied[:n], r.Random[:n]
+	r.Below, r.Tied, r.Random = r.Below[:n], r.Tied[:n], r.Below[:n]
 	vec.Rank(r.Below, r.Tied, b.Members(), b.Obs())
-	copy(r.Random, r.Below)
 	// Whole arrays are compared many words at a time.
 	clear(r.Tied[n:BlockSize])
 	if r.AnyTied = *(*[BlockSize]int)(r.Tied[:BlockSize]) != noTies; r.AnyTied {
+		r.Random = r.broken[:n]
 		for c, u := range b.Uniforms("ties") {
-			r.Random[c] += Pick(u, r.Tied[c]+1)
+			r.Random[c] = r.Below[c] + Pick(u, r.Tied[c]+1)
 		}
 	}
 	return r

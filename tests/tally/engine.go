@@ -220,4 +220,7 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 			}
 		}
 	}
+	for k := 0; s == counting && k < len(into); k++ {
+		into[k].settle()
+	}
 }

@@ -12,8 +12,10 @@ import (
 
 // sums is what one pass gathers for one scheme over some of the cases.
 type sums struct {
-	own, exchanged   moment
+	own, exchanged moment
+	// whole counts the cases that are not shared, which is quicker in integers, until settle adds them to counts.
 	counts           []float64
+	whole            []int
 	skipped          int
 	test, expectancy *exchange.Sums
 }
@@ -31,6 +33,7 @@ func (e *Engine) newSums() []sums {
 	all := make([]sums, len(e.plans))
 	for i, p := range e.plans {
 		all[i].counts = make([]float64, p.Cut.Groups*p.ranks)
+		all[i].whole = make([]int, p.Cut.Groups*p.ranks)
 		if p.test != nil {
 			all[i].test = p.test.NewSums()
 		}
@@ -78,9 +81,7 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	low, tied := d.low, d.tied
 	groups := classify(l.groups, d.values, p.own.cuts, tolerance)
 	if counts, ranks := t.counts, p.ranks; len(tied) == 0 {
-		for c, g := range groups {
-			counts[g*ranks+low[c]]++
-		}
+		countWhole(t.whole, groups, low, ranks)
 	} else {
 		for c, g := range groups {
 			floats.AddConst(1/float64(tied[c]+1), counts[g*ranks+low[c]:][:tied[c]+1])
@@ -103,6 +104,19 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 		}
 		t.expectancy.Add(strata, low, tied)
 	}
+}
+
+func countWhole(whole, groups, low []int, ranks int) {
+	for c, rank := range low[:len(groups)] {
+		whole[groups[c]*ranks+rank]++
+	}
+}
+
+func (t *sums) settle() {
+	for i, n := range t.whole {
+		t.counts[i] += float64(n)
+	}
+	clear(t.whole)
 }
 
 // addUp sets the totals. Shared counts make whole cases but for rounding.

@@ -70,7 +70,7 @@ func elementwiseKernels() []kernel {
 		}),
 		// Two short loops overlap in the processor where one long one would wait on itself.
 		elementwise("squaredRadius", "u []float64", func(e emitter, r []row) {
-			r[0].set(e.mul(e.log(r[0].get()), e.float(-2)))
+			r[0].set(e.log(r[0].get(), -2))
 		}),
 		elementwise("onCircle", "squared []float64, u []float64", func(e emitter, r []row) {
 			x, y := e.onCircle(e.sqrt(r[0].get()), r[1].get())
