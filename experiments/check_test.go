@@ -56,7 +56,8 @@ func TestFindingsNameTheFlaw(t *testing.T) {
 		{"flaw=spread:0.7", "strata=median", []string{"Overall, the spread is too small"}},
 		{"flaw=bias:1.5", "", []string{"too high", "which the bias may explain"}},
 		{"flaw=regime-bias:0.4", "strata=column:TRUE_MEAN", []string{"1 of 2 along column:TRUE_MEAN, the forecasts are too low", "2 of 2 along column:TRUE_MEAN, the forecasts are too high"}},
-		{"world=ar1:0.95:4", "", []string{"as it would at a lead of 4"}},
+		{"world=ar1:0.95:4", "", []string{"as at a lead of 4"}},
+		{"flaw=shape:lognormal:1.5+bias:0.05", "", []string{"the other way, which points to a wrong shape"}},
 	} {
 		var text string
 		for _, f := range run(t, CheckCommand, c.analysis+" file="+generated(t, "cases=4000 "+c.model)).Findings {

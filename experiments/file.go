@@ -25,6 +25,8 @@ type File struct {
 	Path    string
 	Command Command
 	Entries []Entry
+	// Digests are the hashes of the data that the study read, if it is a result folder's.
+	Digests []string
 }
 
 // An Entry is a key with its value as a flag would take it: the items of a list have commas between.
@@ -33,7 +35,10 @@ type Entry struct {
 	Line      int
 }
 
-const maxFileSize = 1 << 20
+const (
+	maxFileSize  = 1 << 20
+	digestPrefix = "# data: "
+)
 
 // ReadFile reads a study file, in UTF-8 or with the byte-order mark of UTF-16.
 func ReadFile(path string) (*File, error) {
@@ -59,6 +64,11 @@ func (f *File) At(e Entry, err error) error {
 }
 
 func (f *File) parse(text []byte) error {
+	for line := range strings.Lines(string(text)) {
+		if digest, ok := strings.CutPrefix(line, digestPrefix); ok {
+			f.Digests = append(f.Digests, strings.TrimSpace(digest))
+		}
+	}
 	var p unstable.Parser
 	lines := map[string]int{}
 	for p.Reset(text); p.NextExpression(); {

@@ -54,6 +54,10 @@ func (r *Run) findings(whole observation, along []observation, scores []results.
 		if p.P > alpha || !isWhole && (shown[s.contrast]*s.z > 0 && !s.standsOut(local) || len(found) >= len(shown)+maxStratumFindings) {
 			continue
 		}
+		// Beside a gross flaw, a stratum's own figures may show nothing.
+		if seen, expected := s.shares(); !isWhole && len(shown) > 0 && math.Abs(seen-expected) < 0.02 {
+			continue
+		}
 		row := results.Finding{Cell: s.cell, Finding: results.Bias, PValue: &p.P, LogPValue: &p.LogP}
 		if s.contrast == 1 {
 			row.Finding = results.Spread
@@ -72,14 +76,18 @@ func (r *Run) findings(whole observation, along []observation, scores []results.
 	case len(overall) == 0:
 		note(results.Nothing, "The ranks cannot be tested: too few cases are left, for this lead time and rule for ties.")
 	case len(found) == 0:
+		world := ""
+		if lead := whole.design.Layout.Lead; lead > 1 {
+			world = fmt.Sprintf(" --world ar1:0.9:%d --tests exchange:2", lead)
+		}
 		note(results.Nothing, "The ranks show neither a bias nor a wrong spread. That does not prove the ensemble right: "+
-			"mcelab plan --solve flaw --flaw bias,spread --members %d --cases %.0f says how large a flaw could hide here.", whole.design.Members, cases)
+			"mcelab plan --solve flaw --flaw bias,spread --members %d --cases %.0f%s says about how large a flaw could hide here.", whole.design.Members, cases, world)
 	case cases < 20*float64(whole.design.Layout.Lead):
 		note(results.Caution, "With only %.0f cases these p-values are rough.", cases)
 	}
 	if correlation, lead := tests.Dependence(whole.Sample); r.study.Lead == 0 && lead > 1 {
 		note(results.Dependence, "The ranks of consecutive cases are correlated (%.2f), so the p-values may be too small. "+
-			"Give --lead, the lead time counted in cases. The correlation lasts for %d, as it would at a lead of %d; a lasting flaw causes it too.", correlation, lead-1, lead)
+			"Give --lead, the lead time counted in cases. The correlation lasts as long as at a lead of %d or more; a lasting flaw causes it too.", correlation, lead)
 	}
 	return found
 }
@@ -93,30 +101,26 @@ func (s symptom) standsOut(others []symptom) bool {
 	})
 }
 
-// share words how often some ranks came, against what a consistent ensemble expects. weight gives each rank's part.
-func (s symptom) share(weight func(rank, ranks int) float64) string {
-	counts, expected := s.Counts[s.stratum], s.Expected.Expected(nil, s.stratum)
-	weights := make([]float64, len(counts))
-	for rank := range weights {
-		weights[rank] = weight(rank, len(counts))
+// shares returns how often the ranks that show a symptom came, and how often a consistent ensemble expects them.
+func (s symptom) shares() (seen, expected float64) {
+	counts, expectations := s.Counts[s.stratum], s.Expected.Expected(nil, s.stratum)
+	weights, last := make([]float64, len(counts)), len(counts)-1
+	weights[0], weights[last] = 1, 1
+	for rank := 0; s.contrast == 0 && rank <= last; rank++ {
+		weights[rank] = float64(1+cmp.Compare(s.z*float64(2*rank-last), 0)) / 2
 	}
-	return fmt.Sprintf("in %.0f%% of cases, where %.0f%% is expected",
-		100*floats.Dot(counts, weights)/floats.Sum(counts), 100*floats.Dot(expected, weights)/floats.Sum(expected))
+	return floats.Dot(counts, weights) / floats.Sum(counts), floats.Dot(expectations, weights) / floats.Sum(expectations)
 }
 
 func (s symptom) evidence() string {
-	if s.contrast == 1 {
-		return "the verification lies outside the ensemble " + s.share(func(rank, ranks int) float64 {
-			return float64(1 - min(rank, ranks-1-rank, 1))
-		})
+	where := "outside the ensemble"
+	if s.contrast == 0 {
+		if where = "above most members"; s.z < 0 {
+			where = "below most members"
+		}
 	}
-	side, sign := "above", 1
-	if s.z < 0 {
-		side, sign = "below", -1
-	}
-	return "the verification lies " + side + " most members " + s.share(func(rank, ranks int) float64 {
-		return float64(1+cmp.Compare(sign*(2*rank+1-ranks), 0)) / 2
-	})
+	seen, expected := s.shares()
+	return fmt.Sprintf("the verification lies %s in %.0f%% of cases, where %.0f%% is expected", where, 100*seen, 100*expected)
 }
 
 func (s symptom) fault() string {
@@ -131,6 +135,9 @@ func (s symptom) fault() string {
 // archive shifts the strata of a criterion that is not flat, and a bias alone piles cases into an outer rank.
 func (s symptom) describeStratum(flawedOverall bool) string {
 	where := fmt.Sprintf("In stratum %d of %d along %v, ", s.stratum+1, len(s.Totals), s.design.Criterion)
+	if labels := s.design.Profile.Labels; labels != nil {
+		where = fmt.Sprintf("Where %v is %s, ", s.design.Criterion, labels[s.stratum])
+	}
 	if slope, _ := s.Exchange.Contrast(s.stratum, 0); flawedOverall && !s.design.Profile.Kind.Flat() || s.contrast == 1 && s.z > 0 && math.Abs(slope) > s.z {
 		return where + s.evidence() + "."
 	}
@@ -145,6 +152,9 @@ func (s symptom) describeWhole(scores []results.Score, biased bool) string {
 		return math.NaN()
 	}
 	text, bias, k := "Overall, "+s.fault()+": "+s.evidence()+".", value("bias"), float64(s.design.Members)
+	if s.contrast == 0 && bias*s.z > 0 {
+		return "Overall, " + s.evidence() + fmt.Sprintf(". Yet the ensemble mean is off by %+.3g on average, the other way, which points to a wrong shape.", bias)
+	}
 	if s.contrast == 0 {
 		return text + fmt.Sprintf(" The ensemble mean is off by %+.3g on average.", bias)
 	}

@@ -35,8 +35,11 @@ func (o observation) addAll(set *results.Set, p pattern, battery *tests.Battery,
 	}
 }
 
-func stratumRow(cell results.Cell, cuts []float64, g int, p pattern) results.Stratum {
+func stratumRow(cell results.Cell, d tests.Design, cuts []float64, g int, p pattern) results.Stratum {
 	row := results.Stratum{Cell: cell, Stratum: int64(g + 1)}
+	if labels := d.Profile.Labels; labels != nil {
+		row.Label = labels[g]
+	}
 	if g > 0 {
 		row.Low = new(cuts[g-1])
 	}
@@ -65,7 +68,7 @@ func barRows(cell results.Cell, d tests.Design, g int, expected []float64, from 
 func (o observation) addStrata(set *results.Set, p pattern) {
 	used, empty := floats.Sum(o.Totals), 0
 	for g, cases := range o.Totals {
-		row := stratumRow(o.cell, o.Cuts, g, p)
+		row := stratumRow(o.cell, o.design, o.Cuts, g, p)
 		row.Count, row.Skipped = new(int64(cases)), new(int64(o.Skipped))
 		if used > 0 {
 			row.Share = new(cases / used)

@@ -63,6 +63,9 @@ func Prepare(ctx context.Context, c Command, s Study) (*Run, error) {
 	return r, nil
 }
 
+// Digests returns a hash of the data in each file that the run has read.
+func (r *Run) Digests() []string { return r.digests }
+
 // Command returns the question that the run answers.
 func (r *Run) Command() Command { return r.command }
 

@@ -195,7 +195,7 @@ func (s *Study) toml(c Command, digests []string) string {
 	}
 	// Other data make another study.
 	for _, digest := range digests {
-		text += "# data: " + digest + "\n"
+		text += digestPrefix + digest + "\n"
 	}
 	return text
 }

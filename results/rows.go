@@ -64,6 +64,8 @@ type Stratum struct {
 	Count         *int64   `parquet:"count"`
 	Share         *float64 `parquet:"share"`
 	ExpectedShare *float64 `parquet:"expected_share"`
+	// Label is the stratum's text, along a column of text.
+	Label string `parquet:"label,optional"`
 	// R is the divergence of the histogram from flat, G/2N (Bröcker 2008).
 	R *float64 `parquet:"r_statistic"`
 	// Skipped is the number of tied cases that are in no stratum of the cell.

@@ -29,6 +29,7 @@ type ensembles struct {
 	Notes  []string
 
 	names          []string
+	labels         [][]string
 	rows, columns  [][]float64
 	means, spreads []float64
 	climate        Climate
@@ -49,7 +50,7 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
 		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out and one to keep", w.Path, l.Cases, l.Members)
 	}
-	w.ensembles = &ensembles{Digest: data.Digest, Notes: data.Notes, names: o.Keep}
+	w.ensembles = &ensembles{Digest: data.Digest, Notes: data.Notes, names: o.Keep, labels: source.Layout().Labels}
 	var b archive.Block
 	for i := range source.Layout().Blocks() {
 		source.Fill(&b, i)

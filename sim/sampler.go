@@ -70,7 +70,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 		},
 	}
 	if resampled {
-		s.layout.Columns, s.layout.NoSignal = own.names, false
+		s.layout.Columns, s.layout.Labels, s.layout.NoSignal = own.names, own.labels, false
 	}
 	s.probe()
 	if resampled {

@@ -69,8 +69,12 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 	if err != nil {
 		return Design{}, err
 	}
-	if c == (strata.None{}) {
-		o.Cut = strata.At()
+	if c == (strata.None{}) || profile.Labels != nil {
+		var cuts []float64
+		for value := 1; value < len(profile.Labels); value++ {
+			cuts = append(cuts, float64(value))
+		}
+		o.Cut = strata.At(cuts...)
 	}
 	if o.Swaps == 0 {
 		o.Swaps = DefaultSwaps

@@ -162,6 +162,8 @@ func blocks(length float64) string {
 
 func describeStratum(s results.Stratum) string {
 	switch name := fmt.Sprint("stratum ", s.Stratum, ": "); {
+	case s.Label != "":
+		return name + printable(s.Label)
 	case s.Low == nil && s.High == nil:
 		return "one stratum"
 	case s.Low == nil:

@@ -39,7 +39,7 @@ func readWithDuckDB(t *testing.T, files []string) (tables map[string]duckTable) 
 }
 
 var columnTypes = map[string]string{
-	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group score diagram series finding text",
+	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text",
 	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count",
 	"BOOLEAN": "valid consistent reachable",
 }

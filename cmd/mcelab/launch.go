@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -23,6 +24,8 @@ type launch struct {
 	format    format
 	dryRun    bool
 	shard     experiments.Shard
+	// digests are those of the data that a study file was written for.
+	digests []string
 }
 
 // define adds the flags of the launch's command.
@@ -70,6 +73,9 @@ func (l *launch) start(ctx context.Context, c console) error {
 	bar := c.progress()
 	l.study.Progress = bar.set
 	run, err := experiments.Prepare(ctx, l.command, l.study)
+	if err == nil && l.digests != nil && !slices.Equal(l.digests, run.Digests()) {
+		c.tell("note: warning: the data are not those that this study was first run on, so its results will differ")
+	}
 	switch {
 	case err != nil:
 		return wrongCall{err}

@@ -70,6 +70,7 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 			return nil, err
 		}
 		theirs, l := flagsOf(file.Command)
+		l.digests = file.Digests
 		kept := slices.DeleteFunc(file.Entries, func(e experiments.Entry) bool {
 			return slices.ContainsFunc(given, func(g experiments.Entry) bool { return g.Key == e.Key })
 		})

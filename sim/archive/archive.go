@@ -35,6 +35,8 @@ type Layout struct {
 	Period int
 	// Columns names the further values that each case has, to stratify along.
 	Columns []string
+	// Labels has, for each of those columns that is text, what its values 1, 2, … stand for. It may be nil.
+	Labels [][]string
 	// Simulated archives have a true mean and standard deviation.
 	Simulated bool
 	// Median is the median of the true mean, which parts the two regimes.

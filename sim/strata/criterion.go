@@ -41,6 +41,8 @@ type Profile struct {
 	Kind Kind
 	// Steps are the ordered members that a FewMembers criterion reads, ascending and from 1.
 	Steps []int
+	// Labels, if set, name the criterion's values 1, 2, …, each of which is a stratum whatever the cut.
+	Labels []string
 }
 
 // Edges parts the ranks into the runs that the criterion cannot tell apart.

@@ -100,7 +100,14 @@ func (c Column) Profile(l archive.Layout) (Profile, error) {
 	if c.row(l) < 0 {
 		return Profile{}, fmt.Errorf("%v needs a file with that column; use check, or a world like archive:mine.csv", c)
 	}
-	return Profile{Kind: External}, nil
+	p := Profile{Kind: External}
+	if l.Labels != nil {
+		p.Labels = l.Labels[c.row(l)]
+	}
+	if len(p.Labels) > MaxGroups {
+		return Profile{}, fmt.Errorf("%v has %d different texts; stratify along a column with at most %d", c, len(p.Labels), MaxGroups)
+	}
+	return p, nil
 }
 
 // Values implements [Criterion].

@@ -69,7 +69,7 @@ func (o Ordered) Profile(l archive.Layout) (Profile, error) {
 	case last > l.Members:
 		return Profile{}, tooFew(o, last, l)
 	}
-	return Profile{FewMembers, steps}, nil
+	return Profile{Kind: FewMembers, Steps: steps}, nil
 }
 
 func tooFew(c Criterion, need int, l archive.Layout) error {

@@ -34,13 +34,18 @@ func (c *collector) finish() (*Data, error) {
 	if s := c.first[grouped]; s.line > 0 && c.first[comma].line == 0 {
 		return nil, c.errorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, and no other number settles it; save numbers with a decimal point", quote(s.text))
 	}
+	for i := 1; i < len(c.NA) && c.first[comma].line > 0; i++ {
+		if _, err := strconv.Atoi(c.NA[i-1] + c.NA[i]); err == nil {
+			return nil, c.errorf("it has decimal commas, so --na %s,%s could be one code or two; write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
+		}
+	}
 	if c.long != nil {
 		if err := c.finishLong(); err != nil {
 			return nil, err
 		}
 	}
 	c.noteColumns()
-	kept := c.codeText()
+	kept, labels := c.codeText()
 	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
 	var shrunk []string
 	for i, g := range c.groups {
@@ -48,7 +53,7 @@ func (c *collector) finish() (*Data, error) {
 			return nil, err
 		}
 		var empty, emptyEarlier []string
-		g.obs, g.kept, g.keep = &c.obs, kept, c.Keep
+		g.obs, g.kept, g.keep, g.labels = &c.obs, kept, c.Keep, labels
 		g.members, empty = present(c.members, all[i])
 		g.earlier, emptyEarlier = present(c.earlier, all[i])
 		if empty = append(empty, emptyEarlier...); len(empty) > 0 {
@@ -77,6 +82,7 @@ func (c *collector) finish() (*Data, error) {
 		}
 	}
 	c.noteSuspects()
+	c.noteCalendar()
 	return &Data{Groups: c.groups, Notes: c.notes, Digest: digest(c.groups)}, nil
 }
 
@@ -116,13 +122,15 @@ func (c *collector) noteSuspects() {
 }
 
 // codeText renumbers the texts of kept columns in sorted order.
-func (c *collector) codeText() (columns []*column) {
-	for _, kept := range c.kept {
+func (c *collector) codeText() (columns []*column, labels [][]string) {
+	labels = make([][]string, len(c.kept))
+	for k, kept := range c.kept {
 		if columns = append(columns, &kept.column); len(kept.codes) == 0 {
 			continue
 		}
 		texts, rank := slices.Sorted(maps.Keys(kept.codes)), make([]float64, len(kept.codes))
 		for i, text := range texts {
+			labels[k] = append(labels[k], oneLine(text))
 			rank[kept.codes[text]], texts[i] = float64(i+1), fmt.Sprint(i+1, " = ", text)
 		}
 		for i := range c.cases {
@@ -132,7 +140,7 @@ func (c *collector) codeText() (columns []*column) {
 		}
 		c.notef("coded the text of %s as %s", kept.name, list(texts))
 	}
-	return columns
+	return columns, labels
 }
 
 func (c *collector) casesOfGroups() [][]int32 {

@@ -61,6 +61,7 @@ type Group struct {
 	obs                    *column
 	members, earlier, kept []*column
 	keep                   []string
+	labels                 [][]string
 	complete, available    []int32
 }
 
@@ -93,7 +94,7 @@ type source struct {
 
 func (g *Group) source(members []*column, cases []int32, lead int, seed int64) *source {
 	return &source{
-		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep)},
+		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep), Labels: g.labels},
 		key:    rng.NewKey(fmt.Sprint("archive ", seed)),
 		values: append([]*column{g.obs}, members...),
 		kept:   g.kept,

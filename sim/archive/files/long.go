@@ -15,7 +15,7 @@ type long struct {
 	rows     int
 }
 
-// newLong takes every other column as part of a case's identity, but for row names and
+// newLong takes every other column as part of a case's identity, but for row names, flags and
 // further measurements, which show by their fractions and may differ between members.
 func (c *collector) newLong(b *batch) (*long, error) {
 	p := c.plan
@@ -24,6 +24,8 @@ func (c *collector) newLong(b *batch) (*long, error) {
 			return false
 		} else if identifying.in(name) != "" {
 			return true
+		} else if summarising.in(name) != "" {
+			return false
 		}
 		for i := range b.lines {
 			v := b.row(i)[j]

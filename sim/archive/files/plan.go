@@ -237,7 +237,8 @@ func (p *plan) guessMembers() (variable string, err error) {
 		}
 	}
 	for _, i := range p.free(func(_ int, name string) bool {
-		return letters(name) == letters(numbered.before) && digits.MatchString(name) && !slices.Contains(p.named(p.keep), name)
+		return letters(name) == letters(numbered.before) && (digits.MatchString(name) || memberWords[letters(name)]) &&
+			!slices.Contains(p.named(p.keep), name)
 	}) {
 		return "", p.doubt(fmt.Sprintf("%s may or may not belong with %s", quote(p.names[i]), span(p.named(p.members))))
 	}
