@@ -40,7 +40,7 @@ func quoted(text string) (string, string) {
 
 func list[T any](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
 	return Setting{
-		Key: key, Help: help, Axis: true, commands: commands,
+		Key: key, Help: help, commands: commands,
 		set: func(s *Study, text string) error {
 			values, err := grammar.Axis(text, parse)
 			*field(s) = append(*field(s), values...)

@@ -18,8 +18,6 @@ import (
 // A Setting is a field of a study as text: a flag, or a key of a study file.
 type Setting struct {
 	Key, Help string
-	// Axis says that the setting takes several values, with commas between.
-	Axis bool
 	// Switch says that the setting is true or false.
 	Switch bool
 
