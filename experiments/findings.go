@@ -69,7 +69,7 @@ func (r *Run) findings(whole observation, along []observation, scores []results.
 		}
 		found = append(found, row)
 	}
-	note := func(kind results.Kind, format string, args ...any) {
+	note := func(kind results.FindingKind, format string, args ...any) {
 		found = append(found, results.Finding{Cell: whole.cell, Finding: kind, Text: fmt.Sprintf(format, args...)})
 	}
 	switch cases := floats.Sum(whole.Totals); {

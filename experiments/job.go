@@ -55,7 +55,7 @@ func shardFile(folder string, s Shard) string {
 
 func (r *Run) claim(folder string, shared bool, accept func() error) (*results.Folder, error) {
 	p := r.Provenance()
-	return results.Claim(folder, p, results.Terms{
+	return results.ClaimFolder(folder, p, results.Terms{
 		Shared: shared, Same: func(held string) bool { return identity(held) == identity(p.Settings) },
 		Accept: func() error {
 			if err := r.checkNotFewer(folder); err != nil {

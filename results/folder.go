@@ -30,7 +30,7 @@ type Folder struct {
 	locks      []*flock.Flock
 }
 
-// Terms are the conditions of a [Claim]. The zero value claims a folder alone, for the very same settings.
+// Terms are the conditions of a [ClaimFolder]. The zero value claims a folder alone, for the very same settings.
 type Terms struct {
 	// Shared lets other shared claims stand at the same time.
 	Shared bool
@@ -40,9 +40,9 @@ type Terms struct {
 	Accept func() error
 }
 
-// Claim makes a folder ready for a study, and writes the study's settings into it.
+// ClaimFolder makes a folder ready for a study, and writes the study's settings into it.
 // It refuses a folder that is in use, or that holds another study or tables of no known study.
-func Claim(path string, p Provenance, terms Terms) (*Folder, error) {
+func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
 	f := &Folder{Path: path, provenance: p}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, f.unwritable(err)

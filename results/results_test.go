@@ -27,7 +27,7 @@ var awkward = &Set{Tests: []Test{
 func stored(t *testing.T) string {
 	t.Helper()
 	path := t.TempDir()
-	folder := check.Must(Claim(path, Provenance{Stream: 7, Settings: "seed = 1\n"}, Terms{}))
+	folder := check.Must(ClaimFolder(path, Provenance{Stream: 7, Settings: "seed = 1\n"}, Terms{}))
 	defer folder.Close()
 	if err := folder.Write(awkward); err != nil {
 		t.Fatal(err)
@@ -92,19 +92,19 @@ func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 
 func TestAFolderKeepsItsStudy(t *testing.T) {
 	folder := filepath.Dir(stored(t))
-	held := check.Must(Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true}))
-	check.Must(Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true})).Close()
-	if _, err := Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "in use") {
+	held := check.Must(ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true}))
+	check.Must(ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true})).Close()
+	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "in use") {
 		t.Errorf("a second process got the error %v", err)
 	}
 	held.Close()
-	if _, err := Claim(folder, Provenance{Settings: "seed = 2\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "another study") {
+	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 2\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "another study") {
 		t.Errorf("another study got the error %v", err)
 	}
 	if err := os.Remove(filepath.Join(folder, StudyFile)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Claim(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "unknown study") {
+	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "unknown study") {
 		t.Errorf("tables without a study got the error %v", err)
 	}
 }

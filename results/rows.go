@@ -18,6 +18,7 @@ type Cell struct {
 }
 
 func (c Cell) checked() bool { return c.World == "" }
+func (c *Cell) cell() *Cell  { return c }
 
 // An Origin says where an expected frequency comes from.
 type Origin string
@@ -203,24 +204,28 @@ type Point struct {
 	Count    *float64 `parquet:"count"`
 }
 
-// A Kind is what a finding is about.
-type Kind string
+// A FindingKind is what a finding is about.
+type FindingKind string
 
 // The kinds of finding.
 const (
-	Bias       Kind = "bias"
-	Spread     Kind = "spread"
-	Nothing    Kind = "nothing"
-	Caution    Kind = "caution"
-	Dependence Kind = "dependence"
+	Bias       FindingKind = "bias"
+	Spread     FindingKind = "spread"
+	Nothing    FindingKind = "nothing"
+	Caution    FindingKind = "caution"
+	Dependence FindingKind = "dependence"
+	// The rest are an audit's.
+	Trusted   FindingKind = "trusted"
+	Untrusted FindingKind = "untrusted"
+	Power     FindingKind = "power"
 )
 
-// A Finding row is a check's conclusion in words. Stratum 0 is the whole archive.
+// A Finding row is the conclusion of a check or an audit, in words. Stratum 0 is the whole archive.
 type Finding struct {
 	Cell
-	Stratum int64  `parquet:"stratum"`
-	Finding Kind   `parquet:"finding,dict"`
-	Text    string `parquet:"text"`
+	Stratum int64       `parquet:"stratum"`
+	Finding FindingKind `parquet:"finding,dict"`
+	Text    string      `parquet:"text"`
 	// PValue is corrected for all that the check looked at in the group.
 	PValue    *float64 `parquet:"p_value"`
 	LogPValue *float64 `parquet:"log_p_value"`

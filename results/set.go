@@ -3,6 +3,7 @@ package results
 import (
 	"bytes"
 	"cmp"
+	"iter"
 
 	"github.com/parquet-go/parquet-go"
 )
@@ -20,12 +21,17 @@ type Set struct {
 	Scores     []Score
 	Diagrams   []Point
 	Findings   []Finding
+	Audit      []Audit
+	Claims     []Claim
+	Figures    []Figure
+	Curves     []Curve
 	// Notes say what was left out, estimated or undefined.
 	Notes []string
 }
 
 type row interface {
-	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP | Score | Point | Finding
+	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP | Score | Point | Finding |
+		Audit | Claim | Figure | Curve
 	checked() bool
 }
 
@@ -33,6 +39,7 @@ type row interface {
 type shelf interface {
 	table() Table
 	add(other shelf)
+	cells(yield func(*Cell) bool) bool
 	unpack(packed map[string][]byte) error
 }
 
@@ -44,6 +51,15 @@ type rows[R row] struct {
 func (r rows[R]) table() Table    { return tableOf(r.name, *r.all) }
 func (r rows[R]) add(other shelf) { *r.all = append(*r.all, *other.(rows[R]).all...) }
 
+func (r rows[R]) cells(yield func(*Cell) bool) bool {
+	for i := range *r.all {
+		if row, ok := any(&(*r.all)[i]).(interface{ cell() *Cell }); ok && !yield(row.cell()) {
+			return false
+		}
+	}
+	return true
+}
+
 func (r rows[R]) unpack(packed map[string][]byte) (err error) {
 	if file, ok := packed[r.name]; ok {
 		*r.all, err = parquet.Read[R](bytes.NewReader(file), int64(len(file)))
@@ -52,14 +68,16 @@ func (r rows[R]) unpack(packed map[string][]byte) (err error) {
 }
 
 // mainTables are the tables that answer a command's question. They come first among the shelves.
-var mainTables = []string{"histograms", "rates", "plans"}
+var mainTables = []string{"audit", "claims", "histograms", "rates", "plans"}
 
 func (s *Set) shelves() []shelf {
 	return []shelf{
+		rows[Audit]{"audit", &s.Audit}, rows[Claim]{"claims", &s.Claims},
 		rows[Histogram]{"histograms", &s.Histograms}, rows[Rate]{"rates", &s.Rates}, rows[Plan]{"plans", &s.Plans},
 		rows[Stratum]{"strata", &s.Strata}, rows[Test]{"tests", &s.Tests}, rows[PValue]{"pvalues", &s.PValues},
 		rows[Replicate]{"replicates", &s.Replicates}, rows[CEP]{"cep", &s.CEP},
 		rows[Score]{"scores", &s.Scores}, rows[Point]{"diagrams", &s.Diagrams}, rows[Finding]{"findings", &s.Findings},
+		rows[Figure]{"figures", &s.Figures}, rows[Curve]{"curves", &s.Curves},
 	}
 }
 
@@ -70,6 +88,17 @@ func (s *Set) Append(other Set) {
 		mine.add(theirs[i])
 	}
 	s.Notes = append(s.Notes, other.Notes...)
+}
+
+// Cells yields the cell of every row that has one.
+func (s *Set) Cells() iter.Seq[*Cell] {
+	return func(yield func(*Cell) bool) {
+		for _, one := range s.shelves() {
+			if !one.cells(yield) {
+				return
+			}
+		}
+	}
 }
 
 func (s *Set) all() (tables []Table) {

@@ -1,0 +1,3 @@
+package papers
+
+var broecker2008 = Paper{Name: "broecker2008"}

@@ -1,0 +1,3 @@
+package papers
+
+var broecker2009 = Paper{Name: "broecker2009"}

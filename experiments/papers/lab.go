@@ -1,0 +1,103 @@
+package papers
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+)
+
+// A lab is where one part of a paper runs. Every ensemble is drawn through it, so that a planted flaw reaches them all.
+type lab struct {
+	Options
+	ctx   context.Context
+	paper string
+	work  part
+
+	claims []claim
+	drawn  results.Set
+}
+
+func runAll(ctx context.Context, labs []*lab, o Options) error {
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(o.Workers)
+	var (
+		mutex sync.Mutex
+		done  int
+	)
+	for _, l := range labs {
+		group.Go(func() error {
+			if l.ctx = running; running.Err() != nil {
+				return running.Err()
+			}
+			if err := l.work(l); err != nil {
+				return fmt.Errorf("%s: %w", l.paper, err)
+			}
+			mutex.Lock()
+			defer mutex.Unlock()
+			if done++; o.Progress != nil {
+				o.Progress(float64(done) / float64(len(labs)))
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// size chooses a number of cases or replicates.
+func (l *lab) size(full, quick int) int {
+	if l.Quick {
+		return quick
+	}
+	return full
+}
+
+// plant adds the planted flaw, if there is one, to a model's own.
+func (l *lab) plant(own sim.Flaw) sim.Flaw {
+	switch {
+	case l.Flaw == nil && own == nil:
+		return sim.None{}
+	case l.Flaw == nil:
+		return own
+	case own == nil || own == sim.Flaw(sim.None{}):
+		return l.Flaw
+	}
+	return sim.Combined(append(sim.Parts(own), sim.Parts(l.Flaw)...))
+}
+
+// sampler returns a model's sampler. A nil flaw is none.
+func (l *lab) sampler(m sim.Model) (*sim.Sampler, error) {
+	m.Flaw = l.plant(m.Flaw)
+	return sim.NewSampler(m, l.Seed)
+}
+
+// run does a study that draws ensembles. Its rows name each flaw as the study does, without the planted one.
+func (l *lab) run(c experiments.Command, s experiments.Study) (*results.Set, error) {
+	own, names := s.Flaws, map[string]string{}
+	if len(own) == 0 {
+		own = []sim.Flaw{sim.None{}}
+	}
+	s.Flaws, s.Seed, s.Workers = nil, &l.Seed, l.Workers
+	for _, f := range own {
+		s.Flaws, names[l.plant(f).String()] = append(s.Flaws, l.plant(f)), f.String()
+	}
+	r, err := experiments.Prepare(l.ctx, c, s)
+	if err != nil {
+		return nil, err
+	}
+	set, err := r.Do(l.ctx)
+	if err == nil {
+		for cell := range set.Cells() {
+			cell.Flaw = names[cell.Flaw]
+		}
+	}
+	return set, err
+}

@@ -1,0 +1,3 @@
+package papers
+
+var mason2007 = Paper{Name: "mason2007"}

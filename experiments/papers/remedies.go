@@ -1,0 +1,3 @@
+package papers
+
+var remedies = Paper{Name: "remedies"}

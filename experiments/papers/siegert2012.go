@@ -1,0 +1,3 @@
+package papers
+
+var siegert2012 = Paper{Name: "siegert2012"}

@@ -1,0 +1,3 @@
+package papers
+
+var toth2003 = Paper{Name: "toth2003"}
