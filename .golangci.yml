@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [reference, slurm]
+  build-tags: [reference, slurm, interpreters]
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck and unused
   enable: [errorlint, misspell, unconvert, unparam]

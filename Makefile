@@ -7,7 +7,7 @@ DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build test test-race test-reference test-slurm lint generate validity bench
+.PHONY: build test test-race test-reference test-interpreters test-slurm lint generate validity bench
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -22,12 +22,16 @@ test-race:
 test-reference: $(DUCKDB)
 	go test -tags reference -short -timeout 15m ./...
 
+# Real R and Python: external tests, and every command of the manual.
+test-interpreters:
+	go test -tags interpreters -run '^TestInterpreters' ./cmd/mcelab
+
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
 lint: $(GOLANGCI)
 	go build ./...
-	go vet -tags reference,slurm ./...
+	go vet -tags reference,slurm,interpreters ./...
 	GOARCH=arm64 go vet ./internal/vec
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run

@@ -31,7 +31,7 @@ func TestPearsonIsFooledAlongTheMedianAndTheOthersAreNot(t *testing.T) {
 	rates := run(t, CalibrateCommand, "strata=median flaw=none,gain:1.4 tests=pearson,step,exchange,exchange:2 replicates=4000").Rates
 	for i, want := range []float64{0.5607, 0.0532, 0.0555, 0.0498, 0.978, 0.151, 0.4733, 0.8363} {
 		matchesRate(t, rates[i], want, 4000)
-		if r := rates[i]; r.Valid == (r.Test == "pearson") || r.Consistent != (i < 4) || r.Engine != "members" {
+		if r := rates[i]; *r.Valid == (r.Test == "pearson") || r.Consistent != (i < 4) || r.Engine != "members" {
 			t.Errorf("%+v", r)
 		}
 	}

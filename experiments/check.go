@@ -116,7 +116,7 @@ func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
 	}
 	var observations []observation
 	for i, panel := range panels {
-		observations = append(observations, observation{t.cell(panel.Design), panel.Design, false, battery.Sample(i)})
+		observations = append(observations, observation{s, t.scenario, t.cell(panel.Design), panel.Design, false, battery.Sample(i)})
 	}
 	for i, panel := range t.panels {
 		var p pattern
@@ -132,7 +132,7 @@ func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
 			set.Notes = append(set.Notes, strings.TrimPrefix(t.base.Group+": ", ": ")+f.Text)
 		}
 	}
-	return set, ctx.Err()
+	return set, cmp.Or(ctx.Err(), battery.Err())
 }
 
 // flat is the pattern that exchangeability alone gives along a flat criterion.

@@ -82,7 +82,7 @@ func TestAPerfectArchiveIsSeldomAccused(t *testing.T) {
 		if set.Findings[0].Finding != results.Nothing {
 			accused++
 		}
-		if slices.ContainsFunc(set.Tests, func(r results.Test) bool { return !r.Valid }) {
+		if slices.ContainsFunc(set.Tests, func(r results.Test) bool { return !*r.Valid }) {
 			t.Fatal("a test that is not valid ran by default")
 		}
 		bars := run(t, SimulateCommand, fmt.Sprint("members=5 cases=4000 strata=none tests=g replicate=", replicate+1)).Histograms

@@ -27,6 +27,8 @@ type File struct {
 	Entries []Entry
 	// Digests are the hashes of the data that the study read, if it is a result folder's.
 	Digests []string
+
+	scriptDigests []string
 }
 
 // An Entry is a key with its value as a flag would take it: the items of a list have commas between.
@@ -38,6 +40,8 @@ type Entry struct {
 const (
 	maxFileSize  = 1 << 20
 	digestPrefix = "# data: "
+	scriptPrefix = "# script: "
+	externalKey  = "external"
 )
 
 // ReadFile reads a study file, in UTF-8 or with the byte-order mark of UTF-16.
@@ -67,6 +71,8 @@ func (f *File) parse(text []byte) error {
 	for line := range strings.Lines(string(text)) {
 		if digest, ok := strings.CutPrefix(line, digestPrefix); ok {
 			f.Digests = append(f.Digests, strings.TrimSpace(digest))
+		} else if digest, ok := strings.CutPrefix(line, scriptPrefix); ok {
+			f.scriptDigests = append(f.scriptDigests, strings.TrimSpace(digest))
 		}
 	}
 	var p unstable.Parser
@@ -143,18 +149,39 @@ func flagText(value *unstable.Node, listAllowed bool) (string, error) {
 }
 
 // outputKeys say where results go. They are the command line's business, and no part of a Study.
-var outputKeys = []string{"out", "format", "file", "dry-run"}
+var outputKeys = []string{"out", "format", "file", "dry-run", "no-report"}
 
-// Study returns the study that the file describes.
-func (f *File) Study() (s Study, err error) {
+// Study returns the study that the file describes. Entries that are given take the place of those with their keys.
+// Only they can let code run: see [Run.CheckAllowed].
+func (f *File) Study(given ...Entry) (s Study, err error) {
 	all := Settings(f.Command)
-	for _, e := range f.Entries {
-		if i := slices.IndexFunc(all, func(setting Setting) bool { return setting.Key == e.Key }); i >= 0 {
-			if err := all[i].Set(&s, e.Text); err != nil {
-				return s, f.At(e, fmt.Errorf("%s: %w", e.Key, err))
+	find := func(e Entry) int {
+		return slices.IndexFunc(all, func(setting Setting) bool { return setting.Key == e.Key })
+	}
+	s.named.digests = f.scriptDigests
+	for _, late := range []bool{false, true} {
+		for n, e := range slices.Concat(f.Entries, given) {
+			i, own := find(e), n < len(f.Entries)
+			switch {
+			case slices.Contains(outputKeys, e.Key) && i < 0, i >= 0 && all[i].Late != late:
+			case i < 0 && own:
+				return s, f.At(e, f.unknown(e.Key))
+			case i < 0:
+				err = fmt.Errorf("it does not apply to %s; leave it out", f.Command)
+			case own && all[i].runsCode:
+				err = fmt.Errorf("a study file cannot choose a program to run; remove the line, and give --%s on the command line", e.Key)
+			case own && e.Key == externalKey:
+				var named Study
+				err = all[i].Set(&named, e.Text)
+				s.named.paths = named.External
+			case !own || !slices.ContainsFunc(given, func(g Entry) bool { return g.Key == e.Key }):
+				err = all[i].Set(&s, e.Text)
 			}
-		} else if !slices.Contains(outputKeys, e.Key) {
-			return s, f.At(e, f.unknown(e.Key))
+			if err != nil && own {
+				return s, f.At(e, fmt.Errorf("%s: %w", e.Key, err))
+			} else if err != nil {
+				return s, fmt.Errorf("--%s: %w", e.Key, err)
+			}
 		}
 	}
 	return s, nil

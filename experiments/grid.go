@@ -36,13 +36,21 @@ type scenario struct {
 
 // A verdict says whether a test is valid in a cell.
 type verdict struct {
-	valid bool
+	// valid is nil if the test makes no claim.
+	valid *bool
 	note  string
 	// histogramsOnly says that the test could run on the direct engine.
 	histogramsOnly bool
 }
 
-func verdictOf(p tests.Procedure) verdict { return verdict{p.Valid, p.Note, p.HistogramsOnly} }
+func verdictOf(p tests.Procedure) verdict {
+	if !p.Valid && p.Note == "" {
+		return verdict{nil, "", p.HistogramsOnly}
+	}
+	return verdict{new(p.Valid), p.Note, p.HistogramsOnly}
+}
+
+func (v verdict) invalid() bool { return v.valid != nil && !*v.valid }
 
 func sampled(sampler *sim.Sampler) *scenario {
 	m := sampler.Model()
@@ -158,9 +166,6 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 		err = cmp.Or(prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true))
 	}
 	err = cmp.Or(err, prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0))
-	if r.command == CheckCommand && len(given.Tests) == 0 {
-		s.Tests = nil // named in a study file, they would also run where they are not valid
-	}
 	return err
 }
 
@@ -190,7 +195,7 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 		for _, t := range r.study.Tests {
 			p, err := tests.Prepare(t, d)
-			if l.record(err, !testsGiven, entryOf("test", t)) && (p.Valid || testsGiven || r.command != CheckCommand) {
+			if l.record(err, !testsGiven, entryOf("test", t)) && (!verdictOf(p).invalid() || testsGiven || r.command != CheckCommand) {
 				panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdictOf(p))
 			}
 		}

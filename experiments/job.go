@@ -29,9 +29,9 @@ var saveEvery = 4 * time.Second
 
 var replicatesLine = regexp.MustCompile(`(?m)^replicates = (\d+)\n`)
 
-// identity returns the settings that make a study what it is. A calibration stays the same study with more replicates.
+// identity returns the settings that make a study what it is. A calibration or audit stays the same study with more replicates.
 func identity(settings string) string {
-	if !strings.HasPrefix(settings, "command = 'calibrate'") {
+	if !strings.HasPrefix(settings, "command = 'calibrate'") && !strings.HasPrefix(settings, "command = 'audit'") {
 		return settings
 	}
 	return replicatesLine.ReplaceAllString(settings, "")
@@ -100,7 +100,7 @@ func (r *Run) checkNotFewer(folder string) error {
 	if line := replicatesLine.FindSubmatch(held); line != nil {
 		before, _ = strconv.Atoi(string(line[1]))
 	}
-	if r.command != CalibrateCommand || before <= r.study.Replicates {
+	if !r.counts() || before <= r.study.Replicates {
 		return nil
 	}
 	if _, err := os.Stat(filepath.Join(folder, shardsFolder)); err != nil {
@@ -145,7 +145,7 @@ func (j *Job) resume(shard Shard) error {
 	return nil
 }
 
-// Close lets go of the folder.
+// Close lets go of the folder. The run has a Close of its own.
 func (j *Job) Close() { j.Folder.Close() }
 
 // Do does what is left and writes the tables. A shard has none, and returns a nil set: see [Job.Merge].
@@ -183,7 +183,7 @@ func (j *Job) workAndSave(ctx context.Context) error {
 // finish writes the tables. A calibration keeps its tallies, so that it can be given more replicates.
 func (j *Job) finish() (*results.Set, error) {
 	set := j.tables(j.progress)
-	if j.command == CalibrateCommand {
+	if j.counts() {
 		if err := j.save(j.path, j.progress); err != nil {
 			return set, err
 		}

@@ -17,6 +17,8 @@ import (
 
 // An observation is one archive along one criterion, to be put in tables.
 type observation struct {
+	study      *Study
+	scenario   *scenario
 	cell       results.Cell
 	design     tests.Design
 	consistent bool
@@ -29,6 +31,7 @@ func (o observation) addAll(set *results.Set, p pattern, battery *tests.Battery,
 	for k, test := range run {
 		found := battery.Results(panel, k, true)
 		o.addTest(set, test, verdicts[k], battery.Sparse(panel, k), found)
+		set.Notes = append(set.Notes, o.study.failure(test, o.scenario, o.design, o.study.Replicate, found[0].Undefined)...)
 	}
 	if slices.ContainsFunc(run, tests.HasCurves) {
 		o.addCurves(set)
@@ -137,7 +140,7 @@ func joinNotes(notes ...string) (joined string) {
 
 // sparseNote warns of an asymptotic null with too few cases.
 func sparseNote(t tests.Test, d tests.Design) string {
-	if t == (tests.SpreadError{}) {
+	if _, is := t.(tests.SpreadError); is {
 		return "a few cases carry most of the variance, too few for its null; use swap:spread-error"
 	}
 	if d.Layout.Lead > 1 {

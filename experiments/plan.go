@@ -95,7 +95,7 @@ func (r *Run) plan(ctx context.Context, t task) (set results.Set, err error) {
 					if s.Solve == SolveCases {
 						row.Cases = 0
 					}
-					if !row.Valid {
+					if t.verdicts[i][k].invalid() {
 						row.Note = "no recommendation, as the test is not valid: " + t.verdicts[i][k].note
 						set.Notes = append(set.Notes, fmt.Sprintf("%v is not valid along %s, and gets no plan", test, row.Criterion))
 					} else if err := q.answer(ctx, &row); err != nil {
@@ -173,6 +173,9 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 		return err
 	}
 	notes := []string{row.Note, flawed.note(q.test, q.design)}
+	if row.Valid == nil {
+		notes = append(notes, "the test is not known to be valid, so look at its size")
+	}
 	if flawed.Defined > 0 {
 		power, se := flawed.rate(0)
 		// The search has an error like the confirmation's.

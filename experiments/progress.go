@@ -51,7 +51,7 @@ func (r *Run) newProgress(shard Shard) *progress {
 
 // replicates returns the units of work in each scenario.
 func (r *Run) replicates() int {
-	if r.command == CalibrateCommand {
+	if r.counts() {
 		return r.study.Replicates
 	}
 	return 1
@@ -155,7 +155,7 @@ func (r *Run) restore(p *part, sc *scenario) (err error) {
 	if len(p.Done) == 0 {
 		return nil
 	}
-	if r.command != CalibrateCommand {
+	if !r.counts() {
 		p.rows, err = results.Unpack(p.Tables)
 		return err
 	}

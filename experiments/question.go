@@ -89,7 +89,9 @@ func (q *question) measure(ctx context.Context, m sim.Model, replicates int) (*r
 	if err := (&queue{work: work, levels: []float64{q.alpha}, tallies: new(sync.Mutex), advance: func(float64) {}}).run(ctx, q.workers); err != nil {
 		return nil, err
 	}
-	return &done.Tallies[0][0], nil
+	tally := &done.Tallies[0][0]
+	q.notes = append(q.notes, q.study.failure(q.test, t.scenario, q.design, tally.FirstUndefined, tally.Reason)...)
+	return tally, nil
 }
 
 // directFactor is how many more replicates the direct engine takes, as they cost so little.

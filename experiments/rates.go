@@ -59,6 +59,7 @@ func (r *Run) rateTables(parts []part) []results.Set {
 					set.PValues = append(set.PValues, results.PValue{Cell: cell, Test: row.Test, Low: pValueEdge(bin), High: pValueEdge(bin + 1), Count: count})
 				}
 				set.Replicates = append(set.Replicates, tally.replicateRows(cell, row.Test)...)
+				set.Notes = append(set.Notes, r.study.failure(test, t, panel.Design, tally.FirstUndefined, tally.Reason)...)
 				if tally.Defined == 0 {
 					set.Notes = append(set.Notes, fmt.Sprintf("%v has no rate along %s: it is undefined in every replicate (%s)", test, cell.Criterion, tally.Reason))
 				}

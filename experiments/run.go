@@ -14,6 +14,7 @@ import (
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/external"
 )
 
 // A Run is a study that has been checked and laid out, with no work done yet.
@@ -23,48 +24,78 @@ type Run struct {
 	scenarios []*scenario
 	notes     []string
 	// digests are hashes of the files that were read.
-	digests []string
+	digests, scriptDigests []string
+	scripts                []*external.Script
 	// trials is set only if they had to be made to check the study.
 	trials []*trial
 }
 
 // Prepare finds whatever is wrong with a study. A cell that cannot be formed is left
 // out with a note; a world, family, flaw, criterion or test that no cell can use is an error.
+// It tries each external test, whose own fault is an [external.Failure]. A run that has any must be closed.
 func Prepare(ctx context.Context, c Command, s Study) (*Run, error) {
 	r := &Run{command: c, study: s.withDefaults(c)}
-	err := cmp.Or(r.study.check(c), s.checkPlan(c))
-	if err != nil {
-		return nil, err
-	}
-	if r.study.Cut, err = r.study.Cut.Resolve(); err != nil {
-		return nil, err
-	}
-	if c != CheckCommand {
-		if err := r.loadWorlds(ctx, len(s.Members) > 0); err != nil {
-			return nil, err
-		}
-	}
-	if err := r.layOut(ctx, s); err != nil {
-		return nil, err
-	}
-	if c == GenerateCommand && len(r.scenarios) > 1 {
-		return nil, fmt.Errorf("generate writes one archive, and these settings make %d; give each one value", len(r.scenarios))
-	}
-	if r.study.Engine == Direct && slices.Contains(replicated, c) {
-		r.trials = make([]*trial, len(r.scenarios))
-		err = forEach(ctx, len(r.trials), r.study.Workers, func(ctx context.Context, i int) (err error) {
-			r.trials[i], err = r.scenarios[i].trial(ctx, Direct, 1)
-			return err
-		})
-	}
-	if err != nil {
+	if err := r.prepare(ctx, s); err != nil {
+		r.Close()
 		return nil, err
 	}
 	return r, nil
 }
 
+// prepare takes the study as given, before its defaults.
+func (r *Run) prepare(ctx context.Context, given Study) (err error) {
+	c := r.command
+	if err := cmp.Or(r.study.check(c), given.checkPlan(c)); err != nil {
+		return err
+	}
+	if r.study.Cut, err = r.study.Cut.Resolve(); err != nil {
+		return err
+	}
+	if slices.Contains(simulated, c) {
+		if err := r.loadWorlds(ctx, len(given.Members) > 0); err != nil {
+			return err
+		}
+	}
+	if err := r.openScripts(); err != nil {
+		return err
+	}
+	if c == AuditCommand {
+		err = r.layOutAudit()
+	} else {
+		err = r.layOut(ctx, given)
+	}
+	if err != nil {
+		return err
+	}
+	if c == GenerateCommand && len(r.scenarios) > 1 {
+		return fmt.Errorf("generate writes one archive, and these settings make %d; give each one value", len(r.scenarios))
+	}
+	if err := r.bindScripts(ctx); err != nil {
+		return err
+	}
+	if c == AuditCommand && len(r.scripts) > 0 {
+		// The cells must be in the order that the saved study, which names each p-value, gives them.
+		r.scenarios = nil
+		return r.layOutAudit()
+	}
+	if c == CheckCommand && len(given.Tests) == 0 {
+		r.study.Tests = nil // named in a study file, they would also run where they are not valid
+	}
+	if r.study.Engine != Direct || !slices.Contains(replicated, c) {
+		return nil
+	}
+	r.trials = make([]*trial, len(r.scenarios))
+	return forEach(ctx, len(r.trials), r.study.Workers, func(ctx context.Context, i int) (err error) {
+		r.trials[i], err = r.scenarios[i].trial(ctx, Direct, 1)
+		return err
+	})
+}
+
 // Digests returns a hash of the data in each file that the run has read.
 func (r *Run) Digests() []string { return r.digests }
+
+// counts reports whether the run's work is tallies of replicates, to which more can be added.
+func (r *Run) counts() bool { return r.command == CalibrateCommand || r.command == AuditCommand }
 
 // Command returns the question that the run answers.
 func (r *Run) Command() Command { return r.command }
@@ -74,7 +105,7 @@ func (r *Run) Study() Study { return r.study }
 
 // Provenance returns what a table must carry for the run to be repeated.
 func (r *Run) Provenance() results.Provenance {
-	return results.Provenance{Stream: sim.StreamVersion, Settings: r.study.toml(r.command, r.digests)}
+	return results.Provenance{Stream: sim.StreamVersion, Settings: r.study.toml(r.command, r.digests, r.scriptDigests)}
 }
 
 // Name returns the command and a hash of the settings, which is the same for the same study.
@@ -97,6 +128,9 @@ func (r *Run) Do(ctx context.Context) (*results.Set, error) {
 
 // work does what a shard's progress lacks.
 func (r *Run) work(ctx context.Context, p *progress) error {
+	if err := r.CheckAllowed(); err != nil {
+		return err
+	}
 	switch r.command {
 	case SimulateCommand:
 		return r.eachScenario(ctx, p, r.simulate)
@@ -106,7 +140,7 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 		return r.eachScenario(ctx, p, r.check)
 	case PlanCommand:
 		return r.eachScenario(ctx, p, r.plan)
-	case CalibrateCommand:
+	case CalibrateCommand, AuditCommand:
 		return r.calibrate(ctx, p)
 	}
 	return errors.New("generate makes no tables; call Archive")
@@ -115,10 +149,13 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 // tables takes the progress of the whole study.
 func (r *Run) tables(p *progress) *results.Set {
 	set := &results.Set{Notes: slices.Clone(r.notes)}
-	if r.command == CalibrateCommand {
+	if r.counts() {
 		for _, rows := range r.rateTables(p.parts) {
 			set.Append(rows)
 		}
+	}
+	if r.command == AuditCommand {
+		r.addAudit(set)
 	}
 	for _, one := range p.parts {
 		if one.rows != nil {
@@ -126,7 +163,7 @@ func (r *Run) tables(p *progress) *results.Set {
 			set.Notes = append(set.Notes, one.Notes...)
 		}
 	}
-	set.Notes = axis(set.Notes, func(note string) string { return note })
+	set.Notes = axis(set.Notes, noteTopic)
 	return set
 }
 

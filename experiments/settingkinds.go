@@ -3,7 +3,9 @@ package experiments
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
+	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -146,4 +148,23 @@ func texts(key, help string, commands []Command, field func(*Study) *[]string) S
 		return nil
 	}
 	return f
+}
+
+// interpreter is a setting that names a program, and so cannot stand in a study file.
+func interpreter(key, help string, field func(*Study) *string) Setting {
+	f := text(key, help, tested, field)
+	f.get, f.runsCode = nil, true
+	return f
+}
+
+func parseTimeout(text string) (time.Duration, error) {
+	text = strings.TrimSpace(text)
+	timeout, err := time.ParseDuration(text)
+	if seconds, bad := grammar.Number(text); bad == nil && seconds < 1e9 {
+		timeout, err = time.Duration(math.Round(seconds*1e9)), nil
+	}
+	if err != nil || timeout < time.Millisecond {
+		return 0, fmt.Errorf("%q is no time of a millisecond or more; give seconds, or a time like 5m", text)
+	}
+	return timeout, nil
 }

@@ -20,8 +20,11 @@ type Setting struct {
 	Key, Help string
 	// Switch says that the setting is true or false.
 	Switch bool
+	// Late says that it must be set after the others: the names of tests depend on the external ones.
+	Late bool
 
 	commands []Command
+	runsCode bool
 	set      func(s *Study, text string) error
 	// get returns the value as text, and as it stands in TOML. It is nil for what cannot change a result.
 	get func(s *Study) (text, literal string)
@@ -49,13 +52,14 @@ func Settings(c Command) []Setting {
 }
 
 var (
-	every      = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand, CheckCommand}
-	simulated  = every[:len(every)-1]
+	simulated  = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand}
+	every      = append(slices.Clip(simulated), CheckCommand, AuditCommand)
+	parallel   = append(slices.Clip(stratified), AuditCommand)
 	checked    = []Command{CheckCommand}
 	scored     = []Command{SimulateCommand, CheckCommand}
 	stratified = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, CheckCommand}
-	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand, CheckCommand}
-	replicated = []Command{CalibrateCommand, PlanCommand}
+	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand, CheckCommand, AuditCommand}
+	replicated = []Command{CalibrateCommand, PlanCommand, AuditCommand}
 	single     = []Command{SimulateCommand, GenerateCommand}
 	planned    = []Command{PlanCommand}
 	unplanned  = []Command{SimulateCommand, CalibrateCommand, TheoryCommand, GenerateCommand}
@@ -79,6 +83,36 @@ func readingSettings(commands []Command, prefix string) []Setting {
 	}
 }
 
+var testSettings = []Setting{
+	{
+		Key: "tests", Help: "the tests, each run where it can be formed", Late: true, commands: tested,
+		set: func(s *Study, text string) error {
+			return names("", "", nil, s.parseTest, func(s *Study) *[]tests.Test { return &s.Tests }).set(s, text)
+		},
+		get: names("", "", nil, nil, func(s *Study) *[]tests.Test { return &s.Tests }).get,
+	},
+	{
+		Key: externalKey, Help: "a .R or .py file that defines test(obs, ens, stratum), or a program; the test is named after the file", commands: tested,
+		set: texts("", "", nil, func(s *Study) *[]string { return &s.External }).set,
+		get: texts("", "", nil, func(s *Study) *[]string { return new(s.scripts()) }).get,
+	},
+	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string { return &s.Scripts.Rscript }),
+	interpreter("python", "a Python with NumPy, if not python3 on the PATH", func(s *Study) *string { return &s.Scripts.Python }),
+	{
+		Key: "timeout", Help: "the seconds that an external test may take for one archive, or a time like 5m (default 60)", commands: tested,
+		set: func(s *Study, text string) (err error) {
+			s.Scripts.Timeout, err = parseTimeout(text)
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if len(s.scripts()) == 0 {
+				return "", ""
+			}
+			return "", grammar.Format(s.Scripts.Timeout.Seconds())
+		},
+	},
+}
+
 var settings = slices.Concat(fileSettings, []Setting{
 	names("world", "how the true distribution moves from case to case", simulated, sim.ParseWorld, func(s *Study) *[]sim.World { return &s.Worlds }),
 	names("family", "the shape of that distribution", simulated, sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
@@ -97,18 +131,19 @@ var settings = slices.Concat(fileSettings, []Setting{
 		},
 		get: func(s *Study) (string, string) { return quoted(s.Cut.String()) },
 	},
-	names("tests", "the tests, each run where it can be formed", tested, tests.Parse, func(s *Study) *[]tests.Test { return &s.Tests }),
+}, testSettings, []Setting{
 	choice("ties", "random, share or skip", stratified, tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
 	count("bins", "merge neighbouring ranks into this many bins", stratified, 2, archive.MaxMembers+1, func(s *Study) *int { return &s.Bins }),
 	count("swaps", "simulated archives behind each p-value of a swap: test", tested, 1, tests.MaxSwaps, func(s *Study) *int { return &s.Swaps }),
 	count("replicates", "archives for each cell of the grid", replicated, 1, maxReplicates, func(s *Study) *int { return &s.Replicates }),
 	count("replicate", "which of calibrate's archives to draw", single, 1, maxReplicates, func(s *Study) *int { return &s.Replicate }),
 	numbers("alpha", "the level of the tests", tested, probability("level", "0.05"), func(s *Study) *[]float64 { return &s.Alpha }),
-	choice("engine", "members draws every case, direct only the histograms, and auto takes direct where it is exact", replicated, func(text string) (Engine, error) {
+	choice("engine", "members draws every case, direct only the histograms, and auto takes direct where it is exact", []Command{CalibrateCommand, PlanCommand}, func(text string) (Engine, error) {
 		i, err := grammar.Choice("engine", text, engineNames...)
 		return Engine(i), err
 	}, func(s *Study) *Engine { return &s.Engine }),
 	toggle("keep-replicates", "also write every replicate's p-value", []Command{CalibrateCommand}, func(s *Study) *bool { return &s.KeepReplicates }),
+	toggle("quick", "fewer replicates and swaps, so that only a larger fault shows", []Command{AuditCommand}, func(s *Study) *bool { return &s.Quick }),
 	toggle("scores", "also give the scores and diagrams that check does", []Command{SimulateCommand}, func(s *Study) *bool { return &s.Scores }),
 	{
 		Key: "threshold", Help: "scores are for values above this; by default the verifications' median", commands: scored,
@@ -171,7 +206,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 		get: func(s *Study) (string, string) { return fmt.Sprint(*s.Seed), fmt.Sprint(*s.Seed) },
 	},
 	{
-		Key: "workers", Help: "parallel workers, by default one for each CPU; no number depends on it", commands: stratified,
+		Key: "workers", Help: "parallel workers, by default one for each CPU; no number depends on it", commands: parallel,
 		set: func(s *Study, text string) (err error) {
 			s.Workers, err = counter("workers", 1, maxWorkers)(strings.TrimSpace(text))
 			return err
@@ -180,7 +215,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 }, worldFileSettings)
 
 // toml writes every setting that can change a result.
-func (s *Study) toml(c Command, digests []string) string {
+func (s *Study) toml(c Command, digests, scriptDigests []string) string {
 	_, command := quoted(string(c))
 	text := "command = " + command + "\n"
 	for _, f := range Settings(c) {
@@ -191,7 +226,10 @@ func (s *Study) toml(c Command, digests []string) string {
 			}
 		}
 	}
-	// Other data make another study.
+	// Other data, or an edited script, make another study.
+	for _, digest := range scriptDigests {
+		text += scriptPrefix + digest + "\n"
+	}
 	for _, digest := range digests {
 		text += digestPrefix + digest + "\n"
 	}

@@ -43,11 +43,11 @@ func (r *Run) simulate(ctx context.Context, t task) (set results.Set, err error)
 	}
 	set.Notes = notes
 	for i, panel := range panels {
-		o := observation{t.cell(panel.Design), panel.Design, t.sampler.Consistent(), battery.Sample(i)}
+		o := observation{&r.study, t.scenario, t.cell(panel.Design), panel.Design, t.sampler.Consistent(), battery.Sample(i)}
 		o.addAll(&set, patterns[i], battery, i, panel.Tests, t.verdicts[i])
 	}
 	if r.study.Scores {
 		err = r.addScores(ctx, &set, t.scenario, t.sampler.Archive(r.study.Replicate), t.sampler.Earlier(r.study.Replicate))
 	}
-	return set, cmp.Or(err, ctx.Err())
+	return set, cmp.Or(err, ctx.Err(), battery.Err())
 }

@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
@@ -21,6 +22,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/external"
 )
 
 // A Study is a grid and how to run it. Each slice is an axis. What is left empty
@@ -35,12 +37,21 @@ type Study struct {
 	Tests    []tests.Test
 	tests.Options
 
+	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name them
+	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
+	External []string
+	Scripts  external.Options
+	// named has the scripts that a study file names, and their hashes. That lets nothing run.
+	named struct{ paths, digests []string }
+
 	// Replicates is the number of archives for each cell of [Calibrate], and Alpha its levels.
 	Replicates int
 	Alpha      []float64
 	Engine     Engine
 	// KeepReplicates asks [Calibrate] for every p-value.
 	KeepReplicates bool
+	// Quick gives [Audit] fewer replicates and swaps by default.
+	Quick bool
 
 	// Power has the targets of [Plan], and Solve says what it varies to reach them.
 	Power []float64
@@ -99,6 +110,7 @@ const (
 	PlanCommand      Command = "plan"
 	CheckCommand     Command = "check"
 	GenerateCommand  Command = "generate"
+	AuditCommand     Command = "audit"
 )
 
 const (
@@ -136,9 +148,21 @@ func (s Study) withDefaults(c Command) Study {
 	s.Cases = axis(s.Cases, strconv.Itoa, cases)
 	s.Strata = axis(s.Strata, strata.Criterion.String, criteria...)
 	s.Alpha = axis(s.Alpha, grammar.Format, 0.05)
-	if s.Tests = axis(s.Tests, tests.Test.String, tests.Defaults()...); c == TheoryCommand || c == GenerateCommand {
-		s.Tests = nil
+	s.External = axis(s.External, filepath.Clean)
+	var byDefault []tests.Test
+	for _, path := range s.scripts() {
+		byDefault = append(byDefault, external.Test{Name: external.NameOf(path)})
 	}
+	if c != AuditCommand {
+		byDefault = append(byDefault, tests.Defaults()...)
+	}
+	if s.Tests = axis(s.Tests, tests.Test.String, byDefault...); !slices.Contains(tested, c) {
+		s.Tests, s.External = nil, nil
+	}
+	if c == AuditCommand {
+		s.auditDefaults()
+	}
+	s.Scripts.Timeout = cmp.Or(s.Scripts.Timeout, external.DefaultTimeout)
 	s.Power = axis(s.Power, grammar.Format, 0.8)
 	if c == PlanCommand && s.Solve == SolveFlaw {
 		s.Flaws = withSizes(s.Flaws)
@@ -166,6 +190,10 @@ func (s Study) check(c Command) error {
 		return errors.New("theory does not depend on the number of cases; give one number, for its estimates")
 	case c == SimulateCommand && !s.Scores && (s.Threshold != nil || s.Categories != nil):
 		return errors.New("the threshold and categories are those of the scores; add --scores, or leave them out")
+	case c == AuditCommand && len(s.Tests) == 0:
+		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit --external mytest.R")
+	case c == AuditCommand && len(s.Alpha) > 1:
+		return errors.New("an audit is at one level; give one, and run it again for another")
 	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
 	}
@@ -206,6 +234,9 @@ func Plan(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, P
 // Check tests and scores the archive in a file. By default it runs only the tests that are valid there.
 func Check(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, CheckCommand, s) }
 
+// Audit tries each test on a standard battery of cells, and says where it can be trusted. Of the grid it reads only the tests.
+func Audit(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, AuditCommand, s) }
+
 // Theory returns each cell's histograms, exact where that is possible and else estimated.
 func Theory(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, TheoryCommand, s) }
 
@@ -214,5 +245,6 @@ func do(ctx context.Context, c Command, s Study) (*results.Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer run.Close()
 	return run.Do(ctx)
 }

@@ -193,5 +193,10 @@ func (r *rig) run(ctx context.Context, replicate int, outcomes []outcome) ([]out
 	if err := ctx.Err(); err != nil {
 		return outcomes[:before], err
 	}
+	for _, b := range []*tests.Battery{r.drawnTests, r.directTests} {
+		if b != nil && b.Err() != nil {
+			return outcomes[:before], b.Err()
+		}
+	}
 	return outcomes, nil
 }

@@ -25,6 +25,9 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 	if r.command == PlanCommand {
 		w.Replicates = 0
 	}
+	if err := r.CheckAllowed(); err != nil {
+		return w, err
+	}
 	const samples = 6
 	var all, sampled float64
 	for i, sc := range r.scenarios {
@@ -52,6 +55,9 @@ func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
 		_, err := r.check(ctx, task{sc, 1, func(float64) {}})
 		return time.Since(start).Seconds(), err
 	}
+	if r.command == AuditCommand {
+		return r.timeReplicates(ctx, sc, 1)
+	}
 	s, m, factor := r.study, sc.sampler.Model(), 1.0
 	s.Worlds, s.Families, s.Flaws, s.Members = []sim.World{m.World}, []sim.Family{m.Family}, []sim.Flaw{m.Flaw}, []int{m.Members}
 	s.Workers, s.Progress, s.KeepReplicates = 1, nil, false
@@ -67,12 +73,18 @@ func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
 	if err := small.layOut(ctx, Study{}); err != nil {
 		return 0, err
 	}
-	start := time.Now()
 	if r.command != CalibrateCommand {
+		start := time.Now()
 		_, err := small.Do(ctx)
 		return time.Since(start).Seconds() * factor * float64(m.Cases) / float64(cases), err
 	}
-	t, err := small.trial(ctx, 0, 1)
+	return r.timeReplicates(ctx, small.scenarios[0], float64(m.Cases)/float64(cases))
+}
+
+// timeReplicates estimates the seconds of all replicates, if the true archives are so many times as long as the scenario's.
+func (r *Run) timeReplicates(ctx context.Context, sc *scenario, longer float64) (float64, error) {
+	start := time.Now()
+	t, err := sc.trial(ctx, r.study.Engine, 1)
 	if err != nil {
 		return 0, err
 	}
@@ -80,8 +92,8 @@ func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if len(t.drawn.panels) > 0 {
-		factor = float64(m.Cases) / float64(cases)
+	if len(t.drawn.panels) == 0 {
+		longer = 1
 	}
 	var outcomes []outcome
 	preparation, done := time.Since(start), 0
@@ -90,5 +102,5 @@ func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
 			return 0, err
 		}
 	}
-	return preparation.Seconds() + time.Since(start).Seconds()/float64(done)*factor*float64(s.Replicates), nil
+	return preparation.Seconds() + time.Since(start).Seconds()/float64(done)*longer*float64(r.study.Replicates), nil
 }

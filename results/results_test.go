@@ -21,7 +21,7 @@ import (
 
 var awkward = &Set{Tests: []Test{
 	{Cell: Cell{World: "=1+1", Members: 3}, Test: "a\"b\nc", Statistic: new(math.Inf(1)), PValue: new(0.0), LogPValue: new(-1234.5)},
-	{Cell: Cell{World: "fixed", Cases: 7}, Test: "g", Stratum: 1, Statistic: new(1.0 / 3), DOF: new(int64(2)), Valid: true, Note: "θ"},
+	{Cell: Cell{World: "fixed", Cases: 7}, Test: "g", Stratum: 1, Statistic: new(1.0 / 3), DOF: new(int64(2)), Valid: new(true), Note: "θ"},
 }}
 
 func stored(t *testing.T) string {
@@ -47,7 +47,7 @@ func printed(t *testing.T, write func(io.Writer) error) string {
 func TestEveryFormKeepsNullsZerosAndText(t *testing.T) {
 	for _, table := range []Table{awkward.Tables()[0], check.Must(Read(stored(t)))} {
 		const csv = "world,family,flaw,members,cases,criterion,test,stratum,statistic,dof,p_value,log_p_value,valid,note,theta,consistent\n" +
-			"'=1+1,,,3,,,\"a\"\"b\nc\",0,Inf,,0,-1234.5,false,,,false\n" +
+			"'=1+1,,,3,,,\"a\"\"b\nc\",0,Inf,,0,-1234.5,,,,false\n" +
 			"fixed,,,0,7,,g,1,0.3333333333333333,2,,,true,θ,,false\n"
 		if got := printed(t, table.WriteCSV); got != csv {
 			t.Errorf("CSV:\n%s", got)

@@ -84,8 +84,9 @@ type Test struct {
 	PValue    *float64 `parquet:"p_value"`
 	// LogPValue is the natural logarithm, which stays finite where PValue underflows to 0.
 	LogPValue *float64 `parquet:"log_p_value"`
-	Valid     bool     `parquet:"valid"`
-	Note      string   `parquet:"note,optional"`
+	// Valid is null for a test that makes no claim, such as a script.
+	Valid *bool  `parquet:"valid"`
+	Note  string `parquet:"note,optional"`
 	// Theta is the step test's θ̂.
 	Theta *float64 `parquet:"theta"`
 	// Consistent says that the ensemble is perfect, so that a rejection is a false alarm.
@@ -98,8 +99,9 @@ type Rate struct {
 	Test  string  `parquet:"test,dict"`
 	Alpha float64 `parquet:"alpha"`
 	// Consistent says that the ensemble is perfect, so that the rate is a size and not a power.
-	Consistent bool   `parquet:"consistent"`
-	Valid      bool   `parquet:"valid"`
+	Consistent bool `parquet:"consistent"`
+	// Valid is null for a test that makes no claim, such as a script.
+	Valid      *bool  `parquet:"valid"`
 	Engine     string `parquet:"engine,dict"`
 	Replicates int64  `parquet:"replicates"`
 	Rejections int64  `parquet:"rejections"`
@@ -171,8 +173,9 @@ type Plan struct {
 	Note    string   `parquet:"note,optional"`
 	PowerSE *float64 `parquet:"power_se"`
 	SizeSE  *float64 `parquet:"size_se"`
-	Valid   bool     `parquet:"valid"`
-	Engine  string   `parquet:"engine,optional,dict"`
+	// Valid is null for a test that makes no claim, such as a script.
+	Valid  *bool  `parquet:"valid"`
+	Engine string `parquet:"engine,optional,dict"`
 	// The years are the cases over those of one year.
 	Years     *float64 `parquet:"years"`
 	YearsLow  *float64 `parquet:"years_low"`

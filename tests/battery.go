@@ -1,9 +1,11 @@
 package tests
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -24,6 +26,7 @@ type Battery struct {
 	procedures [][]Procedure
 	samples    []*tally.Sample
 	results    []Result
+	err        error
 }
 
 // NewBattery prepares panels, which must have the same layout. It shares a long archive among so many workers.
@@ -57,8 +60,11 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 
 // Prepare checks a test's arguments, and prepares it.
 func Prepare(t Test, d Design) (Procedure, error) {
-	if err := catalogue().Check(t); err != nil {
-		return Procedure{}, err
+	// A swap checks the test within it, which need not be of the catalogue.
+	if _, swap := t.(Swap); !swap {
+		if err := catalogue().Check(t); err != nil {
+			return Procedure{}, err
+		}
 	}
 	return t.Prepare(d)
 }
@@ -88,18 +94,24 @@ func (b *Battery) Sparse(panel, test int) bool {
 func (b *Battery) Sample(panel int) *tally.Sample { return b.samples[panel] }
 
 // Results runs one test on the loaded archive. It returns the joint result and, if each
-// is set, then one for each stratum. They are valid until the next call, and mean
-// nothing if the context of Load is done.
+// is set and the test gives them, then one for each stratum. They are valid until the next
+// call, and mean nothing if the context of Load is done or [Battery.Err] has an error.
 func (b *Battery) Results(panel, test int, each bool) []Result {
 	results := b.results[:1]
 	if each {
 		results = b.results[:1+len(b.samples[panel].Totals)]
 	}
 	for i := range results {
-		results[i] = Undefined("the test gave no result")
+		results[i] = Undefined(noResult)
 	}
 	b.procedures[panel][test].Run(b.samples[panel], results)
+	if !slices.ContainsFunc(results[1:], func(r Result) bool { return r.Undefined != noResult }) {
+		results = results[:1]
+	}
 	for i, r := range results {
+		if r.err != nil && b.err == nil {
+			b.err = r.err
+		}
 		sound := 0 <= r.P && r.P <= 1 && r.LogP <= 0 && !math.IsNaN(r.Statistic) && !math.IsNaN(r.Estimate)
 		if r.Undefined == "" && !sound {
 			results[i] = Undefined("the test gave NaN, or a p-value outside [0, 1]")
@@ -107,6 +119,11 @@ func (b *Battery) Results(panel, test int, each bool) []Result {
 	}
 	return results
 }
+
+const noResult = "the test gave no result"
+
+// Err returns the first error of a test that could not go on.
+func (b *Battery) Err() error { return b.err }
 
 // Apply runs one test on one archive. It returns the joint result, then one for each stratum.
 func Apply(ctx context.Context, t Test, source archive.Source, c strata.Criterion, o Options) ([]Result, error) {
@@ -121,5 +138,6 @@ func Apply(ctx context.Context, t Test, source archive.Source, c strata.Criterio
 	if err := b.Load(ctx, source); err != nil {
 		return nil, err
 	}
-	return b.Results(0, 0, true), ctx.Err()
+	results := b.Results(0, 0, true)
+	return results, cmp.Or(ctx.Err(), b.Err())
 }

@@ -1,7 +1,9 @@
 package tests
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -25,7 +27,10 @@ func (t Swap) String() string { return "swap:" + t.Test.String() }
 
 // Prepare implements [Test].
 func (t Swap) Prepare(d Design) (Procedure, error) {
-	if _, err := t.Test.Prepare(d); err != nil {
+	if _, twice := t.Test.(Swap); twice || t.Test == nil {
+		return Procedure{}, errors.New("a swap needs a test that is no swap itself; give one like swap:pearson")
+	}
+	if _, err := Prepare(t.Test, d); err != nil {
 		return Procedure{}, err
 	}
 	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test)}
@@ -69,7 +74,8 @@ func (s *swapper) round(round int, each bool) ([]Result, error) {
 	if err := s.battery.Load(s.source.sample.Context(), &s.source); err != nil {
 		return nil, err
 	}
-	return s.battery.Results(0, 0, each), nil
+	results := s.battery.Results(0, 0, each)
+	return results, s.battery.Err()
 }
 
 func (s *swapper) run(sample *tally.Sample, results []Result) {
@@ -77,9 +83,7 @@ func (s *swapper) run(sample *tally.Sample, results []Result) {
 	observed, err := s.compare(len(results) > 1 || s.bySlope)
 	switch {
 	case err != nil:
-		for i := range results {
-			results[i] = Undefined(err.Error())
-		}
+		results[0] = Fail(err)
 	case s.bySlope:
 		sidak(sample, results, func(g int) Result { return observed[g+1] })
 	default:
@@ -93,13 +97,20 @@ func (s *swapper) compare(each bool) ([]Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	observed := append([]Result(nil), results...)
+	observed := slices.Clone(results)
+	if !slices.ContainsFunc(observed, func(r Result) bool { return r.Undefined == "" }) {
+		return observed, nil
+	}
 	above, below := make([]float64, len(observed)), make([]float64, len(observed))
 	for round := 1; round <= s.design.Swaps; round++ {
 		if results, err = s.round(round, each); err != nil {
 			return nil, err
 		}
-		for i, r := range results {
+		for i := range observed {
+			r := Undefined(noResult)
+			if i < len(results) {
+				r = results[i]
+			}
 			// An archive without an answer, or equal but for rounding, counts as extreme: p can only grow.
 			x, y := s.measure(r), s.measure(observed[i])
 			same := r.Undefined != "" || x == y || math.Abs(x-y) <= 1e-10*min(math.Abs(x), math.Abs(y))

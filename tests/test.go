@@ -89,10 +89,10 @@ func (d Design) Binning() flatness.Bins { return flatness.NewBins(d.Members+1, d
 // A Procedure is a test, prepared for a design.
 type Procedure struct {
 	// Run sets results[0] for all strata jointly. If there are more results,
-	// it sets results[g] for each stratum g, counted from 1.
+	// it may set results[g] for each stratum g, counted from 1.
 	Run func(s *tally.Sample, results []Result)
 	// Valid says whether the null distribution applies to the design.
-	// If not, Note says why and names a test that does.
+	// If not, Note says why and names a test that does. A procedure that sets neither makes no claim.
 	Valid bool
 	Note  string
 	// Contrasts is the number of contrasts that the sample's exchange sums must have.
@@ -126,6 +126,22 @@ type Result struct {
 	Estimated bool
 	// Undefined, unless empty, says why there is no answer.
 	Undefined string
+
+	err error
+}
+
+// Fail returns the result of a test that cannot go on. It ends the study.
+func Fail(err error) Result { return Result{Undefined: err.Error(), err: err} }
+
+// BarePValue returns the result of a test that gives only a p-value, which it checks. The statistic is −ln p.
+func BarePValue(p float64) Result {
+	switch {
+	case math.IsNaN(p):
+		return Undefined("it returned NA or NaN")
+	case p < 0 || p > 1:
+		return Undefined(fmt.Sprintf("it returned %v, which is outside [0, 1]", p))
+	}
+	return PValue(math.Abs(math.Log(p)), math.Abs(p))
 }
 
 // Undefined returns the result of a test without an answer.

@@ -51,7 +51,7 @@ func judge(r results.Rate) string {
 	if verdict == "size holds" && *r.RateHigh > 3*r.Alpha {
 		verdict = "too few replicates to tell"
 	}
-	if !r.Valid {
+	if invalid(r.Valid) {
 		verdict += ", not valid"
 	}
 	return verdict

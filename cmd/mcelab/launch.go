@@ -26,12 +26,20 @@ type launch struct {
 	shard     experiments.Shard
 	// digests are those of the data that a study file was written for.
 	digests []string
+	// late has the flags that are read after the others.
+	late []func() error
 }
 
 // define adds the flags of the launch's command.
 func (l *launch) define(flags *pflag.FlagSet) {
 	for _, s := range experiments.Settings(l.command) {
 		set := func(text string) error { return s.Set(&l.study, text) }
+		if s.Late {
+			set = func(text string) error {
+				l.late = append(l.late, func() error { return s.Set(&l.study, text) })
+				return nil
+			}
+		}
 		if s.Switch {
 			defineSwitch(flags, s.Key, s.Help, set)
 		} else {
@@ -57,8 +65,15 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 		l := &launch{command: name}
 		l.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
-			if len(args) > 0 {
+			if len(args) > 0 && name == experiments.AuditCommand {
+				_ = flags.Set("tests", args[0]) // it is only read below
+			} else if len(args) > 0 {
 				l.study.File = args[0]
+			}
+			for _, read := range l.late {
+				if err := read(); err != nil {
+					return wrong("--tests: %w", err)
+				}
 			}
 			return l.start(ctx, c)
 		}
@@ -69,16 +84,31 @@ func (l *launch) folder(run *experiments.Run) string {
 	return cmp.Or(l.out, filepath.Join("mcelab-out", run.Name()))
 }
 
+// prepare returns a run that may do its work. It must be closed.
+func (l *launch) prepare(ctx context.Context, c console) (*experiments.Run, error) {
+	l.study.Scripts.Printed = c.tell
+	run, err := experiments.Prepare(ctx, l.command, l.study)
+	if err == nil {
+		err = run.CheckAllowed()
+	}
+	if err != nil {
+		return nil, wrongCall{err}
+	}
+	if l.digests != nil && !slices.Equal(l.digests, run.Digests()) {
+		c.tell("note: warning: the data are not those that this study was first run on, so its results will differ")
+	}
+	return run, nil
+}
+
 func (l *launch) start(ctx context.Context, c console) error {
 	bar := c.progress()
 	l.study.Progress = bar.set
-	run, err := experiments.Prepare(ctx, l.command, l.study)
-	if err == nil && l.digests != nil && !slices.Equal(l.digests, run.Digests()) {
-		c.tell("note: warning: the data are not those that this study was first run on, so its results will differ")
+	run, err := l.prepare(ctx, c)
+	if err != nil {
+		return err
 	}
+	defer run.Close()
 	switch {
-	case err != nil:
-		return wrongCall{err}
 	case l.command == experiments.GenerateCommand:
 		return generate(ctx, c, run, l.file)
 	case l.dryRun:
@@ -134,6 +164,8 @@ func (c console) report(form format, job *experiments.Job, set *results.Set, fai
 		describeSimulation(&p, job.Study(), set)
 	case experiments.CalibrateCommand:
 		describeRates(&p, job.Study(), set)
+	case experiments.AuditCommand:
+		describeAudit(&p, set)
 	case experiments.CheckCommand:
 		describeCheck(&p, job.Study(), set)
 	case experiments.PlanCommand:

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/tests/external"
 )
 
 // The exit statuses.
@@ -80,7 +81,7 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand,
+		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand, auditCommand,
 		runCommand, submitCommand, statusCommand, mergeCommand, showCommand, listCommand, versionCommand,
 	}
 }
@@ -102,7 +103,7 @@ func run(ctx context.Context, args []string, c console) int {
 		return statusInterrupted
 	}
 	c.tell("mcelab: " + err.Error())
-	if errors.As(err, new(wrongCall)) {
+	if errors.As(err, new(wrongCall)) && !errors.As(err, new(*external.Failure)) {
 		return statusWrongCall
 	}
 	return statusFailed

@@ -19,7 +19,7 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the generated pages and the scripts' golden output")
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcelab": main}) }
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"mcelab": main, "piped": piped}) }
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata", UpdateScripts: *update})
@@ -108,6 +108,15 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 		"show absent.parquet":                          "no such file or directory; check the path",
 		"show mine.csv":                                "is not a whole Parquet file",
 		"show .":                                       "holds no tables; give",
+		"audit":                                        "an audit needs a test; name one",
+		"audit pearsen":                                "did you mean pearson?",
+		"audit pearson --alpha 0.01,0.05":              "at one level",
+		"calibrate --tests pearsen":                    "--tests: unknown test",
+		"calibrate --external absent.R":                "no such file or directory; check the path",
+		"calibrate --external mine.csv":                "neither R, Python nor a program",
+		"calibrate --external pearson.R":               "the name of the built-in pearson; rename",
+		"calibrate --external mytest.R --tests mytset": "did you mean mytest?",
+		"calibrate --timeout 0":                        "is no time of a millisecond or more",
 		"list flws":                                    "did you mean flaws?",
 	} {
 		status, out, err := call(t.Context(), line)
@@ -143,8 +152,10 @@ func TestExamplesInHelpAndReadmeRun(t *testing.T) {
 		t.Fatalf("only %d examples were found", len(examples))
 	}
 	for _, example := range examples {
-		if !testing.Short() || !strings.HasPrefix(example[1], "calibrate") {
-			mustCall(t, strings.ReplaceAll(example[1], "\\\n", ""))
+		// These take seconds, or an interpreter. The test of the manual runs them as they stand.
+		line := strings.Replace(strings.ReplaceAll(example[1], "\\\n", ""), "audit ", "audit --replicates 20 ", 1)
+		if !strings.Contains(line, "--external") && (!testing.Short() || !strings.HasPrefix(line, "calibrate")) {
+			mustCall(t, line)
 		}
 	}
 }

@@ -22,7 +22,7 @@ func (p *page) line(format string, args ...any) {
 // wrap writes text after a lead, and indents its further lines as far.
 func (p *page) wrap(lead, text string) {
 	line, indent := lead, width(lead)
-	for i, word := range strings.Fields(text) {
+	for i, word := range strings.Fields(printable(text)) {
 		if i > 0 && width(line)+1+width(word) > pageWidth {
 			p.line("%s", line)
 			line = pad("", indent)

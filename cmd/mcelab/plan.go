@@ -27,7 +27,7 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 	for _, r := range set.Plans {
 		findings, cell := []string{r.Test, "unreachable", "", "", "", "", ""}, r.Cell
 		switch {
-		case !r.Valid:
+		case invalid(r.Valid):
 			findings[1] = "not valid"
 		case r.Reachable && forFlaw:
 			findings[1], findings[2] = r.Flaw, cmp.Or(r.FlawLow, "?")+" - "+cmp.Or(r.FlawHigh, "?")
@@ -61,7 +61,7 @@ func casesOrUnknown(cases *int64) string {
 }
 
 func withError(rate, se *float64) string {
-	if rate == nil {
+	if rate == nil || se == nil {
 		return ""
 	}
 	return percent(*rate, 4, 1) + " ±" + percent(*se, 4, 1)

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -13,9 +12,9 @@ import (
 
 var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
-	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, theory or generate, " +
+	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, theory or generate, " +
 		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
-		"The study.toml of a result folder repeats that run.",
+		"The study.toml of a result folder repeats that run. An external test runs only if --external names it here.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",
 	define: func(flags *pflag.FlagSet) action {
 		var shard experiments.Shard
@@ -23,7 +22,7 @@ var runCommand = command{
 			shard, err = experiments.ParseShard(text)
 			return err
 		})
-		read := defineOverrides(flags, "out", "format", "dry-run", "workers")
+		read := defineOverrides(flags, "out", "format", "dry-run", "workers", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
 			if err != nil {
@@ -63,19 +62,20 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 	}
 	return func(path string) (*launch, error) {
 		file, err := experiments.ReadFile(path)
-		if err == nil {
-			_, err = file.Study()
-		}
 		if err != nil {
 			return nil, err
 		}
 		theirs, l := flagsOf(file.Command)
+		if l.study, err = file.Study(given...); err != nil {
+			return nil, err
+		}
 		l.digests = file.Digests
-		kept := slices.DeleteFunc(file.Entries, func(e experiments.Entry) bool {
-			return slices.ContainsFunc(given, func(g experiments.Entry) bool { return g.Key == e.Key })
-		})
-		for _, e := range append(kept, given...) {
-			err := errors.New("it does not apply to " + string(file.Command) + "; leave it out")
+		// What is left says where the results go. Those given come last, and win.
+		for _, e := range append(file.Entries, given...) {
+			if slices.ContainsFunc(experiments.Settings(file.Command), func(s experiments.Setting) bool { return s.Key == e.Key }) {
+				continue
+			}
+			err := fmt.Errorf("it does not apply to %s; leave it out", file.Command)
 			if f := theirs.Lookup(e.Key); f != nil {
 				err = f.Value.Set(e.Text)
 			}

@@ -49,13 +49,16 @@ func describeSimulation(p *page, study experiments.Study, set *results.Set) {
 	})
 }
 
+// invalid reports whether a test is known not to be valid.
+func invalid(valid *bool) bool { return valid != nil && !*valid }
+
 func verdict(r results.Test, alpha float64) string {
 	switch {
 	case r.PValue == nil:
 		return "no answer"
 	case *r.PValue > alpha:
 		return "passes"
-	case r.Consistent && !r.Valid:
+	case r.Consistent && invalid(r.Valid):
 		return "FOOLED"
 	}
 	return "REJECTS"
@@ -78,7 +81,9 @@ func describeTests(p *page, rows []results.Test, alpha float64) {
 		if r.DOF != nil {
 			numbers += fmt.Sprintf(" on %d dof", *r.DOF)
 		}
-		if !r.Valid {
+		if r.Valid == nil {
+			validity = "unproven"
+		} else if !*r.Valid {
 			validity = "not valid"
 		}
 		p.line("  %s  %-9s  %-9s  %s", pad(r.Test, nameWidth), verdict(r, alpha), validity, numbers)
@@ -121,9 +126,10 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 		}
 	}
 	for _, name := range names {
-		along := map[string][]string{}
+		along, proven := map[string][]string{}, true
 		for _, r := range joint {
 			if r.Test == name {
+				proven = proven && r.Valid != nil
 				along[verdict(r, alpha)] = append(along[verdict(r, alpha)], r.Criterion)
 			}
 		}
@@ -134,7 +140,7 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 			}
 		}
 		byChance := ""
-		if perfect && len(along["REJECTS"]) > 0 {
+		if perfect && len(along["REJECTS"]) > 0 && proven {
 			byChance = fmt.Sprintf(", as a valid test does by chance about once in %.0f", 1/alpha)
 		}
 		item("%s %s%s.", name, strings.Join(clauses, "; "), byChance)

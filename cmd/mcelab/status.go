@@ -29,7 +29,7 @@ var statusCommand = command{
 			if err != nil {
 				return err
 			}
-			return c.print(describeStatus(args[0], status, queuedShards(ctx, c, args[0], status)))
+			return c.print(describeStatus(args[0], run.ExternalFlags(), status, queuedShards(ctx, c, args[0], status)))
 		}
 	},
 }
@@ -49,7 +49,7 @@ func queuedShards(ctx context.Context, c console, folder string, status experime
 
 var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing, experiments.Damaged}
 
-func describeStatus(folder string, s experiments.Status, queued []int) string {
+func describeStatus(folder, externalFlags string, s experiments.Status, queued []int) string {
 	var p page
 	p.line("%.0f%% of the work is saved.", math.Floor(100*s.Done+1e-9))
 	if s.Finished && len(s.In(experiments.Done)) < len(s.Shards) {
@@ -71,6 +71,9 @@ func describeStatus(folder string, s experiments.Status, queued []int) string {
 		p.line("%s", printable(stray))
 	}
 	dir, study := slurm.Quote(folder), slurm.Quote(filepath.Join(folder, results.StudyFile))
+	if externalFlags != "" {
+		study += " " + printable(externalFlags)
+	}
 	switch {
 	case s.Finished:
 		p.line("The study is finished. See its tables with: mcelab show %s", dir)

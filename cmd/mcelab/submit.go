@@ -37,12 +37,15 @@ var submitCommand = command{
 			}
 			return err
 		})
-		read := defineOverrides(flags, "out", "dry-run")
+		read := defineOverrides(flags, "out", "dry-run", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
 			if err == nil {
 				s.options = args[1:]
-				err = s.prepare(ctx, l)
+				err = s.prepare(ctx, c, l)
+			}
+			if s.run != nil {
+				defer s.run.Close()
 			}
 			switch {
 			case err != nil:
@@ -65,11 +68,11 @@ type submission struct {
 	status  experiments.Status
 }
 
-func (s *submission) prepare(ctx context.Context, l *launch) (err error) {
+func (s *submission) prepare(ctx context.Context, c console, l *launch) (err error) {
 	if l.command == experiments.GenerateCommand {
 		return errors.New("generate writes one file, and has no shards; use mcelab run")
 	}
-	if s.run, err = experiments.Prepare(ctx, l.command, l.study); err != nil {
+	if s.run, err = l.prepare(ctx, c); err != nil {
 		return err
 	}
 	if s.folder, err = filepath.Abs(l.folder(s.run)); err != nil {
@@ -107,6 +110,9 @@ func (s *submission) scripts() []script {
 	program, workers := slurm.Quote(s.path("mcelab")), `"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
 	if s.workers > 0 {
 		workers = fmt.Sprint(s.workers)
+	}
+	if flags := s.run.ExternalFlags(); flags != "" {
+		workers += " \\\n  " + flags
 	}
 	return []script{
 		{"shard.sh", fmt.Sprintf("#!/bin/sh\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\" --workers %s\n",

@@ -43,25 +43,25 @@ func TestValidityFlagsHoldAndTheManualShowsThem(t *testing.T) {
 		cell := strings.Join([]string{r.World, r.Family, r.Criterion, r.Test}, " ")
 		margin := check.Sigmas(len(sizes)) * check.ShareError(0.05, float64(r.Replicates-r.Undefined))
 		switch {
-		case r.Valid && tooFew(r):
+		case *r.Valid && tooFew(r):
 			if r.Test != "exchange" && r.Criterion != "verification" {
 				t.Errorf("%s is excused for its small counts, which at 1000 cases it should not need", cell)
 			}
-		case r.Valid && strings.Contains(r.Note, "conservative"):
+		case *r.Valid && strings.Contains(r.Note, "conservative"):
 			check.Near(t, cell, max(*r.Rate, 0.05), 0.05, margin)
-		case r.Valid:
+		case *r.Valid:
 			check.Near(t, cell, *r.Rate, 0.05, margin)
 		}
 		for i, failure := range knownFailures {
 			if r.World != "fixed" && failure.MatchString(cell) {
-				if shown[i]++; r.Valid || experiments.JudgeSize(r) != experiments.TooHigh {
-					t.Errorf("%s: valid is %v, and the size %v", cell, r.Valid, *r.Rate)
+				if shown[i]++; *r.Valid || experiments.JudgeSize(r) != experiments.TooHigh {
+					t.Errorf("%s: valid is %v, and the size %v", cell, *r.Valid, *r.Rate)
 				}
 			}
 		}
 	}
-	if slices.Contains(shown, 0) || !noSignal[0].Valid {
-		t.Errorf("the known failures matched %v cells, and signal without one is valid: %v", shown, noSignal[0].Valid)
+	if slices.Contains(shown, 0) || !*noSignal[0].Valid {
+		t.Errorf("the known failures matched %v cells, and signal without one is valid: %v", shown, *noSignal[0].Valid)
 	}
 
 	const marker = "<!-- Below this line, make validity writes the tables. -->\n"
@@ -102,7 +102,7 @@ func sizeTables(sizes []results.Rate) (text string) {
 		rates := slices.DeleteFunc(slices.Clone(sizes), func(r results.Rate) bool { return r.World != part[0] || r.Family != part[1] })
 		text += fmt.Sprintf("\n## %s\n\nWorld `%s`, family `%s`.\n\n", part[2], part[0], part[1])
 		text += crossTable("test", rates, func(r results.Rate) (row, column, text string) {
-			if text = fmt.Sprintf("%.1f", 100**r.Rate); r.Valid {
+			if text = fmt.Sprintf("%.1f", 100**r.Rate); *r.Valid {
 				if text = "**" + text + "**"; tooFew(r) {
 					text += "†"
 				}
@@ -114,7 +114,7 @@ func sizeTables(sizes []results.Rate) (text string) {
 }
 
 func powerTable(rates []results.Rate) string {
-	rates = slices.DeleteFunc(rates, func(r results.Rate) bool { return !r.Valid })
+	rates = slices.DeleteFunc(rates, func(r results.Rate) bool { return !*r.Valid })
 	return "\n## Power of the valid tests\n\nWorld `varying`, family `normal`.\n\n" + crossTable("test, criterion", rates, func(r results.Rate) (row, column, text string) {
 		return "`" + r.Test + "`, " + r.Criterion, r.Flaw, fmt.Sprintf("%.0f", 100**r.Rate)
 	})

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/results"
+)
+
+var auditCommand = command{
+	name: "audit", operand: "[TEST]", summary: "try one test on a standard battery, and say where to trust it",
+	about: "Measures a test's size across archive lengths, ensemble sizes, families, ties, criteria and lead times, and its " +
+		"power against each flaw beside the best valid built-in test. The verdicts allow for the number of cells. " +
+		"Name a built-in test, or give your own with --external.",
+	example: "mcelab audit pearson --quick",
+	define:  studyAction(experiments.AuditCommand),
+}
+
+func describeAudit(p *page, set *results.Set) {
+	for i, rows := range runs(set.Audit, func(r results.Audit) string { return r.Test }) {
+		if i > 0 {
+			p.line("")
+		}
+		describeAuditCells(p, rows)
+		p.line("\nFindings")
+		for _, f := range set.Findings {
+			if strings.HasPrefix(f.Text, rows[0].Test+" ") {
+				p.wrap("  - ", f.Text)
+			}
+		}
+	}
+}
+
+func describeAuditCells(p *page, rows []results.Audit) {
+	size := [][]string{{"varies", "to", "criterion", "size % ± se", "undefined", "verdict"}}
+	power := [][]string{{"flaw", "criterion", "power % ± se", "best built-in", "its power", "undefined", "verdict"}}
+	var replicates int64
+	for _, r := range rows {
+		undefined, verdict := "", strings.Replace(string(r.Verdict), string(results.SizeTooHigh), "TOO HIGH", 1)
+		if replicates = max(replicates, r.Replicates); r.Undefined > 0 {
+			undefined = fmt.Sprint(r.Undefined)
+		}
+		criterion := r.Criterion
+		if criterion == "none" || r.Topic == results.TopicCriterion {
+			criterion = ""
+		}
+		if r.Topic == results.TopicFlaw {
+			power = append(power, []string{r.Setting, criterion, withError(r.AdjustedRate, r.AdjustedSE), r.Rival, withError(r.RivalRate, r.RivalSE), undefined, verdict})
+		} else {
+			size = append(size, []string{string(r.Topic), r.Setting, criterion, withError(r.Rate, r.RateSE), undefined, verdict})
+		}
+	}
+	p.wrap("", fmt.Sprintf("Audit of %s at the %s%% level, with %s in each cell. Each departs in one way from 1000 independent cases of 13 normal members.",
+		rows[0].Test, levelInPercent(rows[0].Alpha), counted(replicates, "replicate", "replicates")))
+	p.line("\nSize: how often it rejects a perfect ensemble")
+	p.table(size)
+	p.line("\nPower, at the critical value that makes the size right")
+	p.table(power)
+}

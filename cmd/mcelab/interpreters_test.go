@@ -1,0 +1,134 @@
+//go:build interpreters && unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+// withInterpreters moves to an empty folder, and makes python3 one that has NumPy and SciPy.
+func withInterpreters(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, python := range []string{"python3", "/usr/bin/python3"} {
+		if exec.Command(python, "-c", "import numpy, scipy").Run() == nil {
+			bin := t.TempDir()
+			script := "#!/bin/sh\nexec '" + check.Must(exec.LookPath(python)) + "' \"$@\"\n"
+			if err := os.WriteFile(filepath.Join(bin, "python3"), []byte(script), 0o700); err != nil {
+				t.Fatal(err)
+			}
+			t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+			return
+		}
+	}
+	t.Fatal("no Python has NumPy and SciPy; install them")
+}
+
+func TestInterpretersGivePearsonsPValues(t *testing.T) {
+	withInterpreters(t)
+	write(t, "inr.R", `cat <- paste0 <- function(...) stop("hidden")
+test <- function(obs, ens, stratum) {
+  print("p 0.5"); message("noise"); sink(tempfile())
+  counts <- table(stratum, factor(rowSums(ens < obs), 0:ncol(ens)))
+  expected <- rowSums(counts) / (ncol(ens) + 1)
+  c(chi = pchisq(sum((counts - expected)^2 / expected), max(stratum) * ncol(ens), lower.tail = FALSE),
+    first = pnorm(ens[1, 2]), random = runif(1))
+}`)
+	write(t, "inpython.py", `import os, random, sys
+import numpy as np
+from scipy import stats
+own = np.random.default_rng(7)
+def test(obs, ens, stratum):
+    print("p 0.5", end=""); os.write(1, b"\xff"); sys.stdin.read()
+    k, g = ens.shape[1], stratum.max()
+    counts = np.bincount((stratum - 1) * (k + 1) + (ens < obs[:, None]).sum(1), minlength=g * (k + 1)).reshape(g, -1)
+    obs[:] = 0
+    return {"chi": stats.chi2.sf(stats.chisquare(counts, axis=1).statistic.sum(), g * k), "first": stats.norm.cdf(ens[0, 1]),
+            "random": (random.random() + np.random.rand() + np.random.default_rng().random() + own.random()) % 1}
+`)
+	const study = "calibrate --external inr.R,inpython.py --flaw none,bias:0.1 --strata none,median --cases 600 --replicates 100 --keep-replicates --engine members"
+	samePValues(t, study, "replicates", "inr:chi", "pearson")
+	samePValues(t, study, "replicates", "inpython:chi", "pearson")
+	samePValues(t, study, "replicates", "inr:first", "inpython:first")
+	if mustCall(t, study+" --format json --workers 1 --out one") != mustCall(t, study+" --format json --workers 3 --out three") {
+		t.Error("the tests' random numbers depend on the workers")
+	}
+	for _, name := range []string{"inr:random", "inpython:random"} {
+		if rows := tableOf(t, study, "replicates", name); *rows[0].P == *rows[1].P {
+			t.Errorf("%s has the same random numbers in two replicates", name)
+		}
+	}
+}
+
+func TestInterpretersReportWhatGoesWrong(t *testing.T) {
+	withInterpreters(t)
+	const r, python = "test <- function(obs, ens, stratum) ", "import os\ndef test(obs, ens, stratum):\n    "
+	for _, c := range []struct {
+		file, text string
+		status     int
+		want       string
+	}{
+		{"a.R", "test <- function(", statusFailed, "does not load"},
+		{"a.R", "library(absent)", statusFailed, "absent"},
+		{"a.R", "x <- 1", statusFailed, "defines no test"},
+		{"a.R", r + "c(0.1, 0.2)", statusFailed, "2 values without names"},
+		{"a.R", r + "TRUE", statusFailed, "logical of length 1, not a p-value"},
+		{"a.R", r + "NULL", statusFailed, "NULL of length 0"},
+		{"a.R", r + "t.test(obs)", statusDone, ""},
+		{"a.R", r + "c(`X-squared` = 1L)", statusDone, ""},
+		{"a.R", r + "if (obs[1] > 1) NA else 0.5", statusDone, "NA or NaN"},
+		{"a.R", r + "if (obs[1] > 1) log(-1:'a') else 0.5", statusDone, "first failed in replicate"},
+		{"a.R", r + "if (obs[1] > 2) quit() else 0.5", statusDone, "its process ended"},
+		{"a.py", "def test(:", statusFailed, "SyntaxError"},
+		{"a.py", "", statusFailed, "defines no test"},
+		{"a.py", python + "return 'a'", statusFailed, "returned str, not a p-value"},
+		{"a.py", python + "return obs[0] > 0", statusFailed, "not a p-value"},
+		{"a.py", python + "return 1 / 0 if obs[0] > 1 else 1", statusDone, "line 3: ZeroDivisionError"},
+		{"a.py", python + "return os.abort() if obs[0] > 2 else 1", statusDone, "signal: aborted"},
+		{"a.py", "\ufeff" + strings.ReplaceAll(python, "\n", "\r\n") + "return 1 # é", statusDone, ""},
+		{"a.R", "\ufeff" + r + "{\r\n  1 # é\r\n}\r\n", statusDone, ""},
+	} {
+		write(t, c.file, c.text)
+		if status, _, err := call(t.Context(), "calibrate --tests a --cases 20 --replicates 50 --external "+c.file); status != c.status || !strings.Contains(err, c.want) || c.want == "" && err != "" {
+			t.Errorf("%s: status %d: %s", c.text, status, err)
+		}
+	}
+}
+
+var (
+	// A listing is a fenced block whose first comment names its file.
+	listing = regexp.MustCompile("(?ms)^```\\w+\n((?:#!.*?\n)?# ([\\w.-]+)\n.*?)^```")
+	// A shown command is indented. Those that need a cluster are left to the test of Slurm.
+	shown = regexp.MustCompile(`(?m)^    ((?:mcelab|chmod) (?:.*\\\n)*.*)$`)
+)
+
+func TestInterpretersRunTheManual(t *testing.T) {
+	root := check.Must(filepath.Abs("../.."))
+	withInterpreters(t)
+	for _, page := range []string{"docs/validate.md", "docs/external.md"} {
+		t.Run(page, func(t *testing.T) {
+			text, folder := string(check.Must(os.ReadFile(filepath.Join(root, page)))), t.TempDir()
+			for _, file := range listing.FindAllStringSubmatch(text, -1) {
+				write(t, filepath.Join(folder, file[2]), file[1])
+			}
+			commands := shown.FindAllStringSubmatch(text, -1)
+			for _, line := range commands {
+				// An audit of a script takes minutes, so it gets fewer replicates.
+				cmd := exec.Command("sh", "-ec", strings.Replace(line[1], "mcelab audit ", "mcelab audit --replicates 40 ", 1))
+				cmd.Dir = folder
+				if out, err := cmd.CombinedOutput(); err != nil {
+					t.Errorf("%s: %v: %s", line[1], err, out)
+				}
+			}
+			if len(commands) == 0 {
+				t.Error("the page shows no command")
+			}
+		})
+	}
+}

@@ -1,0 +1,100 @@
+package experiments
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+)
+
+// topicPhrases put a topic's settings in words.
+var topicPhrases = []struct {
+	topic  results.Topic
+	format string
+}{
+	{results.TopicCases, "on archives of %s cases"}, {results.TopicMembers, "with %s members"},
+	{results.TopicFamily, "for values that are %s"}, {results.TopicTies, "with the ties of %s"},
+	{results.TopicCriterion, "along %s"}, {results.TopicLead, "at a lead time of %s"}, {results.TopicFlaw, "against %s"},
+}
+
+func inWords(items []string) string {
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
+}
+
+// places says where some cells lie, like "along mean and sd; at a lead time of 5".
+func places(rows []results.Audit, detail func(results.Audit) string) string {
+	var clauses []string
+	for _, phrase := range topicPhrases {
+		var settings []string
+		for _, row := range rows {
+			if row.Topic == phrase.topic {
+				settings = append(settings, row.Setting+detail(row))
+			}
+		}
+		if settings != nil {
+			clauses = append(clauses, fmt.Sprintf(phrase.format, inWords(settings)))
+		}
+	}
+	return strings.Join(clauses, "; ")
+}
+
+func inPercent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
+
+// auditFindings says in words what one test's rows show.
+func auditFindings(rows []results.Audit) (findings []results.Finding) {
+	base, _ := sim.NewSampler(auditBase, 0) // the base is sound
+	cell := sampled(base).base
+	cell.Criterion = strata.None{}.String()
+	say := func(kind results.FindingKind, format string, args ...any) {
+		findings = append(findings, results.Finding{Cell: cell, Finding: kind, Text: rows[0].Test + " " + fmt.Sprintf(format, args...)})
+	}
+	bare := func(results.Audit) string { return "" }
+	rate := func(row results.Audit) string { return " (" + inPercent(*row.Rate) + ")" }
+	level := inPercent(rows[0].Alpha)
+	sound, high := withVerdict(rows, results.SizeHolds, results.SizeLow), withVerdict(rows, results.SizeTooHigh)
+	switch judged := len(sound) + len(high); {
+	case judged == 0:
+		say(results.Untrusted, "could not be judged: it has too few answers in every cell.")
+	case len(high) == 0:
+		say(results.Trusted, "passes: it rejects perfect ensembles no more often than its level of %s allows, in all %d cells that were judged.", level, judged)
+	default:
+		say(results.Untrusted, "fails in %d of %d cells. Do not trust it where it rejects perfect ensembles more often than its level of %s: %s.", len(high), judged, level, places(high, rate))
+	}
+	if len(sound) > 0 {
+		say(results.Trusted, "can be trusted %s.", places(sound, bare))
+		widest := slices.MaxFunc(sound, func(a, b results.Audit) int { return int(1e9 * (*a.BandHigh - *b.BandHigh)) })
+		say(results.Caution, "would have passed with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
+	}
+	for _, group := range []struct {
+		verdict results.Verdict
+		kind    results.FindingKind
+		format  string
+		detail  func(results.Audit) string
+	}{
+		{results.SizeLow, results.Caution, "is conservative, which is safe but costs power, %s.", rate},
+		{results.NoAnswer, results.Caution, "has no answer too often to be judged %s.", bare},
+		{results.NotFormed, results.Caution, "cannot be formed %s.", bare},
+		{results.Stronger, results.Power, "has more power than any valid built-in test %s.", beside},
+		{results.AsStrong, results.Power, "has about the power of the best valid built-in test %s.", beside},
+		{results.Weaker, results.Power, "has less power than the best valid built-in test %s.", beside},
+		{results.Blind, results.Power, "shows no power %s.", bare},
+	} {
+		if cells := withVerdict(rows, group.verdict); len(cells) > 0 {
+			say(group.kind, group.format, places(cells, group.detail))
+		}
+	}
+	return findings
+}
+
+func beside(row results.Audit) string {
+	if row.RivalRate == nil {
+		return fmt.Sprintf(" (%.0f%%)", 100**row.AdjustedRate)
+	}
+	return fmt.Sprintf(" (%.0f%%, %s %.0f%%)", 100**row.AdjustedRate, row.Rival, 100**row.RivalRate)
+}

@@ -1,0 +1,42 @@
+package external
+
+import (
+	"hash/maphash"
+	"sync"
+)
+
+// A memory holds a script's latest replies. A request has its seed in it, so the same request has the same reply.
+type memory struct {
+	mutex      sync.Mutex
+	young, old map[identity]reply
+}
+
+// An identity is a 128-bit hash of a request.
+type identity [2]uint64
+
+var seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
+
+// generation is the least number of replies that are held.
+const generation = 1024
+
+func (*memory) identify(request []byte) identity {
+	return identity{maphash.Bytes(seeds[0], request), maphash.Bytes(seeds[1], request)}
+}
+
+func (m *memory) find(id identity) (r reply, ok bool) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if r, ok = m.young[id]; !ok {
+		r, ok = m.old[id]
+	}
+	return r, ok
+}
+
+func (m *memory) keep(id identity, r reply) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if m.young == nil || len(m.young) == generation {
+		m.young, m.old = map[identity]reply{}, m.young
+	}
+	m.young[id] = r
+}

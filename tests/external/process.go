@@ -1,0 +1,176 @@
+package external
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+)
+
+// A process is one running copy of a script. It reads requests on its standard input. Its
+// replies are lines of its output that begin with a random mark, so nothing else that it prints is taken for one.
+type process struct {
+	script            *Script
+	cmd               *exec.Cmd
+	requests, replies *os.File
+	output            *bufio.Reader
+	mark              []byte
+	// kill ends the process and all that it started, and exited is closed once it has ended.
+	kill   func()
+	exited chan struct{}
+	// said has the last lines that it printed in this call.
+	said []string
+}
+
+const (
+	// loadGrace is the time that loading gets beyond a call's, and endGrace the time to end when asked.
+	loadGrace = 20 * time.Second
+	endGrace  = time.Second
+	maxLine   = 1 << 16
+)
+
+func (s *Script) environment(mark string) []string {
+	// The user's own settings come later, and win. The workers already use every core.
+	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "PYTHONHASHSEED=0", "PYTHONUNBUFFERED=1", "MPLBACKEND=Agg"}
+	return append(append(env, os.Environ()...), "TMPDIR="+s.folder, "MCELAB_PROTOCOL="+strconv.Itoa(Protocol), "MCELAB_MARK="+mark)
+}
+
+// start returns a process that is ready, or else the problem.
+func start(ctx context.Context, s *Script) (_ *process, problem string) {
+	p := &process{script: s, mark: []byte(rand.Text()), exited: make(chan struct{})}
+	if err := p.launch(); err != nil {
+		return nil, fmt.Sprintf("%v; check that it runs on this machine", atomicfile.Cause(err))
+	}
+	line, r := p.exchange(ctx, nil, s.options.Timeout+loadGrace)
+	switch word, version, _ := strings.Cut(line, " "); {
+	case r.fate != lived:
+		return nil, r.problem
+	case word == "ready" && version == strconv.Itoa(Protocol):
+		return p, ""
+	case word == "error":
+		problem = parseReply(line).problem
+	default:
+		problem = fmt.Sprintf(`it began with %q; begin with "ready %d", the protocol that this mcelab speaks`, clip(line, ""), Protocol)
+	}
+	p.end()
+	return nil, problem
+}
+
+func (p *process) launch() error {
+	input, requests, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = input.Close() }() // the child has its own
+	replies, output, err := os.Pipe()
+	if err != nil {
+		return errors.Join(err, requests.Close())
+	}
+	defer func() { _ = output.Close() }() // the child has its own
+	widen(requests)
+	p.cmd = exec.Command(p.script.command[0], p.script.command[1:]...)
+	p.cmd.Env, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = p.script.environment(string(p.mark)), input, output, output
+	kill, err := startTied(p.cmd)
+	if err != nil {
+		_, _ = requests.Close(), replies.Close() // nothing was written
+		return err
+	}
+	p.requests, p.replies, p.output, p.kill = requests, replies, bufio.NewReaderSize(replies, maxLine), sync.OnceFunc(kill)
+	go func() {
+		_ = p.cmd.Wait() // its state says how it ended
+		// What it started may hold its output open.
+		p.kill()
+		close(p.exited)
+	}()
+	return nil
+}
+
+func (p *process) call(ctx context.Context, request []byte, timeout time.Duration) reply {
+	line, r := p.exchange(ctx, request, timeout)
+	if r.fate != lived {
+		return r
+	}
+	return parseReply(line)
+}
+
+// exchange sends a request and returns the line of the reply. If there is none, it ends the process and says why.
+func (p *process) exchange(ctx context.Context, request []byte, timeout time.Duration) (line string, r reply) {
+	// Closing the pipes ends the wait even if something that escaped the kill holds them open.
+	abandon := func() { p.kill(); _, _ = p.requests.Close(), p.replies.Close() }
+	clock, forget := time.AfterFunc(timeout, abandon), context.AfterFunc(ctx, abandon)
+	if p.said = p.said[:0]; len(request) > 0 {
+		_, _ = p.requests.Write(request) // if it has ended, reading shows how
+	}
+	line, replied := p.listen()
+	inTime, wanted := clock.Stop(), forget()
+	if replied && inTime && wanted {
+		return line, reply{}
+	}
+	if p.end(); !inTime {
+		return "", reply{fate: hung, problem: fmt.Sprintf("it gave no answer in %v; mend it, or raise --timeout", timeout)}
+	}
+	if terminated(p.cmd.ProcessState) {
+		// A scheduler signals every process of a job. That is no fault of this archive's, if mcelab is next.
+		select {
+		case <-ctx.Done():
+		case <-time.After(endGrace):
+		}
+	}
+	last := clip(strings.Join(p.said, " "), "")
+	if last != "" {
+		last = ", after printing: " + last
+	}
+	return "", reply{fate: crashed, problem: fmt.Sprintf("its process ended (%v)%s", p.cmd.ProcessState, last)}
+}
+
+// listen reads up to the next reply, and passes on all else.
+func (p *process) listen() (line string, replied bool) {
+	for {
+		text, err := p.output.ReadSlice('\n')
+		printed, rest, marked := bytes.Cut(text, p.mark)
+		if printed = bytes.TrimRight(printed, " \t\r\n"); len(printed) > 0 {
+			p.said = append(p.said[max(len(p.said)-2, 0):], clip(string(printed), ""))
+			p.script.show(p.said[len(p.said)-1])
+		}
+		full := errors.Is(err, bufio.ErrBufferFull)
+		switch {
+		case marked && err == nil:
+			return string(bytes.TrimSpace(rest)), true
+		case marked && full:
+			return cmp.Or(errorText(rest), "error its reply is over 64 kB long"), true
+		case err != nil && !full:
+			return "", false
+		}
+	}
+}
+
+// errorText keeps the start of an error that is too long. A number that is cut short would be another number.
+func errorText(line []byte) string {
+	if text := string(bytes.TrimSpace(line)); strings.HasPrefix(text, "error ") {
+		return text
+	}
+	return ""
+}
+
+// end closes the process's input, which asks it to end, and soon makes it.
+func (p *process) end() {
+	_ = p.requests.Close() // it may be closed already
+	select {
+	case <-p.exited:
+	case <-time.After(endGrace):
+		p.kill()
+		<-p.exited
+	}
+	_ = p.replies.Close() // it was only read
+}

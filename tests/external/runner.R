@@ -1,0 +1,68 @@
+# Loads a script that defines test(obs, ens, stratum), and speaks version 1 of mcelab's pipe protocol for it.
+# Its names come from base, so the script cannot hide them.
+local(envir = new.env(parent = baseenv()), {
+  mark <- Sys.getenv("MCELAB_MARK")
+  say <- function(...) {
+    while (sink.number() > 0L) sink()
+    cat(paste0("\n", mark, " ", ..., "\n"))
+    flush(stdout())
+  }
+  complain <- function(e) {
+    call <- conditionCall(e)
+    name <- if (is.call(call)) deparse(call[[1L]])[1L] else "test"
+    place <- if (name %in% c("test", "source", "eval", "doTryCatch")) "" else paste0("in ", name, "(): ")
+    paste0("error ", place, gsub("[[:space:]]+", " ", paste(conditionMessage(e), collapse = " "), useBytes = TRUE))
+  }
+
+  number <- function(x) {
+    if (inherits(x, "htest")) x <- x$p.value
+    if (length(x) != 1L || !(is.numeric(x) || is.logical(x) && is.na(x))) {
+      stop("it returned ", class(x)[1L], " of length ", length(x), ", not a p-value", call. = FALSE)
+    }
+    if (is.na(x)) "NaN" else sprintf("%.17g", as.double(x))
+  }
+  answer <- function(x) {
+    if (inherits(x, "htest") || length(x) == 0L) return(paste("p", number(x)))
+    if (length(x) == 1L) return(paste("p", number(if (is.list(x)) x[[1L]] else x)))
+    labels <- gsub("[[:space:]=]+", "-", enc2utf8(as.character(names(x))))
+    if (length(labels) == 0L || anyNA(labels) || any(labels == "")) {
+      stop("it returned ", length(x), " values without names; return one, or name each, like c(a = p1, b = p2)", call. = FALSE)
+    }
+    paste("p", paste0(labels, "=", vapply(x, number, ""), collapse = " "))
+  }
+
+  # Warnings come as they arise, and plots go nowhere.
+  options(warn = 1, device = function(...) grDevices::pdf(NULL))
+  set.seed(0L)
+  problem <- tryCatch({
+    script <- commandArgs(trailingOnly = TRUE)[1L]
+    # R stumbles on the byte-order mark that some editors write.
+    if (identical(readBin(script, "raw", 3L), as.raw(c(0xef, 0xbb, 0xbf)))) {
+      script <- textConnection(sub("^...", "", paste(readLines(script, warn = FALSE), collapse = "\n"), useBytes = TRUE))
+    }
+    source(script, local = globalenv())
+    test <- get0("test", globalenv(), mode = "function")
+    if (is.null(test)) stop("it defines no test; write test <- function(obs, ens, stratum) ...", call. = FALSE)
+    NULL
+  }, error = complain)
+  if (!is.null(problem)) {
+    say(problem)
+    quit(status = 1L)
+  }
+
+  input <- file("stdin", "rb")
+  say("ready 1")
+  serve <- function() repeat {
+    head <- readBin(input, "integer", 4L)
+    if (length(head) < 4L) quit(status = 0L)
+    obs <- readBin(input, "double", head[1L])
+    ens <- readBin(input, "double", head[1L] * head[2L])
+    dim(ens) <- head[1:2]
+    stratum <- readBin(input, "integer", head[1L])
+    set.seed(head[4L])
+    p <- test(obs, ens, stratum)
+    say(if (is.double(p) && length(p) == 1L && !is.na(p)) sprintf("p %.17g", p) else answer(p))
+  }
+  # The handler is set once for each error, not once for each archive.
+  repeat say(tryCatch(serve(), error = complain))
+})
