@@ -1,0 +1,88 @@
+package papers
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/theory"
+)
+
+// A histogram is one stratum's counts, with the frequencies that are predicted for it.
+type histogram struct {
+	counts []float64
+	// predicted may be nil. It must not follow a planted flaw, as the column expected does.
+	predicted []float64
+}
+
+// histogramsOf returns the strata of one cell of the table histograms, in order, with no prediction.
+// The cell is that of the rows which keep accepts, or of all rows if keep is nil.
+func histogramsOf(rows []results.Histogram, keep func(results.Cell) bool) (strata []histogram) {
+	for _, row := range rows {
+		if keep != nil && !keep(row.Cell) {
+			continue
+		}
+		if row.Rank == 1 {
+			strata = append(strata, histogram{})
+		}
+		h := &strata[len(strata)-1]
+		h.counts = append(h.counts, *row.Count)
+	}
+	return strata
+}
+
+// flatly predicts equal frequencies in every stratum.
+func flatly(strata []histogram) []histogram {
+	strata = slices.Clone(strata)
+	for g, h := range strata {
+		strata[g].predicted = slices.Repeat([]float64{1 / float64(len(h.counts))}, len(h.counts))
+	}
+	return strata
+}
+
+func (h histogram) cases() float64 { return floats.Sum(h.counts) }
+
+// misfit is Pearson's χ² of independent cases against their predictions, over all strata, as a normal score.
+// It is 0 ± 1 if the predictions hold and each bar expects some 50 cases or more.
+func misfit(strata ...histogram) estimate {
+	var statistic, dof float64
+	for _, h := range strata {
+		statistic += stat.ChiSquare(h.counts, floats.ScaleTo(make([]float64, len(h.counts)), h.cases(), h.predicted))
+		dof += float64(len(h.counts) - 1)
+	}
+	return normalScore(theory.ChiSquareLogSurvival(statistic, dof))
+}
+
+// claimFit completes a claim that histograms follow their predictions or, if its relation is Above, that they do not.
+func (l *lab) claimFit(c claim, strata ...histogram) {
+	c.predicted, c.simulated = new(0.0), misfit(strata...)
+	if c.note == "" {
+		c.note = "Pearson's χ² as a normal score."
+	}
+	l.claim(c)
+}
+
+// histogram draws a panel of frequencies as bars. A prediction is drawn as steps, within the band
+// that holds each bar 95% of the time. Without one, the bars have their own intervals.
+func (f figure) histogram(panel, name string, h histogram) {
+	bars, n := f.series(panel, name, results.Bars), h.cases()
+	for i, count := range h.counts {
+		if h.predicted == nil {
+			bars.share(float64(i+1), share(count, n))
+		} else {
+			bars.point(float64(i+1), count/n)
+		}
+	}
+	steps := f.series(panel, "theory", results.Steps)
+	for i, p := range h.predicted {
+		steps.share(float64(i+1), estimate{p, math.Sqrt(p * (1 - p) / n)})
+	}
+}
+
+// share takes a proportion, with its 95% interval cut off at 0 and 1.
+func (s series) share(x float64, y estimate) {
+	s.add(x, &y.value, new(max(y.value-z95*y.se, 0)), new(min(y.value+z95*y.se, 1)))
+}
