@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // A lab is where one part of a paper runs. Every ensemble is drawn through it, so that a planted flaw reaches them all.
@@ -100,4 +101,39 @@ func (l *lab) run(c experiments.Command, s experiments.Study) (*results.Set, err
 		}
 	}
 	return set, err
+}
+
+// read hands each block of a model's first replicates to use, in order.
+func (l *lab) read(m sim.Model, replicates int, use func(*archive.Block)) error {
+	sampler, err := l.sampler(m)
+	if err != nil {
+		return err
+	}
+	var b archive.Block
+	for replicate := 1; replicate <= replicates; replicate++ {
+		source := sampler.Archive(replicate)
+		for i := range source.Layout().Blocks() {
+			if err := l.ctx.Err(); err != nil {
+				return err
+			}
+			source.Fill(&b, i)
+			use(&b)
+		}
+	}
+	return nil
+}
+
+// studyOf returns the study of one model.
+func studyOf(m sim.Model) experiments.Study {
+	s := experiments.Study{Worlds: []sim.World{m.World}, Families: []sim.Family{m.Family}, Members: []int{m.Members}, Cases: []int{m.Cases}}
+	if m.Flaw != nil {
+		s.Flaws = []sim.Flaw{m.Flaw}
+	}
+	return s
+}
+
+// predict does a study without the planted flaw, on draws that no simulation shares.
+func (l *lab) predict(c experiments.Command, s experiments.Study) (*results.Set, error) {
+	sound := lab{Options: Options{Seed: l.Seed ^ 1<<40, Workers: l.Workers}, ctx: l.ctx}
+	return sound.run(c, s)
 }

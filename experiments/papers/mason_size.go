@@ -1,0 +1,90 @@
+package papers
+
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// masonTests are the deviance test of the median, and its two repairs.
+var masonTests = []tests.Test{tests.CEP{}, tests.CEPSplit{}, tests.Swap{Test: tests.CEP{}}}
+
+// masonRate gives the swap test 39 swaps, the fewest with which its two sides reject exactly 5% of the time.
+func masonRate(l *lab, m sim.Model, t tests.Test) (results.Rate, error) {
+	s := studyOf(m)
+	s.Replicates = l.size(3000, 400)
+	if _, swapped := t.(tests.Swap); swapped {
+		s.Replicates, s.Swaps = l.size(500, 80), 39
+	}
+	if m.Cases == masonCases {
+		s.Replicates *= 3
+	}
+	return l.rate(s, strata.None{}, t)
+}
+
+func masonSize(l *lab) error {
+	f := l.figure(results.Figure{Figure: "size", Kind: results.Extension, Title: "The deviance test rejects perfect ensembles",
+		XLabel: "cases N", YLabel: "rate of rejection", XScale: results.Log, YScale: results.Unit, Columns: 3,
+		Caption: "The paper's test of the median (cep), the same with the predictor from other members (cep-split), and with a null from 39 swaps " +
+			"(swap:cep), with 95% intervals. The longer the archive and the weaker the signal, the more often the paper's test errs."})
+	for _, w := range []struct {
+		name    string
+		world   sim.World
+		members int
+		// excess is empty where the paper's test errs too seldom for few replicates to show it.
+		excess results.Relation
+	}{
+		{"high skill, K = 24", sim.Signal{R: masonHighSkill}, masonMembers, ""},
+		{"low skill, K = 24", sim.Signal{R: masonLowSkill}, masonMembers, results.Above},
+		{"varying world, K = 13", sim.Siegert(), 13, results.Above},
+	} {
+		for _, cases := range []int{masonCases, 150, 500} {
+			f.level(w.name, float64(cases))
+			for _, t := range masonTests {
+				rate, err := masonRate(l, sim.Model{World: w.world, Family: sim.Normal{}, Members: w.members, Cases: cases}, t)
+				if err != nil {
+					return err
+				}
+				f.rate(w.name, t.String(), float64(cases), rate)
+				c := claim{text: fmt.Sprintf("Size of %v: %s, N = %d", t, w.name, cases), source: "Eq. 3", kind: results.Extension}
+				switch {
+				case t == tests.CEP{} && cases != 150:
+					c.relation = w.excess
+				// The split test's null is asymptotic, and the swap test's is exact in the shortest archive.
+				case t == tests.CEPSplit{} && cases == 500, t == tests.Swap{Test: tests.CEP{}} && cases == masonCases:
+					c.relation = results.Equal
+				default:
+					continue
+				}
+				l.claimRate(c, rate)
+			}
+		}
+	}
+	return nil
+}
+
+func masonPower(l *lab) error {
+	const cases = 150
+	f := l.figure(results.Figure{Figure: "power", Kind: results.Extension, Title: "The repaired tests still find a wrong signal",
+		XLabel: "forecast signal over true signal", YLabel: "rate of rejection", YScale: results.Unit,
+		Caption: "150 cases of 24 members with high skill, with 95% intervals. The ensemble is perfect at 1. The paper's test is quietest " +
+			"a little below that, where a weak signal cancels the slope that sampling makes."})
+	for _, gain := range []float64{0.5, 0.75, 0.93, 1, 1.2, 1.5, 2} {
+		f.level("", gain)
+		for _, t := range masonTests {
+			rate, err := masonRate(l, masonForecast{signal: masonHighSkill, gain: gain, members: masonMembers}.model(cases), t)
+			if err != nil {
+				return err
+			}
+			f.rate("", t.String(), gain, rate)
+			if t != (tests.CEP{}) && (gain == 0.5 || gain == 2) {
+				l.claimRate(claim{text: fmt.Sprintf("%v finds a signal %v times the true one in %d cases", t, gain, cases),
+					source: "Fig. B1", kind: results.Extension, relation: results.Above}, rate)
+			}
+		}
+	}
+	return nil
+}

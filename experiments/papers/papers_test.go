@@ -1,0 +1,109 @@
+package papers
+
+import (
+	"context"
+	"errors"
+	"math"
+	"reflect"
+	"slices"
+	"testing"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+)
+
+// eachPaper runs a subtest for every paper, or for the cheapest in a short run.
+func eachPaper(t *testing.T, test func(*testing.T, Paper)) {
+	for _, p := range All() {
+		if len(p.parts) > 0 && (!testing.Short() || p.Name == siegert2012.Name) {
+			t.Run(p.Name, func(t *testing.T) { test(t, p) })
+		}
+	}
+}
+
+func quickly(t *testing.T, p Paper, o Options) *results.Set {
+	t.Helper()
+	o.Quick = true
+	set, err := Reproduce(t.Context(), []Paper{p}, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return set
+}
+
+func allFinite(values ...*float64) bool {
+	return !slices.ContainsFunc(values, func(x *float64) bool { return x != nil && (math.IsNaN(*x) || math.IsInf(*x, 0)) })
+}
+
+func TestEveryPaperIsReproduced(t *testing.T) {
+	eachPaper(t, func(t *testing.T, p Paper) {
+		set := quickly(t, p, Options{Seed: 1})
+		if p.Citation == "" || len(set.Claims) == 0 || len(set.Figures) == 0 {
+			t.Errorf("the citation is %q, with %d claims and %d figures", p.Citation, len(set.Claims), len(set.Figures))
+		}
+		for _, c := range Disagreements(set.Claims) {
+			t.Errorf("%s: %v is not %s %v, by %v", c.Claim, *c.Simulated, c.Relation, *c.Predicted, *c.Tolerance)
+		}
+		texts := map[string]bool{"": true}
+		for _, c := range set.Claims {
+			if texts[c.Claim] || c.Kind == "" || !allFinite(c.Published, c.Predicted, c.Simulated, c.SE) {
+				t.Errorf("the claim %q is repeated, has no kind, or is not finite", c.Claim)
+			}
+			texts[c.Claim] = true
+		}
+		checkFigures(t, set)
+	})
+}
+
+func checkFigures(t *testing.T, set *results.Set) {
+	points := map[string]int{}
+	for _, c := range set.Curves {
+		if points[c.Figure]++; !allFinite(&c.X, c.Y, c.Low, c.High, c.Z) {
+			t.Errorf("%s has a point that is not finite: %q in %q at %v", c.Figure, c.Series, c.Panel, c.X)
+		}
+	}
+	for _, f := range set.Figures {
+		if points[f.Figure] == 0 {
+			t.Errorf("the figure %q is repeated or has no curves", f.Figure)
+		}
+		delete(points, f.Figure)
+		if slices.Contains([]string{f.Figure, string(f.Kind), f.Title, f.Caption, f.XLabel, f.YLabel}, "") {
+			t.Errorf("a text is missing from %+v", f)
+		}
+	}
+}
+
+func TestAPlantedFlawIsFound(t *testing.T) {
+	eachPaper(t, func(t *testing.T, p Paper) {
+		for _, work := range p.parts {
+			set := quickly(t, Paper{Name: p.Name, parts: []part{work}}, Options{Flaw: sim.Combined{sim.Bias(0.2), sim.Spread(0.8)}})
+			if len(Disagreements(set.Claims)) > 0 {
+				return
+			}
+		}
+		t.Error("every claim agrees")
+	})
+}
+
+func TestWorkersChangeNothing(t *testing.T) {
+	p := Paper{Name: "mixed", parts: []part{siegertFig1, siegertFig2, masonSignalTest, remediesByCases}}
+	if one, three := quickly(t, p, Options{Workers: 1}), quickly(t, p, Options{Workers: 3}); !reflect.DeepEqual(one, three) {
+		t.Error("one worker and three give other tables")
+	}
+}
+
+func TestReproduceStops(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Reproduce(ctx, All(), Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestParse(t *testing.T) {
+	for text, want := range map[string]int{"all": len(All()), "remedies,mason2007,remedies": 2, "mason": 0, "": 0} {
+		if got, err := Parse(text); len(got) != want || (err != nil) != (want == 0) {
+			t.Errorf("%q gives %d papers and the error %v, want %d", text, len(got), err, want)
+		}
+	}
+}

@@ -1,0 +1,81 @@
+package papers
+
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+)
+
+// siegertStrength returns Jθ̂ of Eq. 25 and the exact Jθ, in the low and high strata along the median of an odd ensemble.
+func siegertStrength(l *lab, w sim.World, members, cases int) (simulated [2]estimate, exact [2]float64, err error) {
+	m := sim.Model{World: w, Family: sim.Normal{}, Members: members, Cases: cases}
+	p := siegertPair{name: "the median", model: m, along: strata.Median(), cut: strata.At(w.Climate().Mean)}
+	err = p.simulate(l)
+	for g := 0; err == nil && g < 2; g++ {
+		h, ranks := p.strata[g], float64(members+1)
+		simulated[g], exact[g] = siegertPlateau(h, 0, (members+1)/2, h.predicted[0]).times(ranks), ranks*h.predicted[0]-1
+		simulated[g].value--
+	}
+	return simulated, exact, err
+}
+
+func siegertFig3(l *lab) error {
+	f := l.figure(results.Figure{Figure: "fig3", Kind: results.Reproduction, Title: "The step fades as two regimes move apart",
+		XLabel: "distance μ between the regimes", YLabel: "pattern strength Jθ", Columns: 2,
+		Caption: "Perfect ensembles from two unit normals μ apart, parted where the median passes μ/2. Points are Eq. 25 with 95% intervals, " +
+			"and lines are exact. A negative μ gives the same as its opposite."})
+	// The paper gives these three in words, which we take to allow 0.02.
+	quoted := map[[2]float64]struct {
+		value float64
+		note  string
+	}{
+		{11, 0}: {0.25, `The paper says "close to 0.25"; it is exactly C(12, 6)/2¹².`},
+		{51, 0}: {0.1, `The paper says that it "barely exceeds 0.1"; it is exactly C(52, 26)/2⁵².`},
+		{11, 2}: {0, `The paper says that it "approaches zero".`},
+	}
+	for _, members := range []int{11, 21, 51} {
+		for step := range 13 {
+			apart, name := float64(step)/4, fmt.Sprintf("K = %d", members)
+			simulated, exact, err := siegertStrength(l, sim.Regimes{M: apart}, members, l.size(siegertCases, 100_000))
+			if err != nil {
+				return err
+			}
+			for g, side := range siegertSides {
+				f.series(side+" median", name, results.Line).point(apart, exact[g])
+				f.series(side+" median", name, results.Points).estimate(apart, simulated[g])
+			}
+			if q, ok := quoted[[2]float64{float64(members), apart}]; ok {
+				l.claim(claim{text: fmt.Sprintf("Pattern strength Jθ of the high stratum, %s, μ = %v", name, apart), source: "Fig. 3", note: q.note,
+					kind: results.Reproduction, published: &printed{q.value, 0.02}, predicted: &exact[1], simulated: simulated[1]})
+			}
+		}
+	}
+	return nil
+}
+
+func siegertStrengthByMembers(l *lab) error {
+	f := l.figure(results.Figure{Figure: "strength", Kind: results.Extension, Title: "Pattern strength against ensemble size",
+		XLabel: "members K", YLabel: "pattern strength Jθ", XScale: results.Log,
+		Caption: "The step in the high stratum along the median. Without a signal it fades only as 1/√K. Once the true mean varies more than " +
+			"the median's sampling error, it fades as 1/K. Points have 95% intervals, and lines are exact."})
+	for _, w := range []struct {
+		name string
+		sim.World
+	}{{"no signal", sim.Fixed{}}, {"the world of §4", sim.Siegert()}} {
+		for _, members := range []int{3, 5, 11, 21, 51, 101} {
+			simulated, exact, err := siegertStrength(l, w.World, members, l.size(2_000_000, 200_000))
+			if err != nil {
+				return err
+			}
+			f.series("", w.name, results.Line).point(float64(members), exact[1])
+			f.series("", w.name, results.Points).estimate(float64(members), simulated[1])
+			if members == 101 {
+				l.claim(claim{text: "Pattern strength Jθ of the high stratum, K = 101, with " + w.name, source: "Eq. 25",
+					kind: results.Extension, predicted: &exact[1], simulated: simulated[1]})
+			}
+		}
+	}
+	return nil
+}
