@@ -71,8 +71,17 @@ func (l *lab) plant(own sim.Flaw) sim.Flaw {
 	case own == nil || own == sim.Flaw(sim.None{}):
 		return l.Flaw
 	}
-	return sim.Combined(append(sim.Parts(own), sim.Parts(l.Flaw)...))
+	both := sim.Combined(append(sim.Parts(own), sim.Parts(l.Flaw)...))
+	if _, err := sim.ParseFlaw(both.String()); err != nil {
+		return sim.Combined(append(sim.Parts(own), planted{l.Flaw}))
+	}
+	return both
 }
+
+// A model takes each kind of flaw once. Under this name, a planted one can join another of its kind.
+type planted struct{ sim.Flaw }
+
+func (p planted) String() string { return "planted:" + p.Flaw.String() }
 
 // sampler returns a model's sampler. A nil flaw is none.
 func (l *lab) sampler(m sim.Model) (*sim.Sampler, error) {

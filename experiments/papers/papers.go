@@ -85,6 +85,9 @@ func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, er
 			}
 		}
 		rows, err := judge(p.Name, claims)
+		if err != nil && o.Flaw != nil {
+			err = fmt.Errorf("%w; plant a smaller flaw", err)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", p.Name, err)
 		}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // eachPaper runs a subtest for every paper, or for the cheapest in a short run.
@@ -83,6 +84,16 @@ func TestAPlantedFlawIsFound(t *testing.T) {
 		}
 		t.Error("every claim agrees")
 	})
+}
+
+func TestAPlantedFlawJoinsOneOfItsKind(t *testing.T) {
+	l := &lab{Options: Options{Flaw: sim.Combined{sim.Bias(0.25), sim.Spread(3)}}, ctx: t.Context()}
+	m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.Bias(0.5), Members: 2, Cases: 1}
+	var got [2]float64
+	err := l.read(m, 1, func(b *archive.Block) { got = [2]float64{b.ForecastMean[0], b.ForecastSD[0]} })
+	if err != nil || got != [2]float64{0.75, 3} {
+		t.Errorf("the members' mean and spread are %v, with the error %v", got, err)
+	}
 }
 
 func TestWorkersChangeNothing(t *testing.T) {
