@@ -1,0 +1,50 @@
+package papers
+
+import (
+	"iter"
+
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/theory"
+)
+
+// visitBlocks draws the replicates 1, 2... of a model, and shows each of their blocks in order.
+func (l *lab) visitBlocks(m sim.Model, replicates int, visit func(*archive.Block)) error {
+	sampler, err := l.sampler(m)
+	if err != nil {
+		return err
+	}
+	var b archive.Block
+	for r := range replicates {
+		source := sampler.Archive(r + 1)
+		for i := range source.Layout().Blocks() {
+			if err := l.ctx.Err(); err != nil {
+				return err
+			}
+			source.Fill(&b, i)
+			visit(&b)
+		}
+	}
+	return nil
+}
+
+// normalNodes yields points and weights for a mean over the standard normal law. It is the
+// trapezoid rule, whose error falls exponentially once the step resolves a smooth integrand.
+func normalNodes(step float64) iter.Seq2[float64, float64] {
+	return func(yield func(z, weight float64) bool) {
+		reach := int(8 / step)
+		for i := -reach; i <= reach; i++ {
+			if z := float64(i) * step; !yield(z, step*theory.Normal{}.Density(z)) {
+				return
+			}
+		}
+	}
+}
+
+// oneIf is the indicator of an event.
+func oneIf(event bool) float64 {
+	if event {
+		return 1
+	}
+	return 0
+}
