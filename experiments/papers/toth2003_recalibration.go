@@ -1,0 +1,86 @@
+package papers
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/integrate"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/theory/scoring"
+)
+
+// toth2003Relabel scores a table's cases anew with label(j) as their probability, knowing them only by that label.
+func toth2003Relabel(t toth2003Table, label func(j int) float64) (d scoring.Decomposition, area float64, err error) {
+	var (
+		cells           []scoring.Cell
+		labels, weights []float64
+		events          []bool
+	)
+	for i, cases := range t {
+		q := label(i / 2)
+		c := slices.IndexFunc(cells, func(c scoring.Cell) bool { return c.Forecast[1] == q })
+		if c < 0 {
+			c, cells = len(cells), append(cells, scoring.Cell{Forecast: []float64{1 - q, q}, Outcomes: make([]float64, 2)})
+		}
+		cells[c].Outcomes[i%2] += cases
+		labels, weights, events = append(labels, q), append(weights, cases), append(events, i%2 == 1)
+	}
+	stat.SortWeightedLabeled(labels, events, weights)
+	hits, alarms, _ := stat.ROC(nil, labels, events, weights)
+	for i := 1; i < len(alarms); i++ {
+		// Rounding must not turn the curve back.
+		alarms[i] = max(alarms[i], alarms[i-1])
+	}
+	d, err = scoring.Decompose(scoring.Brier{}, cells)
+	return d, integrate.Trapezoidal(alarms, hits), err
+}
+
+// toth2003Recalibration relabels each forecast with the exact frequency that follows it, as an endless past would.
+func toth2003Recalibration(l *lab) error {
+	event := toth2003Fig2(0.4)
+	event.world = toth2003World(10)
+	trial, err := event.trial(l, l.size(1_000_000, 100_000))
+	if err != nil {
+		return err
+	}
+	counts, label := trial.counts, trial.law.frequency
+	before, areaBefore, errBefore := toth2003Relabel(counts, counts.counted)
+	after, areaAfter, errAfter := toth2003Relabel(counts, label)
+	if err := cmp.Or(errBefore, errAfter); err != nil {
+		return err
+	}
+	l.claim(claim{
+		text: "Recalibration leaves an archive's resolution unchanged", source: "§7.3.2", kind: results.Reproduction,
+		predicted: new(before.Uncertainty - before.Recalibrated), simulated: estimate{value: after.Uncertainty - after.Recalibrated},
+	})
+	l.claim(claim{
+		text: "Recalibration leaves an archive's ROC area unchanged", source: "§7.3.3", kind: results.Reproduction,
+		note: "This needs a reliability curve that rises, as the exact one does.", predicted: &areaBefore, simulated: estimate{value: areaAfter},
+	})
+	_, gain := trial.measure(func(t toth2003Table) float64 { return t.brier() - t.brierOf(label) })
+	l.claim(claim{
+		text: "Recalibration lowers the Brier score by the exact reliability term", source: "§7.3.2", kind: results.Reproduction,
+		predicted: new(trial.law.reliability() * trial.law.uncertainty()), simulated: estimate{before.Score - after.Score, gain.se},
+	})
+	f := l.figure(results.Figure{
+		Figure: "recalibration", Kind: results.Extension, Title: "Recalibration mends reliability and nothing else", Columns: 2,
+		Caption: "16 members with 0.4 of the right spread, at day 10. Relabelling moves each point of the reliability curve sideways to the diagonal. " +
+			"The cases keep their groups and their order, so both forecasts have the same resolution and ROC curve. Points have 95% intervals.",
+		XLabel: "Forecast probability, or false alarm rate", YLabel: "Frequency of the event, or hit rate", XScale: results.Unit, YScale: results.Unit,
+	})
+	for j := range event.members + 1 {
+		if counts.cases(j) > 0 {
+			frequency := share(counts[2*j+1], counts.cases(j))
+			f.series("Reliability", "as counted", results.Points).share(counts.counted(j), frequency)
+			f.series("Reliability", "recalibrated", results.Points).share(label(j), frequency)
+		}
+	}
+	for j := event.members + 1; j >= 0; j-- {
+		f.series("ROC", "both", results.Line).point(counts.roc(j))
+	}
+	toth2003Diagonal(f, "Reliability")
+	toth2003Diagonal(f, "ROC")
+	return nil
+}
