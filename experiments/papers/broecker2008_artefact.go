@@ -54,12 +54,14 @@ func broecker2008Artefact(l *lab) error {
 		broecker2008Rejections(l, c.name+": false alarms of R at 5% along the ERPS", archives, 0, "")
 		broecker2008Rejections(l, c.name+": size of exchange:2 along the ERPS", archives, 1, results.Equal)
 	}
-	alone, all := contrasts[1], contrasts[2]
-	l.claim(claim{
-		text: "Inland station: share of that difference that stratification alone makes", source: "Fig. 1", kind: results.Extension,
-		note:      "The two ensembles share their draws, so the error is on the large side.",
-		simulated: estimate{alone.value / all.value, math.Hypot(alone.se, all.se*alone.value/all.value) / math.Abs(all.value)},
-	})
+	// A gross planted flaw can leave no difference to take a share of.
+	if alone, all := contrasts[1], contrasts[2]; all.value != 0 {
+		l.claim(claim{
+			text: "Inland station: share of that difference that stratification alone makes", source: "Fig. 1", kind: results.Extension,
+			note:      "The two ensembles share their draws, so the error is on the large side.",
+			simulated: estimate{alone.value / all.value, math.Hypot(alone.se, all.se*alone.value/all.value) / math.Abs(all.value)},
+		})
+	}
 	archives, err := broecker2008Perfect.draw(l, world, strata.TrueSD{}, replicates, tests.G{})
 	if err != nil {
 		return err
@@ -102,9 +104,9 @@ func broecker2008Rejections(l *lab, text string, archives []broecker2008Archive,
 
 // broecker2008LowestBin holds counted ranks against the mean spacings of other draws, since no formula covers the ERPS.
 func broecker2008LowestBin(l *lab, name string, world sim.World, archives []broecker2008Archive) error {
-	set, err := experiments.Theory(l.ctx, experiments.Study{
+	set, err := l.predict(experiments.TheoryCommand, experiments.Study{
 		Worlds: []sim.World{world}, Members: []int{broecker2008Members}, Cases: []int{l.size(500_000, 60_000)}, Strata: []strata.Criterion{strata.ERPS{}},
-		Options: tests.Options{Cut: strata.Cut{Groups: broecker2008Strata}, Bins: broecker2008Bins}, Seed: new(^l.Seed), Workers: 1,
+		Options: tests.Options{Cut: strata.Cut{Groups: broecker2008Strata}, Bins: broecker2008Bins},
 	})
 	if err != nil {
 		return err

@@ -20,7 +20,7 @@ func broecker2008OneMember(l *lab) error {
 	ranks := flatly([]histogram{{counts: make([]float64, 2)}, {counts: make([]float64, 2)}})
 	transform := histogram{make([]float64, classes), make([]float64, classes)}
 	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Members: 1, Cases: l.size(1_000_000, 100_000)}
-	err := l.visitBlocks(model, 1, func(b *archive.Block) {
+	err := l.read(model, 1, func(b *archive.Block) {
 		for c, x := range b.Members().Row(0) {
 			mean := b.TrueMean[c]
 			y := x + b.Obs()[c] - mean
@@ -98,7 +98,7 @@ func broecker2008Counterexample(l *lab, f figure, sigma float64) error {
 	// The world signal is that of Eq. A2, scaled to a variance of 1.
 	scale := math.Hypot(1, sigma)
 	model := sim.Model{World: sim.Signal{R: 1 / scale}, Family: sim.Normal{}, Members: 1, Cases: l.size(1_000_000, 100_000)}
-	err := l.visitBlocks(model, 1, func(b *archive.Block) {
+	err := l.read(model, 1, func(b *archive.Block) {
 		for c, x := range b.Members().Row(0) {
 			x, y := scale*x, scale*b.Obs()[c]
 			xx, xy, yy = xx+x*x, xy+x*y, yy+y*y

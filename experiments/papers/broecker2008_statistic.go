@@ -68,11 +68,10 @@ func broecker2008Line() float64 {
 // broecker2008Ignorance checks Eq. 16 case by case, with bins of unequal widths so that the ignorance is no constant.
 func broecker2008Ignorance(l *lab) error {
 	const unequal = 10
-	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Flaw: sim.Spread(0.8), Members: broecker2008Members, Cases: broecker2008Cases}
-	set, err := l.run(experiments.SimulateCommand, experiments.Study{
-		Worlds: []sim.World{model.World}, Flaws: []sim.Flaw{model.Flaw}, Members: []int{model.Members}, Cases: []int{model.Cases},
-		Strata: []strata.Criterion{strata.None{}}, Tests: []tests.Test{tests.G{}}, Options: tests.Options{Bins: unequal},
-	})
+	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Members: broecker2008Members, Cases: broecker2008Cases}
+	study := studyOf(model)
+	study.Strata, study.Tests, study.Bins = []strata.Criterion{strata.None{}}, []tests.Test{tests.G{}}, unequal
+	set, err := l.run(experiments.SimulateCommand, study)
 	if err != nil {
 		return err
 	}
@@ -80,7 +79,7 @@ func broecker2008Ignorance(l *lab) error {
 	forecast := bins.Merge(nil, slices.Repeat([]float64{1 / float64(bins.Ranks())}, bins.Ranks()))
 	var ignorance average
 	observed := make([]float64, unequal)
-	err = l.visitBlocks(model, 1, func(b *archive.Block) {
+	err = l.read(model, 1, func(b *archive.Block) {
 		for _, rank := range b.Ranks().Random {
 			ignorance.add(scoring.Ignorance{}.Score(forecast, bins.Of(rank)))
 			observed[bins.Of(rank)] += 1.0 / broecker2008Cases
@@ -110,7 +109,7 @@ func broecker2008Law(l *lab) error {
 		bins          = flatness.NewBins(ranks, broecker2008Bins)
 	)
 	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Members: broecker2008Members, Cases: broecker2008Cases}
-	err := l.visitBlocks(model, l.size(30_000, 3000), func(b *archive.Block) {
+	err := l.read(model, l.size(30_000, 3000), func(b *archive.Block) {
 		for c, rank := range b.Ranks().Random {
 			counts[rank]++
 			switch b.First + c + 1 {

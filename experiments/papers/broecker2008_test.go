@@ -68,7 +68,7 @@ func TestBroecker2008StationMeanRank(t *testing.T) {
 		want += theory.Normal{}.CDF(s.offset/math.Sqrt(2*sigma*sigma-s.local*s.local)) / nodes
 	}
 	wantWithin(t, "the sum of the frequencies", floats.Sum(frequencies), 1, 1e-6)
-	// Binning moves a rank by at most 1 of 50, and does so unevenly only in the last bin.
+	// Binning moves a rank by at most 1 of 50, and the moves nearly cancel except in the last bin.
 	wantWithin(t, "the mean rank", got, want, frequencies[len(frequencies)-1]/broecker2008Members)
 }
 

@@ -19,7 +19,7 @@ func broecker2008Ranks(l *lab, world sim.Field, flaw sim.Flaw, rank func(points 
 	counted := flatly([]histogram{{counts: make([]float64, broecker2008Points)}, {counts: make([]float64, broecker2008Points)}})
 	points := make([]float64, broecker2008Points*world.Dims)
 	model := sim.Model{World: world, Family: sim.Normal{}, Flaw: flaw, Members: broecker2008Points - 1, Cases: l.size(200_000, 20_000)}
-	return counted, l.visitBlocks(model, 1, func(b *archive.Block) {
+	return counted, l.read(model, 1, func(b *archive.Block) {
 		for c, u := range b.Uniforms("symmetric ties") {
 			for i := range points {
 				points[i] = b.Values[i%world.Dims].At(i/world.Dims, c)
@@ -46,7 +46,7 @@ func broecker2008Trees(l *lab) error {
 		dims     int
 		flaw     sim.Flaw
 		relation results.Relation
-	}{{"perfect", 2, nil, results.Equal}, {"perfect", 8, nil, results.Equal}, {"too smooth", 8, sim.Range(1.5), results.Above}} {
+	}{{"perfect", 2, nil, results.Equal}, {"perfect", 8, nil, results.Equal}, {"too smooth", 8, standIn{sim.Range(1.5)}, results.Above}} {
 		counted, err := broecker2008Ranks(l, sim.Field{Dims: c.dims, Range: 2}, c.flaw, ranker.SpanningTree)
 		if err != nil {
 			return err

@@ -96,7 +96,7 @@ func broecker2009Draw(l *lab, replicates int, visit func([]broecker2009Case)) er
 	cases := make([]broecker2009Case, broecker2009Cases)
 	var votes [archive.BlockSize]broecker2009Votes
 	model := sim.Model{World: sim.Signal{R: broecker2009Signal}, Family: sim.Normal{}, Members: broecker2009Alice, Cases: len(cases)}
-	return l.visitBlocks(model, replicates, func(b *archive.Block) {
+	return l.read(model, replicates, func(b *archive.Block) {
 		clear(votes[:])
 		block := cases[b.First:][:b.Len()]
 		for m := range broecker2009Alice {

@@ -4,29 +4,17 @@ import (
 	"iter"
 
 	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/theory"
 )
 
-// visitBlocks draws the replicates 1, 2... of a model, and shows each of their blocks in order.
-func (l *lab) visitBlocks(m sim.Model, replicates int, visit func(*archive.Block)) error {
-	sampler, err := l.sampler(m)
-	if err != nil {
-		return err
-	}
-	var b archive.Block
-	for r := range replicates {
-		source := sampler.Archive(r + 1)
-		for i := range source.Layout().Blocks() {
-			if err := l.ctx.Err(); err != nil {
-				return err
-			}
-			source.Fill(&b, i)
-			visit(&b)
-		}
-	}
-	return nil
-}
+// standIn is the flaws of a simulated forecast system, as one. A model takes each kind of
+// flaw once, and under this name it can still be given any planted flaw.
+type standIn []sim.Flaw
+
+func (s standIn) String() string { return "stand-in:" + sim.Combined(s).String() }
+
+// Apply implements [sim.Flaw].
+func (s standIn) Apply(f *sim.Forecast) { sim.Combined(s).Apply(f) }
 
 // normalNodes yields points and weights for a mean over the standard normal law. It is the
 // trapezoid rule, whose error falls exponentially once the step resolves a smooth integrand.

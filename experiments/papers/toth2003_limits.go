@@ -28,10 +28,10 @@ func toth2003ObservationError(l *lab) error {
 			}
 			h := histogram{make([]float64, len(predicted)), predicted}
 			model := sim.Model{
-				World: toth2003World(2), Family: sim.Normal{}, Flaw: sim.Combined{sim.ObsError(size), sim.Dress(dress)},
+				World: toth2003World(2), Family: sim.Normal{}, Flaw: standIn{sim.ObsError(size), sim.Dress(dress)},
 				Members: toth2003Subset, Cases: l.size(500_000, 50_000),
 			}
-			err = l.visitBlocks(model, 1, func(b *archive.Block) {
+			err = l.read(model, 1, func(b *archive.Block) {
 				for _, rank := range b.Ranks().Random {
 					h.counts[rank]++
 				}

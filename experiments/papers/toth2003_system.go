@@ -34,7 +34,7 @@ func toth2003Operational(day int) toth2003System {
 func (s toth2003System) model(cases int) sim.Model {
 	return sim.Model{
 		World: toth2003World(s.day), Family: sim.Normal{}, Members: toth2003Members, Cases: cases,
-		Flaw: sim.Combined{sim.Bias(s.bias), sim.Spread(s.spread), sim.Control(s.control)},
+		Flaw: standIn{sim.Bias(s.bias), sim.Spread(s.spread), sim.Control(s.control)},
 	}
 }
 
@@ -115,7 +115,7 @@ func toth2003Chance(class int, mean, sd float64) float64 {
 func (s toth2003System) calibration() (slope, offset, explained float64) {
 	sigma := toth2003Sigma(s.day)
 	signal := 1 - sigma*sigma
-	slope = signal / (signal + math.Pow(sigma*s.spread, 2)/toth2003Subset)
+	slope = signal / (signal + sigma*sigma*s.spread*s.spread/toth2003Subset)
 	return slope, s.bias * sigma, slope * signal
 }
 
@@ -161,7 +161,7 @@ func (s toth2003System) draw(l *lab, cases int) (t toth2003Tally, err error) {
 		return t, err
 	}
 	slope, offset, explained := s.calibration()
-	err = l.visitBlocks(s.model(cases), 1, func(b *archive.Block) {
+	err = l.read(s.model(cases), 1, func(b *archive.Block) {
 		var x [toth2003Members]float64
 		members := b.Members()
 		for c, y := range b.Obs() {

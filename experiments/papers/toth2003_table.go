@@ -25,7 +25,7 @@ type toth2003Event struct {
 type toth2003Table []float64
 
 func (e toth2003Event) model(cases int) sim.Model {
-	return sim.Model{World: e.world, Family: sim.Normal{}, Flaw: sim.Spread(e.spread), Members: e.members, Cases: cases}
+	return sim.Model{World: e.world, Family: sim.Normal{}, Flaw: standIn{sim.Spread(e.spread)}, Members: e.members, Cases: cases}
 }
 
 // law is exact: given the true mean, the count is binomial and independent of the event.
@@ -52,7 +52,7 @@ func (e toth2003Event) law() toth2003Table {
 
 func (e toth2003Event) count(l *lab, cases int) (toth2003Table, error) {
 	table := make(toth2003Table, 2*e.members+2)
-	return table, l.visitBlocks(e.model(cases), 1, func(b *archive.Block) {
+	return table, l.read(e.model(cases), 1, func(b *archive.Block) {
 		var above [archive.BlockSize]int
 		for m := range e.members {
 			vec.CountAbove(above[:b.Len()], b.Members().Row(m), e.threshold)
@@ -139,7 +139,8 @@ func (t toth2003Table) sampling(measure func(toth2003Table) float64, n float64) 
 		moved[i] = p - step
 		down := measure(moved)
 		moved[i] = p
-		variance += p * math.Pow((up-down)/(2*step), 2)
+		slope := (up - down) / (2 * step)
+		variance += p * slope * slope
 		bias += p * (up + down - 2*centre) / (2 * step * step)
 	}
 	return centre + bias/n, math.Sqrt(variance / n)
