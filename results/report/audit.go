@@ -1,0 +1,84 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+func tone(v results.Verdict) chart.Tone {
+	switch v {
+	case results.SizeHolds, results.Stronger, results.AsStrong:
+		return chart.Good
+	case results.SizeTooHigh, results.Blind:
+		return chart.Bad
+	case results.SizeLow, results.Weaker, results.NoAnswer:
+		return chart.Doubt
+	}
+	return chart.Neutral
+}
+
+func auditTest(a *results.Audit) string  { return a.Test }
+func auditTopic(a *results.Audit) string { return string(a.Topic) }
+
+// judged returns the rate that a verdict is about: a size, or a power that is size-adjusted if it can be.
+func judged(a *results.Audit) (rate, se *float64) {
+	if a.Topic == results.TopicFlaw && a.AdjustedRate != nil {
+		return a.AdjustedRate, a.AdjustedSE
+	}
+	return a.Rate, a.RateSE
+}
+
+func auditFigures(set *results.Set) (figures []Figure) {
+	for _, rows := range groupBy(pointers(set.Audit, nil), auditTest) {
+		var matrix []chart.TileRow
+		for _, topic := range groupBy(rows, auditTopic) {
+			row := chart.TileRow{Name: auditTopic(topic[0])}
+			for _, a := range topic {
+				row.Tiles = append(row.Tiles, chart.Tile{Name: a.Setting, Value: percentWithError(judged(a)), Verdict: string(a.Verdict), Tone: tone(a.Verdict)})
+			}
+			matrix = append(matrix, row)
+		}
+		figures = append(figures, Figure{Name: "audit-matrix", Title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
+			Caption: "Each tile is one cell of the battery: its rejection rate with the standard error, and the verdict. " +
+				"The flaws' rates are size-adjusted powers, and the others are sizes at the level " + percent(rows[0].Alpha) + "."})
+	}
+	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }
+	at := func(a *results.Audit) settings {
+		return settings{Cell: results.Cell{Group: a.Test}, detail: auditTopic(a)}
+	}
+	named := chart.Axis{Scale: results.Named}
+	return slices.Concat(figures,
+		multiples(kind{"audit-size", "Size in the audit",
+			"How often the test rejects a perfect ensemble, with 95% intervals. A size within the grey band holds; the band allows for the number of cells.", "audit",
+			chart.Chart{X: named, Y: chart.Axis{Label: "size", Zero: true}}},
+			facetBy(pointers(set.Audit, func(a *results.Audit) bool { return !flawed(a) }), at), drawAuditSize),
+		multiples(kind{"audit-power", "Power beside the best rival",
+			"Size-adjusted power, with 95% intervals. The rival, in brackets, is the valid built-in test with the most power against that flaw.", "audit",
+			chart.Chart{X: named, Y: chart.Axis{Label: "size-adjusted power", Scale: results.Unit}}},
+			facetBy(pointers(set.Audit, flawed), func(a *results.Audit) settings { return at(a).withDetail("") }), drawAuditPower))
+}
+
+func drawAuditSize(p *chart.Panel, rows []*results.Audit) {
+	var points, band []chart.Point
+	for i, a := range rows {
+		at := chart.At(float64(i+1), value(a.Rate)).Named(a.Setting)
+		points, band = append(points, at.Within(shareInterval(a.Rate, a.RateSE))), append(band, at.Within(value(a.BandLow), value(a.BandHigh)))
+	}
+	p.Add("size", results.Points, points...)
+	p.Add("tolerance", results.Band, band...)
+	p.Add("level α", results.Guide, chart.At(1, rows[0].Alpha))
+}
+
+func drawAuditPower(p *chart.Panel, rows []*results.Audit) {
+	var own, rival []chart.Point
+	for i, a := range rows {
+		x, name := float64(i+1), a.Setting+bracketed(a.Rival)
+		own = append(own, chart.At(x, value(a.AdjustedRate)).Within(shareInterval(a.AdjustedRate, a.AdjustedSE)).Named(name))
+		rival = append(rival, chart.At(x, value(a.RivalRate)).Within(shareInterval(a.RivalRate, a.RivalSE)).Named(name))
+	}
+	p.Add(rows[0].Test, results.Points, own...)
+	p.Add("best rival", results.Points, rival...)
+	p.Add("level α", results.Guide, chart.At(1, rows[0].Alpha))
+}

@@ -1,0 +1,186 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// maxFindings caps the sentences that open a report.
+const maxFindings = 30
+
+// A finding is a sentence, and the group or setting that it is about.
+type finding struct {
+	About, Text string
+	Tone        chart.Tone
+}
+
+func say(tone chart.Tone, format string, words ...string) finding {
+	arguments := make([]any, len(words))
+	for i, word := range words {
+		arguments[i] = word
+	}
+	return finding{Text: fmt.Sprintf(format, arguments...), Tone: tone}
+}
+
+func findingsOf(set *results.Set, alpha float64) []finding {
+	all := storedFindings(set.Findings)
+	if len(all) == 0 {
+		all = slices.Concat(auditFindings(set.Audit), testFindings(set.Tests, alpha), theoryFindings(set), rateFindings(set.Rates), planFindings(set.Plans))
+	}
+	all = append(claimFindings(set.Claims), all...)
+	if len(all) > maxFindings {
+		all = append(all[:maxFindings], say(chart.Neutral, "%s more are not shown here; the folder's tables have all that they rest on.", count(len(all)-maxFindings)))
+	}
+	if len(all) == 0 {
+		return []finding{say(chart.Neutral, "This run has no tests to sum up. Its figures and tables follow.")}
+	}
+	return all
+}
+
+func storedFindings(rows []results.Finding) (all []finding) {
+	tones := map[results.FindingKind]chart.Tone{
+		results.Bias: chart.Bad, results.Spread: chart.Bad, results.Untrusted: chart.Bad, results.Nothing: chart.Good, results.Trusted: chart.Good,
+		results.Caution: chart.Doubt, results.Dependence: chart.Doubt,
+	}
+	for _, f := range rows {
+		all = append(all, finding{f.Group, f.Text + bracketed(optional(f.LogPValue, pValue)), cmp.Or(tones[f.Finding], chart.Neutral)})
+	}
+	return all
+}
+
+// places describes rows, as many as a list has room for.
+func places[R any](rows []*R, describe func(*R) string) string {
+	items := make([]string, len(rows))
+	for i, r := range rows[:min(len(rows), 7)] {
+		items[i] = describe(r)
+	}
+	return list(items)
+}
+
+// An outcome is what one test made of one archive.
+type outcome struct {
+	verb string
+	tone chart.Tone
+}
+
+func outcomeOf(t *results.Test, alpha float64) outcome {
+	perfect := t.Consistent && t.World != ""
+	switch rejects := value(t.PValue) <= alpha; {
+	case t.PValue == nil:
+		return outcome{"has no answer", chart.Doubt}
+	case rejects && perfect && !t.Valid:
+		return outcome{"is not valid, and is fooled by a perfect ensemble", chart.Bad}
+	case rejects && perfect:
+		return outcome{"raises a false alarm, as a valid test now and then does", chart.Doubt}
+	case rejects && !t.Valid:
+		return outcome{"rejects, but is not valid there", chart.Doubt}
+	case rejects:
+		return outcome{"detects a flaw", chart.Good}
+	case !t.Valid:
+		return outcome{"does not reject, but is not valid there", chart.Neutral}
+	case perfect:
+		return outcome{"passes the perfect ensemble", chart.Good}
+	}
+	return outcome{"detects no flaw", chart.Neutral}
+}
+
+func testFindings(tests []results.Test, alpha float64) (all []finding) {
+	joint := pointers(tests, func(t *results.Test) bool { return t.Stratum == 0 })
+	if len(joint) == 0 {
+		return nil
+	}
+	all = append(all, say(chart.Neutral, "The tests are of all strata jointly, at the %s level.", percent(alpha)))
+	if !slices.ContainsFunc(joint, func(t *results.Test) bool { return !t.Consistent || t.World == "" }) {
+		all[0].Text = "The ensemble is perfect, so every rejection is a false alarm. " + all[0].Text
+	}
+	where := namer(joint, func(t *results.Test) settings { return settingsOf(t.Cell) })
+	for _, ofTest := range groupBy(joint, func(t *results.Test) string { return t.Test }) {
+		for _, rows := range groupBy(ofTest, func(t *results.Test) outcome { return outcomeOf(t, alpha) }) {
+			o := outcomeOf(rows[0], alpha)
+			text := places(rows, func(t *results.Test) string { return where(t) + bracketed(optional(t.LogPValue, pValue)) })
+			all = append(all, say(o.tone, "%s %s%s.", rows[0].Test, o.verb, after(text)))
+		}
+	}
+	return all
+}
+
+// after joins a list of places to its sentence.
+func after(places string) string {
+	if places == "" || places[0] == ' ' {
+		return places
+	}
+	return ": " + places
+}
+
+// theoryFindings speaks of histograms that have no archive.
+func theoryFindings(set *results.Set) (all []finding) {
+	if len(set.Histograms) == 0 || set.Histograms[0].Count != nil {
+		return nil
+	}
+	var cells, flat, patterned []*strength
+	for _, strata := range groupBy(histogramsOf(set), func(h *histogram) results.Cell { return h.Cell }) {
+		s := departure(strata)
+		if cells = append(cells, s); s.expected < 1e-6 {
+			flat = append(flat, s)
+		} else if !math.IsNaN(s.expected) {
+			patterned = append(patterned, s)
+		}
+	}
+	where := namer(cells, (*strength).at)
+	if len(patterned) > 0 {
+		slices.SortStableFunc(patterned, func(a, b *strength) int { return cmp.Compare(b.expected, a.expected) })
+		all = append(all, say(chart.Doubt, "The bars depart from flat, by these root mean square shares of their height%s.",
+			after(places(patterned, func(s *strength) string { return where(s) + bracketed(percent(s.expected)) }))))
+	}
+	if len(flat) > 0 {
+		all = append(all, say(chart.Good, "The histograms are flat%s.", after(places(flat, where))))
+	}
+	return all
+}
+
+func auditFindings(audit []results.Audit) (all []finding) {
+	for _, rows := range groupBy(pointers(audit, nil), func(a *results.Audit) [2]string { return [2]string{a.Test, string(a.Verdict)} }) {
+		verb := map[results.Verdict]string{
+			results.SizeHolds: "holds its size", results.SizeTooHigh: "rejects a perfect ensemble too often", results.SizeLow: "is conservative",
+			results.Stronger: "is stronger than its best rival", results.AsStrong: "is as strong as its best rival", results.Weaker: "is weaker than its best rival",
+			results.Blind: "is blind", results.NoAnswer: "has too few answers", results.NotFormed: "cannot be formed",
+		}[rows[0].Verdict]
+		all = append(all, say(tone(rows[0].Verdict), "%s %s in %s: %s.", rows[0].Test, cmp.Or(verb, string(rows[0].Verdict)), counted(len(rows), "cell"),
+			places(rows, func(a *results.Audit) string { return string(a.Topic) + " " + a.Setting })))
+	}
+	return all
+}
+
+func claimFindings(claims []results.Claim) (all []finding) {
+	if len(claims) == 0 {
+		return nil
+	}
+	judged := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil })
+	failed := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil && !*c.Agrees })
+	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)), counted(len(judged), "claim"))
+	if len(failed) > 0 {
+		summary.Tone = chart.Bad
+	}
+	if n := len(claims) - len(judged); n > 0 {
+		summary.Text += " There is no prediction for " + counted(n, "further measurement") + "."
+	}
+	all = append(all, summary)
+	add := func(c *results.Claim, f finding) {
+		f.About = sentences(c.Paper, c.Source)
+		all = append(all, f)
+	}
+	for _, c := range failed {
+		add(c, say(chart.Bad, "Simulation disagrees with prediction: %s (simulated %s, predicted %s).", c.Claim,
+			cmp.Or(optional(c.Simulated, number), "nothing"), cmp.Or(optional(c.Predicted, number), "nothing")))
+	}
+	for _, c := range pointers(claims, func(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }) {
+		add(c, say(chart.Doubt, "The paper's own figure is off: %s (published %s, here %s).", c.Claim,
+			cmp.Or(optional(c.Published, number), "nothing"), cmp.Or(optional(cmp.Or(c.Predicted, c.Simulated), number), "nothing")))
+	}
+	return all
+}

@@ -1,0 +1,147 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+func rateFindings(rates []results.Rate) []finding {
+	bands := sizeBands{}
+	all := slices.Concat(sizeFindings(pointers(rates, isSize), bands), powerFindings(pointers(rates, isPower), oversized(rates, bands)))
+	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
+		all = append(all, say(chart.Doubt, "Some replicates have no answer from %s, in %s of rates. Rates are over the others.", list(distinct(rows, rateTest)), counted(len(rows), "row")))
+	}
+	return all
+}
+
+func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
+	where := namer(sizes, rateAt)
+	withRate := func(r *results.Rate) string {
+		text := percentWithError(r.Rate, r.RateSE)
+		if !r.Valid {
+			text += " and not valid"
+		}
+		return where(r) + bracketed(text)
+	}
+	for _, rows := range groupBy(sizes, rateTest) {
+		by := map[results.Verdict][]*results.Rate{}
+		for _, r := range rows {
+			by[bands.judge(r)] = append(by[bands.judge(r)], r)
+		}
+		test, cells := rows[0].Test, counted(len(rows), "setting")
+		high, low, holds := by[results.SizeTooHigh], by[results.SizeLow], by[results.SizeHolds]
+		if len(high) > 0 {
+			worst := slices.MaxFunc(high, func(a, b *results.Rate) int { return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha) })
+			all = append(all, say(chart.Bad, "%s rejects a perfect ensemble too often in %s of %s. The worst%s.", test, count(len(high)), cells, after(withRate(worst))))
+		}
+		if len(low) > 0 {
+			all = append(all, say(chart.Doubt, "%s is conservative in %s of %s%s.", test, count(len(low)), cells, after(places(low, withRate))))
+		}
+		if len(holds) == len(rows) && len(rows) == 1 {
+			all = append(all, say(chart.Good, "%s holds its size%s.", test, after(withRate(rows[0]))))
+		} else if len(holds) == len(rows) {
+			all = append(all, say(chart.Good, "%s holds its size in all %s.", test, cells))
+		}
+	}
+	return all
+}
+
+// power is size-adjusted if it can be.
+func power(r *results.Rate) (rate, se *float64) {
+	if r.AdjustedRate != nil {
+		return r.AdjustedRate, r.AdjustedSE
+	}
+	return r.Rate, r.RateSE
+}
+
+// powerFindings ranks the sound tests against each kind of flaw, by their mean power over the settings that all of them have.
+func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all []finding) {
+	for _, ofFlaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
+		name := ofFlaw[0].Flaw
+		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
+			name = flawName(name)
+		}
+		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool { return !r.Valid || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r) })
+		tests := distinct(sound, rateTest)
+		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) < len(tests) })
+		if len(cells) == 0 {
+			all = append(all, say(chart.Doubt, "Against %s, no setting has tests that are all valid, so none are ranked.", name))
+			continue
+		}
+		type mean struct {
+			test     string
+			rate, se float64
+		}
+		var means []*mean
+		what := "size-adjusted power"
+		for _, ofTest := range groupBy(slices.Concat(cells...), rateTest) {
+			m := &mean{test: ofTest[0].Test}
+			for _, r := range ofTest {
+				// The settings share their draws, so the mean of the errors bounds the error of the mean.
+				rate, se := power(r)
+				m.rate, m.se = m.rate+*rate/float64(len(ofTest)), m.se+value(se)/float64(len(ofTest))
+				if r.AdjustedRate == nil {
+					what = "power"
+				}
+			}
+			means = append(means, m)
+		}
+		slices.SortStableFunc(means, func(a, b *mean) int { return cmp.Compare(b.rate, a.rate) })
+		if len(cells) > 1 {
+			what = "mean " + what + " over " + counted(len(cells), "setting")
+		}
+		lead := ""
+		if len(means) > 1 && means[0].rate-means[1].rate > z95*math.Hypot(means[0].se, means[1].se) {
+			lead = means[0].test + " is the most powerful valid test. "
+		} else if len(means) > 1 {
+			lead = "No valid test is clearly the most powerful. "
+		}
+		f := say(chart.Neutral, "%sThe %s is %s.", lead, what, places(means, func(m *mean) string { return percentWithError(&m.rate, &m.se) + " for " + m.test }))
+		f.About = "Against " + name
+		all = append(all, f)
+	}
+	return all
+}
+
+// planFindings names the best test for each question.
+func planFindings(plans []results.Plan) (all []finding) {
+	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
+	where := namer(rows, question(forFlaw))
+	for _, asked := range groupBy(rows, question(forFlaw)) {
+		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string { return p.Test + bracketed(p.Note) }))
+		answered := slices.DeleteFunc(slices.Clone(asked), func(p *results.Plan) bool { return !p.Reachable })
+		switch {
+		case len(answered) == 0:
+		case forFlaw:
+			f = say(chart.Neutral, "With %s power, the smallest flaw detected is %s.", percent(asked[0].Target),
+				places(answered, func(p *results.Plan) string { return p.Flaw + " by " + p.Test }))
+		default:
+			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
+			best := answered[0]
+			f = say(chart.Neutral, "%s reaches %s power against %s with %s%s%s.", best.Test, percent(best.Target), best.Flaw, counted(best.Cases, "case"),
+				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
+			if len(answered) > 1 {
+				f.Text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."
+			}
+		}
+		for _, p := range answered {
+			if value(p.Size)-3*value(p.SizeSE) > p.Alpha {
+				f.Tone, f.Text = chart.Doubt, f.Text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
+			}
+		}
+		f.About = where(asked[0])
+		all = append(all, f)
+	}
+	return all
+}
+
+func casesInterval(p *results.Plan) string {
+	if p.CasesLow == nil || p.CasesHigh == nil {
+		return ""
+	}
+	return "95% interval " + count(*p.CasesLow) + " to " + count(*p.CasesHigh)
+}

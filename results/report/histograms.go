@@ -1,0 +1,205 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// maxBars is the most bars that a histogram is drawn with.
+const maxBars = 120
+
+type stratumKey struct {
+	results.Cell
+	stratum int64
+}
+
+// A histogram is the bars of one stratum.
+type histogram struct {
+	stratumKey
+	bars []results.Histogram
+	// about is the stratum's row, if there is one.
+	about *results.Stratum
+}
+
+// histogramsOf relies on the bars of a stratum being consecutive rows.
+func histogramsOf(set *results.Set) (all []*histogram) {
+	about := make(map[stratumKey]*results.Stratum, len(set.Strata))
+	for i, s := range set.Strata {
+		about[stratumKey{s.Cell, s.Stratum}] = &set.Strata[i]
+	}
+	for rows := set.Histograms; len(rows) > 0; {
+		key, end := stratumKey{rows[0].Cell, rows[0].Stratum}, 1
+		for end < len(rows) && rows[end].Stratum == key.stratum && rows[end].Cell == key.Cell {
+			end++
+		}
+		all, rows = append(all, &histogram{key, rows[:end], about[key]}), rows[end:]
+	}
+	return all
+}
+
+func (h *histogram) cases() (n float64) {
+	for i := range h.bars {
+		n += value(h.bars[i].Count)
+	}
+	return n
+}
+
+// independent says whether the cases are, and so whether binomial errors apply.
+func (h *histogram) independent() bool { return h.bars[0].FrequencySE != nil }
+
+func (h *histogram) flat(bar *results.Histogram) float64 {
+	return float64(bar.RankHigh-bar.RankLow+1) / float64(h.bars[len(h.bars)-1].RankHigh)
+}
+
+func (h *histogram) at() settings {
+	s := settingsOf(h.Cell)
+	s.stratum = h.stratum
+	return s
+}
+
+// bounds says which cases the stratum has.
+func (h *histogram) bounds() string {
+	switch s := h.about; {
+	case s == nil:
+	case s.Label != "":
+		return s.Label
+	case s.Low != nil && s.High != nil:
+		return digits(*s.Low, 3) + " to " + digits(*s.High, 3)
+	case s.Low != nil:
+		return "above\u00a0" + digits(*s.Low, 3)
+	case s.High != nil:
+		return "up\u00a0to\u00a0" + digits(*s.High, 3)
+	}
+	return ""
+}
+
+func histogramFigures(set *results.Set) []Figure {
+	all := histogramsOf(set)
+	if len(all) == 0 {
+		return nil
+	}
+	var drawn, withNu []facet[histogram]
+	longest, sameLength, axis := 0, true, chart.Axis{Label: "rank of the verification"}
+	for i, h := range all {
+		f := facet[histogram]{h.at(), all[i : i+1]}
+		if drawn = append(drawn, f); h.bars[0].NuLogit != nil {
+			withNu = append(withNu, f)
+		}
+		if last := h.bars[len(h.bars)-1]; last.Rank != last.RankHigh {
+			axis.Label = "bin of ranks"
+		}
+		longest, sameLength = max(longest, len(h.bars)), sameLength && len(h.bars) == len(all[0].bars)
+	}
+	caption := "Bars are the frequencies seen. The black line is what is expected: by theory or an estimate for this world and flaw, or by exchange for a perfect ensemble. " +
+		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
+	if all[0].bars[0].Count == nil {
+		caption = "Bars are the frequencies that theory gives. Error bars, if any, are 95% intervals of an estimate."
+	}
+	figures := multiples(kind{"histograms", "Rank histograms", caption, "histograms",
+		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength}}, drawn, drawHistogram)
+	for i := range figures {
+		if longest > maxBars {
+			figures[i].Note = sentences(figures[i].Note, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
+		}
+	}
+	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams",
+		"ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
+			"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time.", "histograms",
+		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu), rFigures(all))
+}
+
+func (h *histogram) entitle(p *chart.Panel) {
+	if p.Title == "" {
+		p.Title = h.bounds()
+	} else {
+		p.Title += bracketed(h.bounds())
+	}
+}
+
+func drawHistogram(p *chart.Panel, one []*histogram) {
+	h := one[0]
+	h.entitle(p)
+	n, merged := h.cases(), (len(h.bars)+maxBars-1)/maxBars
+	var seen, expected, flat []chart.Point
+	runs := (len(h.bars) + merged - 1) / merged
+	for i := range runs {
+		bars := h.bars[i*len(h.bars)/runs : (i+1)*len(h.bars)/runs]
+		var frequency, share, even, se float64
+		for j := range bars {
+			bar := &bars[j]
+			frequency, share, even, se = frequency+value(bar.Frequency), share+value(bar.Expected), even+h.flat(bar), se+value(bar.ExpectedSE)
+		}
+		x, width := float64(bars[0].Rank+bars[len(bars)-1].Rank)/2, float64(len(bars))
+		low, high := share-z95*se, share+z95*se
+		if h.independent() {
+			low, high = shareBand(n, min(share, 1))
+		}
+		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x, even/width))
+		expected = append(expected, chart.At(x, share/width).Within(low/width, high/width))
+	}
+	name := "expected by " + string(h.bars[0].ExpectedFrom)
+	if h.bars[0].Count == nil {
+		p.Add(name, results.Bars, expected...)
+	} else {
+		p.Add("seen", results.Bars, seen...)
+		p.Add(name, results.Steps, expected...)
+	}
+	if !slices.ContainsFunc(flat, func(q chart.Point) bool { return math.Abs(q.Y/flat[0].Y-1) > 1e-9 }) {
+		flat = flat[:1]
+	}
+	p.Add("flat", results.Guide, flat...)
+}
+
+func drawNu(p *chart.Panel, one []*histogram) {
+	h := one[0]
+	h.entitle(p)
+	var points []chart.Point
+	for _, bar := range h.bars {
+		points = append(points, chart.At(float64(bar.Rank), value(bar.NuLogit)))
+	}
+	band := chart.At(0.5, math.NaN()).Within(logit(value(h.bars[0].NuLow)), logit(value(h.bars[0].NuHigh)))
+	end := band
+	end.X = float64(len(h.bars)) + 0.5
+	p.Add("ν", results.Points, points...)
+	p.Add("95% band for all bars at once", results.Band, band, end)
+	p.Add("", results.Guide, chart.At(1, 0))
+}
+
+func (h *histogram) stratumName() string {
+	if h.Criterion == "none" {
+		return "all cases"
+	} else if h.about != nil && h.about.Label != "" {
+		return h.Criterion + " " + h.about.Label
+	}
+	return fmt.Sprint(h.Criterion, " ", h.stratum)
+}
+
+func rFigures(all []*histogram) []Figure {
+	all = slices.DeleteFunc(slices.Clone(all), func(h *histogram) bool { return h.about == nil || h.about.R == nil })
+	if !slices.ContainsFunc(all, func(h *histogram) bool { return h.stratum > 1 }) {
+		return nil
+	}
+	facets := facetBy(all, func(h *histogram) settings { return settingsOf(h.Cell).withoutCriterion() })
+	return multiples(kind{"r-statistics", "R statistics by stratum",
+		"R is the divergence of a stratum's histogram from flat (Bröcker 2008). Where cases are independent, " +
+			"the grey band holds 95% of flat histograms of as many cases, by the χ² law of 2N·R.", "strata",
+		chart.Chart{X: chart.Axis{Label: "criterion and stratum", Scale: results.Named}, Y: chart.Axis{Label: "R", Zero: true}}},
+		split(facets, namesInPanel, (*histogram).stratumName), func(p *chart.Panel, strata []*histogram) {
+			var points, band []chart.Point
+			for i, h := range strata {
+				at := chart.At(float64(i+1), *h.about.R).Named(h.stratumName())
+				points = append(points, at)
+				if h.independent() && len(h.bars) > 1 {
+					band = append(band, at.Within(0, distuv.ChiSquared{K: float64(len(h.bars) - 1)}.Quantile(0.95)/(2*h.cases())))
+				}
+			}
+			p.Add("R", results.Points, points...)
+			p.Add("95% of flat histograms", results.Band, band...)
+		})
+}

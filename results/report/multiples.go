@@ -1,0 +1,122 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// The caps on small multiples.
+const (
+	panelsOnPage  = 12
+	maxPages      = 4
+	seriesInPanel = 8
+	namesInPanel  = 20
+)
+
+// A kind is one way of drawing a table.
+type kind struct {
+	name, title, caption, table string
+	chart                       chart.Chart
+}
+
+// A facet is what one panel is made from: rows, and the settings that they have in common.
+type facet[R any] struct {
+	at   settings
+	rows []*R
+}
+
+// multiples draws a panel of each facet, page by page. Facets beyond the cap are counted and never drawn.
+func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) (figures []Figure) {
+	all := make([]settings, len(facets))
+	for i, f := range facets {
+		all[i] = f.at
+	}
+	varied := varying(all)
+	shown := facets[:min(len(facets), panelsOnPage*maxPages)]
+	pages := (len(shown) + panelsOnPage - 1) / panelsOnPage
+	for page := range slices.Chunk(shown, panelsOnPage) {
+		c := k.chart
+		for _, f := range page {
+			panel := chart.Panel{Title: f.at.describe(varied)}
+			draw(&panel, f.rows)
+			c.Panels = append(c.Panels, panel)
+		}
+		figure := Figure{Name: k.name, Title: k.title, Caption: sentences(k.caption, sentence(all[0].describe(^varied))), chart: &c}
+		if n := len(figures) + 1; pages > 1 {
+			figure.Name, figure.Title, figure.continued = fmt.Sprintf("%s-%d", k.name, n), fmt.Sprintf("%s (%d of %d)", k.title, n, pages), n > 1
+		}
+		if len(shown) < len(facets) {
+			figure.Note = fmt.Sprintf("Only the first %d of %s panels are drawn; %s.parquet has them all.", len(shown), count(len(facets)), k.table)
+		}
+		figures = append(figures, figure)
+	}
+	return figures
+}
+
+// pointers returns the rows that are kept, or all if keep is nil.
+func pointers[R any](rows []R, keep func(*R) bool) (kept []*R) {
+	for i := range rows {
+		if keep == nil || keep(&rows[i]) {
+			kept = append(kept, &rows[i])
+		}
+	}
+	return kept
+}
+
+// groupBy gathers rows of equal keys, in the order of their first rows.
+func groupBy[R any, K comparable](rows []*R, key func(*R) K) (groups [][]*R) {
+	index := map[K]int{}
+	var last K
+	at := -1
+	for _, row := range rows {
+		if k := key(row); at < 0 || k != last {
+			var known bool
+			if at, known = index[k]; !known {
+				at = len(groups)
+				index[k], groups = at, append(groups, nil)
+			}
+			last = k
+		}
+		groups[at] = append(groups[at], row)
+	}
+	return groups
+}
+
+func facetBy[R any](rows []*R, at func(*R) settings) (facets []facet[R]) {
+	for _, group := range groupBy(rows, at) {
+		facets = append(facets, facet[R]{at(group[0]), group})
+	}
+	return facets
+}
+
+// split parts each facet that has more than so many values of a key, which is its series or the names along its axis.
+func split[R any](facets []facet[R], most int, key func(*R) string) (parts []facet[R]) {
+	for _, f := range facets {
+		if len(f.rows) <= most {
+			parts = append(parts, f)
+			continue
+		}
+		groups := groupBy(f.rows, key)
+		if len(groups) <= most {
+			parts = append(parts, f)
+			continue
+		}
+		for chunk := range slices.Chunk(groups, most) {
+			parts = append(parts, facet[R]{f.at, slices.Concat(chunk...)})
+		}
+	}
+	return parts
+}
+
+// distinct returns the values of a key, in the order of their first rows.
+func distinct[R any, K comparable](rows []*R, key func(*R) K) (values []K) {
+	seen := map[K]bool{}
+	for _, row := range rows {
+		if k := key(row); !seen[k] {
+			seen[k], values = true, append(values, k)
+		}
+	}
+	return values
+}

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// paperFigures draws the tables figures and curves. A figure keeps its panels on one page.
+func paperFigures(set *results.Set) (figures []Figure) {
+	key := func(c *results.Curve) [2]string { return [2]string{c.Paper, c.Figure} }
+	curves := map[[2]string][]*results.Curve{}
+	for _, group := range groupBy(pointers(set.Curves, nil), key) {
+		curves[key(group[0])] = group
+	}
+	for _, f := range set.Figures {
+		c := &chart.Chart{X: chart.Axis{Label: f.XLabel, Scale: f.XScale}, Y: chart.Axis{Label: f.YLabel, Scale: f.YScale}, Columns: int(f.Columns), SharedY: f.SharedY}
+		figure := Figure{Name: f.Paper + "-" + f.Figure, Title: f.Title, Caption: f.Caption, chart: c, source: f.Paper + bracketed(string(f.Kind))}
+		panels := groupBy(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
+		if most := panelsOnPage * maxPages; len(panels) > most {
+			figure.Note = fmt.Sprintf("Only the first %d of %s panels are drawn; curves.parquet has them all.", most, count(len(panels)))
+			panels = panels[:most]
+		}
+		for _, rows := range panels {
+			c.Panels = append(c.Panels, paperPanel(rows))
+		}
+		if len(panels) == 0 {
+			c.Panels = []chart.Panel{{}}
+		}
+		figures = append(figures, figure)
+	}
+	return figures
+}
+
+func paperPanel(rows []*results.Curve) chart.Panel {
+	panel := chart.Panel{Title: rows[0].Panel}
+	for _, series := range groupBy(rows, func(c *results.Curve) [2]string { return [2]string{c.Series, string(c.Mark)} }) {
+		points := make([]chart.Point, len(series))
+		for i, c := range series {
+			points[i] = chart.Point{X: c.X, Y: value(c.Y), Low: value(c.Low), High: value(c.High), Z: value(c.Z), Label: c.Label}
+		}
+		panel.Add(series[0].Series, series[0].Mark, points...)
+	}
+	return panel
+}

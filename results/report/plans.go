@@ -1,0 +1,84 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+func planTest(p *results.Plan) string { return p.Test }
+
+// solvedForFlaw tells the two kinds of plan apart: one for the cases has none where it has no answer, and else an interval of them.
+func solvedForFlaw(plans []results.Plan) bool {
+	return slices.ContainsFunc(plans, func(p results.Plan) bool { return p.FlawLow != "" || p.FlawHigh != "" || !p.Reachable && p.Cases != 0 })
+}
+
+// question returns a plan's settings without its answer.
+func question(forFlaw bool) func(*results.Plan) settings {
+	return func(p *results.Plan) settings {
+		s := settings{Cell: p.Cell, alpha: p.Alpha, target: p.Target}
+		if forFlaw {
+			return s.withFlaw(flawName(p.Flaw))
+		}
+		return s.withoutCases()
+	}
+}
+
+func cases(n *int64) float64 {
+	if n == nil {
+		return math.NaN()
+	}
+	return float64(*n)
+}
+
+func planFigures(set *results.Set) []Figure {
+	rows, forFlaw := pointers(set.Plans, nil), solvedForFlaw(set.Plans)
+	if !slices.ContainsFunc(rows, func(p *results.Plan) bool { return p.Reachable }) {
+		return nil
+	}
+	at := question(forFlaw)
+	k := kind{"plan", "Cases needed", "The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
+		chart.Chart{Y: chart.Axis{Label: "cases needed", Scale: results.Log}}}
+	answer := func(p *results.Plan) (y, low, high float64) {
+		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)
+	}
+	s := overNames("flaw", func(p *results.Plan) string { return p.Flaw }, planTest, func(p *results.Plan) settings { return at(p).withFlaw("") })
+	switch {
+	case forFlaw:
+		k.title, k.caption = "Smallest flaw detected", "The smallest flaw against which each test reaches the power, with 95% intervals."
+		k.chart.Y = chart.Axis{Label: "the flaw's last number"}
+		if !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }) {
+			k.chart.Y.Label = flawName(rows[0].Flaw)
+		}
+		answer = func(p *results.Plan) (y, low, high float64) {
+			return flawSize(p.Flaw), flawSize(p.FlawLow), flawSize(p.FlawHigh)
+		}
+		if s = overCriteria(at, planTest); varies(rows, func(p *results.Plan) int64 { return p.Cases }) {
+			s = overCases(at, planTest)
+		}
+	case varies(rows, func(p *results.Plan) string { return p.Flaw }) && !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }):
+		s = sweep[results.Plan]{axis: chart.Axis{Label: flawName(rows[0].Flaw)}, series: planTest, rest: s.rest,
+			x: func(p *results.Plan) float64 { return flawSize(p.Flaw) }}
+	case varies(rows, func(p *results.Plan) int64 { return p.Members }):
+		s = overMembers(at, planTest)
+	}
+	figures := s.figures(k, rows, func(p *chart.Panel, all [][]placed[results.Plan]) {
+		for _, series := range all {
+			s.addEstimates(p, series, func(one placed[results.Plan]) chart.Point {
+				if !one.row.Reachable {
+					return one.at
+				}
+				y, low, high := answer(one.row)
+				return one.point(y).Within(low, high)
+			})
+		}
+	})
+	for i := range figures {
+		if n := len(pointers(set.Plans, func(p *results.Plan) bool { return !p.Reachable })); n > 0 {
+			figures[i].Note = sentences(figures[i].Note, "Not drawn: "+counted(n, "plan")+" without an answer. The table plans says why.")
+		}
+	}
+	return figures
+}

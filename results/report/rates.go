@@ -1,0 +1,157 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+func rateAt(r *results.Rate) settings {
+	s := settingsOf(r.Cell)
+	s.alpha = r.Alpha
+	return s
+}
+
+func rateTest(r *results.Rate) string { return r.Test }
+func isSize(r *results.Rate) bool     { return r.Consistent }
+func isPower(r *results.Rate) bool    { return !r.Consistent }
+
+// oversized returns whether a row's test rejects too often in the matching flawless cell.
+func oversized(rates []results.Rate, bands sizeBands) func(*results.Rate) bool {
+	key := func(r *results.Rate) settings { return rateAt(r).withFlaw("").withDetail(r.Test) }
+	high := map[settings]bool{}
+	for _, r := range pointers(rates, isSize) {
+		if bands.judge(r) == results.SizeTooHigh {
+			high[key(r)] = true
+		}
+	}
+	return func(r *results.Rate) bool { return high[key(r)] }
+}
+
+func rateFigures(set *results.Set) []Figure {
+	bands := sizeBands{}
+	tests := distinct(pointers(set.Rates, nil), rateTest)
+	if len(tests) > seriesInPanel {
+		tests = nil
+	}
+	return slices.Concat(sizeFigures(pointers(set.Rates, isSize), bands, tests), powerFigures(set.Rates, bands, tests), pValueFigures(set.PValues, tests))
+}
+
+func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
+	point := one.point(value(one.row.Rate)).Within(value(one.row.RateLow), value(one.row.RateHigh))
+	point.Hollow = hollow
+	return point
+}
+
+func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []Figure {
+	s := overNames("test", rateTest, rateTest, rateAt)
+	switch {
+	case varies(rows, func(r *results.Rate) int64 { return r.Cases }):
+		s = overCases(rateAt, rateTest)
+	case varies(rows, func(r *results.Rate) int64 { return r.Members }):
+		s = overMembers(rateAt, rateTest)
+	case varies(rows, func(r *results.Rate) string { return r.Criterion }):
+		s = overCriteria(rateAt, rateTest)
+	default:
+		s.series, tests = func(*results.Rate) string { return "" }, nil
+	}
+	return s.figures(kind{"size", "Size",
+		"How often each test rejects a perfect ensemble, with 95% intervals. A test of the right size lies in the grey band 997 times in 1000; " +
+			"the band is that of the test with the most defined replicates. A hollow point is of a test that is not valid there.", "rates",
+		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
+		for _, series := range all {
+			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, !one.row.Valid) })
+		}
+		places := slices.Concat(all...)
+		slices.SortStableFunc(places, func(a, b placed[results.Rate]) int {
+			return cmp.Or(cmp.Compare(a.at.X, b.at.X), cmp.Compare(a.row.Undefined, b.row.Undefined))
+		})
+		var band []chart.Point
+		for _, one := range slices.CompactFunc(places, func(a, b placed[results.Rate]) bool { return a.at.X == b.at.X }) {
+			band = append(band, one.at.Within(bands.of(one.row)))
+		}
+		p.Add("tolerance", results.Band, band...)
+		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
+	})
+}
+
+func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figures []Figure) {
+	rows, tooHigh := pointers(rates, isPower), oversized(rates, bands)
+	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
+		figures = append(figures, s.figures(kind{name, title,
+			"How often each test rejects the flawed ensemble, with 95% intervals. A hollow point is of a test that is not valid there, " +
+				"or rejects a perfect ensemble too often, so that its power flatters it.", "rates",
+			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
+			for _, series := range all {
+				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, !one.row.Valid || tooHigh(one.row)) })
+			}
+			p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
+		})...)
+	}
+	byCases := varies(rows, func(r *results.Rate) int64 { return r.Cases })
+	if byCases {
+		add(overCases(rateAt, rateTest), "power-cases", "Power against the number of cases", rows)
+	}
+	var swept, single []*results.Rate
+	for _, flaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
+		if varies(flaw, func(r *results.Rate) string { return r.Flaw }) {
+			swept = append(swept, flaw...)
+		} else {
+			single = append(single, flaw...)
+		}
+	}
+	add(sweep[results.Rate]{axis: chart.Axis{Label: "the flaw's last number"}, series: rateTest,
+		x:    func(r *results.Rate) float64 { return flawSize(r.Flaw) },
+		rest: func(r *results.Rate) settings { return rateAt(r).withFlaw(flawName(r.Flaw)) },
+	}.labelled(swept), "power-flaw", "Power against the size of the flaw", swept)
+	if !byCases {
+		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
+			"power", "Power against each flaw", single)
+	}
+	return figures
+}
+
+// labelled names the axis of a flaw's size after the flaw, if the rows have only one.
+func (s sweep[R]) labelled(rows []*R) sweep[R] {
+	if flaws := distinct(rows, func(r *R) string { return s.rest(r).Flaw }); len(flaws) == 1 {
+		s.axis.Label = flaws[0]
+	}
+	return s
+}
+
+func flawSize(flaw string) float64 {
+	if _, size, ok := splitFlaw(flaw); ok {
+		return size
+	}
+	return math.NaN()
+}
+
+func pValueFigures(bins []results.PValue, tests []string) []Figure {
+	test := func(b *results.PValue) string { return b.Test }
+	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })
+	flawless := func(f facet[results.PValue]) bool { return f.at.Flaw == "none" }
+	facets = slices.Concat(slices.DeleteFunc(slices.Clone(facets), func(f facet[results.PValue]) bool { return !flawless(f) }), slices.DeleteFunc(facets, flawless))
+	return multiples(kind{"p-values", "Distributions of p-values",
+		"The share of replicates in each bin of p. For a perfect ensemble a sound test's are even: the grey band holds 95% of such bins. A flaw should pile them up at the left.", "pvalues",
+		chart.Chart{X: chart.Axis{Label: "p-value", Scale: results.Unit}, Y: chart.Axis{Label: "share of replicates", Zero: true}, Order: tests}},
+		split(facets, seriesInPanel, test), func(p *chart.Panel, rows []*results.PValue) {
+			most := 0.0
+			for _, series := range groupBy(rows, test) {
+				total := 0.0
+				for _, b := range series {
+					total += float64(b.Count)
+				}
+				var points []chart.Point
+				for _, b := range series {
+					points = append(points, chart.At((b.Low+b.High)/2, float64(b.Count)/total))
+				}
+				p.Add(series[0].Test, results.Line, points...)
+				most = max(most, total)
+			}
+			low, high := shareBand(most, rows[0].High-rows[0].Low)
+			p.Add("uniform", results.Band, chart.At(0, math.NaN()).Within(low, high), chart.At(1, math.NaN()).Within(low, high))
+		})
+}

@@ -1,0 +1,108 @@
+package report
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/mcelab/mcelab/results"
+)
+
+// settings are what the rows of a panel have in common. What is zero is not among them.
+type settings struct {
+	results.Cell
+	alpha, target float64
+	stratum       int64
+	// detail says more of the stratum, or whatever else parts the panels.
+	detail string
+}
+
+// settingsOf leaves out the cases of a check's group, which are not a setting.
+func settingsOf(c results.Cell) settings {
+	if c.Group != "" {
+		c.Cases = 0
+	}
+	return settings{Cell: c}
+}
+
+func (s settings) withoutCriterion() settings { s.Criterion = ""; return s }
+func (s settings) withoutCases() settings     { s.Cases = 0; return s }
+func (s settings) withoutMembers() settings   { s.Members = 0; return s }
+func (s settings) withFlaw(f string) settings { s.Flaw = f; return s }
+func (s settings) withDetail(d string) settings {
+	s.detail = d
+	return s
+}
+
+// A selection has a bit for each of the words of a description.
+type selection uint16
+
+const everything = ^selection(0)
+
+func (s settings) words() [11]string {
+	unless := func(absent bool, word string) string {
+		if absent {
+			return ""
+		}
+		return word
+	}
+	flaw, criterion := "flaw "+s.Flaw, "along "+s.Criterion
+	if s.Flaw == "none" {
+		flaw = "no flaw"
+	}
+	if s.Criterion == "none" {
+		criterion = "unstratified"
+	}
+	return [...]string{
+		s.Group, unless(s.World == "", "world "+s.World), unless(s.Family == "", "family "+s.Family), unless(s.Flaw == "", flaw),
+		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
+		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
+		unless(s.stratum == 0 || s.Criterion == "none", "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
+	}
+}
+
+// varying selects the words that differ among settings.
+func varying(all []settings) (varied selection) {
+	for _, s := range all {
+		o := &all[0]
+		for i, differs := range [...]bool{
+			s.Group != o.Group, s.World != o.World, s.Family != o.Family, s.Flaw != o.Flaw, s.Members != o.Members, s.Cases != o.Cases,
+			s.Criterion != o.Criterion, s.alpha != o.alpha, s.target != o.target, s.stratum != o.stratum, s.detail != o.detail,
+		} {
+			if differs {
+				varied |= 1 << i
+			}
+		}
+	}
+	return varied
+}
+
+func (s settings) describe(which selection) string {
+	var words []string
+	for i, word := range s.words() {
+		if word != "" && which&(1<<i) != 0 {
+			words = append(words, word)
+		}
+	}
+	return strings.Join(words, ", ")
+}
+
+// namer returns a function that describes a row by what differs among the rows.
+func namer[R any](rows []*R, at func(*R) settings) func(*R) string {
+	varied := varying(distinct(rows, at))
+	return func(row *R) string { return at(row).describe(varied) }
+}
+
+// splitFlaw parts a flaw like bias:0.2 into its name and its last number.
+func splitFlaw(flaw string) (name string, size float64, ok bool) {
+	i := strings.LastIndex(flaw, ":")
+	size, err := strconv.ParseFloat(flaw[i+1:], 64)
+	if i < 0 || err != nil {
+		return flaw, 0, false
+	}
+	return flaw[:i], size, true
+}
+
+func flawName(flaw string) string {
+	name, _, _ := splitFlaw(flaw)
+	return name
+}

@@ -1,0 +1,83 @@
+package report
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
+)
+
+// A study is what a report needs of a run's settings.
+type study struct {
+	command, file string
+	alpha         float64
+	external      []string
+}
+
+// readStudy makes do with nothing if the settings are not TOML. The page shows them as they are in any case.
+func readStudy(text string) study {
+	var all map[string]any
+	if toml.Unmarshal([]byte(text), &all) != nil {
+		all = nil
+	}
+	return study{first(key[string](all, "command"), ""), first(key[string](all, "file"), ""), first(key[float64](all, "alpha"), 0.05), key[string](all, "external")}
+}
+
+// key returns the values of a key that has one, or a list.
+func key[T string | float64](all map[string]any, name string) (values []T) {
+	items, isList := all[name].([]any)
+	if !isList {
+		items = []any{all[name]}
+	}
+	for _, item := range items {
+		if v, ok := item.(T); ok {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+func first[T string | float64](values []T, otherwise T) T {
+	if len(values) == 0 {
+		return otherwise
+	}
+	return values[0]
+}
+
+func (s study) title() string {
+	switch s.command {
+	case "simulate":
+		return "A simulated archive"
+	case "calibrate":
+		return "Size and power"
+	case "plan":
+		return "What it takes to detect a flaw"
+	case "theory":
+		return "Rank histograms by theory"
+	case "check":
+		if s.file != "" {
+			return "A check of " + filepath.Base(s.file)
+		}
+	case "audit":
+		return "The audit of a test"
+	case "reproduce":
+		return "Published claims, reproduced"
+	}
+	return "Results"
+}
+
+// repeat is the command that repeats the run. A study file cannot start a program by itself, so those are named again.
+func (s study) repeat(folder string) string {
+	path := filepath.Join(folder, results.StudyFile)
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	words := []string{"mcelab", "run", path}
+	for _, file := range s.external {
+		words = append(words, "--external", file)
+	}
+	return slurm.Quote(words...)
+}

@@ -1,0 +1,101 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// A sweep lays one setting of a grid along x, and another across the series.
+type sweep[R any] struct {
+	axis chart.Axis
+	// x places a row on a numeric axis, and name on a named one.
+	x      func(*R) float64
+	name   func(*R) string
+	series func(*R) string
+	// rest is the settings that are left to part the panels.
+	rest func(*R) settings
+}
+
+func overCases[R any](at func(*R) settings, series func(*R) string) sweep[R] {
+	return sweep[R]{axis: chart.Axis{Label: "cases N", Scale: results.Log}, series: series,
+		x: func(r *R) float64 { return float64(at(r).Cases) }, rest: func(r *R) settings { return at(r).withoutCases() }}
+}
+
+func overMembers[R any](at func(*R) settings, series func(*R) string) sweep[R] {
+	return sweep[R]{axis: chart.Axis{Label: "members K", Scale: results.Log}, series: series,
+		x: func(r *R) float64 { return float64(at(r).Members) }, rest: func(r *R) settings { return at(r).withoutMembers() }}
+}
+
+func overNames[R any](label string, name, series func(*R) string, rest func(*R) settings) sweep[R] {
+	return sweep[R]{axis: chart.Axis{Label: label, Scale: results.Named}, name: name, series: series, rest: rest}
+}
+
+func overCriteria[R any](at func(*R) settings, series func(*R) string) sweep[R] {
+	return overNames("criterion", func(r *R) string { return at(r).Criterion }, series, func(r *R) settings { return at(r).withoutCriterion() })
+}
+
+// varies reports whether a key has two values among the rows.
+func varies[R any, K comparable](rows []*R, key func(*R) K) bool {
+	return slices.ContainsFunc(rows, func(r *R) bool { return key(r) != key(rows[0]) })
+}
+
+// A placed row has its x, and its label on a named axis.
+type placed[R any] struct {
+	row *R
+	at  chart.Point
+}
+
+// point returns the row's point at a height.
+func (p placed[R]) point(y float64) chart.Point {
+	p.at.Y = y
+	return p.at
+}
+
+// figures hands draw each panel's rows series by series, in the order of x.
+func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series [][]placed[R])) []Figure {
+	k.chart.X = s.axis
+	if names := distinct(rows, s.series); len(names) <= seriesInPanel && k.chart.Order == nil {
+		k.chart.Order = names
+	}
+	facets := split(facetBy(rows, s.rest), seriesInPanel, s.series)
+	if s.name != nil {
+		facets = split(facets, namesInPanel, s.name)
+	}
+	return multiples(k, facets, func(p *chart.Panel, rows []*R) {
+		place := func(r *R) chart.Point { return chart.At(s.x(r), math.NaN()) }
+		if s.name != nil {
+			names := distinct(rows, s.name)
+			place = func(r *R) chart.Point {
+				return chart.At(float64(slices.Index(names, s.name(r))+1), math.NaN()).Named(s.name(r))
+			}
+		}
+		var all [][]placed[R]
+		for _, group := range groupBy(rows, s.series) {
+			var one []placed[R]
+			for _, r := range group {
+				one = append(one, placed[R]{r, place(r)})
+			}
+			slices.SortStableFunc(one, func(a, b placed[R]) int { return cmp.Compare(a.at.X, b.at.X) })
+			all = append(all, one)
+		}
+		draw(p, all)
+	})
+}
+
+// addEstimates adds points with their intervals, joined unless the axis is named.
+func (s sweep[R]) addEstimates(p *chart.Panel, series []placed[R], point func(placed[R]) chart.Point) {
+	var points, line []chart.Point
+	for _, one := range series {
+		at := point(one)
+		points, line = append(points, at), append(line, chart.At(at.X, at.Y))
+	}
+	name := s.series(series[0].row)
+	if s.name == nil && len(line) > 1 {
+		p.Add(name, results.Line, line...)
+	}
+	p.Add(name, results.Points, points...)
+}
