@@ -46,7 +46,7 @@ func auditFigures(set *results.Set) (figures []Figure) {
 	}
 	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }
 	at := func(a *results.Audit) settings {
-		return settings{Cell: results.Cell{Group: a.Test}, detail: auditTopic(a)}
+		return settings{Cell: results.Cell{Group: "test " + a.Test}, detail: auditTopic(a)}
 	}
 	named := chart.Axis{Scale: results.Named}
 	return slices.Concat(figures,

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -55,9 +56,39 @@ func diagramFigures(set *results.Set) (figures []Figure) {
 	for _, d := range diagrams {
 		rows := pointers(set.Diagrams, func(p *results.Point) bool { return p.Diagram == d.rows && (d.series == "" || p.Series == d.series) })
 		facets := facetBy(rows, func(p *results.Point) settings { return settingsOf(p.Cell).withoutCriterion() })
-		figures = append(figures, multiples(kind{d.name, d.title, d.caption, "diagrams", chart.Chart{X: d.x, Y: d.y}}, facets, d.draw)...)
+		note := ""
+		for i, f := range facets {
+			if d.mark != results.Line && len(f.rows) > maxBars {
+				facets[i].rows, note = d.pool(f.rows), fmt.Sprintf("Beyond %d points, neighbours are drawn as their mean, without the intervals of diagrams.parquet.", maxBars)
+			}
+		}
+		figures = append(figures, noted(multiples(kind{d.name, d.title, d.caption, "diagrams", chart.Chart{X: d.x, Y: d.y}}, facets, d.draw), note)...)
 	}
 	return figures
+}
+
+// pool averages neighbours, since a large ensemble leaves each point too few cases. Reliability is weighted by its cases.
+func (d diagram) pool(rows []*results.Point) (pooled []*results.Point) {
+	const runs = maxBars / 3
+	for i := range runs {
+		run := rows[i*len(rows)/runs : (i+1)*len(rows)/runs]
+		mean := func(of func(*results.Point) *float64) *float64 {
+			var sum, total float64
+			for _, r := range run {
+				weight := 1.0
+				if d.rows == "reliability" {
+					weight = value(r.Count)
+				}
+				if x := of(r); x != nil && weight > 0 {
+					sum, total = sum+weight**x, total+weight
+				}
+			}
+			return new(sum / total)
+		}
+		pooled = append(pooled, &results.Point{Series: run[0].Series, X: *mean(func(r *results.Point) *float64 { return &r.X }),
+			Y: mean(func(r *results.Point) *float64 { return r.Y }), Expected: mean(func(r *results.Point) *float64 { return r.Expected })})
+	}
+	return pooled
 }
 
 func (d diagram) draw(p *chart.Panel, rows []*results.Point) {

@@ -188,6 +188,20 @@ func TestALargeGridIsCappedAndSaysSo(t *testing.T) {
 	}
 }
 
+func TestALongReliabilityDiagramIsPooledByItsCases(t *testing.T) {
+	set := new(results.Set)
+	for i := range 400 {
+		set.Diagrams = append(set.Diagrams, results.Point{Diagram: "reliability", Series: "ensemble", X: float64(i) / 400, Y: new(float64(i % 2)), Count: new(float64(1 + 2*(i%2)))})
+	}
+	f := figure(t, set, "reliability")
+	for _, p := range drawn(t, f, "", "ensemble", results.Points) {
+		check.Near(t, "three events in four cases", p.Y, 0.75, 1e-15)
+	}
+	if !strings.Contains(f.Note, "their mean") {
+		t.Errorf("the note is %q", f.Note)
+	}
+}
+
 func rendered(t *testing.T, f Figure, format Format) []byte {
 	t.Helper()
 	var out bytes.Buffer

@@ -171,7 +171,7 @@ func claimFindings(claims []results.Claim) (all []finding) {
 	}
 	all = append(all, summary)
 	add := func(c *results.Claim, f finding) {
-		f.About = sentences(c.Paper, c.Source)
+		f.About = c.Paper + bracketed(c.Source)
 		all = append(all, f)
 	}
 	for _, c := range failed {
@@ -179,7 +179,7 @@ func claimFindings(claims []results.Claim) (all []finding) {
 			cmp.Or(optional(c.Simulated, number), "nothing"), cmp.Or(optional(c.Predicted, number), "nothing")))
 	}
 	for _, c := range pointers(claims, func(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }) {
-		add(c, say(chart.Doubt, "The paper's own figure is off: %s (published %s, here %s).", c.Claim,
+		add(c, say(chart.Doubt, "The paper's own value is off: %s (published %s, here %s).", c.Claim,
 			cmp.Or(optional(c.Published, number), "nothing"), cmp.Or(optional(cmp.Or(c.Predicted, c.Simulated), number), "nothing")))
 	}
 	return all

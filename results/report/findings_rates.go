@@ -44,7 +44,7 @@ func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
 		if len(holds) == len(rows) && len(rows) == 1 {
 			all = append(all, say(chart.Good, "%s holds its size%s.", test, after(withRate(rows[0]))))
 		} else if len(holds) == len(rows) {
-			all = append(all, say(chart.Good, "%s holds its size in all %s.", test, cells))
+			all = append(all, say(chart.Good, "%s holds its size in all %s, as far as %s can tell.", test, cells, counted(rows[0].Replicates, "replicate")))
 		}
 	}
 	return all
@@ -110,7 +110,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 // planFindings names the best test for each question.
 func planFindings(plans []results.Plan) (all []finding) {
 	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
-	where := namer(rows, question(forFlaw))
+	where := namer(rows, func(p *results.Plan) settings { return question(forFlaw)(p).withFlaw("") })
 	for _, asked := range groupBy(rows, question(forFlaw)) {
 		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string { return p.Test + bracketed(p.Note) }))
 		answered := slices.DeleteFunc(slices.Clone(asked), func(p *results.Plan) bool { return !p.Reachable })
@@ -122,7 +122,7 @@ func planFindings(plans []results.Plan) (all []finding) {
 		default:
 			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
 			best := answered[0]
-			f = say(chart.Neutral, "%s reaches %s power against %s with %s%s%s.", best.Test, percent(best.Target), best.Flaw, counted(best.Cases, "case"),
+			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target), counted(best.Cases, "case"),
 				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
 			if len(answered) > 1 {
 				f.Text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."
@@ -133,7 +133,7 @@ func planFindings(plans []results.Plan) (all []finding) {
 				f.Tone, f.Text = chart.Doubt, f.Text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
 			}
 		}
-		f.About = where(asked[0])
+		f.About = "Against " + question(forFlaw)(asked[0]).Flaw + bracketed(where(asked[0]))
 		all = append(all, f)
 	}
 	return all

@@ -70,7 +70,7 @@ func (h *histogram) bounds() string {
 	case s.Label != "":
 		return s.Label
 	case s.Low != nil && s.High != nil:
-		return digits(*s.Low, 3) + " to " + digits(*s.High, 3)
+		return digits(*s.Low, 3) + "\u00a0to\u00a0" + digits(*s.High, 3)
 	case s.Low != nil:
 		return "above\u00a0" + digits(*s.Low, 3)
 	case s.High != nil:
@@ -96,17 +96,16 @@ func histogramFigures(set *results.Set) []Figure {
 		}
 		longest, sameLength = max(longest, len(h.bars)), sameLength && len(h.bars) == len(all[0].bars)
 	}
-	caption := "Bars are the frequencies seen. The black line is what is expected: by theory or an estimate for this world and flaw, or by exchange for a perfect ensemble. " +
+	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an estimate or by exchange, " +
+		"which makes each of a case's values the verification in turn. " +
 		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
 	if all[0].bars[0].Count == nil {
 		caption = "Bars are the frequencies that theory gives. Error bars, if any, are 95% intervals of an estimate."
 	}
 	figures := multiples(kind{"histograms", "Rank histograms", caption, "histograms",
 		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength}}, drawn, drawHistogram)
-	for i := range figures {
-		if longest > maxBars {
-			figures[i].Note = sentences(figures[i].Note, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
-		}
+	if longest > maxBars {
+		figures = noted(figures, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
 	}
 	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams",
 		"ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
@@ -140,7 +139,7 @@ func drawHistogram(p *chart.Panel, one []*histogram) {
 		if h.independent() {
 			low, high = shareBand(n, min(share, 1))
 		}
-		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x, even/width))
+		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x-width/2, even/width), chart.At(x+width/2, even/width))
 		expected = append(expected, chart.At(x, share/width).Within(low/width, high/width))
 	}
 	name := "expected by " + string(h.bars[0].ExpectedFrom)

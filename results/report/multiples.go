@@ -55,6 +55,13 @@ func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) 
 	return figures
 }
 
+func noted(figures []Figure, note string) []Figure {
+	for i := range figures {
+		figures[i].Note = sentences(figures[i].Note, note)
+	}
+	return figures
+}
+
 // pointers returns the rows that are kept, or all if keep is nil.
 func pointers[R any](rows []R, keep func(*R) bool) (kept []*R) {
 	for i := range rows {

@@ -77,6 +77,9 @@ func Write(folder string, set *results.Set, p results.Provenance) error {
 // onPage trusts the SVG, in which package chart has escaped every text.
 func (f Figure) onPage() pageFigure {
 	out := pageFigure{Figure: f, Source: f.source, Continued: f.continued, Columns: min(f.layout.Columns, 5), Wide: f.layout.Wide(), Matrix: f.chart.Matrix}
+	if out.Columns == 2 && !out.Wide && len(f.chart.Panels) >= 8 {
+		out.Columns = 4 // a screen is wider than a journal's page, and pairs stay pairs
+	}
 	for _, name := range f.layout.Legend() {
 		out.Legend = append(out.Legend, legendEntry{name, template.HTML(f.layout.Swatch(name).SVG("the mark of"))})
 	}

@@ -46,11 +46,11 @@ func TestFindingsSayWhatTheTablesHold(t *testing.T) {
 		"simulate":  {"every rejection is a false alarm", "pearson is not valid, and is fooled by a perfect ensemble: along sd (p = ", "step passes the perfect ensemble: along median"},
 		"theory":    {"depart from flat, by these root mean square shares of their height: K = 5, along median", "flat: K = 5, unstratified; and K = 11, unstratified."},
 		"calibrate": {"pearson rejects a perfect ensemble too often in 2 of 4 settings. The worst: N = 400, along median", "exchange:2 holds its size in all 4 settings", "Against bias: "},
-		"plan":      {fmt.Sprintf("slope reaches 80%% power against bias:0.3 with %d cases (95%% interval %d to %d)", plan.Cases, *plan.CasesLow, *plan.CasesHigh)},
-		"plan-flaw": {"N = 200: With 80% power, the smallest flaw detected is " + sets()["plan-flaw"].Plans[0].Flaw + " by pearson"},
+		"plan":      {fmt.Sprintf("Against bias:0.3: slope reaches 80%% power with %d cases (95%% interval %d to %d)", plan.Cases, *plan.CasesLow, *plan.CasesHigh)},
+		"plan-flaw": {"Against bias (N = 200): With 80% power, the smallest flaw detected is " + sets()["plan-flaw"].Plans[0].Flaw + " by pearson"},
 		"check":     {"north: " + sets()["check"].Findings[0].Text},
 		"audit":     {"mine rejects a perfect ensemble too often in 1 cell: criterion median.", "mine holds its size in 29 cells"},
-		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "own figure is off: The step has the height θ (published 0.5, here 0.25)"},
+		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "own value is off: The step has the height θ (published 0.5, here 0.25)"},
 	} {
 		var text string
 		for _, f := range findingsOf(sets()[name], 0.05) {
@@ -114,7 +114,7 @@ func TestTheRepeatCommandIsQuoted(t *testing.T) {
 func TestWords(t *testing.T) {
 	for _, c := range [][2]string{
 		{count(-123456), "-123,456"}, {count(1000), "1,000"}, {digits(12345.6, 3), "12346"}, {percent(0.05), "5%"}, {number(math.Inf(-1)), "−∞"},
-		{pValue(math.Log(0.0312)), "p\u00a0=\u00a00.031"}, {pValue(math.Log(9.99) - 1000*math.Ln10), "p\u00a0=\u00a01.0e-999"},
+		{pValue(math.Log(0.0312)), "p\u00a0=\u00a00.031"}, {pValue(math.Log(9.99) - 1000*math.Ln10), "p\u00a0=\u00a01.0e−999"},
 		{list([]string{"a", "b", "c"}), "a, b and c"}, {list(strings.Fields("a b c d e f g h")), "a, b, c, d, e, f and 2 more"},
 	} {
 		if c[0] != c[1] {

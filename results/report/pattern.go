@@ -128,9 +128,7 @@ func strengthFigures(k kind, label string, rows []*strength) []Figure {
 				p.Add(name, results.Line, expected...)
 			default:
 				p.Add(name, results.Points, seen...)
-				for _, level := range expected {
-					p.Add("expected", results.Steps, level)
-				}
+				p.Add("expected", results.Steps, expected...)
 			}
 		}
 	})

@@ -75,10 +75,8 @@ func planFigures(set *results.Set) []Figure {
 			})
 		}
 	})
-	for i := range figures {
-		if n := len(pointers(set.Plans, func(p *results.Plan) bool { return !p.Reachable })); n > 0 {
-			figures[i].Note = sentences(figures[i].Note, "Not drawn: "+counted(n, "plan")+" without an answer. The table plans says why.")
-		}
+	if n := len(pointers(set.Plans, func(p *results.Plan) bool { return !p.Reachable })); n > 0 {
+		return noted(figures, "Not drawn: "+counted(n, "plan")+" without an answer. The table plans says why.")
 	}
 	return figures
 }

@@ -114,7 +114,7 @@ func claimsTable(claims []*results.Claim) table {
 			if verdict = (cell{Text: "agrees", Tone: chart.Good}); !*c.Agrees {
 				verdict = cell{Text: "disagrees", Tone: chart.Bad}
 			}
-			verdict.Aside = optional(c.Tolerance, func(x float64) string { return "tolerance " + short(x) })
+			verdict.Aside = optional(c.Tolerance, func(x float64) string { return "tolerance\u00a0" + short(x) })
 		}
 		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
 			published.Tone, published.Aside = chart.Doubt, "the paper is off"

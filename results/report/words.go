@@ -69,7 +69,7 @@ func pValue(log float64) string {
 	if mantissa >= 10 {
 		mantissa, power = 1, power+1
 	}
-	return fmt.Sprintf("p\u00a0=\u00a0%.1fe%.0f", mantissa, power)
+	return fmt.Sprintf("p\u00a0=\u00a0%.1fe−%.0f", mantissa, -power)
 }
 
 // list writes "a, b and c". Items that have commas are parted by semicolons, and those beyond the sixth are counted.

@@ -23,7 +23,7 @@ const (
 
 // shade darkens steadily with the share, so that it reads in grey too. It stays light enough for marks on top.
 func shade(share float64) color.NRGBA {
-	stops := []color.NRGBA{rgb(0xfffff5), rgb(0xfcefb4), rgb(0xf5c96b), rgb(0xd9953f), rgb(0x9c5a2a)}
+	stops := []color.NRGBA{rgb(0xfffff5), rgb(0xfdf3c0), rgb(0xf9da84), rgb(0xeeb256), rgb(0xcc8238)}
 	at := min(max(share, 0), 1) * float64(len(stops)-1)
 	i := min(int(at), len(stops)-2)
 	return mix(stops[i], stops[i+1], at-float64(i))

@@ -92,7 +92,10 @@ func (l *Layout) scale() {
 	y, z := newScale(c.Y.Scale, shared, 4), densityRange(c.Panels...)
 	for i, panel := range c.Panels {
 		if !c.SharedY {
-			y, z = newScale(c.Y.Scale, ys[i], 4), densityRange(panel)
+			// The densities of a given row are there to be compared.
+			across := max(c.Columns, 1)
+			row := c.Panels[i-i%across:]
+			y, z = newScale(c.Y.Scale, ys[i], 4), densityRange(row[:min(across, len(row))]...)
 		}
 		l.frames = append(l.frames, frame{Layout: l, Panel: panel, x: newScale(c.X.Scale, xs[i], 5), y: y, z: z})
 	}
@@ -102,7 +105,7 @@ func (c *Chart) extents(panel Panel) (x, y extent) {
 	x.zero, y.zero = c.X.Zero, c.Y.Zero || panel.has(results.Bars)
 	for _, s := range panel.Series {
 		for i, p := range s.Points {
-			if s.Mark == results.Band {
+			if s.Mark == results.Band || s.Mark == results.Guide && !s.level() && panel.has(results.Bars) {
 				x.edges = append(x.edges, p.X)
 			} else if !s.level() && !math.IsNaN(p.X) {
 				x.values = append(x.values, p.X)

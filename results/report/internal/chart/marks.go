@@ -33,7 +33,7 @@ func (f *frame) drawMarks(p pen) {
 				p.lines(st.guide, f.curves(s, false)...)
 			case results.Steps:
 				f.drawBand(p, s, bandGrey, true)
-				p.lines(st.steps, f.curves(s, true)...)
+				f.drawSteps(p, s, st)
 			case results.Line:
 				f.drawLine(p, s, st)
 			case results.Points:
@@ -80,6 +80,21 @@ func (f *frame) drawBand(p pen, s Series, colour color.NRGBA, stepped bool) {
 		lows[i] = append(lows[i], high...)
 	}
 	p.fill(colour, lows...)
+}
+
+// drawSteps joins the levels, unless they are of names, which have no order.
+func (f *frame) drawSteps(p pen, s Series, st *style) {
+	if f.x.kind != results.Named {
+		p.lines(st.steps, f.curves(s, true)...)
+		return
+	}
+	var levels [][]xy
+	for _, point := range s.Points {
+		if point.hasValue() {
+			levels = append(levels, []xy{f.at(point.X-0.38, point.Y), f.at(point.X+0.38, point.Y)})
+		}
+	}
+	p.lines(st.steps, levels...)
 }
 
 func (f *frame) drawLine(p pen, s Series, st *style) {

@@ -179,7 +179,7 @@ func logTicks(low, high float64, values []float64, whole bool) (ticks []tick) {
 			add(5 * math.Pow10(power))
 		}
 	}
-	if len(ticks) < 2 {
+	if len(ticks) < 3 && high-low < 2.2 {
 		return linearTicks(math.Pow(10, low), min(math.Pow(10, high), 1e300), 4, false)
 	}
 	return ticks
