@@ -2,11 +2,13 @@ package report
 
 import (
 	_ "embed"
-	"html/template"
-	"io"
+	"fmt"
 	"path/filepath"
 	"strings"
-	"sync"
+
+	// Not html/template: its calls by reflection keep the linker from dropping unused methods, which adds 11 MB to the program.
+	g "maragu.dev/gomponents"
+	h "maragu.dev/gomponents/html"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/results"
@@ -16,104 +18,122 @@ import (
 // File is the report's name within a result folder.
 const File = "report.html"
 
-var (
-	//go:embed page.html
-	pageSource string
-	//go:embed page.css
-	pageStyle string
-
-	pageTemplate = sync.OnceValue(func() *template.Template {
-		return template.Must(template.New(File).Funcs(template.FuncMap{"text": chart.Visible, "rows": rowsHTML}).Parse(pageSource))
-	})
-)
-
-type page struct {
-	Title, Command, Repeat string
-	Settings               []string
-	Stream                 int
-	Style                  template.CSS
-	Findings               []finding
-	Figures                []pageFigure
-	Whole, Tables          []table
-}
-
-// A pageFigure has an SVG for each panel, so that they flow to the width of the screen.
-type pageFigure struct {
-	Figure
-	Source    string
-	Continued bool
-	Legend    []legendEntry
-	Panels    []template.HTML
-	// Columns is the most panels in a row, and Wide says that each needs more room.
-	Columns int
-	Wide    bool
-	Matrix  []chart.TileRow
-}
-
-type legendEntry struct {
-	Name   string
-	Swatch template.HTML
-}
+//go:embed page.css
+var pageStyle string
 
 // Write writes a folder's report.html, which appears whole or not at all.
 func Write(folder string, set *results.Set, p results.Provenance) error {
-	s := readStudy(p.Settings)
-	content := page{Title: s.title(), Command: s.command, Repeat: s.repeat(folder), Stream: p.Stream, Style: template.CSS(pageStyle),
-		Settings: strings.Split(strings.TrimSpace(p.Settings), "\n"), Findings: findingsOf(set, s.alpha)}
-	for _, f := range Figures(set) {
-		content.Figures = append(content.Figures, f.onPage())
-	}
-	var err error
-	if content.Whole, content.Tables, err = tablesOf(set); err != nil {
+	whole, plain, err := tablesOf(set)
+	if err != nil {
 		return err
 	}
+	s, figures := readStudy(p.Settings), Figures(set)
+	parts := []part{{"findings", "Findings", h.Ul(h.Class("findings"), g.Map(findingsOf(set, s.alpha), finding.html))}}
+	if len(figures) > 0 {
+		parts = append(parts, part{"figures", "Figures", h.Div(h.Class("figures"), g.Map(figures, Figure.html))})
+	}
+	parts = append(parts,
+		part{"tables", "Tables", g.Map(append(whole, plain...), table.html)},
+		part{"repeat", "Repeat this run", g.Group{
+			h.Pre(text(s.repeat(folder))),
+			h.P(text(fmt.Sprintf("That file holds these settings. The random streams are of version %d.", p.Stream))),
+			h.Pre(g.Map(strings.Split(strings.TrimSpace(p.Settings), "\n"), func(line string) g.Node { return g.Group{text(line), newline} })),
+		}})
 	path := filepath.Join(folder, File)
-	if err := atomicfile.Write(path, func(w io.Writer) error { return pageTemplate().Execute(w, content) }); err != nil {
+	if err := atomicfile.Write(path, page(s, parts).Render); err != nil {
 		return unwritable(path, err)
 	}
 	return nil
 }
 
-// onPage trusts the SVG, in which package chart has escaped every text.
-func (f Figure) onPage() pageFigure {
-	out := pageFigure{Figure: f, Source: f.source, Continued: f.continued, Columns: min(f.layout.Columns, 5), Wide: f.layout.Wide(), Matrix: f.chart.Matrix}
-	if out.Columns == 2 && !out.Wide && len(f.chart.Panels) >= 8 {
-		out.Columns = 4 // a screen is wider than a journal's page, and pairs stay pairs
-	}
-	for _, name := range f.layout.Legend() {
-		out.Legend = append(out.Legend, legendEntry{name, template.HTML(f.layout.Swatch(name).SVG("the mark of"))})
-	}
-	for i, panel := range f.chart.Panels {
-		out.Panels = append(out.Panels, template.HTML(f.layout.Panel(i).SVG(f.Title+bracketed(panel.Title))))
-	}
-	return out
+// A part is a section of the page.
+type part struct {
+	id, heading string
+	body        g.Node
 }
 
-// rowsHTML writes a table's body. Its thousands of cells would take a template longer than all the figures do.
-func rowsHTML(t table) template.HTML {
-	var out strings.Builder
-	escape := func(text string) string { return template.HTMLEscapeString(chart.Visible(text)) }
-	for _, row := range t.Rows {
-		out.WriteString("<tr>")
-		for c, one := range row {
-			out.WriteString("<td")
-			if class := t.Columns[c].Class; class != "" {
-				out.WriteString(` class="` + string(class) + `"`)
-			}
-			if t.Whole {
-				out.WriteString(` data-column="` + escape(t.Columns[c].Name) + `"`)
-			}
-			if out.WriteString(">"); one.Tone != "" {
-				out.WriteString(`<span class="tag ` + string(one.Tone) + `">` + escape(one.Text) + "</span>")
-			} else {
-				out.WriteString(escape(one.Text))
-			}
-			if one.Aside != "" {
-				out.WriteString("<small>" + escape(one.Aside) + "</small>")
-			}
-			out.WriteString("</td>")
-		}
-		out.WriteString("</tr>\n")
+var newline = g.Text("\n")
+
+// text is how every text enters the page.
+func text(s string) g.Node { return g.Text(chart.Visible(s)) }
+
+// picture trusts the SVG, in which package chart has escaped every text.
+func picture(d chart.Drawing, title string) g.Node { return g.Raw(d.SVG(title)) }
+
+func page(s study, parts []part) g.Node {
+	return h.Doctype(h.HTML(h.Lang("en-GB"),
+		h.Head(
+			h.Meta(h.Charset("utf-8")),
+			h.Meta(h.Name("viewport"), h.Content("width=device-width, initial-scale=1")),
+			h.Meta(g.Attr("http-equiv", "Content-Security-Policy"), h.Content("default-src 'none'; style-src 'unsafe-inline'; img-src data:")),
+			h.Link(h.Rel("icon"), h.Href("data:,")), // or a browser asks for one
+			h.TitleEl(text(s.title()+" · mcelab")),
+			h.StyleEl(g.Raw(pageStyle))),
+		h.Body(
+			h.Header(h.P(h.Class("command"), text("mcelab "+s.command)), h.H1(text(s.title())),
+				h.Nav(g.Map(parts, func(p part) g.Node { return h.A(h.Href("#"+p.id), text(p.heading)) }))),
+			h.Main(g.Map(parts, func(p part) g.Node { return h.Section(h.ID(p.id), newline, h.H2(text(p.heading)), p.body) })))))
+}
+
+func (f finding) html() g.Node {
+	return g.Group{newline, h.Li(h.Class(string(f.Tone)), g.If(f.About != "", h.B(text(f.About+": "))), text(f.Text))}
+}
+
+// html gives each panel an SVG of its own, so that they flow to the width of the screen.
+func (f Figure) html() g.Node {
+	columns, panels := min(f.layout.Columns, 5), g.Group{}
+	for i, panel := range f.chart.Panels {
+		panels = append(panels, picture(f.layout.Panel(i), f.Title+bracketed(panel.Title)))
 	}
-	return template.HTML(out.String())
+	class := "panels"
+	if f.layout.Wide() {
+		class += " wide"
+	} else if columns == 2 && len(panels) >= 8 {
+		columns = 4 // a screen is wider than a journal's page, and pairs stay pairs
+	}
+	figure := h.Figure(h.ID("figure-"+f.Name), g.If(len(panels) == 1, h.Class("single")),
+		g.If(f.source != "", h.P(h.Class("source"), text(f.source))), h.H3(text(f.Title)),
+		h.Ul(h.Class("legend"), g.Map(f.layout.Legend(), func(name string) g.Node { return h.Li(picture(f.layout.Swatch(name), "the mark of"), text(name)) })),
+		h.Div(h.Class(fmt.Sprint(class, " of", columns)), panels),
+		g.Map(f.chart.Matrix, topicHTML),
+		h.FigCaption(text(f.Caption), g.If(f.Note != "", h.Strong(text(" "+f.Note)))))
+	if f.continued {
+		return h.Details(h.Class("more"), h.Summary(text(f.Title)), figure)
+	}
+	return figure
+}
+
+func topicHTML(row chart.TileRow) g.Node {
+	return h.Div(h.Class("topic"), h.H4(text(row.Name)), h.Ul(g.Map(row.Tiles, func(t chart.Tile) g.Node {
+		return h.Li(h.Class(string(t.Tone)), h.B(text(t.Name)), h.Span(text(t.Value)), h.Span(text(t.Verdict)))
+	})))
+}
+
+func (t table) html() g.Node {
+	class := "scroll"
+	if t.Whole {
+		class = "whole"
+	}
+	return h.Details(g.If(t.Open, g.Attr("open")), h.Summary(text(t.Name+" "), h.Span(text(t.Summary))),
+		g.If(t.Note != "", h.P(h.Class("note"), text(t.Note))),
+		h.Div(h.Class(class), h.Table(
+			h.THead(h.Tr(g.Map(t.Columns, func(c column) g.Node { return h.Th(c.class(), text(c.Name)) }))),
+			h.TBody(g.Map(t.Rows, t.rowHTML)))))
+}
+
+func (c column) class() g.Node { return g.If(c.Class != "", h.Class(string(c.Class))) }
+
+func (t table) rowHTML(row []cell) g.Node {
+	cells := make(g.Group, len(row))
+	for i, c := range row {
+		content := g.Group{t.Columns[i].class(), text(c.Text)}
+		if c.Tone != "" {
+			content[1] = h.Span(h.Class("tag "+string(c.Tone)), content[1])
+		}
+		if t.Whole {
+			content = append(content, h.Data("column", t.Columns[i].Name), g.If(c.Aside != "", h.Small(text(c.Aside))))
+		}
+		cells[i] = h.Td(content...)
+	}
+	return g.Group{newline, h.Tr(cells...)}
 }

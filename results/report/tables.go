@@ -39,7 +39,7 @@ const (
 
 type cell struct {
 	Text string
-	// Aside is set small, below the text.
+	// Aside is set small, below the text of a whole table.
 	Aside string
 	Tone  chart.Tone
 }
