@@ -7,7 +7,7 @@ DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build test test-race test-reference test-interpreters test-slurm lint generate validity bench
+.PHONY: build test test-race test-reference test-interpreters test-browser test-slurm lint generate validity gallery bench
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -26,12 +26,15 @@ test-reference: $(DUCKDB)
 test-interpreters:
 	go test -tags interpreters -run '^TestInterpreters' ./cmd/mcelab
 
+test-browser:
+	go test -tags browser -run Browser ./results/report
+
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
 lint: $(GOLANGCI)
 	go build ./...
-	go vet -tags reference,slurm,interpreters ./...
+	go vet -tags reference,slurm,interpreters,browser ./...
 	GOARCH=arm64 go vet ./internal/vec
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
@@ -43,6 +46,9 @@ generate:
 # It takes minutes, so test-reference checks the page and generate leaves it alone.
 validity:
 	go test -tags reference -run '^TestValidity' ./cmd/mcelab -update
+
+gallery: build
+	sh docs/gallery/draw.sh
 
 bench: build
 	go run ./internal/bench -python '$(or $(PYTHON),python3)'

@@ -54,6 +54,9 @@ func shardFile(folder string, s Shard) string {
 }
 
 func (r *Run) claim(folder string, shared bool, accept func() error) (*results.Folder, error) {
+	if err := r.CheckSaves(); err != nil {
+		return nil, err
+	}
 	p := r.Provenance()
 	return results.ClaimFolder(folder, p, results.Terms{
 		Shared: shared, Same: func(held string) bool { return identity(held) == identity(p.Settings) },

@@ -51,6 +51,9 @@ func (r *Run) prepare(ctx context.Context, given Study) (err error) {
 	if r.study.Cut, err = r.study.Cut.Resolve(); err != nil {
 		return err
 	}
+	if c == ReproduceCommand {
+		return nil
+	}
 	if slices.Contains(simulated, c) {
 		if err := r.loadWorlds(ctx, len(given.Members) > 0); err != nil {
 			return err
@@ -93,6 +96,14 @@ func (r *Run) prepare(ctx context.Context, given Study) (err error) {
 
 // Digests returns a hash of the data in each file that the run has read.
 func (r *Run) Digests() []string { return r.digests }
+
+// CheckSaves returns an error for a run whose work is not saved in parts, and so cannot be opened or split.
+func (r *Run) CheckSaves() error {
+	if r.command == GenerateCommand || r.command == ReproduceCommand {
+		return fmt.Errorf("%s is done in one go, and has no shards; use mcelab run without --shard", r.command)
+	}
+	return nil
+}
 
 // counts reports whether the run's work is tallies of replicates, to which more can be added.
 func (r *Run) counts() bool { return r.command == CalibrateCommand || r.command == AuditCommand }
@@ -143,7 +154,7 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 	case CalibrateCommand, AuditCommand:
 		return r.calibrate(ctx, p)
 	}
-	return errors.New("generate makes no tables; call Archive")
+	return errors.New("this run makes no tables; call Archive for generate, and package papers for reproduce")
 }
 
 // tables takes the progress of the whole study.

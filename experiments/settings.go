@@ -53,14 +53,15 @@ func Settings(c Command) []Setting {
 
 var (
 	simulated  = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, GenerateCommand}
-	every      = append(slices.Clip(simulated), CheckCommand, AuditCommand)
-	parallel   = append(slices.Clip(stratified), AuditCommand)
+	every      = append(slices.Clip(simulated), CheckCommand, AuditCommand, ReproduceCommand)
+	parallel   = append(slices.Clip(stratified), AuditCommand, ReproduceCommand)
 	checked    = []Command{CheckCommand}
 	scored     = []Command{SimulateCommand, CheckCommand}
 	stratified = []Command{SimulateCommand, CalibrateCommand, PlanCommand, TheoryCommand, CheckCommand}
 	tested     = []Command{SimulateCommand, CalibrateCommand, PlanCommand, CheckCommand, AuditCommand}
 	replicated = []Command{CalibrateCommand, PlanCommand, AuditCommand}
 	single     = []Command{SimulateCommand, GenerateCommand}
+	reproduced = []Command{ReproduceCommand}
 	planned    = []Command{PlanCommand}
 	unplanned  = []Command{SimulateCommand, CalibrateCommand, TheoryCommand, GenerateCommand}
 )
@@ -114,10 +115,12 @@ var testSettings = []Setting{
 }
 
 var settings = slices.Concat(fileSettings, []Setting{
+	texts("paper", "the papers, which may also be given without the flag", reproduced, func(s *Study) *[]string { return &s.Papers }),
 	names("world", "how the true distribution moves from case to case", simulated, sim.ParseWorld, func(s *Study) *[]sim.World { return &s.Worlds }),
 	names("family", "the shape of that distribution", simulated, sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
 	names("flaw", "how the ensemble departs from it; + combines flaws", unplanned, sim.ParseFlaw, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
 	names("flaw", "the flaw to detect; to solve for its size, its name is enough", planned, parseUnsized, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
+	names("flaw", "plant a flaw in every ensemble and in no prediction, to see the claims fail", reproduced, sim.ParseFlaw, func(s *Study) *[]sim.Flaw { return &s.Flaws }),
 	numbers("members", "the ensemble size K", simulated, counter("members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.Members }),
 	numbers("cases", "the archive's length N", simulated, counter("cases", 1, sim.MaxCases), func(s *Study) *[]int { return &s.Cases }),
 	names("strata", "the criteria to stratify along", stratified, strata.Parse, func(s *Study) *[]strata.Criterion { return &s.Strata }),
@@ -143,7 +146,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 		return Engine(i), err
 	}, func(s *Study) *Engine { return &s.Engine }),
 	toggle("keep-replicates", "also write every replicate's p-value", []Command{CalibrateCommand}, func(s *Study) *bool { return &s.KeepReplicates }),
-	toggle("quick", "fewer replicates and swaps, so that only a larger fault shows", []Command{AuditCommand}, func(s *Study) *bool { return &s.Quick }),
+	toggle("quick", "fewer replicates, so that only a larger fault shows", []Command{AuditCommand, ReproduceCommand}, func(s *Study) *bool { return &s.Quick }),
 	toggle("scores", "also give the scores and diagrams that check does", []Command{SimulateCommand}, func(s *Study) *bool { return &s.Scores }),
 	{
 		Key: "threshold", Help: "scores are for values above this; by default the verifications' median", commands: scored,

@@ -50,8 +50,10 @@ type Study struct {
 	Engine     Engine
 	// KeepReplicates asks [Calibrate] for every p-value.
 	KeepReplicates bool
-	// Quick gives [Audit] fewer replicates and swaps by default.
+	// Quick gives an audit or a reproduction fewer replicates.
 	Quick bool
+	// Papers names what a reproduction is of.
+	Papers []string
 
 	// Power has the targets of [Plan], and Solve says what it varies to reach them.
 	Power []float64
@@ -111,6 +113,8 @@ const (
 	CheckCommand     Command = "check"
 	GenerateCommand  Command = "generate"
 	AuditCommand     Command = "audit"
+	// ReproduceCommand only has its settings here. Package papers does its work.
+	ReproduceCommand Command = "reproduce"
 )
 
 const (
@@ -194,6 +198,8 @@ func (s Study) check(c Command) error {
 		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit --external mytest.R")
 	case c == AuditCommand && len(s.Alpha) > 1:
 		return errors.New("an audit is at one level; give one, and run it again for another")
+	case c == ReproduceCommand && len(s.Flaws) > 1:
+		return errors.New("a reproduction plants one flaw; join several with +")
 	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
 	}

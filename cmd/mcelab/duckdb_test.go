@@ -39,9 +39,10 @@ func readWithDuckDB(t *testing.T, files []string) (tables map[string]duckTable) 
 }
 
 var columnTypes = map[string]string{
-	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text",
-	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count",
-	"BOOLEAN": "valid consistent reachable",
+	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text " +
+		"topic setting verdict rival paper claim kind relation source figure title caption x_label y_label x_scale y_scale panel mark",
+	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count columns",
+	"BOOLEAN": "valid consistent reachable agrees published_agrees shared_y",
 }
 
 func wantType(table, column string) string {
@@ -59,6 +60,8 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		"simulate":  "simulate --members 3 --cases 3e4 --flaw none,bias:50 --strata none,median --tests step,cep,evalue --out ",
 		"calibrate": "calibrate --cases 30 --flaw none,bias:50 --tests pearson,cep --replicates 40 --keep-replicates --out ",
 		"plan":      "plan --flaw none,bias:0.3 --replicates 100 --per-year 365 --out ",
+		"audit":     "audit step --replicates 20 --out ",
+		"reproduce": "reproduce broecker2009 --quick --out ",
 		"theory":    "theory --members 2 --strata sd,median --cases 640 --out ",
 	} {
 		mustCall(t, line+filepath.Join(folder, name))
@@ -87,7 +90,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 			nulls[name+"."+column] = nulls[name+"."+column] || slices.ContainsFunc(duck.Rows, func(row map[string]any) bool { return row[column] == nil })
 		}
 	}
-	check.Near(t, "kinds of table", float64(len(names)), 12, 0)
+	check.Near(t, "kinds of table", float64(len(names)), 16, 0)
 	for _, column := range strings.Fields("histograms.count histograms.cases strata.low tests.p_value tests.dof tests.note rates.rate rates.adjusted_rate cep.slope plans.cases replicates.p_value") {
 		if !nulls[column] {
 			t.Errorf("%s has no null", column)

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -13,7 +14,6 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/slurm"
-	"github.com/mcelab/mcelab/results"
 )
 
 // A launch is a study with where its results go.
@@ -21,9 +21,9 @@ type launch struct {
 	command   experiments.Command
 	study     experiments.Study
 	out, file string
-	format    format
-	dryRun    bool
-	shard     experiments.Shard
+	output
+	dryRun bool
+	shard  experiments.Shard
 	// digests are those of the data that a study file was written for.
 	digests []string
 	// late has the flags that are read after the others.
@@ -45,19 +45,22 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		} else {
 			define(flags, s.Key, s.Help, s.Default(l.command), set)
 		}
-		flags.Lookup(s.Key).Hidden = s.Key == "file" // it is the operand
+		flags.Lookup(s.Key).Hidden = s.Key == "file" || s.Key == "paper" // it is the operand
 	}
 	if l.command == experiments.GenerateCommand {
 		definePath(flags, &l.file, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
 		return
 	}
 	definePath(flags, &l.out, "out", "the result folder", "mcelab-out/"+string(l.command)+"-HASH")
-	l.format.define(flags)
+	l.output.define(flags)
 	defineSwitch(flags, "dry-run", "say what would be done and how long it takes, and stop", func(text string) (err error) {
 		l.dryRun, err = grammar.Switch(text)
 		return err
 	})
 }
+
+// operandFlags are the flags that the commands' operands stand for.
+var operandFlags = map[experiments.Command]string{experiments.CheckCommand: "file", experiments.AuditCommand: "tests", experiments.ReproduceCommand: "paper"}
 
 // studyAction defines a command whose flags are a study.
 func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
@@ -65,10 +68,10 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 		l := &launch{command: name}
 		l.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
-			if len(args) > 0 && name == experiments.AuditCommand {
-				_ = flags.Set("tests", args[0]) // it is only read below
-			} else if len(args) > 0 {
-				l.study.File = args[0]
+			for _, operand := range args {
+				if err := flags.Set(operandFlags[name], operand); err != nil {
+					return wrongCall{errors.Unwrap(err)}
+				}
 			}
 			for _, read := range l.late {
 				if err := read(); err != nil {
@@ -103,12 +106,18 @@ func (l *launch) prepare(ctx context.Context, c console) (*experiments.Run, erro
 func (l *launch) start(ctx context.Context, c console) error {
 	bar := c.progress()
 	l.study.Progress = bar.set
+	if l.command == experiments.ReproduceCommand && l.shard.Count == 0 {
+		defer bar.clear()
+		return l.reproduce(ctx, c, bar)
+	}
 	run, err := l.prepare(ctx, c)
 	if err != nil {
 		return err
 	}
 	defer run.Close()
-	switch {
+	switch err := run.CheckSaves(); {
+	case err != nil && l.shard.Count > 0:
+		return wrongCall{err}
 	case l.command == experiments.GenerateCommand:
 		return generate(ctx, c, run, l.file)
 	case l.dryRun:
@@ -122,7 +131,7 @@ func (l *launch) start(ctx context.Context, c console) error {
 	c.note(job.Notes)
 	set, err := job.Do(ctx)
 	if bar.clear(); set != nil {
-		return c.report(l.format, job, set, err)
+		return l.deliver(c, run, job.Folder.Path, set, err)
 	}
 	if err == nil {
 		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard, slurm.Quote(job.Folder.Path)))
@@ -142,41 +151,6 @@ func (c console) note(notes []string) {
 	for _, note := range notes {
 		c.tell("note: " + note)
 	}
-}
-
-// report prints what was found, even if storing it failed.
-func (c console) report(form format, job *experiments.Job, set *results.Set, failed error) error {
-	c.note(set.Notes)
-	var names []string
-	for _, t := range set.Tables() {
-		names = append(names, t.Name)
-	}
-	where := "Parquet tables (" + strings.Join(names, ", ") + ") are in " + job.Folder.Path
-	if form != textFormat {
-		if failed == nil {
-			c.tell(where)
-		}
-		return cmp.Or(failed, c.printTables(form, set.Tables()))
-	}
-	var p page
-	switch job.Command() {
-	case experiments.SimulateCommand:
-		describeSimulation(&p, job.Study(), set)
-	case experiments.CalibrateCommand:
-		describeRates(&p, job.Study(), set)
-	case experiments.AuditCommand:
-		describeAudit(&p, set)
-	case experiments.CheckCommand:
-		describeCheck(&p, job.Study(), set)
-	case experiments.PlanCommand:
-		describePlans(&p, job.Study(), set)
-	default:
-		describeTheory(&p, set)
-	}
-	if failed == nil {
-		p.line("\n%s", where)
-	}
-	return cmp.Or(failed, c.print(p.String()))
 }
 
 func describeWorkload(ctx context.Context, c console, run *experiments.Run, shards int) error {

@@ -81,8 +81,8 @@ type command struct {
 
 func commands() []command {
 	return []command{
-		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand, auditCommand,
-		runCommand, submitCommand, statusCommand, mergeCommand, showCommand, listCommand, versionCommand,
+		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand, auditCommand, reproduceCommand,
+		runCommand, submitCommand, statusCommand, mergeCommand, reportCommand, showCommand, listCommand, versionCommand,
 	}
 }
 

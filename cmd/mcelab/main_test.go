@@ -117,6 +117,10 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 		"calibrate --external pearson.R":               "the name of the built-in pearson; rename",
 		"calibrate --external mytest.R --tests mytset": "did you mean mytest?",
 		"calibrate --timeout 0":                        "is no time of a millisecond or more",
+		"reproduce":                                    "needs a paper; choose from siegert2012",
+		"reproduce sigert2012":                         "did you mean siegert2012?",
+		"report .":                                     "holds no tables",
+		"report . --figures gif":                       "choose from svg, pdf, png",
 		"list flws":                                    "did you mean flaws?",
 	} {
 		status, out, err := call(t.Context(), line)
@@ -171,6 +175,9 @@ func TestStatusOfAFailedOrInterruptedRun(t *testing.T) {
 		t.Errorf("status %d: %s", status, &stderr)
 	}
 	mustCall(t, "show kept/histograms.parquet")
+	if status, _, err := call(t.Context(), "reproduce broecker2009 --quick --flaw spread:0.7 --no-report"); status != statusFailed {
+		t.Errorf("a planted flaw got the status %d: %s", status, err)
+	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for _, line := range []string{"calibrate", "simulate", "generate --file a.csv", "show kept"} {

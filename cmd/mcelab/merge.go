@@ -17,7 +17,7 @@ var mergeCommand = command{
 		"process would have. It names every shard that is missing, unfinished, damaged, repeated or foreign, and counts none twice.",
 	example: "mcelab merge results",
 	define: func(flags *pflag.FlagSet) action {
-		form := new(format)
+		form := new(output)
 		form.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
 			run, err := experiments.Reopen(ctx, args[0])
@@ -32,7 +32,7 @@ var mergeCommand = command{
 			set, status, err := job.Merge(ctx)
 			switch c.note(status.Strays); {
 			case set != nil:
-				return c.report(*form, job, set, err)
+				return form.deliver(c, run, args[0], set, err)
 			case err != nil:
 				return err
 			case len(status.Shards) == 0:

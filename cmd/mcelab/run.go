@@ -12,7 +12,7 @@ import (
 
 var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
-	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, theory or generate, " +
+	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, reproduce, theory or generate, " +
 		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
 		"The study.toml of a result folder repeats that run. An external test runs only if --external names it here.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",
@@ -28,9 +28,7 @@ var runCommand = command{
 			if err != nil {
 				return wrongCall{err}
 			}
-			if l.shard = shard; shard.Count > 0 && l.command == experiments.GenerateCommand {
-				return wrong("generate writes one file, and has no shards; leave --shard out")
-			}
+			l.shard = shard
 			return l.start(ctx, c)
 		}
 	},

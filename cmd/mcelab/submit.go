@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
@@ -69,10 +68,10 @@ type submission struct {
 }
 
 func (s *submission) prepare(ctx context.Context, c console, l *launch) (err error) {
-	if l.command == experiments.GenerateCommand {
-		return errors.New("generate writes one file, and has no shards; use mcelab run")
-	}
 	if s.run, err = l.prepare(ctx, c); err != nil {
+		return err
+	}
+	if err := s.run.CheckSaves(); err != nil {
 		return err
 	}
 	if s.folder, err = filepath.Abs(l.folder(s.run)); err != nil {

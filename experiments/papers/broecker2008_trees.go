@@ -46,7 +46,7 @@ func broecker2008Trees(l *lab) error {
 		dims     int
 		flaw     sim.Flaw
 		relation results.Relation
-	}{{"perfect", 2, nil, results.Equal}, {"perfect", 8, nil, results.Equal}, {"too smooth", 8, standIn{sim.Range(1.5)}, results.Above}} {
+	}{{"perfect", 2, nil, results.Equal}, {"perfect", 8, nil, results.Equal}, {"too smooth", 8, sim.Range(1.5), results.Above}} {
 		counted, err := broecker2008Ranks(l, sim.Field{Dims: c.dims, Range: 2}, c.flaw, ranker.SpanningTree)
 		if err != nil {
 			return err

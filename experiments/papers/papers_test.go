@@ -16,7 +16,7 @@ import (
 // eachPaper runs a subtest for every paper, or for the cheapest in a short run.
 func eachPaper(t *testing.T, test func(*testing.T, Paper)) {
 	for _, p := range All() {
-		if len(p.parts) > 0 && (!testing.Short() || p.Name == siegert2012.Name) {
+		if !testing.Short() || p.Name == siegert2012.Name {
 			t.Run(p.Name, func(t *testing.T) { test(t, p) })
 		}
 	}

@@ -30,7 +30,7 @@ func toth2003Densities(l *lab) error {
 		bias, spread float64
 	}{{"reliable", 0, 1}, {"unreliable", -0.8, 0.8}} {
 		counts, inside, n := make([]float64, classes), 0.0, l.size(200_000, 20_000)
-		model := sim.Model{World: toth2003World(5), Family: sim.Normal{}, Flaw: standIn{sim.Bias(c.bias), sim.Spread(c.spread)}, Members: 1, Cases: n}
+		model := sim.Model{World: toth2003World(5), Family: sim.Normal{}, Flaw: sim.Combined{sim.Bias(c.bias), sim.Spread(c.spread)}, Members: 1, Cases: n}
 		err := l.read(model, 1, func(b *archive.Block) {
 			for i, y := range b.Obs() {
 				z := (y - b.ForecastMean[i]) / b.ForecastSD[i]
@@ -150,7 +150,7 @@ func toth2003TimeConsistency(l *lab) error {
 		name     string
 		flaw     sim.Flaw
 		relation results.Relation
-	}{{"perfect", nil, results.Equal}, {"jumpy", standIn{sim.Noise(0.5)}, results.Above}} {
+	}{{"perfect", nil, results.Equal}, {"jumpy", sim.Noise(0.5), results.Above}} {
 		sampler, err := l.sampler(sim.Model{World: sim.AR1{A: 0.8, Lead: 2}, Family: sim.Normal{}, Flaw: c.flaw, Members: toth2003Subset, Cases: l.size(300_000, 30_000)})
 		if err != nil {
 			return err

@@ -28,7 +28,7 @@ func toth2003ObservationError(l *lab) error {
 			}
 			h := histogram{make([]float64, len(predicted)), predicted}
 			model := sim.Model{
-				World: toth2003World(2), Family: sim.Normal{}, Flaw: standIn{sim.ObsError(size), sim.Dress(dress)},
+				World: toth2003World(2), Family: sim.Normal{}, Flaw: sim.Combined{sim.ObsError(size), sim.Dress(dress)},
 				Members: toth2003Subset, Cases: l.size(500_000, 50_000),
 			}
 			err = l.read(model, 1, func(b *archive.Block) {

@@ -34,7 +34,7 @@ func toth2003Operational(day int) toth2003System {
 func (s toth2003System) model(cases int) sim.Model {
 	return sim.Model{
 		World: toth2003World(s.day), Family: sim.Normal{}, Members: toth2003Members, Cases: cases,
-		Flaw: standIn{sim.Bias(s.bias), sim.Spread(s.spread), sim.Control(s.control)},
+		Flaw: sim.Combined{sim.Bias(s.bias), sim.Spread(s.spread), sim.Control(s.control)},
 	}
 }
 

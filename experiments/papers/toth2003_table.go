@@ -25,7 +25,7 @@ type toth2003Event struct {
 type toth2003Table []float64
 
 func (e toth2003Event) model(cases int) sim.Model {
-	return sim.Model{World: e.world, Family: sim.Normal{}, Flaw: standIn{sim.Spread(e.spread)}, Members: e.members, Cases: cases}
+	return sim.Model{World: e.world, Family: sim.Normal{}, Flaw: sim.Spread(e.spread), Members: e.members, Cases: cases}
 }
 
 // law is exact: given the true mean, the count is binomial and independent of the event.

@@ -106,7 +106,7 @@ func TestRatesAreTheTables(t *testing.T) {
 		along := map[string]string{"none": "unstratified", "median": "along median"}[r.Criterion]
 		has := func(f Figure, title string, x float64) {
 			if !slices.ContainsFunc(drawn(t, f, title, r.Test, results.Points), func(p chart.Point) bool {
-				return p.X == x && p.Y == *r.Rate && p.Low == *r.RateLow && p.High == *r.RateHigh && (p.Hollow || r.Valid)
+				return p.X == x && p.Y == *r.Rate && p.Low == *r.RateLow && p.High == *r.RateHigh && (p.Hollow || *r.Valid)
 			}) {
 				t.Errorf("%s lacks %+v", f.Name, r)
 			}

@@ -68,20 +68,25 @@ type outcome struct {
 	tone chart.Tone
 }
 
+// invalid reports whether a test is known not to be valid. A script makes no claim.
+func invalid(valid *bool) bool { return valid != nil && !*valid }
+
 func outcomeOf(t *results.Test, alpha float64) outcome {
 	perfect := t.Consistent && t.World != ""
 	switch rejects := value(t.PValue) <= alpha; {
 	case t.PValue == nil:
 		return outcome{"has no answer", chart.Doubt}
-	case rejects && perfect && !t.Valid:
+	case rejects && perfect && invalid(t.Valid):
 		return outcome{"is not valid, and is fooled by a perfect ensemble", chart.Bad}
+	case rejects && t.Valid == nil:
+		return outcome{"rejects, and is not known to be valid", chart.Doubt}
 	case rejects && perfect:
 		return outcome{"raises a false alarm, as a valid test now and then does", chart.Doubt}
-	case rejects && !t.Valid:
+	case rejects && invalid(t.Valid):
 		return outcome{"rejects, but is not valid there", chart.Doubt}
 	case rejects:
 		return outcome{"detects a flaw", chart.Good}
-	case !t.Valid:
+	case invalid(t.Valid):
 		return outcome{"does not reject, but is not valid there", chart.Neutral}
 	case perfect:
 		return outcome{"passes the perfect ensemble", chart.Good}

@@ -22,7 +22,7 @@ func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
 	where := namer(sizes, rateAt)
 	withRate := func(r *results.Rate) string {
 		text := percentWithError(r.Rate, r.RateSE)
-		if !r.Valid {
+		if invalid(r.Valid) {
 			text += " and not valid"
 		}
 		return where(r) + bracketed(text)
@@ -65,7 +65,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
 			name = flawName(name)
 		}
-		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool { return !r.Valid || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r) })
+		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool { return invalid(r.Valid) || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r) })
 		tests := distinct(sound, rateTest)
 		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) < len(tests) })
 		if len(cells) == 0 {
@@ -96,7 +96,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		}
 		lead := ""
 		if len(means) > 1 && means[0].rate-means[1].rate > z95*math.Hypot(means[0].se, means[1].se) {
-			lead = means[0].test + " is the most powerful valid test. "
+			lead = means[0].test + " is the most powerful of the tests that are not known to fail. "
 		} else if len(means) > 1 {
 			lead = "No valid test is clearly the most powerful. "
 		}

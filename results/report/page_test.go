@@ -66,7 +66,7 @@ func TestFindingsSayWhatTheTablesHold(t *testing.T) {
 
 func TestOnlySoundTestsAreRanked(t *testing.T) {
 	rate := func(test string, valid bool, raw, adjusted float64) results.Rate {
-		return results.Rate{Cell: results.Cell{World: "fixed", Flaw: "bias:1"}, Test: test, Valid: valid, Rate: &raw, AdjustedRate: &adjusted, AdjustedSE: new(0.01)}
+		return results.Rate{Cell: results.Cell{World: "fixed", Flaw: "bias:1"}, Test: test, Valid: &valid, Rate: &raw, AdjustedRate: &adjusted, AdjustedSE: new(0.01)}
 	}
 	for lead, want := range map[float64]string{0.6: "b is the most powerful valid test", 0.51: "No valid test is clearly the most powerful"} {
 		got := rateFindings([]results.Rate{rate("a", true, 0.9, 0.5), rate("b", true, 0.6, lead), rate("c", false, 1, 1)})
@@ -77,7 +77,7 @@ func TestOnlySoundTestsAreRanked(t *testing.T) {
 }
 
 func TestTheLevelIsTheStudys(t *testing.T) {
-	set := &results.Set{Tests: []results.Test{{Cell: results.Cell{World: "fixed"}, Test: "g", Valid: true, PValue: new(0.03), LogPValue: new(math.Log(0.03))}}}
+	set := &results.Set{Tests: []results.Test{{Cell: results.Cell{World: "fixed"}, Test: "g", Valid: new(true), PValue: new(0.03), LogPValue: new(math.Log(0.03))}}}
 	for settings, want := range map[string]string{"alpha = [0.01, 0.1]": "g detects no flaw", "alpha = 0.1": "g detects a flaw", "not TOML": "g detects a flaw"} {
 		if _, text := written(t, set, settings); !strings.Contains(text, want) {
 			t.Errorf("with %s the report does not say %q", settings, want)

@@ -63,7 +63,7 @@ func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []Figure
 			"the band is that of the test with the most defined replicates. A hollow point is of a test that is not valid there.", "rates",
 		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 		for _, series := range all {
-			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, !one.row.Valid) })
+			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid)) })
 		}
 		places := slices.Concat(all...)
 		slices.SortStableFunc(places, func(a, b placed[results.Rate]) int {
@@ -86,7 +86,7 @@ func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figure
 				"or rejects a perfect ensemble too often, so that its power flatters it.", "rates",
 			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 			for _, series := range all {
-				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, !one.row.Valid || tooHigh(one.row)) })
+				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row)) })
 			}
 			p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
 		})...)

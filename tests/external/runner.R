@@ -37,9 +37,8 @@ local(envir = new.env(parent = baseenv()), {
   problem <- tryCatch({
     script <- commandArgs(trailingOnly = TRUE)[1L]
     # R stumbles on the byte-order mark that some editors write.
-    if (identical(readBin(script, "raw", 3L), as.raw(c(0xef, 0xbb, 0xbf)))) {
-      script <- textConnection(sub("^...", "", paste(readLines(script, warn = FALSE), collapse = "\n"), useBytes = TRUE))
-    }
+    bytes <- readBin(script, "raw", file.size(script))
+    if (identical(bytes[1:3], as.raw(c(0xef, 0xbb, 0xbf)))) writeBin(bytes[-(1:3)], script <- tempfile())
     source(script, local = globalenv())
     test <- get0("test", globalenv(), mode = "function")
     if (is.null(test)) stop("it defines no test; write test <- function(obs, ens, stratum) ...", call. = FALSE)

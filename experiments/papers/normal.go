@@ -3,18 +3,8 @@ package papers
 import (
 	"iter"
 
-	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/theory"
 )
-
-// standIn is the flaws of a simulated forecast system, as one. A model takes each kind of
-// flaw once, and under this name it can still be given any planted flaw.
-type standIn []sim.Flaw
-
-func (s standIn) String() string { return "stand-in:" + sim.Combined(s).String() }
-
-// Apply implements [sim.Flaw].
-func (s standIn) Apply(f *sim.Forecast) { sim.Combined(s).Apply(f) }
 
 // normalNodes yields points and weights for a mean over the standard normal law. It is the
 // trapezoid rule, whose error falls exponentially once the step resolves a smooth integrand.

@@ -36,7 +36,7 @@ func siegertNull(l *lab) error {
 			panel := fmt.Sprintf("%s, K = %d", along, members)
 			even := estimate{1 / float64(classes), math.Sqrt(float64(classes-1)/float64(s.Replicates)) / float64(classes)}
 			for _, x := range []float64{0, 1} {
-				f.series(panel, "uniform", results.Band).estimate(x, even)
+				f.series(panel, "95% band of uniform p-values", results.Band).estimate(x, even)
 			}
 			var families []histogram
 			for _, family := range s.Families {

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"cmp"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report"
+)
+
+// An output says how a run's results are given.
+type output struct {
+	format   format
+	noReport bool
+	figures  []report.Format
+}
+
+func (o *output) define(flags *pflag.FlagSet) {
+	o.format.define(flags)
+	defineSwitch(flags, "no-report", "do not draw report.html", func(text string) (err error) {
+		o.noReport, err = grammar.Switch(text)
+		return err
+	})
+	o.defineFigures(flags)
+}
+
+func (o *output) defineFigures(flags *pflag.FlagSet) {
+	define(flags, "figures", "also write each figure as a file: svg, pdf, png, or several with commas between", "", func(text string) (err error) {
+		o.figures, err = grammar.Axis(text, report.ParseFormat)
+		return err
+	})
+}
+
+// draw writes the report and the figures, and returns lines that say where they are.
+func (o *output) draw(folder string, set *results.Set, p results.Provenance) (where string, err error) {
+	if !o.noReport {
+		if err := report.Write(folder, set, p); err != nil {
+			return "", err
+		}
+		where = "The report is " + filepath.Join(folder, "report.html") + "\n"
+	}
+	if len(o.figures) > 0 {
+		files, err := report.WriteFigures(folder, set, o.figures...)
+		if err != nil {
+			return where, err
+		}
+		where += "The figures are in " + filepath.Join(folder, "figures") + ": " + counted(int64(len(files)), "file", "files") + "\n"
+	}
+	return where, nil
+}
+
+// deliver draws and prints what was found. It prints even if storing failed.
+func (o *output) deliver(c console, run *experiments.Run, folder string, set *results.Set, failed error) error {
+	c.note(set.Notes)
+	var names []string
+	for _, t := range set.Tables() {
+		names = append(names, t.Name)
+	}
+	where := ""
+	if failed == nil {
+		where, failed = o.draw(folder, set, run.Provenance())
+		where = "Parquet tables (" + strings.Join(names, ", ") + ") are in " + folder + "\n" + where
+	}
+	if o.format != textFormat {
+		for line := range strings.Lines(where) {
+			c.tell(strings.TrimSuffix(line, "\n"))
+		}
+		return cmp.Or(failed, c.printTables(o.format, set.Tables()))
+	}
+	var p page
+	switch run.Command() {
+	case experiments.SimulateCommand:
+		describeSimulation(&p, run.Study(), set)
+	case experiments.CalibrateCommand:
+		describeRates(&p, run.Study(), set)
+	case experiments.AuditCommand:
+		describeAudit(&p, set)
+	case experiments.ReproduceCommand:
+		describeClaims(&p, set)
+	case experiments.CheckCommand:
+		describeCheck(&p, run.Study(), set)
+	case experiments.PlanCommand:
+		describePlans(&p, run.Study(), set)
+	default:
+		describeTheory(&p, set)
+	}
+	return cmp.Or(failed, c.print(p.String()+"\n"+where))
+}
