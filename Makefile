@@ -51,7 +51,7 @@ gallery: build
 	sh docs/gallery/draw.sh
 
 bench: build
-	go run ./internal/bench -python '$(or $(PYTHON),python3)'
+	go run ./internal/bench -python '$(or $(PYTHON),python3)' $(PARTS)
 
 $(GOLANGCI):
 	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

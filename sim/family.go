@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -51,7 +52,11 @@ func (f StudentT) String() string { return grammar.Name("t", f.DF) }
 // Draw implements [Family], as a normal over the root of a χ².
 func (f StudentT) Draw(z archive.Matrix, key archive.Key) {
 	key.Normal(z)
-	eachGamma(z, f.DF/2, key, func(x, gamma float64) float64 { return x * math.Sqrt((f.DF-2)/(2*gamma)) })
+	eachGamma(z, f.DF/2, key, func(x, gamma []float64) {
+		vec.Affine(gamma, gamma, 2/(f.DF-2), 0)
+		vec.Root(gamma, gamma)
+		vec.Div(x, x, gamma)
+	})
 }
 
 func (f StudentT) law() distuv.StudentsT {
@@ -72,9 +77,18 @@ const root3 = 1.7320508075688772935
 func (Logistic) String() string { return "logistic" }
 
 // Draw implements [Family].
-func (f Logistic) Draw(z archive.Matrix, key archive.Key) {
+func (Logistic) Draw(z archive.Matrix, key archive.Key) {
 	key.Uniform(z)
-	transform(z, f.Quantile)
+	var buffer [archive.BlockSize]float64
+	for r := range z.Rows() {
+		for u := range slices.Chunk(z.Row(r), len(buffer)) {
+			rest := buffer[:len(u)]
+			vec.Affine(rest, u, -1, 1)
+			vec.Div(u, u, rest)
+			vec.Logs(u, u)
+			vec.Affine(u, u, root3/math.Pi, 0)
+		}
+	}
 }
 
 // CDF implements [Family].
@@ -110,7 +124,7 @@ func (f Gamma) String() string { return grammar.Name("gamma", f.Shape) }
 // Draw implements [Family].
 func (f Gamma) Draw(z archive.Matrix, key archive.Key) {
 	sd := math.Sqrt(f.Shape)
-	eachGamma(z, f.Shape, key, func(_, gamma float64) float64 { return (gamma - f.Shape) / sd })
+	eachGamma(z, f.Shape, key, func(x, gamma []float64) { vec.Affine(x, gamma, 1/sd, -sd) })
 }
 
 // CDF implements [Family].
@@ -130,15 +144,20 @@ func (f Lognormal) String() string { return grammar.Name("lognormal", f.S) }
 
 func (f Lognormal) sd() float64 { return math.Sqrt(vec.Exp(f.S*f.S) - 1) }
 
-func (f Lognormal) fromNormal(x, sd float64) float64 {
-	return (float64(vec.Exp(math.FMA(f.S, x, -f.S*f.S/2))) - 1) / sd
+// fromNormal works in place.
+func (f Lognormal) fromNormal(x []float64) {
+	scale := 1 / f.sd()
+	vec.Affine(x, x, f.S, -f.S*f.S/2)
+	vec.Exps(x, x)
+	vec.Affine(x, x, scale, -scale)
 }
 
 // Draw implements [Family].
 func (f Lognormal) Draw(z archive.Matrix, key archive.Key) {
 	key.Normal(z)
-	sd := f.sd()
-	transform(z, func(x float64) float64 { return f.fromNormal(x, sd) })
+	for r := range z.Rows() {
+		f.fromNormal(z.Row(r))
+	}
 }
 
 // CDF implements [Family].
@@ -147,4 +166,8 @@ func (f Lognormal) CDF(z float64) float64 {
 }
 
 // Quantile implements [Family].
-func (f Lognormal) Quantile(p float64) float64 { return f.fromNormal(Normal{}.Quantile(p), f.sd()) }
+func (f Lognormal) Quantile(p float64) float64 {
+	x := []float64{Normal{}.Quantile(p)}
+	f.fromNormal(x)
+	return x[0]
+}

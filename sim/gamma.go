@@ -2,54 +2,67 @@ package sim
 
 import (
 	"math"
+	"sync"
 
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
-// eachGamma replaces each value x of z by f(x, g), with g a fresh gamma variate of unit scale.
+// eachGamma calls use with every piece x of every row of z, and as many fresh gamma variates of unit scale, which it may overwrite.
 //
 // The method is Marsaglia and Tsang's (2000). The few values that are rejected
 // try again on streams of their own, so no case depends on the others.
-func eachGamma(z archive.Matrix, shape float64, key archive.Key, f func(x, g float64) float64) {
+func eachGamma(z archive.Matrix, shape float64, key archive.Key, use func(x, gamma []float64)) {
+	const size, together = archive.BlockSize, 2
 	d := shape - 1.0/3
 	if shape < 1 {
 		d++
 	}
 	c := 1 / math.Sqrt(9*d)
-	var buffer [4 * archive.BlockSize]float64
+	work := gammaWork.Get().(*archive.Matrix)
+	defer gammaWork.Put(work)
 	key = key.For("gamma")
-	for r := range z.Rows() {
-		for first := 0; first < z.Cases(); first += archive.BlockSize {
-			row := z.Row(r)[first:min(first+archive.BlockSize, z.Cases())]
-			rowKey, draws := key.Sub(r).Sub(first), vec.Over(buffer[:], 4).Window(0, len(row))
-			rowKey.Uniform(draws)
-			vec.BoxMuller(draws.Row(0), draws.Row(1))
-			for i := range row {
-				v, ok := propose(d, c, draws.At(0, i), draws.At(2, i))
-				for try := 0; !ok; try++ {
-					var again [3]float64
-					rowKey.Sub(i).Sub(try).Uniform(vec.Over(again[:], 1))
-					vec.BoxMuller(again[:1], again[1:2])
-					v, ok = propose(d, c, again[0], again[2])
-				}
-				g := float64(d * v)
-				if shape < 1 {
-					// Gamma(a) is Gamma(a + 1)·U^(1/a).
-					g *= vec.Exp(vec.Log(draws.At(3, i)) / shape)
-				}
-				row[i] = f(row[i], g)
+	for first := 0; first < z.Cases(); first += size {
+		piece := z.Window(first, min(first+size, z.Cases()))
+		work.Resize(3*together, piece.Cases())
+		normals, uniforms := work.Slice(0, together), work.Slice(together, 2*together)
+		if shape < 1 {
+			uniforms = work.Slice(together, 3*together)
+		}
+		for r := range z.Rows() {
+			rowKey, i := key.Sub(first).Sub(r), r%together
+			if i == 0 {
+				rowKey.For("proposal").Normal(normals)
+				rowKey.For("test").Uniform(uniforms)
 			}
+			gamma, margin := normals.Row(i), uniforms.Row(i)
+			vec.Logs(margin, margin)
+			vec.ProposeGamma(gamma, margin, d, c)
+			for n := range margin {
+				if !(margin[n] > 0) {
+					gamma[n] = retryGamma(rowKey.Sub(n), d, c)
+				}
+			}
+			if shape < 1 {
+				// Gamma(a) is Gamma(a + 1)·U^(1/a).
+				u := uniforms.Row(together + i)
+				vec.Logs(u, u)
+				vec.Affine(u, u, 1/shape, 0)
+				vec.Exps(u, u)
+				vec.Mul(gamma, gamma, u)
+			}
+			use(piece.Row(r), gamma)
 		}
 	}
 }
 
-// propose accepts v = (1 + cx)³ if ln u < x²/2 + d(1 − v + ln v).
-func propose(d, c, x, u float64) (v float64, ok bool) {
-	root := math.FMA(c, x, 1)
-	if root <= 0 {
-		return 0, false
+var gammaWork = sync.Pool{New: func() any { return new(archive.Matrix) }}
+
+func retryGamma(key archive.Key, d, c float64) float64 {
+	for g := key.PCG(); ; {
+		x, margin := [1]float64{vec.NormalOf(g.Uint64(), g.Uint64())}, [1]float64{vec.Log(vec.UniformOf(g.Uint64()))}
+		if vec.ProposeGamma(x[:], margin[:], d, c); margin[0] > 0 {
+			return x[0]
+		}
 	}
-	v, square := float64(root*root*root), float64(x*x)
-	return v, u < math.FMA(-0.0331*square, square, 1) || vec.Log(u) < math.FMA(d, 1-v+vec.Log(v), square/2)
 }

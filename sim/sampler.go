@@ -262,6 +262,10 @@ func (s *Sampler) scale(b *archive.Block, z archive.Matrix) {
 		vec.Affine(z.Row(1), z.Row(1), f.Control, 0)
 	}
 	vec.Scale(z.Slice(0, 1), b.TrueSD, b.TrueMean)
+	if f.ObsError == 0 && f.Dress == 0 && s.layout.Dims == 1 && !Tied(s.model.Family) {
+		b.ScaleMembers(b.ForecastSD, b.ForecastMean)
+		return
+	}
 	vec.Scale(z.Slice(1, z.Rows()), b.ForecastSD, b.ForecastMean)
 	addError(b, z.Slice(0, 1), f.ObsError, "obs-error")
 	addError(b, z.Slice(1, z.Rows()), f.Dress, "dress")

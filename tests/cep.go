@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/exceedance"
 	"github.com/mcelab/mcelab/tests/tally"
 )
@@ -24,24 +25,38 @@ func (r regression) reset() {
 	}
 }
 
-func (r regression) add(g int, x float64, exceeded bool) {
-	r[g].x, r[g].exceeded = append(r[g].x, x), append(r[g].exceeded, exceeded)
+// add takes a block's cases, with their strata.
+func (r regression) add(groups []int, x []float64, exceeded []bool) {
+	for from, to := 0, 0; from < len(groups); from = to {
+		g := groups[from]
+		for to < len(groups) && groups[to] == g {
+			to++
+		}
+		if g >= 0 {
+			r[g].x, r[g].exceeded = append(r[g].x, x[from:to]...), append(r[g].exceeded, exceeded[from:to]...)
+		}
+	}
 }
 
 // logistic is the procedure that tests the slope of a regression by its deviance.
-func logistic(d Design, t Test, leastMembers int, point func(b *block, c int) (x float64, exceeded bool)) (Procedure, error) {
+func logistic(d Design, t Test, leastMembers int, points func(x []float64, exceeded []bool, b *block)) (Procedure, error) {
 	if d.Layout.Cases > maxFitCases {
 		return Procedure{}, fmt.Errorf("%v holds every case in memory; use at most 2e7 cases", t)
 	}
 	data := make(regression, d.Cut.Groups)
+	var (
+		fitter   exceedance.Fitter
+		x        [archive.BlockSize]float64
+		exceeded [archive.BlockSize]bool
+	)
 	return Procedure{Sparse: sparseAt(1.0 / coarseCells), Run: func(s *tally.Sample, results []Result) {
 		data.reset()
-		eachCase(s, func(b *block, c, g int) {
-			x, exceeded := point(b, c)
-			data.add(g, x, exceeded)
-		})
+		for b, groups := range s.Blocks() {
+			points(x[:len(groups)], exceeded[:len(groups)], b)
+			data.add(groups, x[:], exceeded[:])
+		}
 		add(s, results, func(g int) Result {
-			fit := exceedance.Logistic(data[g].x, data[g].exceeded)
+			fit := fitter.Logistic(data[g].x, data[g].exceeded)
 			if fit.Status != exceedance.Fitted {
 				return Undefined(fit.Status.String())
 			}
@@ -71,16 +86,18 @@ func (t CEP) Prepare(d Design) (Procedure, error) {
 	if k == 0 {
 		k = (d.Members + 1) / 2
 	}
-	p, err := logistic(d, t, k, func(b *block, c int) (float64, bool) { return exceeds(b, c, k) })
+	p, err := logistic(d, t, k, func(x []float64, exceeded []bool, b *block) { exceeds(x, exceeded, b, k) })
 	if err != nil {
 		return p, err
 	}
 	return d.judge(p, fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use cep-split or swap:%v", t))
 }
 
-func exceeds(b *block, c, k int) (member float64, exceeded bool) {
-	member = b.Sorted().At(k-1, c)
-	return member, b.Obs()[c] > member
+func exceeds(member []float64, exceeded []bool, b *block, k int) {
+	b.Select(member, k)
+	for c, y := range b.Obs() {
+		exceeded[c] = y > member[c]
+	}
 }
 
 // CEPSplit is [CEP] with the predictor the median of a random half of the members,
@@ -91,9 +108,12 @@ func (CEPSplit) String() string { return "cep-split" }
 
 // Prepare implements [Test].
 func (t CEPSplit) Prepare(d Design) (Procedure, error) {
-	p, err := logistic(d, t, 2, func(b *block, c int) (float64, bool) {
+	p, err := logistic(d, t, 2, func(x []float64, exceeded []bool, b *block) {
 		first, second := b.Halves()
-		return first.Sorted().At((first.Layout.Members-1)/2, c), second.Ranks().Random[c] >= (second.Layout.Members+1)/2
+		first.Select(x, (first.Layout.Members+1)/2)
+		for c, rank := range second.Ranks().Random {
+			exceeded[c] = rank >= (second.Layout.Members+1)/2
+		}
 	})
 	if err != nil {
 		return p, err
@@ -117,18 +137,24 @@ func Curves(d Design, s *tally.Sample) []Curve {
 		batch[i] = make(regression, d.Cut.Groups)
 	}
 	byStratum := make([][]Curve, d.Cut.Groups)
+	var (
+		fitter   exceedance.Fitter
+		x        [archive.BlockSize]float64
+		exceeded [archive.BlockSize]bool
+	)
 	for done := 0; done < d.Members; done += len(batch) {
 		batch = batch[:min(len(batch), d.Members-done)]
-		eachCase(s, func(b *block, c, g int) {
+		for b, groups := range s.Blocks() {
+			b.Sorted() // once for all members
 			for i, data := range batch {
-				x, exceeded := exceeds(b, c, done+i+1)
-				data.add(g, x, exceeded)
+				exceeds(x[:len(groups)], exceeded[:], b, done+i+1)
+				data.add(groups, x[:], exceeded[:])
 			}
-		})
+		}
 		for i, data := range batch {
 			for g, points := range data {
 				if len(points.x) > 0 {
-					curve := Curve{g + 1, done + i + 1, exceedance.Logistic(points.x, points.exceeded), share(points.exceeded)}
+					curve := Curve{g + 1, done + i + 1, fitter.Logistic(points.x, points.exceeded), share(points.exceeded)}
 					byStratum[g] = append(byStratum[g], curve)
 				}
 			}

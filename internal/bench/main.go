@@ -1,13 +1,13 @@
 //go:build unix
 
-// Bench holds mcelab to its targets of speed and memory, beside NumPy and R. Run it with "make bench".
+// Bench holds mcelab to its targets of speed and memory, beside NumPy and R. Run it with
+// "make bench", or some of its parts with "make bench PARTS='speed cores'".
 package main
 
 import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -27,11 +27,17 @@ func main() {
 	log.SetFlags(0)
 	flag.Parse()
 	fmt.Print(execute(nil, *mcelab, "version").output)
-	speed()
-	engines()
-	plans()
-	memory()
-	reading()
+	for _, part := range []struct {
+		name string
+		run  func()
+	}{
+		{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests}, {"batteries", batteries},
+		{"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},
+	} {
+		if flag.NArg() == 0 || slices.Contains(flag.Args(), part.name) {
+			part.run()
+		}
+	}
 	if missed {
 		os.Exit(1)
 	}
@@ -46,46 +52,6 @@ func target(met bool, format string, args ...any) {
 }
 
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
-
-// speed interleaves the programs, so that a change in the machine's load falls on all.
-func speed() {
-	const members, cases = 13, 2000
-	ours := func(debug string) func(int) timing {
-		return func(replicates int) timing {
-			return calibrate([]string{"GOMAXPROCS=1", "GODEBUG=" + debug}, fmt.Sprintf(
-				"--members %d --cases %d --strata median --tests step --engine members --workers 1 --replicates %d", members, cases, replicates))
-		}
-	}
-	programs := []struct {
-		name       string
-		replicates int
-		run        func(replicates int) timing
-		nanos      []float64
-		rate       float64
-	}{
-		{name: "NumPy", replicates: 3000, run: func(n int) timing { return peer(*python, "step.py", members, cases, n) }},
-		{name: "R", replicates: 1500, run: func(n int) timing { return peer(*rscript, "step.R", members, cases, n) }},
-		{name: "mcelab", replicates: 40_000, run: ours("")},
-		{name: "mcelab, no AVX-512", replicates: 20_000, run: ours("cpu.avx512f=off")},
-		{name: "mcelab, portable", replicates: 3000, run: ours("cpu.avx512f=off,cpu.avx2=off")},
-	}
-	for range rounds {
-		for i := range programs {
-			p := &programs[i]
-			t := p.run(p.replicates)
-			p.nanos, p.rate = append(p.nanos, t.seconds*1e9/float64(p.replicates*cases)), t.rejections/float64(p.replicates)
-		}
-	}
-	fmt.Printf("\nK = %d, N = %d, median, step; one core; medians of %d rounds\n", members, cases, rounds)
-	numpy, lab, agree := programs[0], programs[2], true
-	for _, p := range programs {
-		fmt.Printf("  %-20s %6.1f ns a case  %5.1f × NumPy  rejects %.2f%%\n", p.name, median(p.nanos), median(numpy.nanos)/median(p.nanos), 100*p.rate)
-		se := math.Sqrt(lab.rate * (1 - lab.rate) * (1/float64(p.replicates) + 1/float64(lab.replicates)))
-		agree = agree && math.Abs(p.rate-lab.rate) < 4*se
-	}
-	target(agree, "the rates agree within 4 standard errors")
-	target(median(numpy.nanos) >= 10*median(lab.nanos), "at least 10 × NumPy")
-}
 
 func engines() {
 	const cell = "--flaw bias:0.002 --cases 1e6 --tests pearson --workers 1 "
@@ -132,9 +98,7 @@ func merging(shards int) float64 {
 	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
 	file := filepath.Join(folder, "grid.toml")
-	if err := os.WriteFile(file, []byte("cases = '1..100'\nreplicates = 400\n"), 0o600); err != nil {
-		log.Fatal(err)
-	}
+	must(os.WriteFile(file, []byte("cases = '1..100'\nreplicates = 400\n"), 0o600))
 	for i := range shards {
 		execute(nil, *mcelab, "run", file, "--out", folder, "--shard", fmt.Sprint(i+1, "/", shards))
 	}

@@ -4,12 +4,12 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -17,8 +17,9 @@ import (
 
 // A timing is one run of a whole process.
 type timing struct {
-	output                         string
-	seconds, megabytes, rejections float64
+	output             string
+	seconds, megabytes float64
+	rejections         []float64
 }
 
 func execute(env []string, program string, args ...string) timing {
@@ -39,9 +40,7 @@ func execute(env []string, program string, args ...string) timing {
 
 func scratch() string {
 	folder, err := os.MkdirTemp("", "mcelab-bench")
-	if err != nil {
-		log.Fatal(err)
-	}
+	must(err)
 	return folder
 }
 
@@ -57,22 +56,29 @@ func calibrate(env []string, flags string) timing {
 	var tables struct {
 		Rates []struct{ Rejections float64 }
 	}
-	if err := json.Unmarshal([]byte(t.output), &tables); err != nil {
-		log.Fatal(err)
+	must(json.Unmarshal([]byte(t.output), &tables))
+	for _, row := range tables.Rates {
+		t.rejections = append(t.rejections, row.Rejections)
 	}
-	t.rejections = tables.Rates[0].Rejections
 	return t
 }
 
 // peer takes a script's own timing, so that its interpreter's start-up is not charged.
-func peer(interpreter, script string, args ...int) timing {
-	words := []string{filepath.Join("internal", "bench", script)}
-	for _, n := range args {
-		words = append(words, fmt.Sprint(n))
+func peer(interpreter, script, args string) timing {
+	// Unless it is told to keep them, glibc returns each large temporary array to the system, which doubles NumPy's time.
+	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TRIM_THRESHOLD_=1073741824"}
+	t := execute(env, interpreter, strings.Fields(filepath.Join("internal", "bench", script)+" "+args)...)
+	for _, word := range strings.Fields(t.output) {
+		x, err := strconv.ParseFloat(word, 64)
+		must(err)
+		t.rejections = append(t.rejections, x)
 	}
-	t := execute([]string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"}, interpreter, words...)
-	if _, err := fmt.Sscan(t.output, &t.rejections, &t.seconds); err != nil {
-		log.Fatalf("%s printed %q: %v", script, t.output, err)
-	}
+	t.seconds, t.rejections = t.rejections[0], t.rejections[1:]
 	return t
+}
+
+func must(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
 }

@@ -54,36 +54,24 @@ func (k Key) PCG() (g rand.PCG) {
 	return g
 }
 
-// Uniform fills m with uniforms on (0, 1). The first cases do not depend on how many follow.
-func (k Key) Uniform(m vec.Matrix) {
-	var s vec.State
+func (k Key) seed(s *vec.State) {
 	for i := range len(s) / 2 {
 		k.a += golden
 		k.b += golden
 		s[i], s[len(s)/2+i] = mix(k.a), mix(k.b)
 	}
+}
+
+// Uniform fills m with uniforms on (0, 1). The first cases do not depend on how many follow.
+func (k Key) Uniform(m vec.Matrix) {
+	var s vec.State
+	k.seed(&s)
 	vec.Uniform(m, &s)
 }
 
 // Normal fills m with standard normals. The first cases do not depend on how many follow.
 func (k Key) Normal(m vec.Matrix) {
-	paired := m.Rows() &^ 1
-	if paired > 0 {
-		k.Uniform(m.Slice(0, paired))
-	}
-	for r := 0; r < paired; r += 2 {
-		vec.BoxMuller(m.Row(r), m.Row(r+1))
-	}
-	if paired == m.Rows() {
-		return
-	}
-	// An odd row borrows a partner, a piece at a time.
-	var buffer [512]float64
-	const piece = len(buffer) / 2
-	for first, row := 0, m.Row(paired); first < len(row); first += piece {
-		pair := vec.Over(buffer[:], 2).Window(0, min(piece, len(row)-first))
-		k.For("odd row").Sub(first).Uniform(pair)
-		vec.BoxMuller(pair.Row(0), pair.Row(1))
-		copy(row[first:], pair.Row(0))
-	}
+	var s vec.State
+	k.seed(&s)
+	vec.Normal(m, &s)
 }

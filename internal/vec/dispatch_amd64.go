@@ -30,15 +30,15 @@ func mulVector(n int, dst []float64, x []float64, y []float64) int {
 	return n
 }
 
-func minVector(n int, dst []float64, x []float64, y []float64) int {
+func divVector(n int, dst []float64, x []float64, y []float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		minAVX512(n, dst, x, y)
+		divAVX512(n, dst, x, y)
 	default:
-		minAVX2(n, dst, x, y)
+		divAVX2(n, dst, x, y)
 	}
 	return n
 }
@@ -95,19 +95,6 @@ func addDiffVector(n int, dst []float64, x []float64, y []float64, a float64) in
 	return n
 }
 
-func addSquaredDiffVector(n int, dst []float64, x []float64, y []float64, a float64) int {
-	n &^= Lanes - 1
-	switch {
-	case n == 0 || path == Portable:
-		return 0
-	case path == AVX512:
-		addSquaredDiffAVX512(n, dst, x, y, a)
-	default:
-		addSquaredDiffAVX2(n, dst, x, y, a)
-	}
-	return n
-}
-
 func rootVector(n int, dst []float64, x []float64) int {
 	n &^= Lanes - 1
 	switch {
@@ -134,41 +121,41 @@ func countAboveVector(n int, dst []int, x []float64, cut float64) int {
 	return n
 }
 
-func squaredRadiusVector(n int, u []float64) int {
+func logsVector(n int, dst []float64, x []float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		squaredRadiusAVX512(n, u)
+		logsAVX512(n, dst, x)
 	default:
-		squaredRadiusAVX2(n, u)
+		logsAVX2(n, dst, x)
 	}
 	return n
 }
 
-func onCircleVector(n int, squared []float64, u []float64) int {
+func expsVector(n int, dst []float64, x []float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		onCircleAVX512(n, squared, u)
+		expsAVX512(n, dst, x)
 	default:
-		onCircleAVX2(n, squared, u)
+		expsAVX2(n, dst, x)
 	}
 	return n
 }
 
-func uniformVector(n int, data []float64, stride int, rows int, state []uint64) int {
+func proposeGammaVector(n int, x []float64, logU []float64, d float64, c float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		uniformAVX512(n, data, stride, rows, state)
+		proposeGammaAVX512(n, x, logU, d, c)
 	default:
-		uniformAVX2(n, data, stride, rows, state)
+		proposeGammaAVX2(n, x, logU, d, c)
 	}
 	return n
 }
@@ -199,15 +186,93 @@ func mergeRunsVector(n int, low []float64, high []float64, stride int) int {
 	return n
 }
 
-func rankVector(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int) int {
+func leastOfGreaterVector(n int, dst []float64, rising []float64, falling []float64, stride int, pairs int) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		rankAVX512(n, data, stride, rows, x, below, tied)
+		leastOfGreaterAVX512(n, dst, rising, falling, stride, pairs)
 	default:
-		rankAVX2(n, data, stride, rows, x, below, tied)
+		leastOfGreaterAVX2(n, dst, rising, falling, stride, pairs)
+	}
+	return n
+}
+
+func sumVector(n int, x []float64, lanes []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		sumAVX512(n, x, lanes)
+	default:
+		sumAVX2(n, x, lanes)
+	}
+	return n
+}
+
+func medianRowsVector(n int, dst []float64, src []float64, stride int, rows int) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		medianRowsAVX512(n, dst, src, stride, rows)
+	default:
+		medianRowsAVX2(n, dst, src, stride, rows)
+	}
+	return n
+}
+
+func belowVector(n int, data []float64, stride int, rows int, x []float64, below []int, apart []uint64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		belowAVX512(n, data, stride, rows, x, below, apart)
+	default:
+		belowAVX2(n, data, stride, rows, x, below, apart)
+	}
+	return n
+}
+
+func scaleBelowVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64, x []float64, below []int, apart []uint64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		scaleBelowAVX512(n, data, stride, rows, sd, mean, x, below, apart)
+	default:
+		scaleBelowAVX2(n, data, stride, rows, sd, mean, x, below, apart)
+	}
+	return n
+}
+
+func logisticVector(n int, x []float64, sign []float64, centre float64, height float64, slope float64, lanes []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		logisticAVX512(n, x, sign, centre, height, slope, lanes)
+	default:
+		logisticAVX2(n, x, sign, centre, height, slope, lanes)
+	}
+	return n
+}
+
+func tiedVector(n int, data []float64, stride int, rows int, x []float64, tied []int) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		tiedAVX512(n, data, stride, rows, x, tied)
+	default:
+		tiedAVX2(n, data, stride, rows, x, tied)
 	}
 	return n
 }
@@ -225,15 +290,106 @@ func scaleVector(n int, data []float64, stride int, rows int, sd []float64, mean
 	return n
 }
 
-func sumVector(n int, x []float64, lanes []float64) int {
+func sumAboutVector(n int, data []float64, stride int, rows int, centre []float64, total []float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		sumAVX512(n, x, lanes)
+		sumAboutAVX512(n, data, stride, rows, centre, total)
 	default:
-		sumAVX2(n, x, lanes)
+		sumAboutAVX2(n, data, stride, rows, centre, total)
+	}
+	return n
+}
+
+func squaresAboutVector(n int, data []float64, stride int, rows int, centre []float64, total []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		squaresAboutAVX512(n, data, stride, rows, centre, total)
+	default:
+		squaresAboutAVX2(n, data, stride, rows, centre, total)
+	}
+	return n
+}
+
+func summariseVector(n int, data []float64, stride int, rows int, low []float64, high []float64, total []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		summariseAVX512(n, data, stride, rows, low, high, total)
+	default:
+		summariseAVX2(n, data, stride, rows, low, high, total)
+	}
+	return n
+}
+
+func insertVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		insertAVX512(n, dst, dstStride, data, stride, rows, x, last)
+	default:
+		insertAVX2(n, dst, dstStride, data, stride, rows, x, last)
+	}
+	return n
+}
+
+func stretchVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, a float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		stretchAVX512(n, dst, dstStride, data, stride, rows, centre, a)
+	default:
+		stretchAVX2(n, dst, dstStride, data, stride, rows, centre, a)
+	}
+	return n
+}
+
+func rootOfSquaresVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		rootOfSquaresAVX512(n, dst, dstStride, data, stride, rows, centre, offset, a)
+	default:
+		rootOfSquaresAVX2(n, dst, dstStride, data, stride, rows, centre, offset, a)
+	}
+	return n
+}
+
+func uniformVector(n int, data []float64, stride int, rows int, state []uint64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		uniformAVX512(n, data, stride, rows, state)
+	default:
+		uniformAVX2(n, data, stride, rows, state)
+	}
+	return n
+}
+
+func normalVector(n int, data []float64, stride int, rows int, state []uint64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		normalAVX512(n, data, stride, rows, state)
+	default:
+		normalAVX2(n, data, stride, rows, state)
 	}
 	return n
 }

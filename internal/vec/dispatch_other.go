@@ -12,7 +12,7 @@ func mulVector(n int, dst []float64, x []float64, y []float64) int {
 	return 0
 }
 
-func minVector(n int, dst []float64, x []float64, y []float64) int {
+func divVector(n int, dst []float64, x []float64, y []float64) int {
 	return 0
 }
 
@@ -32,10 +32,6 @@ func addDiffVector(n int, dst []float64, x []float64, y []float64, a float64) in
 	return 0
 }
 
-func addSquaredDiffVector(n int, dst []float64, x []float64, y []float64, a float64) int {
-	return 0
-}
-
 func rootVector(n int, dst []float64, x []float64) int {
 	return 0
 }
@@ -44,15 +40,15 @@ func countAboveVector(n int, dst []int, x []float64, cut float64) int {
 	return 0
 }
 
-func squaredRadiusVector(n int, u []float64) int {
+func logsVector(n int, dst []float64, x []float64) int {
 	return 0
 }
 
-func onCircleVector(n int, squared []float64, u []float64) int {
+func expsVector(n int, dst []float64, x []float64) int {
 	return 0
 }
 
-func uniformVector(n int, data []float64, stride int, rows int, state []uint64) int {
+func proposeGammaVector(n int, x []float64, logU []float64, d float64, c float64) int {
 	return 0
 }
 
@@ -64,7 +60,31 @@ func mergeRunsVector(n int, low []float64, high []float64, stride int) int {
 	return 0
 }
 
-func rankVector(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int) int {
+func leastOfGreaterVector(n int, dst []float64, rising []float64, falling []float64, stride int, pairs int) int {
+	return 0
+}
+
+func sumVector(n int, x []float64, lanes []float64) int {
+	return 0
+}
+
+func medianRowsVector(n int, dst []float64, src []float64, stride int, rows int) int {
+	return 0
+}
+
+func belowVector(n int, data []float64, stride int, rows int, x []float64, below []int, apart []uint64) int {
+	return 0
+}
+
+func scaleBelowVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64, x []float64, below []int, apart []uint64) int {
+	return 0
+}
+
+func logisticVector(n int, x []float64, sign []float64, centre float64, height float64, slope float64, lanes []float64) int {
+	return 0
+}
+
+func tiedVector(n int, data []float64, stride int, rows int, x []float64, tied []int) int {
 	return 0
 }
 
@@ -72,6 +92,34 @@ func scaleVector(n int, data []float64, stride int, rows int, sd []float64, mean
 	return 0
 }
 
-func sumVector(n int, x []float64, lanes []float64) int {
+func sumAboutVector(n int, data []float64, stride int, rows int, centre []float64, total []float64) int {
+	return 0
+}
+
+func squaresAboutVector(n int, data []float64, stride int, rows int, centre []float64, total []float64) int {
+	return 0
+}
+
+func summariseVector(n int, data []float64, stride int, rows int, low []float64, high []float64, total []float64) int {
+	return 0
+}
+
+func insertVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64) int {
+	return 0
+}
+
+func stretchVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, a float64) int {
+	return 0
+}
+
+func rootOfSquaresVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64) int {
+	return 0
+}
+
+func uniformVector(n int, data []float64, stride int, rows int, state []uint64) int {
+	return 0
+}
+
+func normalVector(n int, data []float64, stride int, rows int, state []uint64) int {
 	return 0
 }

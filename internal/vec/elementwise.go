@@ -31,11 +31,11 @@ func Mul(dst, x, y []float64) {
 	}
 }
 
-// Min sets dst to the lesser of x and y.
-func Min(dst, x, y []float64) {
+// Div sets dst = x/y.
+func Div(dst, x, y []float64) {
 	n := len(dst)
-	for i := minVector(n, dst, x[:n], y[:n]); i < n; i++ {
-		_, dst[i] = swapIf(x[i] < y[i], x[i], y[i])
+	for i := divVector(n, dst, x[:n], y[:n]); i < n; i++ {
+		dst[i] = x[i] / y[i]
 	}
 }
 
@@ -71,12 +71,19 @@ func AddDiff(dst, x, y []float64, a float64) {
 	}
 }
 
-// AddSquaredDiff adds a·(x − y)² to dst.
-func AddSquaredDiff(dst, x, y []float64, a float64) {
+// Logs sets dst = ln x, as [Log] does.
+func Logs(dst, x []float64) {
 	n := len(dst)
-	for i := addSquaredDiffVector(n, dst, x[:n], y[:n], a); i < n; i++ {
-		d := x[i] - y[i]
-		dst[i] = math.FMA(d*d, a, dst[i])
+	for i := logsVector(n, dst, x[:n]); i < n; i++ {
+		dst[i] = Log(x[i])
+	}
+}
+
+// Exps sets dst = eˣ, as [Exp] does.
+func Exps(dst, x []float64) {
+	n := len(dst)
+	for i := expsVector(n, dst, x[:n]); i < n; i++ {
+		dst[i] = Exp(x[i])
 	}
 }
 
@@ -84,9 +91,13 @@ func AddSquaredDiff(dst, x, y []float64, a float64) {
 func Root(dst, x []float64) {
 	n := len(dst)
 	for i := rootVector(n, dst, x[:n]); i < n; i++ {
-		_, positive := swapIf(x[i] > 0, x[i], 0)
-		dst[i] = math.Sqrt(positive)
+		dst[i] = root(x[i])
 	}
+}
+
+func root(x float64) float64 {
+	_, positive := swapIf(x > 0, x, 0)
+	return math.Sqrt(positive)
 }
 
 // CountAbove adds one to dst wherever x exceeds cut.
@@ -103,6 +114,10 @@ func Sum(x []float64) float64 {
 	for i := sumVector(len(x), x, s[:]); i < len(x); i++ {
 		s[i%Lanes] += x[i]
 	}
+	return across(&s)
+}
+
+func across(s *[Lanes]float64) float64 {
 	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
 

@@ -17,10 +17,10 @@ func mulAVX2(n int, dst []float64, x []float64, y []float64)
 func mulAVX512(n int, dst []float64, x []float64, y []float64)
 
 //go:noescape
-func minAVX2(n int, dst []float64, x []float64, y []float64)
+func divAVX2(n int, dst []float64, x []float64, y []float64)
 
 //go:noescape
-func minAVX512(n int, dst []float64, x []float64, y []float64)
+func divAVX512(n int, dst []float64, x []float64, y []float64)
 
 //go:noescape
 func maxAVX2(n int, dst []float64, x []float64, y []float64)
@@ -47,12 +47,6 @@ func addDiffAVX2(n int, dst []float64, x []float64, y []float64, a float64)
 func addDiffAVX512(n int, dst []float64, x []float64, y []float64, a float64)
 
 //go:noescape
-func addSquaredDiffAVX2(n int, dst []float64, x []float64, y []float64, a float64)
-
-//go:noescape
-func addSquaredDiffAVX512(n int, dst []float64, x []float64, y []float64, a float64)
-
-//go:noescape
 func rootAVX2(n int, dst []float64, x []float64)
 
 //go:noescape
@@ -65,22 +59,22 @@ func countAboveAVX2(n int, dst []int, x []float64, cut float64)
 func countAboveAVX512(n int, dst []int, x []float64, cut float64)
 
 //go:noescape
-func squaredRadiusAVX2(n int, u []float64)
+func logsAVX2(n int, dst []float64, x []float64)
 
 //go:noescape
-func squaredRadiusAVX512(n int, u []float64)
+func logsAVX512(n int, dst []float64, x []float64)
 
 //go:noescape
-func onCircleAVX2(n int, squared []float64, u []float64)
+func expsAVX2(n int, dst []float64, x []float64)
 
 //go:noescape
-func onCircleAVX512(n int, squared []float64, u []float64)
+func expsAVX512(n int, dst []float64, x []float64)
 
 //go:noescape
-func uniformAVX2(n int, data []float64, stride int, rows int, state []uint64)
+func proposeGammaAVX2(n int, x []float64, logU []float64, d float64, c float64)
 
 //go:noescape
-func uniformAVX512(n int, data []float64, stride int, rows int, state []uint64)
+func proposeGammaAVX512(n int, x []float64, logU []float64, d float64, c float64)
 
 //go:noescape
 func sortRowsAVX2(n int, dst []float64, dstStride int, src []float64, srcStride int, rows int)
@@ -95,10 +89,46 @@ func mergeRunsAVX2(n int, low []float64, high []float64, stride int)
 func mergeRunsAVX512(n int, low []float64, high []float64, stride int)
 
 //go:noescape
-func rankAVX2(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int)
+func leastOfGreaterAVX2(n int, dst []float64, rising []float64, falling []float64, stride int, pairs int)
 
 //go:noescape
-func rankAVX512(n int, data []float64, stride int, rows int, x []float64, below []int, tied []int)
+func leastOfGreaterAVX512(n int, dst []float64, rising []float64, falling []float64, stride int, pairs int)
+
+//go:noescape
+func sumAVX2(n int, x []float64, lanes []float64)
+
+//go:noescape
+func sumAVX512(n int, x []float64, lanes []float64)
+
+//go:noescape
+func medianRowsAVX2(n int, dst []float64, src []float64, stride int, rows int)
+
+//go:noescape
+func medianRowsAVX512(n int, dst []float64, src []float64, stride int, rows int)
+
+//go:noescape
+func belowAVX2(n int, data []float64, stride int, rows int, x []float64, below []int, apart []uint64)
+
+//go:noescape
+func belowAVX512(n int, data []float64, stride int, rows int, x []float64, below []int, apart []uint64)
+
+//go:noescape
+func scaleBelowAVX2(n int, data []float64, stride int, rows int, sd []float64, mean []float64, x []float64, below []int, apart []uint64)
+
+//go:noescape
+func scaleBelowAVX512(n int, data []float64, stride int, rows int, sd []float64, mean []float64, x []float64, below []int, apart []uint64)
+
+//go:noescape
+func logisticAVX2(n int, x []float64, sign []float64, centre float64, height float64, slope float64, lanes []float64)
+
+//go:noescape
+func logisticAVX512(n int, x []float64, sign []float64, centre float64, height float64, slope float64, lanes []float64)
+
+//go:noescape
+func tiedAVX2(n int, data []float64, stride int, rows int, x []float64, tied []int)
+
+//go:noescape
+func tiedAVX512(n int, data []float64, stride int, rows int, x []float64, tied []int)
 
 //go:noescape
 func scaleAVX2(n int, data []float64, stride int, rows int, sd []float64, mean []float64)
@@ -107,7 +137,49 @@ func scaleAVX2(n int, data []float64, stride int, rows int, sd []float64, mean [
 func scaleAVX512(n int, data []float64, stride int, rows int, sd []float64, mean []float64)
 
 //go:noescape
-func sumAVX2(n int, x []float64, lanes []float64)
+func sumAboutAVX2(n int, data []float64, stride int, rows int, centre []float64, total []float64)
 
 //go:noescape
-func sumAVX512(n int, x []float64, lanes []float64)
+func sumAboutAVX512(n int, data []float64, stride int, rows int, centre []float64, total []float64)
+
+//go:noescape
+func squaresAboutAVX2(n int, data []float64, stride int, rows int, centre []float64, total []float64)
+
+//go:noescape
+func squaresAboutAVX512(n int, data []float64, stride int, rows int, centre []float64, total []float64)
+
+//go:noescape
+func summariseAVX2(n int, data []float64, stride int, rows int, low []float64, high []float64, total []float64)
+
+//go:noescape
+func summariseAVX512(n int, data []float64, stride int, rows int, low []float64, high []float64, total []float64)
+
+//go:noescape
+func insertAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64)
+
+//go:noescape
+func insertAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64)
+
+//go:noescape
+func stretchAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, a float64)
+
+//go:noescape
+func stretchAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, a float64)
+
+//go:noescape
+func rootOfSquaresAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64)
+
+//go:noescape
+func rootOfSquaresAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64)
+
+//go:noescape
+func uniformAVX2(n int, data []float64, stride int, rows int, state []uint64)
+
+//go:noescape
+func uniformAVX512(n int, data []float64, stride int, rows int, state []uint64)
+
+//go:noescape
+func normalAVX2(n int, data []float64, stride int, rows int, state []uint64)
+
+//go:noescape
+func normalAVX512(n int, data []float64, stride int, rows int, state []uint64)

@@ -11,17 +11,41 @@ import (
 
 // Each kernel reads and writes the rows of one matrix.
 var kernels = map[string]func(m Matrix){
-	"Fill":           func(m Matrix) { Fill(m.Row(0), 0.3) },
-	"Sub":            func(m Matrix) { Sub(m.Row(0), m.Row(1), m.Row(2)) },
-	"Mul":            func(m Matrix) { Mul(m.Row(0), m.Row(1), m.Row(2)) },
-	"Min":            func(m Matrix) { Min(m.Row(0), m.Row(1), m.Row(2)) },
-	"Max":            func(m Matrix) { Max(m.Row(0), m.Row(1), m.Row(2)) },
-	"Scale":          func(m Matrix) { Scale(m.Slice(2, m.rows), m.Row(0), m.Row(1)) },
-	"Affine":         func(m Matrix) { Affine(m.Row(0), m.Row(1), 0.3, -0.7) },
-	"AddScaled":      func(m Matrix) { AddScaled(m.Row(0), m.Row(1), m.Row(2), 0.3) },
-	"AddDiff":        func(m Matrix) { AddDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
-	"AddSquaredDiff": func(m Matrix) { AddSquaredDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
-	"Root":           func(m Matrix) { Root(m.Row(0), m.Row(1)) },
+	"Fill":         func(m Matrix) { Fill(m.Row(0), 0.3) },
+	"Sub":          func(m Matrix) { Sub(m.Row(0), m.Row(1), m.Row(2)) },
+	"Mul":          func(m Matrix) { Mul(m.Row(0), m.Row(1), m.Row(2)) },
+	"Div":          func(m Matrix) { Exps(m.Row(2), m.Row(2)); Div(m.Row(0), m.Row(1), m.Row(2)) },
+	"Max":          func(m Matrix) { Max(m.Row(0), m.Row(1), m.Row(2)) },
+	"Scale":        func(m Matrix) { Scale(m.Slice(2, m.rows), m.Row(0), m.Row(1)) },
+	"Affine":       func(m Matrix) { Affine(m.Row(0), m.Row(1), 0.3, -0.7) },
+	"AddScaled":    func(m Matrix) { AddScaled(m.Row(0), m.Row(1), m.Row(2), 0.3) },
+	"AddDiff":      func(m Matrix) { AddDiff(m.Row(0), m.Row(1), m.Row(2), 0.3) },
+	"Logs":         func(m Matrix) { Exps(m.Row(1), m.Row(1)); Logs(m.Row(0), m.Row(1)) },
+	"Exps":         func(m Matrix) { Affine(m.Row(1), m.Row(1), 200, -500); Exps(m.Row(0), m.Row(1)) },
+	"ProposeGamma": func(m Matrix) { ProposeGamma(m.Row(0), m.Row(1), 0.7, 0.6) },
+	"ScaleBelow": func(m Matrix) {
+		below := make([]int, m.cases+Lanes)
+		if ScaleBelow(below, m.Slice(3, m.rows), m.Row(0), m.Row(1), m.Row(2)) {
+			Fill(m.Row(1), 7)
+		}
+		report(m.Row(0), below)
+	},
+	"SumAbout":      func(m Matrix) { SumAbout(m.Row(0), m.Slice(2, m.rows), m.Row(1)) },
+	"SquaresAbout":  func(m Matrix) { SquaresAbout(m.Row(0), m.Slice(2, m.rows), m.Row(1)) },
+	"Summarise":     func(m Matrix) { Summarise(m.Row(0), m.Row(1), m.Row(2), m.Slice(3, m.rows)) },
+	"Insert":        func(m Matrix) { Insert(m.Slice(0, 3), m.Slice(3, 5), m.Row(6)) },
+	"Stretch":       func(m Matrix) { Stretch(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), -0.3) },
+	"RootOfSquares": func(m Matrix) { RootOfSquares(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), m.Row(5), -0.3) },
+	"Logistic": func(m Matrix) {
+		for c, x := range m.Row(1) {
+			m.Row(1)[c] = max(min(math.Round(x), 1), -1)
+		}
+		t := Logistic(m.Row(0), m.Row(1), 0.1, 0.2, 1.3)
+		for r, sum := range []float64{t.Loss, t.Residual, t.ResidualU, t.Weight, t.WeightU, t.WeightUU} {
+			Fill(m.Row(r), sum)
+		}
+	},
+	"Root": func(m Matrix) { Root(m.Row(0), m.Row(1)) },
 	"Sort": func(m Matrix) {
 		sorted := new(Sorter).Sort(m)
 		for r := range m.rows {
@@ -30,9 +54,15 @@ var kernels = map[string]func(m Matrix){
 	},
 	"Sum":     func(m Matrix) { Fill(m.Row(0), Sum(m.Row(1))) },
 	"Uniform": func(m Matrix) { Uniform(m, seededState(1)) },
-	"BoxMuller": func(m Matrix) {
-		Uniform(m, seededState(2))
-		BoxMuller(m.Row(0), m.Row(1))
+	"Normal":  func(m Matrix) { Normal(m, seededState(2)) },
+	"Padded": func(m Matrix) {
+		var own Matrix
+		own.Resize(16, m.cases)
+		Normal(own, seededState(3))
+		Uniform(own.Slice(3, 6), seededState(4))
+		for r, sorted := 0, new(Sorter).Sort(own); r < m.rows; r++ {
+			copy(m.Row(r), sorted.Row(2*r))
+		}
 	},
 	"CountAbove": func(m Matrix) {
 		counts := make([]int, m.cases+Lanes)
@@ -42,7 +72,10 @@ var kernels = map[string]func(m Matrix){
 	},
 	"Rank": func(m Matrix) {
 		below, tied := make([]int, m.cases+Lanes), make([]int, m.cases+Lanes)
-		Rank(below, tied, m.Slice(1, m.rows), m.Row(0))
+		Tied(tied, m.Slice(1, m.rows), m.Row(0))
+		if Below(below, m.Slice(1, m.rows), m.Row(0)) != (slices.Max(tied) > 0) {
+			panic("Below and Tied disagree")
+		}
 		report(m.Row(0), below)
 		report(m.Row(1), tied)
 	},
@@ -77,7 +110,7 @@ func awkward(rows, cases int) Matrix {
 }
 
 func TestPathsGiveTheSameBitsAndStayInBounds(t *testing.T) {
-	const rows, margin = 5, 3
+	const rows, margin = 7, 3
 	for name, kernel := range kernels {
 		for cases := range 100 {
 			var portable Matrix
@@ -114,14 +147,24 @@ func TestSortAndRankAgainstTheStandardLibrary(t *testing.T) {
 		const cases = 75
 		m, x := awkward(rows, cases), awkward(70, cases).Row(0)
 		restore := Use(Paths()[i/len(sizes)])
-		sorted := sorter.Sort(m)
+		var selected Matrix
+		selected.Resize(rows, cases)
+		sorter.Start(m)
+		for k := range rows {
+			sorter.Select(selected.Row(k), k+1)
+		}
+		Median(selected.Row((rows-1)/2), m)
+		sorted := sorter.Finish()
 		restore()
 		below, tied := make([]int, cases), make([]int, cases)
-		Rank(below, tied, m, x)
+		Below(below, m, x)
+		Tied(tied, m, x)
 		for c := range cases {
 			got, want := make([]float64, rows), make([]float64, rows)
 			for r := range rows {
-				got[r], want[r] = sorted.At(r, c), m.At(r, c)
+				if got[r], want[r] = sorted.At(r, c), m.At(r, c); selected.At(r, c) != got[r] {
+					t.Fatalf("%d rows: Select(%d) is %v, and sorting gives %v", rows, r+1, selected.At(r, c), got[r])
+				}
 			}
 			slices.Sort(want)
 			if !slices.Equal(got, want) {
@@ -136,9 +179,9 @@ func TestSortAndRankAgainstTheStandardLibrary(t *testing.T) {
 	}
 }
 
-// From the state (1, 2, 3, 4), the reference implementation of xoshiro256++ gives these words.
+// From the state (1, 2, 3, 4), the reference implementation of xoshiro256+ gives these words.
 func TestUniformIsXoshiro(t *testing.T) {
-	words := []uint64{41943041, 58720359, 3588806011781223, 3591011842654386, 9228616714210784205, 9973669472204895162}
+	words := []uint64{5, 211106232532999, 211106635186183, 9223759065350669058, 9250833439874351877, 13862484359527728515}
 	var s State
 	for i := range s {
 		s[i] = uint64(1 + i/Lanes)
@@ -160,17 +203,16 @@ func TestElementaryFunctionsAgainstMath(t *testing.T) {
 		if got, want := Log(x), math.Log(x); math.Abs(got-want) > 4*0x1p-52*math.Abs(want) {
 			t.Fatalf("Log(%v) = %v, want %v", x, got, want)
 		}
-		u := random.Float64()
-		quadrant := math.RoundToEven(4 * u)
-		wantY, wantX := math.Sincos((4*u - quadrant) * math.Pi / 2)
-		if int(quadrant)&1 != 0 {
+		word := random.Uint64()
+		wantY, wantX := math.Sincos((float64(word>>12)/(1<<52) - 0.5) * math.Pi / 2)
+		if word>>10&1 != 0 {
 			wantX, wantY = wantY, wantX
 		}
-		if int(quadrant)&2 != 0 {
+		if word>>11&1 != 0 {
 			wantX, wantY = -wantX, -wantY
 		}
-		if x, y := onCircle(1, u); math.Abs(x/wantX-1) > 4*0x1p-52 || math.Abs(y/wantY-1) > 4*0x1p-52 {
-			t.Fatalf("onCircle(1, %v) = %v, %v, want %v, %v", u, x, y, wantX, wantY)
+		if x, y := onCircle(1, word); math.Abs(x/wantX-1) > 4*0x1p-52 || math.Abs(y/wantY-1) > 4*0x1p-52 {
+			t.Fatalf("onCircle(1, %v) = %v, %v, want %v, %v", word, x, y, wantX, wantY)
 		}
 	}
 }

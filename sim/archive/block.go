@@ -25,15 +25,15 @@ type Block struct {
 	Columns Matrix
 	Truth
 
-	columns, truth, scratch, sorted Matrix
-	sorter                          vec.Sorter
-	ranks                           Ranks
-	pooled                          *Block
-	halves                          *[2]Block
-	has                             derived
+	columns, truth, scratch, sorted, mean Matrix
+	sorter                                vec.Sorter
+	ranks                                 Ranks
+	pooled                                *Block
+	halves                                *[2]Block
+	has                                   derived
 }
 
-type derived struct{ sorted, ranks, pooled, halves bool }
+type derived struct{ started, sorted, below, mean, ranks, pooled, halves bool }
 
 // Truth is what only a simulation knows of each case: the mean and standard
 // deviation of the verification's distribution, and of the members'.
@@ -85,9 +85,42 @@ func (b *Block) Scratch(rows int) Matrix {
 // Sorted returns the members in ascending order: row k − 1 is e[k].
 func (b *Block) Sorted() Matrix {
 	if !b.has.sorted {
-		b.sorted, b.has.sorted = b.sorter.Sort(b.Members()), true
+		b.startSort()
+		b.sorted, b.has.sorted = b.sorter.Finish(), true
 	}
 	return b.sorted
+}
+
+func (b *Block) startSort() {
+	if !b.has.started {
+		b.has.started = true
+		b.sorter.Start(b.Members())
+	}
+}
+
+// Select sets dst to e[k], for k from 1. For many members that is faster than [Block.Sorted].
+func (b *Block) Select(dst []float64, k int) {
+	if b.has.sorted {
+		copy(dst, b.sorted.Row(k-1))
+		return
+	}
+	if b.has.started || k != (b.Layout.Members+1)/2 || !vec.Median(dst, b.Members()) {
+		b.startSort()
+		b.sorter.Select(dst, k)
+	}
+}
+
+// Mean returns each case's ensemble mean. It adds up differences of sorted members,
+// so its bits do not depend on their order, and equal members give their value.
+func (b *Block) Mean() []float64 {
+	if !b.has.mean {
+		b.has.mean = true
+		b.mean.Resize(1, b.Len())
+		e, mean := b.Sorted(), b.mean.Row(0)
+		vec.SumAbout(mean, e, e.Row(0))
+		vec.AddScaled(mean, e.Row(0), mean, 1/float64(e.Rows()))
+	}
+	return b.mean.Row(0)
 }
 
 // Pooled returns a block whose K + 1 sorted members are the members and the
@@ -106,15 +139,8 @@ func (b *Block) Pooled() *Block {
 	p.shape(l, b.First, b.Len(), b.Key.For("pooled"))
 	p.Truth, p.Columns = b.Truth, b.Columns
 	copy(p.Obs(), b.Obs())
-	// One pass of insertion: v[j] = max(e[j−1], min(e[j], y)).
-	e, v := b.Sorted(), p.Members()
-	for j := range k {
-		vec.Min(v.Row(j), e.Row(j), b.Obs())
-		if j > 0 {
-			vec.Max(v.Row(j), v.Row(j), e.Row(j-1))
-		}
-	}
-	vec.Max(v.Row(k), e.Row(k-1), b.Obs())
+	v := p.Members()
+	vec.Insert(v, b.Sorted(), b.Obs())
 	p.sorted, p.has.sorted = v, true
 	return p
 }
@@ -184,41 +210,3 @@ func (b *Block) Uniforms(purpose string) []float64 {
 
 // Pick turns a uniform on (0, 1) into one of n choices, from 0.
 func Pick(u float64, n int) int { return min(int(u*float64(n)), n-1) }
-
-// Ranks places each verification among its members.
-type Ranks struct {
-	// Below and Tied count the members below the verification and equal to it.
-	Below, Tied []int
-	// Random is the rank, from 0, with ties broken at random.
-	Random []int
-	// AnyTied reports whether any case has a tie.
-	AnyTied bool
-
-	broken []int
-}
-
-var noTies [BlockSize]int
-
-// Ranks returns the ranks of the verifications.
-func (b *Block) Ranks() *Ranks {
-	r := &b.ranks
-	if b.has.ranks {
-		return r
-	}
-	b.has.ranks = true
-	if r.Below == nil {
-		r.Below, r.Tied, r.broken = make([]int, BlockSize), make([]int, BlockSize), make([]int, BlockSize)
-	}
-	n := b.Len()
-	r.Below, r.Tied, r.Random = r.Below[:n], r.Tied[:n], r.Below[:n]
-	vec.Rank(r.Below, r.Tied, b.Members(), b.Obs())
-	// Whole arrays are compared many words at a time.
-	clear(r.Tied[n:BlockSize])
-	if r.AnyTied = *(*[BlockSize]int)(r.Tied[:BlockSize]) != noTies; r.AnyTied {
-		r.Random = r.broken[:n]
-		for c, u := range b.Uniforms("ties") {
-			r.Random[c] = r.Below[c] + Pick(u, r.Tied[c]+1)
-		}
-	}
-	return r
-}

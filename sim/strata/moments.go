@@ -17,23 +17,12 @@ func (Mean) String() string { return "mean" }
 func (Mean) Profile(archive.Layout) (Profile, error) { return Profile{Kind: AllMembers}, nil }
 
 // Values implements [Criterion].
-func (Mean) Values(dst []float64, b *archive.Block) {
-	e := b.Sorted()
-	clear(dst)
-	for m := 1; m < e.Rows(); m++ {
-		vec.AddDiff(dst, e.Row(m), e.Row(0), 1)
-	}
-	vec.AddScaled(dst, e.Row(0), dst, 1/float64(e.Rows()))
-}
+func (Mean) Values(dst []float64, b *archive.Block) { copy(dst, b.Mean()) }
 
 // Without v, the mean m of the pooled values becomes m − (v − m)/K.
-func (c Mean) exchange(dst archive.Matrix, pooled *archive.Block) {
-	v, mean := pooled.Sorted(), pooled.Scratch(1).Row(0)
-	c.Values(mean, pooled)
-	for j := range v.Rows() {
-		copy(dst.Row(j), mean)
-		vec.AddDiff(dst.Row(j), mean, v.Row(j), 1/float64(v.Rows()-1))
-	}
+func (Mean) exchange(dst archive.Matrix, pooled *archive.Block) {
+	v := pooled.Sorted()
+	vec.Stretch(dst, v, pooled.Mean(), -1/float64(v.Rows()-1))
 }
 
 func needsSpread(c Criterion, l archive.Layout) (Profile, error) {
@@ -51,32 +40,24 @@ func (SD) String() string { return "sd" }
 // Profile implements [Criterion].
 func (c SD) Profile(l archive.Layout) (Profile, error) { return needsSpread(c, l) }
 
-// squares sets dst to weight times the sum of squares about the mean, and mean to the mean.
-func squares(dst, mean []float64, b *archive.Block, weight float64) {
-	Mean{}.Values(mean, b)
-	clear(dst)
-	for m := range b.Layout.Members {
-		vec.AddSquaredDiff(dst, b.Sorted().Row(m), mean, weight)
-	}
+// squares sets dst to weight times the sum of squares about the mean.
+func squares(dst []float64, b *archive.Block, weight float64) {
+	vec.SquaresAbout(dst, b.Sorted(), b.Mean())
+	vec.Affine(dst, dst, weight, 0)
 }
 
 // Values implements [Criterion].
 func (SD) Values(dst []float64, b *archive.Block) {
-	squares(dst, b.Scratch(1).Row(0), b, 1/float64(b.Layout.Members-1))
+	squares(dst, b, 1/float64(b.Layout.Members-1))
 	vec.Root(dst, dst)
 }
 
 // Without v, the pooled sum of squares falls by (v − m)²·J/K.
 func (SD) exchange(dst archive.Matrix, pooled *archive.Block) {
-	v, work := pooled.Sorted(), pooled.Scratch(2)
+	v, sum := pooled.Sorted(), pooled.Scratch(1).Row(0)
 	k := float64(v.Rows() - 1)
-	sum, mean := work.Row(0), work.Row(1)
-	squares(sum, mean, pooled, 1/(k-1))
-	for j := range v.Rows() {
-		copy(dst.Row(j), sum)
-		vec.AddSquaredDiff(dst.Row(j), v.Row(j), mean, -(k+1)/(k*(k-1)))
-		vec.Root(dst.Row(j), dst.Row(j))
-	}
+	squares(sum, pooled, 1/(k-1))
+	vec.RootOfSquares(dst, v, pooled.Mean(), sum, -(k+1)/(k*(k-1)))
 	// Where the K others are equal, the root would magnify what the subtraction leaves.
 	lowest, second, nextToLast, highest := v.Row(0), v.Row(1), v.Row(v.Rows()-2), v.Row(v.Rows()-1)
 	for c := range lowest {

@@ -78,8 +78,12 @@ func tooFew(c Criterion, need int, l archive.Layout) error {
 
 // Values implements [Criterion].
 func (o Ordered) Values(dst []float64, b *archive.Block) {
-	e := b.Sorted()
-	o.read(dst, e, e.Rows(), 0, 0)
+	b.Select(dst, o.low.in(b.Layout.Members))
+	if o.isGap() {
+		high := b.Scratch(1).Row(0)
+		b.Select(high, o.high.in(b.Layout.Members))
+		vec.Sub(dst, high, dst)
+	}
 }
 
 // read takes the lower and the upper member from so many rows further up.

@@ -3,12 +3,15 @@
 // verification exceeds a member" on that member's value, and a test for any
 // signal from the number of members above a threshold.
 //
-// The functions keep no state and do not allocate.
+// A [Fitter] does not allocate once it has seen its longest sample.
 package exceedance
 
 import (
 	"fmt"
 	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/vec"
 )
 
 // Status says whether a logistic fit exists, and if not, why.
@@ -63,24 +66,30 @@ const (
 
 // Logistic fits the curve by maximum likelihood (Mason et al. 2007, Eqs. 2 and
 // 3). The slices hold one value per case and must be equally long.
-func Logistic(x []float64, exceeded []bool) Fit {
+func Logistic(x []float64, exceeded []bool) Fit { return new(Fitter).Logistic(x, exceeded) }
+
+// A Fitter keeps its storage from one fit to the next. The zero value is ready.
+type Fitter struct{ x, sign []float64 }
+
+// Logistic is the function [Logistic].
+func (f *Fitter) Logistic(x []float64, exceeded []bool) Fit {
 	if len(x) != len(exceeded) {
 		panic(fmt.Sprintf("exceedance: %d predictors for %d responses", len(x), len(exceeded)))
 	}
-	s, status := newSample(x, exceeded)
+	s, status := f.newSample(x, exceeded)
 	if status != Fitted {
 		return Fit{Status: status}
 	}
 	best := s.level()
 	at := s.evaluate(best)
-	nullLoss := at.loss
+	nullLoss := at.Loss
 	for evaluations := 1; evaluations < maxEvaluations; {
 		// About the weighted mean of the predictor the information is diagonal,
 		// and centring there anew keeps outliers from costing digits.
-		shift := at.weightU / at.weight
-		information := at.weightUU - float64(shift*at.weightU)
-		heightStep := at.residual / at.weight
-		slopeStep := (at.residualU - float64(shift*at.residual)) / information
+		shift := at.WeightU / at.Weight
+		information := at.WeightUU - float64(shift*at.WeightU)
+		heightStep := at.Residual / at.Weight
+		slopeStep := (at.ResidualU - float64(shift*at.Residual)) / information
 		if !(information > 0) || !finite(heightStep) || !finite(slopeStep) {
 			break
 		}
@@ -89,13 +98,13 @@ func Logistic(x []float64, exceeded []bool) Fit {
 		// The test is on the step, for the likelihood can look settled while an
 		// outlier still holds the slope back.
 		if math.Abs(heightStep) <= tolerance && math.Abs(slopeStep) <= tolerance*(1/s.span+math.Abs(best.slope)) {
-			return s.fit(best.moved(heightStep, slopeStep), information, nullLoss-at.loss)
+			return s.fit(best.moved(heightStep, slopeStep), information, nullLoss-at.Loss)
 		}
 		for fraction := 1.0; evaluations < maxEvaluations; fraction /= 2 {
 			trial := best.moved(fraction*heightStep, fraction*slopeStep)
 			evaluations++
 			// The allowance is for rounding in the sum.
-			if next := s.evaluate(trial); next.loss <= at.loss*(1+1e-10) {
+			if next := s.evaluate(trial); next.Loss <= at.Loss*(1+1e-10) {
 				best, at = trial, next
 				break
 			}
@@ -118,15 +127,15 @@ func (l line) moved(height, slope float64) line {
 
 // sample is a set of cases for which a finite fit exists.
 type sample struct {
-	x           []float64
-	exceeded    []bool
-	exceedances int
-	scale       float64 // a power of two that brings x within ±1 without rounding
-	span        float64 // the range of scale·x
+	// x is scaled, and sign is 1 for an exceedance and −1 for none. Both are padded with 0 to whole vectors.
+	x, sign            []float64
+	cases, exceedances int
+	scale              float64 // a power of two that brings x within ±1 without rounding
+	span               float64 // the range of scale·x
 }
 
-func newSample(x []float64, exceeded []bool) (sample, Status) {
-	s := sample{x: x, exceeded: exceeded}
+func (f *Fitter) newSample(x []float64, exceeded []bool) (sample, Status) {
+	s := sample{cases: len(x)}
 	inf := math.Inf(1)
 	lows, highs := [2]float64{inf, inf}, [2]float64{-inf, -inf}
 	for i, v := range x {
@@ -135,7 +144,12 @@ func newSample(x []float64, exceeded []bool) (sample, Status) {
 		}
 		y := indicator(exceeded[i])
 		s.exceedances += y
-		lows[y], highs[y] = min(lows[y], v), max(highs[y], v)
+		if v < lows[y] {
+			lows[y] = v
+		}
+		if v > highs[y] {
+			highs[y] = v
+		}
 	}
 	low, high := min(lows[0], lows[1]), max(highs[0], highs[1])
 	switch {
@@ -149,57 +163,35 @@ func newSample(x []float64, exceeded []bool) (sample, Status) {
 	_, exponent := math.Frexp(max(-low, high))
 	s.scale = math.Ldexp(1, min(-exponent, 1023))
 	s.span = float64(s.scale*high) - float64(s.scale*low)
+	padded := (len(x) + vec.Lanes - 1) &^ (vec.Lanes - 1)
+	f.x, f.sign = slices.Grow(f.x[:0], padded)[:padded], slices.Grow(f.sign[:0], padded)[:padded]
+	vec.Affine(f.x[:len(x)], x, s.scale, 0)
+	for i, y := range exceeded {
+		f.sign[i] = float64(2*indicator(y) - 1)
+	}
+	for i := len(x); i < padded; i++ {
+		f.x[i], f.sign[i] = 0, 0
+	}
+	s.x, s.sign = f.x, f.sign
 	return s, Fitted
 }
 
 // level returns the best line without a slope, centred on the mean.
-func (s sample) level() line {
-	first, total := float64(s.scale*s.x[0]), 0.0
-	for _, v := range s.x {
-		total += float64(s.scale*v) - first
+func (s *sample) level() line {
+	first, total := s.x[0], 0.0
+	for _, v := range s.x[:s.cases] {
+		total += v - first
 	}
-	n, exceedances := float64(len(s.x)), float64(s.exceedances)
-	return line{centre: first + total/n, height: math.Log(exceedances / (n - exceedances))}
+	n, exceedances := float64(s.cases), float64(s.exceedances)
+	return line{centre: first + total/n, height: vec.Log(exceedances / (n - exceedances))}
 }
 
-// sums holds minus the log likelihood, and the sums over the cases of the
-// residual y − p and the weight p(1 − p), times powers of u.
-type sums struct {
-	loss                      float64
-	residual, residualU       float64
-	weight, weightU, weightUU float64
-}
-
-func (s sample) evaluate(l line) sums {
-	var t sums
-	product := 1.0 // of factors up to 2, so one logarithm serves hundreds of cases
-	for i, v := range s.x {
-		u := float64(s.scale*v) - l.centre
-		sign := float64(2*indicator(s.exceeded[i]) - 1)
-		margin := sign * (l.height + float64(l.slope*u)) // the logit of what happened
-		odds := math.Exp(-math.Abs(margin))
-		likelier := 1 / (1 + odds)
-		chances := [2]float64{odds * likelier, likelier}
-		residual := float64(sign * chances[indicator(margin < 0)])
-		weight := float64(chances[0] * chances[1])
-
-		t.loss += max(0, -margin)
-		if product *= 1 + odds; product > 0x1p500 {
-			t.loss += math.Log(product)
-			product = 1
-		}
-		t.residual += residual
-		t.residualU += float64(residual * u)
-		t.weight += weight
-		t.weightU += float64(weight * u)
-		t.weightUU += float64(weight * u * u)
-	}
-	t.loss += math.Log(product)
-	return t
+func (s *sample) evaluate(l line) vec.LogisticSums {
+	return vec.Logistic(s.x, s.sign, l.centre, l.height, l.slope)
 }
 
 // fit returns the line in the predictor's own units.
-func (s sample) fit(l line, information, gain float64) Fit {
+func (s *sample) fit(l line, information, gain float64) Fit {
 	f := Fit{
 		Intercept:         l.about(0).height,
 		Slope:             l.slope * s.scale,

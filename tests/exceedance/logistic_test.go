@@ -138,8 +138,9 @@ func TestScoreVanishesForAwkwardPredictors(t *testing.T) {
 
 func TestNothingAllocates(t *testing.T) {
 	x, exceeded := []float64{10, 20, 30, 40}, responses("0101")
+	var fitter Fitter
 	if allocations := testing.AllocsPerRun(10, func() {
-		Logistic(x, exceeded)
+		fitter.Logistic(x, exceeded)
 		BinomialCounts(x, 0.5)
 	}); allocations != 0 {
 		t.Errorf("%g allocations a replicate", allocations)

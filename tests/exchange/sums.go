@@ -13,6 +13,7 @@ package exchange
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -60,6 +61,9 @@ func NewDesign(groups int, edges []int, contrasts [][]float64, lead int) *Design
 
 func (d *Design) runs() int { return len(d.edges) - 1 }
 
+// Lagged reports whether the cases are dependent, and so must all be given to [Sums.Add] in order.
+func (d *Design) Lagged() bool { return d.lead > 1 }
+
 // size is the length of z.
 func (d *Design) size() int { return d.groups * d.contrasts }
 
@@ -83,6 +87,8 @@ type Sums struct {
 	history, past []float64
 	seen          int
 
+	// steady counts the cases of AddSteady, which is quicker in integers.
+	steady  []int
 	changes []change
 	// m and pasts have a row for each case of a block. Between calls m is 0.
 	m, pasts []float64
@@ -99,7 +105,7 @@ func (d *Design) NewSums() *Sums {
 		lagSize = d.size()
 	}
 	s := &Sums{
-		Design: d, all: make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
+		Design: d, steady: make([]int, cells), all: make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
 		history: make([]float64, (d.lead-1)*lagSize), past: make([]float64, lagSize),
 		m: make([]float64, archive.BlockSize*d.size()), pasts: make([]float64, archive.BlockSize*lagSize),
 	}
@@ -113,9 +119,13 @@ func (d *Design) NewSums() *Sums {
 	return s
 }
 
+// Size returns about how many values the sums hold.
+func (s *Sums) Size() int { return len(s.all) + len(s.steady) + len(s.m) + len(s.pasts) }
+
 // Reset empties the sums.
 func (s *Sums) Reset() {
 	clear(s.all)
+	clear(s.steady)
 	clear(s.history)
 	clear(s.past)
 	s.seen = 0
@@ -151,6 +161,34 @@ func (s *Sums) Add(strata [][]int, low, tied []int) {
 		}
 	}
 	clear(s.m[:len(low)*size])
+}
+
+// AddSteady takes the independent cases whose stratum is the same whatever their rank, which is those
+// with least[c] = greatest[c]. It appends the others to rest, to be given to [Sums.Add].
+func (s *Sums) AddSteady(rest, least, greatest, ranks []int) []int {
+	// Neither counting nor listing branches, as which cases are steady is a matter of chance.
+	n, steady, width := len(rest), s.steady, s.ranks
+	rest, greatest, ranks = slices.Grow(rest, len(least))[:n+len(least)], greatest[:len(least)], ranks[:len(least)]
+	for c, g := range least {
+		moves := min(greatest[c]-g, 1)
+		steady[g*width+ranks[c]] += 1 - moves
+		rest[n] = c
+		n += moves
+	}
+	return rest[:n]
+}
+
+// Settle must come after AddSteady, before the sums are merged or read.
+func (s *Sums) Settle() {
+	for g := range s.groups {
+		total := 0
+		for rank, n := range s.steady[g*s.ranks:][:s.ranks] {
+			s.observed[g*s.ranks+rank] += float64(n)
+			total += n
+		}
+		s.entering[g*s.runs()] += float64(total)
+	}
+	clear(s.steady)
 }
 
 // AddFlat takes independent cases whose stratum does not depend on their rank, as one histogram after another.

@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/strata"
 )
 
@@ -54,7 +55,14 @@ func (c *cutter) next(m moment) {
 // survey shows a block to the cutters. An exchanged value counts once for each rank of its run.
 func (t *sums) survey(p *plan, d *digest) {
 	p.own.add(&t.own, d.values, 1)
-	for run := 0; p.exchanged != p.own && run < d.exchanged.Rows(); run++ {
+	if p.exchanged == p.own {
+		return
+	}
+	if p.Cut.Rule == strata.AtMean && d.exchanged.Rows() == p.ranks {
+		t.exchanged.merge(moment{vec.Sum(d.summary.Row(2)), float64(len(d.values) * p.ranks)})
+		return
+	}
+	for run := range d.exchanged.Rows() {
 		p.exchanged.add(&t.exchanged, d.exchanged.Row(run), p.edges[run+1]-p.edges[run])
 	}
 }

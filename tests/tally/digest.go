@@ -18,10 +18,20 @@ type digest struct {
 	skipped   int
 	kept      []int
 
+	// summary has the least, the greatest and the sum of each case's exchanged values.
+	summary archive.Matrix
+
 	valueStore, exchangedStore archive.Matrix
 }
 
 func (d *digest) fill(p *plan, b *archive.Block) {
+	if d.read(p, b); p.exchanges() {
+		d.summary.Resize(3, len(d.values))
+		vec.Summarise(d.summary.Row(0), d.summary.Row(1), d.summary.Row(2), d.exchanged)
+	}
+}
+
+func (d *digest) read(p *plan, b *archive.Block) {
 	d.valueStore.Resize(1, b.Len())
 	d.skipped, d.values, d.exchanged = 0, d.valueStore.Row(0), d.valueStore
 	p.Criterion.Values(d.values, b)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -14,6 +15,8 @@ const (
 	// chunkBlocks is the number of blocks that are summed apart and then added in
 	// order. It is fixed so that rounding does not depend on the number of workers.
 	chunkBlocks = 64
+	// slotValues bounds the sums that one lane has in a round.
+	slotValues = 1 << 19
 )
 
 // An Engine tallies archives of one layout, one after another, in the same storage.
@@ -24,6 +27,8 @@ type Engine struct {
 	lanes   []*lane
 	// total is where the first chunk is summed and the others are added.
 	total []sums
+	// slots hold the sums of a round's chunks.
+	slots [][]sums
 	chunk int
 	// These keep a short archive between passes, and are nil for a long one.
 	digests []held[[]digest]
@@ -53,10 +58,10 @@ func (p *plan) exchanges() bool { return len(p.edges) > 2 && (p.test != nil || p
 type lane struct {
 	block   held[archive.Block]
 	digests held[[]digest]
-	sums    []sums
 	// groups has the stratum of each case of a block, and exchanged has that for each run of ranks.
 	groups    []int
 	exchanged [][]int
+	near      near
 }
 
 // NewEngine prepares for archives of a layout. It shares a long archive among so many workers.
@@ -69,7 +74,7 @@ func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error)
 			return nil, err
 		}
 		if rows += 4; p.exchanges() {
-			rows, runs = rows+len(p.edges), max(runs, len(p.edges)-1)
+			rows, runs = rows+len(p.edges)+3, max(runs, len(p.edges)-1)
 		}
 		if p.test != nil && l.Lead > 1 {
 			e.chunk = l.Blocks() // lag terms reach across any boundary
@@ -82,13 +87,13 @@ func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error)
 	e.total = e.newSums()
 	for range max(min(workers, e.chunks()), 1) {
 		l := &lane{groups: make([]int, archive.BlockSize)}
-		if e.chunks() > 1 {
-			l.sums = e.newSums()
-		}
-		for range runs {
+		for range max(runs, 2) {
 			l.exchanged = append(l.exchanged, make([]int, archive.BlockSize))
 		}
 		e.lanes = append(e.lanes, l)
+	}
+	for range e.slotCount() {
+		e.slots = append(e.slots, e.newSums())
 	}
 	for i, p := range e.plans {
 		t := &e.total[i]
@@ -126,6 +131,18 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 }
 
 func (e *Engine) chunks() int { return (e.layout.Blocks() + e.chunk - 1) / e.chunk }
+
+// slotCount gives each lane many chunks a round, as memory allows, since the lanes wait for each other at its end.
+func (e *Engine) slotCount() int {
+	if len(e.lanes) == 1 {
+		return min(e.chunks()-1, 1)
+	}
+	values := 0
+	for _, t := range e.total {
+		values += t.size()
+	}
+	return min(e.chunks(), len(e.lanes)*min(max(slotValues/values, 1), 64))
+}
 
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, error) {
@@ -172,40 +189,47 @@ const (
 	counting
 )
 
-// pass reads the whole archive into e.total, a chunk to each lane at a time.
+// pass reads the whole archive into e.total, in rounds of a chunk for each slot.
 func (e *Engine) pass(s stage, share float64) error {
-	chunks := e.chunks()
-	for first := 0; first < chunks && e.ctx.Err() == nil; first += len(e.lanes) {
-		lanes := e.lanes[:min(len(e.lanes), chunks-first)]
-		if len(lanes) == 1 {
-			e.read(s, lanes[0], first)
+	chunks, round := e.chunks(), max(len(e.slots), 1)
+	for first := 0; first < chunks && e.ctx.Err() == nil; first += round {
+		count := min(round, chunks-first)
+		if len(e.lanes) == 1 {
+			e.read(s, e.lanes[0], first)
 		} else {
-			e.readTogether(s, lanes, first)
+			e.readTogether(s, first, count)
 		}
-		for i, l := range lanes {
-			for k := 0; first+i > 0 && k < len(e.total); k++ {
-				e.total[k].merge(s, &l.sums[k])
+		for chunk := max(first, 1); chunk < first+count; chunk++ {
+			for k := range e.total {
+				e.total[k].merge(s, &e.slots[chunk-first][k])
 			}
 		}
 		if e.Advance != nil {
-			e.Advance(share * float64(len(lanes)) / float64(chunks))
+			e.Advance(share * float64(count) / float64(chunks))
 		}
 	}
 	return e.ctx.Err()
 }
 
-func (e *Engine) readTogether(s stage, lanes []*lane, first int) {
-	var running sync.WaitGroup
-	for i, l := range lanes {
-		running.Go(func() { e.read(s, l, first+i) })
+func (e *Engine) readTogether(s stage, first, count int) {
+	var (
+		running sync.WaitGroup
+		taken   atomic.Int64
+	)
+	for _, l := range e.lanes {
+		running.Go(func() {
+			for i := int(taken.Add(1)); i <= count; i = int(taken.Add(1)) {
+				e.read(s, l, first+i-1)
+			}
+		})
 	}
 	running.Wait()
 }
 
 func (e *Engine) read(s stage, l *lane, chunk int) {
-	into := l.sums
-	if chunk == 0 {
-		into = e.total
+	into := e.total
+	if chunk > 0 {
+		into = e.slots[chunk%len(e.slots)]
 	}
 	for k := range into {
 		into[k].reset(s)

@@ -44,6 +44,17 @@ func (e *Engine) newSums() []sums {
 	return all
 }
 
+// size is about the number of values held.
+func (t *sums) size() int {
+	size := 2 * len(t.counts)
+	for _, s := range []*exchange.Sums{t.test, t.expectancy} {
+		if s != nil {
+			size += s.Size()
+		}
+	}
+	return size
+}
+
 func (t *sums) reset(s stage) {
 	if t.own, t.exchanged = (moment{}), (moment{}); s == surveying {
 		return
@@ -87,22 +98,11 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 			floats.AddConst(1/float64(tied[c]+1), counts[g*ranks+low[c]:][:tied[c]+1])
 		}
 	}
-	exchanged := func(cuts []float64) [][]int {
-		for run := range d.exchanged.Rows() {
-			classify(l.exchanged[run], d.exchanged.Row(run), cuts, tolerance)
-		}
-		return l.exchanged
-	}
 	if t.test != nil {
-		t.test.Add(exchanged(p.exchanged.cuts), low, tied)
+		l.addExchanged(t.test, p, d, p.exchanged.cuts, nil, tolerance)
 	}
 	if t.expectancy != nil {
-		strata := exchanged(p.own.cuts)
-		// A case that lies on a cut must not cross it because its exchanged value rounds otherwise.
-		for c := 0; d.exchanged.Rows() == p.ranks && c < len(groups); c++ {
-			strata[low[c]][c] = groups[c]
-		}
-		t.expectancy.Add(strata, low, tied)
+		l.addExchanged(t.expectancy, p, d, p.own.cuts, groups, tolerance)
 	}
 }
 
@@ -117,6 +117,12 @@ func (t *sums) settle() {
 		t.counts[i] += float64(n)
 	}
 	clear(t.whole)
+	if t.test != nil {
+		t.test.Settle()
+	}
+	if t.expectancy != nil {
+		t.expectancy.Settle()
+	}
 }
 
 // addUp sets the totals. Shared counts make whole cases but for rounding.

@@ -1,51 +1,53 @@
 package main
 
-import "math"
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
 
 // The derivations stand with the portable twins, in ../elementary.go.
 
 const (
 	oneBits      = 0x3ff0000000000000
 	rootHalfBits = 0x3fe6a09e667f3bcd
+	mantissaBits = 1<<52 - 1
+	signBit      = 1 << 63
 	rounder      = 3 << 51
+	ln2Low       = math.Ln2 - 0x1.62e42fefa39efp-1
 )
 
-var (
-	logSeries = [...]float64{
-		0.1461644982078247, 0.15331721589574307, 0.181828891255921, 0.22222211134790545,
-		0.28571428625975515, 0.39999999999899505, 0.666666666666667, 2,
+// split returns m and k of x = m·2ᵏ, with √½ ≤ m < √2.
+func (e emitter) split(x value) (m, k value) {
+	raised := e.addInt(x, e.bits(oneBits-rootHalfBits))
+	m = e.addInt(e.and(raised, e.bits(mantissaBits)), e.bits(rootHalfBits))
+	if e.evex() {
+		return m, e.fresh(func(i int, dst operand.Op) { build.VGETEXPPD(raised[i], dst) })
 	}
-	sinSeries = [...]float64{
-		1.5918129294866608e-10, -2.5051131845003624e-08, 2.755731610255244e-06, -0.00019841269836758574,
-		0.008333333333330948, -0.16666666666666666, 1,
-	}
-	cosSeries = [...]float64{
-		-1.1367998654022494e-11, 2.0875886738047052e-09, -2.7557315566341895e-07, 2.480158729369346e-05,
-		-0.0013888888888880775, 0.04166666666666664, -0.5, 1,
-	}
-)
-
-// log returns ln x times a power of two, which scales the constants and changes no rounding.
-func (e emitter) log(x value, factor float64) value {
-	biased := e.shr(e.addInt(x, e.bits(oneBits-rootHalfBits)), 52)
-	m := e.addInt(e.subInt(x, e.shl(biased, 52)), e.bits(oneBits))
-	k := e.sub(e.or(biased, e.float(1<<52)), e.float(1<<52+1023))
-	one := e.float(1)
-	s := e.div(e.sub(m, one), e.add(m, one))
-	series := logSeries
-	for i := range series {
-		series[i] *= factor
-	}
-	return e.fma(k, e.float(factor*math.Ln2), e.mul(s, e.horner(e.mul(s, s), series[:])))
+	return m, e.sub(e.or(e.shr(raised, 52), e.float(1<<52)), e.float(1<<52+1023))
 }
 
-func (e emitter) onCircle(radius, u value) (x, y value) {
-	turns := e.mul(u, e.float(4))
-	quadrant := e.add(turns, e.float(rounder))
-	radius = e.xor(radius, e.shl(e.shr(quadrant, 1), 63))
-	angle := e.mul(e.sub(turns, e.sub(quadrant, e.float(rounder))), e.float(math.Pi/2))
-	square := e.mul(angle, angle)
-	y = e.mul(e.mul(angle, e.horner(square, sinSeries[:])), radius)
-	x = e.mul(e.horner(square, cosSeries[:]), radius)
-	return e.swapIfOdd(quadrant, x, y)
+func (e emitter) logArgument(m value) value { return e.div(e.sub(m, e.float(1)), e.add(m, e.float(1))) }
+
+// logSum returns ln x times a power of two, which scales the constants and changes no rounding.
+func (e emitter) logSum(s, k value, factor float64) value {
+	var series []float64
+	for _, c := range logSeries {
+		series = append(series, factor*c)
+	}
+	return e.fma(k, e.float(factor*math.Ln2), e.mul(e.horner(e.mul(s, s), series), s))
+}
+
+func (e emitter) log(x value) value {
+	m, k := e.split(x)
+	return e.logSum(e.logArgument(m), k, 1)
+}
+
+func (e emitter) exp(x value) value {
+	x = e.greater(x, e.float(-708))
+	rounded := e.fma(x, e.float(math.Log2E), e.held(e.float(rounder)))
+	k := e.sub(rounded, e.float(rounder))
+	r := e.fma(k, e.float(-ln2Low), e.fma(k, e.float(-math.Ln2), x))
+	return e.mul(e.horner(r, expSeries), e.addInt(e.shl(rounded, 52), e.bits(oneBits)))
 }

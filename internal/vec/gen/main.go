@@ -1,6 +1,6 @@
 // Command gen writes the AVX2 and AVX-512 kernels of package vec, and the Go
 // functions that choose between them. Each kernel is described once, in the
-// operations of emitter.go, and follows its portable twin step for step.
+// terms of operations.go, and follows its portable twin step for step.
 package main
 
 import (
@@ -24,7 +24,7 @@ type kernel struct {
 }
 
 func main() {
-	kernels := append(elementwiseKernels(), matrixKernels()...)
+	kernels := slices.Concat(elementwiseKernels(), matrixKernels(), randomKernels())
 	build.ConstraintExpr("!purego")
 	for _, k := range kernels {
 		for _, t := range []target{avx2, avx512} {
@@ -35,9 +35,10 @@ func main() {
 			build.RET()
 		}
 	}
-	pass.Compile = pass.Concat(pass.Compile, pass.FunctionPass(pruneSelfMoves))
+	pass.Compile = pass.Concat(pass.Compile, pass.FunctionPass(pruneSelfMoves), pass.FunctionPass(broadcastConstants))
 	build.Generate()
 	writeNetworks("../networks.go")
+	writeSeries("../series.go")
 
 	writeDispatch("../dispatch_amd64.go", "!purego", kernels, func(k kernel) string {
 		return fmt.Sprintf(`n &^= Lanes - 1

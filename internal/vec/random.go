@@ -1,0 +1,111 @@
+package vec
+
+import (
+	"math"
+	"math/bits"
+)
+
+// A State seeds one xoshiro256+ generator (Blackman and Vigna 2021) for each lane. Word w of lane l is at w·Lanes + l.
+// Drawing does not advance it. The lowest bits of that generator are weak, and the lowest ten are never used.
+//
+// Case c of a matrix comes from lane c mod Lanes, which fills all of a case's rows
+// before its next case. A wider matrix therefore begins with the values of a narrower one.
+type State [4 * Lanes]uint64
+
+type generator struct{ s0, s1, s2, s3 uint64 }
+
+func (s *State) lane(l int) generator { return generator{s[l], s[Lanes+l], s[2*Lanes+l], s[3*Lanes+l]} }
+
+func (g generator) next() (generator, uint64) {
+	a, b := g.s2^g.s0, g.s3^g.s1
+	return generator{g.s0 ^ b, g.s1 ^ a, a ^ g.s1<<17, bits.RotateLeft64(b, 45)}, g.s0 + g.s3
+}
+
+// fraction puts a word's top 52 bits after the point of a number from 1 to 2.
+func fraction(word uint64) float64 { return math.Float64frombits(word>>12 | oneBits) }
+
+// UniformOf turns a random word into an odd multiple of 2⁻⁵³ in (0, 1).
+func UniformOf(word uint64) float64 { return fraction(word) - (1 - 0x1p-53) }
+
+// Uniform fills m with uniforms on (0, 1).
+func Uniform(m Matrix, s *State) {
+	if n := m.width(); m.rows == 0 || n%Lanes == 0 && uniformVector(n, m.data, m.stride, m.rows, s[:]) > 0 {
+		return
+	}
+	for l := range Lanes {
+		g, word := s.lane(l), uint64(0)
+		for c := l; c < m.cases; c += Lanes {
+			for r := range m.rows {
+				g, word = g.next()
+				m.data[r*m.stride+c] = UniformOf(word)
+			}
+		}
+	}
+}
+
+// Normal fills m with standard normals, two rows at a time, by the Box–Muller transform.
+func Normal(m Matrix, s *State) {
+	if n := m.width(); m.rows == 0 || n%Lanes == 0 && normalVector(n, m.data, m.stride, m.rows, s[:]) > 0 {
+		return
+	}
+	// Short loops overlap in the processor where one long one would wait on itself.
+	var words [2 * batch]uint64
+	var places [batch][2]int
+	var radii [batch]float64
+	n := 0
+	flush := func() {
+		for i := range n {
+			radii[i] = radius(words[2*i])
+		}
+		for i, at := range places[:n] {
+			x, y := onCircle(radii[i], words[2*i+1])
+			m.data[at[1]], m.data[at[0]] = y, x
+		}
+		n = 0
+	}
+	for l := range Lanes {
+		g := s.lane(l)
+		for c := l; c < m.cases; c += Lanes {
+			for r := 0; r < m.rows; r += 2 {
+				g, words[2*n] = g.next()
+				g, words[2*n+1] = g.next()
+				// A last odd row takes both, and keeps the first.
+				places[n] = [2]int{r*m.stride + c, min(r+1, m.rows-1)*m.stride + c}
+				if n++; n == batch {
+					flush()
+				}
+			}
+		}
+	}
+	flush()
+}
+
+const batch = 64
+
+// NormalOf turns two random words into a standard normal.
+func NormalOf(first, second uint64) float64 {
+	x, _ := onCircle(radius(first), second)
+	return x
+}
+
+func radius(word uint64) float64 { return math.Sqrt(-2 * Log(UniformOf(word))) }
+
+// onCircle maps a random word to a uniform point on a circle. Its top 52 bits give
+// an angle within ±π/4, and the next two reflect that arc onto the other three.
+func onCircle(radius float64, word uint64) (x, y float64) {
+	t := fraction(word) - 1.5
+	radius = math.Float64frombits(math.Float64bits(radius) ^ word>>11<<63)
+	return swapIf(word&(1<<10) != 0, cosSeries(t*t)*radius, sinSeries(t*t)*t*radius)
+}
+
+// ProposeGamma makes Marsaglia and Tsang's (2000) proposals, in place. A standard normal x becomes d·v with
+// v = (1 + cx)³, and the logarithm of a uniform u becomes x²/2 + d(1 − v + ln v) − ln u, which is positive if d·v is accepted.
+func ProposeGamma(x, logU []float64, d, c float64) {
+	n := len(x)
+	for i := proposeGammaVector(n, x, logU[:n], d, c); i < n; i++ {
+		// A root that is not positive becomes one that is sure to be rejected.
+		root := max(math.FMA(x[i], c, 1), 1e-100)
+		v := float64(root * root * root)
+		x[i], logU[i] = v*d, math.FMA(Log(v)+(1-v), d, x[i]*x[i]*0.5)-logU[i]
+	}
+}
