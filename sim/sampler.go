@@ -17,8 +17,8 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
-// StreamVersion changes when the same seed gives other numbers. Version 0 is not frozen.
-const StreamVersion = 0
+// StreamVersion changes when the same seed gives other numbers.
+const StreamVersion = 1
 
 // Limits of a [Model].
 const (

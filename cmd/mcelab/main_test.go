@@ -120,7 +120,7 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 		"reproduce":                                    "needs a paper; choose from siegert2012",
 		"reproduce sigert2012":                         "did you mean siegert2012?",
 		"report .":                                     "holds no tables",
-		"report . --figures gif":                       "choose from svg, pdf, png",
+		"report . --figures gif":                       "choose from svg, pdf and png",
 		"list flws":                                    "did you mean flaws?",
 	} {
 		status, out, err := call(t.Context(), line)

@@ -98,7 +98,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		if len(means) > 1 && means[0].rate-means[1].rate > z95*math.Hypot(means[0].se, means[1].se) {
 			lead = means[0].test + " is the most powerful of the tests that are not known to fail. "
 		} else if len(means) > 1 {
-			lead = "No valid test is clearly the most powerful. "
+			lead = "No test is clearly the most powerful. "
 		}
 		f := say(chart.Neutral, "%sThe %s is %s.", lead, what, places(means, func(m *mean) string { return percentWithError(&m.rate, &m.se) + " for " + m.test }))
 		f.About = "Against " + name

@@ -68,7 +68,7 @@ func TestOnlySoundTestsAreRanked(t *testing.T) {
 	rate := func(test string, valid bool, raw, adjusted float64) results.Rate {
 		return results.Rate{Cell: results.Cell{World: "fixed", Flaw: "bias:1"}, Test: test, Valid: &valid, Rate: &raw, AdjustedRate: &adjusted, AdjustedSE: new(0.01)}
 	}
-	for lead, want := range map[float64]string{0.6: "b is the most powerful valid test", 0.51: "No valid test is clearly the most powerful"} {
+	for lead, want := range map[float64]string{0.6: "b is the most powerful of the tests that are not known to fail", 0.51: "No test is clearly the most powerful"} {
 		got := rateFindings([]results.Rate{rate("a", true, 0.9, 0.5), rate("b", true, 0.6, lead), rate("c", false, 1, 1)})
 		if len(got) != 1 || !strings.HasPrefix(got[0].Text, want) || strings.Contains(got[0].Text, "for c") {
 			t.Errorf("got %v, want %q", got, want)
