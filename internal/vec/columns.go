@@ -14,13 +14,17 @@ func (m Matrix) rest(done int, visit func(r int, row []float64)) {
 	}
 }
 
+// column returns the storage from a case's first value to its last, which lie a stride apart.
+func (m Matrix) column(c int) []float64 { return m.data[c : c+(m.rows-1)*m.stride+1] }
+
 // Scale turns each value z of a case into z·sd + mean.
 func Scale(m Matrix, sd, mean []float64) {
 	n := m.cases
 	done := scaleVector(n, m.data, m.stride, m.rows, sd[:n], mean[:n])
 	m.rest(done, func(_ int, row []float64) {
-		for i := done; i < n; i++ {
-			row[i] = math.FMA(row[i], sd[i], mean[i])
+		row, sd, mean := row[done:n], sd[done:n], mean[done:n]
+		for i, z := range row {
+			row[i] = math.FMA(z, sd[i], mean[i])
 		}
 	})
 }
@@ -33,13 +37,13 @@ func Below(below []int, m Matrix, x []float64) (anyTied bool) {
 		// The last vector overlaps the one before.
 		done = last + belowVector(Lanes, m.data[last:], m.stride, m.rows, x[last:], below[last:], apart[:])
 	}
-	clear(below[done:n])
-	m.rest(done, func(_ int, row []float64) {
-		for i := done; i < n; i++ {
-			below[i] += indicator(row[i] < x[i])
-			anyTied = anyTied || row[i] == x[i]
+	for c := done; c < n; c++ {
+		column, x, count, notAbove := m.column(c), x[c], 0, 0
+		for i := 0; i < len(column); i += m.stride {
+			count, notAbove = count+indicator(column[i] < x), notAbove+indicator(column[i] <= x)
 		}
-	})
+		below[c], anyTied = count, anyTied || notAbove > count
+	}
 	return anyTied || slices.Contains(apart[:], 0)
 }
 

@@ -16,12 +16,15 @@ const (
 
 // Log returns the logarithm of a positive normal number x = m·2ᵏ with √½ ≤ m < √2, for which
 // ln m = 2(s + s³/3 + s⁵/5 + …) with s = (m − 1)/(m + 1).
-func Log(x float64) float64 {
+func Log(x float64) float64 { return logSum(logArgument(x)) }
+
+func logArgument(x float64) (s, k float64) {
 	raised := math.Float64bits(x) + (oneBits - rootHalfBits)
 	m := math.Float64frombits(raised&mantissaBits + rootHalfBits)
-	s := (m - 1) / (m + 1)
-	return math.FMA(float64(int(raised>>52)-1023), math.Ln2, logSeries(s*s)*s)
+	return (m - 1) / (m + 1), float64(int(raised>>52) - 1023)
 }
+
+func logSum(s, k float64) float64 { return math.FMA(k, math.Ln2, logSeries(s*s)*s) }
 
 // Exp returns eˣ for x up to 709, and e⁻⁷⁰⁸ for all x below that power. With x = k·ln 2 + r it is 2ᵏ·eʳ.
 func Exp(x float64) float64 {

@@ -48,39 +48,59 @@ func Normal(m Matrix, s *State) {
 	if n := m.width(); m.rows == 0 || n%Lanes == 0 && normalVector(n, m.data, m.stride, m.rows, s[:]) > 0 {
 		return
 	}
-	// Short loops overlap in the processor where one long one would wait on itself.
-	var words [2 * batch]uint64
-	var places [batch][2]int
-	var radii [batch]float64
-	n := 0
-	flush := func() {
-		for i := range n {
-			radii[i] = radius(words[2*i])
-		}
-		for i, at := range places[:n] {
-			x, y := onCircle(radii[i], words[2*i+1])
-			m.data[at[1]], m.data[at[0]] = y, x
-		}
-		n = 0
-	}
+	var b pairs
 	for l := range Lanes {
 		g := s.lane(l)
 		for c := l; c < m.cases; c += Lanes {
 			for r := 0; r < m.rows; r += 2 {
-				g, words[2*n] = g.next()
-				g, words[2*n+1] = g.next()
+				p := &b.all[b.n]
+				g, p.first = g.next()
+				g, p.second = g.next()
 				// A last odd row takes both, and keeps the first.
-				places[n] = [2]int{r*m.stride + c, min(r+1, m.rows-1)*m.stride + c}
-				if n++; n == batch {
-					flush()
+				p.x, p.y = r*m.stride+c, min(r+1, m.rows-1)*m.stride+c
+				if b.n++; b.n == len(b.all) {
+					b.flush(m.data)
 				}
 			}
 		}
 	}
-	flush()
+	b.flush(m.data)
 }
 
-const batch = 64
+// pairs holds random words, and where their normals go.
+type pairs struct {
+	n   int
+	all [64]struct {
+		first, second          uint64
+		x, y                   int
+		s, k, log, t, sin, cos float64
+	}
+}
+
+// flush is [NormalOf] in short loops, which overlap in the processor where one long one would wait on itself.
+func (b *pairs) flush(data []float64) {
+	all := b.all[:b.n]
+	for i := range all {
+		p := &all[i]
+		p.s, p.k = logArgument(UniformOf(p.first))
+		p.t = angle(p.second)
+	}
+	for i := range all {
+		p := &all[i]
+		p.log = logSum(p.s, p.k)
+	}
+	for i := range all {
+		p := &all[i]
+		p.cos, p.sin = cosSeries(p.t*p.t), sinSeries(p.t*p.t)*p.t
+	}
+	for i := range all {
+		p := &all[i]
+		radius := signed(math.Sqrt(-2*p.log), p.second)
+		x, y := swapIf(p.second&swapBit != 0, p.cos*radius, p.sin*radius)
+		data[p.y], data[p.x] = y, x
+	}
+	b.n = 0
+}
 
 // NormalOf turns two random words into a standard normal.
 func NormalOf(first, second uint64) float64 {
@@ -93,9 +113,17 @@ func radius(word uint64) float64 { return math.Sqrt(-2 * Log(UniformOf(word))) }
 // onCircle maps a random word to a uniform point on a circle. Its top 52 bits give
 // an angle within ±π/4, and the next two reflect that arc onto the other three.
 func onCircle(radius float64, word uint64) (x, y float64) {
-	t := fraction(word) - 1.5
-	radius = math.Float64frombits(math.Float64bits(radius) ^ word>>11<<63)
-	return swapIf(word&(1<<10) != 0, cosSeries(t*t)*radius, sinSeries(t*t)*t*radius)
+	t, radius := angle(word), signed(radius, word)
+	return swapIf(word&swapBit != 0, cosSeries(t*t)*radius, sinSeries(t*t)*t*radius)
+}
+
+const swapBit = 1 << 10
+
+// angle is in quarter turns.
+func angle(word uint64) float64 { return fraction(word) - 1.5 }
+
+func signed(radius float64, word uint64) float64 {
+	return math.Float64frombits(math.Float64bits(radius) ^ word>>11<<63)
 }
 
 // ProposeGamma makes Marsaglia and Tsang's (2000) proposals, in place. A standard normal x becomes d·v with
