@@ -7,7 +7,7 @@ DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build test test-race test-reference test-interpreters test-browser test-slurm lint generate validity gallery bench
+.PHONY: build test test-race test-reference test-interpreters test-browser test-arm64 test-slurm lint generate validity gallery bench
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -29,13 +29,17 @@ test-interpreters:
 test-browser:
 	go test -tags browser -run Browser ./results/report
 
+# The frozen streams and the kernels' twins, on another architecture.
+test-arm64:
+	GOARCH=arm64 go test -exec qemu-aarch64 ./internal/vec
+	GOARCH=arm64 go test -exec qemu-aarch64 -run '^TestFrozen' ./sim ./experiments
+
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
 lint: $(GOLANGCI)
 	go build ./...
 	go vet -tags reference,slurm,interpreters,browser ./...
-	GOARCH=arm64 go vet ./internal/vec
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
 	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run
@@ -50,7 +54,9 @@ validity:
 gallery: build
 	sh docs/gallery/draw.sh
 
+# Baseline amd64 checks for FMA before each one. The second build does not, like arm64.
 bench: build
+	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(or $(PYTHON),python3)' $(PARTS)
 
 $(GOLANGCI):

@@ -57,8 +57,8 @@ func engines() {
 	const cell = "--flaw bias:0.002 --cases 1e6 --tests pearson --workers 1 "
 	var drawn, direct []float64
 	for range rounds {
-		drawn = append(drawn, calibrate(nil, cell+"--engine members --replicates 40").seconds/40)
-		direct = append(direct, calibrate(nil, cell+"--engine direct --replicates 5e5").seconds/5e5)
+		drawn = append(drawn, calibrate(*mcelab, nil, cell+"--engine members --replicates 40").seconds/40)
+		direct = append(direct, calibrate(*mcelab, nil, cell+"--engine direct --replicates 5e5").seconds/5e5)
 	}
 	fmt.Printf("\nK = 13, N = 1e6, pearson; one core\n  members %.1f ms a replicate, direct %.2f µs\n", 1e3*median(drawn), 1e6*median(direct))
 	target(median(drawn) >= 1000*median(direct), "direct at least 1000 times as fast: %.0f", median(drawn)/median(direct))
@@ -107,7 +107,7 @@ func merging(shards int) float64 {
 
 func memory() {
 	fmt.Println("\nPeak memory")
-	few, many := calibrate(nil, "--cases 100 --strata median --replicates 1e5"), calibrate(nil, "--cases 100 --strata median --replicates 2e6")
+	few, many := calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 1e5"), calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 2e6")
 	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6", few.megabytes, many.megabytes)
 	ten, hundreds := merging(10), merging(200)
 	target(hundreds < ten+8, "does not grow with shards: merge takes %.0f MB for 10, %.0f MB for 200", ten, hundreds)

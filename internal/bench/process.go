@@ -45,14 +45,16 @@ func scratch() string {
 }
 
 // study runs a command of mcelab in a fresh result folder.
-func study(env []string, line string) timing {
+func study(env []string, line string) timing { return studyWith(*mcelab, env, line) }
+
+func studyWith(build string, env []string, line string) timing {
 	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
-	return execute(env, *mcelab, append(strings.Fields(line), "--format", "json", "--out", folder)...)
+	return execute(env, build, append(strings.Fields(line), "--format", "json", "--out", folder)...)
 }
 
-func calibrate(env []string, flags string) timing {
-	t := study(env, "calibrate "+flags)
+func calibrate(build string, env []string, flags string) timing {
+	t := studyWith(build, env, "calibrate "+flags)
 	var tables struct {
 		Rates []struct{ Rejections float64 }
 	}

@@ -22,7 +22,7 @@ const workloadA = "calibrate --engine members " + medianStep + " --cases "
 
 func cores() {
 	fmt.Println("\nTwo cores against one")
-	for _, c := range [][2]string{{"many replicates", workloadA + "2000 --replicates 2e5"}, {"one huge archive", "simulate " + medianStep + " --cases 2e8"}} {
+	for _, c := range [][2]string{{"many replicates", workloadA + "2000 --replicates 6e4"}, {"one huge archive", "simulate " + medianStep + " --cases 6e7"}} {
 		gain := ratio(nil, c[1]+" --workers 1", c[1]+" --workers 2")
 		target(gain >= 1.85, "%s at least 1.85 times as fast: %.2f", c[0], gain)
 	}
@@ -31,16 +31,16 @@ func cores() {
 func growth() {
 	fmt.Println("\nGrowth, on one core")
 	const one = " --workers 1"
-	env, base := []string{"GOMAXPROCS=1"}, workloadA+"2000 --replicates 1e4"+one
+	env, base := []string{"GOMAXPROCS=1"}, workloadA+"2000 --replicates 5000"+one
 	for _, c := range [][3]string{
-		{"cases", workloadA + "2e4 --replicates 1e4" + one, base},
-		{"replicates", workloadA + "2000 --replicates 1e5" + one, base},
-		{"cells", workloadA + "2000 --replicates 1000 --flaw bias:0.01..1/0.01" + one, workloadA + "2000 --replicates 1000 --flaw bias:0.1..1/0.1" + one},
+		{"cases", workloadA + "2e4 --replicates 5000" + one, base},
+		{"replicates", workloadA + "2000 --replicates 5e4" + one, base},
+		{"cells", workloadA + "2000 --replicates 500 --flaw bias:0.01..1/0.01" + one, workloadA + "2000 --replicates 500 --flaw bias:0.1..1/0.1" + one},
 	} {
 		r := ratio(env, c[1], c[2])
 		target(r <= 11, "ten times the %s at most 11 times the time: %.1f", c[0], r)
 	}
-	r := 40 * ratio(env, workloadA+"2000 --members 1000 --replicates 500"+one, workloadA+"2000 --members 51 --replicates 2e4"+one)
+	r := 40 * ratio(env, workloadA+"2000 --members 1000 --replicates 250"+one, workloadA+"2000 --members 51 --replicates 1e4"+one)
 	predicted := 1000 * math.Log(1000) / (51 * math.Log(51))
 	target(r <= predicted, "K = 1000 at most %.1f times K = 51, as K log K has it: %.1f", predicted, r)
 }

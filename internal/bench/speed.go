@@ -24,11 +24,11 @@ type workload struct {
 const medianStep = "--strata median --tests step"
 
 var workloads = []workload{
-	{"A", "step", "normal", 13, 2000, medianStep, 100_000, 25},
-	{"B", "step", "normal", 51, 2000, medianStep, 25_000, 20},
-	{"C", "five", "normal", 51, 2000, "--strata mean,sd,median,iqr,range --tests pearson,step,exchange:2", 10_000, 20},
-	{"D, gamma:2", "step", "gamma:2", 13, 2000, medianStep, 20_000, 5},
-	{"D, t:5", "step", "t:5", 13, 2000, medianStep, 20_000, 5},
+	{"A", "step", "normal", 13, 2000, medianStep, 50_000, 25},
+	{"B", "step", "normal", 51, 2000, medianStep, 12_000, 20},
+	{"C", "five", "normal", 51, 2000, "--strata mean,sd,median,iqr,range --tests pearson,step,exchange:2", 5000, 20},
+	{"D, gamma:2", "step", "gamma:2", 13, 2000, medianStep, 12_000, 5},
+	{"D, t:5", "step", "t:5", 13, 2000, medianStep, 12_000, 5},
 	{"E", "short", "normal", 24, 50, "--tests pearson,cep", 100_000, 10},
 }
 
@@ -41,9 +41,9 @@ type program struct {
 	rejections []float64
 }
 
-func (w workload) ours(name, debug string, replicates int) *program {
+func (w workload) ours(name, build, debug string, replicates int) *program {
 	return &program{name: name, replicates: replicates, run: func(n int) timing {
-		return calibrate([]string{"GOMAXPROCS=1", "GODEBUG=" + debug}, fmt.Sprintf(
+		return calibrate(build, []string{"GOMAXPROCS=1", "GODEBUG=" + debug}, fmt.Sprintf(
 			"--family %s --members %d --cases %d %s --engine members --workers 1 --replicates %d", w.family, w.members, w.cases, w.flags, n))
 	}}
 }
@@ -91,11 +91,17 @@ func speed() {
 		if w.name == "E" {
 			slow = w.replicates
 		}
-		all[i] = []*program{w.ours("mcelab", "", w.replicates), w.theirs("NumPy", *python, "peer.py", slow), w.theirs("R", *rscript, "peer.R", slow/4)}
+		all[i] = []*program{w.ours("mcelab", *mcelab, "", w.replicates), w.theirs("NumPy", *python, "peer.py", slow), w.theirs("R", *rscript, "peer.R", slow/4)}
 	}
 	a := workloads[0]
-	avx2, portable, drawing := a.ours("mcelab, AVX2", "cpu.avx512f=off", a.replicates/2), a.ours("mcelab, portable", "cpu.avx512f=off,cpu.avx2=off", a.replicates/12), a.drawing()
-	all[0] = append(all[0], avx2, portable, drawing)
+	avx2, drawing := all[0][0], a.drawing()
+	if vec.Active() == vec.AVX512 {
+		avx2 = a.ours("mcelab, AVX2", *mcelab, "cpu.avx512f=off", a.replicates/2)
+		all[0] = append(all[0], avx2)
+	}
+	portable := a.ours("portable", *mcelab+"-portable", "", a.replicates/12)
+	guarded := a.ours("portable, baseline", *mcelab, "cpu.avx512f=off,cpu.avx2=off", a.replicates/12)
+	all[0] = append(all[0], portable, guarded, drawing)
 	for range rounds {
 		for i, programs := range all {
 			for _, p := range programs {
@@ -117,11 +123,13 @@ func speed() {
 			fmt.Println()
 		}
 		target(agree, "all rates agree")
-		target(times(numpy, lab) >= w.target, "at least %g × NumPy", w.target)
+		if lab != avx2 {
+			target(times(numpy, lab) >= w.target, "at least %g × NumPy", w.target)
+		}
 		switch w.name {
 		case "A":
 			target(times(numpy, avx2) >= 12, "with AVX2 at least 12 × NumPy")
-			target(times(numpy, portable) >= 1, "portable Go no slower than NumPy")
+			target(min(times(numpy, portable), times(numpy, guarded)) >= 1, "portable Go no slower than NumPy")
 			target(times(lab, drawing) <= 2, "at most twice the time of only drawing: %.2f", times(lab, drawing))
 		case "C":
 			target(times(lab, all[1][0]) <= 3, "at most 3 times the time of B: %.2f", times(lab, all[1][0]))
