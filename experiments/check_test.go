@@ -57,11 +57,13 @@ func TestFindingsNameTheFlaw(t *testing.T) {
 		{"flaw=bias:1.5", "", []string{"too high", "which the bias may explain"}},
 		{"flaw=regime-bias:0.4", "strata=column:TRUE_MEAN", []string{"1 of 2 along column:TRUE_MEAN, the forecasts are too low", "2 of 2 along column:TRUE_MEAN, the forecasts are too high"}},
 		{"world=ar1:0.95:4", "", []string{"as at a lead of 4"}},
-		// By theory the slope is 8.5 standard errors at this length.
-		{"cases=40000 flaw=shape:lognormal:1.5+bias:0.05", "", []string{"the other way, which points to a wrong shape"}},
+		{"flaw=shape:lognormal:1.5+bias:0.05", "", []string{"the other way, which points to a wrong shape"}},
 	} {
-		var text string
-		for _, f := range run(t, CheckCommand, c.analysis+" file="+generated(t, "cases=4000 "+c.model)).Findings {
+		text, cases := "", "cases=4000 "
+		if strings.Contains(c.model, "shape") {
+			cases = "cases=40000 " // by theory its slope is then 8.5 standard errors
+		}
+		for _, f := range run(t, CheckCommand, c.analysis+" file="+generated(t, cases+c.model)).Findings {
 			text += f.Text + "\n"
 		}
 		for _, want := range c.want {
