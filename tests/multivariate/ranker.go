@@ -24,6 +24,7 @@ type Ranker struct {
 	points    []float64
 	dims      int
 	distances []float64 // squared, from one point
+	nearest   []uint64  // the bits of each point's least squared distance
 	scores    []interval
 	nodes     []node
 	order     []int     // the points as they joined the tree: parents first
@@ -39,16 +40,26 @@ func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
 		return 0, len(r.scores) - 1
 	}
-	nearest := r.distances
+	// Squares are in the order of their bits, which compare without a branch.
+	r.nearest = resize(r.nearest, len(r.scores))
+	nearest := r.nearest
 	for i := range nearest {
-		nearest[i] = math.Inf(1)
-		for j := range i {
-			d := r.squaredDistance(i, j)
-			nearest[i], nearest[j] = min(nearest[i], d), min(nearest[j], d)
+		least := uint64(math.MaxUint64)
+		if dims == 1 {
+			for j, x := range r.points[:i] {
+				d := math.Float64bits((x - r.points[i]) * (x - r.points[i]))
+				least, nearest[j] = min(least, d), min(nearest[j], d)
+			}
+		} else {
+			for j := range i {
+				d := math.Float64bits(r.squaredDistance(i, j))
+				least, nearest[j] = min(least, d), min(nearest[j], d)
+			}
 		}
+		nearest[i] = least
 	}
 	for i, d := range nearest {
-		r.setScore(i, d, d)
+		r.setScore(i, math.Float64frombits(d), math.Float64frombits(d))
 	}
 	return r.rank()
 }

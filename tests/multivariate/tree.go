@@ -26,6 +26,10 @@ func (r *Ranker) SpanningTree(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
 		return 0, len(r.scores) - 1
 	}
+	if dims == 1 {
+		r.scoreEnds()
+		return r.rank()
+	}
 	r.growTree()
 	r.linkBranches()
 	for i, n := range r.nodes {
@@ -34,6 +38,22 @@ func (r *Ranker) SpanningTree(points []float64, dims int) (below, tied int) {
 		r.setScore(i, mend-n.cut, mend+n.cut)
 	}
 	return r.rank()
+}
+
+// scoreEnds is for points on a line. Their tree is their range, which only leaving out an end shortens.
+func (r *Ranker) scoreEnds() {
+	clear(r.scores)
+	for _, sign := range [...]float64{-1, 1} {
+		end, outer, inner := 0, math.Inf(-1), math.Inf(-1)
+		for i, x := range r.points {
+			if x *= sign; x > outer {
+				end, outer, inner = i, x, outer
+			} else if x > inner {
+				inner = x
+			}
+		}
+		r.setScore(end, inner-outer, outer-inner)
+	}
 }
 
 // growTree is Prim's algorithm.
