@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 )
 
 // ratio returns the median time of one command over that of another, run in turns.
@@ -63,19 +64,23 @@ var spinners = map[string]string{
 }
 
 func externalTests() {
-	const replicates = 5000
 	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
-	fmt.Println("\nAn external test of one millisecond; K = 13, N = 1000, one worker, start-up included")
+	fmt.Println("\nAn external test of one millisecond; K = 13, N = 1000, without the interpreter's start-up")
 	for _, name := range []string{"spin.R", "spin.py"} {
 		path := filepath.Join(folder, name)
 		must(os.WriteFile(path, []byte(spinners[name]), 0o600))
-		var seconds []float64
-		for range 3 {
-			seconds = append(seconds, study(nil, fmt.Sprint("calibrate --tests spin --workers 1 --replicates ", replicates, " --external ", path, " --python ", *python, " --rscript ", *rscript)).seconds)
+		for _, workers := range []int{runtime.GOMAXPROCS(0), 1} {
+			// Each worker has so many calls.
+			seconds := func(calls int) float64 {
+				return study(nil, fmt.Sprint("calibrate --tests spin --workers ", workers, " --replicates ", calls*workers, " --external ", path, " --python ", *python, " --rscript ", *rscript)).seconds
+			}
+			var overhead []float64
+			for range rounds {
+				overhead = append(overhead, (seconds(2500)-seconds(500))/2-1)
+			}
+			target(median(overhead) < 0.2, "%s with %d workers costs under 20%% more: %.0f%%", name, workers, 100*median(overhead))
 		}
-		overhead := median(seconds)/(replicates*0.001) - 1
-		target(overhead < 0.2, "%s costs under 20%% more: %.0f%%", name, 100*overhead)
 	}
 }
 
@@ -86,7 +91,7 @@ func batteries() {
 		line  string
 		limit float64
 	}{
-		{"audit pearson --quick", 60}, {"audit mst --quick", 60}, {"audit swap:cep --quick", 60},
+		{"audit pearson --quick", 60}, {"audit mst --quick", 60}, {"audit nearest --quick", 60}, {"audit swap:cep --quick", 60},
 		{"reproduce all --quick", 20}, {"reproduce all", 120},
 	} {
 		seconds := study(nil, c.line).seconds

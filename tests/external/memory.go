@@ -3,6 +3,7 @@ package external
 import (
 	"hash/maphash"
 	"sync"
+	"unsafe"
 )
 
 // A memory holds a script's latest replies. A request has its seed in it, so the same request has the same reply.
@@ -20,7 +21,9 @@ var seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
 const generation = 1024
 
 func (*memory) identify(request []byte) identity {
-	return identity{maphash.Bytes(seeds[0], request), maphash.Bytes(seeds[1], request)}
+	// As a string it is hashed in one piece, and as bytes in thousands.
+	text := unsafe.String(unsafe.SliceData(request), len(request))
+	return identity{maphash.Comparable(seeds[0], text), maphash.Comparable(seeds[1], text)}
 }
 
 func (m *memory) find(id identity) (r reply, ok bool) {

@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -39,8 +42,12 @@ func encode(request []byte, d tests.Design, s *tally.Sample) []byte {
 			}
 		}
 		for r := range k + 1 {
-			into := values[8*(r*n+done):]
-			for c, x := range b.Values[0].Row(r) {
+			into, row := values[8*(r*n+done):], b.Values[0].Row(r)
+			if s.Skipped == 0 && !cpu.IsBigEndian {
+				copy(into, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(row))), 8*len(row)))
+				continue
+			}
+			for c, x := range row {
 				if groups[c] >= 0 {
 					order.PutUint64(into, math.Float64bits(x))
 					into = into[8:]
