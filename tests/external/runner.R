@@ -3,7 +3,7 @@
 local(envir = new.env(parent = baseenv()), {
   mark <- Sys.getenv("MCELAB_MARK")
   say <- function(...) {
-    while (sink.number() > 0L) sink()
+    while (stdout() != 1L) sink()
     cat(paste0("\n", mark, " ", ..., "\n"))
     flush(stdout())
   }
