@@ -82,7 +82,7 @@ type command struct {
 func commands() []command {
 	return []command{
 		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand, auditCommand, reproduceCommand,
-		runCommand, submitCommand, statusCommand, mergeCommand, reportCommand, showCommand, listCommand, versionCommand,
+		runCommand, submitCommand, statusCommand, mergeCommand, reportCommand, showCommand, listCommand, completionCommand, versionCommand,
 	}
 }
 
@@ -117,6 +117,9 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	}
 	if len(args) == 0 {
 		return c.print(overview())
+	}
+	if len(args) == 2 && args[0] == completeWord {
+		return c.print(complete(args[1]))
 	}
 	var names []string
 	for _, cmd := range commands() {

@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -26,8 +25,12 @@ func TestScripts(t *testing.T) {
 }
 
 func call(ctx context.Context, line string) (status int, out, err string) {
+	return callWith(ctx, strings.Fields(line)...)
+}
+
+func callWith(ctx context.Context, args ...string) (status int, out, err string) {
 	var stdout, stderr strings.Builder
-	return run(ctx, strings.Fields(line), console{&stdout, &stderr}), stdout.String(), stderr.String()
+	return run(ctx, args, console{&stdout, &stderr}), stdout.String(), stderr.String()
 }
 
 func mustCall(t *testing.T, line string) string {
@@ -133,33 +136,12 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 	}
 }
 
-func TestExamplesInHelpAndReadmeRun(t *testing.T) {
-	readme := string(check.Must(os.ReadFile("../../README.md")))
-	docs := os.DirFS(check.Must(filepath.Abs("../../docs")))
-	t.Chdir(t.TempDir())
-	if err := os.CopyFS("docs", docs); err != nil {
-		t.Fatal(err)
-	}
-	mustCall(t, "calibrate --replicates 10 --out results")
-	mustCall(t, "run results/study.toml --replicates 2e4 --shard 1/1 --out results")
+func TestHelpFitsThePage(t *testing.T) {
 	for _, cmd := range commands() {
-		help := mustCall(t, "help "+cmd.name)
-		for line := range strings.Lines(help) {
+		for line := range strings.Lines(mustCall(t, "help "+cmd.name) + mustCall(t, "help")) {
 			if width(line) > pageWidth+1 {
 				t.Errorf("the help of %s is too wide: %s", cmd.name, line)
 			}
-		}
-		readme += help
-	}
-	examples := regexp.MustCompile(`(?m)^ +(?:go run \./cmd/)?mcelab ((?:.*\\\n)*.*)$`).FindAllStringSubmatch(readme, -1)
-	if len(examples) <= len(commands()) {
-		t.Fatalf("only %d examples were found", len(examples))
-	}
-	for _, example := range examples {
-		// These take seconds, or an interpreter. The test of the manual runs them as they stand.
-		line := strings.Replace(strings.ReplaceAll(example[1], "\\\n", ""), "audit ", "audit --replicates 20 ", 1)
-		if !strings.Contains(line, "--external") && (!testing.Short() || !strings.HasPrefix(line, "calibrate")) {
-			mustCall(t, line)
 		}
 	}
 }

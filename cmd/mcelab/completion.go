@@ -1,0 +1,147 @@
+package main
+
+import (
+	"context"
+	"embed"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments/papers"
+	"github.com/mcelab/mcelab/internal/grammar"
+)
+
+//go:embed completion
+var completionScripts embed.FS
+
+var shells = []string{"bash", "zsh", "fish"}
+
+// completeWord is what the scripts call the program with, followed by the line up to the cursor.
+const completeWord = "__complete"
+
+var completionCommand = command{
+	name: "completion", operand: "SHELL", summary: "print the script that completes commands in bash, zsh or fish",
+	about: "Prints a script that completes commands, flags and the catalogue's names. In ~/.bashrc or ~/.zshrc, write " +
+		`eval "$(mcelab completion bash)" with your shell's name. In fish's config.fish, write mcelab completion fish | source.`,
+	example: "mcelab completion bash",
+	define: func(*pflag.FlagSet) action {
+		return func(_ context.Context, c console, args []string) error {
+			i, err := grammar.Choice("shell", args[0], shells...)
+			if err != nil {
+				return wrongCall{err}
+			}
+			script, err := completionScripts.ReadFile("completion/mcelab." + shells[i])
+			if err != nil {
+				return err
+			}
+			return c.print(string(script))
+		}
+	},
+}
+
+// An offer is a word that may come next.
+type offer struct{ word, help string }
+
+func offersOf(words ...string) (offers []offer) {
+	for _, word := range words {
+		offers = append(offers, offer{word: word})
+	}
+	return offers
+}
+
+// choices has the values of the flags that take a few fixed words.
+var choices = map[string][]string{
+	"format": {"text", "json", "csv"}, "figures": {"svg", "pdf", "png"}, "cut": {"mean", "equal", "population"},
+	"ties": {"random", "share", "skip"}, "engine": {"auto", "members", "direct"}, "solve": {"cases", "flaw"}, "missing": {"drop", "available", "fail"},
+}
+
+// nested has the flag whose names follow each of these names.
+var nested = map[string]string{"shape:": "family", "split:": "strata", "pooled:": "strata", "swap:": "tests"}
+
+// complete returns a line for each way to finish the last word. With none, the shell offers files.
+func complete(line string) string {
+	words := strings.Fields(line)
+	if strings.HasSuffix(line, " ") {
+		words = append(words, "")
+	}
+	if len(words) < 2 {
+		return ""
+	}
+	last := words[len(words)-1]
+	kept, offers := offersAfter(words[1:len(words)-1], last)
+	var out strings.Builder
+	for _, o := range offers {
+		if strings.HasPrefix(kept+o.word, last) {
+			out.WriteString(kept + o.word + "\t" + o.help + "\n")
+		}
+	}
+	return out.String()
+}
+
+// offersAfter returns the start of the last word that stays as it is, and what may follow that.
+func offersAfter(before []string, last string) (kept string, offers []offer) {
+	all := commands()
+	if len(before) == 0 || slices.Equal(before, []string{"help"}) {
+		for _, cmd := range all {
+			offers = append(offers, offer{cmd.name, cmd.summary})
+		}
+		return "", append(offers, offer{"help", "explain a command"})
+	}
+	i := slices.IndexFunc(all, func(cmd command) bool { return cmd.name == before[0] })
+	if i < 0 || slices.Contains(before, "--") {
+		return "", nil
+	}
+	flags, _ := all[i].flags()
+	if name, isFlag := strings.CutPrefix(before[len(before)-1], "--"); isFlag && flags.Lookup(name) != nil && flags.Lookup(name).NoOptDefVal == "" {
+		return values(name, last)
+	}
+	if name, value, given := strings.Cut(last, "="); given && strings.HasPrefix(name, "--") {
+		kept, offers = values(name[2:], value)
+		return name + "=" + kept, offers
+	}
+	if strings.HasPrefix(last, "-") || all[i].operand == "" {
+		flags.VisitAll(func(f *pflag.Flag) {
+			if !f.Hidden {
+				offers = append(offers, offer{"--" + f.Name, f.Usage})
+			}
+		})
+		return "", append(offers, offer{"--help", "explain the command"})
+	}
+	switch all[i].name {
+	case auditCommand.name:
+		return values("tests", last)
+	case reproduceCommand.name:
+		return last[:strings.LastIndex(last, ",")+1], offersOf(append(paperNames(papers.All()), "all")...)
+	case completionCommand.name:
+		return "", offersOf(shells...)
+	case listCommand.name:
+		for _, k := range kinds {
+			offers = append(offers, offer{word: k.name})
+		}
+	}
+	return "", offers
+}
+
+// values is offersAfter for the value of a flag. A name that needs an argument ends in its colon.
+func values(flag, text string) (kept string, offers []offer) {
+	kept = text[:strings.LastIndexAny(text, ",+")+1]
+	k, named := kindOfFlag(flag)
+	if !named {
+		return kept, offersOf(choices[flag]...)
+	}
+	for name, inner := range nested {
+		if rest, within := strings.CutPrefix(text[len(kept):], name); within {
+			more, offers := values(inner, rest)
+			return kept + name + more, offers
+		}
+	}
+	for _, doc := range k.docs() {
+		word := doc.Name()
+		if strings.HasPrefix(doc.Usage, word+":") {
+			word += ":"
+		}
+		offers = append(offers, offer{word, doc.Help})
+	}
+	return kept, offers
+}
