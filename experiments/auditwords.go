@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -67,9 +68,9 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 		say(results.Untrusted, "fails in %d of %d cells. Do not trust it where it rejects perfect ensembles more often than its level of %s: %s.", len(high), judged, level, places(high, rate))
 	}
 	if len(sound) > 0 {
-		say(results.Trusted, "can be trusted %s.", places(sound, bare))
-		widest := slices.MaxFunc(sound, func(a, b results.Audit) int { return int(1e9 * (*a.BandHigh - *b.BandHigh)) })
-		say(results.Caution, "would have passed with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
+		widest := slices.MaxFunc(sound, func(a, b results.Audit) int { return cmp.Compare(*a.BandHigh, *b.BandHigh) })
+		say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sound, bare))
+		say(results.Caution, "would have passed there with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
 	}
 	for _, group := range []struct {
 		verdict results.Verdict
