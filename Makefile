@@ -1,29 +1,43 @@
 # Tools that are not Go modules of this project are installed under .cache.
-GOLANGCI_VERSION := v2.15.0
+GOLANGCI_VERSION := 2.12.2
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
 DUCKDB_VERSION := 1.5.6-r.1
-GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
 DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
+READERS := .cache/readers
+APIDIFF := .cache/apidiff-$(APIDIFF_VERSION)/apidiff
+
+CONDA := micromamba create --quiet --yes --override-channels --channel conda-forge --prefix
+MODULE := github.com/mcelab/mcelab
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+
+# Every target builds as the archives do, so all share one build cache.
+export CGO_ENABLED := 0
+export GOFLAGS += -trimpath
 
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build test test-race test-reference test-interpreters test-browser test-arm64 test-slurm lint generate validity gallery bench
+.PHONY: build dist test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
+
+dist:
+	sh internal/dist/dist.sh $(PLATFORMS)
 
 test:
 	go test ./...
 
 # These packages start all the goroutines, and call the others from them.
 test-race:
-	GORACE=atexit_sleep_ms=0 go test -race -short ./cmd/... ./experiments ./results ./tests ./sim/archive/...
+	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short ./cmd/... ./experiments ./results ./tests ./sim/archive/...
 
 test-reference: $(DUCKDB)
 	go test -tags reference -short -timeout 15m ./...
 
-# Real R and Python: external tests, and every command of the manual.
-test-interpreters:
+# Real R, Python and shells: external tests, completion, and every command of the manual.
+test-interpreters: $(READERS)/bin/duckdb
 	go test -tags interpreters -run '^TestInterpreters' ./cmd/mcelab
 
 test-browser:
@@ -34,15 +48,27 @@ test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 ./internal/vec
 	GOARCH=arm64 go test -exec qemu-aarch64 -run '^TestFrozen' ./sim ./experiments
 
+# Each system and each architecture is built once.
+test-install: PLATFORMS := linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+test-install: dist
+	go test -tags install -count=1 -run '^TestInstall' ./cmd/mcelab
+
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
-lint: $(GOLANGCI)
+lint: $(GOLANGCI) $(APIDIFF)
 	go build ./...
-	go vet -tags reference,slurm,interpreters,browser ./...
+	go vet -tags reference,slurm,interpreters,browser,install ./...
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
 	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run
+	@$(call unchanged,,The public API is not that of .ci/api.export; make api records an addition.)
+
+api: $(APIDIFF)
+	@$(call unchanged,-incompatible,Programs written against a release would break.)
+	$(APIDIFF) -m -w .ci/api.export $(MODULE)
+
+unchanged = changes=$$($(APIDIFF) -m $(1) .ci/api.export $(MODULE)) && [ -z "$$changes" ] || { echo "$$changes"; echo '$(2)'; exit 1; }
 
 generate:
 	go generate ./...
@@ -59,8 +85,17 @@ bench: build
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(or $(PYTHON),python3)' $(PARTS)
 
+# Building it takes minutes.
 $(GOLANGCI):
-	GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+	if command -v micromamba; then $(CONDA) '$(CURDIR)/$(dir $(@D))' golangci-lint=$(GOLANGCI_VERSION); \
+	else GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION); fi
+
+# What the manual loads the tables with. Debian has none of it.
+$(READERS)/bin/duckdb:
+	$(CONDA) '$(CURDIR)/$(READERS)' duckdb-cli r-nanoparquet pandas pyarrow scipy
+
+$(APIDIFF):
+	GOBIN='$(CURDIR)/$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(DUCKDB):
 	npm install --prefix .cache --no-save --no-package-lock --no-audit --no-fund @duckdb/node-api@$(DUCKDB_VERSION)

@@ -101,34 +101,80 @@ func TestInterpretersReportWhatGoesWrong(t *testing.T) {
 	}
 }
 
-var (
-	// A listing is a fenced block whose first comment names its file.
-	listing = regexp.MustCompile("(?ms)^```\\w+\n((?:#!.*?\n)?# ([\\w.-]+)\n.*?)^```")
-	// A shown command is indented. Those that need a cluster are left to the test of Slurm.
-	shown = regexp.MustCompile(`(?m)^    ((?:mcelab|chmod) (?:.*\\\n)*.*)$`)
-)
+// A shown command is indented. Those that build mcelab are left to the test of installing.
+var shown = regexp.MustCompile(`(?m)^    ((?:mcelab|chmod|for|Rscript|python3|duckdb) (?:.*\\\n)*.*)$`)
+
+// runCommands runs a page's commands in order, in a folder with the page's files and the docs.
+func runCommands(t *testing.T, docs, text string, commands []string) {
+	folder := t.TempDir()
+	if err := os.CopyFS(filepath.Join(folder, "docs"), os.DirFS(docs)); err != nil {
+		t.Fatal(err)
+	}
+	saveListings(t, folder, text)
+	// An audit of a script takes minutes, and Slurm has a test of its own.
+	shorter := strings.NewReplacer("mcelab audit --external", "mcelab audit --replicates 40 --external", "mcelab submit ", "mcelab submit --dry-run ")
+	for _, line := range commands {
+		cmd := exec.Command("sh", "-ec", shorter.Replace(line))
+		cmd.Dir = folder
+		if out, err := cmd.CombinedOutput(); err != nil {
+			t.Errorf("%s: %v: %s", line, err, out)
+		}
+	}
+}
 
 func TestInterpretersRunTheManual(t *testing.T) {
-	root := check.Must(filepath.Abs("../.."))
+	docs, total := check.Must(filepath.Abs("../../docs")), 0
+	pages := map[string]string{}
+	for _, page := range manual() {
+		pages[filepath.Base(page)] = string(check.Must(os.ReadFile(page)))
+	}
+	// The examples of the help share a result folder.
+	pages["help"] = "    mcelab calibrate --replicates 10 --out results\n    mcelab run results/study.toml --replicates 2e4 --shard 1/1 --out results\n"
+	for _, cmd := range commands() {
+		pages["help"] += "    " + cmd.example + "\n"
+	}
 	withInterpreters(t)
-	for _, page := range []string{"docs/validate.md", "docs/external.md"} {
-		t.Run(page, func(t *testing.T) {
-			text, folder := string(check.Must(os.ReadFile(filepath.Join(root, page)))), t.TempDir()
-			for _, file := range listing.FindAllStringSubmatch(text, -1) {
-				write(t, filepath.Join(folder, file[2]), file[1])
+	for name, text := range pages {
+		var commands []string
+		for _, m := range shown.FindAllStringSubmatch(text, -1) {
+			commands = append(commands, m[1])
+		}
+		total += len(commands)
+		t.Run(name, func(t *testing.T) {
+			if name == "tables.md" {
+				t.Setenv("PATH", filepath.Join(docs, "../.cache/readers/bin")+":"+os.Getenv("PATH"))
 			}
-			commands := shown.FindAllStringSubmatch(text, -1)
-			for _, line := range commands {
-				// An audit of a script takes minutes, so it gets fewer replicates.
-				cmd := exec.Command("sh", "-ec", strings.Replace(line[1], "mcelab audit ", "mcelab audit --replicates 40 ", 1))
-				cmd.Dir = folder
-				if out, err := cmd.CombinedOutput(); err != nil {
-					t.Errorf("%s: %v: %s", line[1], err, out)
-				}
-			}
-			if len(commands) == 0 {
-				t.Error("the page shows no command")
-			}
+			runCommands(t, docs, text, commands)
 		})
+	}
+	if total < 50 {
+		t.Errorf("only %d commands were found", total)
+	}
+}
+
+// Each shell gets the keys on a terminal, and a function mcelab that shows what they became.
+func TestInterpretersCompleteInEveryShell(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "mine.csv", "")
+	const show = `mcelab() { if [[ $1 == __complete ]]; then command mcelab "$@"; else echo "$*" >> typed; fi; }; `
+	const keys = "mcelab cal\t--fl\tnone,spr\t0.9 --tests=swap:pea\t--strata split:tr\tm\t\nmcelab check mi\t\nexit\n"
+	for shell, start := range map[string]string{
+		"bash --norc -i": `eval "$(mcelab completion bash)"; `,
+		"zsh -fi":        `autoload -U compinit; compinit -u -D; eval "$(mcelab completion zsh)"; `,
+	} {
+		write(t, "typed", "")
+		write(t, "start", start+show+"echo started")
+		driver := exec.CommandContext(t.Context(), "timeout", "60", "zsh", "-fc",
+			`zmodload zsh/zpty; zpty z $1; zpty -w z '. ./start'; zpty -r z line '*started*'; zpty -w -n z $2; zpty -r z`, "zsh", shell, keys)
+		out, _ := driver.CombinedOutput()
+		if got, want := string(check.Must(os.ReadFile("typed"))), "calibrate --flaw none,spread:0.9 --tests=swap:pearson --strata split:true-mean\ncheck mine.csv\n"; got != want {
+			t.Errorf("%s made %q of the keys: %s", shell, got, out)
+		}
+	}
+	for line, want := range map[string]string{"mcelab plan --flaw none,spr": "none,spread:\t", "mcelab check mi": "mine.csv"} {
+		out, err := exec.Command("fish", "--no-config", "-c", "mcelab completion fish | source; complete -C $argv[1]", line).CombinedOutput()
+		if !strings.HasPrefix(string(out), want) {
+			t.Errorf("fish completes %q with %q: %v", line, out, err)
+		}
 	}
 }

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"go/build"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+// mayImport has the other top folders that each may import, as docs/architecture.md gives them.
+var mayImport = map[string][]string{
+	"internal":    {},
+	"sim":         {"internal"},
+	"theory":      {"internal"},
+	"results":     {"internal"},
+	"tests":       {"internal", "sim", "theory"},
+	"experiments": {"internal", "sim", "theory", "tests", "results"},
+	"cmd":         {"internal", "sim", "theory", "tests", "results", "experiments"},
+}
+
+// packages returns the module's packages by their folders, with the files of every platform.
+func packages(t *testing.T) map[string]*build.Package {
+	found, everywhere := map[string]*build.Package{}, build.Default
+	everywhere.UseAllFiles = true
+	err := fs.WalkDir(os.DirFS("../.."), ".", func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.IsDir() || path == "." {
+			return err
+		}
+		if entry.Name()[0] == '.' || entry.Name() == "testdata" {
+			return fs.SkipDir
+		}
+		if p, _ := everywhere.ImportDir(filepath.Join("../..", path), 0); len(p.GoFiles) > 0 {
+			found[path] = p
+		}
+		return nil
+	})
+	if err != nil || found["sim"] == nil {
+		t.Fatalf("the packages were not found: %v", err)
+	}
+	return found
+}
+
+func TestImportsFollowTheDesign(t *testing.T) {
+	top := func(path string) string { return strings.Split(path, "/")[0] }
+	for folder, p := range packages(t) {
+		for _, path := range p.Imports {
+			if ours, ok := strings.CutPrefix(path, "github.com/mcelab/mcelab/"); ok && top(ours) != top(folder) && !slices.Contains(mayImport[top(folder)], top(ours)) {
+				t.Errorf("%s imports %s", folder, ours)
+			}
+		}
+	}
+}
+
+func TestPublicPackagesHaveACommentAndAnExample(t *testing.T) {
+	example := regexp.MustCompile(`(?s)\nfunc Example.*// Output:`)
+	for folder, p := range packages(t) {
+		if p.Name == "main" || slices.Contains(strings.Split(folder, "/"), "internal") {
+			continue
+		}
+		hasExample := slices.ContainsFunc(p.XTestGoFiles, func(name string) bool { return example.Match(check.Must(os.ReadFile(filepath.Join(p.Dir, name)))) })
+		if !strings.HasPrefix(p.Doc, "Package "+p.Name) || !hasExample {
+			t.Errorf("%s has the comment %q, and an example from outside: %v", folder, p.Doc, hasExample)
+		}
+	}
+}
+
+var (
+	link    = regexp.MustCompile(`\]\(([^)#]*)(?:#([^)]*))?\)`)
+	heading = regexp.MustCompile(`(?m)^#+ (.*)$`)
+	// An anchor is its heading without these, and with hyphens for spaces.
+	punctuation = regexp.MustCompile(`[^\pL\pN _-]`)
+)
+
+// manual returns the paths of the pages.
+func manual() []string {
+	return slices.Concat(check.Must(filepath.Glob("../../*.md")), check.Must(filepath.Glob("../../docs/*.md")))
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	readme := string(check.Must(os.ReadFile("../../README.md")))
+	for _, page := range manual() {
+		if name := strings.TrimPrefix(filepath.ToSlash(page), "../../"); name != "README.md" && !strings.Contains(readme, "("+name+")") {
+			t.Errorf("the README does not link %s", name)
+		}
+		for _, m := range link.FindAllStringSubmatch(string(check.Must(os.ReadFile(page))), -1) {
+			target := page
+			if m[1] != "" {
+				target = filepath.Join(filepath.Dir(page), m[1])
+			}
+			text, err := os.ReadFile(target)
+			anchored := slices.ContainsFunc(heading.FindAllSubmatch(text, -1), func(h [][]byte) bool {
+				return strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(string(h[1])), ""), " ", "-") == m[2]
+			})
+			if !strings.HasPrefix(m[1], "https://") && (err != nil || m[2] != "" && !anchored) {
+				t.Errorf("%s: %s leads nowhere", page, m[0])
+			}
+		}
+	}
+}
