@@ -14,7 +14,7 @@ for platform; do
     echo "Go $(go env GOROOT)"
   } | while read -r module folder; do
     printf '\n==== %s\n\n' "$module"
-    find "$folder" -maxdepth 1 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' \) -exec cat {} +
+    find "$folder" -maxdepth 2 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -ipath "$folder/*licenses/*" \) ! -name '*.go' -exec cat {} +
   done >"dist/$name/THIRD-PARTY.txt"
   if [ "$GOOS" = windows ]; then
     (cd dist && zip -qr "$name.zip" "$name")
