@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests/internal/engine"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -22,7 +23,7 @@ type Panel struct {
 
 // A Battery runs panels of tests on one archive after another. It is not safe for concurrent use.
 type Battery struct {
-	engine     *tally.Engine
+	engine     *engine.Engine
 	procedures [][]Procedure
 	samples    []*tally.Sample
 	results    []Result
@@ -35,7 +36,7 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 		return nil, errors.New("the battery is empty; give it a panel")
 	}
 	b := &Battery{procedures: make([][]Procedure, len(panels)), results: make([]Result, 1)}
-	schemes := make([]tally.Scheme, len(panels))
+	schemes := make([]engine.Scheme, len(panels))
 	for i, panel := range panels {
 		d, contrasts := panel.Design, 0
 		for _, t := range panel.Tests {
@@ -45,7 +46,7 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 			}
 			b.procedures[i], contrasts = append(b.procedures[i], p), max(contrasts, p.Contrasts)
 		}
-		schemes[i] = tally.Scheme{Criterion: d.Criterion, Cut: d.Cut, Ties: d.Ties, Expect: panel.Expect}
+		schemes[i] = engine.Scheme{Criterion: d.Criterion, Cut: d.Cut, Ties: d.Ties, Expect: panel.Expect}
 		if contrasts > 0 {
 			schemes[i].Contrasts = d.contrastsByRank(contrasts)
 		}
@@ -54,7 +55,7 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 		}
 	}
 	var err error
-	b.engine, err = tally.NewEngine(panels[0].Design.Layout, schemes, workers)
+	b.engine, err = engine.New(panels[0].Design.Layout, schemes, workers)
 	return b, err
 }
 

@@ -1,14 +1,14 @@
-package tally
+// Package engine reads an archive once or a few times, in flat memory, and
+// reduces it to a [tally.Sample] along each criterion.
+package engine
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"sync/atomic"
 
 	"github.com/mcelab/mcelab/sim/archive"
-	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/tally"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 type Engine struct {
 	layout  archive.Layout
 	plans   []*plan
-	samples []*Sample
+	samples []*tally.Sample
 	lanes   []*lane
 	// total is where the first chunk is summed and the others are added.
 	total []sums
@@ -41,19 +41,6 @@ type Engine struct {
 	Advance func(share float64)
 }
 
-// A plan is a scheme with what follows from it.
-type plan struct {
-	Scheme
-	ranks int
-	edges []int
-	// own cuts the criterion's values. exchanged cuts the exchange test's, and is own along a flat criterion.
-	own, exchanged   *cutter
-	test, expectancy *exchange.Design
-}
-
-// exchanges reports whether the criterion is needed for other verifications than the true one.
-func (p *plan) exchanges() bool { return len(p.edges) > 2 && (p.test != nil || p.expectancy != nil) }
-
 // A lane is one worker's storage.
 type lane struct {
 	block   held[archive.Block]
@@ -64,9 +51,9 @@ type lane struct {
 	near      near
 }
 
-// NewEngine prepares for archives of a layout. It shares a long archive among so many workers.
-func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
-	e := &Engine{layout: l, chunk: chunkBlocks}
+// New prepares for archives of a layout. It shares a long archive among so many workers.
+func New(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
+	e := &Engine{layout: l, chunk: chunkBlocks, ctx: context.Background()}
 	rows, runs := 0, 1
 	for _, s := range schemes {
 		p, err := newPlan(l, s)
@@ -95,39 +82,10 @@ func NewEngine(l archive.Layout, schemes []Scheme, workers int) (*Engine, error)
 	for range e.slotCount() {
 		e.slots = append(e.slots, e.newSums())
 	}
-	for i, p := range e.plans {
-		t := &e.total[i]
-		s := &Sample{Totals: make([]float64, p.Cut.Groups), Exchange: t.test, Expected: t.expectancy, engine: e, scheme: i}
-		for g := range p.Cut.Groups {
-			s.Counts = append(s.Counts, t.counts[g*p.ranks:(g+1)*p.ranks])
-		}
-		e.samples = append(e.samples, s)
+	for i := range e.plans {
+		e.samples = append(e.samples, e.newSample(i))
 	}
 	return e, nil
-}
-
-func newPlan(l archive.Layout, s Scheme) (*plan, error) {
-	profile, err := s.Criterion.Profile(l)
-	if err != nil {
-		return nil, err
-	}
-	if s.Cut, err = s.Cut.Resolve(); err != nil {
-		return nil, err
-	}
-	if s.Cut.Rule == strata.Population {
-		return nil, errors.New("one archive does not show the population's cuts; give them as values")
-	}
-	p := &plan{Scheme: s, ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
-	p.edges, p.exchanged = profile.Edges(p.ranks), p.own
-	if len(s.Contrasts) > 0 {
-		if p.test = exchange.NewDesign(s.Cut.Groups, p.edges, s.Contrasts, l.Lead); p.exchanges() {
-			p.exchanged = &cutter{Cut: s.Cut}
-		}
-	}
-	if s.Expect {
-		p.expectancy = exchange.NewDesign(s.Cut.Groups, p.edges, nil, 1)
-	}
-	return p, nil
 }
 
 func (e *Engine) chunks() int { return (e.layout.Blocks() + e.chunk - 1) / e.chunk }
@@ -145,7 +103,7 @@ func (e *Engine) slotCount() int {
 }
 
 // Run tallies an archive, and returns a sample for each scheme.
-func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, error) {
+func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
 	e.ctx, e.source = ctx, source
 	e.runs++
 	// Finding cuts takes an unknown number of passes, so each gets half of what is left.
@@ -163,14 +121,14 @@ func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*Sample, err
 	}
 	for i, s := range e.samples {
 		s.Cuts, s.Skipped = e.plans[i].own.cuts, e.total[i].skipped
-		s.addUp()
+		addUp(s)
 	}
 	return e.samples, e.checkFinite()
 }
 
 // SetCounts makes a scheme's sample that of given histograms, one stratum's after another.
 // It has no cuts or blocks, and exchange sums only along a flat criterion.
-func (e *Engine) SetCounts(scheme int, counts []float64) []*Sample {
+func (e *Engine) SetCounts(scheme int, counts []float64) []*tally.Sample {
 	t, s := &e.total[scheme], e.samples[scheme]
 	t.reset(counting)
 	copy(t.counts, counts)
@@ -178,7 +136,7 @@ func (e *Engine) SetCounts(scheme int, counts []float64) []*Sample {
 		t.test.AddFlat(counts)
 	}
 	s.Cuts, s.Skipped = nil, 0
-	s.addUp()
+	addUp(s)
 	return e.samples
 }
 

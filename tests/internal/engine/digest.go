@@ -1,4 +1,4 @@
-package tally
+package engine
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests/tally"
 )
 
 // A digest has the criterion's values and the ranks of a block's cases, less those
@@ -40,11 +41,11 @@ func (d *digest) read(p *plan, b *archive.Block) {
 		d.exchanged = d.exchangedStore
 	}
 	ranks := strata.Ranked(p.Criterion, b).Ranks()
-	if p.Ties == Share && ranks.AnyTied {
+	if p.Ties == tally.Share && ranks.AnyTied {
 		d.low, d.tied = append(d.low[:0], ranks.Below...), append(d.tied[:0], ranks.Tied...)
 		return
 	}
-	if d.low, d.tied = append(d.low[:0], ranks.Random...), d.tied[:0]; p.Ties == Skip && ranks.AnyTied {
+	if d.low, d.tied = append(d.low[:0], ranks.Random...), d.tied[:0]; p.Ties == tally.Skip && ranks.AnyTied {
 		d.skip(p, ranks.Tied)
 	}
 }

@@ -1,4 +1,4 @@
-package tally
+package engine
 
 import (
 	"fmt"
@@ -122,13 +122,6 @@ func (t *sums) settle() {
 	}
 	if t.expectancy != nil {
 		t.expectancy.Settle()
-	}
-}
-
-// addUp sets the totals. Shared counts make whole cases but for rounding.
-func (s *Sample) addUp() {
-	for g, counts := range s.Counts {
-		s.Totals[g] = math.Round(floats.Sum(counts))
 	}
 }
 
