@@ -39,7 +39,7 @@ func (d Decomposition) gain(on float64) (float64, bool) {
 // Decompose is exact for joint probabilities. For counts it is the plug-in
 // estimate, which overstates both resolution and reliability.
 func Decompose(r Rule, cells []Cell) (d Decomposition, err error) {
-	totals, n, err := margin(cells)
+	totals, n, err := margin(r, cells)
 	if err != nil {
 		return d, err
 	}
@@ -57,7 +57,7 @@ func Decompose(r Rule, cells []Cell) (d Decomposition, err error) {
 // understates both resolution and reliability. A case alone in its cell gets
 // the climatology of the others. Outcomes must be whole numbers.
 func LeaveOneOut(r Rule, cells []Cell) (d Decomposition, err error) {
-	totals, n, err := margin(cells)
+	totals, n, err := margin(r, cells)
 	if err != nil {
 		return d, err
 	}
@@ -93,7 +93,7 @@ func LeaveOneOut(r Rule, cells []Cell) (d Decomposition, err error) {
 // of cell i's forecast, it issues forecasts[j] with probability chance[i][j].
 // The loss is E d(π₂, π₁), by which its resolution is smaller (Bröcker 2009, Eq. 15).
 func Garble(r Rule, cells []Cell, forecasts, chance [][]float64) (garbled []Cell, loss float64, err error) {
-	totals, n, err := margin(cells)
+	totals, n, err := margin(r, cells)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -111,7 +111,7 @@ func Garble(r Rule, cells []Cell, forecasts, chance [][]float64) (garbled []Cell
 			floats.AddScaled(garbled[j].Outcomes, w, cells[i].Outcomes)
 		}
 	}
-	if _, _, err := margin(garbled); err != nil {
+	if _, _, err := margin(r, garbled); err != nil {
 		return nil, 0, err
 	}
 	fine, coarse := make([]float64, len(totals)), make([]float64, len(totals))
@@ -125,8 +125,8 @@ func Garble(r Rule, cells []Cell, forecasts, chance [][]float64) (garbled []Cell
 	return garbled, loss, nil
 }
 
-// margin checks the cells, and sums their outcomes.
-func margin(cells []Cell) (totals []float64, n float64, err error) {
+// margin checks the rule and the cells, and sums their outcomes.
+func margin(r Rule, cells []Cell) (totals []float64, n float64, err error) {
 	for i, c := range cells {
 		if i == 0 {
 			totals = make([]float64, len(c.Forecast))
@@ -141,6 +141,9 @@ func margin(cells []Cell) (totals []float64, n float64, err error) {
 	}
 	if n = floats.Sum(totals); n == 0 {
 		return nil, 0, errors.New("there are no cases; give at least one")
+	}
+	if math.IsNaN(r.Score(cells[0].Forecast, 0)) {
+		return nil, 0, fmt.Errorf("the rule %#v gives NaN; check its parameters", r)
 	}
 	return totals, n, nil
 }

@@ -6,7 +6,10 @@
 // Categories are counted from 0.
 package scoring
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A Rule is a proper scoring rule.
 type Rule interface {
@@ -69,22 +72,24 @@ func (RankedProbability) Score(p []float64, k int) (s float64) {
 	return s
 }
 
-// PseudoSpherical is −(p[k]/‖p‖)^(α−1), with the α-norm. Alpha must exceed 1; 2 gives the spherical score.
+// PseudoSpherical is −(p[k]/‖p‖)^(α−1), with the α-norm. Alpha must exceed 1, or the
+// score is NaN; 2 gives the spherical score.
 type PseudoSpherical struct{ Alpha float64 }
 
 // Score implements Rule.
 func (r PseudoSpherical) Score(p []float64, k int) float64 {
-	// Scaling by the largest keeps the norm from underflow at large α.
-	top, sum := 0.0, 0.0
-	for _, x := range p {
-		top = max(top, x)
+	if !(r.Alpha > 1) {
+		return math.NaN()
 	}
+	sum := 0.0
 	if r.Alpha == 2 {
 		for _, x := range p {
 			sum += x * x
 		}
 		return 0 - p[k]/math.Sqrt(sum)
 	}
+	// Scaling by the largest keeps the norm from underflow at large α.
+	top := slices.Max(p)
 	for _, x := range p {
 		sum += math.Pow(x/top, r.Alpha)
 	}

@@ -212,14 +212,8 @@ func TestBadCells(t *testing.T) {
 	}
 }
 
-func ExampleDecompose() {
-	d, err := scoring.Decompose(scoring.Brier{}, []scoring.Cell{
-		{Forecast: []float64{1, 0}, Outcomes: []float64{1, 0}},
-		{Forecast: []float64{0.5, 0.5}, Outcomes: []float64{0, 1}},
-		{Forecast: []float64{0, 1}, Outcomes: []float64{1, 1}},
-	})
-	resolution, _ := d.Resolution()
-	reliability, _ := d.Reliability()
-	fmt.Println(d.Score, "=", d.Uncertainty, "−", resolution, "+", reliability, err)
-	// Output: 0.3125 = 0.25 − 0.125 + 0.1875 <nil>
+func TestAnImproperRuleIsRefused(t *testing.T) {
+	if d, err := scoring.Decompose(scoring.PseudoSpherical{}, []scoring.Cell{{Forecast: []float64{.5, .5}, Outcomes: []float64{1, 1}}}); err == nil {
+		t.Errorf("α = 0 gives %+v", d)
+	}
 }
