@@ -42,8 +42,6 @@ func NoncentralChiSquareSurvival(x, dof, lambda float64) float64 {
 	return math.NaN()
 }
 
-func normalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
-
 // WeightedChiSquare is the law of Σ wᵢ Xᵢ, with independent Xᵢ ~ χ²(dof). It is
 // safe for concurrent use.
 type WeightedChiSquare struct {

@@ -1,13 +1,11 @@
 package theory
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Dirichlet is the law on probability vectors with density proportional to
@@ -23,7 +21,7 @@ func RankLaw(members int) Dirichlet {
 // LogDensity returns the logarithm of the density at p, which is −Inf unless p
 // is a probability vector of the same length as d.
 func (d Dirichlet) LogDensity(p []float64) float64 {
-	if len(p) != len(d) || math.Abs(floats.Sum(p)-1) > 1e-9 {
+	if len(p) != len(d) || !(math.Abs(floats.Sum(p)-1) <= 1e-9) {
 		return math.Inf(-1)
 	}
 	sum := logGamma(floats.Sum(d))
@@ -65,25 +63,4 @@ func (d Dirichlet) Covariance() *mat.SymDense {
 		}
 	}
 	return covariance
-}
-
-// Marginal returns the law of component i, which indexes d from 0.
-func (d Dirichlet) Marginal(i int) distuv.Beta {
-	return distuv.Beta{Alpha: d[i], Beta: floats.Sum(d[:i]) + floats.Sum(d[i+1:])}
-}
-
-// Aggregate returns the law of the sums over consecutive blocks of components,
-// of the given widths.
-func (d Dirichlet) Aggregate(widths ...int) (Dirichlet, error) {
-	blocks, rest := Dirichlet{}, d
-	for _, width := range widths {
-		if width < 1 || width > len(rest) {
-			break
-		}
-		blocks, rest = append(blocks, floats.Sum(rest[:width])), rest[width:]
-	}
-	if len(blocks) < len(widths) || len(rest) > 0 {
-		return nil, fmt.Errorf("block widths %v do not fit: give positive widths that sum to %d", widths, len(d))
-	}
-	return blocks, nil
 }

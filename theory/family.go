@@ -169,6 +169,8 @@ func lawOf(f Family) (*law, error) {
 	}, nil
 }
 
+func normalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
+
 func normalDensity(z float64) float64 { return math.Exp(-z*z/2 - logSqrt2Pi) }
 
 func normalTails(z float64) split { return symmetric(z, normalCDF(-math.Abs(z))) }

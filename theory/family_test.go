@@ -85,13 +85,8 @@ func TestDirichlet(t *testing.T) {
 	nearAll(t, "mean", d.Mean(), []float64{1.0 / 14, 1.0 / 7, 2.0 / 7, 0.5}, 1e-15)
 	covariance := d.Covariance()
 	near(t, "variance of a sum", covariance.At(1, 1)+2*covariance.At(1, 2)+covariance.At(2, 2), distuv.Beta{Alpha: 3, Beta: 4}.Variance(), 1e-15)
-	near(t, "marginal variance", d.Marginal(2).Variance(), covariance.At(2, 2), 1e-15)
-	nearAll(t, "aggregate", must(d.Aggregate(1, 3))(t), []float64{0.5, 6.5}, 0)
-	for _, widths := range [][]int{{1, 2}, {4, 1}, {0, 4}, {5, -1}} {
-		if _, err := d.Aggregate(widths...); err == nil {
-			t.Errorf("widths %v were accepted", widths)
-		}
-	}
+	near(t, "marginal variance", covariance.At(2, 2), distuv.Beta{Alpha: 2, Beta: 5}.Variance(), 1e-15)
 	near(t, "flat density", RankLaw(3).Density([]float64{0, 0.5, 0.25, 0.25}), 6, 1e-13)
+	near(t, "at NaN", RankLaw(1).Density([]float64{math.NaN(), 0.5}), 0, 0)
 	near(t, "off the simplex", RankLaw(1).Density([]float64{0.5, 0.6}), 0, 0)
 }

@@ -1,10 +1,6 @@
 package theory
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/stat/combin"
-)
+import "math"
 
 const (
 	logSqrt2Pi = 0.91893853320467274178
@@ -30,23 +26,6 @@ func ChiSquareLogSurvival(x, dof float64) float64 {
 		return logTail
 	}
 	return math.Log1p(-math.Exp(logTail))
-}
-
-// BinomialCDF returns P(X ≤ k) for X ~ Binomial(n, p), with a small relative
-// error in the lower tail; for the upper tail use BinomialCDF(n−k−1, n, 1−p).
-// It is NaN if an argument is NaN, n is negative or p lies outside [0, 1].
-func BinomialCDF(k, n, p float64) float64 {
-	k = math.Floor(k)
-	switch {
-	case math.IsNaN(k) || !(n >= 0 && p >= 0 && p <= 1):
-		return math.NaN()
-	case k < 0:
-		return 0
-	case k >= n:
-		return 1
-	}
-	_, above := betaTails(k+1, n-k, p, 1-p)
-	return above
 }
 
 // stirlingError is ln Γ(n+1) − ln(√(2πn) (n/e)ⁿ).
@@ -156,10 +135,6 @@ func (k betaKernel) tails(x, y float64) (below, above float64) {
 	return 1 - above, above
 }
 
-func betaTails(a, b, x, y float64) (below, above float64) {
-	return newBetaKernel(a, b).tails(x, y)
-}
-
 func betaFraction(a, b, x, y float64) float64 {
 	lambda := a*y - b*x + 1
 	f := a * lambda / (a + 1)
@@ -177,23 +152,4 @@ func betaFraction(a, b, x, y float64) float64 {
 		}
 	}
 	return f
-}
-
-// BinomialLogit returns ln(ν/(1 − ν)) for ν = P(X ≤ k), from both tails, so that it
-// stays finite where either underflows. It is +Inf for k = n.
-func BinomialLogit(k, n, p float64) float64 {
-	return binomialLogCDF(k, n, p) - binomialLogCDF(n-k-1, n, 1-p)
-}
-
-func binomialLogCDF(k, n, p float64) float64 {
-	if cdf := BinomialCDF(k, n, p); cdf > 1e-290 || k < 0 || p == 1 {
-		return math.Log(cdf)
-	}
-	// This far out each term is a small multiple of the one above it.
-	sum := 1.0
-	for j, term := k, 1.0; j > 0 && term > 1e-17*sum; j-- {
-		term *= j * (1 - p) / ((n - j + 1) * p)
-		sum += term
-	}
-	return combin.LogGeneralizedBinomial(n, k) + k*math.Log(p) + (n-k)*math.Log1p(-p) + math.Log(sum)
 }

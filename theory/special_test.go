@@ -63,3 +63,15 @@ func TestBinomialLogitInBothTails(t *testing.T) {
 		}
 	}
 }
+
+func TestBinomialLogitFollowsTheCDF(t *testing.T) {
+	near(t, "a shared count", BinomialLogit(2.5, 10, 0.5), math.Log(56.0/968), 1e-13)
+	// P(X = 0) is (1 − p)ⁿ, and P(X = 1) is np/(1 − p) times that.
+	const n, p = 1e12, 1e-9
+	near(t, "a long archive", BinomialLogit(1, n, p), n*math.Log1p(-p)+math.Log1p(n*p/(1-p)), 1e-9)
+	for _, bad := range []float64{BinomialLogit(1, -5, 0.5), BinomialLogit(1, 5, 2), BinomialLogit(math.NaN(), 5, 0.5)} {
+		if !math.IsNaN(bad) {
+			t.Errorf("a bad argument gives %v, want NaN", bad)
+		}
+	}
+}
