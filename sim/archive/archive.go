@@ -16,16 +16,33 @@ import (
 const MaxMembers = 10_000
 
 type (
-	// A Matrix has a row for each member and a column for each case.
-	// Read it with Rows, Cases, Row(i) and At(row, case), all counted from 0.
+	// A Matrix has a row for each member and a column for each case, both counted from 0.
+	// The zero Matrix is empty. Its methods are:
+	//
+	//	Rows() int                  the number of rows
+	//	Cases() int                 the length of a row
+	//	At(row, c int) float64      one value
+	//	Row(i int) []float64        a row, sharing storage
+	//	Slice(i, j int) Matrix      the rows from i up to j, sharing storage
+	//	Window(i, j int) Matrix     the cases from i up to j, sharing storage
+	//	Resize(rows, cases int)     takes a new shape, and loses the values
+	//	Set(src Matrix)             becomes a copy of src
 	Matrix = vec.Matrix
-	// A Key addresses a random stream. Sub(n) and For(purpose) derive further keys;
-	// Uniform(matrix), Normal(matrix) and PCG() draw, the same numbers each time.
+
+	// A Key addresses a random stream. Drawing does not advance it, so each use
+	// needs a key of its own. Its methods are:
+	//
+	//	Sub(n int) Key              the key of a numbered part
+	//	For(purpose string) Key     the key of a named purpose
+	//	Uniform(m Matrix)           fills m with uniforms on (0, 1)
+	//	Normal(m Matrix)            fills m with standard normals
+	//	PCG() rand.PCG              a generator of math/rand/v2, for single draws
 	Key = rng.Key
 )
 
 // A Layout is what is known of an archive before any case is read.
 type Layout struct {
+	// Cases is the archive's length, and Members the size of each ensemble.
 	Cases, Members int
 	// Dims is the number of components of a forecast: 1 unless it is a field.
 	Dims int
@@ -57,6 +74,7 @@ func (l Layout) Blocks() int { return (l.Cases + BlockSize - 1) / BlockSize }
 // A Source supplies an archive. It gives the same block each time that it is
 // asked, and several goroutines may fill different Blocks at once.
 type Source interface {
+	// Layout is the same at every call. Its Members, Dims and Lead are at least 1.
 	Layout() Layout
 	// Fill makes b the block of that index, from 0.
 	Fill(b *Block, index int)

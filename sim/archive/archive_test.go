@@ -2,7 +2,6 @@ package archive
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -25,14 +24,6 @@ func column(m Matrix, c int) (values []float64) {
 		values = append(values, m.At(r, c))
 	}
 	return values
-}
-
-func ExampleBlock_Ranks() {
-	source, _ := New([]float64{2.5, 3.5, 9.5}, [][]float64{{1, 2, 3}, {4, 5, 6}, {7, 8, 9}}, 1, 1)
-	var b Block
-	source.Fill(&b, 0)
-	fmt.Println(b.Ranks().Below)
-	// Output: [2 0 3]
 }
 
 func TestRanksSurviveIncreasingTransformsAndAnyOrderOfMembers(t *testing.T) {

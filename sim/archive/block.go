@@ -59,8 +59,8 @@ func (b *Block) shape(l Layout, first, cases int, key Key) {
 	}
 }
 
-// Derive gives b the cases and truth of parent with another number of members, whose values are yet to be set.
-func (b *Block) Derive(parent *Block, members int, key Key) {
+// derive gives b the cases and truth of parent with another number of members, whose values are yet to be set.
+func (b *Block) derive(parent *Block, members int, key Key) {
 	l := parent.Layout
 	l.Members = members
 	b.shape(l, parent.First, parent.Len(), key)
@@ -156,8 +156,8 @@ func (b *Block) Halves() (first, second *Block) {
 	}
 	b.has.halves = true
 	k, key := b.Layout.Members, b.Key.For("halves")
-	first.Derive(b, k/2, key.Sub(0))
-	second.Derive(b, k-k/2, key.Sub(1))
+	first.derive(b, k/2, key.Sub(0))
+	second.derive(b, k-k/2, key.Sub(1))
 	u := b.Scratch(k)
 	key.Uniform(u)
 	for d, all := range b.Values {
@@ -182,7 +182,7 @@ func (b *Block) Halves() (first, second *Block) {
 
 // Copy makes b a copy of parent that has its own key.
 func (b *Block) Copy(parent *Block, key Key) {
-	b.Derive(parent, parent.Layout.Members, key)
+	b.derive(parent, parent.Layout.Members, key)
 	for d := range b.Values {
 		b.Values[d].Set(parent.Values[d])
 	}

@@ -16,7 +16,7 @@ type Ranks struct {
 
 var noTies [BlockSize]int
 
-// Ranks returns the ranks of the verifications.
+// Ranks returns the ranks of the verifications, which must not be changed.
 func (b *Block) Ranks() *Ranks {
 	r := &b.ranks
 	if b.has.ranks {

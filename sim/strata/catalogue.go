@@ -59,8 +59,11 @@ func catalogue() grammar.Catalogue[Criterion] {
 	}}
 }
 
+// A Doc describes one name of the catalogue. It has the fields Usage, Help and Source, and the method Name.
+type Doc = grammar.Doc
+
 // Criteria describes the built-in criteria, each with the shape that it gives a perfect ensemble's histograms.
-func Criteria() []grammar.Doc { return catalogue().Docs() }
+func Criteria() []Doc { return catalogue().Docs() }
 
 // Parse reads a name such as "median" or "split:gap:1:3".
 func Parse(text string) (Criterion, error) { return catalogue().Parse(text) }

@@ -2,12 +2,11 @@
 // each case a value, and a [Cut] says where one stratum ends and the next begins.
 package strata
 
-import (
-	"github.com/mcelab/mcelab/sim/archive"
-)
+import "github.com/mcelab/mcelab/sim/archive"
 
 // A Criterion gives each case the value by which it is stratified.
 type Criterion interface {
+	// String returns the name that the criterion has in tables.
 	String() string
 	// Profile says what the criterion reads, or why it cannot be formed for such an archive.
 	Profile(l archive.Layout) (Profile, error)
@@ -38,6 +37,7 @@ func (k Kind) Flat() bool { return k == External || k == Symmetric }
 
 // A Profile describes a criterion for one ensemble size.
 type Profile struct {
+	// Kind is the shape that the criterion gives a perfect ensemble's histograms.
 	Kind Kind
 	// Steps are the ordered members that a FewMembers criterion reads, ascending and from 1.
 	Steps []int
@@ -77,7 +77,7 @@ func Exchange(dst *archive.Matrix, c Criterion, edges []int, b *archive.Block) {
 	var other archive.Block
 	v := b.Pooled().Sorted()
 	for run, j := range edges[:dst.Rows()] {
-		other.Derive(b, b.Layout.Members, b.Key)
+		other.Copy(b, b.Key)
 		other.Values = other.Values[:1]
 		copy(other.Obs(), v.Row(j))
 		for m := range b.Layout.Members {

@@ -37,7 +37,7 @@ type Cut struct {
 	Rule Rule
 	// Groups is the number of strata. If 0 it is 2, or one more than there are Values.
 	Groups int
-	// Values are the ascending cuts of AtValues.
+	// Values are the ascending cuts of AtValues. No other rule has any.
 	Values []float64
 }
 
@@ -59,14 +59,20 @@ func ParseCut(text string) (Cut, error) {
 }
 
 func (c Cut) String() string {
-	if c.Rule != AtValues {
-		return ruleNames[c.Rule]
+	switch {
+	case c.Rule == AtValues:
+		return strings.TrimPrefix(grammar.Name("", c.Values...), ":")
+	case c.Rule < Default || c.Rule > AtValues:
+		return fmt.Sprintf("Rule(%d)", int(c.Rule))
 	}
-	return strings.TrimPrefix(grammar.Name("", c.Values...), ":")
+	return ruleNames[c.Rule]
 }
 
 // Resolve checks a cut and fills in its defaults.
 func (c Cut) Resolve() (Cut, error) {
+	if c.Rule != AtValues && len(c.Values) > 0 {
+		return c, fmt.Errorf("the cut %v takes no values; make the cut with strata.At", c)
+	}
 	if c.Groups == 0 {
 		if c.Groups = 2; c.Rule == AtValues {
 			c.Groups = len(c.Values) + 1

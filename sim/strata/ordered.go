@@ -59,6 +59,9 @@ func (o Ordered) isGap() bool { return o.high != place{} }
 
 // Profile implements [Criterion].
 func (o Ordered) Profile(l archive.Layout) (Profile, error) {
+	if err := catalogue().Check(o); err != nil {
+		return Profile{}, err
+	}
 	steps := []int{o.low.in(l.Members)}
 	if o.isGap() {
 		steps = append(steps, o.high.in(l.Members))

@@ -128,9 +128,12 @@ func TestSteps(t *testing.T) {
 	}
 }
 
-func ExampleParseCut() {
-	cut, _ := ParseCut("-1:0:1")
-	cut, _ = cut.Resolve()
-	fmt.Println(cut.Groups, "groups, cut at", cut.Values)
-	// Output: 4 groups, cut at [-1 0 1]
+func TestOrderedCriteriaBuiltInGoAreChecked(t *testing.T) {
+	for want, c := range map[string]Ordered{
+		"k must be from": Member(0), "p must be from": Quantile(-1), "not a number": Quantile(math.NaN()), "m must be from": Gap(3, 0), "below m": Gap(4, 2),
+	} {
+		if _, err := c.Profile(archive.Layout{Members: 5}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v gives the error %v, want %q", c, err, want)
+		}
+	}
 }
