@@ -7,7 +7,8 @@ import (
 	"github.com/mcelab/mcelab/internal/grammar"
 )
 
-// A Doc describes one name of a catalogue: its Usage, a line of Help, and its Source.
+// A Doc describes one name of a catalogue. Its field Usage is the name with its arguments, Help is
+// one line, and Source the publication, if there is one. Its method Name gives the name alone.
 type Doc = grammar.Doc
 
 // Sizes stay within these bounds so that no value overflows or drowns another.

@@ -17,7 +17,9 @@ type Family interface {
 	String() string
 	// Draw fills z with independent values. A case's values must not depend on how many cases follow.
 	Draw(z archive.Matrix, key archive.Key)
+	// CDF returns P(Z ≤ z), for any z but NaN.
 	CDF(z float64) float64
+	// Quantile returns the z with CDF(z) = p, for 0 < p < 1.
 	Quantile(p float64) float64
 }
 
@@ -28,6 +30,22 @@ func transform(z archive.Matrix, f func(float64) float64) {
 			row[c] = f(x)
 		}
 	}
+}
+
+// Beyond farTail gonum's quantiles fail, though its distribution functions hold:
+// those of t with some hundred degrees of freedom go far astray, and the gamma's can be NaN.
+const farTail = 1e-8
+
+// bisect returns the least z from low to high with cdf(z) ≥ p.
+func bisect(cdf func(float64) float64, p, low, high float64) float64 {
+	for z := (low + high) / 2; low < z && z < high; z = (low + high) / 2 {
+		if cdf(z) < p {
+			low = z
+		} else {
+			high = z
+		}
+	}
+	return high
 }
 
 // Normal is the standard normal distribution.
@@ -67,7 +85,13 @@ func (f StudentT) law() distuv.StudentsT {
 func (f StudentT) CDF(z float64) float64 { return f.law().CDF(z) }
 
 // Quantile implements [Family].
-func (f StudentT) Quantile(p float64) float64 { return f.law().Quantile(p) }
+func (f StudentT) Quantile(p float64) float64 {
+	if tail := min(p, 1-p); tail < farTail {
+		// Unit variance bounds the tail by 1/z².
+		return math.Copysign(bisect(f.CDF, tail, -1/math.Sqrt(max(tail, 1e-300)), 0), p-0.5)
+	}
+	return f.law().Quantile(p)
+}
 
 // Logistic has the distribution function 1/(1 + exp(−πz/√3)).
 type Logistic struct{}
@@ -134,6 +158,9 @@ func (f Gamma) CDF(z float64) float64 {
 
 // Quantile implements [Family].
 func (f Gamma) Quantile(p float64) float64 {
+	if p < farTail {
+		return bisect(f.CDF, p, -math.Sqrt(f.Shape), 0)
+	}
 	return (distuv.Gamma{Alpha: f.Shape, Beta: 1}.Quantile(p) - f.Shape) / math.Sqrt(f.Shape)
 }
 

@@ -10,6 +10,7 @@ import (
 
 // A Flaw makes the members' distribution depart from the verification's.
 type Flaw interface {
+	// String returns the name that the flaw has in tables.
 	String() string
 	// Apply changes a forecast. So that flaws combine in any order, it adds to
 	// the forecast's mean and multiplies its standard deviation.
@@ -21,12 +22,14 @@ type Flaw interface {
 type Forecast struct {
 	// Block has TrueMean and TrueSD to read, and ForecastMean and ForecastSD to change.
 	*archive.Block
+	// Climate is the world's.
 	Climate Climate
 	Sampling
 }
 
 // Sampling is the part of a forecast that is the same for every case.
 type Sampling struct {
+	// Family is the members' law.
 	Family Family
 	// Correlation is that among the members' normal scores.
 	Correlation float64

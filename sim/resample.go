@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
 )
@@ -18,16 +16,17 @@ import (
 //
 // [ParseWorld] gives it only its Path. [Resampled.Load] makes it ready.
 type Resampled struct {
+	// Path names the file.
 	Path string
+	// Digest is a hash of the data, and Notes say how it was read. Load sets both.
+	Digest string
+	Notes  []string
+
 	*ensembles
 }
 
 // ensembles is what was read from the file.
 type ensembles struct {
-	// Digest is a hash of the data, and Notes say how it was read.
-	Digest string
-	Notes  []string
-
 	names          []string
 	labels         [][]string
 	rows, columns  [][]float64
@@ -50,7 +49,8 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
 		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out and one to keep", w.Path, l.Cases, l.Members)
 	}
-	w.ensembles = &ensembles{Digest: data.Digest, Notes: data.Notes, names: o.Keep, labels: source.Layout().Labels}
+	w.Digest, w.Notes = data.Digest, data.Notes
+	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels}
 	var b archive.Block
 	for i := range source.Layout().Blocks() {
 		source.Fill(&b, i)
@@ -70,17 +70,20 @@ func column(m archive.Matrix, c int) []float64 {
 	return values
 }
 
-// Members returns the size of the largest ensemble that a loaded world can give.
-func (w Resampled) Members() int { return len(w.rows[0]) - 1 }
+// Members returns the size of the largest ensemble that the world can give, which is 0 until it is loaded.
+func (w Resampled) Members() int {
+	if w.ensembles == nil {
+		return 0
+	}
+	return len(w.rows[0]) - 1
+}
 
 func (e *ensembles) describe() {
 	least, atLeast, variance := math.Inf(1), 0, 0.0
 	for _, row := range e.rows {
-		mean, sd := row[0], 0.0
-		if row[0] != row[len(row)-1] {
-			mean, sd = stat.MeanStdDev(row, nil)
-		}
-		e.means, e.spreads, variance = append(e.means, mean), append(e.spreads, sd), variance+sd*sd
+		mean, squares := meanAndSquares(row)
+		sd := math.Sqrt(squares / float64(len(row)-1))
+		e.means, e.spreads, variance = append(e.means, mean), append(e.spreads, sd), variance+float64(sd*sd)
 		for _, x := range row {
 			if x < least {
 				least, atLeast = x, 0
@@ -91,9 +94,9 @@ func (e *ensembles) describe() {
 		}
 	}
 	sorted := slices.Sorted(slices.Values(e.means))
-	mean, signal := stat.PopMeanStdDev(e.means, nil)
+	mean, squares := meanAndSquares(e.means)
 	e.climate = Climate{
-		Mean: mean, Origin: mean, Median: sorted[(len(sorted)-1)/2], Signal: signal,
+		Mean: mean, Origin: mean, Median: sorted[(len(sorted)-1)/2], Signal: math.Sqrt(squares / float64(len(e.means))),
 		Spread: math.Sqrt(variance / float64(len(e.rows))), Steady: slices.Min(e.spreads) == slices.Max(e.spreads),
 	}
 	if e.floor = math.Inf(-1); atLeast >= 10 && 100*atLeast >= len(e.rows)*len(e.rows[0]) {
@@ -109,10 +112,28 @@ func (e *ensembles) describe() {
 	}
 }
 
-// Climate implements [World].
-func (w Resampled) Climate() Climate { return w.climate }
+// meanAndSquares returns the mean, and the sum of squares about it. Equal values give themselves and 0.
+// It fixes the order of summation, which gonum's varies with the processor.
+func meanAndSquares(values []float64) (mean, squares float64) {
+	for _, x := range values {
+		mean += x - values[0]
+	}
+	mean = values[0] + mean/float64(len(values))
+	for _, x := range values {
+		squares += float64((x - mean) * (x - mean))
+	}
+	return mean, squares
+}
 
-// Draw implements [World]. It sets the block's values too.
+// Climate implements [World]. It is the zero Climate until the world is loaded.
+func (w Resampled) Climate() Climate {
+	if w.ensembles == nil {
+		return Climate{}
+	}
+	return w.climate
+}
+
+// Draw implements [World] for a loaded world. It sets the block's values too.
 func (w Resampled) Draw(b *archive.Block, _ archive.Key) {
 	values := b.Values[0]
 	u := b.Scratch(values.Rows() + 1)

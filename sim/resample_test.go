@@ -82,3 +82,16 @@ func TestAnEarlierForecastIsOfTheSameSeries(t *testing.T) {
 		}
 	}
 }
+
+func TestAFlatSpreadLeavesAnEarlierForecastItsOwn(t *testing.T) {
+	var b archive.Block
+	check.Must(NewSampler(model("ar1:0.8:2", "normal", "flat-spread", 3, 1), 1)).Earlier(1).Fill(&b, 0)
+	check.Near(t, "sd", b.ForecastSD[0], math.Sqrt(1-math.Pow(0.8, 6)), 1e-15)
+}
+
+func TestARealArchiveHasItsRowsMoments(t *testing.T) {
+	c := resampled(t, "99,1,2,3\n99,0,4,8\n99,6,6,6\n").Climate()
+	check.Near(t, "mean", c.Mean, 4, 1e-15)
+	check.Near(t, "signal", c.Signal, math.Sqrt(8.0/3), 1e-15)
+	check.Near(t, "spread", c.Spread, math.Sqrt((1+16+0)/3.0), 1e-15)
+}

@@ -13,19 +13,17 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/rng"
-	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // StreamVersion changes when the same seed gives other numbers.
 const StreamVersion = 1
 
-// Limits of a [Model].
-const (
-	MaxCases = 1_000_000_000_000
-	// MaxFieldValues bounds the components times the members of a field.
-	MaxFieldValues = 20_000
-)
+// MaxCases is the length of the longest archive.
+const MaxCases = 1_000_000_000_000
+
+// maxFieldValues bounds the components times the members of a field.
+const maxFieldValues = 20_000
 
 // A Model says what archives to draw.
 type Model struct {
@@ -39,6 +37,7 @@ type Model struct {
 type Sampler struct {
 	model      Model
 	climate    Climate
+	spread     float64 // the root mean square of σ, which an earlier forecast does not share with the climate
 	layout     archive.Layout
 	key        archive.Key
 	sampling   Sampling
@@ -62,7 +61,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 	}
 	c := m.World.Climate()
 	s := &Sampler{
-		model: m, climate: c,
+		model: m, climate: c, spread: c.Spread,
 		key: rng.NewKey(fmt.Sprintf("%d %v %v %d", seed, address, m.Family, m.Members)),
 		layout: archive.Layout{
 			Cases: m.Cases, Members: m.Members, Dims: max(c.Dims, 1), Lead: max(c.Lead, 1), Period: c.Period,
@@ -72,7 +71,9 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 	if resampled {
 		s.layout.Columns, s.layout.Labels, s.layout.NoSignal = own.names, own.labels, false
 	}
-	s.probe()
+	if err := s.probe(); err != nil {
+		return nil, err
+	}
 	if resampled {
 		if err := own.check(m, s.sampling, s.reshaped); err != nil {
 			return nil, err
@@ -85,8 +86,8 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 		return nil, fmt.Errorf("the members of %v cannot be %v; use another world or flaw", m.World, shape)
 	case c.Dims == 0 && s.sampling.Range != 1:
 		return nil, fmt.Errorf("the flaw %v needs a field, not %v; use a world like field:5:2", m.Flaw, m.World)
-	case c.Dims*m.Members > MaxFieldValues:
-		return nil, fmt.Errorf("%d members of %v make more than %d values a case; use fewer", m.Members, m.World, MaxFieldValues)
+	case c.Dims*m.Members > maxFieldValues:
+		return nil, fmt.Errorf("%d members of %v make more than %d values a case; use fewer", m.Members, m.World, maxFieldValues)
 	}
 	if Tied(m.Family) {
 		s.layout.Tolerance = 1e-9
@@ -116,7 +117,7 @@ func (m Model) check() error {
 }
 
 // probe applies the flaw to one full block, to learn what it does.
-func (s *Sampler) probe() {
+func (s *Sampler) probe() error {
 	var b archive.Block
 	l := s.layout
 	l.Cases, l.Members, l.Dims = archive.BlockSize, 0, 1
@@ -125,6 +126,14 @@ func (s *Sampler) probe() {
 	s.model.World.Draw(&b, s.key)
 	s.sampling = s.forecast(&b)
 	f := s.sampling
+	switch {
+	case !sound(b.TrueMean, b.TrueSD):
+		return fmt.Errorf("the world %v gives a mean or sd that is not finite, or a negative sd; mend its Draw", s.model.World)
+	case !sound(b.ForecastMean, b.ForecastSD):
+		return fmt.Errorf("the flaw %v gives a mean or sd that is not finite, or a negative sd; mend its Apply", s.model.Flaw)
+	case f.Family == nil || !sound(nil, []float64{f.Correlation, 1 - f.Correlation, f.Control, f.Range, f.Dress, f.ObsError}):
+		return fmt.Errorf("the flaw %v gives the sampling %+v; give a family, finite sizes from 0, and a correlation up to 1", s.model.Flaw, f)
+	}
 	s.reshaped = f.Family.String() != s.model.Family.String() && (!normal(f.Family) || !normal(s.model.Family))
 	sameSpread := slices.Equal(b.ForecastSD, b.TrueSD) && f.Control == 1 && f.Dress == f.ObsError
 	if _, resampled := s.model.World.(Resampled); !resampled && normal(s.model.Family) && s.climate.Lead+s.climate.Dims == 0 && (f.Control == 1 || s.model.Members == 1) {
@@ -135,6 +144,13 @@ func (s *Sampler) probe() {
 	}
 	s.consistent = slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
 		!slices.ContainsFunc(Parts(s.model.Flaw), func(part Flaw) bool { return !flaws.Has(part) })
+	return nil
+}
+
+// sound reports whether all values are finite, and no size is negative.
+func sound(values, sizes []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !(math.Abs(x) <= math.MaxFloat64) }) &&
+		!slices.ContainsFunc(sizes, func(x float64) bool { return !(0 <= x && x <= math.MaxFloat64) })
 }
 
 // Model returns the sampler's model.
@@ -144,7 +160,7 @@ func (s *Sampler) Model() Model { return s.model }
 func (s *Sampler) Layout() archive.Layout { return s.layout }
 
 // Consistent reports whether the members and the verification are exchangeable,
-// as with no flaw, bias:0, or obs-error:E+dress:E.
+// as with no flaw, bias:0, or obs-error:E+dress:E. A flaw from outside this package never counts as harmless.
 func (s *Sampler) Consistent() bool { return s.consistent }
 
 // Archive returns a replicate, counted from 1.
@@ -164,134 +180,6 @@ func (s *Sampler) Earlier(replicate int) archive.Source {
 	}
 	w.Lead++
 	earlier := *s
-	earlier.model.World, earlier.layout.Lead = w, w.Lead
+	earlier.model.World, earlier.layout.Lead, earlier.spread = w, w.Lead, w.Climate().Spread
 	return source{&earlier, s.Key(replicate), s.Key(replicate).For("earlier")}
-}
-
-type source struct {
-	*Sampler
-	// The two differ only for an earlier forecast of the same series.
-	series, members archive.Key
-}
-
-func (s source) Fill(b *archive.Block, index int) {
-	blockKey := s.members.Sub(index)
-	b.Reset(s.layout, index, blockKey)
-	if own, ok := s.model.World.(Resampled); ok {
-		own.Draw(b, s.series)
-		if f := s.forecast(b); !s.flawless() {
-			own.spoil(b, f)
-		}
-		return
-	}
-	for d, z := range b.Values {
-		s.standard(b, z, blockKey.Sub(d))
-		if d > 0 {
-			s.correlate(z, b.Values[d-1])
-		}
-	}
-	s.model.World.Draw(b, s.series)
-	// The first component comes last, so that the block keeps its forecast.
-	for d, z := range slices.Backward(b.Values) {
-		b.Key = blockKey.Sub(d)
-		s.forecast(b)
-		s.scale(b, z)
-	}
-	b.Key = blockKey
-}
-
-func (s *Sampler) flawless() bool {
-	_, none := s.model.Flaw.(None)
-	return none
-}
-
-func (s *Sampler) forecast(b *archive.Block) Sampling {
-	perfect := Sampling{Family: s.model.Family, Control: 1, Range: 1}
-	if s.flawless() {
-		b.ForecastMean, b.ForecastSD = b.TrueMean, b.TrueSD
-		return perfect
-	}
-	copy(b.ForecastMean, b.TrueMean)
-	copy(b.ForecastSD, b.TrueSD)
-	f := Forecast{b, s.climate, perfect}
-	s.model.Flaw.Apply(&f)
-	return f.Sampling
-}
-
-// standard draws z for the verification and the members.
-func (s *Sampler) standard(b *archive.Block, z archive.Matrix, key archive.Key) {
-	f, members := s.sampling, z.Slice(1, z.Rows())
-	s.model.Family.Draw(z, key)
-	switch {
-	case f.Correlation > 0:
-		if !normal(s.model.Family) {
-			key.For("copula").Normal(members)
-		}
-		common := b.Scratch(1)
-		key.For("common").Normal(common)
-		for m := range members.Rows() {
-			mix(members.Row(m), common.Row(0), math.Sqrt(f.Correlation))
-		}
-		if !normal(f.Family) {
-			transform(members, func(x float64) float64 { return f.Family.Quantile(min(Normal{}.CDF(x), 1-0x1p-53)) })
-		}
-	case s.reshaped:
-		f.Family.Draw(members, key.For("shape"))
-	}
-}
-
-// mix gives z the correlation r with another standard normal.
-func mix(z, other []float64, r float64) {
-	vec.Affine(z, z, complement(r), 0)
-	vec.AddScaled(z, z, other, r)
-}
-
-// correlate ties a component to the one before: exp(−|i − j|/range) is the correlation of an AR(1) series.
-func (s *Sampler) correlate(z, previous archive.Matrix) {
-	mix(z.Row(0), previous.Row(0), vec.Exp(-1/s.climate.Range))
-	r := vec.Exp(-1 / (s.climate.Range * s.sampling.Range))
-	for m := 1; m < z.Rows(); m++ {
-		mix(z.Row(m), previous.Row(m), r)
-	}
-}
-
-// scale turns z into values.
-func (s *Sampler) scale(b *archive.Block, z archive.Matrix) {
-	f := s.sampling
-	if f.Control != 1 {
-		vec.Affine(z.Row(1), z.Row(1), f.Control, 0)
-	}
-	vec.Scale(z.Slice(0, 1), b.TrueSD, b.TrueMean)
-	if f.ObsError == 0 && f.Dress == 0 && s.layout.Dims == 1 && !Tied(s.model.Family) {
-		b.ScaleMembers(b.ForecastSD, b.ForecastMean)
-		return
-	}
-	vec.Scale(z.Slice(1, z.Rows()), b.ForecastSD, b.ForecastMean)
-	addError(b, z.Slice(0, 1), f.ObsError, "obs-error")
-	addError(b, z.Slice(1, z.Rows()), f.Dress, "dress")
-	if c, ok := s.model.Family.(censor); ok {
-		c.coarsen(z, s.climate)
-	}
-}
-
-func addError(b *archive.Block, values archive.Matrix, size float64, purpose string) {
-	if size == 0 {
-		return
-	}
-	errs := b.Scratch(values.Rows())
-	b.Key.For(purpose).Normal(errs)
-	for r := range values.Rows() {
-		vec.Mul(errs.Row(r), errs.Row(r), b.TrueSD)
-		vec.AddScaled(values.Row(r), values.Row(r), errs.Row(r), size)
-	}
-}
-
-func (s *Sampler) pit(y, mean, sd, u float64) float64 {
-	cdf := func(x float64) float64 { return s.sampling.Family.CDF((x - mean) / sd) }
-	c, ok := s.model.Family.(censor)
-	if !ok {
-		return cdf(y)
-	}
-	low, high := c.cell(y, s.climate)
-	return (1-u)*cdf(low) + u*cdf(high)
 }

@@ -112,6 +112,26 @@ func TestEveryFamilyFollowsItsDistribution(t *testing.T) {
 	}
 }
 
+// The copula of correlated members reaches far into both tails, and the transform of a verification anywhere.
+func TestQuantilesAndCDFsHoldInTheTails(t *testing.T) {
+	for name, law := range map[string]theory.Family{
+		"normal": theory.Normal{}, "logistic": theory.Logistic{}, "uniform": theory.Uniform{},
+		"t:2.01": theory.StudentT{DF: 2.01}, "t:5": theory.StudentT{DF: 5}, "t:1000": theory.StudentT{DF: 1000},
+		"gamma:0.3": theory.Gamma{Shape: 0.3}, "gamma:0.5": theory.Gamma{Shape: 0.5}, "gamma:3": theory.Gamma{Shape: 3}, "gamma:1000": theory.Gamma{Shape: 1000},
+		"lognormal:0.01": theory.Lognormal{S: 0.01}, "lognormal:3": theory.Lognormal{S: 3},
+	} {
+		family := check.Must(ParseFamily(name))
+		for x := -12.0; x < 7; x += 0.0625 {
+			p := theory.Normal{}.CDF(x)
+			want := law.Quantile(p)
+			check.Near(t, fmt.Sprint(name, " quantile at ", p), family.Quantile(p), want, 1e-7*max(1, math.Abs(want)))
+		}
+		for z, want := range map[float64]float64{math.Inf(-1): 0, -1e300: 0, 1e300: 1, math.Inf(1): 1} {
+			check.Near(t, fmt.Sprint(name, " CDF at ", z), family.CDF(z), want, 0)
+		}
+	}
+}
+
 func TestRainIsDryAboutAsOftenAsAsked(t *testing.T) {
 	const cases = 50_000
 	obs := draw(model("signal:0.6", "rain:0.7", "none", 1, cases)).values[0][0]
@@ -247,6 +267,25 @@ func TestEveryFlawDoesWhatItSays(t *testing.T) {
 	}
 }
 
+func TestErrorsOfVerificationAndMembersAreIndependent(t *testing.T) {
+	const cases = 10_000
+	v := draw(model("fixed", "normal", "obs-error:1+dress:1+noise:1", 2, cases)).values[0]
+	for m := 1; m <= 2; m++ {
+		meanOf(t, "covariance", cases, 0, func(n int) float64 { return v[0][n] * v[m][n] })
+	}
+}
+
+func TestScaleMultipliesShiftsAndRaisesFactors(t *testing.T) {
+	for flaw, want := range map[string]string{
+		"bias:0.1+spread:0.9": "bias:0.2+spread:0.81 true", "gain:1.4": "gain:1.8 true", "control:0.5+flat-spread": "control:0.25+flat-spread true",
+		"noise:0.123456": "noise:0.2469 true", "shape:uniform": "shape:uniform false",
+	} {
+		if got := strings.TrimSpace(fmt.Sprintln(Scale(check.Must(ParseFlaw(flaw)), 2))); got != want {
+			t.Errorf("twice %s is %s, want %s", flaw, got, want)
+		}
+	}
+}
+
 func TestHarmlessFlawsAreConsistentAndShareTheirDraws(t *testing.T) {
 	perfect := draw(model("fixed", "normal", "none", 3, 300))
 	for _, flaw := range []string{"bias:0", "spread:1", "gain:3", "flat-spread", "shape:normal", "correlated:0", "obs-error:0.5+dress:0.5", "spread:0.8+dress:0.6"} {
@@ -299,6 +338,12 @@ func TestNamesReadBack(t *testing.T) {
 	}
 }
 
+// own is a user's flaw.
+type own func(*Forecast)
+
+func (own) String() string      { return "own" }
+func (o own) Apply(f *Forecast) { o(f) }
+
 func TestImpossibleModelsAreRefused(t *testing.T) {
 	for want, m := range map[string]Model{
 		"lacks a world":     {},
@@ -310,6 +355,9 @@ func TestImpossibleModelsAreRefused(t *testing.T) {
 		"LO is above HI":    {Varying{1, 2, 1}, Normal{}, None{}, 1, 1},
 		"built of normals":  {AR1{0.5, 2}, Uniform{}, None{}, 1, 1},
 		"needs a field":     {Fixed{}, Normal{}, Range(2), 1, 1},
+		"mend its Apply":    {Fixed{}, Normal{}, own(func(f *Forecast) { f.ForecastMean[7] = math.NaN() }), 1, 1},
+		"correlation up to": {Fixed{}, Normal{}, own(func(f *Forecast) { f.Correlation = -0.1 }), 1, 1},
+		"has not been read": {Resampled{Path: "mine.csv"}, Normal{}, None{}, 1, 1},
 		"makes ties":        {Fixed{}, Normal{}, Shape{Rain{P: 0.5}}, 1, 1},
 	} {
 		if _, err := NewSampler(m, 1); err == nil || !strings.Contains(err.Error(), want) {

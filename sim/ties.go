@@ -17,6 +17,7 @@ type censor interface {
 
 // Rain is normal, with every value below a fixed point raised to it. The point
 // leaves a share P dry if the climate is normal, and about that otherwise.
+// Draw, CDF and Quantile are the normal's, since the sampler censors last.
 type Rain struct {
 	Normal
 	P float64
@@ -46,6 +47,7 @@ func (f Rain) cell(y float64, c Climate) (low, high float64) {
 }
 
 // Rounded is normal, with every value rounded to a multiple of Step.
+// Draw, CDF and Quantile are the normal's, since the sampler rounds last.
 type Rounded struct {
 	Normal
 	Step float64

@@ -12,6 +12,7 @@ import (
 type World interface {
 	// String returns the world's name, which is part of the address of its random streams.
 	String() string
+	// Climate sums up the world over all its cases.
 	Climate() Climate
 	// Draw sets b.TrueMean and b.TrueSD. It finds z in b.Obs(), and may replace it.
 	// The key of block i is series.Sub(i).
