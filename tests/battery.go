@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -39,6 +40,9 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 	schemes := make([]engine.Scheme, len(panels))
 	for i, panel := range panels {
 		d, contrasts := panel.Design, 0
+		if d.Criterion == nil || !engine.SameShape(d.Layout, panels[0].Design.Layout) {
+			return nil, fmt.Errorf("panel %d has no design, or one for other archives than panel 1; make each with NewDesign from one layout", i+1)
+		}
 		for _, t := range panel.Tests {
 			p, err := Prepare(t, d)
 			if err != nil {
@@ -55,12 +59,17 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 		}
 	}
 	var err error
-	b.engine, err = engine.New(panels[0].Design.Layout, schemes, workers)
-	return b, err
+	if b.engine, err = engine.New(panels[0].Design.Layout, schemes, workers); err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
 // Prepare checks a test's arguments, and prepares it.
 func Prepare(t Test, d Design) (Procedure, error) {
+	if t == nil {
+		return Procedure{}, errors.New("the test is missing; set one, such as tests.Pearson{}")
+	}
 	// A swap checks the test within it, which need not be of the catalogue.
 	if _, swap := t.(Swap); !swap {
 		if err := catalogue().Check(t); err != nil {
@@ -73,7 +82,7 @@ func Prepare(t Test, d Design) (Procedure, error) {
 // Watch has advance hear of each share of an archive as it is read.
 func (b *Battery) Watch(advance func(share float64)) { b.engine.Advance = advance }
 
-// Load reads an archive in place of the one before.
+// Load reads an archive of the panels' layout, in place of the one before.
 func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
 	b.samples, err = b.engine.Run(ctx, source)
 	return err
@@ -126,7 +135,7 @@ const noResult = "the test gave no result"
 // Err returns the first error of a test that could not go on.
 func (b *Battery) Err() error { return b.err }
 
-// Apply runs one test on one archive. It returns the joint result, then one for each stratum.
+// Apply runs one test on one archive. It returns the joint result and then, if the test gives them, one for each stratum.
 func Apply(ctx context.Context, t Test, source archive.Source, c strata.Criterion, o Options) ([]Result, error) {
 	d, err := NewDesign(source.Layout(), c, o)
 	if err != nil {

@@ -73,8 +73,11 @@ func optional(a *grammar.Args, name string) int {
 	return a.Count(name, 1, archive.MaxMembers)
 }
 
+// A Doc describes one name of the catalogue. It has the fields Usage, Help and Source, and the method Name.
+type Doc = grammar.Doc
+
 // Catalogue describes the built-in tests.
-func Catalogue() []grammar.Doc { return catalogue().Docs() }
+func Catalogue() []Doc { return catalogue().Docs() }
 
 // Parse reads a name such as "exchange:2" or "swap:cep".
 func Parse(text string) (Test, error) { return catalogue().Parse(text) }

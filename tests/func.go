@@ -8,6 +8,7 @@ import (
 
 // A Func is a test that is a plain function of a whole archive. It makes no claim about where it is valid.
 type Func struct {
+	// Name is the test's name in tables.
 	Name string
 	// P returns a p-value, or NaN for none. It gets each case's verification, members in the order drawn,
 	// and stratum from 1. It may change them but not keep them, and several workers call it at once.
@@ -37,18 +38,13 @@ func (t Func) Prepare(d Design) (Procedure, error) {
 			members = make([]float64, n*k)
 		}
 		obs, ens, stratum = obs[:0], ens[:0], stratum[:0]
-		for b, groups := range s.Blocks() {
-			for c, g := range groups {
-				if g < 0 {
-					continue
-				}
-				ensemble := members[len(obs)*k:][:k:k]
-				for m := range ensemble {
-					ensemble[m] = b.Values[0].At(m+1, c)
-				}
-				obs, ens, stratum = append(obs, b.Obs()[c]), append(ens, ensemble), append(stratum, g+1)
+		eachCase(s, func(b *block, c, g int) {
+			ensemble := members[len(obs)*k:][:k:k]
+			for m := range ensemble {
+				ensemble[m] = b.Values[0].At(m+1, c)
 			}
-		}
+			obs, ens, stratum = append(obs, b.Obs()[c]), append(ens, ensemble), append(stratum, g+1)
+		})
 		if results[0] = Undefined(emptyArchive); len(obs) > 0 && s.Context().Err() == nil {
 			results[0] = BarePValue(t.P(obs, ens, stratum))
 		}

@@ -155,6 +155,7 @@ func TestEngineMatchesTheDefinitions(t *testing.T) {
 					t.Fatal(err)
 				}
 				checkCounts(t, what, b.Sample(0), cases, d.Cut)
+				checkSlopes(t, what, b.Sample(0))
 				for i, contrasts := range []int{2, 5} {
 					got := b.Results(0, i, false)[0]
 					want, dof, definite := plainExchange(cases, d.Cut, contrasts, d.Layout.Lead)
@@ -172,6 +173,17 @@ func TestEngineMatchesTheDefinitions(t *testing.T) {
 	}
 	if indefinite == 0 {
 		t.Error("no covariance was indefinite, so that path went untried")
+	}
+}
+
+// A stratum's first contrast, squared, is the statistic of that contrast alone.
+func checkSlopes(t *testing.T, what string, s *tally.Sample) {
+	t.Helper()
+	for g := range s.Totals {
+		if z, ok := s.Exchange.Contrast(g, 0); ok {
+			want, _, _ := s.Exchange.Statistic(1, g, g+1)
+			check.Near(t, what+" slope", z*z, want, 1e-9*(1+want))
+		}
 	}
 }
 

@@ -8,18 +8,17 @@ package tests
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/flatness"
 	"github.com/mcelab/mcelab/tests/tally"
-	"github.com/mcelab/mcelab/theory"
 )
 
 // A Test is a hypothesis test of an archive.
 type Test interface {
+	// String returns the name that the test has in tables.
 	String() string
 	// Prepare returns the test's procedure, or why it cannot be formed. Each worker
 	// prepares its own, so a procedure may keep state. It should put off costly work until it runs.
@@ -28,6 +27,7 @@ type Test interface {
 
 // Options are the choices that hold for all tests. The zero value has the defaults.
 type Options struct {
+	// Cut parts the criterion's values into strata, and Ties places a verification that equals members.
 	Cut  strata.Cut
 	Ties tally.Ties
 	// Bins is the number of bins into which neighbouring ranks are merged, or 0 for none.
@@ -65,9 +65,19 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 	if err := o.Check(); err != nil {
 		return Design{}, err
 	}
+	switch {
+	case c == nil:
+		return Design{}, errors.New("the criterion is missing; set one, such as strata.None{}")
+	case l.Members < 1 || l.Dims < 1 || l.Lead < 1:
+		return Design{}, fmt.Errorf("the layout has Members %d, Dims %d and Lead %d; set each to at least 1", l.Members, l.Dims, l.Lead)
+	}
 	profile, err := c.Profile(l)
 	if err != nil {
 		return Design{}, err
+	}
+	members := strata.RankedMembers(c, l.Members)
+	if !stepsFit(profile, members) {
+		return Design{}, fmt.Errorf("%v claims the steps %v; give ascending members from 1 to %d, and only with the kind FewMembers", c, profile.Steps, members)
 	}
 	if c == (strata.None{}) || profile.Labels != nil {
 		var cuts []float64
@@ -80,7 +90,18 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 		o.Swaps = DefaultSwaps
 	}
 	o.Cut, err = o.Cut.Resolve()
-	return Design{o, l, c, profile, strata.RankedMembers(c, l.Members)}, err
+	return Design{o, l, c, profile, members}, err
+}
+
+func stepsFit(p strata.Profile, members int) bool {
+	last := 0
+	for _, k := range p.Steps {
+		if k <= last || k > members {
+			return false
+		}
+		last = k
+	}
+	return (p.Kind == strata.FewMembers) == (last > 0)
 }
 
 // Binning returns the bins of the ranks.
@@ -111,56 +132,4 @@ func sparseAt(share float64) func(*tally.Sample) bool {
 	return func(s *tally.Sample) bool {
 		return slices.ContainsFunc(s.Totals, func(cases float64) bool { return few(cases * share) })
 	}
-}
-
-// A Result is a test's answer for one stratum, or for all jointly.
-type Result struct {
-	// Statistic grows with the evidence against the null.
-	Statistic float64
-	// DOF is the degrees of freedom of a χ² null, and 0 for other nulls.
-	DOF float64
-	// P is the p-value, and LogP its natural logarithm, which does not underflow.
-	P, LogP float64
-	// Estimate is θ̂ for the step test and the slope for exceedance tests, if Estimated.
-	Estimate  float64
-	Estimated bool
-	// Undefined, unless empty, says why there is no answer.
-	Undefined string
-
-	err error
-}
-
-// Fail returns the result of a test that cannot go on. It ends the study.
-func Fail(err error) Result { return Result{Undefined: err.Error(), err: err} }
-
-// BarePValue returns the result of a test that gives only a p-value, which it checks. The statistic is −ln p.
-func BarePValue(p float64) Result {
-	switch {
-	case math.IsNaN(p):
-		return Undefined("it returned NA or NaN")
-	case p < 0 || p > 1:
-		return Undefined(fmt.Sprintf("it returned %v, which is outside [0, 1]", p))
-	}
-	return PValue(math.Abs(math.Log(p)), math.Abs(p))
-}
-
-// Undefined returns the result of a test without an answer.
-func Undefined(reason string) Result { return Result{Undefined: reason} }
-
-// PValue returns the result with a given statistic and p-value.
-func PValue(statistic, p float64) Result {
-	return Result{Statistic: statistic, P: p, LogP: math.Log(p)}
-}
-
-// LogPValue returns the result with a given statistic and logarithm of its p-value.
-func LogPValue(statistic, logP float64) Result {
-	logP = min(logP, 0) + 0
-	return Result{Statistic: statistic, P: math.Exp(logP), LogP: logP}
-}
-
-// ChiSquare returns the result of a statistic whose null is χ².
-func ChiSquare(statistic, dof float64) Result {
-	r := LogPValue(statistic, theory.ChiSquareLogSurvival(statistic, dof))
-	r.DOF = dof
-	return r
 }

@@ -41,6 +41,17 @@ func apply(t *testing.T, test string, source archive.Source, criterion string, o
 	return check.Must(Apply(t.Context(), check.Must(Parse(test)), source, check.Must(strata.Parse(criterion)), o))
 }
 
+// loaded returns a battery without tests that has read an archive.
+func loaded(t *testing.T, source archive.Source, c strata.Criterion, o Options) (Design, *Battery) {
+	t.Helper()
+	d := check.Must(NewDesign(source.Layout(), c, o))
+	b := check.Must(NewBattery([]Panel{{Design: d}}, 1))
+	if err := b.Load(t.Context(), source); err != nil {
+		t.Fatal(err)
+	}
+	return d, b
+}
+
 func TestStatisticsOfKnownCounts(t *testing.T) {
 	counts := []int{10, 5, 3, 2}
 	g := 2 * (10*math.Log(2) + 3*math.Log(0.6) + 2*math.Log(0.4))
@@ -74,9 +85,38 @@ func TestStrataAddOrAreCorrected(t *testing.T) {
 	check.Near(t, "Šidák's p", r[0].P, 1-math.Pow(1-min(r[1].P, r[3].P), 2), 1e-12)
 }
 
+// With two ranks each of these statistics is a multiple of Pearson's, in every stratum alike.
+func TestCumulativeNullsAddOverStrata(t *testing.T) {
+	for _, test := range []string{"cvm", "watson", "ad"} {
+		got := apply(t, test, withCounts([]int{15, 5}, []int{12, 18}), "median", Options{})[0]
+		check.Near(t, test, got.P, math.Exp(-(5+1.2)/2), 1e-10)
+	}
+}
+
+func TestAValueOnACutIsInTheLowerStratum(t *testing.T) {
+	// Few cuts are compared one by one, and many are searched.
+	for _, count := range []int{3, 100} {
+		cuts := floats.Span(make([]float64, count), 0, 100*float64(count-1))
+		_, b := loaded(t, withCounts(slices.Repeat([][]int{{1, 1}}, count)...), strata.Median(), Options{Cut: strata.At(cuts...)})
+		if got, want := b.Sample(0).Totals, append(slices.Repeat([]float64{2}, count), 0); !slices.Equal(got, want) {
+			t.Errorf("%d cuts give the totals %v", count, got)
+		}
+	}
+}
+
+// Beyond 64 rows, the factorisation of V works in blocks.
+func TestALargeSingularExchangeTestIsPearsons(t *testing.T) {
+	source, o := simulated("varying", "normal", "bias:0.1", 40, 2000), Options{Cut: strata.At(0, 1.2, 1.2, 1.7)}
+	got, want := apply(t, "exchange", source, "true-sd", o)[0], apply(t, "pearson", source, "true-sd", o)[0]
+	check.Near(t, "statistic", got.Statistic, want.Statistic, 1e-9)
+	check.Near(t, "dof", got.DOF, 3*40, 0)
+}
+
 func TestTinyPValuesKeepTheirLogarithm(t *testing.T) {
 	r := apply(t, "pearson", withCounts([]int{3000, 0, 0}), "none", Options{})[0]
 	check.Near(t, "ln p of χ² = 6000 on 2 dof", r.LogP, -3000, 1e-8)
+	each := apply(t, "ks", withCounts([]int{3000, 0, 0}, []int{5, 5, 5}), "median", Options{Cut: strata.At(50)})
+	check.Near(t, "Šidák's ln p", each[0].LogP, each[1].LogP+math.Ln2, 1e-9)
 }
 
 func TestSkipCountsWhatItLeavesOut(t *testing.T) {
@@ -84,11 +124,7 @@ func TestSkipCountsWhatItLeavesOut(t *testing.T) {
 	for c := range 10 {
 		obs[7*c] = 1
 	}
-	source := check.Must(archive.New(obs, ensembles, 1, 1))
-	b := check.Must(NewBattery([]Panel{{Design: check.Must(NewDesign(source.Layout(), strata.None{}, Options{Ties: tally.Skip}))}}, 1))
-	if err := b.Load(t.Context(), source); err != nil {
-		t.Fatal(err)
-	}
+	_, b := loaded(t, check.Must(archive.New(obs, ensembles, 1, 1)), strata.None{}, Options{Ties: tally.Skip})
 	if s := b.Sample(0); s.Skipped != 90 || !slices.Equal(s.Counts[0], []float64{0, 0, 0, 10}) {
 		t.Errorf("skipped %d, counts %v", s.Skipped, s.Counts)
 	}

@@ -36,7 +36,7 @@ func (m Multinomial) Draw(counts []float64, n int, key Key) {
 	}
 }
 
-func uniform(g *rand.PCG) float64 { return (float64(g.Uint64()>>12) + 0.5) * 0x1p-52 }
+func uniform(g *rand.PCG) float64 { return vec.UniformOf(g.Uint64()) }
 
 // binomial takes p ≤ ½. It inverts the distribution if the mean is small, and
 // otherwise uses Hörmann's (1993) transformed rejection with a squeeze.

@@ -1,8 +1,6 @@
 package vec
 
-import (
-	"unsafe"
-)
+import "unsafe"
 
 // A Matrix holds one row per quantity, such as a member, and one column per case.
 // The zero Matrix is empty and ready for Resize.

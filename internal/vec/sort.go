@@ -18,12 +18,6 @@ type Sorter struct {
 	half        int
 }
 
-// Sort returns m with each case's values in ascending order down the rows. The result lasts until the next call.
-func (s *Sorter) Sort(m Matrix) Matrix {
-	s.Start(m)
-	return s.Finish()
-}
-
 // Median sets dst to the lower median of each case, if there is a quicker way to that than sorting.
 func Median(dst []float64, m Matrix) (ok bool) {
 	return m.rows <= 2*runRows && m.cases >= Lanes && medianRowsVector(m.cases, dst[:m.cases], m.data, m.stride, m.rows) > 0 &&
@@ -72,7 +66,8 @@ func (s *Sorter) reshape(m Matrix) {
 	}
 }
 
-// Finish returns what was started, sorted. It may be called once.
+// Finish returns what was started, with each case ascending down the rows. It may be called
+// once, and its result lasts until the next Start.
 func (s *Sorter) Finish() Matrix {
 	for first := 0; len(s.late) > 0 && first < s.sorted.cases; first += tile {
 		merge(s.sorted.Window(first, min(first+tile, s.sorted.cases)), s.late)

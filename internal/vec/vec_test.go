@@ -47,7 +47,7 @@ var kernels = map[string]func(m Matrix){
 	},
 	"Root": func(m Matrix) { Root(m.Row(0), m.Row(1)) },
 	"Sort": func(m Matrix) {
-		sorted := new(Sorter).Sort(m)
+		sorted := sortedRows(m)
 		for r := range m.rows {
 			copy(m.Row(r), sorted.Row(r))
 		}
@@ -60,7 +60,7 @@ var kernels = map[string]func(m Matrix){
 		own.Resize(16, m.cases)
 		Normal(own, seededState(3))
 		Uniform(own.Slice(3, 6), seededState(4))
-		for r, sorted := 0, new(Sorter).Sort(own); r < m.rows; r++ {
+		for r, sorted := 0, sortedRows(own); r < m.rows; r++ {
 			copy(m.Row(r), sorted.Row(2*r))
 		}
 	},
@@ -79,6 +79,12 @@ var kernels = map[string]func(m Matrix){
 		report(m.Row(0), below)
 		report(m.Row(1), tied)
 	},
+}
+
+func sortedRows(m Matrix) Matrix {
+	var s Sorter
+	s.Start(m)
+	return s.Finish()
 }
 
 // report copies counts to dst, and spoils dst if a kernel wrote past its length.

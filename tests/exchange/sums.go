@@ -29,20 +29,26 @@ type Design struct {
 	w, cumulative []float64
 }
 
+// maxValues bounds each table of the sums.
+const maxValues = 1 << 23
+
 // Check says whether sums of this size fit in memory.
 func Check(groups, ranks, runs, contrasts, lead int) error {
 	rows := runs
 	if lead > 1 {
 		rows += runs + ranks
 	}
-	if size := groups * contrasts; size > 1000 || groups*rows*size > 1<<23 {
+	switch size := groups * contrasts; {
+	case size > 1000 || groups*rows*size > maxValues:
 		return fmt.Errorf("the exchange test is too large with %d contrasts in %d groups; use fewer of either", contrasts, groups)
+	case lead > maxValues/max(size, 1):
+		return fmt.Errorf("the exchange test is too large at lead %d; thin the archive so that the lead is shorter", lead)
 	}
 	return nil
 }
 
-// NewDesign takes the runs of ranks within which no stratum changes, as their
-// edges from 0 to J, and contrasts that each have a value for every rank and sum to 0.
+// NewDesign returns the design of so many strata at a lead time of 1 or more. It takes the runs of ranks within
+// which no stratum changes, as their edges from 0 to J, and contrasts that each have a value for every rank and sum to 0.
 func NewDesign(groups int, edges []int, contrasts [][]float64, lead int) *Design {
 	d := &Design{groups: groups, ranks: edges[len(edges)-1], contrasts: len(contrasts), lead: lead, edges: edges}
 	sum := make([]float64, d.contrasts)

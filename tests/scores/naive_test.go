@@ -245,3 +245,23 @@ func TestExpectedIsByExchange(t *testing.T) {
 		}
 	}
 }
+
+func TestROCErrorIsDeLongs(t *testing.T) {
+	a := tiedRows(rand.New(rand.NewPCG(7, 7)), 60, 6, 0)
+	above := func(x float64) bool { return x > 0 }
+	var forecasts [2][]float64 // without the event, and with it
+	for _, row := range a {
+		o := floats.Count(above, row[:1])
+		forecasts[o] = append(forecasts[o], share(row[1:], above))
+	}
+	variance := 0.0
+	for o, own := range forecasts {
+		var placements []float64
+		for _, p := range own {
+			other := forecasts[1-o]
+			placements = append(placements, share(other, func(q float64) bool { return q < p })+share(other, func(q float64) bool { return q == p })/2)
+		}
+		variance += stat.Variance(placements, nil) / float64(len(own))
+	}
+	check.Near(t, "error", *compute(t, a, scores.Options{Threshold: new(0.0)}).score("roc_area").SE, math.Sqrt(variance), 1e-12)
+}

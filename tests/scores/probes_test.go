@@ -156,6 +156,18 @@ func TestSmallProbes(t *testing.T) {
 	compute(t, rows{{1e200, -1e200, 0}}, scores.Options{}).absent("rmse", "too large")
 }
 
+func TestLevelsOfBandsAndIntervals(t *testing.T) {
+	// One of each case's two values is above the threshold, so the cases with no member above it
+	// are Binomial(100, ½) for a perfect ensemble. Its 2.5% and 97.5% points are 40 and 60.
+	p := compute(t, slices.Repeat(rows{{1, 0}}, 100), scores.Options{Threshold: new(0.5)}).points("sharpness", "")[0]
+	check.Near(t, "low", *p.Low, 0.4, 1e-12)
+	check.Near(t, "high", *p.High, 0.6, 1e-12)
+	// Three batches leave Student's t two degrees of freedom.
+	if notes := strings.Join(compute(t, rows{{1, 2}, {3, 1}, {2, 5}}, scores.Options{}).Notes, " "); !strings.Contains(notes, "±4.3 ") {
+		t.Errorf("the notes are %q, want an interval of ±4.3 errors", notes)
+	}
+}
+
 func TestFairCRPSIgnoresSize(t *testing.T) {
 	for _, k := range []int{2, 5, 20} {
 		s := compute(t, sampler("fixed", k, 20000).Archive(1), scores.Options{}).score("crps_fair")

@@ -4,6 +4,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"sync"
 	"sync/atomic"
 
@@ -102,8 +103,16 @@ func (e *Engine) slotCount() int {
 	return min(e.chunks(), len(e.lanes)*min(max(slotValues/values, 1), 64))
 }
 
+// SameShape reports whether one engine can read archives of both layouts.
+func SameShape(a, b archive.Layout) bool { return shape(a) == shape(b) }
+
+func shape(l archive.Layout) [4]int { return [4]int{l.Cases, l.Members, l.Dims, l.Lead} }
+
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
+	if l := source.Layout(); !SameShape(l, e.layout) {
+		return nil, fmt.Errorf("the archive's cases, members, components and lead are %v, and the design's %v; make the design from the archive's layout", shape(l), shape(e.layout))
+	}
 	e.ctx, e.source = ctx, source
 	e.runs++
 	// Finding cuts takes an unknown number of passes, so each gets half of what is left.

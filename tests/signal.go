@@ -1,0 +1,71 @@
+package tests
+
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests/exceedance"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// Signal tests whether the ensemble ever leaves its climate (Mason et al. 2007). If it
+// does not, the number of members above the median of all members is binomial.
+type Signal struct{}
+
+func (Signal) String() string { return "signal" }
+
+// Prepare implements [Test].
+func (t Signal) Prepare(d Design) (Procedure, error) {
+	if err := d.needMembers(t, 2); err != nil {
+		return Procedure{}, err
+	}
+	var (
+		selector order.Selector
+		median   []float64
+	)
+	count := counter(d.Cut.Groups, d.Members+1, "signal", func(b *block, c int, _ float64) (above int) {
+		for m := range d.Members {
+			if b.Values[0].At(m+1, c) > median[0] {
+				above++
+			}
+		}
+		return above
+	})
+	run := func(s *tally.Sample, results []Result) {
+		for selector.Reset(2, d.Layout.Cases*d.Members, 1<<18); !selector.Done(); selector.Next() {
+			for b := range s.Blocks() {
+				for m := range d.Members {
+					selector.Add(b.Members().Row(m), 1)
+				}
+			}
+			if s.Context().Err() != nil {
+				return
+			}
+		}
+		median = selector.Cuts(median[:0])
+		counts := count(s)
+		add(s, results, func(g int) Result { return binomial(counts[g], s.Totals[g]) }, ChiSquare)
+	}
+	problem := ""
+	switch {
+	case !d.Layout.NoSignal:
+		problem = "its null is a world without signal, such as fixed; for consistency use exchange:2"
+	case d.Profile.Kind != strata.External || d.Ties == tally.Skip && d.Layout.Tolerance > 0:
+		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive", d.Criterion)
+	}
+	return d.judge(Procedure{Run: run}, problem)
+}
+
+// binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for it.
+func binomial(counts []float64, cases float64) Result {
+	above := 0.0
+	for m, count := range counts {
+		above += float64(m) * count
+	}
+	statistic, dof, ok := exceedance.BinomialCounts(counts, above/(cases*float64(len(counts)-1)))
+	if !ok || dof < 2 {
+		return Undefined("fewer than three counts of members above the median expect 5 cases")
+	}
+	return Result{Statistic: statistic, DOF: dof - 1}
+}
