@@ -61,10 +61,17 @@ func (d drawn) z(row int) []float64 {
 // conforms holds a sample to a distribution by the Dvoretzky–Kiefer–Wolfowitz bound, at a risk of 10⁻⁶.
 func conforms(t *testing.T, what string, sample []float64, cdf func(float64) float64) {
 	t.Helper()
-	sample = slices.Sorted(slices.Values(sample))
-	n, worst := float64(len(sample)), 0.0
-	for i := 0; i < len(sample); i += 20 {
-		worst = max(worst, math.Abs(cdf(sample[i])-float64(i+1)/n))
+	// Thinning out the points of comparison spares sorting the rest.
+	points := slices.Sorted(slices.Values(sample[:min(len(sample), 1000)]))
+	counts := make([]float64, len(points)+1)
+	for _, x := range sample {
+		i, _ := slices.BinarySearch(points, x)
+		counts[i]++
+	}
+	n, atMost, worst := float64(len(sample)), 0.0, 0.0
+	for i, x := range points {
+		atMost += counts[i]
+		worst = max(worst, math.Abs(cdf(x)-atMost/n))
 	}
 	check.Near(t, what+": distance from its distribution", worst, 0, math.Sqrt(math.Log(2e6)/(2*n)))
 }
@@ -106,9 +113,9 @@ func TestEveryFamilyFollowsItsDistribution(t *testing.T) {
 		}
 		u, v := d.z(0), d.z(1)
 		for c := range u {
-			u[c], v[c] = law.CDF(u[c]), law.CDF(v[c])
+			u[c], v[c] = math.Atan(u[c]), math.Atan(v[c]) // bounded, so that heavy tails leave the error normal
 		}
-		check.Near(t, name+" rank correlation", stat.Correlation(u, v, nil), 0, check.Sigmas(10)/math.Sqrt(cases))
+		check.Near(t, name+" correlation", stat.Correlation(u, v, nil), 0, check.Sigmas(10)/math.Sqrt(cases))
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 func TestNoncentralChiSquare(t *testing.T) {
@@ -20,14 +22,14 @@ func TestNoncentralChiSquare(t *testing.T) {
 		{5, 13, 30, 0.999999600181323},
 		{math.Inf(1), 3, 2, 0}, {0, 3, 2, 1}, {2, 2, 0, math.Exp(-1)},
 	} {
-		near(t, fmt.Sprint(c), NoncentralChiSquareSurvival(c.x, c.dof, c.lambda), c.want, 1e-10*c.want)
+		check.Near(t, fmt.Sprint(c), NoncentralChiSquareSurvival(c.x, c.dof, c.lambda), c.want, 1e-10*c.want)
 	}
 	// With one degree, X is the square of a shifted normal.
 	for _, shift := range []float64{0.1, 3, 40, 1000} {
 		for _, beyond := range []float64{-0.05, 1, 8, 35} {
 			root := shift + beyond
 			want := normalCDF(-beyond) + normalCDF(-root-shift)
-			near(t, "one degree", NoncentralChiSquareSurvival(root*root, 1, shift*shift), want, 1e-9*want)
+			check.Near(t, "one degree", NoncentralChiSquareSurvival(root*root, 1, shift*shift), want, 1e-9*want)
 		}
 	}
 }
@@ -39,7 +41,7 @@ func TestEqualWeightsGiveChiSquare(t *testing.T) {
 			for _, ratio := range []float64{0, 1e-200, 1e-6, 0.3, 0.99, 1, 1.02, 3, 1000, 1e200} {
 				x := ratio * dof * float64(n)
 				want := ChiSquareLogSurvival(x, dof*float64(n))
-				near(t, fmt.Sprint(n, dof, ratio), d.LogSurvival(0.3*x), want, 1e-9-1e-13*want)
+				check.Near(t, fmt.Sprint(n, dof, ratio), d.LogSurvival(0.3*x), want, 1e-9-1e-13*want)
 			}
 		}
 	}
@@ -66,7 +68,7 @@ func TestWeightedExponentials(t *testing.T) {
 			sum += term
 		}
 		want := math.Log(sum) - x/2/weights[0]
-		near(t, fmt.Sprint(weights, x), NewWeightedChiSquare(weights, 2).LogSurvival(x), want, 1e-11-1e-14*want)
+		check.Near(t, fmt.Sprint(weights, x), NewWeightedChiSquare(weights, 2).LogSurvival(x), want, 1e-11-1e-14*want)
 	}
 }
 
@@ -83,7 +85,7 @@ func TestManyWeights(t *testing.T) {
 		for k := 1.0; k < 50; k++ {
 			want -= 2 * math.Pow(-1, k) * math.Exp(-k*k*math.Pi*math.Pi*x/2)
 		}
-		near(t, "Watson", d.LogSurvival(x-2/(math.Pi*math.Pi*10000.5)), math.Log(want), 1e-10)
+		check.Near(t, "Watson", d.LogSurvival(x-2/(math.Pi*math.Pi*10000.5)), math.Log(want), 1e-10)
 	}
 }
 
@@ -94,7 +96,7 @@ func TestClusteredWeights(t *testing.T) {
 	for _, x := range []float64{9.7, 10, 10.5, 12, 13, 40} {
 		want := math.Exp(ChiSquareLogSurvival(x/w, 2*n)) -
 			math.Exp(-x/2-n*math.Log1p(-w))*math.Expm1(ChiSquareLogSurvival(x*(1-w)/w, 2*n))
-		near(t, fmt.Sprint(x), d.LogSurvival(x), math.Log(want), 1e-10)
+		check.Near(t, fmt.Sprint(x), d.LogSurvival(x), math.Log(want), 1e-10)
 	}
 }
 

@@ -11,9 +11,13 @@ import (
 // Family is a continuous law with mean 0 and variance 1. The methods of this
 // package's families return NaN for a parameter or a p out of range.
 type Family interface {
+	// CDF returns P(Z ≤ z).
 	CDF(z float64) float64
+	// Survival returns P(Z > z), with its digits where it is small.
 	Survival(z float64) float64
+	// Density returns the density at z.
 	Density(z float64) float64
+	// Quantile returns the z with CDF(z) = p. At 0 and 1 it gives the ends of the support.
 	Quantile(p float64) float64
 }
 

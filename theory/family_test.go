@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 func TestFamilyValues(t *testing.T) {
@@ -25,7 +27,7 @@ func TestFamilyValues(t *testing.T) {
 		{Gamma{4}, 0.3974802755944, 0.2370663005159, 3.022558757416, 1.974381682021},
 		{Lognormal{1}, 0.403988272574, 0.1406026717493, 3.975459309002, 2.152044549286},
 	} {
-		got := []float64{c.family.CDF(-0.4), c.family.Density(0.7), c.family.Quantile(0.99), must(OrderedMember{c.family, 13, 13}.Mean())(t)}
+		got := []float64{c.family.CDF(-0.4), c.family.Density(0.7), c.family.Quantile(0.99), check.Must(OrderedMember{c.family, 13, 13}.Mean())}
 		nearAll(t, fmt.Sprintf("%#v", c.family), got, []float64{c.cdf, c.density, c.quantile, c.maximum}, 1e-9)
 	}
 }
@@ -37,10 +39,10 @@ func TestFamiliesConform(t *testing.T) {
 		name := fmt.Sprintf("%#v", f)
 		for _, p := range []float64{0.3, 0.5, 0.9, 1 - 1e-6} {
 			z := f.Quantile(p)
-			near(t, name+" CDF", f.CDF(z), p, 1e-10)
-			near(t, name+" survival", f.Survival(z), 1-p, 1e-8*(1-p))
+			check.Near(t, name+" CDF", f.CDF(z), p, 1e-10)
+			check.Near(t, name+" survival", f.Survival(z), 1-p, 1e-8*(1-p))
 		}
-		near(t, name+" density", quad.Fixed(f.Density, f.Quantile(0.7), f.Quantile(0.8), 60, nil, 0), 0.1, 1e-10)
+		check.Near(t, name+" density", quad.Fixed(f.Density, f.Quantile(0.7), f.Quantile(0.8), 60, nil, 0), 0.1, 1e-10)
 		inf := math.Inf(1)
 		nearAll(t, name+" limits", []float64{
 			f.CDF(-inf), f.CDF(inf), f.Survival(inf), f.Density(-inf), f.Density(inf), f.CDF(f.Quantile(0)), f.CDF(f.Quantile(1)),
@@ -48,9 +50,9 @@ func TestFamiliesConform(t *testing.T) {
 		// The ordered members together are the members, whose mean is 0.
 		sum := 0.0
 		for k := 1; k <= 3; k++ {
-			sum += must(OrderedMember{f, k, 3}.Mean())(t)
+			sum += check.Must(OrderedMember{f, k, 3}.Mean())
 		}
-		near(t, name+" mean", sum, 0, 1e-9)
+		check.Near(t, name+" mean", sum, 0, 1e-9)
 	}
 	for _, bad := range []float64{StudentT{2}.CDF(0), Gamma{}.Density(0), Lognormal{-1}.Quantile(0.5), Normal{}.Quantile(2)} {
 		if !math.IsNaN(bad) {
@@ -62,13 +64,13 @@ func TestFamiliesConform(t *testing.T) {
 func TestOrderedMember(t *testing.T) {
 	o := OrderedMember{Logistic{}, 3, 4}
 	p := Logistic{}.CDF(0.3)
-	near(t, "CDF", o.CDF(0.3), 4*p*p*p*(1-p)+p*p*p*p, 1e-14)
-	near(t, "density", quad.Fixed(o.Density, -1, 2, 60, nil, 0), o.CDF(2)-o.CDF(-1), 1e-12)
+	check.Near(t, "CDF", o.CDF(0.3), 4*p*p*p*(1-p)+p*p*p*p, 1e-14)
+	check.Near(t, "density", quad.Fixed(o.Density, -1, 2, 60, nil, 0), o.CDF(2)-o.CDF(-1), 1e-12)
 	exceeded := func(z float64) float64 { return o.CDF(z) * o.Family.Density(z) }
-	near(t, "exceedance", o.Exceedance(), quad.Fixed(exceeded, -20, 20, 400, nil, 0), 1e-12)
+	check.Near(t, "exceedance", o.Exceedance(), quad.Fixed(exceeded, -20, 20, 400, nil, 0), 1e-12)
 	// Uniform order statistics have mean k/(K+1).
 	for _, k := range []int{1, 5000, 9990} {
-		near(t, "mean", must(OrderedMember{Uniform{}, k, 10000}.Mean())(t), math.Sqrt(12)*(float64(k)/10001-0.5), 1e-9)
+		check.Near(t, "mean", check.Must(OrderedMember{Uniform{}, k, 10000}.Mean()), math.Sqrt(12)*(float64(k)/10001-0.5), 1e-9)
 	}
 }
 
@@ -81,12 +83,12 @@ func TestDirichlet(t *testing.T) {
 		want += distuv.Beta{Alpha: alpha, Beta: rest}.LogProb(p[i]/left) - math.Log(left)
 		left -= p[i]
 	}
-	near(t, "log density", d.LogDensity(p), want, 1e-12)
+	check.Near(t, "log density", d.LogDensity(p), want, 1e-12)
 	nearAll(t, "mean", d.Mean(), []float64{1.0 / 14, 1.0 / 7, 2.0 / 7, 0.5}, 1e-15)
 	covariance := d.Covariance()
-	near(t, "variance of a sum", covariance.At(1, 1)+2*covariance.At(1, 2)+covariance.At(2, 2), distuv.Beta{Alpha: 3, Beta: 4}.Variance(), 1e-15)
-	near(t, "marginal variance", covariance.At(2, 2), distuv.Beta{Alpha: 2, Beta: 5}.Variance(), 1e-15)
-	near(t, "flat density", RankLaw(3).Density([]float64{0, 0.5, 0.25, 0.25}), 6, 1e-13)
-	near(t, "at NaN", RankLaw(1).Density([]float64{math.NaN(), 0.5}), 0, 0)
-	near(t, "off the simplex", RankLaw(1).Density([]float64{0.5, 0.6}), 0, 0)
+	check.Near(t, "variance of a sum", covariance.At(1, 1)+2*covariance.At(1, 2)+covariance.At(2, 2), distuv.Beta{Alpha: 3, Beta: 4}.Variance(), 1e-15)
+	check.Near(t, "marginal variance", covariance.At(2, 2), distuv.Beta{Alpha: 2, Beta: 5}.Variance(), 1e-15)
+	check.Near(t, "flat density", RankLaw(3).Density([]float64{0, 0.5, 0.25, 0.25}), 6, 1e-13)
+	check.Near(t, "at NaN", RankLaw(1).Density([]float64{math.NaN(), 0.5}), 0, 0)
+	check.Near(t, "off the simplex", RankLaw(1).Density([]float64{0.5, 0.6}), 0, 0)
 }

@@ -12,6 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 func TestMain(m *testing.M) {
@@ -37,7 +39,7 @@ func TestGapPlateaus(t *testing.T) {
 		{Lognormal{1}, []float64{0.12836467186, 0.11184493700, 0.15392321099}},
 		{StudentT{5}, []float64{0.10427278803, 0.05209871422, 0.10427278803}},
 	} {
-		low := jointOf(must(Model{Fixed(), c.family, NoFlaw(), 5}.Histograms(Gap{2, 4}, []float64{0.8}))(t)[0])
+		low := jointOf(check.Must(Model{Fixed(), c.family, NoFlaw(), 5}.Histograms(Gap{2, 4}, []float64{0.8}))[0])
 		nearAll(t, "plateaus", low, slices.Concat(run(2, c.heights[0]), run(2, c.heights[1]), run(2, c.heights[2])), 1e-9)
 		_, symmetric := c.family.(StudentT)
 		if equal := math.Abs(low[0]-low[5]) < 1e-3; equal != symmetric {
@@ -58,8 +60,8 @@ func TestSpacingsInClosedForm(t *testing.T) {
 			} {
 				m := Model{Fixed(), family, NoFlaw(), members}
 				for _, p := range []float64{1e-5, 0.5} {
-					w := must(m.Quantile(g, p))(t)
-					f := must(m.Histograms(g, []float64{w}))(t)[0].Frequencies
+					w := check.Must(m.Quantile(g, p))
+					f := check.Must(m.Histograms(g, []float64{w}))[0].Frequencies
 					nearAll(t, fmt.Sprintf("%#v %v", family, g), []float64{f[0] * n, f[g.Low] * n, f[members] * n},
 						[]float64{cdf(low+1, d, w) / p, cdf(low, d+1, w) / p, cdf(low, d, w) / p}, 1e-7)
 				}
@@ -86,10 +88,10 @@ func TestGeneralRouteGivesPlateaus(t *testing.T) {
 	} {
 		perfect, general := Model{c.world, c.family, NoFlaw(), c.members}, Model{c.world, c.family, flawed(c.change), c.members}
 		member := Member{2*c.members/3 + 1}
-		cuts := []float64{must(perfect.Quantile(member, 0.4))(t), must(perfect.Quantile(member, 1-1e-5))(t)}
-		got := must(general.Histograms(member, cuts))(t)
-		for s, want := range must(perfect.Histograms(member, cuts))(t) {
-			near(t, "share", got[s].Share, want.Share, 1e-9)
+		cuts := []float64{check.Must(perfect.Quantile(member, 0.4)), check.Must(perfect.Quantile(member, 1-1e-5))}
+		got := check.Must(general.Histograms(member, cuts))
+		for s, want := range check.Must(perfect.Histograms(member, cuts)) {
+			check.Near(t, "share", got[s].Share, want.Share, 1e-9)
 			nearAll(t, fmt.Sprintf("%#v stratum %d", c.family, s), got[s].Frequencies, want.Frequencies, 1e-7/math.Sqrt(float64(c.members)))
 		}
 	}
@@ -103,14 +105,14 @@ func TestConvolution(t *testing.T) {
 	for _, size := range []float64{1e-4, 0.5, 30} {
 		f := flawed(func(f *Flaw) { f.Bias, f.ObsError, f.Dress, f.Control = 0.2, size, size/2, 2 })
 		folded, convolved := Model{Regimes(1), Normal{}, f, 9}, Model{Regimes(1), foreign{Normal{}}, f, 9}
-		near(t, "mean", must(convolved.Mean(Member{8}))(t), must(folded.Mean(Member{8}))(t), 1e-9)
-		nearAll(t, "frequencies", must(convolved.Histograms(Member{3}, []float64{0}))(t)[0].Frequencies,
-			must(folded.Histograms(Member{3}, []float64{0}))(t)[0].Frequencies, 1e-9)
+		check.Near(t, "mean", check.Must(convolved.Mean(Member{8})), check.Must(folded.Mean(Member{8})), 1e-9)
+		nearAll(t, "frequencies", check.Must(convolved.Histograms(Member{3}, []float64{0}))[0].Frequencies,
+			check.Must(folded.Histograms(Member{3}, []float64{0}))[0].Frequencies, 1e-9)
 	}
 	// The means of the smaller and the larger of two members sum to 0.
 	for _, family := range extremeFamilies {
 		m := Model{Fixed(), family, flawed(func(f *Flaw) { f.Dress = 0.1 }), 2}
-		near(t, fmt.Sprintf("%#v", family), must(m.Mean(Member{2}))(t), -must(m.Mean(Member{1}))(t), 1e-8)
+		check.Near(t, fmt.Sprintf("%#v", family), check.Must(m.Mean(Member{2})), -check.Must(m.Mean(Member{1})), 1e-8)
 	}
 }
 
@@ -121,8 +123,8 @@ func TestDriftAndNoise(t *testing.T) {
 		wandering := Model{Regimes(1), Normal{}, flawed(func(f *Flaw) { f.Drift, f.Noise = drift, noise }), 1}
 		dressed := wandering
 		dressed.Flaw = flawed(func(f *Flaw) { f.Shape, f.Spread, f.Dress = Uniform{}, drift/math.Sqrt(3), math.Hypot(1, noise) })
-		nearAll(t, fmt.Sprint(size), jointOf(must(wandering.Histograms(Member{1}, []float64{-0.4}))(t)[0]),
-			jointOf(must(dressed.Histograms(Member{1}, []float64{-0.4}))(t)[0]), 1e-9)
+		nearAll(t, fmt.Sprint(size), jointOf(check.Must(wandering.Histograms(Member{1}, []float64{-0.4}))[0]),
+			jointOf(check.Must(dressed.Histograms(Member{1}, []float64{-0.4}))[0]), 1e-9)
 	}
 }
 
@@ -131,9 +133,9 @@ func TestDriftAndNoise(t *testing.T) {
 func TestCutOnAStillControl(t *testing.T) {
 	for _, bias := range []float64{0, 0.1, 0.3, -0.7, 1.1} {
 		m := Model{Cases([]float64{0.3}, []float64{0.7}), Uniform{}, flawed(func(f *Flaw) { f.Control, f.Bias, f.Gain = 0, bias, 1.1 }), 3}
-		cut := must(m.Quantile(Member{2}, 0.5))(t)
-		near(t, "cut", cut, 0.33+0.7*bias, 1e-14)
-		near(t, "share", must(m.Histograms(Member{2}, []float64{cut}))(t)[0].Share, 0.75, 1e-9)
+		cut := check.Must(m.Quantile(Member{2}, 0.5))
+		check.Near(t, "cut", cut, 0.33+0.7*bias, 1e-14)
+		check.Near(t, "share", check.Must(m.Histograms(Member{2}, []float64{cut}))[0].Share, 0.75, 1e-9)
 	}
 }
 
@@ -142,7 +144,7 @@ func TestCollapsedEnsemble(t *testing.T) {
 	for _, spread := range []float64{0, 1e-10} {
 		m := Model{Fixed(), Logistic{}, flawed(func(f *Flaw) { f.Bias, f.Spread = 0.3, spread }), 3}
 		p := Logistic{}.CDF(0.3)
-		nearAll(t, "frequencies", must(m.Histograms(Unstratified{}, nil))(t)[0].Frequencies, []float64{p, 0, 0, 1 - p}, 1e-9)
+		nearAll(t, "frequencies", check.Must(m.Histograms(Unstratified{}, nil))[0].Frequencies, []float64{p, 0, 0, 1 - p}, 1e-9)
 	}
 }
 
@@ -159,8 +161,8 @@ func TestPointMassesAndRepeatedCuts(t *testing.T) {
 		{Fixed(), Member{2}, []float64{-inf, 0, 0, 50, inf}, []float64{0, 0.5, 0, 0.5, 0, 0}},
 		{Varying(1, 1, 2), Gap{1, 3}, []float64{-1, 0, 1e300}, []float64{0, 0, 1, 0}},
 	} {
-		for s, stratum := range must(Model{c.world, Normal{}, NoFlaw(), 3}.Histograms(c.criterion, c.cuts))(t) {
-			near(t, fmt.Sprint(c.cuts, s), stratum.Share, c.shares[s], 1e-10)
+		for s, stratum := range check.Must(Model{c.world, Normal{}, NoFlaw(), 3}.Histograms(c.criterion, c.cuts)) {
+			check.Near(t, fmt.Sprint(c.cuts, s), stratum.Share, c.shares[s], 1e-10)
 			if (stratum.Frequencies == nil) != (c.shares[s] == 0) {
 				t.Errorf("cuts %v: stratum %d has frequencies %v", c.cuts, s, stratum.Frequencies)
 			}
@@ -168,9 +170,9 @@ func TestPointMassesAndRepeatedCuts(t *testing.T) {
 	}
 	means := floats.Span(make([]float64, 100), 1, 100)
 	m := Model{Cases(means, run(100, 0.1)), Normal{}, NoFlaw(), 3}
-	near(t, "quantile", must(m.Quantile(TrueMean{}, 0.07))(t), 7, 0)
-	near(t, "quantile", must(m.Quantile(TrueMean{}, 0.0701))(t), 8, 0)
-	near(t, "mean of a constant", must(m.Mean(TrueSD{}))(t), 0.1, 0)
+	check.Near(t, "quantile", check.Must(m.Quantile(TrueMean{}, 0.07)), 7, 0)
+	check.Near(t, "quantile", check.Must(m.Quantile(TrueMean{}, 0.0701)), 8, 0)
+	check.Near(t, "mean of a constant", check.Must(m.Mean(TrueSD{})), 0.1, 0)
 }
 
 func TestRefusals(t *testing.T) {
@@ -201,7 +203,7 @@ func TestRefusals(t *testing.T) {
 			t.Errorf("%+v gives error %v", c, err)
 		}
 	}
-	j := must(Model{Varying(1, 1, 2), Normal{}, bias, 13}.start(Member{7}))(t)
+	j := check.Must(Model{Varying(1, 1, 2), Normal{}, bias, 13}.start(Member{7}))
 	j.left = 1e5
 	if _, err := j.histograms(Member{7}, []float64{0}); !errors.Is(err, ErrNotExact) {
 		t.Errorf("an exhausted budget gives error %v", err)
@@ -223,13 +225,13 @@ func TestStrataAddUp(t *testing.T) {
 			},
 		}
 		member, p := Member{rapid.IntRange(1, m.Members).Draw(r, "member")}, rapid.Float64Range(0.05, 0.95).Draw(r, "p")
-		strata := must(m.Histograms(member, []float64{must(m.Quantile(member, p))(t)}))(t)
+		strata := check.Must(m.Histograms(member, []float64{check.Must(m.Quantile(member, p))}))
 		if !(math.Abs(strata[0].Share-p) < 1e-7) {
 			r.Fatalf("the share is %v, want %v", strata[0].Share, p)
 		}
 		sum := jointOf(strata[0])
 		floats.Add(sum, jointOf(strata[1]))
-		if all := must(m.Histograms(Unstratified{}, nil))(t)[0].Frequencies; !floats.EqualApprox(sum, all, 1e-7) {
+		if all := check.Must(m.Histograms(Unstratified{}, nil))[0].Frequencies; !floats.EqualApprox(sum, all, 1e-7) {
 			r.Fatalf("the strata add to %v, want %v", sum, all)
 		}
 	})
@@ -237,7 +239,7 @@ func TestStrataAddUp(t *testing.T) {
 
 func TestConcurrentCallsAgree(t *testing.T) {
 	m := Model{worlds[4].world, Logistic{}, flawed(func(f *Flaw) { f.Dress, f.Gain = 0.3, 2 }), 4}
-	want := must(m.Histograms(Member{2}, []float64{0}))(t)
+	want := check.Must(m.Histograms(Member{2}, []float64{0}))
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 var families = []Family{Normal{}, StudentT{2.1}, StudentT{5}, Logistic{}, Uniform{}, Gamma{0.5}, Gamma{4}, Lognormal{1}}
@@ -124,7 +126,7 @@ func (s sample) value(c Criterion) float64 {
 func nearCount(t *testing.T, what string, count, cases int, p float64) {
 	t.Helper()
 	n := float64(cases)
-	near(t, what, float64(count), n*p, 5.5*math.Sqrt(n*p*(1-p))+4)
+	check.Near(t, what, float64(count), n*p, 5.5*math.Sqrt(n*p*(1-p))+4)
 }
 
 func checkAgainstSimulation(t *testing.T, w sampledWorld, m Model, cases int, criteria ...Criterion) {
@@ -139,10 +141,10 @@ func checkAgainstSimulation(t *testing.T, w sampledWorld, m Model, cases int, cr
 		// At t:2.1 a sample's variance says little about the error of its mean.
 		if m.Family != (StudentT{2.1}) {
 			mean, sd := stat.MeanStdDev(values, nil)
-			near(t, name+" mean", mean, must(m.Mean(c))(t), 5.5*sd/math.Sqrt(float64(cases))+1e-10)
+			check.Near(t, name+" mean", mean, check.Must(m.Mean(c)), 5.5*sd/math.Sqrt(float64(cases))+1e-10)
 		}
-		cuts := []float64{must(m.Quantile(c, 0.3))(t), must(m.Quantile(c, 0.7))(t)}
-		strata := must(m.Histograms(c, cuts))(t)
+		cuts := []float64{check.Must(m.Quantile(c, 0.3)), check.Must(m.Quantile(c, 0.7))}
+		strata := check.Must(m.Histograms(c, cuts))
 		counts := make([]int, len(strata)*(m.Members+1))
 		for n, s := range samples {
 			stratum, _ := slices.BinarySearch(cuts, values[n])
@@ -166,8 +168,11 @@ func checkAgainstSimulation(t *testing.T, w sampledWorld, m Model, cases int, cr
 }
 
 func TestPerfectEnsemblesAgainstSimulation(t *testing.T) {
-	for _, w := range worlds {
-		for _, family := range families {
+	for i, w := range worlds {
+		for k, family := range families {
+			if !check.Exhaustive && (i+k)%2 != 0 {
+				continue
+			}
 			checkAgainstSimulation(t, w, Model{w.world, family, NoFlaw(), 5}, 10000,
 				Unstratified{}, TrueMean{}, TrueSD{}, Member{1}, Member{4}, Gap{2, 4}, Gap{1, 5})
 		}
@@ -175,7 +180,7 @@ func TestPerfectEnsemblesAgainstSimulation(t *testing.T) {
 }
 
 // Every flaw meets every world with the normal family, and every other family in
-// a discrete world.
+// a discrete world. Unless the sweep is exhaustive, the flaws share those families out.
 func TestFlawsAgainstSimulation(t *testing.T) {
 	for i, f := range flaws {
 		t.Run(f.name, func(t *testing.T) {
@@ -188,6 +193,9 @@ func TestFlawsAgainstSimulation(t *testing.T) {
 				}
 			}
 			for k, family := range families[1:] {
+				if !check.Exhaustive && (i+k)%4 != 0 {
+					continue
+				}
 				w := worlds[2+2*((i+k)%2)]
 				checkAgainstSimulation(t, w, Model{w.world, family, f.flaw, 4}, 10000, criteria...)
 			}
@@ -212,7 +220,7 @@ func TestGapsOfFlawedEnsembles(t *testing.T) {
 		flawed(func(f *Flaw) { f.FlatSpread, f.Dress, f.Shape = true, 1, Logistic{} }),
 	} {
 		m := Model{w.world, Normal{}, f, 5}
-		cut, count, values := must(m.Quantile(gap, 0.4))(t), 0, []float64{}
+		cut, count, values := check.Must(m.Quantile(gap, 0.4)), 0, []float64{}
 		for _, s := range simulate(w, m, cases) {
 			if values = append(values, s.value(gap)); s.value(gap) <= cut {
 				count++
@@ -220,7 +228,7 @@ func TestGapsOfFlawedEnsembles(t *testing.T) {
 		}
 		nearCount(t, "cases below the quantile", count, cases, 0.4)
 		mean, sd := stat.MeanStdDev(values, nil)
-		near(t, "mean", mean, must(m.Mean(gap))(t), 5.5*sd/math.Sqrt(cases))
+		check.Near(t, "mean", mean, check.Must(m.Mean(gap)), 5.5*sd/math.Sqrt(cases))
 	}
 	m := Model{w.world, Gamma{2}, flawed(func(f *Flaw) { f.ObsError, f.Dress = 0.5, 0.5 }), 5}
 	checkAgainstSimulation(t, w, m, cases, gap)

@@ -3,14 +3,9 @@ package theory
 import (
 	"math"
 	"testing"
-)
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if got != want && !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.15g, want %.15g ± %.2g", what, got, want, tolerance)
-	}
-}
+	"github.com/mcelab/mcelab/internal/check"
+)
 
 func TestChiSquareLogSurvival(t *testing.T) {
 	// Poisson sums in Python's decimal, at 60 digits.
@@ -24,13 +19,13 @@ func TestChiSquareLogSurvival(t *testing.T) {
 		{2000000.0, 1000000.0, -153433.88984441588},
 		{0.01, 12, -2.160858608595937e-17},
 	} {
-		near(t, "ln p", ChiSquareLogSurvival(c.x, c.dof), c.want, 1e-12*-c.want)
+		check.Near(t, "ln p", ChiSquareLogSurvival(c.x, c.dof), c.want, 1e-12*-c.want)
 	}
 	for _, x := range []float64{1e-320, 1e-9, 0.5, 2.9, 3.1, 40, 1200} {
-		near(t, "one degree", ChiSquareLogSurvival(x, 1), math.Log(math.Erfc(math.Sqrt(x/2))), 1e-12)
+		check.Near(t, "one degree", ChiSquareLogSurvival(x, 1), math.Log(math.Erfc(math.Sqrt(x/2))), 1e-12)
 	}
-	near(t, "at zero", ChiSquareLogSurvival(0, 3), 0, 0)
-	near(t, "at infinity", ChiSquareLogSurvival(math.Inf(1), 3), math.Inf(-1), 0)
+	check.Near(t, "at zero", ChiSquareLogSurvival(0, 3), 0, 0)
+	check.Near(t, "at infinity", ChiSquareLogSurvival(math.Inf(1), 3), math.Inf(-1), 0)
 	if n := testing.AllocsPerRun(5, func() { ChiSquareLogSurvival(30, 13) }); n > 0 {
 		t.Errorf("%v allocations, want none", n)
 	}
@@ -49,7 +44,7 @@ func TestBinomialCDF(t *testing.T) {
 		{0, 1000, 0.3, 1.2532566399657381e-155},
 		{-1, 5, 0.5, 0}, {5, 5, 0.5, 1}, {0, 5, 0, 1}, {4, 5, 1, 0}, {3.7, 10, 0.5, 0.171875},
 	} {
-		near(t, "P(X ≤ k)", BinomialCDF(c.k, c.n, c.p), c.want, 1e-9*c.want)
+		check.Near(t, "P(X ≤ k)", BinomialCDF(c.k, c.n, c.p), c.want, 1e-9*c.want)
 	}
 }
 
@@ -65,10 +60,10 @@ func TestBinomialLogitInBothTails(t *testing.T) {
 }
 
 func TestBinomialLogitFollowsTheCDF(t *testing.T) {
-	near(t, "a shared count", BinomialLogit(2.5, 10, 0.5), math.Log(56.0/968), 1e-13)
+	check.Near(t, "a shared count", BinomialLogit(2.5, 10, 0.5), math.Log(56.0/968), 1e-13)
 	// P(X = 0) is (1 − p)ⁿ, and P(X = 1) is np/(1 − p) times that.
 	const n, p = 1e12, 1e-9
-	near(t, "a long archive", BinomialLogit(1, n, p), n*math.Log1p(-p)+math.Log1p(n*p/(1-p)), 1e-9)
+	check.Near(t, "a long archive", BinomialLogit(1, n, p), n*math.Log1p(-p)+math.Log1p(n*p/(1-p)), 1e-9)
 	for _, bad := range []float64{BinomialLogit(1, -5, 0.5), BinomialLogit(1, 5, 2), BinomialLogit(math.NaN(), 5, 0.5)} {
 		if !math.IsNaN(bad) {
 			t.Errorf("a bad argument gives %v, want NaN", bad)

@@ -3,7 +3,6 @@ package check
 
 import (
 	"math"
-	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -14,12 +13,24 @@ func Sigmas(comparisons int) float64 {
 	return -distuv.UnitNormal.Quantile(0.5e-4 / float64(comparisons))
 }
 
-// Near fails the test unless got is within tolerance of want.
-func Near(t testing.TB, what string, got, want, tolerance float64) {
+// A Reporter is a test, or one trial of a property test.
+type Reporter interface {
+	Helper()
+	Errorf(format string, args ...any)
+}
+
+// Near fails the test unless got is equal to or within tolerance of want.
+func Near(t Reporter, what string, got, want, tolerance float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.10g, want %.10g ± %.3g", what, got, want, tolerance)
+	if got != want && !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s = %.15g, want %.15g ± %.3g", what, got, want, tolerance)
 	}
+}
+
+// Close is [Near] with a tolerance that is relative where want is beyond ±1.
+func Close(t Reporter, what string, got, want, tolerance float64) {
+	t.Helper()
+	Near(t, what, got, want, tolerance*max(1, math.Abs(want)))
 }
 
 // ShareError is the standard error of a share p of n independent trials.

@@ -43,8 +43,8 @@ func TestNormalMoments(t *testing.T) {
 }
 
 func TestNormalTails(t *testing.T) {
-	if testing.Short() {
-		t.Skip("draws 4e8 normals")
+	if !check.Exhaustive {
+		t.Skip("draws 4e8 normals; use the build tag reference")
 	}
 	const rows, blocks = 16, 100_000
 	limits := []float64{-5.25, -5, -4.5, -4, -3, 3, 4, 4.5, 5, 5.25}

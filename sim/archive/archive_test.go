@@ -81,9 +81,10 @@ func TestTiesHalvesAndSwapsAreUniform(t *testing.T) {
 		found   map[int]float64
 		classes int
 	}{
-		"all tied": {counts([]float64{0, 0, 0}, rank), 4},
-		"two tied": {counts([]float64{0, 0, 5}, rank), 3},
-		"swapped":  {counts([]float64{1, 2, 3, 4}, rank), 5},
+		"all tied":  {counts([]float64{0, 0, 0}, rank), 4},
+		"two tied":  {counts([]float64{0, 0, 5}, rank), 3},
+		"swapped":   {counts([]float64{1, 2, 3, 4}, rank), 5},
+		"swap, tie": {counts([]float64{1, 0, 0}, rank), 4},
 		"two of 5": {counts([]float64{0, 1, 2, 4, 8}, func(b *Block, c int) int {
 			half, _ := b.Halves()
 			return int(half.Members().At(0, c) + half.Members().At(1, c))
@@ -94,7 +95,7 @@ func TestTiesHalvesAndSwapsAreUniform(t *testing.T) {
 		}
 		p := 1 / float64(want.classes)
 		for _, count := range want.found {
-			check.Near(t, name, count/cases, p, check.Sigmas(22)*check.ShareError(p, cases))
+			check.Near(t, name, count/cases, p, check.Sigmas(26)*check.ShareError(p, cases))
 		}
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 func TestBinomialCountsPoolsThinCells(t *testing.T) {
@@ -31,7 +33,7 @@ func TestBinomialCountsPoolsThinCells(t *testing.T) {
 		{"no probability", []float64{50, 50}, math.NaN(), 0, 0},
 	} {
 		statistic, dof, ok := BinomialCounts(c.counts, c.p)
-		near(t, c.name, statistic, c.statistic, 1e-12)
+		check.Close(t, c.name, statistic, c.statistic, 1e-12)
 		if dof != c.dof || ok != (c.dof > 0) {
 			t.Errorf("%s: %g degrees of freedom, ok = %t", c.name, dof, ok)
 		}
@@ -59,9 +61,9 @@ func TestBinomialCountsUnderTheNull(t *testing.T) {
 				rejections++
 			}
 		}
-		near(t, "mean over dof", total/replicates/dof, 1, 4*math.Sqrt(2/dof/replicates))
+		check.Close(t, "mean over dof", total/replicates/dof, 1, 4*math.Sqrt(2/dof/replicates))
 		if c.cases >= 500 {
-			near(t, "size", rejections/replicates, 0.05, 4*math.Sqrt(0.05*0.95/replicates))
+			check.Close(t, "size", rejections/replicates, 0.05, 4*math.Sqrt(0.05*0.95/replicates))
 		}
 	}
 }

@@ -5,15 +5,9 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-)
 
-// near compares relative to max(1, |want|), and fails on NaN.
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*max(1, math.Abs(want))) {
-		t.Errorf("%s = %.15g, want %.15g", what, got, want)
-	}
-}
+	"github.com/mcelab/mcelab/internal/check"
+)
 
 func responses(pattern string) []bool {
 	exceeded := make([]bool, len(pattern))
@@ -69,11 +63,11 @@ func TestTwoGroupsMatchTheClosedForm(t *testing.T) {
 			gap := values[1] - values[0]
 
 			fit := Logistic(x, exceeded)
-			near(t, "slope", fit.Slope*gap, rise, 1e-10)
-			near(t, "standard error", fit.SlopeSE*gap, math.Sqrt(variance), 1e-7)
-			near(t, "deviance reduction", fit.DevianceReduction, g, 1e-9)
+			check.Close(t, "slope", fit.Slope*gap, rise, 1e-10)
+			check.Close(t, "standard error", fit.SlopeSE*gap, math.Sqrt(variance), 1e-7)
+			check.Close(t, "deviance reduction", fit.DevianceReduction, g, 1e-9)
 			if rise != 0 {
-				near(t, "intercept", fit.Intercept, first-rise*values[0]/gap, 1e-10)
+				check.Close(t, "intercept", fit.Intercept, first-rise*values[0]/gap, 1e-10)
 			}
 		}
 	}
@@ -84,9 +78,9 @@ func TestOutlierOnTheExpectedSideChangesNothing(t *testing.T) {
 	want := Logistic(x, exceeded)
 	for _, outlier := range []float64{1e3, 1e12, 1e100} {
 		got := Logistic(append(x, outlier), append(exceeded, true))
-		near(t, "slope", got.Slope, want.Slope, 1e-10)
-		near(t, "intercept", got.Intercept, want.Intercept, 1e-10)
-		near(t, "standard error", got.SlopeSE, want.SlopeSE, 1e-7)
+		check.Close(t, "slope", got.Slope, want.Slope, 1e-10)
+		check.Close(t, "intercept", got.Intercept, want.Intercept, 1e-10)
+		check.Close(t, "standard error", got.SlopeSE, want.SlopeSE, 1e-7)
 	}
 }
 
@@ -127,8 +121,8 @@ func TestScoreVanishesForAwkwardPredictors(t *testing.T) {
 					size[j] += math.Abs(term)
 				}
 			}
-			near(t, name+" score of the intercept", score[0]/size[0], 0, 1e-9)
-			near(t, name+" score of the slope", score[1]/size[1], 0, 1e-9)
+			check.Close(t, name+" score of the intercept", score[0]/size[0], 0, 1e-9)
+			check.Close(t, name+" score of the slope", score[1]/size[1], 0, 1e-9)
 		}
 		if fitted < 1000 {
 			t.Errorf("%s: only %d fits", name, fitted)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/internal/reference"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -44,11 +45,11 @@ func TestLogisticMatchesR(t *testing.T) {
 				if status, known := statuses[want.Separation]; !known || got.Status != status {
 					t.Fatalf("status %q, want %s", got.Status, want.Separation)
 				}
-				near(t, "intercept", got.Intercept, want.Intercept, 1e-8)
-				near(t, "slope", got.Slope, want.Slope, 1e-8)
-				near(t, "deviance reduction", got.DevianceReduction, want.DevianceReduction, 1e-8)
+				check.Close(t, "intercept", got.Intercept, want.Intercept, 1e-8)
+				check.Close(t, "slope", got.Slope, want.Slope, 1e-8)
+				check.Close(t, "deviance reduction", got.DevianceReduction, want.DevianceReduction, 1e-8)
 				if got.Status == Fitted {
-					near(t, "log p", theory.ChiSquareLogSurvival(got.DevianceReduction, 1), math.Log(want.PValue), 1e-8)
+					check.Close(t, "log p", theory.ChiSquareLogSurvival(got.DevianceReduction, 1), math.Log(want.PValue), 1e-8)
 				}
 			})
 		}

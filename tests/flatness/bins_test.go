@@ -2,7 +2,6 @@ package flatness
 
 import (
 	"flag"
-	"math"
 	"os"
 	"slices"
 	"testing"
@@ -16,14 +15,6 @@ func TestMain(m *testing.M) {
 		panic(err)
 	}
 	os.Exit(m.Run())
-}
-
-// near compares relative to max(1, |want|), and fails on NaN.
-func near(t rapid.TB, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance*max(1, math.Abs(want))) {
-		t.Errorf("%s = %.15g, want %.15g", what, got, want)
-	}
 }
 
 // drawHistogram draws bins of any widths, with fractional and empty counts.

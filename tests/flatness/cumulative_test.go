@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 func family(b Bins) map[string]Cumulative {
@@ -15,16 +17,16 @@ func family(b Bins) map[string]Cumulative {
 
 func TestCumulativeWorkedHistograms(t *testing.T) {
 	b, counts := NewBins(4, 0), []float64{10, 5, 3, 2}
-	near(t, "W²", b.CramerVonMises().Statistic(counts), 0.7375, 1e-14)
-	near(t, "U²", b.Watson().Statistic(counts), 0.209375, 1e-14)
-	near(t, "A²", b.AndersonDarling().Statistic(counts), 211.0/60, 1e-14)
-	near(t, "KS", b.KolmogorovSmirnov(counts), 5/math.Sqrt(20), 1e-14)
+	check.Close(t, "W²", b.CramerVonMises().Statistic(counts), 0.7375, 1e-14)
+	check.Close(t, "U²", b.Watson().Statistic(counts), 0.209375, 1e-14)
+	check.Close(t, "A²", b.AndersonDarling().Statistic(counts), 211.0/60, 1e-14)
+	check.Close(t, "KS", b.KolmogorovSmirnov(counts), 5/math.Sqrt(20), 1e-14)
 
 	// Shares 1/4 and 3/4: t = 1/2 and Z = 3 at the inner edge.
 	b, counts = NewBins(4, 1).SplitAt([]int{1}), []float64{5, 3}
-	near(t, "W²", b.CramerVonMises().Statistic(counts), 4.5/8, 1e-14)
-	near(t, "U²", b.Watson().Statistic(counts), 2.25/8, 1e-14)
-	near(t, "A²", b.AndersonDarling().Statistic(counts), 3, 1e-14)
+	check.Close(t, "W²", b.CramerVonMises().Statistic(counts), 4.5/8, 1e-14)
+	check.Close(t, "U²", b.Watson().Statistic(counts), 2.25/8, 1e-14)
+	check.Close(t, "A²", b.AndersonDarling().Statistic(counts), 3, 1e-14)
 
 	for name, c := range family(NewBins(4, 1)) {
 		if c.Statistic([]float64{7}) != 0 || c.Statistic([]float64{0}) != 0 || len(c.Weights()) != 0 {
@@ -68,7 +70,7 @@ func TestWeightsAreThoseOfTheStatistic(t *testing.T) {
 					t.Fatalf("%s has %d weights, want %d", name, len(got), len(want))
 				}
 				for i := range want {
-					near(t, name+" weight", got[i], want[i], 1e-12)
+					check.Close(t, name+" weight", got[i], want[i], 1e-12)
 				}
 			}
 		}
@@ -78,7 +80,7 @@ func TestWeightsAreThoseOfTheStatistic(t *testing.T) {
 func TestManyUnevenBinsApproachTheContinuousWeights(t *testing.T) {
 	limits := map[string]float64{"W²": 1 / (math.Pi * math.Pi), "U²": 1 / (4 * math.Pi * math.Pi), "A²": 0.5}
 	for name, c := range family(NewBins(1501, 1000)) {
-		near(t, name+" leading weight", c.Weights()[0], limits[name], 1e-6) // the gap is O(1/Len²)
+		check.Close(t, name+" leading weight", c.Weights()[0], limits[name], 1e-6) // the gap is O(1/Len²)
 	}
 }
 
@@ -93,9 +95,9 @@ func TestMirroredHistogramGivesTheSameStatistics(t *testing.T) {
 		mirror := NewBins(b.Ranks(), 1).SplitAt(edges)
 		mirrored := family(mirror)
 		for name, c := range family(b) {
-			near(t, name, mirrored[name].Statistic(reversed), c.Statistic(counts), 1e-12)
+			check.Close(t, name, mirrored[name].Statistic(reversed), c.Statistic(counts), 1e-12)
 		}
-		near(t, "KS", mirror.KolmogorovSmirnov(reversed), b.KolmogorovSmirnov(counts), 1e-12)
+		check.Close(t, "KS", mirror.KolmogorovSmirnov(reversed), b.KolmogorovSmirnov(counts), 1e-12)
 	})
 }
 

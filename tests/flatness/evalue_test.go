@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 // The product is a Dirichlet-multinomial likelihood over the flat one.
@@ -32,7 +34,7 @@ func TestEValueIsTheLargestBayesFactor(t *testing.T) {
 			e.Add(bin)
 			counts[bin]++
 			want = max(want, logBayesFactor(b, counts))
-			near(t, "log maximum", e.LogMax(), want, 1e-9)
+			check.Close(t, "log maximum", e.LogMax(), want, 1e-9)
 		}
 	}
 }
@@ -53,7 +55,7 @@ func TestEValueRecoversFromBelowTheSmallestFloat(t *testing.T) {
 		e.Add(0)
 		counts[0]++
 	}
-	near(t, "log maximum", e.LogMax(), logBayesFactor(b, counts), 1e-9)
+	check.Close(t, "log maximum", e.LogMax(), logBayesFactor(b, counts), 1e-9)
 }
 
 func TestEValueHoldsItsLevelAndHasPower(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 // exactSurvival returns the multinomial P(J·max|Z| ≥ limit), from independent
@@ -62,7 +64,7 @@ func TestExactSurvivalMatchesEnumeration(t *testing.T) {
 				hits++
 			}
 		}
-		near(t, "survival", exactSurvival(b, n, limit), hits/sequences, 1e-12)
+		check.Close(t, "survival", exactSurvival(b, n, limit), hits/sequences, 1e-12)
 	}
 }
 
@@ -84,9 +86,9 @@ func TestKolmogorovNullMatchesTheMultinomial(t *testing.T) {
 			return math.Exp(null.LogSurvival(statisticAt(c.bins, n, limit), float64(n))) / exactSurvival(c.bins, n, limit)
 		}
 		for _, alpha := range []float64{0.5, 0.05, 0.01, 0.001} {
-			near(t, "p over exact p", ratio(1000, alpha), 1, c.tolerance)
+			check.Close(t, "p over exact p", ratio(1000, alpha), 1, c.tolerance)
 		}
-		near(t, "p over exact p at N = 27", ratio(27, 0.05), 1.05, 0.05)
+		check.Close(t, "p over exact p at N = 27", ratio(27, 0.05), 1.05, 0.05)
 	}
 }
 
@@ -105,7 +107,7 @@ func TestKolmogorovSize(t *testing.T) {
 				rejections++
 			}
 		}
-		near(t, "size", rejections/replicates, 0.05, 4*math.Sqrt(0.05*0.95/replicates))
+		check.Close(t, "size", rejections/replicates, 0.05, 4*math.Sqrt(0.05*0.95/replicates))
 	}
 }
 
@@ -117,7 +119,7 @@ func TestRecursionMatchesQuadratureAtTwoEdges(t *testing.T) {
 			next := distuv.Normal{Mu: x * 6 / 7, Sigma: math.Sqrt(0.6 / 7)}
 			return distuv.Normal{Sigma: math.Sqrt(0.21)}.Prob(x) * (next.CDF(barrier) - next.CDF(-barrier))
 		}, -barrier, barrier, 100, nil, 0)
-		near(t, "exit over quadrature", b.recursiveExit(barrier)/(1-stay), 1, 1e-6)
+		check.Close(t, "exit over quadrature", b.recursiveExit(barrier)/(1-stay), 1, 1e-6)
 	}
 }
 
@@ -135,8 +137,8 @@ func TestKolmogorovTailIsFiniteAndFalls(t *testing.T) {
 			}
 			previous = got
 		}
-		near(t, "log p of a flat histogram", null.LogSurvival(0, 28), 0, 0)
+		check.Close(t, "log p of a flat histogram", null.LogSurvival(0, 28), 0, 0)
 	}
-	near(t, "log p of one bin", NewBins(5, 1).KolmogorovNull().LogSurvival(0, 28), 0, 0)
-	near(t, "log p of the least possible excess", NewBins(2, 0).KolmogorovNull().LogSurvival(0.5/3, 9), 0, 0)
+	check.Close(t, "log p of one bin", NewBins(5, 1).KolmogorovNull().LogSurvival(0, 28), 0, 0)
+	check.Close(t, "log p of the least possible excess", NewBins(2, 0).KolmogorovNull().LogSurvival(0.5/3, 9), 0, 0)
 }

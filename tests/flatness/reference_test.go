@@ -6,6 +6,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/internal/reference"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -55,9 +56,9 @@ func TestChiSquareStatisticsMatchR(t *testing.T) {
 		counts, want := sharedCounts(t, name), reference.Decode[archiveFigures](t, name)
 		b := NewBins(len(counts), 0)
 		check := func(what string, statistic float64, dof int, want chiSquareFigures) {
-			near(t, name+" "+what, statistic, want.Statistic, 1e-10)
-			near(t, name+" "+what+" dof", float64(dof), want.DF, 0)
-			near(t, name+" "+what+" log p", theory.ChiSquareLogSurvival(statistic, float64(dof)), want.LogP, 1e-10)
+			check.Close(t, name+" "+what, statistic, want.Statistic, 1e-10)
+			check.Close(t, name+" "+what+" dof", float64(dof), want.DF, 0)
+			check.Close(t, name+" "+what+" log p", theory.ChiSquareLogSurvival(statistic, float64(dof)), want.LogP, 1e-10)
 		}
 		contrasts := b.Contrasts(2)
 		check("Pearson", b.Pearson(counts), b.Len()-1, want.Flatness.Pearson)
@@ -74,10 +75,10 @@ func TestCumulativeStatisticsMatchDgofAndImhof(t *testing.T) {
 		wants := map[string]cumulativeFigures{"W²": figures.W2, "U²": figures.U2, "A²": figures.A2}
 		for what, c := range family(NewBins(len(counts), 0)) {
 			statistic, want := c.Statistic(counts), wants[what]
-			near(t, name+" "+what, statistic, want.Statistic, 1e-10)
+			check.Close(t, name+" "+what, statistic, want.Statistic, 1e-10)
 			logP := theory.NewWeightedChiSquare(c.Weights(), 1).LogSurvival(statistic)
 			if want.P != nil {
-				near(t, name+" "+what+" p", math.Exp(logP), *want.P, 1e-6)
+				check.Close(t, name+" "+what+" p", math.Exp(logP), *want.P, 1e-6)
 			} else if !(logP < math.Log(1e-9)) || math.IsInf(logP, 0) {
 				t.Errorf("%s %s: log p = %g, want a finite value below log 1e-9", name, what, logP)
 			}

@@ -10,13 +10,21 @@ import (
 	"github.com/mcelab/mcelab/tests/scores"
 )
 
+// worlds returns one whose ranks are dependent and, in an exhaustive run, an easier one too.
+func worlds(easier string) []string {
+	if check.Exhaustive {
+		return []string{easier, "ar1:0.8:4"}
+	}
+	return []string{"ar1:0.8:4"}
+}
+
 // The root mean square of the reported errors should be the scatter of the values over replicates.
 func TestErrorsMatchScatter(t *testing.T) {
 	t.Parallel()
 	const replicates = 130
 	names := []string{"crps", "crps_fair", "crps_potential", "crps_uncertainty", "brier", "brier_resolution", "brier_skill",
 		"brier_recalibrated", "roc_area", "rps", "rps_resolution_loo", "information_content", "rmse", "bias", "spread", "spread_error_ratio"}
-	for _, world := range []string{"ar1:0.5:1", "ar1:0.8:4"} {
+	for _, world := range worlds("ar1:0.5:1") {
 		s := sampler(world, 5, 2000)
 		values, variances := map[string][]float64{}, map[string]float64{}
 		for i := range replicates {
@@ -39,7 +47,7 @@ func TestErrorsMatchScatter(t *testing.T) {
 func TestIntervalsCover(t *testing.T) {
 	t.Parallel()
 	const replicates = 130
-	for _, world := range []string{"signal:0.7", "ar1:0.8:4"} {
+	for _, world := range worlds("signal:0.7") {
 		s := sampler(world, 5, 1000)
 		inside := map[string]float64{}
 		for i := range replicates {

@@ -78,7 +78,7 @@ func (r result) value(name string) float64 {
 
 func (r result) want(name string, value float64) {
 	r.t.Helper()
-	check.Near(r.t, name, r.value(name), value, 1e-10*max(1, math.Abs(value)))
+	check.Close(r.t, name, r.value(name), value, 1e-10)
 }
 
 func (r result) absent(name, reason string) {

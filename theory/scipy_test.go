@@ -5,17 +5,9 @@ import (
 	"math"
 	"slices"
 	"testing"
-)
 
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
+	"github.com/mcelab/mcelab/internal/check"
+)
 
 func nearAll(t *testing.T, what string, got, want []float64, tolerance float64) {
 	t.Helper()
@@ -51,9 +43,9 @@ func TestPatterns(t *testing.T) {
 		{Gap{4, 10}, 1.80855026, slices.Concat(run(4, 0.08113556), run(6, 0.05848592), run(4, 0.08113556))},
 		{Gap{1, 13}, 5.00397053, slices.Concat(run(1, 0.09302018), run(12, 0.06782997), run(1, 0.09302018))},
 	} {
-		cut := must(m.Mean(c.criterion))(t)
-		near(t, "cut", cut, c.cut, 1e-7)
-		strata := must(m.Histograms(c.criterion, []float64{cut}))(t)
+		cut := check.Must(m.Mean(c.criterion))
+		check.Near(t, "cut", cut, c.cut, 1e-7)
+		strata := check.Must(m.Histograms(c.criterion, []float64{cut}))
 		nearAll(t, fmt.Sprint(c.criterion), strata[0].Frequencies, c.low, 1e-7)
 	}
 }
@@ -66,8 +58,8 @@ func TestRegimeStrength(t *testing.T) {
 	} {
 		for i, distance := range []float64{0, 0.25, 0.5, 1, 1.5, 2} {
 			m := Model{Regimes(distance), Normal{}, NoFlaw(), members}
-			high := must(m.Histograms(Member{(members + 1) / 2}, []float64{distance / 2}))(t)[1]
-			near(t, fmt.Sprint(members, distance), float64(members+1)*high.Frequencies[0]-1, want[i], 1e-7)
+			high := check.Must(m.Histograms(Member{(members + 1) / 2}, []float64{distance / 2}))[1]
+			check.Near(t, fmt.Sprint(members, distance), float64(members+1)*high.Frequencies[0]-1, want[i], 1e-7)
 		}
 	}
 }
@@ -86,7 +78,7 @@ func TestFlawedRanks(t *testing.T) {
 			0.06501119, 0.06543059, 0.06633906, 0.06791613, 0.07058998, 0.07559381, 0.08911924,
 		}},
 	} {
-		strata := must(Model{Varying(1, 1, 2), Normal{}, c.flaw, 13}.Histograms(Unstratified{}, nil))(t)
+		strata := check.Must(Model{Varying(1, 1, 2), Normal{}, c.flaw, 13}.Histograms(Unstratified{}, nil))
 		nearAll(t, "frequencies", strata[0].Frequencies, c.want, 1e-7)
 	}
 }
