@@ -282,6 +282,14 @@ func TestErrorsOfVerificationAndMembersAreIndependent(t *testing.T) {
 	}
 }
 
+func TestTheTransformOfALoneControlIsItsOwn(t *testing.T) {
+	pit := func(flaw string, y, sd float64) float64 {
+		return check.Must(NewSampler(model("fixed", "normal", flaw, 1, 1), 1)).Layout().PIT(y, 0, sd, 0.5)
+	}
+	check.Near(t, "a consistent ensemble", pit("spread:2+control:0.5", 1, 2), theory.Normal{}.CDF(1), 1e-15)
+	check.Near(t, "on a member without spread", pit("control:0", 0, 1), 1, 0)
+}
+
 func TestScaleMultipliesShiftsAndRaisesFactors(t *testing.T) {
 	for flaw, want := range map[string]string{
 		"bias:0.1+spread:0.9": "bias:0.2+spread:0.81 true", "gain:1.4": "gain:1.8 true", "control:0.5+flat-spread": "control:0.25+flat-spread true",

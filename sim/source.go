@@ -129,7 +129,15 @@ func addError(b *archive.Block, values archive.Matrix, size float64, purpose str
 }
 
 func (s *Sampler) pit(y, mean, sd, u float64) float64 {
-	cdf := func(x float64) float64 { return s.sampling.Family.CDF((x - mean) / sd) }
+	if s.model.Members == 1 {
+		sd *= s.sampling.Control // the control is the whole ensemble
+	}
+	cdf := func(x float64) float64 {
+		if sd == 0 && x == mean {
+			return 1
+		}
+		return s.sampling.Family.CDF((x - mean) / sd)
+	}
 	c, ok := s.model.Family.(censor)
 	if !ok {
 		return cdf(y)
