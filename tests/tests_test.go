@@ -15,6 +15,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/tally"
+	"github.com/mcelab/mcelab/theory"
 )
 
 // withCounts returns an archive with these rank histograms, in strata whose medians lie near 0, 100, 200 and so on.
@@ -100,6 +101,19 @@ func TestAValueOnACutIsInTheLowerStratum(t *testing.T) {
 		_, b := loaded(t, withCounts(slices.Repeat([][]int{{1, 1}}, count)...), strata.Median(), Options{Cut: strata.At(cuts...)})
 		if got, want := b.Sample(0).Totals, append(slices.Repeat([]float64{2}, count), 0); !slices.Equal(got, want) {
 			t.Errorf("%d cuts give the totals %v", count, got)
+		}
+	}
+}
+
+func TestAConstantCriterionIsCutAtItself(t *testing.T) {
+	// The longer archive is summed in two chunks.
+	for _, cases := range []int{7001, 20_000} {
+		for tenths := 1; tenths < 10; tenths++ {
+			source := simulated(fmt.Sprint("signal:0.", tenths), "normal", "none", 1, cases)
+			_, b := loaded(t, source, strata.TrueSD{}, Options{})
+			model := theory.Model{World: theory.Signal(float64(tenths) / 10), Family: theory.Normal{}, Flaw: theory.NoFlaw(), Members: 1}
+			check.Near(t, "cut", b.Sample(0).Cuts[0], check.Must(model.Mean(theory.TrueSD{})), 0)
+			check.Near(t, "cases in the first stratum", b.Sample(0).Totals[0], float64(cases), 0)
 		}
 	}
 }

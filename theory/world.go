@@ -38,7 +38,8 @@ func Signal(r float64) World {
 	if r == 0 {
 		return Fixed()
 	}
-	sd, r := math.Sqrt(1-r*r), math.Abs(r)
+	// One rounding gives σ the same bits everywhere, which a cut on it needs.
+	sd, r := math.Sqrt(math.FMA(-r, r, 1)), math.Abs(r)
 	return World{patches: []patch{{weight: 1, mean: interval{-normalReach * r, normalReach * r}, sd: interval{sd, sd}, signal: r}}}
 }
 

@@ -33,7 +33,9 @@ func (c *cutter) start(values int) {
 }
 
 func (c *cutter) add(m *moment, values []float64, weight int) {
-	if m.add(values, weight); !c.done && c.Rule == strata.Equal {
+	if m.add(values, weight); c.Rule == strata.AtMean {
+		m.watch(values)
+	} else if !c.done && c.Rule == strata.Equal {
 		c.mutex.Lock()
 		defer c.mutex.Unlock()
 		c.selector.Add(values, weight)
@@ -44,7 +46,7 @@ func (c *cutter) next(m moment) {
 	switch {
 	case c.done:
 	case c.Rule == strata.AtMean:
-		c.cuts, c.done = append(c.cuts[:0], m.sum/max(m.weight, 1)), true
+		c.cuts, c.done = append(c.cuts[:0], m.mean()), true
 	default:
 		if c.selector.Next(); c.selector.Done() {
 			c.cuts, c.done = c.selector.Cuts(c.cuts[:0]), true
@@ -59,7 +61,9 @@ func (t *sums) survey(p *plan, d *digest) {
 		return
 	}
 	if p.Cut.Rule == strata.AtMean && d.exchanged.Rows() == p.ranks {
-		t.exchanged.merge(moment{vec.Sum(d.summary.Row(2)), float64(len(d.values) * p.ranks)})
+		t.exchanged.merge(moment{sum: vec.Sum(d.summary.Row(2)), weight: float64(len(d.values) * p.ranks)})
+		t.exchanged.watch(d.summary.Row(0))
+		t.exchanged.watch(d.summary.Row(1))
 		return
 	}
 	for run := range d.exchanged.Rows() {

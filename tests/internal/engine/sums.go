@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/tests/exchange"
 )
 
@@ -19,15 +18,6 @@ type sums struct {
 	skipped          int
 	test, expectancy *exchange.Sums
 }
-
-type moment struct{ sum, weight float64 }
-
-func (m *moment) add(values []float64, weight int) {
-	m.sum += float64(vec.Sum(values) * float64(weight))
-	m.weight += float64(len(values) * weight)
-}
-
-func (m *moment) merge(other moment) { m.sum, m.weight = m.sum+other.sum, m.weight+other.weight }
 
 func (e *Engine) newSums() []sums {
 	all := make([]sums, len(e.plans))
