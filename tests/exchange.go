@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/grammar"
-	"github.com/mcelab/mcelab/tests/exchange"
 	"github.com/mcelab/mcelab/tests/flatness"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
-// Exchange is the test of package [exchange], valid along every criterion and at any lead time.
+// Exchange holds each case's rank against making each of its values the verification in turn. It is
+// valid along every criterion and at any lead time.
 type Exchange struct {
 	// Contrasts is the number of polynomial contrasts, or 0 for all.
 	// If the bins have fewer, it takes those.

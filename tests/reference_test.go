@@ -11,7 +11,7 @@ import (
 	"github.com/mcelab/mcelab/internal/reference"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
 func stored(t *testing.T, name string, lead int) archive.Source {

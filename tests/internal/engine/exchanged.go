@@ -2,7 +2,7 @@ package engine
 
 import (
 	"github.com/mcelab/mcelab/sim/archive"
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
 // near holds the cases of a block that lie so near a cut that their stratum depends on their rank.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 

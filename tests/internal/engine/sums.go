@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
 // sums is what one pass gathers for one scheme over some of the cases.

@@ -3,7 +3,7 @@ package exchange_test
 import (
 	"fmt"
 
-	"github.com/mcelab/mcelab/tests/exchange"
+	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
 func Example() {
