@@ -18,7 +18,7 @@ export GOFLAGS += -trimpath
 # The first Python that has NumPy and SciPy.
 PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
 
-.PHONY: build dist test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench
+.PHONY: build dist test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -84,6 +84,8 @@ gallery: build
 bench: build
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(or $(PYTHON),python3)' $(PARTS)
+
+tools: $(GOLANGCI) $(READERS)/bin/duckdb $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
