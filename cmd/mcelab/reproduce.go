@@ -52,7 +52,7 @@ func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error 
 	}
 	defer folder.Close()
 	s := run.Study()
-	options := papers.Options{Quick: s.Quick, Seed: *s.Seed, Workers: s.Workers, Progress: s.Progress}
+	options := papers.Options{Quick: s.Quick, Seed: s.Seed, Workers: s.Workers, Progress: s.Progress}
 	if _, none := s.Flaws[0].(sim.None); !none {
 		options.Flaw = s.Flaws[0]
 	}
@@ -70,38 +70,55 @@ func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error 
 }
 
 func describeClaims(p *page, set *results.Set) {
+	p.wrap("", "Simulated values are ± their Monte Carlo error. A claim about a whole histogram is given as the z-score of its misfit, "+
+		"which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or ≤ is a bound. "+
+		"A published value in brackets is of data that we lack, and is only quoted.")
 	all := papers.All()
 	for _, rows := range runs(set.Claims, func(r results.Claim) string { return r.Paper }) {
+		p.line("")
 		p.wrap("", rows[0].Paper+": "+all[slices.Index(paperNames(all), rows[0].Paper)].Citation)
-		p.line("\n  %-10s %-12s %-24s %-13s %s", "published", "predicted", "simulated", "kind", "verdict")
-		var judged, agreed, off int
+		p.line("\n"+claimColumns, "published", "predicted", "simulated", "kind", "verdict")
+		var judged, off int
 		for _, r := range rows {
-			verdict := "measured"
+			describeClaim(p, r)
 			if r.Agrees != nil {
-				if judged, verdict = judged+1, "DISAGREES"; *r.Agrees {
-					agreed, verdict = agreed+1, "agrees"
-				}
+				judged++
 			}
-			if r.PublishedAgrees != nil && !*r.PublishedAgrees {
-				off, verdict = off+1, verdict+"; paper off"
-			}
-			simulated := figure(r.Simulated, 5)
-			if r.SE != nil {
-				simulated += " ± " + figure(r.SE, 2)
-			}
-			relation := map[results.Relation]string{results.Above: "> ", results.Below: "< ", results.AtMost: "≤ "}[r.Relation]
-			p.wrap("", strings.TrimPrefix(r.Source+": ", ": ")+r.Claim)
-			p.line("  %-10s %s %s %-13s %s", figure(r.Published, 5), pad(relation+figure(r.Predicted, 5), 12), pad(simulated, 24), r.Kind, verdict)
-			if r.PublishedAgrees != nil && !*r.PublishedAgrees && r.Note != "" {
-				p.wrap("  ", r.Note)
+			if paperIsOff(r) {
+				off++
 			}
 		}
 		p.line("")
-		p.wrap("", fmt.Sprintf("%s: %d of %d predictions agree with the simulation, and %d claims are only measured. The paper's own figure is off in %d.",
-			rows[0].Paper, agreed, judged, len(rows)-judged, off))
-		p.line("")
+		p.wrap("", fmt.Sprintf("%s: %d of %d predictions agree with the simulation. Only measured: %d. The paper is off: %d.",
+			rows[0].Paper, judged-len(papers.Disagreements(rows)), judged, len(rows)-judged, off))
 	}
-	p.text = p.text[:len(p.text)-1]
+}
+
+const claimColumns = "  %-10s %-12s %-22s %-13s %s"
+
+func paperIsOff(r results.Claim) bool { return r.PublishedAgrees != nil && !*r.PublishedAgrees }
+
+func describeClaim(p *page, r results.Claim) {
+	verdict := "measured"
+	if r.Agrees != nil {
+		verdict = map[bool]string{true: "agrees", false: "DISAGREES"}[*r.Agrees]
+	}
+	if paperIsOff(r) {
+		verdict += "; paper off"
+	}
+	published, simulated := figure(r.Published, 5), figure(r.Simulated, 5)
+	if r.Published != nil && r.PublishedAgrees == nil {
+		published = "(" + published + ")"
+	}
+	if r.SE != nil {
+		simulated += " ± " + figure(r.SE, 2)
+	}
+	bound := map[results.Relation]string{results.Above: "> ", results.Below: "< ", results.AtMost: "≤ "}[r.Relation]
+	p.wrap("", r.Source+": "+r.Claim)
+	p.line(claimColumns, published, bound+figure(r.Predicted, 5), simulated, r.Kind, verdict)
+	if paperIsOff(r) && r.Note != "" {
+		p.wrap("  ", r.Note)
+	}
 }
 
 // figure writes a number to so many digits, or a dash for none.

@@ -18,7 +18,7 @@ func broecker2008Artefact(l *lab) error {
 		Figure: "artefact", Kind: results.Extension, Title: "What stratifying by the ERPS does to a perfect ensemble", Columns: 3, SharedY: true,
 		Caption: "Mean histograms of 50 members, with 95% intervals. An ensemble that is narrow by chance has a low ERPS and is missed too often. " +
 			"The less the true spread varies, the more the strata select on chance. The inland station is that of Fig. 1.",
-		XLabel: "Bin of three ranks", YLabel: "Frequency",
+		XLabel: "bin of three ranks", YLabel: "frequency",
 	})
 	replicates, world := l.size(2500, 300), broecker2008World(240)
 	var contrasts []estimate
@@ -36,7 +36,7 @@ func broecker2008Artefact(l *lab) error {
 			return err
 		}
 		broecker2008MeanHistograms(f, c.name, archives)
-		contrasts = append(contrasts, broecker2008Over(archives, func(a broecker2008Archive) float64 {
+		contrasts = append(contrasts, meanOver(archives, func(a broecker2008Archive) float64 {
 			low, high := a.strata[0], a.strata[broecker2008Strata-1]
 			return (low[0] + low[broecker2008Bins-1] - high[0] - high[broecker2008Bins-1]) / broecker2008Year
 		}))
@@ -69,7 +69,7 @@ func broecker2008Artefact(l *lab) error {
 	l.claim(claim{
 		text: "Perfect: 2N·R summed over five strata of the true spread", source: "Eq. 4", kind: results.Reproduction,
 		predicted: new(broecker2008Strata * broecker2008MeanG(broecker2008Year, broecker2008Bins)),
-		simulated: broecker2008Over(archives, func(a broecker2008Archive) float64 { return a.joint[0].Statistic }),
+		simulated: meanOver(archives, func(a broecker2008Archive) float64 { return a.joint[0].Statistic }),
 	})
 	return nil
 }
@@ -78,28 +78,23 @@ func broecker2008MeanHistograms(f figure, panel string, archives []broecker2008A
 	for s, name := range []string{"lowest fifth", "middle fifth", "highest fifth"} {
 		for i := range broecker2008Bins {
 			f.series(panel, name, results.Line).estimate(float64(i+1),
-				broecker2008Over(archives, func(a broecker2008Archive) float64 { return a.strata[2*s][i] / broecker2008Year }))
+				meanOver(archives, func(a broecker2008Archive) float64 { return a.strata[2*s][i] / broecker2008Year }))
 		}
 	}
-	for _, x := range []float64{1, broecker2008Bins} {
-		f.series(panel, "flat", results.Guide).point(x, 1.0/broecker2008Bins)
-	}
+	f.level(panel, "flat", 1.0/broecker2008Bins)
 }
 
 // broecker2008Rejections holds a test's rate of rejection against its level of 5%. With no relation it only measures.
 func broecker2008Rejections(l *lab, text string, archives []broecker2008Archive, test int, relation results.Relation) {
-	level, hits, n := 0.05, 0.0, float64(len(archives))
+	r := results.Rate{Replicates: int64(len(archives))}
 	for _, a := range archives {
-		hits += oneIf(a.joint[test].Undefined == "" && a.joint[test].P <= level)
+		if result := a.joint[test]; result.Undefined != "" {
+			r.Undefined++
+		} else if result.P <= nominal {
+			r.Rejections++
+		}
 	}
-	c := claim{text: text, source: "§2.1", kind: results.Extension, note: "All five strata jointly, N = 1825.", simulated: share(hits, n)}
-	if relation != "" {
-		c.predicted, c.relation = &level, relation
-	}
-	if relation == results.Equal {
-		c.simulated = shareUnder(hits, n, level)
-	}
-	l.claim(c)
+	l.claimRate(claim{text: text, source: "§2.1", kind: results.Extension, relation: relation, note: "All five strata jointly, N = 1825."}, r)
 }
 
 // broecker2008LowestBin holds counted ranks against the mean spacings of other draws, since no formula covers the ERPS.
@@ -115,7 +110,7 @@ func broecker2008LowestBin(l *lab, name string, world sim.World, archives []broe
 		if row.Rank != 1 || row.Stratum != 1 && row.Stratum != broecker2008Strata {
 			continue
 		}
-		counted := broecker2008Over(archives, func(a broecker2008Archive) float64 { return a.strata[row.Stratum-1][0] / broecker2008Year })
+		counted := meanOver(archives, func(a broecker2008Archive) float64 { return a.strata[row.Stratum-1][0] / broecker2008Year })
 		l.claim(claim{
 			text: fmt.Sprintf("%s: share of the first bin in ERPS stratum %d", name, row.Stratum), source: "§2.1", kind: results.Extension,
 			note:      "Flat is 0.0588. The prediction averages the spacings of other draws, and its error is included.",

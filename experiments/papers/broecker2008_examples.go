@@ -39,7 +39,7 @@ func broecker2008OneMember(l *lab) error {
 		Figure: "one-member", Kind: results.Reproduction, Title: "Flat ranks from an unreliable forecast", Columns: 3,
 		Caption: "The verification is drawn around the only member, as in section 1.2. Its rank is uniform whatever the forecast, " +
 			"yet it falls too often in the outer tenths of the forecast distribution. Bands hold 95% of archives.",
-		XLabel: "Rank, or tenth of the forecast distribution", YLabel: "Frequency",
+		XLabel: "rank, or tenth of the forecast distribution", YLabel: "frequency",
 	})
 	for i, side := range []string{"low", "high"} {
 		f.histogram("Ranks, "+side+" forecast mean", "simulated", ranks[i])
@@ -75,16 +75,14 @@ func broecker2008Appendix(l *lab) error {
 		Figure: "appendix-a", Kind: results.Reproduction, Title: "A perfect member is not the median, given its own value",
 		Caption: "One member and the verification are drawn around the same standard normal mean, with standard deviation σ. " +
 			"A high member is partly high by chance, so the verification tends to lie below it. Lines are exact; points have 95% intervals.",
-		XLabel: "Member", YLabel: "P(verification < member)",
+		XLabel: "member", YLabel: "P(verification < member)",
 	})
 	for _, sigma := range []float64{0.5, 1, 2} {
 		if err := broecker2008Counterexample(l, f, sigma); err != nil {
 			return err
 		}
 	}
-	half := f.series("", "one half", results.Guide)
-	half.point(-3, 0.5)
-	half.point(3, 0.5)
+	f.level("", "one half", 0.5)
 	return nil
 }
 

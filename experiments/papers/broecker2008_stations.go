@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcelab/mcelab/results"
@@ -53,17 +52,13 @@ func broecker2008World(hours int) sim.Varying {
 
 // frequencies is the exact unstratified histogram, in bins.
 func (s broecker2008Station) frequencies(w sim.Varying) ([]float64, error) {
-	const nodes = 10
-	sigmas, weights, sum := make([]float64, nodes), make([]float64, nodes), make([]float64, broecker2008Members+1)
-	quad.Legendre{}.FixedLocations(sigmas, weights, w.Low, w.High)
-	for i, sigma := range sigmas {
-		m := theory.Model{World: theory.Fixed(), Family: theory.Normal{}, Flaw: theory.NoFlaw(), Members: broecker2008Members}
-		m.Flaw.Bias, m.Flaw.Spread = -s.offset/sigma, s.spread(sigma)
-		exact, err := m.Histograms(theory.Unstratified{}, nil)
+	sum := make([]float64, broecker2008Members+1)
+	for sigma, weight := range legendreNodes(10, w.Low, w.High) {
+		exact, err := exactRanks(broecker2008Members, func(f *theory.Flaw) { f.Bias, f.Spread = -s.offset/sigma, s.spread(sigma) })
 		if err != nil {
 			return nil, err
 		}
-		floats.AddScaled(sum, weights[i]/(w.High-w.Low), exact[0].Frequencies)
+		floats.AddScaled(sum, weight, exact)
 	}
 	return broecker2008Binning().Merge(nil, sum), nil
 }
@@ -115,15 +110,6 @@ func (a broecker2008Archive) pooled() []float64 {
 	return sum
 }
 
-// broecker2008Over is the mean of a statistic over archives.
-func broecker2008Over(archives []broecker2008Archive, statistic func(broecker2008Archive) float64) estimate {
-	var mean average
-	for _, a := range archives {
-		mean.add(statistic(a))
-	}
-	return mean.estimate()
-}
-
 // broecker2008Clip keeps a logit between those of one in a million and its complement.
 func broecker2008Clip(logit float64) float64 { return max(-6*math.Ln10, min(logit, 6*math.Ln10)) }
 
@@ -154,7 +140,7 @@ func broecker2008Diagrams(l *lab) error {
 			Title: fmt.Sprintf("Analogue of Fig. %d: %s station at 240 h, by fifths of the ERPS", i+1, station.name),
 			Caption: fmt.Sprintf("Left, an ensemble that misses a local offset of %v° and local noise of %v°. Right, a perfect one from the same draws. The ERPS grows downwards.",
 				station.offset, station.local) + broecker2008NuCaption,
-			XLabel: "Bin of three ranks", YLabel: "ν", YScale: results.Logit,
+			XLabel: "bin of three ranks", YLabel: "ν", YScale: results.Logit,
 		})
 		for g := range broecker2008Strata {
 			broecker2008Nu(f, fmt.Sprintf("%s, stratum %d", station.name, g+1), flawed[0].strata[g])
@@ -168,7 +154,7 @@ func broecker2008Leads(l *lab) error {
 	unstratified := l.figure(results.Figure{
 		Figure: "fig3", Kind: results.Analogue, Title: "Analogue of Fig. 3: unstratified ν diagrams", Columns: 4, SharedY: true,
 		Caption: "Local errors matter less as the spread grows with the lead time. The last row is a perfect ensemble." + broecker2008NuCaption,
-		XLabel:  "Bin of three ranks", YLabel: "ν", YScale: results.Logit,
+		XLabel:  "bin of three ranks", YLabel: "ν", YScale: results.Logit,
 	})
 	stratified := l.figure(results.Figure{
 		Figure: "fig4", Kind: results.Analogue, Title: "Analogue of Fig. 4: the R statistic by fifths of the ERPS", Columns: 4, SharedY: true,
@@ -187,7 +173,7 @@ func broecker2008Leads(l *lab) error {
 			panel := fmt.Sprintf("%s, %d h", station.name, hours)
 			broecker2008Nu(unstratified, panel, archives[0].pooled())
 			broecker2008PValues(stratified, panel, archives[0])
-			overall = append(overall, broecker2008Over(archives, func(a broecker2008Archive) float64 { return bins.G(a.pooled()) }))
+			overall = append(overall, meanOver(archives, func(a broecker2008Archive) float64 { return bins.G(a.pooled()) }))
 			if hours == 48 || hours == 240 {
 				if err := station.claims(l, panel, broecker2008World(hours), archives); err != nil {
 					return err
@@ -230,7 +216,7 @@ func (s broecker2008Station) claims(l *lab, setting string, w sim.Varying, archi
 	bins := broecker2008Binning()
 	c := claim{
 		text: setting + ": 2N·R in the lowest ERPS stratum less that in the highest", source: "Fig. 4", kind: results.Analogue,
-		simulated: broecker2008Over(archives, func(a broecker2008Archive) float64 {
+		simulated: meanOver(archives, func(a broecker2008Archive) float64 {
 			return bins.G(a.strata[0]) - bins.G(a.strata[broecker2008Strata-1])
 		}),
 	}

@@ -38,7 +38,7 @@ func broecker2008MeanG(cases, bins int) float64 {
 // Its law is χ² on bins − 1, scaled to the exact mean, which leaves an error of order 1/N².
 func broecker2008Size(cases, bins int, dof float64) float64 {
 	law := distuv.ChiSquared{K: float64(bins - 1)}
-	return law.Survival(distuv.ChiSquared{K: dof}.Quantile(0.95) * law.K / broecker2008MeanG(cases, bins))
+	return law.Survival(distuv.ChiSquared{K: dof}.Quantile(1-nominal) * law.K / broecker2008MeanG(cases, bins))
 }
 
 // broecker2008Within is the chance that every count of a flat multinomial is allowed.
@@ -103,10 +103,9 @@ func broecker2008Ignorance(l *lab) error {
 func broecker2008Law(l *lab) error {
 	const ranks = broecker2008Members + 1
 	var (
-		years, wholes [][]float64
-		unbinned      []float64
-		counts        = make([]float64, ranks)
-		bins          = flatness.NewBins(ranks, broecker2008Bins)
+		years, wholes, unbinned [][]float64
+		counts                  = make([]float64, ranks)
+		bins                    = broecker2008Binning()
 	)
 	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Members: broecker2008Members, Cases: broecker2008Cases}
 	err := l.read(model, l.size(30_000, 3000), func(b *archive.Block) {
@@ -116,7 +115,7 @@ func broecker2008Law(l *lab) error {
 			case broecker2008Year:
 				years = append(years, bins.Merge(nil, counts))
 			case broecker2008Cases:
-				wholes, unbinned = append(wholes, bins.Merge(nil, counts)), append(unbinned, flatness.NewBins(ranks, 0).G(counts))
+				wholes, unbinned = append(wholes, bins.Merge(nil, counts)), append(unbinned, slices.Clone(counts))
 				clear(counts)
 			}
 		}
@@ -128,32 +127,33 @@ func broecker2008Law(l *lab) error {
 		Figure: "r-law", Kind: results.Reproduction, Title: "The law of 2N·R for a perfect ensemble", Columns: 3,
 		Caption: "With 50 members, 2N·R follows χ² on one degree of freedom fewer than there are bins. The paper prints K − 1 = 49, " +
 			"which is one too few without binning and far too many with it. Points have 95% intervals.",
-		XLabel: "2N·R", YLabel: "Density",
+		XLabel: "2N·R", YLabel: "density",
 	})
-	statistics := func(histograms [][]float64) (g []float64) {
-		for _, h := range histograms {
-			g = append(g, bins.G(h))
-		}
-		return g
-	}
-	broecker2008Null(l, f, broecker2008Year, broecker2008Bins, statistics(years))
-	broecker2008Null(l, f, broecker2008Cases, broecker2008Bins, statistics(wholes))
-	broecker2008Null(l, f, broecker2008Cases, ranks, unbinned)
+	broecker2008Null(l, f, broecker2008Year, years)
+	broecker2008Null(l, f, broecker2008Cases, wholes)
+	broecker2008Null(l, f, broecker2008Cases, unbinned)
 	broecker2008Lines(l, years)
-	broecker2008Recalibrate(l, wholes, statistics(wholes))
+	broecker2008Recalibrate(l, wholes)
 	return nil
 }
 
-func broecker2008Null(l *lab, f figure, cases, bins int, g []float64) {
+func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 	const misprint, width = broecker2008Members - 1.0, 2.0
+	var mean average
+	bins, g := len(histograms[0]), make([]float64, len(histograms))
+	binning := flatness.NewBins(broecker2008Members+1, bins)
+	for i, h := range histograms {
+		g[i] = binning.G(h)
+		mean.add(g[i])
+	}
 	setting, n, dof := fmt.Sprintf("%d bins, N = %d", bins, cases), float64(len(g)), float64(bins-1)
 	l.claim(claim{
 		text: "Mean of 2N·R, " + setting, source: "After Eq. 13", kind: results.Reproduction,
 		note:      "The paper gives K − 1 degrees of freedom. They are the bins less one, and a finite N adds a little to the mean.",
-		published: &printed{misprint, 0.5}, predicted: new(broecker2008MeanG(cases, bins)), simulated: batchMeans(g),
+		published: &printed{misprint, 0.5}, predicted: new(broecker2008MeanG(cases, bins)), simulated: mean.estimate(),
 	})
 	size := func(text string, dof float64, published *printed) {
-		critical, p := distuv.ChiSquared{K: dof}.Quantile(0.95), broecker2008Size(cases, bins, dof)
+		critical, p := distuv.ChiSquared{K: dof}.Quantile(1-nominal), broecker2008Size(cases, bins, dof)
 		l.claim(claim{
 			text: text + setting, source: "After Eq. 13", kind: results.Reproduction, published: published,
 			predicted: &p, simulated: shareUnder(float64(floats.Count(func(x float64) bool { return x > critical }, g)), n, p),
@@ -202,7 +202,7 @@ func broecker2008Lines(l *lab, years [][]float64) {
 }
 
 // broecker2008Recalibrate takes an archive's frequencies as the forecast, and scores them on it and on another.
-func broecker2008Recalibrate(l *lab, wholes [][]float64, g []float64) {
+func broecker2008Recalibrate(l *lab, wholes [][]float64) {
 	var loss average
 	for r := 0; r+1 < len(wholes); r += 2 {
 		sum := 0.0
@@ -214,7 +214,7 @@ func broecker2008Recalibrate(l *lab, wholes [][]float64, g []float64) {
 	}
 	l.claim(claim{
 		text: "Ignorance gained in sample by recalibrating a perfect ensemble, N = 1825", source: "After Eq. 16", kind: results.Reproduction,
-		predicted: new(broecker2008MeanG(broecker2008Cases, broecker2008Bins) / (2 * broecker2008Cases)), simulated: batchMeans(g).times(0.5 / broecker2008Cases),
+		predicted: new(broecker2008MeanG(broecker2008Cases, broecker2008Bins) / (2 * broecker2008Cases)), simulated: meanOver(wholes, broecker2008Binning().G).times(0.5 / broecker2008Cases),
 	})
 	l.claim(claim{
 		text: "Ignorance lost on new cases by that recalibration", source: "After Eq. 16", kind: results.Extension,

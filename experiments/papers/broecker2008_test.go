@@ -89,7 +89,7 @@ func publishedVerdicts(t *testing.T, parts ...part) map[string]bool {
 }
 
 func TestBroeckerAndTothMisprintsAreShown(t *testing.T) {
-	verdicts := publishedVerdicts(t, broecker2008Law, broecker2009Rules, toth2003Perfect)
+	verdicts := publishedVerdicts(t, broecker2008Law, broecker2009Rules, tothPerfect)
 	for text, want := range map[string]bool{
 		"Mean of 2N·R, 51 bins, N = 1825":                                    false,
 		"Ignorance: d(q, p) for p = (0.8, 0.1, 0.1) and q = (0.3, 0.3, 0.4)": false,

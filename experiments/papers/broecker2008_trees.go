@@ -38,7 +38,7 @@ func broecker2008Trees(l *lab) error {
 		Figure: "spanning-tree", Kind: results.Extension, Title: "Ranks by the minimum spanning tree", Columns: 3, SharedY: true,
 		Caption: "Ten members of a correlated field. A perfect ensemble's ranks are uniform in any dimension. Members that are too smooth " +
 			"have the right margins, but leave the verification outside their tree. Bands hold 95% of perfect archives.",
-		XLabel: "Rank of the tree without the verification", YLabel: "Frequency",
+		XLabel: "rank of the tree without the verification", YLabel: "frequency",
 	})
 	var ranker multivariate.Ranker
 	for _, c := range []struct {
@@ -53,7 +53,7 @@ func broecker2008Trees(l *lab) error {
 		}
 		setting := fmt.Sprintf("%d dimensions, %s", c.dims, c.name)
 		f.histogram(setting, "simulated", counted[0])
-		l.claimFit(claim{text: "Departure of spanning-tree ranks from uniform: " + setting, source: "§1.2", kind: results.Extension, relation: c.relation}, counted[0])
+		l.claimFit(claim{text: "Spanning-tree ranks " + areOrNot(c.relation) + " uniform: " + setting, source: "§1.2", kind: results.Extension, relation: c.relation}, counted[0])
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func broecker2008Maximum(l *lab) error {
 		Figure: "maximum", Kind: results.Extension, Title: "A symmetric function that ties", Columns: 2,
 		Caption: "The largest value in ten members of a field takes the place of the tree's length. Leaving out any point but the one that holds it changes nothing, " +
 			"so the ranks are uniform only if ties are broken at random. Bands hold 95% of archives.",
-		XLabel: "Rank of the maximum without the verification", YLabel: "Frequency",
+		XLabel: "rank of the maximum without the verification", YLabel: "frequency",
 	})
 	random, strict := counted[0], counted[1]
 	clear(strict.predicted)
@@ -91,6 +91,6 @@ func broecker2008Maximum(l *lab) error {
 		note:      "Ties can make a symmetric function seem to break Eq. 3, as the paper's trials suggested that some do.",
 		predicted: &strict.predicted[1], simulated: shareUnder(strict.counts[1], strict.cases(), strict.predicted[1]),
 	})
-	l.claimFit(claim{text: "Departure of ranks by the maximum from uniform, ties broken at random", source: "§1.2", kind: results.Extension}, random)
+	l.claimFit(claim{text: "Ranks by the maximum are uniform once ties are broken at random", source: "§1.2", kind: results.Extension}, random)
 	return nil
 }

@@ -145,7 +145,7 @@ func (s *broecker2009Study) claimTable(l *lab) {
 			})
 		}
 		resolution := r.simulated[broecker2009Whole][1][1]
-		scatter := resolution.estimate().se * math.Sqrt(resolution.n)
+		scatter := resolution.sd()
 		l.claim(claim{
 			text: row.name + "'s resolution: standard deviation between archives", source: "Table 2", kind: results.Analogue,
 			note:      "The published value is the table's ±, whose method the paper does not give.",
@@ -169,7 +169,7 @@ func (s *broecker2009Study) claimTable(l *lab) {
 	l.claim(claim{
 		text: "Charleen's hit rate is above chance", source: "Table 2", kind: results.Analogue,
 		note:      "Her score is 1 − 2·(hit rate), so the paper's 0.616 means 19% hits. That is below chance, and no skilful forecast gives it.",
-		published: &printed{value: (1 - broecker2009Table2[2].terms[0]) / 2}, predicted: new(1.0 / 3), relation: results.Above, simulated: s.hits.estimate(),
+		published: &printed{value: (1 - broecker2009Table2[2].terms[0]) / 2}, predicted: new(1.0 / 3), relation: results.Above, stated: results.Below, simulated: s.hits.estimate(),
 	})
 }
 
@@ -216,14 +216,14 @@ func (s *broecker2009Study) draw(l *lab) {
 		Figure: "table2", Kind: results.Analogue, Title: "Analogue of Table 2: Alice, Bob and Charleen", Columns: 3,
 		Caption: "Terms of the proper linear score for three categories. Alice counts 15 members of a perfect ensemble, Bob five of them, and Charleen " +
 			"stakes all on Bob's favourite. Bars are means over archives of 1810 cases, and the intervals hold 95% of single archives.",
-		XLabel: "Forecaster", YLabel: "Term", XScale: results.Named,
+		XLabel: "forecaster", YLabel: "term", XScale: results.Named,
 	})
 	for t, term := range broecker2009Names {
 		for f, row := range broecker2009Table2 {
 			table.series(term, "exact", results.Bars).named(row.name).point(float64(f+1), s.records[f].exact[t])
 			for e, estimator := range broecker2009Estimators {
 				a := s.records[f].simulated[broecker2009Whole][e][t]
-				table.series(term, estimator, results.Bars).named(row.name).estimate(float64(f+1), estimate{a.mean, a.estimate().se * math.Sqrt(a.n)})
+				table.series(term, estimator, results.Bars).named(row.name).estimate(float64(f+1), estimate{a.mean, a.sd()})
 			}
 		}
 	}
@@ -231,7 +231,7 @@ func (s *broecker2009Study) draw(l *lab) {
 		Figure: "bias", Kind: results.Extension, Title: "The bias of estimated resolution and reliability", Columns: 3,
 		Caption: "Plug-in estimates overstate both terms and leave-one-out estimates understate them, the more so the more distinct forecasts there are: " +
 			"136 for Alice, 21 for Bob and 3 for Charleen. Lines are exact; points have 95% intervals.",
-		XLabel: "Cases", YLabel: "Mean estimate less exact term", XScale: results.Log,
+		XLabel: "cases N", YLabel: "mean estimate less exact term", XScale: results.Log,
 	})
 	for t := 1; t < len(broecker2009Names); t++ {
 		for f, row := range broecker2009Table2 {
@@ -243,8 +243,7 @@ func (s *broecker2009Study) draw(l *lab) {
 					bias.series(panel, estimator, results.Points).estimate(float64(n), simulated)
 				}
 			}
-			bias.series(panel, "no bias", results.Guide).point(float64(broecker2009Lengths[0]), 0)
-			bias.series(panel, "no bias", results.Guide).point(broecker2009Cases, 0)
+			bias.level(panel, "no bias", 0)
 		}
 	}
 }

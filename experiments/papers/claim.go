@@ -30,7 +30,9 @@ type claim struct {
 	// predicted is nil for a plain measurement. It must not rest on the draws of simulated.
 	predicted *float64
 	// relation is Equal if empty.
-	relation  results.Relation
+	relation results.Relation
+	// stated, if set, is the relation that the paper implies instead. It then decides whether the paper is off.
+	stated    results.Relation
 	simulated estimate
 }
 
@@ -67,10 +69,13 @@ func (c claim) row(z float64) results.Claim {
 	if c.predicted != nil {
 		row.Relation = cmp.Or(c.relation, results.Equal)
 		tolerance, excess := z*c.simulated.se+rounding*max(math.Abs(*c.predicted), 1), c.simulated.value-*c.predicted
-		row.Tolerance, row.Agrees = &tolerance, new(map[results.Relation]bool{
+		holds := map[results.Relation]bool{
 			results.Equal: math.Abs(excess) <= tolerance, results.AtMost: excess <= tolerance,
 			results.Above: excess > tolerance, results.Below: excess < -tolerance,
-		}[row.Relation])
+		}
+		if row.Tolerance, row.Agrees = &tolerance, new(holds[row.Relation]); c.stated != "" {
+			row.PublishedAgrees = new(holds[c.stated])
+		}
 		if row.Relation == results.Equal {
 			ours, doubt = *c.predicted, 0
 		}

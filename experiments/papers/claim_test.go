@@ -32,6 +32,8 @@ func TestJudge(t *testing.T) {
 		"more":                         {near(13.9, results.AtMost, nil), no, nil},
 		"identity":                     {claim{predicted: new(1e3), simulated: estimate{value: 1e3 + 9e-7}}, yes, nil},
 		"broken identity":              {claim{predicted: new(1e3), simulated: estimate{value: 1e3 + 2e-6}}, no, nil},
+		"stated as found":              {claim{predicted: new(10.0), relation: results.Above, stated: results.Above, simulated: estimate{20, 1}}, yes, yes},
+		"stated in reverse":            {claim{predicted: new(10.0), relation: results.Above, stated: results.Below, simulated: estimate{20, 1}}, yes, no},
 		"quoted":                       {near(10, "", &printed{3, 0}), yes, nil},
 		"printed as predicted":         {near(12, "", &printed{10.4, 0.5}), yes, yes},
 		"printed as only simulated":    {near(12, "", &printed{12, 0.5}), yes, no},

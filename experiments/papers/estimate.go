@@ -19,16 +19,21 @@ func (a *average) add(x float64) {
 	a.scatter += step * (x - a.mean)
 }
 
+// sd is the standard deviation of the values.
+func (a average) sd() float64 { return math.Sqrt(a.scatter / (a.n - 1)) }
+
 // estimate needs two values. Its error is NaN with fewer, which [judge] refuses.
 func (a average) estimate() estimate {
-	return estimate{a.mean, math.Sqrt(a.scatter / (a.n - 1) / a.n)}
+	return estimate{a.mean, a.sd() / math.Sqrt(a.n)}
 }
 
-// batchMeans takes a statistic's values on independent batches. Its error is itself estimated, so the
-// tails are Student's: at 4.7 errors they are twice the normal's with 200 batches, and 12 times with 40.
-func batchMeans(values []float64) estimate {
-	mean, sd := stat.MeanStdDev(values, nil)
-	return estimate{mean, stat.StdErr(sd, float64(len(values)))}
+// meanOver is the mean of a statistic over independent items.
+func meanOver[T any](items []T, statistic func(T) float64) estimate {
+	var mean average
+	for _, item := range items {
+		mean.add(statistic(item))
+	}
+	return mean.estimate()
 }
 
 // minus is the difference of independent estimates. If they are positively correlated, its error is too large.
@@ -67,11 +72,19 @@ func rejectedUnder(r results.Rate, p float64) estimate {
 	return shareUnder(float64(r.Rejections), float64(r.Replicates-r.Undefined), p)
 }
 
-// normalScore is the standard normal value whose upper tail is exp(logP). Under a test's null it is 0 ± 1.
-func normalScore(logP float64) estimate {
+// zScore is the standard normal value whose upper tail is exp(logP). Under a test's null it is 0 ± 1.
+func zScore(logP float64) estimate {
 	if logP < -700 {
 		// The tail underflows here, and is φ(z)/z.
 		return estimate{math.Sqrt(-2*logP - math.Log(-4*math.Pi*logP)), 1}
 	}
 	return estimate{-theory.Normal{}.Quantile(min(math.Exp(logP), 1-0x1p-53)), 1}
+}
+
+// oneIf is the indicator of an event.
+func oneIf(event bool) float64 {
+	if event {
+		return 1
+	}
+	return 0
 }

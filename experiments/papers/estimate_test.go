@@ -21,11 +21,11 @@ func TestEstimatesByHand(t *testing.T) {
 	row := results.Rate{Replicates: 110, Undefined: 14, Rejections: 48}
 	for name, c := range map[string]struct{ got, want estimate }{
 		"average":    {a.estimate(), estimate{3, math.Sqrt(7.0 / 3)}},
-		"batches":    {batchMeans(values), estimate{3, math.Sqrt(7.0 / 3)}},
+		"mean over":  {meanOver(values, math.Abs), estimate{3, math.Sqrt(7.0 / 3)}},
 		"difference": {estimate{1, 3}.minus(estimate{3, 4}).times(-2), estimate{4, 10}},
 		"rate":       {rejected(row), estimate{0.5, 0.05}},
 		"under p":    {rejectedUnder(row, 0.5), estimate{0.5, 0.5 / math.Sqrt(96)}},
-		"score":      {normalScore(math.Log(0.025)), estimate{z95, 1}},
+		"score":      {zScore(math.Log(0.025)), estimate{z95, 1}},
 		"far from p": {shareUnder(0, 8, 0.5), estimate{0, 0.5 / math.Sqrt(16*math.Ln2)}},
 		"misfit":     {fit, estimate{-distuv.UnitNormal.Quantile(math.Exp(-4)), 1}},
 	} {
@@ -35,10 +35,10 @@ func TestEstimatesByHand(t *testing.T) {
 	}
 }
 
-func TestNormalScoreFarOut(t *testing.T) {
+func TestZScoreFarOut(t *testing.T) {
 	for _, z := range []float64{10, 37, 38, 500} {
 		logP := theory.ChiSquareLogSurvival(z*z, 1) - math.Ln2
-		if got := normalScore(logP).value; !(math.Abs(got-z) < 1e-3) {
+		if got := zScore(logP).value; !(math.Abs(got-z) < 1e-3) {
 			t.Errorf("the score of %v is %v", z, got)
 		}
 	}

@@ -32,6 +32,18 @@ func (f figure) series(panel, name string, mark results.Mark) series {
 	return series{f.lab, results.Curve{Paper: f.lab.paper, Figure: f.name, Panel: panel, Series: name, Mark: mark}}
 }
 
+// level draws a guide across a panel, as a guide of one point is.
+func (f figure) level(panel, name string, y float64) {
+	f.series(panel, name, results.Guide).point(1, y)
+}
+
+// diagonal draws the line on which a unit square's two axes are equal.
+func (f figure) diagonal(panel string) {
+	for _, x := range []float64{0, 1} {
+		f.series(panel, "diagonal", results.Guide).point(x, x)
+	}
+}
+
 // named gives the next points a label on a named axis.
 func (s series) named(label string) series {
 	s.row.Label = label
@@ -49,6 +61,11 @@ func (s series) point(x, y float64) { s.add(x, &y, nil, nil) }
 // estimate takes a point with its 95% interval.
 func (s series) estimate(x float64, y estimate) {
 	s.add(x, &y.value, new(y.value-z95*y.se), new(y.value+z95*y.se))
+}
+
+// share takes a proportion, with its 95% interval cut off at 0 and 1.
+func (s series) share(x float64, y estimate) {
+	s.add(x, &y.value, new(max(y.value-z95*y.se, 0)), new(min(y.value+z95*y.se, 1)))
 }
 
 func (s series) density(x, y, z float64) {

@@ -3,6 +3,7 @@ package papers
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -19,12 +20,8 @@ type histogram struct {
 }
 
 // histogramsOf returns the strata of one cell of the table histograms, in order, with no prediction.
-// The cell is that of the rows which keep accepts, or of all rows if keep is nil.
-func histogramsOf(rows []results.Histogram, keep func(results.Cell) bool) (strata []histogram) {
+func histogramsOf(rows []results.Histogram) (strata []histogram) {
 	for _, row := range rows {
-		if keep != nil && !keep(row.Cell) {
-			continue
-		}
 		if row.Rank == 1 {
 			strata = append(strata, histogram{})
 		}
@@ -32,6 +29,17 @@ func histogramsOf(rows []results.Histogram, keep func(results.Cell) bool) (strat
 		h.counts = append(h.counts, *row.Count)
 	}
 	return strata
+}
+
+// exactRanks is the unstratified histogram of normal members with a flaw that scales with the true spread.
+func exactRanks(members int, change func(*theory.Flaw)) ([]float64, error) {
+	m := theory.Model{World: theory.Fixed(), Family: theory.Normal{}, Flaw: theory.NoFlaw(), Members: members}
+	change(&m.Flaw)
+	exact, err := m.Histograms(theory.Unstratified{}, nil)
+	if err != nil {
+		return nil, err
+	}
+	return exact[0].Frequencies, nil
 }
 
 // flatly predicts equal frequencies in every stratum.
@@ -45,7 +53,7 @@ func flatly(strata []histogram) []histogram {
 
 func (h histogram) cases() float64 { return floats.Sum(h.counts) }
 
-// misfit is Pearson's χ² of independent cases against their predictions, over all strata, as a normal score.
+// misfit is Pearson's χ² of independent cases against their predictions, over all strata, as a z-score.
 // It is 0 ± 1 if the predictions hold and each bar expects some 50 cases or more.
 func misfit(strata ...histogram) estimate {
 	var statistic, dof float64
@@ -53,16 +61,23 @@ func misfit(strata ...histogram) estimate {
 		statistic += stat.ChiSquare(h.counts, floats.ScaleTo(make([]float64, len(h.counts)), h.cases(), h.predicted))
 		dof += float64(len(h.counts) - 1)
 	}
-	return normalScore(theory.ChiSquareLogSurvival(statistic, dof))
+	return zScore(theory.ChiSquareLogSurvival(statistic, dof))
 }
 
 // claimFit completes a claim that histograms follow their predictions or, if its relation is Above, that they do not.
 func (l *lab) claimFit(c claim, strata ...histogram) {
 	c.predicted, c.simulated = new(0.0), misfit(strata...)
-	if c.note == "" {
-		c.note = "Pearson's χ² as a normal score."
-	}
+	c.text += " (z-score of the misfit)"
+	c.note = strings.TrimSpace("The values are Pearson's χ² as a z-score: 0 ± 1 for a true fit, and large for a false one. " + c.note)
 	l.claim(c)
+}
+
+// areOrNot words the relation of a claim of fit.
+func areOrNot(r results.Relation) string {
+	if r == results.Above {
+		return "are not"
+	}
+	return "are"
 }
 
 // histogram draws a panel of frequencies as bars. A prediction is drawn as steps, within the band
@@ -80,9 +95,4 @@ func (f figure) histogram(panel, name string, h histogram) {
 	for i, p := range h.predicted {
 		steps.share(float64(i+1), estimate{p, math.Sqrt(p * (1 - p) / n)})
 	}
-}
-
-// share takes a proportion, with its 95% interval cut off at 0 and 1.
-func (s series) share(x float64, y estimate) {
-	s.add(x, &y.value, new(max(y.value-z95*y.se, 0)), new(min(y.value+z95*y.se, 1)))
 }

@@ -15,7 +15,12 @@ import (
 
 // A lab is where one part of a paper runs. Every ensemble is drawn through it, so that a planted flaw reaches them all.
 type lab struct {
-	Options
+	quick bool
+	seed  int64
+	// flaw is the planted one, or nil.
+	flaw    sim.Flaw
+	workers int
+
 	ctx   context.Context
 	paper string
 	work  part
@@ -55,7 +60,7 @@ func runAll(ctx context.Context, labs []*lab, o Options) error {
 
 // size chooses a number of cases or replicates.
 func (l *lab) size(full, quick int) int {
-	if l.Quick {
+	if l.quick {
 		return quick
 	}
 	return full
@@ -64,16 +69,16 @@ func (l *lab) size(full, quick int) int {
 // plant adds the planted flaw, if there is one, to a model's own.
 func (l *lab) plant(own sim.Flaw) sim.Flaw {
 	switch {
-	case l.Flaw == nil && own == nil:
+	case l.flaw == nil && own == nil:
 		return sim.None{}
-	case l.Flaw == nil:
+	case l.flaw == nil:
 		return own
 	case own == nil || own == sim.Flaw(sim.None{}):
-		return l.Flaw
+		return l.flaw
 	}
-	both := sim.Combined(append(sim.Parts(own), sim.Parts(l.Flaw)...))
+	both := sim.Combined(append(sim.Parts(own), sim.Parts(l.flaw)...))
 	if _, err := sim.ParseFlaw(both.String()); err != nil {
-		return sim.Combined(append(sim.Parts(own), planted{l.Flaw}))
+		return sim.Combined(append(sim.Parts(own), planted{l.flaw}))
 	}
 	return both
 }
@@ -86,7 +91,7 @@ func (p planted) String() string { return "planted:" + p.Flaw.String() }
 // sampler returns a model's sampler. A nil flaw is none.
 func (l *lab) sampler(m sim.Model) (*sim.Sampler, error) {
 	m.Flaw = l.plant(m.Flaw)
-	return sim.NewSampler(m, l.Seed)
+	return sim.NewSampler(m, l.seed)
 }
 
 // run does a study that draws ensembles. Its rows name each flaw as the study does, without the planted one.
@@ -95,7 +100,7 @@ func (l *lab) run(c experiments.Command, s experiments.Study) (*results.Set, err
 	if len(own) == 0 {
 		own = []sim.Flaw{sim.None{}}
 	}
-	s.Flaws, s.Seed, s.Workers = nil, &l.Seed, l.Workers
+	s.Flaws, s.Seed, s.Workers = nil, &l.seed, l.workers
 	for _, f := range own {
 		s.Flaws, names[l.plant(f).String()] = append(s.Flaws, l.plant(f)), f.String()
 	}
@@ -143,6 +148,6 @@ func studyOf(m sim.Model) experiments.Study {
 
 // predict does a study without the planted flaw, on draws that no simulation shares.
 func (l *lab) predict(c experiments.Command, s experiments.Study) (*results.Set, error) {
-	sound := lab{Options: Options{Seed: l.Seed ^ 1<<40, Workers: l.Workers}, ctx: l.ctx}
+	sound := lab{seed: l.seed ^ 1<<40, workers: l.workers, ctx: l.ctx}
 	return sound.run(c, s)
 }

@@ -85,7 +85,7 @@ func masonClimatology(f figure, panel string) {
 
 func masonFigB1(l *lab) error {
 	const members, median = 101, 51
-	f := masonCurves(l, results.Figure{Figure: "figB1", Kind: results.Reproduction, Title: "Six kinds of exceedance curve", Columns: 3,
+	f := masonCurves(l, results.Figure{Figure: "figB1", Kind: results.Reproduction, Title: "After Fig. B1: six kinds of exceedance curve", Columns: 3,
 		Caption: "The paper's sketches, simulated for the median of 101 members. Points are frequencies with 95% intervals, and lines the logistic " +
 			"fit to an endless archive. The first two slope a little because the ensemble is finite."})
 	for _, c := range []struct {

@@ -73,16 +73,16 @@ func (s *masonSeason) read(b *archive.Block) {
 
 func masonSeasons(l *lab) error {
 	const setting = " Perfect ensembles of 24 members over 50 years stand in for the paper's two seasons, with the same skill."
-	fig1 := l.figure(results.Figure{Figure: "fig1", Kind: results.Analogue, Title: "Rank histograms cannot tell high skill from low",
+	fig1 := l.figure(results.Figure{Figure: "fig1", Kind: results.Analogue, Title: "Analogue of Fig. 1: rank histograms cannot tell high skill from low",
 		XLabel: "rank or ordered member", YLabel: "frequency", Columns: 2,
 		Caption: "Capture rates, and how often each ordered member is exceeded. Steps are a perfect ensemble's, with a 95% band." + setting})
-	fig2 := masonCurves(l, results.Figure{Figure: "fig2", Kind: results.Analogue, Title: "Exceedance curves of the ensemble median", Columns: 2,
+	fig2 := masonCurves(l, results.Figure{Figure: "fig2", Kind: results.Analogue, Title: "Analogue of Fig. 2: exceedance curves of the ensemble median", Columns: 2,
 		Caption: "The fit to one archive and to an endless one. The band holds 95% of the fits to other archives. With low skill the curve " +
 			"falls steeply, although nothing is wrong with the ensemble." + setting})
-	fig3 := masonCurves(l, results.Figure{Figure: "fig3", Kind: results.Analogue, Title: "Exceedance curves of ordered members", Columns: 2,
+	fig3 := masonCurves(l, results.Figure{Figure: "fig3", Kind: results.Analogue, Title: "Analogue of Fig. 3: exceedance curves of ordered members", Columns: 2,
 		Caption: "Five of the 24 members, each over the values that it took. The gap between one archive and an endless one is sampling error. " +
 			"A member without a fit is left out." + setting})
-	table := l.figure(results.Figure{Figure: "table1", Kind: results.Analogue, Title: "Skill and slope, member by member",
+	table := l.figure(results.Figure{Figure: "table1", Kind: results.Analogue, Title: "Analogue of Table 1: skill and slope, member by member",
 		XLabel: "ordered member", YLabel: "value", Columns: 3,
 		Caption: "Points are one archive's, with 95% intervals, and lines are exact. A member that is always or never exceeded, or whose " +
 			"cases separate, has no slope and no p-value." + setting})
@@ -185,7 +185,6 @@ func (s *masonSeason) drawMembers(curves, table figure) {
 		table.series(s.name+": correlation", "endless archive", results.Line).point(k, law.correlation())
 		table.series(s.name+": correlation", "one archive", results.Points).estimate(k, member.correlation())
 		table.series(s.name+": slope", "endless archive", results.Line).point(k, limit.slope)
-		table.series(s.name+": p-value", "10% level", results.Guide).point(k, 0.1)
 		if fit.Status == exceedance.Fitted {
 			table.series(s.name+": slope", "one archive", results.Points).estimate(k, estimate{fit.Slope, fit.SlopeSE})
 			table.series(s.name+": p-value", "one archive", results.Points).point(k, tests.ChiSquare(fit.DevianceReduction, 1).P)
@@ -199,4 +198,5 @@ func (s *masonSeason) drawMembers(curves, table figure) {
 			masonDraw(curves.series(one, name, results.Line), low, high, masonCurve{fit.Intercept, fit.Slope}.at)
 		}
 	}
+	table.level(s.name+": p-value", "10% level", 0.1)
 }

@@ -18,6 +18,17 @@ func masonEq4(x float64) float64 {
 	return theory.BinomialCDF(masonMembers-masonMedian, masonMembers, theory.Normal{}.CDF(x))
 }
 
+// masonBeyond is the mean of a curve over the medians above low, without a signal. None lies 3 above it.
+func masonBeyond(low float64, curve func(float64) float64) float64 {
+	median := theory.OrderedMember{Family: theory.Normal{}, K: masonMedian, Members: masonMembers}
+	var sum, total float64
+	for x, weight := range legendreNodes(48, low, low+3) {
+		weight *= median.Density(x)
+		sum, total = sum+weight*curve(x), total+weight
+	}
+	return sum / total
+}
+
 func masonNoSignal(l *lab) error {
 	// Counts beyond these are pooled with them, so that every class is well filled.
 	const fewest, most, high = 5, 19, 0.25
@@ -53,15 +64,16 @@ func masonNoSignal(l *lab) error {
 	}
 	limit, _ := forecast.law().limit()
 	hits, n, _ := s.between(high, math.Inf(1))
+	exceeded := masonBeyond(high, theory.Normal{}.Survival)
 	l.claimFit(claim{text: "No signal: the number of members above the climate's median is binomial", source: "§3", kind: results.Reproduction}, above)
 	for _, c := range []claim{
 		{text: "the curve's tilt from the climatology", source: "§3", predicted: new(0.0), simulated: s.tilt()},
 		{text: "slope of a perfect ensemble's median", source: "Eq. 2", predicted: &limit.slope, simulated: slope},
 		{text: "Eq. 4 is the chance that the 12th largest member exceeds 0.25", source: "Eq. 4",
 			predicted: new(masonEq4(high)), simulated: shareUnder(reached, float64(m.Cases), masonEq4(high))},
-		{text: "a median above 0.25 is exceeded more often than Eq. 4 allows", source: "Eq. 4", relation: results.Above,
-			predicted: new(masonEq4(high)), simulated: share(hits, n),
-			note: "The paper gives Eq. 4 as the exceedance curve, but it is the law of an ordered member. The prediction is its greatest value there."},
+		{text: "how often a median above 0.25 is exceeded", source: "Eq. 4",
+			published: &printed{masonBeyond(high, masonEq4), 0.0005}, predicted: &exceeded, simulated: shareUnder(hits, n, exceeded),
+			note: "The paper gives Eq. 4 as the exceedance curve, but it is the law of an ordered member. The curve is the climatology's. Both are averaged over these medians."},
 	} {
 		c.text, c.kind = "No signal: "+c.text, results.Reproduction
 		l.claim(c)

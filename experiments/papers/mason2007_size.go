@@ -41,8 +41,8 @@ func masonSize(l *lab) error {
 		{"low skill, K = 24", sim.Signal{R: masonLowSkill}, masonMembers, results.Above},
 		{"varying world, K = 13", sim.Siegert(), 13, results.Above},
 	} {
+		f.level(w.name, nominalName, nominal)
 		for _, cases := range []int{masonCases, 150, 500} {
-			f.level(w.name, float64(cases))
 			for _, t := range masonTests {
 				rate, err := masonRate(l, sim.Model{World: w.world, Family: sim.Normal{}, Members: w.members, Cases: cases}, t)
 				if err != nil {
@@ -52,7 +52,9 @@ func masonSize(l *lab) error {
 				c := claim{text: fmt.Sprintf("Size of %v: %s, N = %d", t, w.name, cases), source: "Eq. 3", kind: results.Extension}
 				switch {
 				case t == tests.CEP{} && cases != 150:
-					c.relation = w.excess
+					// The paper calls its null approximate, which we take to allow half the level.
+					c.relation, c.published = w.excess, &printed{nominal, nominal / 2}
+					c.note = "The paper takes the deviance to be about χ² on one degree of freedom. A finite ensemble's own sampling error gives the curve a slope."
 				// The split test's null is asymptotic, and the swap test's is exact in the shortest archive.
 				case t == tests.CEPSplit{} && cases == 500, t == tests.Swap{Test: tests.CEP{}} && cases == masonCases:
 					c.relation = results.Equal
@@ -72,8 +74,8 @@ func masonPower(l *lab) error {
 		XLabel: "forecast signal over true signal", YLabel: "rate of rejection", YScale: results.Unit,
 		Caption: "150 cases of 24 members with high skill, with 95% intervals. The ensemble is perfect at 1. The paper's test is quietest " +
 			"a little below that, where a weak signal cancels the slope that sampling makes."})
+	f.level("", nominalName, nominal)
 	for _, gain := range []float64{0.5, 0.75, 0.93, 1, 1.2, 1.5, 2} {
-		f.level("", gain)
 		for _, t := range masonTests {
 			rate, err := masonRate(l, masonForecast{signal: masonHighSkill, gain: gain, members: masonMembers}.model(cases), t)
 			if err != nil {

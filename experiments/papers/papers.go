@@ -17,8 +17,11 @@ import (
 
 // A Paper is one reproduction.
 type Paper struct {
-	Name, Citation string
-	parts          []part
+	// Name is what [Parse] reads, and the column paper holds.
+	Name string
+	// Citation names the publication.
+	Citation string
+	parts    []part
 }
 
 // A part is one experiment of a paper. Parts run side by side, and their rows keep this order.
@@ -51,13 +54,15 @@ func Parse(text string) (chosen []Paper, err error) {
 	return chosen, nil
 }
 
-// Options say how to reproduce. The zero value is the full form with the seed 0.
+// Options say how to reproduce. The zero value gives what the command does by default.
 type Options struct {
 	// Quick draws fewer cases and replicates. The claims are the same, with wider tolerances.
 	Quick bool
-	Seed  int64
+	// Seed is 1 if nil.
+	Seed *int64
 	// Flaw, if set, is planted in every simulated ensemble and in no prediction, to see the claims fail.
-	Flaw    sim.Flaw
+	Flaw sim.Flaw
+	// Workers is the number of CPUs that this process may use, if 0.
 	Workers int
 	// Progress, if set, hears what share of the work is done. Calls never overlap.
 	Progress func(done float64)
@@ -65,11 +70,17 @@ type Options struct {
 
 // Reproduce returns the papers' claims and figures. A claim that fails is a result, not an error: see [Disagreements].
 func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, error) {
+	if o.Workers < 0 {
+		return nil, fmt.Errorf("there cannot be %d workers; give 0 for one on each CPU", o.Workers)
+	}
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 	var labs []*lab
-	for _, p := range papers {
+	for i, p := range papers {
+		if len(p.parts) == 0 || slices.ContainsFunc(papers[:i], func(q Paper) bool { return q.Name == p.Name }) {
+			return nil, fmt.Errorf("the paper %q is unknown or repeated; take the papers from All or Parse", p.Name)
+		}
 		for _, work := range p.parts {
-			labs = append(labs, &lab{Options: o, paper: p.Name, work: work})
+			labs = append(labs, &lab{quick: o.Quick, seed: *cmp.Or(o.Seed, new(int64(1))), flaw: o.Flaw, workers: o.Workers, paper: p.Name, work: work})
 		}
 	}
 	if err := runAll(ctx, labs, o); err != nil {

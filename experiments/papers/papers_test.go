@@ -38,7 +38,7 @@ func allFinite(values ...*float64) bool {
 
 func TestEveryPaperIsReproduced(t *testing.T) {
 	eachPaper(t, func(t *testing.T, p Paper) {
-		set := quickly(t, p, Options{Seed: 1})
+		set := quickly(t, p, Options{})
 		if p.Citation == "" || len(set.Claims) == 0 || len(set.Figures) == 0 {
 			t.Errorf("the citation is %q, with %d claims and %d figures", p.Citation, len(set.Claims), len(set.Figures))
 		}
@@ -87,7 +87,7 @@ func TestAPlantedFlawIsFound(t *testing.T) {
 }
 
 func TestAPlantedFlawJoinsOneOfItsKind(t *testing.T) {
-	l := &lab{Options: Options{Flaw: sim.Combined{sim.Bias(0.25), sim.Spread(3)}}, ctx: t.Context()}
+	l := &lab{flaw: sim.Combined{sim.Bias(0.25), sim.Spread(3)}, ctx: t.Context()}
 	m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.Bias(0.5), Members: 2, Cases: 1}
 	var got [2]float64
 	err := l.read(m, 1, func(b *archive.Block) { got = [2]float64{b.ForecastMean[0], b.ForecastSD[0]} })

@@ -9,8 +9,8 @@ import (
 	"github.com/mcelab/mcelab/tests"
 )
 
-// nominal is the level of every test.
-const nominal = 0.05
+// nominal is the level of every test, and nominalName that of its guide.
+const nominal, nominalName = 0.05, "5% level"
 
 // rate calibrates one test along one criterion in a study of one model. It draws every member.
 func (l *lab) rate(s experiments.Study, c strata.Criterion, t tests.Test) (results.Rate, error) {
@@ -37,9 +37,4 @@ func (l *lab) claimRate(c claim, r results.Rate) {
 func (f figure) rate(panel, name string, x float64, r results.Rate) {
 	f.series(panel, name, results.Line).point(x, *r.Rate)
 	f.series(panel, name, results.Points).add(x, r.Rate, r.RateLow, r.RateHigh)
-}
-
-// level takes a point of the guide at the nominal level.
-func (f figure) level(panel string, x float64) {
-	f.series(panel, "5% level", results.Guide).point(x, nominal)
 }

@@ -68,7 +68,7 @@ func remediesSize(l *lab) error {
 		panel := fmt.Sprintf("%v (no remedy: %.2f)", c, *plain.Rate)
 		for i, r := range remediesAll {
 			x := float64(i + 1)
-			f.series(panel, "5% level", results.Guide).named(r.name).point(x, nominal)
+			f.series(panel, nominalName, results.Guide).named(r.name).point(x, nominal)
 			if _, few := c.(strata.Ordered); !few && r.name == "step" {
 				continue
 			}

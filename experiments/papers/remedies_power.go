@@ -32,7 +32,6 @@ func (t remediesTrial) study(l *lab) experiments.Study {
 
 // draw adds each remedy's power to a panel, and returns them by name.
 func (t remediesTrial) draw(l *lab, f figure, panel string, x float64) (map[string]results.Rate, error) {
-	f.level(panel, x)
 	rates := map[string]results.Rate{}
 	for _, r := range remediesAll {
 		rate, err := r.rate(l, t.study(l), t.along)
@@ -68,9 +67,11 @@ func remediesByFlaw(l *lab) error {
 		{"noise", func(x float64) sim.Flaw { return sim.Noise(x) }, strata.Median(), []float64{0.2, 0.3, 0.4}},
 		{"spread", func(x float64) sim.Flaw { return sim.Spread(x) }, strata.IQR(), []float64{0.85, 0.9, 1, 1.1, 1.2}},
 	} {
+		panel := fmt.Sprintf("%s, along %v", p.name, p.along)
+		f.level(panel, nominalName, nominal)
 		for _, size := range p.sizes {
 			t := remediesTrial{p.flaw(size), p.along, remediesCases}
-			rates, err := t.draw(l, f, fmt.Sprintf("%s, along %v", p.name, p.along), size)
+			rates, err := t.draw(l, f, panel, size)
 			if err == nil && p.along == strata.Median() {
 				err = t.claims(l, rates)
 			}
@@ -129,6 +130,7 @@ func (t remediesTrial) claims(l *lab, rates map[string]results.Rate) error {
 func remediesByCases(l *lab) error {
 	f := remediesPowerFigure(l, results.Figure{Figure: "power-by-cases", Title: "Power of the remedies against the length of the archive",
 		XLabel: "cases N", XScale: results.Log, Caption: "The forecast signal is 1.4 times the true one, and the strata are along the median."})
+	f.level("", nominalName, nominal)
 	for _, cases := range []int{250, 500, 1000, 2000, 4000} {
 		if _, err := (remediesTrial{sim.Gain(1.4), strata.Median(), cases}).draw(l, f, "", float64(cases)); err != nil {
 			return err

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcelab/mcelab/sim"
@@ -18,12 +17,9 @@ type siegertNode struct{ mean, sd, weight float64 }
 
 // siegertNodes averages over a varying world by Gauss–Legendre.
 func siegertNodes(w sim.Varying) (nodes []siegertNode) {
-	const n = 20
-	x, weights := make([]float64, n), make([]float64, n)
-	quad.Legendre{}.FixedLocations(x, weights, 0, 1)
-	for i := range n {
-		for j := range n {
-			nodes = append(nodes, siegertNode{w.A * (2*x[i] - 1), w.Low + (w.High-w.Low)*x[j], weights[i] * weights[j]})
+	for mean, meanWeight := range legendreNodes(20, -w.A, w.A) {
+		for sd, sdWeight := range legendreNodes(20, w.Low, w.High) {
+			nodes = append(nodes, siegertNode{mean, sd, meanWeight * sdWeight})
 		}
 	}
 	return nodes
@@ -52,18 +48,6 @@ func siegertLowMean(rank theory.OrderedMember) func(float64) float64 {
 		}
 		return p
 	}
-}
-
-// orderedNodes is the trapezoid rule over an ordered member of a normal ensemble. Its error falls faster
-// than any power of the step, and no member's standard deviation is under 1/√Members.
-func orderedNodes(o theory.OrderedMember) (z, weights []float64) {
-	step := 0.5 / math.Sqrt(float64(o.Members))
-	for x := -8.0; x < 8; x += step {
-		if weight := step * o.Density(x); weight > 1e-14 {
-			z, weights = append(z, x), append(weights, weight)
-		}
-	}
-	return z, weights
 }
 
 // siegertPattern returns the rank frequencies of the two strata that a cut makes.

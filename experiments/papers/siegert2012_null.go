@@ -19,7 +19,7 @@ func siegertNull(l *lab) error {
 		Families: []sim.Family{sim.Normal{}, sim.Logistic{}, sim.Uniform{}, sim.Lognormal{S: 0.5}},
 		Members:  []int{5, siegertMembers, 31}, Cases: []int{l.size(5000, 2500)},
 		Strata: []strata.Criterion{strata.Median(), strata.IQR(), strata.Range()}, Tests: []tests.Test{tests.Step{}},
-		Replicates: l.size(1000, 250), Alpha: []float64{0.05}, Engine: experiments.Members,
+		Replicates: l.size(1000, 250), Alpha: []float64{nominal}, Engine: experiments.Members,
 	}
 	set, err := l.run(experiments.CalibrateCommand, s)
 	if err != nil {

@@ -13,7 +13,7 @@ import (
 )
 
 func siegertFig1(l *lab) error {
-	f := siegertHistograms(l, "fig1", results.Reproduction, "Stratifying a perfect ensemble bends its rank histograms",
+	f := siegertHistograms(l, "fig1", results.Reproduction, "After Fig. 1: stratifying a perfect ensemble bends its rank histograms",
 		"200,000 perfect ensembles of 13 members, parted at the archive's mean of each statistic.")
 	m := siegertModel(sim.Siegert())
 	pairs := []*siegertPair{
@@ -31,7 +31,7 @@ func siegertFig1(l *lab) error {
 	}
 	whole := floats.AddTo(make([]float64, m.Members+1), pairs[0].strata[0].counts, pairs[0].strata[1].counts)
 	l.claimFit(claim{text: "The two strata add up to a flat histogram", kind: results.Reproduction, source: "§6",
-		note: "Pearson's χ² as a normal score. The paper's archive gave p = 0.26, a score of 0.64."}, flatly([]histogram{{counts: whole}})...)
+		note: "The paper's archive gave p = 0.26, a z-score of 0.64."}, flatly([]histogram{{counts: whole}})...)
 	return nil
 }
 

@@ -130,7 +130,7 @@ func siegertSimplex(l *lab, name, title, caption string, columns int64) figure {
 }
 
 func siegertFig2(l *lab) error {
-	f := siegertSimplex(l, "fig2", "A bound on a member cuts the simplex",
+	f := siegertSimplex(l, "fig2", "After Fig. 2: a bound on a member cuts the simplex",
 		"The rank probabilities of perfect two-member ensembles fill the triangle evenly. Keeping the half with the lower second member "+
 			"keeps the region q₁ + q₂ < 0.707, whose centre is no longer at (⅓, ⅓, ⅓). The means' errors are smaller than their dots.", 2)
 	const bound = math.Sqrt2 / 2
@@ -166,7 +166,7 @@ func siegertFig2(l *lab) error {
 }
 
 func siegertFigA1(l *lab) error {
-	f := siegertSimplex(l, "figA1", "Dirichlet densities, exact and simulated",
+	f := siegertSimplex(l, "figA1", "After Fig. A1: Dirichlet densities, exact and simulated",
 		"Beside each density are the rank probabilities of perfect ensembles of 2, 14 and 17 members, summed over runs of α₁, α₂ and α₃ ranks. "+
 			"The grain of the simulated panels is their Monte Carlo error.", 2)
 	for _, law := range []theory.Dirichlet{{1, 1, 1}, {5, 5, 5}, {4, 4, 10}} {

@@ -35,7 +35,7 @@ func (p *siegertPair) simulate(l *lab) error {
 	if err != nil {
 		return err
 	}
-	if p.strata = flatly(histogramsOf(set.Histograms, nil)); len(p.strata) != 2 {
+	if p.strata = flatly(histogramsOf(set.Histograms)); len(p.strata) != 2 {
 		return fmt.Errorf("a stratum along %s is empty; plant a smaller flaw", p.name)
 	}
 	cut := *set.Strata[0].High
@@ -71,7 +71,7 @@ func (p *siegertPair) show(l *lab, f figure, kind results.ClaimKind, source stri
 		c.text = "Histograms along " + p.name + " are flat"
 	}
 	if p.doubt > 0 {
-		c.note = "Pearson's χ² as a normal score. Theory is an average of spacings over other archives, and its error is allowed for."
+		c.note = "Theory is an average of spacings over other archives, and its error is allowed for."
 	}
 	// Dividing the counts divides χ² by as much as the prediction's error inflates it.
 	var deflated []histogram

@@ -22,7 +22,7 @@ func siegertStrength(l *lab, w sim.World, members, cases int) (simulated [2]esti
 }
 
 func siegertFig3(l *lab) error {
-	f := l.figure(results.Figure{Figure: "fig3", Kind: results.Reproduction, Title: "The step fades as two regimes move apart",
+	f := l.figure(results.Figure{Figure: "fig3", Kind: results.Reproduction, Title: "After Fig. 3: the step fades as two regimes move apart",
 		XLabel: "distance μ between the regimes", YLabel: "pattern strength Jθ", Columns: 2,
 		Caption: "Perfect ensembles from two unit normals μ apart, parted where the median passes μ/2. Points are Eq. 25 with 95% intervals, " +
 			"and lines are exact. A negative μ gives the same as its opposite."})

@@ -29,7 +29,7 @@ func TestSiegertPatternsByHand(t *testing.T) {
 }
 
 func TestSiegertStrengthIsACentralBinomial(t *testing.T) {
-	l := &lab{Options: Options{Workers: 1}, ctx: t.Context()}
+	l := &lab{workers: 1, ctx: t.Context()}
 	for _, members := range []int{3, 11, 51} {
 		_, exact, err := siegertStrength(l, sim.Fixed{}, members, 1000)
 		want := math.Ldexp(combin.GeneralizedBinomial(float64(members+1), float64(members+1)/2), -members-1)
@@ -56,7 +56,7 @@ func TestSiegertEventsAgainstTheory(t *testing.T) {
 
 func TestSiegertTableAgainstScores(t *testing.T) {
 	const cases, members = 5000, 5
-	random, table := rand.New(rand.NewPCG(1, 2)), make(siegertTable, 2*(members+1))
+	random, table := rand.New(rand.NewPCG(1, 2)), make(eventTable, 2*(members+1))
 	var obs []float64
 	var ensembles [][]float64
 	var brier average
@@ -77,13 +77,14 @@ func TestSiegertTableAgainstScores(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, got := range map[string]float64{"brier": table.brier(), "brier_skill": table.brierSkill(), "roc_area": table.rocArea()} {
+	for name, got := range map[string]float64{"brier": table.brier(), "brier_skill": table.skill(), "roc_area": table.area()} {
 		want := *report.Scores[slices.IndexFunc(report.Scores, func(s scores.Score) bool { return s.Name == name })].Value
 		if !(math.Abs(got-want) < 1e-12) {
 			t.Errorf("%s is %v, want %v", name, got, want)
 		}
 	}
-	if got, want := table.estimate(siegertTable.brier, table).se, brier.estimate().se*math.Sqrt(1-1.0/cases); !(math.Abs(got/want-1) < 1e-5) {
+	_, se := table.sampling(eventTable.brier, cases)
+	if got, want := se, brier.estimate().se*math.Sqrt(1-1.0/cases); !(math.Abs(got/want-1) < 1e-5) {
 		t.Errorf("the delta method gives a mean the error %v, want %v", got, want)
 	}
 }

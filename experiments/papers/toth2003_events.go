@@ -9,51 +9,49 @@ import (
 	"github.com/mcelab/mcelab/theory"
 )
 
-// toth2003Fig2 has the 16 members and the base rate of Fig. 7.2, and about its Brier score at a spread of 0.5.
-func toth2003Fig2(spread float64) toth2003Event {
-	return toth2003Event{toth2003World(3), 16, spread, theory.Normal{}.Quantile(1 - 0.714)}
+// tothFig2 has the 16 members and the base rate of Fig. 7.2, and about its Brier score at a spread of 0.5.
+func tothFig2(spread float64) tothEvent {
+	return tothEvent{tothWorld(3), 16, spread, theory.Normal{}.Quantile(1 - 0.714)}
 }
 
-const toth2003Fig2Cases = 16_380
+const tothFig2Cases = 16_380
 
-func toth2003Reliability(l *lab) error {
+func tothReliability(l *lab) error {
 	f := l.figure(results.Figure{
 		Figure: "fig7-2", Kind: results.Analogue, Title: "Analogue of Fig. 7.2: reliability and sharpness", Columns: 2,
 		Caption: "16 members, 16,380 cases and a base rate of 0.714. Lines are exact; points have 95% intervals. An ensemble with half the right spread " +
 			"is overconfident. So, a little, is a perfect one: that comes from counting few members, and stays however long the archive.",
-		XLabel: "Forecast probability", YLabel: "Frequency of the event, or of the forecast", XScale: results.Unit, YScale: results.Unit,
+		XLabel: "forecast probability", YLabel: "frequency of the event, or of the forecast", XScale: results.Unit, YScale: results.Unit,
 	})
-	var trials []toth2003Trial
+	var trials []eventTrial
 	for i, name := range []string{"too narrow", "perfect"} {
-		event := toth2003Fig2([]float64{0.5, 1}[i])
-		shown, errShown := event.count(l, toth2003Fig2Cases)
+		event := tothFig2([]float64{0.5, 1}[i])
+		shown, errShown := event.count(l, tothFig2Cases)
 		long, errLong := event.trial(l, l.size(10_000_000, 1_000_000))
 		if err := cmp.Or(errShown, errLong); err != nil {
 			return err
 		}
 		trials = append(trials, long)
 		for j := range event.members + 1 {
-			q := shown.counted(j)
-			f.series("Reliability", name, results.Line).point(q, long.law.frequency(j))
+			q := shown.probability(j)
+			f.series("reliability", name, results.Line).point(q, long.law.frequency(j))
 			if shown.cases(j) > 0 {
-				f.series("Reliability", name, results.Points).share(q, share(shown[2*j+1], shown.cases(j)))
+				f.series("reliability", name, results.Points).share(q, shown.observed(j))
 			}
-			f.series("Sharpness", name, results.Line).point(q, long.law.cases(j))
-			f.series("Sharpness", name, results.Points).share(q, share(shown.cases(j), toth2003Fig2Cases))
+			f.series("sharpness", name, results.Line).point(q, long.law.cases(j))
+			f.series("sharpness", name, results.Points).share(q, share(shown.cases(j), tothFig2Cases))
 		}
 	}
-	toth2003Diagonal(f, "Reliability")
-	for _, x := range []float64{0, 1} {
-		f.series("Reliability", "base rate", results.Guide).point(x, trials[0].law.baseRate())
-	}
+	f.diagonal("reliability")
+	f.level("reliability", "base rate", trials[0].law.baseRate())
 	for _, m := range []struct {
 		name      string
 		published float64
-		measure   func(toth2003Table) float64
+		measure   func(eventTable) float64
 	}{
-		{"Brier score", 0.066, toth2003Table.brier}, {"Brier skill score", 0.677, toth2003Table.skill},
-		{"B_rel", 0.027, toth2003Table.reliability}, {"B_res", 0.296, toth2003Table.resolution},
-		{"share of forecasts that are 0 or 1", 0.9, toth2003Table.certain},
+		{"Brier score", 0.066, eventTable.brier}, {"Brier skill score", 0.677, eventTable.skill},
+		{"B_rel", 0.027, eventTable.reliability}, {"B_res", 0.296, eventTable.resolution},
+		{"share of forecasts that are 0 or 1", 0.9, eventTable.certain},
 	} {
 		trials[0].claim(l, claim{text: "16 members, too narrow: " + m.name, source: "Fig. 7.2", kind: results.Analogue, published: &printed{value: m.published}}, m.measure)
 	}
@@ -61,24 +59,24 @@ func toth2003Reliability(l *lab) error {
 		text: "16 perfect members: frequency of the event when none forecasts it", source: "Fig. 7.2", kind: results.Extension,
 		note:      "The chapter puts a perfect ensemble on the diagonal. That holds only if the member that stands for the observation is also counted.",
 		published: &printed{0, 0.0005},
-	}, func(t toth2003Table) float64 { return t.frequency(0) })
-	return toth2003Scorer(l)
+	}, func(t eventTable) float64 { return t.frequency(0) })
+	return tothScorer(l)
 }
 
-// toth2003Scorer holds the lab's scorer to the chapter's equations, on the archive of Fig. 7.2.
-func toth2003Scorer(l *lab) error {
-	event := toth2003Fig2(0.5)
+// tothScorer holds the lab's scorer to the chapter's equations, on the archive of Fig. 7.2.
+func tothScorer(l *lab) error {
+	event := tothFig2(0.5)
 	cuts := []float64{event.threshold, 0, 1}
-	report, err := toth2003Verify(l, event.model(toth2003Fig2Cases), scores.Options{Threshold: &event.threshold, Categories: cuts})
+	report, err := tothVerify(l, event.model(tothFig2Cases), scores.Options{Threshold: &event.threshold, Categories: cuts})
 	if err != nil {
 		return err
 	}
 	var (
-		tables []toth2003Table
+		tables []eventTable
 		brier  average
 	)
 	for _, event.threshold = range cuts {
-		table, err := event.count(l, toth2003Fig2Cases)
+		table, err := event.count(l, tothFig2Cases)
 		if err != nil {
 			return err
 		}
@@ -97,27 +95,27 @@ func toth2003Scorer(l *lab) error {
 	return nil
 }
 
-// toth2003Skill follows 50 members that are a little too narrow over ten days.
-func toth2003Skill(l *lab) error {
+// tothSkill follows 50 members that are a little too narrow over ten days.
+func tothSkill(l *lab) error {
 	skill := l.figure(results.Figure{
 		Figure: "fig7-3", Kind: results.Analogue, Title: "Analogue of Fig. 7.3: Brier skill and its two parts",
 		Caption: "50 members with 0.7 of the right spread, and an event with a base rate of 0.3. Skill is lost through resolution (B_res, best at 0), " +
 			"while reliability (B_rel, best at 0) stays small. Lines are exact; points have 95% intervals.",
-		XLabel: "Lead time (days)", YLabel: "Score",
+		XLabel: "lead time (days)", YLabel: "score",
 	})
 	roc := l.figure(results.Figure{
 		Figure: "fig7-4", Kind: results.Analogue, Title: "Analogue of Fig. 7.4: ROC curves",
 		Caption: "The forecasts of Fig. 7.3. Lines are exact. Points are simulated, for every seventh number of members, with 95% intervals for the hit rate.",
-		XLabel:  "False alarm rate", YLabel: "Hit rate", XScale: results.Unit, YScale: results.Unit,
+		XLabel:  "false alarm rate", YLabel: "hit rate", XScale: results.Unit, YScale: results.Unit,
 	})
 	names := []string{"Brier skill score", "B_rel", "B_res"}
 	areas := map[int]float64{2: 0.98, 4: 0.95, 6: 0.92, 8: 0.87}
 	for day := 1; day <= 10; day++ {
-		trial, err := toth2003Event{toth2003World(day), 50, 0.7, theory.Normal{}.Quantile(0.7)}.trial(l, l.size(4_000_000, 800_000))
+		trial, err := tothEvent{tothWorld(day), 50, 0.7, theory.Normal{}.Quantile(0.7)}.trial(l, l.size(4_000_000, 800_000))
 		if err != nil {
 			return err
 		}
-		for i, measure := range []func(toth2003Table) float64{toth2003Table.skill, toth2003Table.reliability, toth2003Table.resolution} {
+		for i, measure := range []func(eventTable) float64{eventTable.skill, eventTable.reliability, eventTable.resolution} {
 			predicted, simulated := trial.measure(measure)
 			skill.series("", names[i], results.Line).point(float64(day), *predicted)
 			skill.series("", names[i], results.Points).estimate(float64(day), simulated)
@@ -126,8 +124,8 @@ func toth2003Skill(l *lab) error {
 			}
 		}
 		if published, shown := areas[day]; shown {
-			trial.claim(l, claim{text: fmt.Sprintf("50 members, day %d: ROC area", day), source: "Fig. 7.4", kind: results.Analogue, published: &printed{value: published}}, toth2003Table.area)
-			trial.drawROC(roc, toth2003Day(day))
+			trial.claim(l, claim{text: fmt.Sprintf("50 members, day %d: ROC area", day), source: "Fig. 7.4", kind: results.Analogue, published: &printed{value: published}}, eventTable.area)
+			roc.roc("", tothDay(day), trial, 7)
 		}
 		if day == 8 {
 			alarms, hits := trial.law.warned(5)
@@ -135,20 +133,9 @@ func toth2003Skill(l *lab) error {
 				text: "50 members, day 8: hit rate at a probability of 0.1 or more", source: "Eq. 7.11", kind: results.Analogue,
 				note:      "As printed, the equation divides by the share of warnings, s(p_t), and gives the share of them that come true. It should divide by the base rate.",
 				published: &printed{hits / (alarms + hits), 0.0005},
-			}, func(t toth2003Table) float64 { _, rate := t.roc(5); return rate })
+			}, func(t eventTable) float64 { _, rate := t.roc(5); return rate })
 		}
 	}
-	toth2003Diagonal(roc, "")
+	roc.diagonal("")
 	return nil
-}
-
-func (t toth2003Trial) drawROC(f figure, name string) {
-	_, events := t.counts.warned(0)
-	for j := t.law.members() + 1; j >= 0; j-- {
-		f.series("", name, results.Line).point(t.law.roc(j))
-		if j%7 == 1 {
-			x, y := t.counts.roc(j)
-			f.series("", name, results.Points).share(x, share(y*events, events))
-		}
-	}
 }

@@ -11,25 +11,25 @@ import (
 	"github.com/mcelab/mcelab/theory"
 )
 
-// toth2003ObservationError verifies a perfect ensemble against noisy observations, without and with the same noise on its members.
-func toth2003ObservationError(l *lab) error {
+// tothObservationError verifies a perfect ensemble against noisy observations, without and with the same noise on its members.
+func tothObservationError(l *lab) error {
 	f := l.figure(results.Figure{
 		Figure: "observation-error", Kind: results.Extension, Title: "Observation error and its remedy", Columns: 2, SharedY: true,
 		Caption: "Ten perfect members look too narrow beside noisy observations. Adding noise of the same size to each member makes the histogram flat again. " +
 			"The error is in units of the true spread. Bands hold 95% of archives.",
-		XLabel: "Rank", YLabel: "Frequency",
+		XLabel: "rank", YLabel: "frequency",
 	})
 	for _, size := range []float64{0.5, 1} {
 		for i, treatment := range []string{"members as they are", "members with the same noise"} {
 			dress, setting := float64(i)*size, fmt.Sprintf("error %v, %s", size, treatment)
-			predicted, err := toth2003Ranks(func(f *theory.Flaw) { f.ObsError, f.Dress = size, dress })
+			predicted, err := exactRanks(tothSubset, func(f *theory.Flaw) { f.ObsError, f.Dress = size, dress })
 			if err != nil {
 				return err
 			}
 			h := histogram{make([]float64, len(predicted)), predicted}
 			model := sim.Model{
-				World: toth2003World(2), Family: sim.Normal{}, Flaw: sim.Combined{sim.ObsError(size), sim.Dress(dress)},
-				Members: toth2003Subset, Cases: l.size(500_000, 50_000),
+				World: tothWorld(2), Family: sim.Normal{}, Flaw: sim.Combined{sim.ObsError(size), sim.Dress(dress)},
+				Members: tothSubset, Cases: l.size(500_000, 50_000),
 			}
 			err = l.read(model, 1, func(b *archive.Block) {
 				for _, rank := range b.Ranks().Random {
@@ -41,29 +41,29 @@ func toth2003ObservationError(l *lab) error {
 			}
 			f.histogram(setting, "simulated", h)
 			c := claim{text: "Observation " + setting + ": share outside the ensemble", source: "§7.7", kind: results.Extension, note: "A consistent ensemble has 2/11."}
-			c.predicted, c.simulated = toth2003Outside(h)
+			c.predicted, c.simulated = tothOutside(h)
 			l.claim(c)
 		}
 	}
 	return nil
 }
 
-// toth2003Size scores perfect ensembles of growing size. Counting K members multiplies the Brier score
+// tothSize scores perfect ensembles of growing size. Counting K members multiplies the Brier score
 // and the CRPS of the distribution that they come from by 1 + 1/K, which the fair scores undo.
-func toth2003Size(l *lab) error {
+func tothSize(l *lab) error {
 	const day = 8
 	f := l.figure(results.Figure{
 		Figure: "ensemble-size", Kind: results.Extension, Title: "The effect of ensemble size", Columns: 3,
 		Caption: "Perfect ensembles at day 8; the event is a value above the climate's median. Small ensembles score worse although nothing else is wrong with them. " +
 			"The fair scores do not depend on the size. Lines are exact; points have 95% intervals.",
-		XLabel: "Members", YLabel: "Score", XScale: results.Log,
+		XLabel: "members K", YLabel: "score", XScale: results.Log,
 	})
-	world := toth2003World(day)
+	world := tothWorld(day)
 	// The Brier score is half the chance that two draws of one case lie on either side of 0, and their correlation is R².
-	brier, crps := math.Acos(world.R*world.R)/(2*math.Pi), toth2003Sigma(day)/math.SqrtPi
+	brier, crps := math.Acos(world.R*world.R)/(2*math.Pi), tothSigma(day)/math.SqrtPi
 	for members := 2; members <= 64; members *= 2 {
-		event := toth2003Event{world, members, 1, 0}
-		report, err := toth2003Verify(l, event.model(l.size(300_000, 30_000)), scores.Options{Threshold: &event.threshold, Categories: []float64{0}})
+		event := tothEvent{world, members, 1, 0}
+		report, err := tothVerify(l, event.model(l.size(300_000, 30_000)), scores.Options{Threshold: &event.threshold, Categories: []float64{0}})
 		if err != nil {
 			return err
 		}

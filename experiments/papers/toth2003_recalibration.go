@@ -11,8 +11,8 @@ import (
 	"github.com/mcelab/mcelab/theory/scoring"
 )
 
-// toth2003Relabel scores a table's cases anew with label(j) as their probability, knowing them only by that label.
-func toth2003Relabel(t toth2003Table, label func(j int) float64) (d scoring.Decomposition, area float64, err error) {
+// tothRelabel scores a table's cases anew with label(j) as their probability, knowing them only by that label.
+func tothRelabel(t eventTable, label func(j int) float64) (d scoring.Decomposition, area float64, err error) {
 	var (
 		cells           []scoring.Cell
 		labels, weights []float64
@@ -37,17 +37,17 @@ func toth2003Relabel(t toth2003Table, label func(j int) float64) (d scoring.Deco
 	return d, integrate.Trapezoidal(alarms, hits), err
 }
 
-// toth2003Recalibration relabels each forecast with the exact frequency that follows it, as an endless past would.
-func toth2003Recalibration(l *lab) error {
-	event := toth2003Fig2(0.4)
-	event.world = toth2003World(10)
+// tothRecalibration relabels each forecast with the exact frequency that follows it, as an endless past would.
+func tothRecalibration(l *lab) error {
+	event := tothFig2(0.4)
+	event.world = tothWorld(10)
 	trial, err := event.trial(l, l.size(1_000_000, 100_000))
 	if err != nil {
 		return err
 	}
 	counts, label := trial.counts, trial.law.frequency
-	before, areaBefore, errBefore := toth2003Relabel(counts, counts.counted)
-	after, areaAfter, errAfter := toth2003Relabel(counts, label)
+	before, areaBefore, errBefore := tothRelabel(counts, counts.probability)
+	after, areaAfter, errAfter := tothRelabel(counts, label)
 	if err := cmp.Or(errBefore, errAfter); err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func toth2003Recalibration(l *lab) error {
 		text: "Recalibration leaves an archive's ROC area unchanged", source: "§7.3.3", kind: results.Reproduction,
 		note: "This needs a reliability curve that rises, as the exact one does.", predicted: &areaBefore, simulated: estimate{value: areaAfter},
 	})
-	_, gain := trial.measure(func(t toth2003Table) float64 { return t.brier() - t.brierOf(label) })
+	_, gain := trial.measure(func(t eventTable) float64 { return t.brier() - t.brierOf(label) })
 	l.claim(claim{
 		text: "Recalibration lowers the Brier score by the exact reliability term", source: "§7.3.2", kind: results.Reproduction,
 		predicted: new(trial.law.reliability() * trial.law.uncertainty()), simulated: estimate{before.Score - after.Score, gain.se},
@@ -68,19 +68,19 @@ func toth2003Recalibration(l *lab) error {
 		Figure: "recalibration", Kind: results.Extension, Title: "Recalibration mends reliability and nothing else", Columns: 2,
 		Caption: "16 members with 0.4 of the right spread, at day 10. Relabelling moves each point of the reliability curve sideways to the diagonal. " +
 			"The cases keep their groups and their order, so both forecasts have the same resolution and ROC curve. Points have 95% intervals.",
-		XLabel: "Forecast probability, or false alarm rate", YLabel: "Frequency of the event, or hit rate", XScale: results.Unit, YScale: results.Unit,
+		XLabel: "forecast probability, or false alarm rate", YLabel: "frequency of the event, or hit rate", XScale: results.Unit, YScale: results.Unit,
 	})
 	for j := range event.members + 1 {
 		if counts.cases(j) > 0 {
-			frequency := share(counts[2*j+1], counts.cases(j))
-			f.series("Reliability", "as counted", results.Points).share(counts.counted(j), frequency)
-			f.series("Reliability", "recalibrated", results.Points).share(label(j), frequency)
+			frequency := counts.observed(j)
+			f.series("reliability", "as counted", results.Points).share(counts.probability(j), frequency)
+			f.series("reliability", "recalibrated", results.Points).share(label(j), frequency)
 		}
 	}
 	for j := event.members + 1; j >= 0; j-- {
 		f.series("ROC", "both", results.Line).point(counts.roc(j))
 	}
-	toth2003Diagonal(f, "Reliability")
-	toth2003Diagonal(f, "ROC")
+	f.diagonal("reliability")
+	f.diagonal("ROC")
 	return nil
 }

@@ -11,9 +11,9 @@ import (
 )
 
 // With R² = 1/2 and the threshold 0, the event's chance is uniform: every count is as likely, and Laplace's rule holds.
-func TestToth2003LawIsLaplaces(t *testing.T) {
+func TestTothLawIsLaplaces(t *testing.T) {
 	for _, members := range []int{1, 16, 50} {
-		law, k := toth2003Event{sim.Signal{R: math.Sqrt(0.5)}, members, 1, 0}.law(), float64(members)
+		law, k := tothEvent{sim.Signal{R: math.Sqrt(0.5)}, members, 1, 0}.law(), float64(members)
 		for j := range members + 1 {
 			wantWithin(t, "p(q)", law.cases(j), 1/(k+1), 1e-9)
 			wantWithin(t, "f(q)", law.frequency(j), float64(j+1)/(k+2), 1e-9)
@@ -22,9 +22,9 @@ func TestToth2003LawIsLaplaces(t *testing.T) {
 	}
 }
 
-func TestToth2003MeasuresMatchTheLibraries(t *testing.T) {
-	law := toth2003Fig2(0.5).law()
-	d, area, err := toth2003Relabel(law, law.counted)
+func TestTothMeasuresMatchTheLibraries(t *testing.T) {
+	law := tothFig2(0.5).law()
+	d, area, err := tothRelabel(law, law.probability)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -34,47 +34,47 @@ func TestToth2003MeasuresMatchTheLibraries(t *testing.T) {
 	wantWithin(t, "B_res", law.resolution(), d.Recalibrated/d.Uncertainty, 1e-12)
 
 	// Labels that merge forecasts lose resolution, and labels that fall turn the curve over.
-	merged, _, _ := toth2003Relabel(law, func(j int) float64 { return math.Round(law.counted(j)) })
+	merged, _, _ := tothRelabel(law, func(j int) float64 { return math.Round(law.probability(j)) })
 	if merged.Recalibrated <= d.Recalibrated {
 		t.Errorf("two labels give a recalibrated score of %v, and all of them %v", merged.Recalibrated, d.Recalibrated)
 	}
-	_, turned, _ := toth2003Relabel(law, func(j int) float64 { return 1 - law.counted(j) })
+	_, turned, _ := tothRelabel(law, func(j int) float64 { return 1 - law.probability(j) })
 	wantWithin(t, "the ROC area of reversed labels", turned, 1-area, 1e-12)
 }
 
-func TestToth2003SamplingKnowsTheBinomial(t *testing.T) {
+func TestTothSamplingKnowsTheBinomial(t *testing.T) {
 	const n, s = 1000, 0.714
-	law := toth2003Fig2(0.5).law()
-	_, se := law.sampling(toth2003Table.baseRate, n)
+	law := tothFig2(0.5).law()
+	_, se := law.sampling(eventTable.baseRate, n)
 	wantWithin(t, "the base rate's error", se, math.Sqrt(s*(1-s)/n), 1e-6)
-	mean, _ := law.sampling(toth2003Table.uncertainty, n)
+	mean, _ := law.sampling(eventTable.uncertainty, n)
 	wantWithin(t, "the mean of the uncertainty", mean, s*(1-s)*(1-1.0/n), 1e-7)
 }
 
-func TestToth2003ControlNearest(t *testing.T) {
-	wantWithin(t, "a member like the others", toth2003System{bias: 0.3, spread: 0.8, control: 1}.controlNearest(), 1.0/toth2003Members, 1e-6)
+func TestTothControlNearest(t *testing.T) {
+	wantWithin(t, "a member like the others", tothSystem{bias: 0.3, spread: 0.8, control: 1}.controlNearest(), 1.0/tothMembers, 1e-6)
 	// The midpoint rule over the verification and the control, on the day of the narrowest control.
 	var normal theory.Normal
 	const step = 0.01
-	s, sum := toth2003Operational(1), 0.0
+	s, sum := tothOperational(1), 0.0
 	for y := -6 + step/2; y < 6; y += step {
 		for z := -6 + step/2; z < 6; z += step {
 			d := math.Abs(s.spread*s.control*z - y)
 			others := 1 - normal.CDF((y+d)/s.spread) + normal.CDF((y-d)/s.spread)
-			sum += step * step * normal.Density(y) * normal.Density(z) * math.Pow(others, toth2003Members-1)
+			sum += step * step * normal.Density(y) * normal.Density(z) * math.Pow(others, tothMembers-1)
 		}
 	}
 	wantWithin(t, "the control on day 1", s.controlNearest(), sum, 1e-5)
 }
 
 // Without a signal a calibrated forecast has no information, and counted members have that of a flat multinomial.
-func TestToth2003InformationWithoutSignal(t *testing.T) {
-	counted, calibrated := toth2003System{day: 90, spread: 1}.information()
-	chances := make([]float64, toth2003Subset+1)
+func TestTothInformationWithoutSignal(t *testing.T) {
+	counted, calibrated := tothSystem{day: 90, spread: 1}.information()
+	chances := make([]float64, tothSubset+1)
 	for j := range chances {
-		chances[j] = theory.BinomialCDF(float64(j), toth2003Subset, 0.1) - theory.BinomialCDF(float64(j-1), toth2003Subset, 0.1)
+		chances[j] = theory.BinomialCDF(float64(j), tothSubset, 0.1) - theory.BinomialCDF(float64(j-1), tothSubset, 0.1)
 	}
 	wantWithin(t, "calibrated information", calibrated, 0, 1e-9)
-	wantWithin(t, "counted information", counted, 1-toth2003Deciles*floats.Dot(chances, toth2003Entropy[:]), 1e-9)
-	wantWithin(t, "the entropy of one member in ten", toth2003Entropy[1], 0.1, 1e-15)
+	wantWithin(t, "counted information", counted, 1-tothDeciles*floats.Dot(chances, tothEntropy[:]), 1e-9)
+	wantWithin(t, "the entropy of one member in ten", tothEntropy[1], 0.1, 1e-15)
 }
