@@ -30,7 +30,7 @@ func judged(a *results.Audit) (rate, se *float64) {
 	return a.Rate, a.RateSE
 }
 
-func auditFigures(set *results.Set) (figures []Figure) {
+func auditFigures(set *results.Set) (figures []figure) {
 	for _, rows := range groupBy(pointers(set.Audit, nil), auditTest) {
 		var matrix []chart.TileRow
 		for _, topic := range groupBy(rows, auditTopic) {
@@ -40,8 +40,8 @@ func auditFigures(set *results.Set) (figures []Figure) {
 			}
 			matrix = append(matrix, row)
 		}
-		figures = append(figures, Figure{Name: "audit-matrix", Title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
-			Caption: "Each tile is one cell of the battery: its rejection rate with the standard error, and the verdict. " +
+		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
+			caption: "Each tile is one cell of the battery: its rejection rate with the standard error, and the verdict. " +
 				"The flaws' rates are size-adjusted powers, and the others are sizes at the level " + percent(rows[0].Alpha) + "."})
 	}
 	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }

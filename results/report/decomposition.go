@@ -21,7 +21,7 @@ type term struct {
 	leftOut bool
 }
 
-func decompositionFigures(set *results.Set) []Figure {
+func decompositionFigures(set *results.Set) []figure {
 	known := map[string]term{}
 	for _, score := range decomposed {
 		for i, suffix := range terms {

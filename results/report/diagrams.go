@@ -52,7 +52,7 @@ var diagrams = []diagram{
 		x:       chart.Axis{Label: "share of members below, i/K"}, y: chart.Axis{Label: "width g"}, mark: results.Bars},
 }
 
-func diagramFigures(set *results.Set) (figures []Figure) {
+func diagramFigures(set *results.Set) (figures []figure) {
 	for _, d := range diagrams {
 		rows := pointers(set.Diagrams, func(p *results.Point) bool { return p.Diagram == d.rows && (d.series == "" || p.Series == d.series) })
 		facets := facetBy(rows, func(p *results.Point) settings { return settingsOf(p.Cell).withoutCriterion() })
@@ -128,7 +128,7 @@ func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 	}
 }
 
-func cepFigures(set *results.Set) []Figure {
+func cepFigures(set *results.Set) []figure {
 	facets := facetBy(pointers(set.CEP, nil), func(c *results.CEP) settings {
 		s := settingsOf(c.Cell)
 		s.stratum = c.Stratum

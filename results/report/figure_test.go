@@ -21,19 +21,19 @@ import (
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
-func figure(t *testing.T, set *results.Set, name string) Figure {
+func figureNamed(t *testing.T, set *results.Set, name string) figure {
 	t.Helper()
-	for _, f := range Figures(set) {
-		if f.Name == name {
+	for _, f := range figuresOf(set) {
+		if f.name == name {
 			return f
 		}
 	}
 	t.Fatalf("there is no figure %s", name)
-	return Figure{}
+	return figure{}
 }
 
 // drawn returns the points of a series in a panel, whose title begins with the given words.
-func drawn(t *testing.T, f Figure, title, series string, mark results.Mark) (points []chart.Point) {
+func drawn(t *testing.T, f figure, title, series string, mark results.Mark) (points []chart.Point) {
 	t.Helper()
 	for _, p := range f.chart.Panels {
 		for _, s := range p.Series {
@@ -43,7 +43,7 @@ func drawn(t *testing.T, f Figure, title, series string, mark results.Mark) (poi
 		}
 	}
 	if len(points) == 0 {
-		t.Fatalf("%s has no %s of %q in %q", f.Name, mark, series, title)
+		t.Fatalf("%s has no %s of %q in %q", f.name, mark, series, title)
 	}
 	return points
 }
@@ -62,8 +62,8 @@ func TestEachTableGivesItsFigures(t *testing.T) {
 		"paper":     "doe2020-simplex doe2020-logs doe2020-names",
 	} {
 		var got []string
-		for _, f := range Figures(sets()[name]) {
-			got = append(got, f.Name)
+		for _, f := range figuresOf(sets()[name]) {
+			got = append(got, f.name)
 		}
 		if strings.Join(got, " ") != want {
 			t.Errorf("%s has the figures %v", name, got)
@@ -73,7 +73,7 @@ func TestEachTableGivesItsFigures(t *testing.T) {
 
 func TestHistogramsAreTheTables(t *testing.T) {
 	set := sets()["simulate"]
-	histograms, nu := figure(t, set, "histograms"), figure(t, set, "nu")
+	histograms, nu := figureNamed(t, set, "histograms"), figureNamed(t, set, "nu")
 	for _, row := range set.Histograms {
 		title := fmt.Sprintf("along %s, stratum %d", row.Criterion, row.Stratum)
 		bar, step := drawn(t, histograms, title, "seen", results.Bars)[row.Rank-1], drawn(t, histograms, title, "expected by "+string(row.ExpectedFrom), results.Steps)[row.Rank-1]
@@ -87,12 +87,12 @@ func TestHistogramsAreTheTables(t *testing.T) {
 
 func TestPatternStrengthIsPearsonsStatistic(t *testing.T) {
 	set := sets()["simulate"]
-	seen := drawn(t, figure(t, set, "pattern-strength"), "", "", results.Points)
+	seen := drawn(t, figureNamed(t, set, "pattern-strength"), "", "", results.Points)
 	for i, row := range pointers(set.Tests, func(r *results.Test) bool { return r.Test == "pearson" && r.Stratum == 0 }) {
 		check.Near(t, "w along "+seen[i].Label, seen[i].Y, math.Sqrt((*row.Statistic-float64(*row.DOF))/float64(row.Cases)), 1e-12)
 	}
 	// Theory gives the step without the histogram's help, so this also shows that the right rank was found.
-	steps := figure(t, set, "step-height")
+	steps := figureNamed(t, set, "step-height")
 	points, expected := append(drawn(t, steps, "", "stratum 1", results.Points), drawn(t, steps, "", "stratum 2", results.Points)...), drawn(t, steps, "", "expected", results.Steps)
 	for i, p := range points {
 		check.Near(t, "θ along "+p.Label, p.Y, expected[i].Y, check.Sigmas(len(points))*(p.High-p.Y)/z95)
@@ -101,14 +101,14 @@ func TestPatternStrengthIsPearsonsStatistic(t *testing.T) {
 
 func TestRatesAreTheTables(t *testing.T) {
 	set := sets()["calibrate"]
-	size, byCases, byFlaw := figure(t, set, "size"), figure(t, set, "power-cases"), figure(t, set, "power-flaw")
+	size, byCases, byFlaw := figureNamed(t, set, "size"), figureNamed(t, set, "power-cases"), figureNamed(t, set, "power-flaw")
 	for _, r := range set.Rates {
 		along := map[string]string{"none": "unstratified", "median": "along median"}[r.Criterion]
-		has := func(f Figure, title string, x float64) {
+		has := func(f figure, title string, x float64) {
 			if !slices.ContainsFunc(drawn(t, f, title, r.Test, results.Points), func(p chart.Point) bool {
 				return p.X == x && p.Y == *r.Rate && p.Low == *r.RateLow && p.High == *r.RateHigh && (p.Hollow || *r.Valid)
 			}) {
-				t.Errorf("%s lacks %+v", f.Name, r)
+				t.Errorf("%s lacks %+v", f.name, r)
 			}
 		}
 		if r.Consistent {
@@ -137,11 +137,11 @@ func TestTheSizeBandIsTheJudgementOfCalibrate(t *testing.T) {
 
 func TestDiagramsAndPlansAreTheTables(t *testing.T) {
 	set := sets()["check"]
-	reliability, spread := figure(t, set, "reliability"), figure(t, set, "spread-error")
+	reliability, spread := figureNamed(t, set, "reliability"), figureNamed(t, set, "spread-error")
 	for _, r := range set.Diagrams {
-		has := func(f Figure, series string, mark results.Mark, want chart.Point) {
+		has := func(f figure, series string, mark results.Mark, want chart.Point) {
 			if !slices.ContainsFunc(drawn(t, f, r.Group, series, mark), func(p chart.Point) bool { return fmt.Sprint(p) == fmt.Sprint(want) }) {
-				t.Errorf("%s lacks the %s %v", f.Name, mark, want)
+				t.Errorf("%s lacks the %s %v", f.name, mark, want)
 			}
 		}
 		if r.Diagram == "spread_error" {
@@ -151,7 +151,7 @@ func TestDiagramsAndPlansAreTheTables(t *testing.T) {
 			has(reliability, "perfect ensemble", results.Band, chart.At(r.X, *r.Expected).Within(*r.Low, *r.High))
 		}
 	}
-	plan := figure(t, sets()["plan"], "plan")
+	plan := figureNamed(t, sets()["plan"], "plan")
 	for _, p := range sets()["plan"].Plans {
 		found := slices.ContainsFunc(drawn(t, plan, "", p.Test, results.Points), func(q chart.Point) bool { return q.Label == p.Flaw && q.Y == float64(p.Cases) })
 		if found != p.Reachable {
@@ -172,11 +172,11 @@ func TestALargeGridIsCappedAndSaysSo(t *testing.T) {
 				Rank: rank, RankLow: rank, RankHigh: rank, Count: new(1.0), Frequency: new(1 / float64(ranks)), NuLogit: new(map[bool]float64{true: 9}[rank == 4321])})
 		}
 	}
-	bars := drawn(t, figure(t, set, "histograms-1"), "K = 10,000", "seen", results.Bars)
+	bars := drawn(t, figureNamed(t, set, "histograms-1"), "K = 10,000", "seen", results.Bars)
 	for _, bar := range bars {
 		check.Near(t, "the mean of neighbours", bar.Y, 1.0/10001, 1e-15)
 	}
-	nu := drawn(t, figure(t, set, "nu-1"), "K = 10,000", "ν", results.Points)
+	nu := drawn(t, figureNamed(t, set, "nu-1"), "K = 10,000", "ν", results.Points)
 	if len(bars) > maxBars || len(nu) > chart.MaxAlong || !slices.ContainsFunc(nu, func(p chart.Point) bool { return p.X == 4321 && p.Y == 9 }) {
 		t.Errorf("drew %d bars and %d of ν, which must include the outlier", len(bars), len(nu))
 	}
@@ -193,19 +193,19 @@ func TestALongReliabilityDiagramIsPooledByItsCases(t *testing.T) {
 	for i := range 400 {
 		set.Diagrams = append(set.Diagrams, results.Point{Diagram: "reliability", Series: "ensemble", X: float64(i) / 400, Y: new(float64(i % 2)), Count: new(float64(1 + 2*(i%2)))})
 	}
-	f := figure(t, set, "reliability")
+	f := figureNamed(t, set, "reliability")
 	for _, p := range drawn(t, f, "", "ensemble", results.Points) {
 		check.Near(t, "three events in four cases", p.Y, 0.75, 1e-15)
 	}
-	if !strings.Contains(f.Note, "their mean") {
-		t.Errorf("the note is %q", f.Note)
+	if !strings.Contains(f.note, "their mean") {
+		t.Errorf("the note is %q", f.note)
 	}
 }
 
-func rendered(t *testing.T, f Figure, format Format) []byte {
+func rendered(t *testing.T, f figure, format Format) []byte {
 	t.Helper()
 	var out bytes.Buffer
-	if err := f.Render(&out, format); err != nil {
+	if err := f.render(&out, format); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
@@ -213,17 +213,17 @@ func rendered(t *testing.T, f Figure, format Format) []byte {
 
 func TestEverySVGIsWellFormedAndOnlyDraws(t *testing.T) {
 	for name, set := range sets() {
-		for _, f := range Figures(set) {
+		for _, f := range figuresOf(set) {
 			decoder := xml.NewDecoder(bytes.NewReader(rendered(t, f, SVG)))
 			for {
 				token, err := decoder.Token()
 				if errors.Is(err, io.EOF) {
 					break
 				} else if err != nil {
-					t.Fatalf("%s, %s: %v", name, f.Name, err)
+					t.Fatalf("%s, %s: %v", name, f.name, err)
 				}
 				if e, ok := token.(xml.StartElement); ok && !slices.Contains([]string{"svg", "g", "path", "text", "image"}, e.Name.Local) {
-					t.Errorf("%s, %s has the element %s", name, f.Name, e.Name.Local)
+					t.Errorf("%s, %s has the element %s", name, f.name, e.Name.Local)
 				}
 			}
 		}
@@ -241,7 +241,7 @@ func TestFilesHaveSafeNamesAndTheSameBytesEachTime(t *testing.T) {
 		if !regexp.MustCompile(`^figures/[a-z0-9_-]{1,90}\.(svg|pdf|png)$`).MatchString(name) {
 			t.Errorf("wrote %q", name)
 		}
-		if !bytes.Equal(check.Must(os.ReadFile(path)), rendered(t, Figures(set)[0], []Format{SVG, PDF, PNG}[i])) {
+		if !bytes.Equal(check.Must(os.ReadFile(path)), rendered(t, figuresOf(set)[0], []Format{SVG, PDF, PNG}[i])) {
 			t.Errorf("%s differs when drawn again", name)
 		}
 	}

@@ -15,8 +15,8 @@ const maxFindings = 30
 
 // A finding is a sentence, and the group or setting that it is about.
 type finding struct {
-	About, Text string
-	Tone        chart.Tone
+	about, text string
+	tone        chart.Tone
 }
 
 func say(tone chart.Tone, format string, words ...string) finding {
@@ -24,7 +24,7 @@ func say(tone chart.Tone, format string, words ...string) finding {
 	for i, word := range words {
 		arguments[i] = word
 	}
-	return finding{Text: fmt.Sprintf(format, arguments...), Tone: tone}
+	return finding{text: fmt.Sprintf(format, arguments...), tone: tone}
 }
 
 func findingsOf(set *results.Set, alpha float64) []finding {
@@ -101,7 +101,7 @@ func testFindings(tests []results.Test, alpha float64) (all []finding) {
 	}
 	all = append(all, say(chart.Neutral, "The tests are of all strata jointly, at the %s level.", percent(alpha)))
 	if !slices.ContainsFunc(joint, func(t *results.Test) bool { return !t.Consistent || t.World == "" }) {
-		all[0].Text = "The ensemble is perfect, so every rejection is a false alarm. " + all[0].Text
+		all[0].text = "The ensemble is perfect, so every rejection is a false alarm. " + all[0].text
 	}
 	where := namer(joint, func(t *results.Test) settings { return settingsOf(t.Cell) })
 	for _, ofTest := range groupBy(joint, func(t *results.Test) string { return t.Test }) {
@@ -157,35 +157,6 @@ func auditFindings(audit []results.Audit) (all []finding) {
 		}[rows[0].Verdict]
 		all = append(all, say(tone(rows[0].Verdict), "%s %s in %s: %s.", rows[0].Test, cmp.Or(verb, string(rows[0].Verdict)), counted(len(rows), "cell"),
 			places(rows, func(a *results.Audit) string { return string(a.Topic) + " " + a.Setting })))
-	}
-	return all
-}
-
-func claimFindings(claims []results.Claim) (all []finding) {
-	if len(claims) == 0 {
-		return nil
-	}
-	judged := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil })
-	failed := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil && !*c.Agrees })
-	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)), counted(len(judged), "claim"))
-	if len(failed) > 0 {
-		summary.Tone = chart.Bad
-	}
-	if n := len(claims) - len(judged); n > 0 {
-		summary.Text += " There is no prediction for " + counted(n, "further measurement") + "."
-	}
-	all = append(all, summary)
-	add := func(c *results.Claim, f finding) {
-		f.About = c.Paper + bracketed(c.Source)
-		all = append(all, f)
-	}
-	for _, c := range failed {
-		add(c, say(chart.Bad, "Simulation disagrees with prediction: %s (simulated %s, predicted %s).", c.Claim,
-			cmp.Or(optional(c.Simulated, number), "nothing"), cmp.Or(optional(c.Predicted, number), "nothing")))
-	}
-	for _, c := range pointers(claims, func(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }) {
-		add(c, say(chart.Doubt, "The paper's own value is off: %s (published %s, here %s).", c.Claim,
-			cmp.Or(optional(c.Published, number), "nothing"), cmp.Or(optional(cmp.Or(c.Predicted, c.Simulated), number), "nothing")))
 	}
 	return all
 }

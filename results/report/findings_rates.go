@@ -65,7 +65,9 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
 			name = flawName(name)
 		}
-		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool { return invalid(r.Valid) || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r) })
+		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool {
+			return invalid(r.Valid) || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r)
+		})
 		tests := distinct(sound, rateTest)
 		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) < len(tests) })
 		if len(cells) == 0 {
@@ -101,7 +103,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 			lead = "No test is clearly the most powerful. "
 		}
 		f := say(chart.Neutral, "%sThe %s is %s.", lead, what, places(means, func(m *mean) string { return percentWithError(&m.rate, &m.se) + " for " + m.test }))
-		f.About = "Against " + name
+		f.about = "Against " + name
 		all = append(all, f)
 	}
 	return all
@@ -125,15 +127,15 @@ func planFindings(plans []results.Plan) (all []finding) {
 			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target), counted(best.Cases, "case"),
 				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
 			if len(answered) > 1 {
-				f.Text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."
+				f.text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."
 			}
 		}
 		for _, p := range answered {
 			if value(p.Size)-3*value(p.SizeSE) > p.Alpha {
-				f.Tone, f.Text = chart.Doubt, f.Text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
+				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
 			}
 		}
-		f.About = "Against " + question(forFlaw)(asked[0]).Flaw + bracketed(where(asked[0]))
+		f.about = "Against " + question(forFlaw)(asked[0]).Flaw + bracketed(where(asked[0]))
 		all = append(all, f)
 	}
 	return all

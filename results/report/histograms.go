@@ -79,7 +79,7 @@ func (h *histogram) bounds() string {
 	return ""
 }
 
-func histogramFigures(set *results.Set) []Figure {
+func histogramFigures(set *results.Set) []figure {
 	all := histogramsOf(set)
 	if len(all) == 0 {
 		return nil
@@ -179,7 +179,7 @@ func (h *histogram) stratumName() string {
 	return fmt.Sprint(h.Criterion, " ", h.stratum)
 }
 
-func rFigures(all []*histogram) []Figure {
+func rFigures(all []*histogram) []figure {
 	all = slices.DeleteFunc(slices.Clone(all), func(h *histogram) bool { return h.about == nil || h.about.R == nil })
 	if !slices.ContainsFunc(all, func(h *histogram) bool { return h.stratum > 1 }) {
 		return nil

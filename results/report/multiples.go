@@ -28,7 +28,7 @@ type facet[R any] struct {
 }
 
 // multiples draws a panel of each facet, page by page. Facets beyond the cap are counted and never drawn.
-func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) (figures []Figure) {
+func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) (figures []figure) {
 	all := make([]settings, len(facets))
 	for i, f := range facets {
 		all[i] = f.at
@@ -43,21 +43,21 @@ func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) 
 			draw(&panel, f.rows)
 			c.Panels = append(c.Panels, panel)
 		}
-		figure := Figure{Name: k.name, Title: k.title, Caption: sentences(k.caption, sentence(all[0].describe(^varied))), chart: &c}
+		f := figure{name: k.name, title: k.title, caption: sentences(k.caption, sentence(all[0].describe(^varied))), chart: &c}
 		if n := len(figures) + 1; pages > 1 {
-			figure.Name, figure.Title, figure.continued = fmt.Sprintf("%s-%d", k.name, n), fmt.Sprintf("%s (%d of %d)", k.title, n, pages), n > 1
+			f.name, f.title, f.continued = fmt.Sprintf("%s-%d", k.name, n), fmt.Sprintf("%s (%d of %d)", k.title, n, pages), n > 1
 		}
 		if len(shown) < len(facets) {
-			figure.Note = fmt.Sprintf("Only the first %d of %s panels are drawn; %s.parquet has them all.", len(shown), count(len(facets)), k.table)
+			f.note = fmt.Sprintf("Only the first %d of %s panels are drawn; %s.parquet has them all.", len(shown), count(len(facets)), k.table)
 		}
-		figures = append(figures, figure)
+		figures = append(figures, f)
 	}
 	return figures
 }
 
-func noted(figures []Figure, note string) []Figure {
+func noted(figures []figure, note string) []figure {
 	for i := range figures {
-		figures[i].Note = sentences(figures[i].Note, note)
+		figures[i].note = sentences(figures[i].note, note)
 	}
 	return figures
 }

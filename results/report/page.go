@@ -15,8 +15,8 @@ import (
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
-// File is the report's name within a result folder.
-const File = "report.html"
+// reportFile is the report's name within a result folder.
+const reportFile = "report.html"
 
 //go:embed page.css
 var pageStyle string
@@ -27,10 +27,10 @@ func Write(folder string, set *results.Set, p results.Provenance) error {
 	if err != nil {
 		return err
 	}
-	s, figures := readStudy(p.Settings), Figures(set)
+	s, figures := readStudy(p.Settings), figuresOf(set)
 	parts := []part{{"findings", "Findings", h.Ul(h.Class("findings"), g.Map(findingsOf(set, s.alpha), finding.html))}}
 	if len(figures) > 0 {
-		parts = append(parts, part{"figures", "Figures", h.Div(h.Class("figures"), g.Map(figures, Figure.html))})
+		parts = append(parts, part{"figures", "Figures", h.Div(h.Class("figures"), g.Map(figures, figure.html))})
 	}
 	parts = append(parts,
 		part{"tables", "Tables", g.Map(append(whole, plain...), table.html)},
@@ -39,7 +39,7 @@ func Write(folder string, set *results.Set, p results.Provenance) error {
 			h.P(text(fmt.Sprintf("That file holds these settings. The random streams are of version %d.", p.Stream))),
 			h.Pre(g.Map(strings.Split(strings.TrimSpace(p.Settings), "\n"), func(line string) g.Node { return g.Group{text(line), newline} })),
 		}})
-	path := filepath.Join(folder, File)
+	path := filepath.Join(folder, reportFile)
 	if err := atomicfile.Write(path, page(s, parts).Render); err != nil {
 		return unwritable(path, err)
 	}
@@ -76,14 +76,14 @@ func page(s study, parts []part) g.Node {
 }
 
 func (f finding) html() g.Node {
-	return g.Group{newline, h.Li(h.Class(string(f.Tone)), g.If(f.About != "", h.B(text(f.About+": "))), text(f.Text))}
+	return g.Group{newline, h.Li(h.Class(string(f.tone)), g.If(f.about != "", h.B(text(f.about+": "))), text(f.text))}
 }
 
 // html gives each panel an SVG of its own, so that they flow to the width of the screen.
-func (f Figure) html() g.Node {
+func (f figure) html() g.Node {
 	columns, panels := min(f.layout.Columns, 5), g.Group{}
 	for i, panel := range f.chart.Panels {
-		panels = append(panels, picture(f.layout.Panel(i), f.Title+bracketed(panel.Title)))
+		panels = append(panels, picture(f.layout.Panel(i), f.title+bracketed(panel.Title)))
 	}
 	class := "panels"
 	if f.layout.Wide() {
@@ -91,16 +91,16 @@ func (f Figure) html() g.Node {
 	} else if columns == 2 && len(panels) >= 8 {
 		columns = 4 // a screen is wider than a journal's page, and pairs stay pairs
 	}
-	figure := h.Figure(h.ID("figure-"+f.Name), g.If(len(panels) == 1, h.Class("single")),
-		g.If(f.source != "", h.P(h.Class("source"), text(f.source))), h.H3(text(f.Title)),
+	node := h.Figure(h.ID("figure-"+f.name), g.If(len(panels) == 1, h.Class("single")),
+		g.If(f.source != "", h.P(h.Class("source"), text(f.source))), h.H3(text(f.title)),
 		h.Ul(h.Class("legend"), g.Map(f.layout.Legend(), func(name string) g.Node { return h.Li(picture(f.layout.Swatch(name), "the mark of"), text(name)) })),
 		h.Div(h.Class(fmt.Sprint(class, " of", columns)), panels),
 		g.Map(f.chart.Matrix, topicHTML),
-		h.FigCaption(text(f.Caption), g.If(f.Note != "", h.Strong(text(" "+f.Note)))))
+		h.FigCaption(text(f.caption), g.If(f.note != "", h.Strong(text(" "+f.note)))))
 	if f.continued {
-		return h.Details(h.Class("more"), h.Summary(text(f.Title)), figure)
+		return h.Details(h.Class("more"), h.Summary(text(f.title)), node)
 	}
-	return figure
+	return node
 }
 
 func topicHTML(row chart.TileRow) g.Node {
@@ -111,27 +111,27 @@ func topicHTML(row chart.TileRow) g.Node {
 
 func (t table) html() g.Node {
 	class := "scroll"
-	if t.Whole {
+	if t.whole {
 		class = "whole"
 	}
-	return h.Details(g.If(t.Open, g.Attr("open")), h.Summary(text(t.Name+" "), h.Span(text(t.Summary))),
-		g.If(t.Note != "", h.P(h.Class("note"), text(t.Note))),
+	return h.Details(g.If(t.open, g.Attr("open")), h.Summary(text(t.name+" "), h.Span(text(t.summary))),
+		g.If(t.note != "", h.P(h.Class("note"), text(t.note))),
 		h.Div(h.Class(class), h.Table(
-			h.THead(h.Tr(g.Map(t.Columns, func(c column) g.Node { return h.Th(c.class(), text(c.Name)) }))),
-			h.TBody(g.Map(t.Rows, t.rowHTML)))))
+			h.THead(h.Tr(g.Map(t.columns, func(c column) g.Node { return h.Th(c.attribute(), text(c.name)) }))),
+			h.TBody(g.Map(t.rows, t.rowHTML)))))
 }
 
-func (c column) class() g.Node { return g.If(c.Class != "", h.Class(string(c.Class))) }
+func (c column) attribute() g.Node { return g.If(c.class != "", h.Class(string(c.class))) }
 
 func (t table) rowHTML(row []cell) g.Node {
 	cells := make(g.Group, len(row))
 	for i, c := range row {
-		content := g.Group{t.Columns[i].class(), text(c.Text)}
-		if c.Tone != "" {
-			content[1] = h.Span(h.Class("tag "+string(c.Tone)), content[1])
+		content := g.Group{t.columns[i].attribute(), text(c.text)}
+		if c.tone != "" {
+			content[1] = h.Span(h.Class("tag "+string(c.tone)), content[1])
 		}
-		if t.Whole {
-			content = append(content, h.Data("column", t.Columns[i].Name), g.If(c.Aside != "", h.Small(text(c.Aside))))
+		if t.whole {
+			content = append(content, h.Data("column", t.columns[i].name), g.If(c.aside != "", h.Small(text(c.aside))))
 		}
 		cells[i] = h.Td(content...)
 	}

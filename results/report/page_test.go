@@ -30,7 +30,7 @@ func TestARedrawnReportIsTheSame(t *testing.T) {
 			if err := Write(folder.Path, set, p); err != nil {
 				t.Fatal(err)
 			}
-			return string(check.Must(os.ReadFile(folder.Path + "/" + File)))
+			return string(check.Must(os.ReadFile(folder.Path + "/" + reportFile)))
 		}
 		if text := report(set, p); text != report(loaded, stored) {
 			t.Errorf("%s: the reports differ", name)
@@ -50,11 +50,11 @@ func TestFindingsSayWhatTheTablesHold(t *testing.T) {
 		"plan-flaw": {"Against bias (N = 200): With 80% power, the smallest flaw detected is " + sets()["plan-flaw"].Plans[0].Flaw + " by pearson"},
 		"check":     {"north: " + sets()["check"].Findings[0].Text},
 		"audit":     {"mine rejects a perfect ensemble too often in 1 cell: criterion median.", "mine holds its size in 29 cells"},
-		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "own value is off: The step has the height θ (published 0.5, here 0.25)"},
+		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "paper is off: The step has the height θ (published 0.5, here 0.25)"},
 	} {
 		var text string
 		for _, f := range findingsOf(sets()[name], 0.05) {
-			text += strings.ReplaceAll(f.About+": "+f.Text+"\n", "\u00a0", " ")
+			text += strings.ReplaceAll(f.about+": "+f.text+"\n", "\u00a0", " ")
 		}
 		for _, want := range wanted {
 			if !strings.Contains(text, want) {
@@ -70,7 +70,7 @@ func TestOnlySoundTestsAreRanked(t *testing.T) {
 	}
 	for lead, want := range map[float64]string{0.6: "b is the most powerful of the tests that are not known to fail", 0.51: "No test is clearly the most powerful"} {
 		got := rateFindings([]results.Rate{rate("a", true, 0.9, 0.5), rate("b", true, 0.6, lead), rate("c", false, 1, 1)})
-		if len(got) != 1 || !strings.HasPrefix(got[0].Text, want) || strings.Contains(got[0].Text, "for c") {
+		if len(got) != 1 || !strings.HasPrefix(got[0].text, want) || strings.Contains(got[0].text, "for c") {
 			t.Errorf("got %v, want %q", got, want)
 		}
 	}

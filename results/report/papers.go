@@ -8,7 +8,7 @@ import (
 )
 
 // paperFigures draws the tables figures and curves. A figure keeps its panels on one page.
-func paperFigures(set *results.Set) (figures []Figure) {
+func paperFigures(set *results.Set) (figures []figure) {
 	key := func(c *results.Curve) [2]string { return [2]string{c.Paper, c.Figure} }
 	curves := map[[2]string][]*results.Curve{}
 	for _, group := range groupBy(pointers(set.Curves, nil), key) {
@@ -16,10 +16,10 @@ func paperFigures(set *results.Set) (figures []Figure) {
 	}
 	for _, f := range set.Figures {
 		c := &chart.Chart{X: chart.Axis{Label: f.XLabel, Scale: f.XScale}, Y: chart.Axis{Label: f.YLabel, Scale: f.YScale}, Columns: int(f.Columns), SharedY: f.SharedY}
-		figure := Figure{Name: f.Paper + "-" + f.Figure, Title: f.Title, Caption: f.Caption, chart: c, source: f.Paper + bracketed(string(f.Kind))}
+		drawn := figure{name: f.Paper + "-" + f.Figure, title: f.Title, caption: f.Caption, chart: c, source: f.Paper + bracketed(string(f.Kind))}
 		panels := groupBy(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
 		if most := panelsOnPage * maxPages; len(panels) > most {
-			figure.Note = fmt.Sprintf("Only the first %d of %s panels are drawn; curves.parquet has them all.", most, count(len(panels)))
+			drawn.note = fmt.Sprintf("Only the first %d of %s panels are drawn; curves.parquet has them all.", most, count(len(panels)))
 			panels = panels[:most]
 		}
 		for _, rows := range panels {
@@ -28,7 +28,7 @@ func paperFigures(set *results.Set) (figures []Figure) {
 		if len(panels) == 0 {
 			c.Panels = []chart.Panel{{}}
 		}
-		figures = append(figures, figure)
+		figures = append(figures, drawn)
 	}
 	return figures
 }

@@ -18,7 +18,7 @@ type strength struct {
 
 func (s *strength) at() settings { return settingsOf(s.Cell) }
 
-func patternFigures(set *results.Set) []Figure {
+func patternFigures(set *results.Set) []figure {
 	all := histogramsOf(set)
 	var departures []*strength
 	for _, strata := range groupBy(all, func(h *histogram) results.Cell { return h.Cell }) {
@@ -98,7 +98,7 @@ func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 }
 
 // strengthFigures draws against the members if they vary, and else against the criterion.
-func strengthFigures(k kind, label string, rows []*strength) []Figure {
+func strengthFigures(k kind, label string, rows []*strength) []figure {
 	rows = slices.DeleteFunc(rows, func(s *strength) bool { return math.IsNaN(s.seen) && math.IsNaN(s.expected) })
 	k.chart.Y = chart.Axis{Label: label, Zero: true}
 	s := overCriteria((*strength).at, func(s *strength) string { return s.series })

@@ -33,7 +33,7 @@ func cases(n *int64) float64 {
 	return float64(*n)
 }
 
-func planFigures(set *results.Set) []Figure {
+func planFigures(set *results.Set) []figure {
 	rows, forFlaw := pointers(set.Plans, nil), solvedForFlaw(set.Plans)
 	if !slices.ContainsFunc(rows, func(p *results.Plan) bool { return p.Reachable }) {
 		return nil

@@ -31,7 +31,7 @@ func oversized(rates []results.Rate, bands sizeBands) func(*results.Rate) bool {
 	return func(r *results.Rate) bool { return high[key(r)] }
 }
 
-func rateFigures(set *results.Set) []Figure {
+func rateFigures(set *results.Set) []figure {
 	bands := sizeBands{}
 	tests := distinct(pointers(set.Rates, nil), rateTest)
 	if len(tests) > seriesInPanel {
@@ -46,7 +46,7 @@ func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
 	return point
 }
 
-func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []Figure {
+func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []figure {
 	s := overNames("test", rateTest, rateTest, rateAt)
 	switch {
 	case varies(rows, func(r *results.Rate) int64 { return r.Cases }):
@@ -78,7 +78,7 @@ func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []Figure
 	})
 }
 
-func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figures []Figure) {
+func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figures []figure) {
 	rows, tooHigh := pointers(rates, isPower), oversized(rates, bands)
 	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
 		figures = append(figures, s.figures(kind{name, title,
@@ -86,7 +86,9 @@ func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figure
 				"or rejects a perfect ensemble too often, so that its power flatters it.", "rates",
 			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 			for _, series := range all {
-				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row)) })
+				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
+					return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row))
+				})
 			}
 			p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
 		})...)
@@ -129,7 +131,7 @@ func flawSize(flaw string) float64 {
 	return math.NaN()
 }
 
-func pValueFigures(bins []results.PValue, tests []string) []Figure {
+func pValueFigures(bins []results.PValue, tests []string) []figure {
 	test := func(b *results.PValue) string { return b.Test }
 	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })
 	flawless := func(f facet[results.PValue]) bool { return f.at.Flaw == "none" }

@@ -164,6 +164,6 @@ func written(t *testing.T, set *results.Set, settings string) (path, text string
 	if err := Write(folder, set, results.Provenance{Settings: settings}); err != nil {
 		t.Fatal(err)
 	}
-	path = filepath.Join(folder, File)
+	path = filepath.Join(folder, reportFile)
 	return path, string(check.Must(os.ReadFile(path)))
 }

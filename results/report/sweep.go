@@ -56,7 +56,7 @@ func (p placed[R]) point(y float64) chart.Point {
 }
 
 // figures hands draw each panel's rows series by series, in the order of x.
-func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series [][]placed[R])) []Figure {
+func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series [][]placed[R])) []figure {
 	k.chart.X = s.axis
 	if names := distinct(rows, s.series); len(names) <= seriesInPanel && k.chart.Order == nil {
 		k.chart.Order = names

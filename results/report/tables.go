@@ -16,17 +16,17 @@ const maxRows, openRows = 200, 40
 
 // A table is text, ready for the page.
 type table struct {
-	Name, Summary, Note string
-	Open                bool
-	// Whole marks a table that is read row by row. A narrow screen shows each row as a card.
-	Whole   bool
-	Columns []column
-	Rows    [][]cell
+	name, summary, note string
+	open                bool
+	// whole marks a table that is read row by row. A narrow screen shows each row as a card.
+	whole   bool
+	columns []column
+	rows    [][]cell
 }
 
 type column struct {
-	Name  string
-	Class cellClass
+	name  string
+	class cellClass
 }
 
 // A cellClass is how a column is set.
@@ -38,10 +38,10 @@ const (
 )
 
 type cell struct {
-	Text string
-	// Aside is set small, below the text of a whole table.
-	Aside string
-	Tone  chart.Tone
+	text string
+	// aside is set small, below the text of a whole table.
+	aside string
+	tone  chart.Tone
 }
 
 func tablesOf(set *results.Set) (whole, plain []table, err error) {
@@ -70,9 +70,9 @@ func plainTable(t results.Table) (table, error) {
 	if err != nil {
 		return table{}, err
 	}
-	out := table{Name: t.Name, Summary: counted(t.Len, "row"), Open: t.Len <= openRows && t.Name != "findings" && t.Name != "figures", Rows: make([][]cell, len(rows))}
+	out := table{name: t.Name, summary: counted(t.Len, "row"), open: t.Len <= openRows && t.Name != "findings" && t.Name != "figures", rows: make([][]cell, len(rows))}
 	if hidden := t.Len - int64(len(rows)); hidden > 0 {
-		out.Summary = fmt.Sprintf("the first %d of %s rows; the other %s are in %s.parquet", len(rows), count(t.Len), count(hidden), t.Name)
+		out.summary = fmt.Sprintf("the first %d of %s rows; the other %s are in %s.parquet", len(rows), count(t.Len), count(hidden), t.Name)
 	}
 	var same, empty []string
 	for c, name := range t.Columns() {
@@ -84,67 +84,67 @@ func plainTable(t results.Table) (table, error) {
 		default:
 			class := numeric
 			for r, row := range rows {
-				out.Rows[r] = append(out.Rows[r], cell{Text: row[c]})
+				out.rows[r] = append(out.rows[r], cell{text: row[c]})
 				if _, err := strconv.ParseFloat(row[c], 64); len(row[c]) > 40 {
 					class = prose
 				} else if err != nil && row[c] != "" && class == numeric {
 					class = ""
 				}
 			}
-			out.Columns = append(out.Columns, column{name, class})
+			out.columns = append(out.columns, column{name, class})
 		}
 	}
 	if len(same) > 0 {
-		out.Note = "In every row shown: " + strings.Join(same, ", ") + "."
+		out.note = "In every row shown: " + strings.Join(same, ", ") + "."
 	}
 	if len(empty) > 0 {
-		out.Note = sentences(out.Note, "Empty here: "+strings.Join(empty, ", ")+".")
+		out.note = sentences(out.note, "Empty here: "+strings.Join(empty, ", ")+".")
 	}
 	return out, nil
 }
 
 func claimsTable(claims []*results.Claim) table {
-	t := table{Name: "Claims of " + claims[0].Paper, Summary: counted(len(claims), "row"), Open: true, Whole: true,
-		Columns: []column{{"claim", prose}, {"source", ""}, {"published", numeric}, {"predicted", numeric}, {"simulated", numeric}, {"verdict", ""}}}
+	t := table{name: "Claims of " + claims[0].Paper, summary: counted(len(claims), "row"), open: true, whole: true,
+		columns: []column{{"claim", prose}, {"source", ""}, {"published", numeric}, {"predicted", numeric}, {"simulated", numeric}, {"verdict", ""}}}
 	short := func(x float64) string { return digits(x, 2) }
 	long := func(x float64) string { return digits(x, 5) }
 	for _, c := range claims {
-		verdict, published := cell{Text: "measured", Tone: chart.Neutral}, cell{Text: optional(c.Published, long)}
+		verdict, published := cell{text: "measured", tone: chart.Neutral}, cell{text: optional(c.Published, long)}
 		if c.Agrees != nil {
-			if verdict = (cell{Text: "agrees", Tone: chart.Good}); !*c.Agrees {
-				verdict = cell{Text: "disagrees", Tone: chart.Bad}
+			if verdict = (cell{text: "agrees", tone: chart.Good}); !*c.Agrees {
+				verdict = cell{text: "disagrees", tone: chart.Bad}
 			}
-			verdict.Aside = optional(c.Tolerance, func(x float64) string { return "tolerance\u00a0" + short(x) })
+			verdict.aside = optional(c.Tolerance, func(x float64) string { return "tolerance\u00a0" + short(x) })
 		}
 		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
-			published.Tone, published.Aside = chart.Doubt, "the paper is off"
+			published = cell{text: cmp.Or(published.text, "in words"), tone: chart.Doubt, aside: "the paper is off"}
 		} else if c.Published != nil && c.PublishedAgrees == nil {
-			published.Aside = "of other data"
+			published.aside = "of other data"
 		}
 		predicted := optional(c.Predicted, long)
 		if c.Relation != results.Equal && predicted != "" {
 			predicted = sentences(string(c.Relation), predicted)
 		}
-		t.Rows = append(t.Rows, []cell{{Text: c.Claim, Aside: c.Note}, {Text: c.Source, Aside: string(c.Kind)}, published, {Text: predicted},
-			{Text: optional(c.Simulated, long), Aside: optional(c.SE, func(x float64) string { return "± " + short(x) })}, verdict})
+		t.rows = append(t.rows, []cell{{text: c.Claim, aside: c.Note}, {text: c.Source, aside: string(c.Kind)}, published, {text: predicted},
+			{text: optional(c.Simulated, long), aside: optional(c.SE, func(x float64) string { return "± " + short(x) })}, verdict})
 	}
 	return t
 }
 
 func auditTable(cells []*results.Audit) table {
-	t := table{Name: "Every cell of the audit of " + cells[0].Test, Summary: counted(len(cells), "row"), Open: true, Whole: true,
-		Columns: []column{{"cell", prose}, {"replicates", numeric}, {"rate", numeric}, {"size-adjusted", numeric}, {"held against", numeric}, {"verdict", ""}}}
+	t := table{name: "Every cell of the audit of " + cells[0].Test, summary: counted(len(cells), "row"), open: true, whole: true,
+		columns: []column{{"cell", prose}, {"replicates", numeric}, {"rate", numeric}, {"size-adjusted", numeric}, {"held against", numeric}, {"verdict", ""}}}
 	for _, a := range cells {
-		against, replicates := cell{Text: percentWithError(a.RivalRate, a.RivalSE), Aside: a.Rival}, cell{Text: count(a.Replicates)}
+		against, replicates := cell{text: percentWithError(a.RivalRate, a.RivalSE), aside: a.Rival}, cell{text: count(a.Replicates)}
 		if a.BandLow != nil && a.BandHigh != nil {
-			against = cell{Text: cmp.Or(against.Text, percent(*a.BandLow)+" to "+percent(*a.BandHigh)), Aside: a.Rival}
+			against = cell{text: cmp.Or(against.text, percent(*a.BandLow)+" to "+percent(*a.BandHigh)), aside: a.Rival}
 		}
 		if a.Undefined > 0 {
-			replicates.Aside = count(a.Undefined) + " undefined"
+			replicates.aside = count(a.Undefined) + " undefined"
 		}
-		t.Rows = append(t.Rows, []cell{
-			{Text: string(a.Topic) + " " + a.Setting, Aside: sentences(settingsOf(a.Cell).describe(everything)+".", a.Note)}, replicates,
-			{Text: percentWithError(a.Rate, a.RateSE)}, {Text: percentWithError(a.AdjustedRate, a.AdjustedSE)}, against, {Text: string(a.Verdict), Tone: tone(a.Verdict)},
+		t.rows = append(t.rows, []cell{
+			{text: string(a.Topic) + " " + a.Setting, aside: sentences(settingsOf(a.Cell).describe(everything)+".", a.Note)}, replicates,
+			{text: percentWithError(a.Rate, a.RateSE)}, {text: percentWithError(a.AdjustedRate, a.AdjustedSE)}, against, {text: string(a.Verdict), tone: tone(a.Verdict)},
 		})
 	}
 	return t

@@ -1,0 +1,41 @@
+package report
+
+import (
+	"cmp"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+func claimFindings(claims []results.Claim) (all []finding) {
+	if len(claims) == 0 {
+		return nil
+	}
+	judged := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil })
+	failed := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil && !*c.Agrees })
+	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)), counted(len(judged), "claim"))
+	if len(failed) > 0 {
+		summary.tone = chart.Bad
+	}
+	if n := len(claims) - len(judged); n > 0 {
+		summary.text += " There is no prediction for " + counted(n, "further measurement") + "."
+	}
+	all = append(all, summary)
+	add := func(c *results.Claim, f finding) {
+		f.about = c.Paper + bracketed(c.Source)
+		all = append(all, f)
+	}
+	for _, c := range failed {
+		add(c, say(chart.Bad, "Simulation disagrees with prediction: %s (simulated %s, predicted %s).", c.Claim,
+			cmp.Or(optional(c.Simulated, number), "nothing"), cmp.Or(optional(c.Predicted, number), "nothing")))
+	}
+	for _, c := range pointers(claims, func(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }) {
+		ours := c.Simulated
+		if c.Relation == results.Equal {
+			ours = c.Predicted // which is otherwise only a bound
+		}
+		values := optional(c.Published, func(x float64) string { return "published " + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
+		add(c, say(chart.Doubt, "%s", sentences("The paper is off: "+c.Claim+bracketed(values)+".", c.Note)))
+	}
+	return all
+}
