@@ -79,6 +79,7 @@ func describeClaims(p *page, set *results.Set) {
 		p.wrap("", rows[0].Paper+": "+all[slices.Index(paperNames(all), rows[0].Paper)].Citation)
 		p.line("\n"+claimColumns, "published", "predicted", "simulated", "kind", "verdict")
 		var judged, off int
+		note := ""
 		for _, r := range rows {
 			describeClaim(p, r)
 			if r.Agrees != nil {
@@ -86,11 +87,21 @@ func describeClaims(p *page, set *results.Set) {
 			}
 			if paperIsOff(r) {
 				off++
+				if r.Note != note {
+					note = r.Note
+					p.wrap("  ", note)
+				}
 			}
 		}
 		p.line("")
-		p.wrap("", fmt.Sprintf("%s: %d of %d predictions agree with the simulation. Only measured: %d. The paper is off: %d.",
-			rows[0].Paper, judged-len(papers.Disagreements(rows)), judged, len(rows)-judged, off))
+		summary := fmt.Sprintf("%s: %d of %d predictions agree with the simulation.", rows[0].Paper, judged-len(papers.Disagreements(rows)), judged)
+		if judged < len(rows) {
+			summary += " There is none for " + counted(int64(len(rows)-judged), "measurement", "measurements") + "."
+		}
+		if off > 0 {
+			summary += " The paper is off in " + counted(int64(off), "claim", "claims") + "."
+		}
+		p.wrap("", summary)
 	}
 }
 
@@ -116,9 +127,6 @@ func describeClaim(p *page, r results.Claim) {
 	bound := map[results.Relation]string{results.Above: "> ", results.Below: "< ", results.AtMost: "≤ "}[r.Relation]
 	p.wrap("", r.Source+": "+r.Claim)
 	p.line(claimColumns, published, bound+figure(r.Predicted, 5), simulated, r.Kind, verdict)
-	if paperIsOff(r) && r.Note != "" {
-		p.wrap("  ", r.Note)
-	}
 }
 
 // figure writes a number to so many digits, or a dash for none.

@@ -42,13 +42,13 @@ func broecker2008OneMember(l *lab) error {
 		XLabel: "rank, or tenth of the forecast distribution", YLabel: "frequency",
 	})
 	for i, side := range []string{"low", "high"} {
-		f.histogram("Ranks, "+side+" forecast mean", "simulated", ranks[i])
+		f.histogram("Ranks, "+side+" forecast mean", "simulated", "theory", ranks[i])
 		l.claim(claim{
 			text: "K = 1 example: P(verification < member) for a " + side + " forecast mean", source: "§1.2", kind: results.Reproduction,
 			published: &printed{0.5, rounding}, predicted: new(0.5), simulated: shareUnder(ranks[i].counts[0], ranks[i].cases(), 0.5),
 		})
 	}
-	f.histogram("Tenths of the forecast", "simulated", transform)
+	f.histogram("Tenths of the forecast", "simulated", "theory", transform)
 	l.claim(claim{
 		text: "K = 1 example: share below the forecast's 10% point", source: "§1.2", kind: results.Reproduction,
 		note:      "A reliable forecast would give 0.1, so Eq. 1 fails while Eq. 2 holds.",

@@ -137,6 +137,8 @@ func broecker2008Law(l *lab) error {
 	return nil
 }
 
+const broecker2008Misprint = "The paper gives K − 1 degrees of freedom. They are the bins less one, and a finite N adds a little to the mean of 2N·R."
+
 func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 	const misprint, width = broecker2008Members - 1.0, 2.0
 	var mean average
@@ -149,19 +151,18 @@ func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 	setting, n, dof := fmt.Sprintf("%d bins, N = %d", bins, cases), float64(len(g)), float64(bins-1)
 	l.claim(claim{
 		text: "Mean of 2N·R, " + setting, source: "After Eq. 13", kind: results.Reproduction,
-		note:      "The paper gives K − 1 degrees of freedom. They are the bins less one, and a finite N adds a little to the mean.",
+		note:      broecker2008Misprint,
 		published: &printed{misprint, 0.5}, predicted: new(broecker2008MeanG(cases, bins)), simulated: mean.estimate(),
 	})
-	size := func(text string, dof float64, published *printed) {
+	size := func(c claim, dof float64) {
 		critical, p := distuv.ChiSquared{K: dof}.Quantile(1-nominal), broecker2008Size(cases, bins, dof)
-		l.claim(claim{
-			text: text + setting, source: "After Eq. 13", kind: results.Reproduction, published: published,
-			predicted: &p, simulated: shareUnder(float64(floats.Count(func(x float64) bool { return x > critical }, g)), n, p),
-		})
+		c.text, c.source, c.kind = c.text+setting, "After Eq. 13", results.Reproduction
+		c.predicted, c.simulated = &p, shareUnder(float64(floats.Count(func(x float64) bool { return x > critical }, g)), n, p)
+		l.claim(c)
 	}
-	size("Size of the 5% test of R, ", dof, nil)
+	size(claim{text: "Size of the 5% test of R, "}, dof)
 	if bins > broecker2008Members {
-		size("Size with the printed K − 1 degrees of freedom, ", misprint, &printed{0.05, 0.005})
+		size(claim{text: "Size with the printed K − 1 degrees of freedom, ", published: &printed{nominal, 0.005}, note: broecker2008Misprint}, misprint)
 	}
 	classes := make([]float64, 45)
 	for _, x := range g {

@@ -1,23 +1,16 @@
 package papers
 
 import (
-	"context"
 	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/tests/flatness"
 	"github.com/mcelab/mcelab/theory"
 )
-
-func wantWithin(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is %.12g, want %.12g within %g", what, got, want, tolerance)
-	}
-}
 
 func TestBroecker2008AgainstEveryHistogram(t *testing.T) {
 	const cases, bins = 300, 3
@@ -32,10 +25,10 @@ func TestBroecker2008AgainstEveryHistogram(t *testing.T) {
 			size += chance * oneIf(g > -2*math.Log(0.05))
 		}
 	}
-	wantWithin(t, "the mean of G", broecker2008MeanG(cases, bins), mean, 1e-9)
-	wantWithin(t, "the chance of counts within bounds", broecker2008Within(cases, bins, allowed), within, 1e-9)
+	check.Near(t, "the mean of G", broecker2008MeanG(cases, bins), mean, 1e-9)
+	check.Near(t, "the chance of counts within bounds", broecker2008Within(cases, bins, allowed), within, 1e-9)
 	// Three bins make a coarse lattice, whose steps in size are of order 1/N.
-	wantWithin(t, "the size", broecker2008Size(cases, bins, bins-1), size, 1.0/cases)
+	check.Near(t, "the size", broecker2008Size(cases, bins, bins-1), size, 1.0/cases)
 }
 
 func TestBroecker2008AppendixFormulasAgree(t *testing.T) {
@@ -46,9 +39,9 @@ func TestBroecker2008AppendixFormulasAgree(t *testing.T) {
 		for z := step / 2; z < 8; z += step {
 			sum += 2 * step * theory.Normal{}.Density(z) * broecker2008Below(z*math.Hypot(1, sigma), sigma)
 		}
-		wantWithin(t, "P(Y < X | X > 0)", broecker2008BelowIfPositive(sigma), sum, 1e-6)
+		check.Near(t, "P(Y < X | X > 0)", broecker2008BelowIfPositive(sigma), sum, 1e-6)
 	}
-	wantWithin(t, "P(Y < X | X > 0) at σ = 1", broecker2008BelowIfPositive(1), 2.0/3, 1e-12)
+	check.Near(t, "P(Y < X | X > 0) at σ = 1", broecker2008BelowIfPositive(1), 2.0/3, 1e-12)
 }
 
 // The mean rank follows from P(member < verification) alone, which is a normal probability given σ.
@@ -67,37 +60,7 @@ func TestBroecker2008StationMeanRank(t *testing.T) {
 		sigma := w.Low + (w.High-w.Low)*(float64(i)+0.5)/nodes
 		want += theory.Normal{}.CDF(s.offset/math.Sqrt(2*sigma*sigma-s.local*s.local)) / nodes
 	}
-	wantWithin(t, "the sum of the frequencies", floats.Sum(frequencies), 1, 1e-6)
+	check.Near(t, "the sum of the frequencies", floats.Sum(frequencies), 1, 1e-6)
 	// Binning moves a rank by at most 1 of 50, and the moves nearly cancel except in the last bin.
-	wantWithin(t, "the mean rank", got, want, frequencies[len(frequencies)-1]/broecker2008Members)
-}
-
-// publishedVerdicts runs some parts of a paper in their quick form, and says for each claim whether the paper's figure is ours.
-func publishedVerdicts(t *testing.T, parts ...part) map[string]bool {
-	t.Helper()
-	set, err := Reproduce(context.Background(), []Paper{{Name: "parts", parts: parts}}, Options{Quick: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	verdicts := map[string]bool{}
-	for _, c := range set.Claims {
-		if c.PublishedAgrees != nil {
-			verdicts[c.Claim] = *c.PublishedAgrees
-		}
-	}
-	return verdicts
-}
-
-func TestBroeckerAndTothMisprintsAreShown(t *testing.T) {
-	verdicts := publishedVerdicts(t, broecker2008Law, broecker2009Rules, tothPerfect)
-	for text, want := range map[string]bool{
-		"Mean of 2N·R, 51 bins, N = 1825":                                    false,
-		"Ignorance: d(q, p) for p = (0.8, 0.1, 0.1) and q = (0.3, 0.3, 0.4)": false,
-		"Ten perfect members: squared error of the mean over the variance":   false,
-		"23 perfect members: share of cases in which the first is nearest":   true,
-	} {
-		if got, judged := verdicts[text]; !judged || got != want {
-			t.Errorf("%q: judged %v, and the paper agrees %v; want it to be %v", text, judged, got, want)
-		}
-	}
+	check.Near(t, "the mean rank", got, want, frequencies[len(frequencies)-1]/broecker2008Members)
 }

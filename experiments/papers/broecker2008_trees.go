@@ -52,7 +52,7 @@ func broecker2008Trees(l *lab) error {
 			return err
 		}
 		setting := fmt.Sprintf("%d dimensions, %s", c.dims, c.name)
-		f.histogram(setting, "simulated", counted[0])
+		f.histogram(setting, "simulated", "uniform", counted[0])
 		l.claimFit(claim{text: "Spanning-tree ranks " + areOrNot(c.relation) + " uniform: " + setting, source: "§1.2", kind: results.Extension, relation: c.relation}, counted[0])
 	}
 	return nil
@@ -84,8 +84,8 @@ func broecker2008Maximum(l *lab) error {
 	random, strict := counted[0], counted[1]
 	clear(strict.predicted)
 	strict.predicted[0], strict.predicted[1] = 1.0/broecker2008Points, 1-1.0/broecker2008Points
-	f.histogram("Ties ignored", "simulated", strict)
-	f.histogram("Ties broken at random", "simulated", random)
+	f.histogram("Ties ignored", "simulated", "theory", strict)
+	f.histogram("Ties broken at random", "simulated", "theory", random)
 	l.claim(claim{
 		text: "Ranks by the maximum, ties ignored: share of rank 2 of 11", source: "§1.2", kind: results.Extension,
 		note:      "Ties can make a symmetric function seem to break Eq. 3, as the paper's trials suggested that some do.",

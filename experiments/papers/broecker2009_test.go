@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/theory/scoring"
 )
 
@@ -28,7 +29,7 @@ func TestBroecker2009VotesAreThePapers(t *testing.T) {
 func TestBroecker2009LawsAreSufficient(t *testing.T) {
 	law := broecker2009Law()
 	for _, p := range broecker2009Climate(law[0]) {
-		wantWithin(t, "a category's chance", p, 1.0/3, 1e-12)
+		check.Near(t, "a category's chance", p, 1.0/3, 1e-12)
 	}
 	for f, chances := range broecker2009Chances() {
 		for j, coarse := range law[f+1] {
@@ -36,7 +37,7 @@ func TestBroecker2009LawsAreSufficient(t *testing.T) {
 			for i, fine := range law[f] {
 				floats.AddScaled(sum, chances[i][j], fine.Outcomes)
 			}
-			wantWithin(t, broecker2009Pair(f)+": the distance of the laws", floats.Distance(sum, coarse.Outcomes, 1), 0, 1e-12)
+			check.Near(t, broecker2009Pair(f)+": the distance of the laws", floats.Distance(sum, coarse.Outcomes, 1), 0, 1e-12)
 		}
 	}
 }
@@ -63,7 +64,7 @@ func TestBroecker2009ExpectedAgainstEveryArchive(t *testing.T) {
 	plugIn, leaveOneOut := broecker2009Expected(law, cases)
 	for e, terms := range [][3]float64{broecker2009Terms(plugIn), broecker2009Terms(leaveOneOut)} {
 		for i, got := range terms {
-			wantWithin(t, broecker2009Estimators[e]+" "+broecker2009Names[i], got, means[e][i], 1e-10)
+			check.Near(t, broecker2009Estimators[e]+" "+broecker2009Names[i], got, means[e][i], 1e-10)
 		}
 	}
 }

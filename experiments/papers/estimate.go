@@ -45,13 +45,13 @@ func (a estimate) times(factor float64) estimate {
 	return estimate{a.value * factor, a.se * math.Abs(factor)}
 }
 
-// share is hits/n as a measurement. Its error is Agresti and Coull's, which is not 0 at either end.
+// share is hits/n as a measurement, or to be held against a bound. Its error is Agresti and Coull's, which is not 0 at either end.
 func share(hits, n float64) estimate {
 	p := (hits + 2) / (n + 4)
 	return estimate{hits / n, math.Sqrt(p * (1 - p) / (n + 4))}
 }
 
-// shareUnder is hits/n, to be held against a prediction 0 < p < 1. Near p its error is √(p(1 − p)/n). Further out
+// shareUnder is hits/n, for a claim that it equals 0 < p < 1. Near p its error is √(p(1 − p)/n). Further out
 // it makes (hits/n − p)/error the signed root of the binomial deviance, which stays normal where the count is skewed.
 func shareUnder(hits, n, p float64) estimate {
 	f := hits / n
@@ -67,7 +67,7 @@ func rejected(r results.Rate) estimate {
 	return share(float64(r.Rejections), float64(r.Replicates-r.Undefined))
 }
 
-// rejectedUnder is the same rate, to be held against the prediction p.
+// rejectedUnder is the same rate, for a claim that it equals p.
 func rejectedUnder(r results.Rate, p float64) estimate {
 	return shareUnder(float64(r.Rejections), float64(r.Replicates-r.Undefined), p)
 }

@@ -35,6 +35,15 @@ func TestEstimatesByHand(t *testing.T) {
 	}
 }
 
+// A rate far from its bound has its own error, and not that of the bound.
+func TestARateBesideABoundHasItsOwnError(t *testing.T) {
+	l := new(lab)
+	l.claimRate(claim{relation: results.Above}, results.Rate{Replicates: 96, Rejections: 48})
+	if got := l.claims[0].simulated; got != (estimate{0.5, 0.05}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestZScoreFarOut(t *testing.T) {
 	for _, z := range []float64{10, 37, 38, 500} {
 		logP := theory.ChiSquareLogSurvival(z*z, 1) - math.Ln2

@@ -6,10 +6,11 @@ import (
 	"log"
 
 	"github.com/mcelab/mcelab/experiments/papers"
+	"github.com/mcelab/mcelab/results"
 )
 
 func ExampleReproduce() {
-	chosen, err := papers.Parse("siegert2012")
+	chosen, err := papers.Parse("broecker2009")
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -19,11 +20,11 @@ func ExampleReproduce() {
 	}
 	fmt.Println(len(papers.Disagreements(set.Claims)), "claims disagree with theory")
 	for _, c := range set.Claims {
-		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
-			fmt.Printf("%s has %v for %.4f\n", c.Source, *c.Published, *c.Predicted)
+		if c.PublishedAgrees != nil && !*c.PublishedAgrees && c.Relation == results.Equal {
+			fmt.Printf("%s has %.3f for %.3f\n", c.Source, *c.Published, *c.Predicted)
 		}
 	}
 	// Output:
 	// 0 claims disagree with theory
-	// Fig. 3 has 0.25 for 0.2256
+	// Table 1 has 0.590 for 0.536
 }

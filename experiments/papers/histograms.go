@@ -15,7 +15,7 @@ import (
 // A histogram is one stratum's counts, with the frequencies that are predicted for it.
 type histogram struct {
 	counts []float64
-	// predicted may be nil. It must not follow a planted flaw, as the column expected does.
+	// predicted must not follow a planted flaw, as the column expected does.
 	predicted []float64
 }
 
@@ -80,18 +80,12 @@ func areOrNot(r results.Relation) string {
 	return "are"
 }
 
-// histogram draws a panel of frequencies as bars. A prediction is drawn as steps, within the band
-// that holds each bar 95% of the time. Without one, the bars have their own intervals.
-func (f figure) histogram(panel, name string, h histogram) {
-	bars, n := f.series(panel, name, results.Bars), h.cases()
+// histogram draws a panel of frequencies as bars. The prediction is drawn as steps, within the band that holds each bar 95% of the time.
+func (f figure) histogram(panel, barsName, stepsName string, h histogram) {
+	bars, steps, n := f.series(panel, barsName, results.Bars), f.series(panel, stepsName, results.Steps), h.cases()
 	for i, count := range h.counts {
-		if h.predicted == nil {
-			bars.share(float64(i+1), share(count, n))
-		} else {
-			bars.point(float64(i+1), count/n)
-		}
+		bars.point(float64(i+1), count/n)
 	}
-	steps := f.series(panel, "theory", results.Steps)
 	for i, p := range h.predicted {
 		steps.share(float64(i+1), estimate{p, math.Sqrt(p * (1 - p) / n)})
 	}

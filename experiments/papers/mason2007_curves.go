@@ -135,7 +135,7 @@ func masonFigB1(l *lab) error {
 		case c.bias == 0:
 			add("The median is exceeded half the time", 0.5, results.Equal, shareUnder(hits, n, 0.5))
 		default:
-			add("The median is exceeded more than half the time", 0.5, results.Above, shareUnder(hits, n, 0.5))
+			add("The median is exceeded more than half the time", 0.5, results.Above, share(hits, n))
 		}
 	}
 	return nil

@@ -144,7 +144,7 @@ func (s *masonSeason) claims(l *lab) error {
 }
 
 func (s *masonSeason) drawRanks(f figure) {
-	f.histogram(s.name+": capture rate", "one archive", flatly([]histogram{s.firstRanks})[0])
+	f.histogram(s.name+": capture rate", "one archive", "theory", flatly([]histogram{s.firstRanks})[0])
 	panel := s.name + ": exceedance"
 	for k := 1; k <= masonMembers; k++ {
 		p := 1 - float64(k)/(masonMembers+1)

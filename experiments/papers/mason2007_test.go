@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/tests/exceedance"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -46,4 +47,11 @@ func TestMasonLimitAgainstFits(t *testing.T) {
 	if !(math.Abs(got.value-limit.slope) < 5*se && math.Abs(got.se/se-1) < 5/math.Sqrt(2*replicates)) {
 		t.Errorf("the fits give %v, and theory %v ± %v", got, limit.slope, se)
 	}
+}
+
+// The verification exceeds member k with the chance 1 − k/25, and a second such member exceeds it half the time.
+func TestMasonBeyondAgainstClosedForms(t *testing.T) {
+	median := theory.OrderedMember{Family: theory.Normal{}, K: masonMedian, Members: masonMembers}
+	check.Near(t, "the climatology over all medians", masonBeyond(-1.55, theory.Normal{}.Survival), 1-masonMedian/25.0, 1e-7)
+	check.Near(t, "the median's own tail", masonBeyond(0.25, func(x float64) float64 { return 1 - median.CDF(x) }), (1-median.CDF(0.25))/2, 1e-9)
 }

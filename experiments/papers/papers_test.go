@@ -13,12 +13,12 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
-// eachPaper runs a subtest for every paper, or for the cheapest in a short run.
-func eachPaper(t *testing.T, test func(*testing.T, Paper)) {
-	for _, p := range All() {
-		if !testing.Short() || p.Name == siegert2012.Name {
-			t.Run(p.Name, func(t *testing.T) { test(t, p) })
-		}
+// fastPapers run in every test run, and the others under the tag reference.
+var fastPapers = []Paper{siegert2012, broecker2009}
+
+func eachPaper(t *testing.T, papers []Paper, test func(*testing.T, Paper)) {
+	for _, p := range papers {
+		t.Run(p.Name, func(t *testing.T) { test(t, p) })
 	}
 }
 
@@ -36,24 +36,48 @@ func allFinite(values ...*float64) bool {
 	return !slices.ContainsFunc(values, func(x *float64) bool { return x != nil && (math.IsNaN(*x) || math.IsInf(*x, 0)) })
 }
 
-func TestEveryPaperIsReproduced(t *testing.T) {
-	eachPaper(t, func(t *testing.T, p Paper) {
-		set := quickly(t, p, Options{})
-		if p.Citation == "" || len(set.Claims) == 0 || len(set.Figures) == 0 {
-			t.Errorf("the citation is %q, with %d claims and %d figures", p.Citation, len(set.Claims), len(set.Figures))
+// offIn has the places where each paper is off, in the order of its claims.
+var offIn = map[string][]string{
+	"siegert2012":  {"Fig. 3"},
+	"broecker2008": {"After Eq. 13", "Eq. 12"},
+	"broecker2009": {"Table 1", "Table 2"},
+	"mason2007":    {"Eq. 4", "Eq. 3"},
+	"toth2003":     {"Fig. 7.2", "Eq. 7.11", "§7.6.3", "§7.6.1"},
+}
+
+func TestPapersAreReproduced(t *testing.T) { eachPaper(t, fastPapers, checkReproduced) }
+
+func checkReproduced(t *testing.T, p Paper) {
+	set := quickly(t, p, Options{})
+	if p.Citation == "" || len(set.Claims) == 0 || len(set.Figures) == 0 {
+		t.Errorf("the citation is %q, with %d claims and %d figures", p.Citation, len(set.Claims), len(set.Figures))
+	}
+	for _, c := range Disagreements(set.Claims) {
+		t.Errorf("%s: %v is not %s %v, by %v", c.Claim, *c.Simulated, c.Relation, *c.Predicted, *c.Tolerance)
+	}
+	texts := map[string]bool{"": true}
+	for _, c := range set.Claims {
+		if texts[c.Claim] || c.Kind == "" || !allFinite(c.Published, c.Predicted, c.Simulated, c.SE) {
+			t.Errorf("the claim %q is repeated, has no kind, or is not finite", c.Claim)
 		}
-		for _, c := range Disagreements(set.Claims) {
-			t.Errorf("%s: %v is not %s %v, by %v", c.Claim, *c.Simulated, c.Relation, *c.Predicted, *c.Tolerance)
-		}
-		texts := map[string]bool{"": true}
-		for _, c := range set.Claims {
-			if texts[c.Claim] || c.Kind == "" || !allFinite(c.Published, c.Predicted, c.Simulated, c.SE) {
-				t.Errorf("the claim %q is repeated, has no kind, or is not finite", c.Claim)
+		texts[c.Claim] = true
+	}
+	checkFigures(t, set)
+	checkWherePaperIsOff(t, set.Claims)
+}
+
+func checkWherePaperIsOff(t *testing.T, claims []results.Claim) {
+	var off []string
+	for _, c := range claims {
+		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
+			if off = append(off, c.Source); c.Note == "" {
+				t.Errorf("%s does not say why the paper is off", c.Claim)
 			}
-			texts[c.Claim] = true
 		}
-		checkFigures(t, set)
-	})
+	}
+	if off, want := slices.Compact(off), offIn[claims[0].Paper]; !slices.Equal(off, want) {
+		t.Errorf("the paper is off in %q, want %q", off, want)
+	}
 }
 
 func checkFigures(t *testing.T, set *results.Set) {
@@ -74,16 +98,16 @@ func checkFigures(t *testing.T, set *results.Set) {
 	}
 }
 
-func TestAPlantedFlawIsFound(t *testing.T) {
-	eachPaper(t, func(t *testing.T, p Paper) {
-		for _, work := range p.parts {
-			set := quickly(t, Paper{Name: p.Name, parts: []part{work}}, Options{Flaw: sim.Combined{sim.Bias(0.2), sim.Spread(0.8)}})
-			if len(Disagreements(set.Claims)) > 0 {
-				return
-			}
+func TestAPlantedFlawIsFound(t *testing.T) { eachPaper(t, fastPapers, checkPlantedFlaw) }
+
+func checkPlantedFlaw(t *testing.T, p Paper) {
+	for _, work := range p.parts {
+		set := quickly(t, Paper{Name: p.Name, parts: []part{work}}, Options{Flaw: sim.Combined{sim.Bias(0.2), sim.Spread(0.8)}})
+		if len(Disagreements(set.Claims)) > 0 {
+			return
 		}
-		t.Error("every claim agrees")
-	})
+	}
+	t.Error("every claim agrees")
 }
 
 func TestAPlantedFlawJoinsOneOfItsKind(t *testing.T) {
@@ -97,7 +121,11 @@ func TestAPlantedFlawJoinsOneOfItsKind(t *testing.T) {
 }
 
 func TestWorkersChangeNothing(t *testing.T) {
-	p := Paper{Name: "mixed", parts: []part{siegertFig1, siegertFig2, masonSignalTest, remediesByCases}}
+	checkWorkers(t, siegertPlateaus, siegertFig2, masonSignalTest)
+}
+
+func checkWorkers(t *testing.T, parts ...part) {
+	p := Paper{Name: "mixed", parts: parts}
 	if one, three := quickly(t, p, Options{Workers: 1}), quickly(t, p, Options{Workers: 3}); !reflect.DeepEqual(one, three) {
 		t.Error("one worker and three give other tables")
 	}
@@ -108,6 +136,17 @@ func TestReproduceStops(t *testing.T) {
 	cancel()
 	if _, err := Reproduce(ctx, All(), Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestReproduceRefusesAWrongCall(t *testing.T) {
+	for name, c := range map[string]struct {
+		papers  []Paper
+		workers int
+	}{"made up": {[]Paper{{Name: "siegert2012"}}, 0}, "repeated": {[]Paper{remedies, remedies}, 0}, "workers": {All(), -1}} {
+		if _, err := Reproduce(t.Context(), c.papers, Options{Workers: c.workers}); err == nil {
+			t.Errorf("%s: there is no error", name)
+		}
 	}
 }
 

@@ -28,7 +28,10 @@ func (l *lab) rate(s experiments.Study, c strata.Criterion, t tests.Test) (resul
 // claimRate completes a claim on how a rate stands to the nominal level. Without a relation it is a plain measurement.
 func (l *lab) claimRate(c claim, r results.Rate) {
 	if c.simulated = rejected(r); c.relation != "" {
-		c.predicted, c.simulated = new(nominal), rejectedUnder(r, nominal)
+		c.predicted = new(nominal)
+	}
+	if c.relation == results.Equal {
+		c.simulated = rejectedUnder(r, nominal)
 	}
 	l.claim(c)
 }

@@ -12,7 +12,7 @@ import (
 
 var remedies = Paper{
 	Name: "remedies",
-	Citation: "Five ways to test a stratified ensemble, side by side. The step test and the split ensemble are from " +
+	Citation: "Ways to test a stratified ensemble, side by side. The step test and the split ensemble are from " +
 		"Siegert, Bröcker and Kantz (2012), sections 6 and 7.",
 	parts: []part{remediesSize, remediesByFlaw, remediesByCases},
 }

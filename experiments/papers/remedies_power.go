@@ -117,11 +117,11 @@ func (t remediesTrial) claims(l *lab, rates map[string]results.Rate) error {
 	power.se = power.minus(exact).se
 	add(claim{predicted: &exact.value, simulated: power, note: "The prediction draws multinomial counts from the exact histograms, and its error is allowed for."}, "Power of step")
 	if t.flaw == sim.Gain(0.5) {
-		add(claim{predicted: new(nominal), relation: results.AtMost, simulated: rejectedUnder(rates["swap:pearson"], nominal)}, "swap:pearson has no power")
+		add(claim{predicted: new(nominal), relation: results.AtMost, simulated: rejected(rates["swap:pearson"])}, "swap:pearson has no power")
 	}
 	if t.flaw == sim.Gain(1.5) {
 		for _, r := range remediesAll[1:] {
-			add(claim{predicted: new(nominal), relation: results.Above, simulated: rejectedUnder(rates[r.name], nominal)}, "Power of %s", r.name)
+			add(claim{predicted: new(nominal), relation: results.Above, simulated: rejected(rates[r.name])}, "Power of %s", r.name)
 		}
 	}
 	return nil

@@ -1,6 +1,8 @@
 package papers
 
 import (
+	"math"
+
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -81,8 +83,12 @@ func siegertEvents(l *lab) error {
 		if s.shift == "" {
 			continue
 		}
+		twin := s.measure(exact[lowTwin])
+		if math.Abs(twin) < rounding {
+			twin = 0
+		}
 		l.claim(claim{text: s.name + ": own median low, against a twin's low", source: "§8", kind: results.Extension,
-			predicted: new(s.measure(exact[lowTwin])), relation: s.shift, simulated: simulated[lowOwn],
+			predicted: &twin, relation: s.shift, simulated: simulated[lowOwn],
 			note: "The prediction is the exact value where the median of a second ensemble from the same distribution is low."})
 	}
 	_, bias := eventTrial{exact[lowTwin], counted[lowTwin]}.measure(eventTable.bias)

@@ -35,10 +35,10 @@ func siegertFig1(l *lab) error {
 	return nil
 }
 
-// siegertPlateau is the mean frequency of the ranks from + 1 to to, to be held against a predicted one.
-func siegertPlateau(h histogram, from, to int, predicted float64) estimate {
+// siegertPlateau is the mean frequency of the ranks from + 1 to to, which are predicted to be level.
+func siegertPlateau(h histogram, from, to int) estimate {
 	width := float64(to - from)
-	return shareUnder(floats.Sum(h.counts[from:to]), h.cases(), predicted*width).times(1 / width)
+	return shareUnder(floats.Sum(h.counts[from:to]), h.cases(), h.predicted[from]*width).times(1 / width)
 }
 
 // siegertPlateaus checks Eqs. 18 to 21 off the centre, where the two plateaus are no mirror images.
@@ -70,7 +70,7 @@ func siegertPlateaus(l *lab) error {
 		{"ranks 5 to 14 of the high half have the height 2/J − c₂", "Eq. 21", high, k, ranks, 2.0/ranks - c2, results.Equal},
 	} {
 		l.claim(claim{text: "Along member 4, " + c.text, source: c.source, kind: results.Reproduction,
-			predicted: &c.predicted, relation: c.relation, simulated: siegertPlateau(c.h, c.from, c.to, c.predicted)})
+			predicted: &c.predicted, relation: c.relation, simulated: siegertPlateau(c.h, c.from, c.to)})
 	}
 	l.claimFit(claim{text: "Along member 4, both halves are level on either side of the step", source: "Eqs. 18 to 21", kind: results.Reproduction}, low, high)
 	return nil

@@ -76,7 +76,7 @@ func (p *siegertPair) show(l *lab, f figure, kind results.ClaimKind, source stri
 	// Dividing the counts divides χ² by as much as the prediction's error inflates it.
 	var deflated []histogram
 	for g, h := range p.strata {
-		f.histogram(p.name+": "+siegertSides[g], siegertSides[g]+" stratum", h)
+		f.histogram(p.name+": "+siegertSides[g], siegertSides[g]+" stratum", "theory", h)
 		deflated = append(deflated, histogram{predicted: h.predicted})
 		for _, count := range h.counts {
 			deflated[g].counts = append(deflated[g].counts, count/(1+p.doubt))

@@ -15,7 +15,7 @@ func siegertStrength(l *lab, w sim.World, members, cases int) (simulated [2]esti
 	err = p.simulate(l)
 	for g := 0; err == nil && g < 2; g++ {
 		h, ranks := p.strata[g], float64(members+1)
-		simulated[g], exact[g] = siegertPlateau(h, 0, (members+1)/2, h.predicted[0]).times(ranks), ranks*h.predicted[0]-1
+		simulated[g], exact[g] = siegertPlateau(h, 0, (members+1)/2).times(ranks), ranks*h.predicted[0]-1
 		simulated[g].value--
 	}
 	return simulated, exact, err

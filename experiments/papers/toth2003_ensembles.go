@@ -18,9 +18,9 @@ func tothDensities(l *lab) error {
 	const reach, classes, width = 4, 20, 0.4
 	var normal theory.Normal
 	f := l.figure(results.Figure{
-		Figure: "fig7-1", Kind: results.Analogue, Title: "Analogue of Fig. 7.1: a forecast and what follows it",
+		Figure: "fig7-1", Kind: results.Analogue, Title: "Analogue of Fig. 7.1: forecast and outcome",
 		Caption: "Verifications after a reliable forecast have its density. After one that is too low and too narrow they do not. Points have 95% intervals.",
-		XLabel:  "verification, in standard deviations of the forecast from its mean", YLabel: "density",
+		XLabel:  "verification, standardised by the forecast", YLabel: "density",
 	})
 	for _, x := range floats.Span(make([]float64, 81), -reach, reach) {
 		f.series("", "forecast", results.Line).point(x, normal.Density(x))
@@ -99,7 +99,7 @@ func tothEnsembles(l *lab) error {
 		show(likelihood, "control", "share of cases in which the control is nearest", p, shareUnder(t.controlNearest, n, p), 1, 10)
 		show(likelihood, "a perturbed member", "", (1-p)/(tothMembers-1), share(n-t.controlNearest, n).times(1.0/(tothMembers-1)))
 		if shape, shown := map[int]string{1: "a dome", 3: "flat", 5: "a U", 15: "sloped"}[day]; shown {
-			ranks.histogram(tothDay(day), "simulated", t.ranks)
+			ranks.histogram(tothDay(day), "simulated", "theory", t.ranks)
 			l.claimFit(claim{text: fmt.Sprintf("Day %d: the rank histogram is %s, as predicted", day, shape), source: "Fig. 7.8", kind: results.Analogue}, t.ranks)
 		}
 		if day == 5 {
@@ -168,7 +168,7 @@ func tothTimeConsistency(l *lab) error {
 				h.counts[rank]++
 			}
 		}
-		f.histogram(c.name, "simulated", h)
+		f.histogram(c.name, "simulated", "uniform", h)
 		l.claimFit(claim{text: "Time-consistency ranks " + areOrNot(c.relation) + " uniform: " + c.name, source: "§7.6.5", kind: results.Extension, relation: c.relation}, h)
 	}
 	return l.ctx.Err()

@@ -39,7 +39,7 @@ func tothObservationError(l *lab) error {
 			if err != nil {
 				return err
 			}
-			f.histogram(setting, "simulated", h)
+			f.histogram(setting, "simulated", "theory", h)
 			c := claim{text: "Observation " + setting + ": share outside the ensemble", source: "§7.7", kind: results.Extension, note: "A consistent ensemble has 2/11."}
 			c.predicted, c.simulated = tothOutside(h)
 			l.claim(c)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -15,10 +16,10 @@ func TestTothLawIsLaplaces(t *testing.T) {
 	for _, members := range []int{1, 16, 50} {
 		law, k := tothEvent{sim.Signal{R: math.Sqrt(0.5)}, members, 1, 0}.law(), float64(members)
 		for j := range members + 1 {
-			wantWithin(t, "p(q)", law.cases(j), 1/(k+1), 1e-9)
-			wantWithin(t, "f(q)", law.frequency(j), float64(j+1)/(k+2), 1e-9)
+			check.Near(t, "p(q)", law.cases(j), 1/(k+1), 1e-9)
+			check.Near(t, "f(q)", law.frequency(j), float64(j+1)/(k+2), 1e-9)
 		}
-		wantWithin(t, "the Brier score", law.brier(), (1+1/k)/6, 1e-9)
+		check.Near(t, "the Brier score", law.brier(), (1+1/k)/6, 1e-9)
 	}
 }
 
@@ -28,10 +29,10 @@ func TestTothMeasuresMatchTheLibraries(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantWithin(t, "the base rate", law.baseRate(), 0.714, 1e-9)
-	wantWithin(t, "the ROC area", law.area(), area, 1e-12)
-	wantWithin(t, "B_rel", law.reliability(), (d.Score-d.Recalibrated)/d.Uncertainty, 1e-12)
-	wantWithin(t, "B_res", law.resolution(), d.Recalibrated/d.Uncertainty, 1e-12)
+	check.Near(t, "the base rate", law.baseRate(), 0.714, 1e-9)
+	check.Near(t, "the ROC area", law.area(), area, 1e-12)
+	check.Near(t, "B_rel", law.reliability(), (d.Score-d.Recalibrated)/d.Uncertainty, 1e-12)
+	check.Near(t, "B_res", law.resolution(), d.Recalibrated/d.Uncertainty, 1e-12)
 
 	// Labels that merge forecasts lose resolution, and labels that fall turn the curve over.
 	merged, _, _ := tothRelabel(law, func(j int) float64 { return math.Round(law.probability(j)) })
@@ -39,20 +40,20 @@ func TestTothMeasuresMatchTheLibraries(t *testing.T) {
 		t.Errorf("two labels give a recalibrated score of %v, and all of them %v", merged.Recalibrated, d.Recalibrated)
 	}
 	_, turned, _ := tothRelabel(law, func(j int) float64 { return 1 - law.probability(j) })
-	wantWithin(t, "the ROC area of reversed labels", turned, 1-area, 1e-12)
+	check.Near(t, "the ROC area of reversed labels", turned, 1-area, 1e-12)
 }
 
 func TestTothSamplingKnowsTheBinomial(t *testing.T) {
 	const n, s = 1000, 0.714
 	law := tothFig2(0.5).law()
 	_, se := law.sampling(eventTable.baseRate, n)
-	wantWithin(t, "the base rate's error", se, math.Sqrt(s*(1-s)/n), 1e-6)
+	check.Near(t, "the base rate's error", se, math.Sqrt(s*(1-s)/n), 1e-6)
 	mean, _ := law.sampling(eventTable.uncertainty, n)
-	wantWithin(t, "the mean of the uncertainty", mean, s*(1-s)*(1-1.0/n), 1e-7)
+	check.Near(t, "the mean of the uncertainty", mean, s*(1-s)*(1-1.0/n), 1e-7)
 }
 
 func TestTothControlNearest(t *testing.T) {
-	wantWithin(t, "a member like the others", tothSystem{bias: 0.3, spread: 0.8, control: 1}.controlNearest(), 1.0/tothMembers, 1e-6)
+	check.Near(t, "a member like the others", tothSystem{bias: 0.3, spread: 0.8, control: 1}.controlNearest(), 1.0/tothMembers, 1e-6)
 	// The midpoint rule over the verification and the control, on the day of the narrowest control.
 	var normal theory.Normal
 	const step = 0.01
@@ -64,7 +65,7 @@ func TestTothControlNearest(t *testing.T) {
 			sum += step * step * normal.Density(y) * normal.Density(z) * math.Pow(others, tothMembers-1)
 		}
 	}
-	wantWithin(t, "the control on day 1", s.controlNearest(), sum, 1e-5)
+	check.Near(t, "the control on day 1", s.controlNearest(), sum, 1e-5)
 }
 
 // Without a signal a calibrated forecast has no information, and counted members have that of a flat multinomial.
@@ -74,7 +75,7 @@ func TestTothInformationWithoutSignal(t *testing.T) {
 	for j := range chances {
 		chances[j] = theory.BinomialCDF(float64(j), tothSubset, 0.1) - theory.BinomialCDF(float64(j-1), tothSubset, 0.1)
 	}
-	wantWithin(t, "calibrated information", calibrated, 0, 1e-9)
-	wantWithin(t, "counted information", counted, 1-tothDeciles*floats.Dot(chances, tothEntropy[:]), 1e-9)
-	wantWithin(t, "the entropy of one member in ten", tothEntropy[1], 0.1, 1e-15)
+	check.Near(t, "calibrated information", calibrated, 0, 1e-9)
+	check.Near(t, "counted information", counted, 1-tothDeciles*floats.Dot(chances, tothEntropy[:]), 1e-9)
+	check.Near(t, "the entropy of one member in ten", tothEntropy[1], 0.1, 1e-15)
 }
