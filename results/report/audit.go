@@ -41,8 +41,8 @@ func auditFigures(set *results.Set) (figures []figure) {
 			matrix = append(matrix, row)
 		}
 		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
-			caption: "Each tile is one cell of the battery: its rejection rate with the standard error, and the verdict. " +
-				"The flaws' rates are size-adjusted powers, and the others are sizes at the level " + percent(rows[0].Alpha) + "."})
+			subtitle: "size at the level " + percent(rows[0].Alpha) + ", or size-adjusted power against a flaw, ± its standard error",
+			caption:  "Each tile is one cell of the battery, with its rate of rejection and its verdict."})
 	}
 	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }
 	at := func(a *results.Audit) settings {
@@ -54,8 +54,8 @@ func auditFigures(set *results.Set) (figures []figure) {
 			"How often the test rejects a perfect ensemble, with 95% intervals. A size within the grey band holds; the band allows for the number of cells.", "audit",
 			chart.Chart{X: named, Y: chart.Axis{Label: "size", Zero: true}}},
 			facetBy(pointers(set.Audit, func(a *results.Audit) bool { return !flawed(a) }), at), drawAuditSize),
-		multiples(kind{"audit-power", "Power beside the best rival",
-			"Size-adjusted power, with 95% intervals. The rival, in brackets, is the valid built-in test with the most power against that flaw.", "audit",
+		multiples(kind{"audit-power", "Power beside the best rival, in brackets",
+			"Size-adjusted power, with 95% intervals. The rival is the valid built-in test with the most power against that flaw.", "audit",
 			chart.Chart{X: named, Y: chart.Axis{Label: "size-adjusted power", Scale: results.Unit}}},
 			facetBy(pointers(set.Audit, flawed), func(a *results.Audit) settings { return at(a).withDetail("") }), drawAuditPower))
 }

@@ -17,13 +17,13 @@ type figure struct {
 	// name is unique within a set, and safe as the name of a file.
 	name           string
 	title, caption string
+	// subtitle has the settings that all panels share, or the paper that the figure is after.
+	subtitle string
 	// note says what is not shown. It is printed on the figure itself.
 	note string
 
 	layout *chart.Layout
 	chart  *chart.Chart
-	// source is the paper that the figure is after.
-	source string
 	// continued is set from the second page of a kind.
 	continued bool
 }

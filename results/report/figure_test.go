@@ -87,7 +87,7 @@ func TestHistogramsAreTheTables(t *testing.T) {
 
 func TestPatternStrengthIsPearsonsStatistic(t *testing.T) {
 	set := sets()["simulate"]
-	seen := drawn(t, figureNamed(t, set, "pattern-strength"), "", "", results.Points)
+	seen := drawn(t, figureNamed(t, set, "pattern-strength"), "", "seen", results.Points)
 	for i, row := range pointers(set.Tests, func(r *results.Test) bool { return r.Test == "pearson" && r.Stratum == 0 }) {
 		check.Near(t, "w along "+seen[i].Label, seen[i].Y, math.Sqrt((*row.Statistic-float64(*row.DOF))/float64(row.Cases)), 1e-12)
 	}
@@ -117,6 +117,13 @@ func TestRatesAreTheTables(t *testing.T) {
 			has(byCases, "flaw "+r.Flaw+", "+along, float64(r.Cases))
 			has(byFlaw, fmt.Sprintf("N = %d, %s", r.Cases, along), map[string]float64{"bias:0.1": 0.1, "bias:0.2": 0.2}[r.Flaw])
 		}
+	}
+}
+
+func TestAPowerCurvePassesThroughNoFlaw(t *testing.T) {
+	set := run(experiments.Calibrate, "command = 'calibrate'", "cases = [100]", "flaw = ['spread:0.9', 'spread:1', 'spread:1.1']", "tests = ['pearson']", "replicates = 50")
+	if got := drawn(t, figureNamed(t, set, "power-flaw"), "", "pearson", results.Points); len(got) != 3 || got[1].X != 1 {
+		t.Errorf("drew %v", got)
 	}
 }
 

@@ -33,9 +33,9 @@ func ParseFormat(name string) (Format, error) {
 	return "", fmt.Errorf("there is no figure format %q; choose from svg, pdf and png", name)
 }
 
-// render writes the figure with its title, legend and note, but not its caption.
+// render writes the figure without its caption.
 func (f figure) render(w io.Writer, format Format) error {
-	switch sheet := f.layout.Sheet(f.title, f.note); format {
+	switch sheet := f.layout.Sheet(f.title, f.subtitle, f.note); format {
 	case PDF:
 		return sheet.WritePDF(w)
 	case PNG:

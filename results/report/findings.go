@@ -30,7 +30,7 @@ func say(tone chart.Tone, format string, words ...string) finding {
 func findingsOf(set *results.Set, alpha float64) []finding {
 	all := storedFindings(set.Findings)
 	if len(all) == 0 {
-		all = slices.Concat(auditFindings(set.Audit), testFindings(set.Tests, alpha), theoryFindings(set), rateFindings(set.Rates), planFindings(set.Plans))
+		all = slices.Concat(testFindings(set.Tests, alpha), theoryFindings(set), rateFindings(set.Rates), planFindings(set.Plans))
 	}
 	all = append(claimFindings(set.Claims), all...)
 	if len(all) > maxFindings {
@@ -144,19 +144,6 @@ func theoryFindings(set *results.Set) (all []finding) {
 	}
 	if len(flat) > 0 {
 		all = append(all, say(chart.Good, "The histograms are flat%s.", after(places(flat, where))))
-	}
-	return all
-}
-
-func auditFindings(audit []results.Audit) (all []finding) {
-	for _, rows := range groupBy(pointers(audit, nil), func(a *results.Audit) [2]string { return [2]string{a.Test, string(a.Verdict)} }) {
-		verb := map[results.Verdict]string{
-			results.SizeHolds: "holds its size", results.SizeTooHigh: "rejects a perfect ensemble too often", results.SizeLow: "is conservative",
-			results.Stronger: "is stronger than its best rival", results.AsStrong: "is as strong as its best rival", results.Weaker: "is weaker than its best rival",
-			results.Blind: "is blind", results.NoAnswer: "has too few answers", results.NotFormed: "cannot be formed",
-		}[rows[0].Verdict]
-		all = append(all, say(tone(rows[0].Verdict), "%s %s in %s: %s.", rows[0].Test, cmp.Or(verb, string(rows[0].Verdict)), counted(len(rows), "cell"),
-			places(rows, func(a *results.Audit) string { return string(a.Topic) + " " + a.Setting })))
 	}
 	return all
 }

@@ -29,13 +29,22 @@ func claimFindings(claims []results.Claim) (all []finding) {
 		add(c, say(chart.Bad, "Simulation disagrees with prediction: %s (simulated %s, predicted %s).", c.Claim,
 			cmp.Or(optional(c.Simulated, number), "nothing"), cmp.Or(optional(c.Predicted, number), "nothing")))
 	}
-	for _, c := range pointers(claims, func(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }) {
+	// Claims with one note have one cause.
+	cause := func(c *results.Claim) [2]string { return [2]string{c.Paper, cmp.Or(c.Note, c.Claim)} }
+	for _, alike := range groupBy(pointers(claims, paperIsOff), cause) {
+		c := alike[0]
 		ours := c.Simulated
 		if c.Relation == results.Equal {
 			ours = c.Predicted // which is otherwise only a bound
 		}
 		values := optional(c.Published, func(x float64) string { return "published " + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
-		add(c, say(chart.Doubt, "%s", sentences("The paper is off: "+c.Claim+bracketed(values)+".", c.Note)))
+		text := "The paper is off: " + c.Claim + bracketed(values)
+		if len(alike) > 1 {
+			text += ", and " + counted(len(alike)-1, "more claim")
+		}
+		add(c, say(chart.Doubt, "%s", sentences(text+".", c.Note)))
 	}
 	return all
 }
+
+func paperIsOff(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }

@@ -14,6 +14,8 @@ import (
 // maxBars is the most bars that a histogram is drawn with.
 const maxBars = 120
 
+const exchangeIgnoresFlaws = "Theory includes a simulated flaw, but exchange gives what a consistent ensemble would show."
+
 type stratumKey struct {
 	results.Cell
 	stratum int64
@@ -97,13 +99,16 @@ func histogramFigures(set *results.Set) []figure {
 		longest, sameLength = max(longest, len(h.bars)), sameLength && len(h.bars) == len(all[0].bars)
 	}
 	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an estimate or by exchange, " +
-		"which makes each of a case's values the verification in turn. " +
+		"which makes each of a case's values the verification in turn. " + exchangeIgnoresFlaws + " " +
 		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
 	if all[0].bars[0].Count == nil {
 		caption = "Bars are the frequencies that theory gives. Error bars, if any, are 95% intervals of an estimate."
 	}
+	expectations := distinct(all, (*histogram).expectation)
+	slices.Sort(expectations)
+	slices.Reverse(expectations) // so that theory has the solid line
 	figures := multiples(kind{"histograms", "Rank histograms", caption, "histograms",
-		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength}}, drawn, drawHistogram)
+		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength, StepOrder: expectations}}, drawn, drawHistogram)
 	if longest > maxBars {
 		figures = noted(figures, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
 	}
@@ -112,6 +117,8 @@ func histogramFigures(set *results.Set) []figure {
 			"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time.", "histograms",
 		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu), rFigures(all))
 }
+
+func (h *histogram) expectation() string { return "expected by " + string(h.bars[0].ExpectedFrom) }
 
 func (h *histogram) entitle(p *chart.Panel) {
 	if p.Title == "" {
@@ -142,7 +149,7 @@ func drawHistogram(p *chart.Panel, one []*histogram) {
 		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x-width/2, even/width), chart.At(x+width/2, even/width))
 		expected = append(expected, chart.At(x, share/width).Within(low/width, high/width))
 	}
-	name := "expected by " + string(h.bars[0].ExpectedFrom)
+	name := h.expectation()
 	if h.bars[0].Count == nil {
 		p.Add(name, results.Bars, expected...)
 	} else {

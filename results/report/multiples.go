@@ -38,12 +38,13 @@ func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) 
 	pages := (len(shown) + panelsOnPage - 1) / panelsOnPage
 	for page := range slices.Chunk(shown, panelsOnPage) {
 		c := k.chart
+		c.Period = period(all, varied)
 		for _, f := range page {
 			panel := chart.Panel{Title: f.at.describe(varied)}
 			draw(&panel, f.rows)
 			c.Panels = append(c.Panels, panel)
 		}
-		f := figure{name: k.name, title: k.title, caption: sentences(k.caption, sentence(all[0].describe(^varied))), chart: &c}
+		f := figure{name: k.name, title: k.title, subtitle: all[0].describe(^varied), caption: k.caption, chart: &c}
 		if n := len(figures) + 1; pages > 1 {
 			f.name, f.title, f.continued = fmt.Sprintf("%s-%d", k.name, n), fmt.Sprintf("%s (%d of %d)", k.title, n, pages), n > 1
 		}

@@ -92,7 +92,7 @@ func (f figure) html() g.Node {
 		columns = 4 // a screen is wider than a journal's page, and pairs stay pairs
 	}
 	node := h.Figure(h.ID("figure-"+f.name), g.If(len(panels) == 1, h.Class("single")),
-		g.If(f.source != "", h.P(h.Class("source"), text(f.source))), h.H3(text(f.title)),
+		h.H3(text(f.title)), g.If(f.subtitle != "", h.P(h.Class("subtitle"), text(f.subtitle))),
 		h.Ul(h.Class("legend"), g.Map(f.layout.Legend(), func(name string) g.Node { return h.Li(picture(f.layout.Swatch(name), "the mark of"), text(name)) })),
 		h.Div(h.Class(fmt.Sprint(class, " of", columns)), panels),
 		g.Map(f.chart.Matrix, topicHTML),

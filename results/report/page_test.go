@@ -49,7 +49,7 @@ func TestFindingsSayWhatTheTablesHold(t *testing.T) {
 		"plan":      {fmt.Sprintf("Against bias:0.3: slope reaches 80%% power with %d cases (95%% interval %d to %d)", plan.Cases, *plan.CasesLow, *plan.CasesHigh)},
 		"plan-flaw": {"Against bias (N = 200): With 80% power, the smallest flaw detected is " + sets()["plan-flaw"].Plans[0].Flaw + " by pearson"},
 		"check":     {"north: " + sets()["check"].Findings[0].Text},
-		"audit":     {"mine rejects a perfect ensemble too often in 1 cell: criterion median.", "mine holds its size in 29 cells"},
+		"audit":     {sets()["audit"].Findings[0].Text},
 		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "paper is off: The step has the height θ (published 0.5, here 0.25)"},
 	} {
 		var text string

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -101,17 +102,26 @@ func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 func strengthFigures(k kind, label string, rows []*strength) []figure {
 	rows = slices.DeleteFunc(rows, func(s *strength) bool { return math.IsNaN(s.seen) && math.IsNaN(s.expected) })
 	k.chart.Y = chart.Axis{Label: label, Zero: true}
-	s := overCriteria((*strength).at, func(s *strength) string { return s.series })
+	s := overCriteria((*strength).at, func(s *strength) string { return cmp.Or(s.series, "seen") })
 	expectation := "Black lines are what is expected."
 	if varies(rows, func(s *strength) int64 { return s.Members }) && rows[0].World != "" {
-		s = overMembers((*strength).at, func(s *strength) string { return s.Criterion + bracketed(s.series) })
-		s.rest = func(s *strength) settings { return s.at().withoutMembers().withoutCriterion() }
+		// The series are strata if the rows have them, and else criteria.
+		if s = overMembers((*strength).at, s.series); rows[0].series == "" {
+			s.series = func(s *strength) string { return s.Criterion }
+			s.rest = func(s *strength) settings { return s.at().withoutMembers().withoutCriterion() }
+		}
 		expectation = "Lines are what is expected."
 	} else if !varies(rows, func(s *strength) string { return s.Criterion }) {
 		return nil
 	}
 	k.caption = sentences(k.caption, "Points are seen, with 95% intervals where cases are independent.", expectation)
+	if slices.ContainsFunc(rows, func(s *strength) bool { return s.World != "" && s.Flaw != "none" }) {
+		k.caption = sentences(k.caption, exchangeIgnoresFlaws)
+	}
 	if math.IsNaN(rows[0].seen) {
+		if s.name != nil {
+			s.series = func(*strength) string { return "" }
+		}
 		k.caption = "How far the bars that theory gives lie from flat, as a root mean square share of the flat height over all strata."
 	}
 	return s.figures(k, rows, func(p *chart.Panel, all [][]placed[strength]) {

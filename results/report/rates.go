@@ -32,6 +32,9 @@ func oversized(rates []results.Rate, bands sizeBands) func(*results.Rate) bool {
 }
 
 func rateFigures(set *results.Set) []figure {
+	if len(set.Audit) > 0 {
+		return nil // an audit's rates are no grid, and have figures of their own
+	}
 	bands := sizeBands{}
 	tests := distinct(pointers(set.Rates, nil), rateTest)
 	if len(tests) > seriesInPanel {
@@ -58,9 +61,9 @@ func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []figure
 	default:
 		s.series, tests = func(*results.Rate) string { return "" }, nil
 	}
-	return s.figures(kind{"size", "Size",
+	figures := s.figures(kind{"size", "Size",
 		"How often each test rejects a perfect ensemble, with 95% intervals. A test of the right size lies in the grey band 997 times in 1000; " +
-			"the band is that of the test with the most defined replicates. A hollow point is of a test that is not valid there.", "rates",
+			"the band is that of the test with the most defined replicates.", "rates",
 		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 		for _, series := range all {
 			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid)) })
@@ -76,14 +79,24 @@ func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []figure
 		p.Add("tolerance", results.Band, band...)
 		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
 	})
+	return noteHollow(figures, "A hollow point is of a test that is not valid there.")
+}
+
+// noteHollow adds a note to the figures that have hollow points.
+func noteHollow(figures []figure, note string) []figure {
+	for i := range figures {
+		if figures[i].chart.Hollow() {
+			noted(figures[i:i+1], note)
+		}
+	}
+	return figures
 }
 
 func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figures []figure) {
 	rows, tooHigh := pointers(rates, isPower), oversized(rates, bands)
 	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
 		figures = append(figures, s.figures(kind{name, title,
-			"How often each test rejects the flawed ensemble, with 95% intervals. A hollow point is of a test that is not valid there, " +
-				"or rejects a perfect ensemble too often, so that its power flatters it.", "rates",
+			"How often each test rejects the flawed ensemble, with 95% intervals.", "rates",
 			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 			for _, series := range all {
 				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
@@ -100,7 +113,8 @@ func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figure
 	var swept, single []*results.Rate
 	for _, flaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
 		if varies(flaw, func(r *results.Rate) string { return r.Flaw }) {
-			swept = append(swept, flaw...)
+			// A size that is no flaw, like spread:1, belongs on the curve too.
+			swept = append(swept, pointers(rates, func(r *results.Rate) bool { return flawName(r.Flaw) == flawName(flaw[0].Flaw) })...)
 		} else {
 			single = append(single, flaw...)
 		}
@@ -113,7 +127,7 @@ func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figure
 		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)
 	}
-	return figures
+	return noteHollow(figures, "A hollow point is of a test that is not valid there, or rejects a perfect ensemble too often, so that its power flatters it.")
 }
 
 // labelled names the axis of a flaw's size after the flaw, if the rows have only one.

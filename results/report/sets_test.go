@@ -80,6 +80,8 @@ func madeUpAudit() *results.Set {
 			set.Audit = append(set.Audit, a)
 		}
 	}
+	set.Findings = []results.Finding{{Finding: results.Untrusted, Text: "mine fails along the median."}}
+	set.Rates = []results.Rate{{Cell: set.Audit[0].Cell, Test: "mine", Alpha: 0.05, Consistent: true, Replicates: 2000, Rejections: 90, Rate: new(0.045)}}
 	return set
 }
 

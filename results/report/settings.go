@@ -1,6 +1,8 @@
 package report
 
 import (
+	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -74,6 +76,16 @@ func varying(all []settings) (varied selection) {
 		}
 	}
 	return varied
+}
+
+// period is the number of settings after which the last word that varies comes again, or 0.
+func period(all []settings, varied selection) int {
+	if varied == 0 {
+		return 0
+	}
+	last := bits.Len16(uint16(varied)) - 1
+	first := all[0].words()[last]
+	return 1 + slices.IndexFunc(all[1:], func(s settings) bool { return s.words()[last] == first })
 }
 
 func (s settings) describe(which selection) string {

@@ -116,7 +116,7 @@ func claimsTable(claims []*results.Claim) table {
 			}
 			verdict.aside = optional(c.Tolerance, func(x float64) string { return "tolerance\u00a0" + short(x) })
 		}
-		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
+		if paperIsOff(c) {
 			published = cell{text: cmp.Or(published.text, "in words"), tone: chart.Doubt, aside: "the paper is off"}
 		} else if c.Published != nil && c.PublishedAgrees == nil {
 			published.aside = "of other data"

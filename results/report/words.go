@@ -88,13 +88,6 @@ func list(items []string) string {
 	return strings.Join(items[:len(items)-1], separator) + strings.TrimPrefix(separator, ",") + "and " + items[len(items)-1]
 }
 
-func sentence(settings string) string {
-	if settings == "" {
-		return ""
-	}
-	return "Throughout: " + settings + "."
-}
-
 func sentences(all ...string) string {
 	return strings.Join(slices.DeleteFunc(all, func(s string) bool { return s == "" }), " ")
 }

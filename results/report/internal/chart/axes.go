@@ -76,7 +76,7 @@ func (f *frame) drawTicks(p pen) {
 		x, label := left+bottom.share(t.value)*f.size.x, f.bottomLabel(bottom, t)
 		lines = append(lines, []xy{{x, floor}, {x, floor + 2.5}})
 		half := tickType.widest(label) / 2
-		if x = min(x, f.Width-1-half); x-half >= last+3 || bottom.kind == results.Named {
+		if x = min(max(x, 1+half), f.Width-1-half); x-half >= last+3 || bottom.kind == results.Named {
 			p.text(tickType, xy{x, floor + 4}, centred, label...)
 			last = x + half
 		}

@@ -5,6 +5,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/results"
 )
@@ -15,10 +16,14 @@ type Chart struct {
 	Panels []Panel
 	// Columns is the number of panels in a row, or 0 for what fits.
 	Columns int
+	// Period is the number of panels after which their last setting repeats, or 0. Rows that fit keep such runs whole.
+	Period  int
 	SharedY bool
 	// Order has names of series that take the first colours, so that a name keeps its colour from chart to chart.
-	Order  []string
-	Matrix []TileRow
+	Order []string
+	// StepOrder does the same for the dashes of steps, which are all black.
+	StepOrder []string
+	Matrix    []TileRow
 }
 
 // An Axis is a label and a scale. The zero scale is linear.
@@ -87,6 +92,18 @@ func (p Panel) has(mark results.Mark) bool {
 	for _, s := range p.Series {
 		if s.Mark == mark {
 			return true
+		}
+	}
+	return false
+}
+
+// Hollow reports whether any point is.
+func (c *Chart) Hollow() bool {
+	for _, panel := range c.Panels {
+		for _, s := range panel.Series {
+			if slices.ContainsFunc(s.Points, func(p Point) bool { return p.Hollow }) {
+				return true
+			}
 		}
 	}
 	return false

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -156,19 +157,28 @@ func TestNothingLeavesTheSheet(t *testing.T) {
 				c.Panels[i].Add(text(), layers[random.IntN(len(layers))], points...)
 			}
 		}
-		sheet := c.Lay().Sheet(text(), text())
-		p := printOf(sheet)
-		all := slices.Concat(p.strokes...)
-		for _, shapes := range p.fills {
-			all = append(all, slices.Concat(shapes...)...)
-		}
-		for _, r := range p.texts {
-			all = append(all, r.Min, r.Max)
-		}
-		for _, at := range all {
-			if !(at.X >= 0 && at.Y >= 0 && float64(at.X) <= sheet.Width && float64(at.Y) <= sheet.Height) {
-				t.Fatalf("trial %d, %s by %s: drew at %v on a sheet of %g by %g", trial, c.X.Scale, c.Y.Scale, at, sheet.Width, sheet.Height)
-			}
+		checkWithin(t, c.Lay().Sheet(text(), text(), text()))
+	}
+	// A name at the end of its axis, and values near the end of the floats.
+	edge := []Series{{"", results.Points, []Point{At(5, 1)}}, {"", results.Guide, []Point{At(1, 1).Named(strings.Repeat("θ", 45))}}}
+	checkWithin(t, (&Chart{X: Axis{Scale: results.Named}, Panels: []Panel{{Series: edge}}}).Lay().Sheet("", "", ""))
+	huge := []Series{{"", results.Points, []Point{At(1, math.MaxFloat64)}}}
+	checkWithin(t, (&Chart{Y: Axis{Scale: results.Log}, Panels: []Panel{{Series: huge}}}).Lay().Sheet("", "", ""))
+}
+
+func checkWithin(t *testing.T, sheet Drawing) {
+	t.Helper()
+	p := printOf(sheet)
+	all := slices.Concat(p.strokes...)
+	for _, shapes := range p.fills {
+		all = append(all, slices.Concat(shapes...)...)
+	}
+	for _, r := range p.texts {
+		all = append(all, r.Min, r.Max)
+	}
+	for _, at := range all {
+		if !(at.X >= 0 && at.Y >= 0 && float64(at.X) <= sheet.Width && float64(at.Y) <= sheet.Height) {
+			t.Fatalf("drew at %v on a sheet of %g by %g", at, sheet.Width, sheet.Height)
 		}
 	}
 }
@@ -196,9 +206,17 @@ func TestInfinityIsMarkedAndLeavesTheScaleAlone(t *testing.T) {
 	}
 }
 
+// Liberation Sans has the widths of Arial, whose figures are 0.556 em.
+func TestSVGTextKeepsItsWidthInAnyFont(t *testing.T) {
+	svg := Drawing{99, 99, func(p pen) { p.text(typeface{size: 10}, xy{}, flushLeft, "中", "<text ", "2024") }}.SVG("")
+	if !regexp.MustCompile(`<text textLength="22.2" [^>]*>2024<`).MatchString(svg) || strings.Count(svg, "textLength") != 2 {
+		t.Error(svg)
+	}
+}
+
 func TestGreekIsIntactInPDF(t *testing.T) {
 	var file, content bytes.Buffer
-	if err := (&Chart{Panels: []Panel{{}}}).Lay().Sheet("νθ", "").WritePDF(&file); err != nil {
+	if err := (&Chart{Panels: []Panel{{}}}).Lay().Sheet("νθ", "", "").WritePDF(&file); err != nil {
 		t.Fatal(err)
 	}
 	_, stream, _ := bytes.Cut(file.Bytes(), []byte("stream\n"))

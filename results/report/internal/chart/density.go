@@ -105,6 +105,10 @@ func spacing(sites []xy) float64 {
 
 func (f *frame) drawKey(p pen) {
 	left, top, height := f.corner.x+f.size.x+7, f.corner.y+4, 0.7*f.size.y
+	if f.x.kind == results.Simplex {
+		// A simplex has no y axis, so its label is the key's.
+		p.text(tickType, xy{left, top - 4 - tickType.leading()}, flushLeft, tickType.wrap(f.chart.Y.Label, keyWidth, 1)...)
+	}
 	for i := range shades {
 		p.fill(shade(float64(i)/(shades-1)), box(xy{left, top}, xy{left + 5, top + height*(1-float64(i)/shades)}))
 	}

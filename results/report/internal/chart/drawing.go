@@ -1,6 +1,10 @@
 package chart
 
-import "gonum.org/v1/plot/vg"
+import (
+	"math"
+
+	"gonum.org/v1/plot/vg"
+)
 
 // A Drawing is something of a known size in points that can be put on any canvas.
 type Drawing struct {
@@ -24,8 +28,9 @@ func (l *Layout) Swatch(name string) Drawing {
 	return Drawing{swatchWidth, swatchHeight, l.styles[name].swatch}
 }
 
-// Sheet returns the whole chart: the title, the legend, the panels and a note, one below the other so that none covers another.
-func (l *Layout) Sheet(title, note string) Drawing {
+// Sheet returns the whole chart: the title and subtitle, the legend, the panels and a note, one below the other so that none covers another.
+// It is white, so that it can be read on a dark page too.
+func (l *Layout) Sheet(title, subtitle, note string) Drawing {
 	const margin = 6
 	rows := (len(l.frames) + l.Columns - 1) / l.Columns
 	// Only the last row has the label below.
@@ -37,13 +42,17 @@ func (l *Layout) Sheet(title, note string) Drawing {
 	if l.chart.Matrix != nil {
 		width, body = matrixWidth, drawMatrix(nil, l.chart.Matrix)
 	}
-	heading, foot := headingType.wrap(title, width-8, 4), tickType.wrap(note, width-8, 12)
+	heading, under, foot := headingType.wrap(title, width-8, 4), labelType.wrap(subtitle, width-8, 3), tickType.wrap(note, width-8, 12)
 	entries, legendHeight := l.flowLegend(width - 8)
-	legendTop := margin + float64(len(heading))*headingType.leading() + 4
+	underTop := margin + float64(len(heading))*headingType.leading() + 1
+	legendTop := underTop + float64(len(under))*labelType.leading() + 4
 	top := legendTop + legendHeight
-	return Drawing{width + 2*margin, top + body + float64(len(foot))*tickType.leading() + margin, func(p pen) {
+	size := xy{math.Ceil(width + 2*margin), math.Ceil(top + body + float64(len(foot))*tickType.leading() + margin)}
+	return Drawing{size.x, size.y, func(p pen) {
+		p.fill(white, box(xy{}, size))
 		p = p.moved(margin, 0)
 		p.text(headingType, xy{4, margin}, flushLeft, heading...)
+		p.text(labelType, xy{4, underTop}, flushLeft, under...)
 		for _, e := range entries {
 			at := p.moved(4+e.at.x, legendTop+e.at.y)
 			l.styles[e.name].swatch(at)

@@ -25,14 +25,39 @@ var tidy = strings.NewReplacer(
 
 // SVG returns an svg element with a title for screen readers. It can stand in HTML or be a file.
 func (d Drawing) SVG(title string) string {
-	canvas := vgsvg.New(vg.Length(d.Width), vg.Length(d.Height))
+	canvas := &svgCanvas{Canvas: vgsvg.New(vg.Length(d.Width), vg.Length(d.Height))}
 	d.Draw(canvas)
-	var whole bytes.Buffer
-	_, _ = canvas.WriteTo(&whole) // a buffer takes all
-	_, body, _ := strings.Cut(whole.String(), "<g ")
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%.1fpt" height="%.1fpt" viewBox="0 0 %.1[1]f %.1[2]f" `+
 		`role="img" aria-label="%s" font-family="'Liberation Sans',Arial,Helvetica,sans-serif" stroke-linejoin="round" xml:space="preserve"><g %s`,
-		d.Width, d.Height, html.EscapeString(Visible(title)), tidy.Replace(body))
+		d.Width, d.Height, html.EscapeString(Visible(title)), canvas.body())
+}
+
+// An svgCanvas holds each text to its measured width, so that a viewer's wider font cannot make labels collide.
+type svgCanvas struct {
+	*vgsvg.Canvas
+	// lengths has the attributes of each text.
+	lengths []string
+}
+
+func (c *svgCanvas) FillString(f font.Face, at vg.Point, text string) {
+	length := ""
+	if !strings.ContainsFunc(text, lacks) {
+		length = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, f.Width(text))
+	}
+	c.lengths = append(c.lengths, length)
+	c.Canvas.FillString(f, at, text)
+}
+
+// body is what follows the name of the outermost group.
+func (c *svgCanvas) body() string {
+	var whole bytes.Buffer
+	_, _ = c.WriteTo(&whole) // a buffer takes all
+	_, body, _ := strings.Cut(whole.String(), "<g ")
+	pieces := strings.Split(tidy.Replace(body), "<text ")
+	for i, length := range c.lengths {
+		pieces[i+1] = length + pieces[i+1]
+	}
+	return strings.Join(pieces, "<text ")
 }
 
 // WritePNG writes the drawing at 300 dots an inch, or fewer if that would pass 40 million pixels.

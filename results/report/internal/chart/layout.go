@@ -44,7 +44,7 @@ func (c *Chart) Lay() *Layout {
 	l := &Layout{chart: c, Width: narrowPanel, Columns: c.Columns}
 	l.styles, l.legend = c.styles()
 	l.scale()
-	if len(c.Panels) == 1 || c.Columns == 1 || c.Columns == 2 && len(c.Panels) == 2 {
+	if len(c.Panels) == 1 || c.Columns == 1 || len(c.Panels) == 2 {
 		l.Width = widePanel
 	}
 	if !l.namesFit() {
@@ -54,12 +54,7 @@ func (c *Chart) Lay() *Layout {
 		l.flipped = !l.namesFit()
 	}
 	if l.Columns <= 0 {
-		l.Columns = 3
-		if n := len(c.Panels); l.Width == widePanel || n == 4 {
-			l.Columns = 2
-		} else if n > 9 || n == 8 {
-			l.Columns = 4
-		}
+		l.Columns = l.fittingColumns()
 	}
 	l.Columns = max(min(l.Columns, len(c.Panels)), 1)
 	if l.Columns > 3 && l.Width == narrowPanel && c.X.Scale != results.Named {
@@ -79,6 +74,16 @@ func (c *Chart) Lay() *Layout {
 		l.placeAxes()
 	}
 	return l
+}
+
+func (l *Layout) fittingColumns() int {
+	switch n, period := len(l.chart.Panels), l.chart.Period; {
+	case l.Width == widePanel || n == 4 || period == 2 && n == 6:
+		return 2
+	case period != 3 && (n > 9 || n == 8):
+		return 4
+	}
+	return 3
 }
 
 func (l *Layout) scale() {

@@ -87,6 +87,9 @@ func newScale(kind results.Scale, e extent, ticks int) scale {
 		if len(e.edges) > 0 && len(e.values) > 0 && whole && slices.Min(e.values) == 1 {
 			// Ranks count from 1, and none lies beyond the last bar.
 			s.ticks = slices.DeleteFunc(s.ticks, func(t tick) bool { return t.value <= 1 || t.value > slices.Max(e.values) })
+			if len(s.ticks) > 1 && s.ticks[0].value == 2 && s.ticks[1].value == 4 {
+				break // and 1 would crowd 2
+			}
 			s.ticks = slices.Insert(s.ticks, 0, tick{1, "1"})
 		}
 	}
@@ -179,8 +182,8 @@ func logTicks(low, high float64, values []float64, whole bool) (ticks []tick) {
 			add(5 * math.Pow10(power))
 		}
 	}
-	if len(ticks) < 3 && high-low < 2.2 {
-		return linearTicks(math.Pow(10, low), min(math.Pow(10, high), 1e300), 4, false)
+	if len(ticks) < 3 && high-low < 2.2 && low > -290 && high < 300 {
+		return linearTicks(math.Pow(10, low), math.Pow(10, high), 4, false)
 	}
 	return ticks
 }

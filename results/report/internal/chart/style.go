@@ -60,13 +60,13 @@ func (c *Chart) styles() (map[string]*style, []string) {
 			}
 		}
 	}
-	stepped, guiding := 0, 0
+	stepped, guiding := slices.Clone(c.StepOrder), 0
 	for _, name := range names {
 		st := all[name]
-		st.steps, st.guide = stroke{ink, 1, dashes[stepped%len(dashes)]}, stroke{grey, 0.7, guides[guiding%len(guides)]}
-		if slices.Contains(st.marks, results.Steps) {
-			stepped++
+		if slices.Contains(st.marks, results.Steps) && !slices.Contains(stepped, name) {
+			stepped = append(stepped, name)
 		}
+		st.steps, st.guide = stroke{ink, 1, dashes[max(slices.Index(stepped, name), 0)%len(dashes)]}, stroke{grey, 0.7, guides[guiding%len(guides)]}
 		if i := slices.Index(coloured, name); i >= 0 {
 			st.colour, st.shape = palette[i%len(palette)], i%len(shapes)
 			st.line = stroke{st.colour, 1.2, dashes[i%len(dashes)]}
@@ -79,6 +79,16 @@ func (c *Chart) styles() (map[string]*style, []string) {
 			guiding++
 		}
 	}
+	// What was found comes first, then what it is held against, and guides last.
+	rank := func(name string) int {
+		if slices.Contains(coloured, name) {
+			return 0
+		} else if slices.Contains(all[name].marks, results.Guide) {
+			return 2
+		}
+		return 1
+	}
+	slices.SortStableFunc(names, func(a, b string) int { return rank(a) - rank(b) })
 	return all, slices.DeleteFunc(names, func(name string) bool { return name == "" || len(all[name].marks) == 0 })
 }
 
