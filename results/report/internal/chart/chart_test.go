@@ -209,7 +209,7 @@ func TestInfinityIsMarkedAndLeavesTheScaleAlone(t *testing.T) {
 // Liberation Sans has the widths of Arial, whose figures are 0.556 em.
 func TestSVGTextKeepsItsWidthInAnyFont(t *testing.T) {
 	svg := Drawing{99, 99, func(p pen) { p.text(typeface{size: 10}, xy{}, flushLeft, "中", "<text ", "2024") }}.SVG("")
-	if !regexp.MustCompile(`<text textLength="22.2" [^>]*>2024<`).MatchString(svg) || strings.Count(svg, "textLength") != 2 {
+	if !regexp.MustCompile(`<text textLength="22.2" [^>]*>2024<`).MatchString(svg) || strings.Count(svg, "textLength") != 3 {
 		t.Error(svg)
 	}
 }

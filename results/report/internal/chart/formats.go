@@ -35,16 +35,11 @@ func (d Drawing) SVG(title string) string {
 // An svgCanvas holds each text to its measured width, so that a viewer's wider font cannot make labels collide.
 type svgCanvas struct {
 	*vgsvg.Canvas
-	// lengths has the attributes of each text.
-	lengths []string
+	widths []float64
 }
 
 func (c *svgCanvas) FillString(f font.Face, at vg.Point, text string) {
-	length := ""
-	if !strings.ContainsFunc(text, lacks) {
-		length = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, f.Width(text))
-	}
-	c.lengths = append(c.lengths, length)
+	c.widths = append(c.widths, widthIn(f, text))
 	c.Canvas.FillString(f, at, text)
 }
 
@@ -54,8 +49,8 @@ func (c *svgCanvas) body() string {
 	_, _ = c.WriteTo(&whole) // a buffer takes all
 	_, body, _ := strings.Cut(whole.String(), "<g ")
 	pieces := strings.Split(tidy.Replace(body), "<text ")
-	for i, length := range c.lengths {
-		pieces[i+1] = length + pieces[i+1]
+	for i, width := range c.widths {
+		pieces[i+1] = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" `, width) + pieces[i+1]
 	}
 	return strings.Join(pieces, "<text ")
 }

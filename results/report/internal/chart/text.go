@@ -88,11 +88,12 @@ func (t typeface) pieces(line string) (pieces []piece) {
 	return pieces
 }
 
-// width allows a whole em for a character that the font lacks, as a browser finds it in another.
-func (p piece) width() float64 {
-	face := p.of.face()
-	return float64(face.Width(withLacking(p.text, '—')))
+// widthIn allows a whole em for a character that the font lacks, as a browser finds it in another.
+func widthIn(face font.Face, text string) float64 {
+	return float64(face.Width(withLacking(text, '—')))
 }
+
+func (p piece) width() float64 { return widthIn(p.of.face(), p.text) }
 
 func (t typeface) width(line string) (width float64) {
 	for _, p := range t.pieces(line) {
