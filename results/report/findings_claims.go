@@ -38,11 +38,11 @@ func claimFindings(claims []results.Claim) (all []finding) {
 			ours = c.Predicted // which is otherwise only a bound
 		}
 		values := optional(c.Published, func(x float64) string { return "published " + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
-		text := "The paper is off: " + c.Claim + bracketed(values)
+		text := "See the claim “" + c.Claim + "”" + bracketed(values)
 		if len(alike) > 1 {
-			text += ", and " + counted(len(alike)-1, "more claim")
+			text += ", and " + count(len(alike)-1) + " more"
 		}
-		add(c, say(chart.Doubt, "%s", sentences(text+".", c.Note)))
+		add(c, say(chart.Doubt, "%s", sentences("The paper is off.", c.Note, text+".")))
 	}
 	return all
 }

@@ -50,7 +50,7 @@ func TestFindingsSayWhatTheTablesHold(t *testing.T) {
 		"plan-flaw": {"Against bias (N = 200): With 80% power, the smallest flaw detected is " + sets()["plan-flaw"].Plans[0].Flaw + " by pearson"},
 		"check":     {"north: " + sets()["check"].Findings[0].Text},
 		"audit":     {sets()["audit"].Findings[0].Text},
-		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "paper is off: The step has the height θ (published 0.5, here 0.25)"},
+		"paper":     {"agree in 1 of 2 claims", "The test is fooled (simulated 0.04, predicted 0.05)", "paper is off. The paper lacks a factor of two. See the claim “The step has the height θ” (published 0.5, here 0.25)"},
 	} {
 		var text string
 		for _, f := range findingsOf(sets()[name], 0.05) {
