@@ -84,7 +84,7 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 		{results.Stronger, results.Power, "has more power than any valid built-in test %s.", beside},
 		{results.AsStrong, results.Power, "has about the power of the best valid built-in test %s.", beside},
 		{results.Weaker, results.Power, "has less power than the best valid built-in test %s.", beside},
-		{results.Blind, results.Power, "shows no power %s.", bare},
+		{results.Blind, results.Power, "is not shown to have power %s.", bare},
 	} {
 		if cells := withVerdict(rows, group.verdict); len(cells) > 0 {
 			say(group.kind, group.format, places(cells, group.detail))

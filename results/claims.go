@@ -41,7 +41,8 @@ type Claim struct {
 	Agrees    *bool    `parquet:"agrees"`
 	Relation  Relation `parquet:"relation,optional,dict"`
 	Tolerance *float64 `parquet:"tolerance"`
-	// PublishedAgrees says whether the published value is ours, to its printed digits. It is null for other data than ours.
+	// PublishedAgrees says whether the published value is ours, to its printed digits, or without one whether the
+	// direction that the paper implies is. It is null for other data than ours.
 	PublishedAgrees *bool `parquet:"published_agrees"`
 	// Source is the place in the paper, like "Fig. 3".
 	Source string `parquet:"source,optional"`
