@@ -7,8 +7,17 @@ import (
 	"strings"
 )
 
-// MaxAxis is the most values that one axis of a grid may have.
-const MaxAxis = 10_000
+const (
+	maxAxis = 10_000 // values
+	maxName = 4096   // bytes, which is room for a path
+)
+
+func checkLength(name string) error {
+	if len(name) > maxName {
+		return fmt.Errorf("%.30q... is longer than %d bytes; put commas between values, or give a shorter one", name, maxName)
+	}
+	return nil
+}
 
 const number = `(-?(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d{1,2})?)`
 
@@ -22,7 +31,7 @@ func Axis[T any](text string, parse func(string) (T, error)) ([]T, error) {
 	var words []string
 	for word := range strings.SplitSeq(text, ",") {
 		if word = strings.TrimSpace(word); word == "" {
-			return nil, fmt.Errorf("%q has an empty value; put one comma between values, and none at the ends", text)
+			return nil, fmt.Errorf("%.60q has an empty value; put one comma between values, and none at the ends", text)
 		}
 		var err error
 		if words, err = expand(words, word); err != nil {
@@ -41,14 +50,17 @@ func Axis[T any](text string, parse func(string) (T, error)) ([]T, error) {
 
 // expand steps in rationals, so that 0..0.3/0.1 ends on 0.3 and not on 0.30000000000000004.
 func expand(words []string, word string) ([]string, error) {
+	if err := checkLength(word); err != nil {
+		return nil, err
+	}
 	at := rangePattern.FindStringSubmatchIndex(word)
 	switch {
+	case len(words) == maxAxis:
+		return nil, fmt.Errorf("there are more than %d values; take larger steps", maxAxis)
 	case takesText.MatchString(word):
 		return append(words, word), nil
 	case at == nil && strings.Contains(word, ".."):
 		return nil, fmt.Errorf("%q is not a range; write from..to/step, like 0..0.3/0.1", word)
-	case len(words) == MaxAxis:
-		return nil, fmt.Errorf("there are more than %d values; take larger steps", MaxAxis)
 	case at == nil:
 		return append(words, word), nil
 	}

@@ -25,8 +25,7 @@ type Entry[T any] struct {
 	Build   func(*Args) T
 }
 
-// Doc returns the entry's description.
-func (e Entry[T]) Doc() Doc { return Doc{e.Usage, e.Help, e.Source} }
+func (e Entry[T]) doc() Doc { return Doc{e.Usage, e.Help, e.Source} }
 
 // Is builds an entry that takes no arguments.
 func Is[T any](value T) func(*Args) T { return func(*Args) T { return value } }
@@ -42,7 +41,7 @@ type Catalogue[T fmt.Stringer] struct {
 func (c Catalogue[T]) Docs() []Doc {
 	docs := make([]Doc, len(c.Entries))
 	for i, e := range c.Entries {
-		docs[i] = e.Doc()
+		docs[i] = e.doc()
 	}
 	return docs
 }
@@ -52,7 +51,7 @@ func (c Catalogue[T]) Examples() []string {
 	examples := make([]string, len(c.Entries))
 	for i, e := range c.Entries {
 		if examples[i] = e.Example; e.Example == "" {
-			examples[i] = e.Doc().Name()
+			examples[i] = e.doc().Name()
 		}
 	}
 	return examples
@@ -60,7 +59,7 @@ func (c Catalogue[T]) Examples() []string {
 
 func (c Catalogue[T]) find(text string) int {
 	name, _, _ := strings.Cut(text, ":")
-	return slices.IndexFunc(c.Entries, func(e Entry[T]) bool { return e.Doc().Name() == name })
+	return slices.IndexFunc(c.Entries, func(e Entry[T]) bool { return e.doc().Name() == name })
 }
 
 // Has reports whether a value bears one of the catalogue's names.
@@ -80,6 +79,9 @@ func (c Catalogue[T]) Check(value T) error {
 func (c Catalogue[T]) Parse(text string) (T, error) {
 	var none T
 	text = strings.TrimSpace(text)
+	if err := checkLength(text); err != nil {
+		return none, err
+	}
 	words := strings.Split(text, ":")
 	words[0] = strings.ToLower(words[0])
 	i := c.find(words[0])

@@ -18,7 +18,7 @@ var decimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$`)
 func Number(text string) (float64, error) {
 	x, err := strconv.ParseFloat(text, 64)
 	if err != nil || !decimal.MatchString(text) {
-		return 0, fmt.Errorf("%q is not a number; write one like 0.5 or 2e5", text)
+		return 0, fmt.Errorf("%.60q is not a number; write one like 0.5 or 2e5", text)
 	}
 	// Adding zero turns −0 into 0, so that it has one name.
 	return x + 0, nil
@@ -32,9 +32,9 @@ func Count(text string) (int, error) {
 	x, err := Number(text)
 	switch {
 	case err != nil || x != math.Trunc(x):
-		return 0, fmt.Errorf("%q is not a whole number; write one like 13 or 2e5", text)
+		return 0, fmt.Errorf("%.60q is not a whole number; write one like 13 or 2e5", text)
 	case math.Abs(x) > 1<<53:
-		return 0, fmt.Errorf("%s is too large; give a smaller number", text)
+		return 0, fmt.Errorf("%.60s is too large; give a smaller number", text)
 	}
 	return int(x), nil
 }

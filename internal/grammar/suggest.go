@@ -24,16 +24,16 @@ func Switch(text string) (bool, error) {
 // Unknown says that name is not among names, and offers the nearest, or else all.
 func Unknown(kind, name string, names []string) error {
 	if near := Nearest(name, names); near != "" {
-		return fmt.Errorf("unknown %s %q; did you mean %s?", kind, name, near)
+		return fmt.Errorf("unknown %s %.60q; did you mean %s?", kind, name, near)
 	}
-	return fmt.Errorf("unknown %s %q; choose from %s", kind, name, strings.Join(names, ", "))
+	return fmt.Errorf("unknown %s %.60q; choose from %s", kind, name, strings.Join(names, ", "))
 }
 
 // Nearest returns the name that text most likely misspells, or "".
 func Nearest(text string, names []string) string {
 	best, least := "", min(len(text)/3+1, 3)+1
 	for _, name := range names {
-		d := distance(text[:min(len(text), 64)], name)
+		d := distance(text[:min(len(text), 64)], name[:min(len(name), 128)])
 		if len(text) >= 3 && strings.HasPrefix(name, text) {
 			d = min(d, 2)
 		}
