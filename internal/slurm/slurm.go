@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os/exec"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -50,13 +51,10 @@ func List(numbers []int) string {
 	return strings.Join(parts, ",")
 }
 
-// ErrAbsent says that Slurm's commands are not installed.
-var ErrAbsent = errors.New("there is no sbatch on the PATH; submit from a login node of the cluster, or use run --shard with another scheduler")
-
-// Check returns ErrAbsent unless Slurm's commands are installed.
+// Check returns an error unless Slurm's commands are installed.
 func Check() error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return ErrAbsent
+		return errors.New("there is no sbatch on the PATH; submit from a login node of the cluster, or use run --shard with another scheduler")
 	}
 	return nil
 }
@@ -65,12 +63,18 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 	var stderr strings.Builder
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stderr = &stderr
+	// A user's defaults for squeue would hide queued tasks, or list those that have ended.
+	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SQUEUE_") })
 	out, err := cmd.Output()
 	if ctx.Err() != nil {
 		return "", ctx.Err()
 	}
 	if err != nil {
-		return "", fmt.Errorf("%s failed (%w): %s; mend that and submit again", program, err, strings.Join(strings.Fields(stderr.String()), " "))
+		said, mend := strings.Join(strings.Fields(stderr.String()), " "), "mend that and submit again"
+		if strings.Contains(said, "Invalid job array specification") {
+			mend = "submit to another folder, with fewer shards than the cluster's MaxArraySize"
+		}
+		return "", fmt.Errorf("%s failed (%w): %s; %s", program, err, said, mend)
 	}
 	return string(out), nil
 }
@@ -93,7 +97,7 @@ func Submit(ctx context.Context, args []string) (string, error) {
 
 // Queued returns, for each of the user's array tasks with a job name that is waiting or running, the id of its array.
 func Queued(ctx context.Context, name string) (map[int]string, error) {
-	out, err := call(ctx, "squeue", "--me", "--noheader", "--array", "--name="+name, "--format=%F %K")
+	out, err := call(ctx, "squeue", "--me", "--all", "--noheader", "--array", "--name="+name, "--format=%F %K")
 	tasks := map[int]string{}
 	for line := range strings.Lines(out) {
 		var (
