@@ -43,7 +43,7 @@ const (
 func (s *Script) environment(mark string) []string {
 	// The user's own settings come later, and win. The workers already use every core.
 	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "PYTHONHASHSEED=0", "PYTHONUNBUFFERED=1", "MPLBACKEND=Agg"}
-	return append(append(env, os.Environ()...), "TMPDIR="+s.folder, "MCELAB_PROTOCOL="+strconv.Itoa(Protocol), "MCELAB_MARK="+mark)
+	return append(append(env, os.Environ()...), "TMPDIR="+s.folder, "MCELAB_PROTOCOL="+strconv.Itoa(protocolVersion), "MCELAB_MARK="+mark)
 }
 
 // start returns a process that is ready, or else the problem.
@@ -56,12 +56,12 @@ func start(ctx context.Context, s *Script) (_ *process, problem string) {
 	switch word, version, _ := strings.Cut(line, " "); {
 	case r.fate != lived:
 		return nil, r.problem
-	case word == "ready" && version == strconv.Itoa(Protocol):
+	case word == "ready" && version == strconv.Itoa(protocolVersion):
 		return p, ""
 	case word == "error":
 		problem = parseReply(line).problem
 	default:
-		problem = fmt.Sprintf(`it began with %q; begin with "ready %d", the protocol that this mcelab speaks`, clip(line, ""), Protocol)
+		problem = fmt.Sprintf(`it began with %q; begin with "ready %d", the protocol that this mcelab speaks`, clip(line, ""), protocolVersion)
 	}
 	p.end()
 	return nil, problem

@@ -16,8 +16,7 @@ import (
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
-// Protocol is the version of the pipe protocol.
-const Protocol = 1
+const protocolVersion = 1
 
 // Limits of an exchange.
 const (

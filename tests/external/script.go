@@ -48,7 +48,7 @@ type Script struct {
 	mutex   sync.Mutex
 	idle    []*process
 	printed int
-	recent  memory
+	recent  cache
 }
 
 var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.+-]*$`)
@@ -139,7 +139,7 @@ func (s *Script) take(ctx context.Context) (*process, error) {
 // ask sends a request. The error is that of the context, or a [Failure].
 func (s *Script) ask(ctx context.Context, request []byte) (reply, error) {
 	// Each of a script's several p-values asks the same question.
-	id := s.recent.identify(request)
+	id := identify(request)
 	if r, ok := s.recent.find(id); ok {
 		return r, nil
 	}

@@ -3,6 +3,7 @@ package external
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -31,22 +32,26 @@ func (t Test) Prepare(d tests.Design) (tests.Procedure, error) {
 	if most := maxValues / (d.Members + 1); d.Layout.Cases > most {
 		return tests.Procedure{}, fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a gigabyte; use at most %d", t, d.Layout.Cases, d.Members, most)
 	}
-	var request []byte
 	return tests.Procedure{Run: func(s *tally.Sample, results []tests.Result) {
-		r, err := t.ask(&request, d, s)
+		r, err := t.ask(d, s)
 		if results[0] = r.result(t.Value); err != nil {
 			results[0] = tests.Fail(err)
 		}
 	}}, nil
 }
 
-func (t Test) ask(request *[]byte, d tests.Design, s *tally.Sample) (reply, error) {
+// requests has the storage of requests, so that a worker holds one however many tests it has.
+var requests = sync.Pool{New: func() any { return new([]byte) }}
+
+func (t Test) ask(d tests.Design, s *tally.Sample) (reply, error) {
 	switch {
 	case t.Script == nil:
 		return reply{}, fmt.Errorf("the external test %v is only named; open its script", t)
 	case s.Skipped == d.Layout.Cases:
 		return reply{problem: "every case is skipped as tied; use another rule for ties"}, nil
 	}
+	request := requests.Get().(*[]byte)
+	defer requests.Put(request)
 	if *request = encode(*request, d, s); s.Context().Err() != nil {
 		return reply{}, s.Context().Err()
 	}
@@ -76,9 +81,8 @@ func (p *Probe) String() string { return p.Script.name }
 
 // Prepare implements [tests.Test].
 func (p *Probe) Prepare(d tests.Design) (tests.Procedure, error) {
-	var request []byte
 	return tests.Procedure{Run: func(s *tally.Sample, results []tests.Result) {
-		r, err := p.Script.Test("").ask(&request, d, s)
+		r, err := p.Script.Test("").ask(d, s)
 		switch {
 		case err != nil:
 			results[0] = tests.Fail(err)

@@ -6,8 +6,8 @@ import (
 	"unsafe"
 )
 
-// A memory holds a script's latest replies. A request has its seed in it, so the same request has the same reply.
-type memory struct {
+// A cache holds a script's latest replies. A request has its seed in it, so the same request has the same reply.
+type cache struct {
 	mutex      sync.Mutex
 	young, old map[identity]reply
 }
@@ -20,26 +20,26 @@ var seeds = [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()}
 // generation is the least number of replies that are held.
 const generation = 1024
 
-func (*memory) identify(request []byte) identity {
+func identify(request []byte) identity {
 	// As a string it is hashed in one piece, and as bytes in thousands.
 	text := unsafe.String(unsafe.SliceData(request), len(request))
 	return identity{maphash.Comparable(seeds[0], text), maphash.Comparable(seeds[1], text)}
 }
 
-func (m *memory) find(id identity) (r reply, ok bool) {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if r, ok = m.young[id]; !ok {
-		r, ok = m.old[id]
+func (c *cache) find(id identity) (r reply, ok bool) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if r, ok = c.young[id]; !ok {
+		r, ok = c.old[id]
 	}
 	return r, ok
 }
 
-func (m *memory) keep(id identity, r reply) {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	if m.young == nil || len(m.young) == generation {
-		m.young, m.old = map[identity]reply{}, m.young
+func (c *cache) keep(id identity, r reply) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.young == nil || len(c.young) == generation {
+		c.young, c.old = map[identity]reply{}, c.young
 	}
-	m.young[id] = r
+	c.young[id] = r
 }
