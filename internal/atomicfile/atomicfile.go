@@ -95,14 +95,3 @@ func Sweep(folder string) {
 		}
 	}
 }
-
-// Cause strips the operation and path from a file system error, for a caller that names the file itself.
-func Cause(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	if e, ok := errors.AsType[*os.LinkError](err); ok {
-		return e.Err
-	}
-	return err
-}
