@@ -45,7 +45,7 @@ func withFile(path string, use func(*parquet.File) error) (err error) {
 		return &ReadError{path, fmt.Sprintf("cannot be opened: %v; check the path", atomicfile.Cause(err))}
 	}
 	defer func() { _ = file.Close() }() // it was only read
-	f, err := parquetfile.Open(file, info.Size())
+	f, err := parquetfile.Open(io.NewSectionReader(file, 0, info.Size()), nil)
 	if err != nil {
 		return damaged(path, err.Error())
 	}

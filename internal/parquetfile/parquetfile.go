@@ -1,53 +1,95 @@
 // Package parquetfile opens Parquet files that may be damaged.
 //
-// The Parquet library allocates whatever sizes a file claims, and running out of
-// memory cannot be recovered from. So the sizes are first held against the file.
+// The Parquet library allocates whatever sizes a file claims, and running out of memory
+// cannot be recovered from. So the sizes are first held against the file and the free memory.
 package parquetfile
 
 import (
 	"bufio"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/mcelab/mcelab/internal/memory"
 )
 
-// maxPage bounds a page's size once decompressed, and its number of values.
-const maxPage = 1 << 28
+// An Unfit error is of a file that may be whole, but cannot be read here. It reads on from the file's name, and has the mend.
+type Unfit string
 
-// Open returns a file whose footer and page headers are sound. The library may still panic on a page's content.
-func Open(file io.ReaderAt, size int64) (*parquet.File, error) {
-	if err := checkFooter(file, size); err != nil {
+func (u Unfit) Error() string { return string(u) }
+
+func checkMemory(need float64) error {
+	if err := memory.Check(need); err != nil {
+		return Unfit(err.Error() + "; write it with smaller pages and fewer columns, or use a machine with more")
+	}
+	return nil
+}
+
+// Open returns a file whose footer and pages are sound. The library may still panic on a page's values.
+// choose, if set, returns for each leaf column whether it will be read. By default all will.
+func Open(content *io.SectionReader, choose func(*parquet.File) ([]bool, error)) (*parquet.File, error) {
+	if err := checkFooter(content); err != nil {
 		return nil, err
 	}
-	f, err := parquet.OpenFile(file, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	f, err := parquet.OpenFile(content, content.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
 		return nil, err
 	}
-	for _, group := range f.Metadata().RowGroups {
-		for _, column := range group.Columns {
-			if err := checkPages(file, size, column.MetaData); err != nil {
-				return nil, err
-			}
+	var chosen []bool
+	if choose != nil {
+		if chosen, err = choose(f); err != nil {
+			return nil, err
 		}
 	}
-	return f, nil
+	// A reader holds one page of each column, with its dictionary.
+	c, rows, need := newChecker(content), int64(0), make([]float64, len(f.Schema().Columns()))
+	for _, group := range f.Metadata().RowGroups {
+		if rows += group.NumRows; len(group.Columns) != len(need) || group.NumRows < 0 {
+			return nil, errors.New("a row group lacks columns or rows")
+		}
+		for i, column := range group.Columns {
+			if chosen != nil && !chosen[i] {
+				continue
+			}
+			if column.MetaData.NumValues < group.NumRows {
+				return nil, errors.New("a column has fewer values than there are rows")
+			}
+			bytes, err := c.chunk(column.MetaData)
+			if err != nil {
+				return nil, err
+			}
+			need[i] = max(need[i], bytes)
+		}
+	}
+	if rows != f.NumRows() {
+		return nil, errors.New("its row groups do not add up")
+	}
+	total := 0.0
+	for _, bytes := range need {
+		total += bytes
+	}
+	return f, checkMemory(total)
 }
 
-func checkFooter(file io.ReaderAt, size int64) error {
+func checkFooter(content *io.SectionReader) error {
 	var tail [8]byte
-	if _, err := file.ReadAt(tail[:], size-8); err != nil || string(tail[4:]) != "PAR1" {
+	size := content.Size()
+	if _, err := content.ReadAt(tail[:], size-8); err != nil || string(tail[4:]) != "PAR1" {
 		return errors.New("it does not end as one")
 	}
 	length := int64(binary.LittleEndian.Uint32(tail[:]))
 	if length > size-12 {
 		return errors.New("its footer is longer than itself")
 	}
-	return decode(bufio.NewReader(io.NewSectionReader(file, size-8-length, length)), &nothing{})
+	// A column's description of some 60 bytes becomes a kilobyte or two.
+	if err := checkMemory(30 * float64(length)); err != nil {
+		return err
+	}
+	return decode(bufio.NewReader(io.NewSectionReader(content, size-8-length, length)), &nothing{})
 }
 
 // Decoding into nothing walks every list and text to its claimed end, and allocates none.
@@ -57,43 +99,4 @@ func decode[T nothing | format.PageHeader](r *bufio.Reader, into *T) error {
 	decoder := thrift.NewDecoder(new(thrift.CompactProtocol).NewReader(r))
 	decoder.SetStrict(true)
 	return decoder.Decode(into)
-}
-
-func checkPages(file io.ReaderAt, size int64, chunk format.ColumnMetaData) error {
-	// On damaged input, the library's LZ4 decoder doubles its buffer without end.
-	if chunk.Codec == format.Lz4Raw {
-		return errors.New("it is compressed with LZ4, which is not supported")
-	}
-	start := chunk.DataPageOffset
-	if chunk.DictionaryPageOffset != 0 {
-		start = chunk.DictionaryPageOffset
-	}
-	if start < 0 || chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > size-start {
-		return errors.New("a column lies outside it")
-	}
-	pages, values, dataFound := bufio.NewReaderSize(nil, 512), int64(0), chunk.NumValues == 0
-	for end := start + chunk.TotalCompressedSize; start < end; {
-		dataFound = dataFound || start == chunk.DataPageOffset
-		var page format.PageHeader
-		rest := io.NewSectionReader(file, start, end-start)
-		pages.Reset(io.NewSectionReader(file, start, end-start))
-		err := decode(pages, &nothing{})
-		if pages.Reset(rest); err == nil {
-			err = decode(pages, &page)
-		}
-		if err != nil {
-			return fmt.Errorf("a page's header is damaged: %w", err)
-		}
-		read, _ := rest.Seek(0, io.SeekCurrent) // this only asks, and cannot fail
-		start += read - int64(pages.Buffered()) + int64(page.CompressedPageSize)
-		count := int64(page.DataPageHeader.V.NumValues) + int64(page.DataPageHeaderV2.V.NumValues)
-		if values += count; start > end || min(page.CompressedPageSize, page.UncompressedPageSize) < 0 || count > maxPage ||
-			page.UncompressedPageSize > maxPage || page.DictionaryPageHeader.V.NumValues/8 > page.UncompressedPageSize {
-			return errors.New("a page claims an impossible size")
-		}
-	}
-	if values != chunk.NumValues || !dataFound {
-		return errors.New("a column's pages do not add up")
-	}
-	return nil
 }

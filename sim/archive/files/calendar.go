@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"hash/maphash"
 	"regexp"
-	"strings"
 )
-
-var timing = vocabularyOf(`date datum datetime time timestamp valid validtime validdate validdatetime init initdate issue
-	fcdate fcdttm year yr month mon week day doy hour hr minute`)
 
 var leadingYear = regexp.MustCompile(`^\d{4}`)
 
@@ -28,13 +24,14 @@ type calendar struct {
 func newCalendar(p *plan) calendar {
 	return calendar{
 		columns: p.free(func(i int, name string) bool {
-			return !p.lists[i] && timing.in(name) != "" && !strings.Contains(letters(name), "lead")
+			return !p.lists[i] && timing.in(name) != "" && !isDuration(name)
 		}),
 		seed: maphash.MakeSeed(), seen: map[[2]uint64]bool{},
 	}
 }
 
-func (k *calendar) add(group int, date []byte) {
+// add returns the bytes that it has taken.
+func (k *calendar) add(group int, date []byte) int {
 	key := [2]uint64{uint64(group), maphash.Bytes(k.seed, date)}
 	if k.seen[key] {
 		k.repeated++
@@ -48,7 +45,9 @@ func (k *calendar) add(group int, date []byte) {
 	} else if order < 0 {
 		k.falls++
 	}
+	before := cap(k.last[group])
 	k.last[group] = append(k.last[group][:0], date...)
+	return entryBytes + cap(k.last[group]) - before
 }
 
 func (c *collector) noteCalendar() {

@@ -16,6 +16,7 @@ import (
 type collector struct {
 	*reading
 	store
+	checked int // the bytes at the last look at the memory
 	plan    *plan
 	na      codes
 	numeric []int // the columns that are parsed
@@ -99,11 +100,24 @@ func (c *collector) add(b *batch) (err error) {
 		if err != nil {
 			return err
 		}
-		if c.numbers > maxNumbers {
-			return c.errorAt(line, "", "there are more than %d numbers; split the file, as by station", maxNumbers)
+		if err := c.checkSize(line); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+// checkSize counts the places that a long file leaves empty too, as they take time.
+func (c *collector) checkSize(line int) error {
+	if int(c.cases)*(1+len(c.members)+len(c.earlier)+len(c.kept)) > c.limits.numbers {
+		return c.tooManyNumbers(line)
+	}
+	bytes := 8*c.numbers + c.other
+	if bytes < c.checked+1<<22 {
+		return nil
+	}
+	c.checked = bytes
+	return c.checkRoom(line, float64(bytes), float64(bytes-caseBytes*int(c.cases)))
 }
 
 func (c *collector) addWide(b *batch, row []cell, line int) error {
@@ -134,16 +148,16 @@ func (c *collector) newCase(row []cell, line int) (int32, error) {
 		if g = len(c.groups); g == maxGroups {
 			return 0, c.errorAt(line, c.plan.names[c.plan.by[0]], "there are more than %d groups; give --by columns with fewer values", maxGroups)
 		}
-		c.groupOf[string(c.key)] = g
+		c.groupOf[string(c.key)], c.other = g, c.other+2*len(c.key)+4*entryBytes
 		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
 		c.groups = append(c.groups, &Group{Label: oneLine(string(label))})
 	}
 	if len(c.calendar.columns) > 0 {
 		c.setKey(row, c.calendar.columns)
-		c.calendar.add(g, c.key)
+		c.other += c.calendar.add(g, c.key)
 	}
 	at := c.cases
-	c.cases++
+	c.cases, c.other = c.cases+1, c.other+caseBytes
 	*c.place(&c.group, at), *c.place(&c.line, at) = float64(g), float64(line)
 	return at, nil
 }
@@ -192,7 +206,7 @@ func (c *collector) keptValue(kept *keptColumn, v *cell, line int) (float64, err
 		if code = len(kept.codes); code == maxGroups {
 			return 0, c.errorAt(line, kept.name, "there are more than %d different texts; stratify along a column with fewer, or one of numbers", maxGroups)
 		}
-		kept.codes[string(c.key)] = code
+		kept.codes[string(c.key)], c.other = code, c.other+3*len(c.key)+entryBytes
 	}
 	return float64(code), nil
 }

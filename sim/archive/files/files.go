@@ -16,15 +16,6 @@ import (
 	"github.com/mcelab/mcelab/internal/grammar"
 )
 
-const (
-	maxLine    = 1 << 20 // bytes
-	maxColumns = 25_000
-	maxGroups  = 100_000
-	maxNumbers = 1 << 30
-	maxText    = 16 << 30 // bytes, once decompressed
-	maxInRAM   = 1 << 30  // bytes of an unpacked workbook, or of piped Parquet
-)
-
 // Missing says what becomes of a case that lacks a value.
 type Missing int
 
@@ -83,7 +74,11 @@ type Data struct {
 
 // Read reads a file, or standard input if path is "-". The content tells the format.
 func Read(ctx context.Context, path string, o Options) (*Data, error) {
-	r := &reading{ctx: ctx, Options: o, name: strconv.Quote(path), unit: "line"}
+	return readWithin(ctx, path, o, usualLimits)
+}
+
+func readWithin(ctx context.Context, path string, o Options, l limits) (*Data, error) {
+	r := &reading{ctx: ctx, Options: o, limits: l, name: strconv.Quote(path), unit: "line"}
 	file := os.Stdin
 	if path == "-" {
 		r.name = "standard input"
@@ -107,6 +102,7 @@ type reading struct {
 	ctx        context.Context
 	name, unit string // of the file, and "line" or "row"
 	notes      []string
+	limits     limits
 }
 
 // A table supplies the rows below a header.
@@ -160,7 +156,8 @@ func (r *reading) errorAt(line int, column, format string, args ...any) error {
 // oneLine keeps a file's text from breaking a line or steering a terminal.
 func oneLine(text string) string {
 	return strings.Map(func(c rune) rune {
-		if !strconv.IsPrint(c) {
+		// The two joiners are part of the spelling of Persian, Indic scripts and emoji.
+		if !strconv.IsPrint(c) && c != '\u200c' && c != '\u200d' {
 			return ' '
 		}
 		return c

@@ -2,7 +2,6 @@ package files
 
 import (
 	"bytes"
-	"compress/gzip"
 	"fmt"
 	"io"
 	"os"
@@ -20,12 +19,14 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
-func readString(t *testing.T, content string, o Options) (*Data, error) {
+func stored(t *testing.T, content string) string {
 	path := filepath.Join(t.TempDir(), "archive")
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return Read(t.Context(), path, o)
+	check.Must(0, os.WriteFile(path, []byte(content), 0o600))
+	return path
+}
+
+func readString(t *testing.T, content string, o Options) (*Data, error) {
+	return Read(t.Context(), stored(t, content), o)
 }
 
 func written(write func(io.Writer) error) string {
@@ -73,11 +74,7 @@ func TestSavedFormsAgree(t *testing.T) {
 		"Parquet": written(func(w io.Writer) error {
 			return parquet.Write(w, []nullable{{2.5, new(int32(1)), new(int32(2))}, {3.5, nil, new(int32(5))}})
 		}),
-		"gzip": written(func(w io.Writer) error {
-			z := gzip.NewWriter(w)
-			check.Must(io.WriteString(z, clean))
-			return z.Close()
-		}),
+		"gzip": gzipped(clean),
 	} {
 		if got, err := readString(t, form, o); err != nil || got.Digest != want.Digest {
 			t.Errorf("%s: %v, %v", name, got, err)
@@ -99,7 +96,7 @@ func TestGapsAndGroups(t *testing.T) {
 	var block archive.Block
 	a.Complete(1, 1).Fill(&block, 0)
 	check.Near(t, "code of y", block.Columns.At(0, 0), 2, 0)
-	check.Near(t, "dropped", float64(check.Must(readString(t, text, Options{})).Groups[0].Dropped), 2, 0)
+	check.Near(t, "dropped", float64(check.Must(readString(t, text, Options{})).Groups[0].dropped), 2, 0)
 	if !strings.Contains(fmt.Sprint(d.Notes), "--na -999") {
 		t.Error(d.Notes)
 	}
@@ -116,6 +113,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"obs,lead1,lead2\n1,2,3\n":        "--ensemble",
 		"id,mem,obs,fc\na,1,1,1\na,1,1,2": "repeated",
 		"id,mem,obs,fc\na,1,1,1\na,2,3,2": "conflicts",
+		"obs,m1\n1,2\n#DIV/0!,3\n":        `"#DIV/0!" is not a number`,
 		"CDF\x01":                         "docs/archives.md",
 		"PAR1 cut short":                  "Parquet",
 	} {
@@ -155,5 +153,16 @@ func TestEncodingsShareALabel(t *testing.T) {
 	d := check.Must(readString(t, "s,x,obs,m1\nZürich,\xff,1,2\nZ\xfcrich,a,1,2\n", Options{By: []string{"s"}}))
 	if len(d.Groups) != 1 || d.Groups[0].Label != "Zürich" {
 		t.Errorf("%d groups, the first %q", len(d.Groups), d.Groups[0].Label)
+	}
+}
+
+func TestGroupsThatPrintAlikeGetLabelsOfTheirOwn(t *testing.T) {
+	d := check.Must(readString(t, "s;u;obs;m1\na, b;c;1;2\na;b, c;1;2\na;b,\tc;1;2\na;b, c (2);1;2\nx\u200cy;z;1;2\n", Options{By: []string{"s", "u"}}))
+	var labels []string
+	for _, g := range d.Groups {
+		labels = append(labels, g.Label)
+	}
+	if got := strings.Join(labels, "|"); got != "a, b, c|a, b, c (3)|a, b, c (4)|a, b, c (2)|x\u200cy, z" || !strings.Contains(fmt.Sprint(d.Notes), "kept apart") {
+		t.Errorf("got %q and the notes %q", got, d.Notes)
 	}
 }

@@ -1,31 +1,12 @@
 package files
 
 import (
-	"bufio"
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
 )
-
-// A gap is the gravest thing that a case lacks.
-type gap int
-
-const (
-	noGap gap = iota
-	noObs
-	noKept
-	noMembers
-	someMembers
-	someEarlier
-)
-
-var gapNames = [...]string{noObs: "no observation", noKept: "no value to stratify along", noMembers: "no members",
-	someMembers: "some members missing", someEarlier: "earlier members missing"}
 
 func (c *collector) finish() (*Data, error) {
 	if c.cases == 0 {
@@ -45,6 +26,7 @@ func (c *collector) finish() (*Data, error) {
 		}
 	}
 	c.noteColumns()
+	c.partLabels()
 	kept, labels := c.codeText()
 	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
 	var shrunk []string
@@ -84,6 +66,27 @@ func (c *collector) finish() (*Data, error) {
 	c.noteSuspects()
 	c.noteCalendar()
 	return &Data{Groups: c.groups, Notes: c.notes, Digest: digest(c.groups)}, nil
+}
+
+// partLabels numbers the groups whose values differ but print alike, or their rows could not be told apart.
+func (c *collector) partLabels() {
+	taken, renamed := map[string]int{}, []string(nil)
+	for _, g := range c.groups {
+		taken[g.Label] = 0
+	}
+	for _, g := range c.groups {
+		label := g.Label
+		for used := taken[label] > 0; used; _, used = taken[g.Label] {
+			taken[label]++
+			g.Label = fmt.Sprintf("%s (%d)", label, taken[label])
+		}
+		if taken[g.Label] = 1; g.Label != label {
+			renamed = append(renamed, g.Label)
+		}
+	}
+	if len(renamed) > 0 {
+		c.notef("warning: some groups differ only in commas or hidden characters, and are kept apart as %s", list(renamed))
+	}
 }
 
 func namesOf(columns []*column) (names []string) {
@@ -156,103 +159,4 @@ func (c *collector) casesOfGroups() [][]int32 {
 		cases[g] = append(cases[g], i)
 	}
 	return cases
-}
-
-// present parts the members that some of the cases have from those that none has. If no member is left, all stay.
-func present(members []*column, cases []int32) (found []*column, empty []string) {
-	for _, m := range members {
-		if slices.ContainsFunc(cases, func(i int32) bool { return !math.IsNaN(m.at(i)) }) {
-			found = append(found, m)
-		} else {
-			empty = append(empty, m.name)
-		}
-	}
-	if len(found) == 0 || len(empty) == 0 {
-		return members, nil
-	}
-	return found, empty
-}
-
-// lacking returns how many of the columns a case lacks, and the first.
-func lacking(columns []*column, i int32) (n int, first *column) {
-	for _, c := range columns {
-		if math.IsNaN(c.at(i)) {
-			if n++; first == nil {
-				first = c
-			}
-		}
-	}
-	return n, first
-}
-
-func (g *Group) gap(i int32) (gap, *column) {
-	if math.IsNaN(g.obs.at(i)) {
-		return noObs, g.obs
-	}
-	if n, first := lacking(g.kept, i); n > 0 {
-		return noKept, first
-	}
-	if n, first := lacking(g.members, i); n == len(g.members) {
-		return noMembers, first
-	} else if n > 0 {
-		return someMembers, first
-	}
-	if n, first := lacking(g.earlier, i); n > 0 {
-		return someEarlier, first
-	}
-	return noGap, nil
-}
-
-// sift applies the rule for missing values to a group, and counts the gaps.
-func (c *collector) sift(g *Group, cases []int32, gaps []int) error {
-	if g.complete = cases[:0]; c.Missing == Available {
-		g.available = make([]int32, 0, len(cases))
-	}
-	for _, i := range cases {
-		why, where := g.gap(i)
-		if gaps[why]++; why == noGap {
-			g.complete = append(g.complete, i)
-		} else if c.Missing == Fail {
-			if c.long != nil && why >= noMembers {
-				return c.errorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]], "the case that starts here lacks member %s; add it, or give --missing drop", quote(where.name))
-			}
-			return c.errorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")
-		}
-		if c.Missing == Available && (why == noGap || why >= someMembers) {
-			g.available = append(g.available, i)
-		}
-	}
-	if c.Missing != Available {
-		g.available = g.complete
-	}
-	g.Dropped = len(cases) - len(g.available)
-	return nil
-}
-
-// digest hashes each group's label, shape and numbers. All NaNs are one, and so are 0 and −0.
-func digest(groups []*Group) string {
-	hash := sha256.New()
-	w := bufio.NewWriterSize(hash, 1<<16)
-	var row []byte
-	for _, g := range groups {
-		// Writing to a hash cannot fail.
-		_, _ = fmt.Fprintln(w, strconv.Quote(g.Label), len(g.members), len(g.earlier), len(g.kept), len(g.available), g.Dropped)
-		for _, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.kept) {
-			for cases := range slices.Chunk(g.available, chunkSize) {
-				row = row[:0]
-				for _, i := range cases {
-					var bits uint64
-					if x := c.at(i); math.IsNaN(x) {
-						bits = unset
-					} else if x != 0 {
-						bits = math.Float64bits(x)
-					}
-					row = binary.LittleEndian.AppendUint64(row, bits)
-				}
-				_, _ = w.Write(row)
-			}
-		}
-	}
-	_ = w.Flush()
-	return hex.EncodeToString(hash.Sum(nil))
 }

@@ -29,7 +29,11 @@ func (c *column) at(i int32) float64 {
 }
 
 // A store makes room in columns, and counts it.
-type store struct{ numbers int }
+type store struct {
+	numbers int
+	// other counts the bytes of all else that grows with the file.
+	other int
+}
 
 func (s *store) place(c *column, i int32) *float64 {
 	n := int(i / chunkSize)
@@ -41,6 +45,7 @@ func (s *store) place(c *column, i int32) *float64 {
 
 func (s *store) grow(c *column, n int) {
 	for len(c.chunks) <= n {
+		s.other += 16
 		c.chunks = append(c.chunks, nil)
 	}
 	chunk := new([chunkSize]float64)
@@ -55,9 +60,9 @@ func (s *store) grow(c *column, n int) {
 type Group struct {
 	// Label is those values, or "" if there are none.
 	Label string
-	// Dropped counts the cases that not even [Group.Available] has.
-	Dropped int
 
+	// dropped counts the cases that not even [Group.Available] has.
+	dropped                int
 	obs                    *column
 	members, earlier, kept []*column
 	keep                   []string

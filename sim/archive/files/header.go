@@ -55,8 +55,12 @@ func trimEnd(fields []string) []string {
 	return fields
 }
 
-// planned is the least merit of a header whose columns were found.
-const planned = 1 << 20
+// The merits of a header: that its columns were found, that the rows below fit it, that they have numbers, and that it is no comment.
+const (
+	planned                            = 1 << 20
+	fitting, aboveNumbers, uncommented = 4, 2, 1
+	flawless                           = planned + fitting + aboveNumbers + uncommented
+)
 
 // findHeader returns the row that best serves as the header, or nil. Best is one whose names give
 // an observation and members, then one as wide as the rows below it, then one that is no comment.
@@ -77,13 +81,13 @@ func (s sample) findHeader(o Options, ragged bool) (best *header) {
 			if ragged || !slices.ContainsFunc(data, func(r sampleRow) bool {
 				return len(r.fields) != len(data[0].fields) || len(r.fields) < len(names) || len(trimEnd(r.fields)) > len(names)+1
 			}) {
-				h.merit += 4
+				h.merit += fitting
 			}
 			if len(data) > 0 && data[0].numbers > 0 {
-				h.merit += 2
+				h.merit += aboveNumbers
 			}
 			if !row.comment {
-				h.merit++
+				h.merit += uncommented
 			}
 		} else if row.numbers < len(names) && (i == 0 || row.numbers == 0) {
 			h.merit = len(names) - row.numbers
@@ -95,7 +99,7 @@ func (s sample) findHeader(o Options, ragged bool) (best *header) {
 			best = h
 		}
 		// Nothing below the first row of data is a header, or the cases above it would be lost.
-		if best.merit >= planned && !row.comment && (h.problem == nil && h.merit&2 != 0 || row.numbers >= 2 && h != best) {
+		if best.merit >= planned && !row.comment && (h.problem == nil && h.merit&aboveNumbers != 0 || row.numbers >= 2 && h != best) {
 			break
 		}
 	}

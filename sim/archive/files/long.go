@@ -52,13 +52,13 @@ func (c *collector) addLong(row []cell, line int) (err error) {
 		} else if len(c.members) == archive.MaxMembers {
 			return c.errorAt(line, p.names[p.member], "there are more than %d members; number them afresh in each case", archive.MaxMembers)
 		}
-		member = &column{name: string(c.key)}
+		member, c.other = &column{name: string(c.key)}, c.other+len(c.key)
 		l.memberOf[member.name], c.members = member, append(c.members, member)
 	}
 	c.setKey(row, l.identity)
 	at, ok := l.caseOf[string(c.key)]
 	if !ok {
-		l.caseOf[string(c.key)] = c.cases
+		l.caseOf[string(c.key)], c.other = c.cases, c.other+len(c.key)+entryBytes
 		if at, err = c.newCase(row, line); err != nil {
 			return err
 		}

@@ -20,9 +20,15 @@ func vocabularyOf(text string) vocabulary {
 	return v
 }
 
+const (
+	dateWords = "date dates datum datetime time timestamp valid validtime validdate validdatetime init initdate issue fcdate fcdttm"
+	timeWords = dateWords + " year yr month mon week day doy hour hr minute"
+)
+
 var (
-	identifying = vocabularyOf(`date datum datetime time timestamp valid validtime validdate validdatetime init initdate issue
-		fcdate fcdttm year yr month mon week day doy hour hr minute season lead leadtime step horizon lag station stationid stn
+	dating      = vocabularyOf(dateWords + " day inittime issuedate startdate enddate obsdate")
+	timing      = vocabularyOf(timeWords)
+	identifying = vocabularyOf(timeWords + ` season lead leadtime step horizon lag station stationid stn
 		sid site wmo id case index row lat latitude lon long longitude alt altitude elev elevation level location region component`)
 	summarising = vocabularyOf(`mean ensmean avg average median spread enssd ensspread sd std stdev stddev sigma variance var
 		quantile percentile prob probability error err bias crps rank weight flag qc count n clim climatology`)
@@ -68,6 +74,8 @@ func (v vocabulary) in(name string) string {
 
 // barred returns the word that shows a column to be neither member nor observation, or "".
 func barred(name string) string { return cmp.Or(identifying.in(name), summarising.in(name)) }
+
+func isDuration(name string) bool { return strings.Contains(letters(name), "lead") }
 
 func isRowName(name string) bool { return name == "" || rowNames[letters(name)] }
 

@@ -4,38 +4,19 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
-	"context"
 	"errors"
 	"io"
 	"os"
 	"strings"
 
+	"golang.org/x/term"
+
 	"github.com/mcelab/mcelab/internal/atomicfile"
 )
 
-var errTooLarge = errors.New("too large")
-
-// A bounded reader fails past a size, or once its context ends.
-type bounded struct {
-	ctx  context.Context
-	from io.Reader
-	left int64
-}
-
-func (b *bounded) Read(p []byte) (int, error) {
-	if err := b.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := b.from.Read(p)
-	if b.left -= int64(n); b.left < 0 {
-		return 0, errTooLarge
-	}
-	return n, err
-}
-
 func (r *reading) unreadable(err error) error {
 	if errors.Is(err, errTooLarge) {
-		return r.errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", maxText>>30, maxInRAM>>30)
+		return r.errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", r.limits.text>>30, r.limits.whole>>30)
 	}
 	return r.errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
 }
@@ -64,6 +45,9 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	} else if info.IsDir() {
 		return nil, r.errorf("it is a folder; give one file")
 	}
+	if term.IsTerminal(int(file.Fd())) {
+		return nil, r.errorf("it is a terminal; pipe the archive in, or name its file")
+	}
 	const peek = 128
 	in, seekable := bufio.NewReader(file), info.Mode().IsRegular()
 	start, err := in.Peek(peek)
@@ -89,13 +73,13 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	if isGRIB(start) && !isParquet {
 		return nil, r.errorf("it is a GRIB file%s", recipe)
 	} else if !isParquet && !bytes.HasPrefix(start, []byte("PK\x03\x04")) {
-		return r.readText(r.decode(start, &bounded{r.ctx, in, maxText}))
+		return r.readText(r.decode(start, &bounded{r.ctx, in, r.limits.text}))
 	}
 	content := io.NewSectionReader(file, 0, info.Size())
 	if !seekable {
-		all, err := io.ReadAll(&bounded{r.ctx, in, maxInRAM})
+		all, err := r.readWhole(in)
 		if err != nil {
-			return nil, r.unreadable(err)
+			return nil, err
 		}
 		content = io.NewSectionReader(bytes.NewReader(all), 0, int64(len(all)))
 	}

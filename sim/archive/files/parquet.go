@@ -5,20 +5,13 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"math/big"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
-	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/mcelab/mcelab/internal/parquetfile"
 )
-
-// A converter makes a cell of a value that is not null.
-type converter func(b *batch, v parquet.Value) cell
 
 // A leaf reads one column of a Parquet file.
 type leaf struct {
@@ -47,14 +40,48 @@ func (r *reading) readParquet(content *io.SectionReader) (data *Data, err error)
 			data, err = nil, r.damagedParquet(problem)
 		}
 	}()
-	f, err := parquetfile.Open(content, content.Size())
-	if err != nil {
+	var (
+		p       *plan
+		refusal error
+	)
+	f, err := parquetfile.Open(content, func(f *parquet.File) ([]bool, error) {
+		if p, refusal = r.planParquet(f); refusal != nil {
+			return nil, refusal
+		}
+		return p.needed(), nil
+	})
+	switch {
+	case refusal != nil:
+		return nil, refusal
+	case errors.As(err, new(parquetfile.Unfit)):
+		return nil, r.errorf("it %v", err)
+	case err != nil:
 		return nil, r.damagedParquet(err)
 	}
-	var names []string
-	var lists []bool
 	columns := leavesOf(f.Root())
-	for _, c := range columns {
+	t := &parquetTable{reading: r, leaves: make([]*leaf, len(columns)), rows: int(f.NumRows())}
+	for i, needed := range p.needed() {
+		if !needed {
+			continue
+		}
+		c := columns[i]
+		l := &leaf{Column: c, convert: converterOf(c.Type()), buffer: make([]parquet.Value, 64)}
+		if l.convert == nil || c.MaxRepetitionLevel() > 1 {
+			return nil, r.errorAt(0, p.names[i], "its type is not numbers, text, dates or a plain list; cast it to DOUBLE or text, or leave it out")
+		}
+		l.pages, t.leaves[i] = c.Pages(), l
+		defer func() { _ = l.pages.Close() }() // they were only read
+	}
+	return r.collect(t, p)
+}
+
+// planParquet finds the columns, and refuses a file that its footer shows to be too large.
+func (r *reading) planParquet(f *parquet.File) (*plan, error) {
+	var (
+		names []string
+		lists []bool
+	)
+	for _, c := range leavesOf(f.Root()) {
 		name := strings.Join(c.Path(), ".")
 		if c.MaxRepetitionLevel() > 0 && len(leavesOf(f.Root().Column(c.Path()[0]))) == 1 {
 			name = c.Path()[0]
@@ -65,22 +92,20 @@ func (r *reading) readParquet(content *io.SectionReader) (data *Data, err error)
 	if err != nil {
 		return nil, r.errorf("%v", err)
 	}
-	if rows := f.NumRows(); rows < 0 || rows > maxNumbers/int64(len(p.members)) {
-		return nil, r.errorf("it has %d rows, which is more than %d numbers; split the file, as by station", rows, maxNumbers)
+	numbers := float64(f.NumRows()) * float64(len(p.members))
+	if numbers > float64(r.limits.numbers) {
+		return nil, r.tooManyNumbers(0)
 	}
-	t := &parquetTable{reading: r, leaves: make([]*leaf, len(columns)), rows: int(f.NumRows())}
-	for i, c := range columns {
-		if !p.taken[i] && !slices.Contains(p.keep, i) && (p.member < 0 || lists[i]) {
-			continue
-		}
-		l := &leaf{Column: c, convert: converterOf(c.Type()), buffer: make([]parquet.Value, 64)}
-		if l.convert == nil || c.MaxRepetitionLevel() > 1 {
-			return nil, r.errorAt(0, names[i], "its type is not numbers, text, dates or a plain list; cast it to DOUBLE or text, or leave it out")
-		}
-		l.pages, t.leaves[i] = c.Pages(), l
-		defer func() { _ = l.pages.Close() }() // they were only read
+	return p, r.checkRoom(0, 8*numbers, 0)
+}
+
+// needed marks the columns that have a part, and in a long file those that may tell the cases apart.
+func (p *plan) needed() []bool {
+	needed := make([]bool, len(p.names))
+	for i := range needed {
+		needed[i] = p.taken[i] || slices.Contains(p.keep, i) || p.member >= 0 && !p.lists[i]
 	}
-	return r.collect(t, p)
+	return needed
 }
 
 func leavesOf(c *parquet.Column) (leaves []*parquet.Column) {
@@ -170,100 +195,4 @@ func (t *parquetTable) next(b *batch) error {
 	t.row++
 	b.lines = append(b.lines, t.row)
 	return nil
-}
-
-func floatCell(x float64) cell {
-	switch {
-	case math.IsNaN(x):
-		return cell{value: math.NaN(), kind: absent}
-	case math.IsInf(x, 0):
-		return cell{text: []byte(strconv.FormatFloat(x, 'g', -1, 64)), value: math.NaN(), kind: infinite}
-	}
-	return cell{value: x, kind: number}
-}
-
-func integerCell[T int64 | uint64](n T) cell {
-	c := cell{value: float64(n), kind: number}
-	if math.Abs(c.value) >= 1<<53 { // as a label, it keeps every digit
-		c.text = fmt.Append(nil, n)
-	}
-	return c
-}
-
-func timeCell(b *batch, t time.Time) cell {
-	var spare [40]byte
-	return cell{text: b.hold(t.UTC().AppendFormat(spare[:0], "2006-01-02 15:04:05.999999999")), value: math.NaN(), kind: words}
-}
-
-// converterOf returns nil for a type that has no meaning here.
-func converterOf(t parquet.Type) converter {
-	var logical format.LogicalTypeValue
-	if l := t.LogicalType(); l != nil {
-		logical = l.Value
-	}
-	switch l := logical.(type) {
-	case *format.DateType:
-		return func(b *batch, v parquet.Value) cell { return timeCell(b, time.Unix(86400*int64(v.Int32()), 0)) }
-	case *format.TimestampType:
-		at := func(n int64) time.Time { return time.Unix(0, n) }
-		switch l.Unit.Value.(type) {
-		case *format.MilliSeconds:
-			at = time.UnixMilli
-		case *format.MicroSeconds:
-			at = time.UnixMicro
-		}
-		return func(b *batch, v parquet.Value) cell { return timeCell(b, at(v.Int64())) }
-	case *format.DecimalType:
-		return func(_ *batch, v parquet.Value) cell { return decimalCell(v, l.Scale) }
-	case *format.IntType:
-		if !l.IsSigned && t.Kind() == parquet.Int32 {
-			return func(_ *batch, v parquet.Value) cell { return integerCell(uint64(v.Uint32())) }
-		} else if !l.IsSigned {
-			return func(_ *batch, v parquet.Value) cell { return integerCell(v.Uint64()) }
-		}
-	case *format.UUIDType:
-		return func(_ *batch, v parquet.Value) cell { return cell{text: fmt.Appendf(nil, "{%x}", v.ByteArray())} }
-	}
-	switch t.Kind() {
-	case parquet.Double:
-		return func(_ *batch, v parquet.Value) cell { return floatCell(v.Double()) }
-	case parquet.Float:
-		return func(_ *batch, v parquet.Value) cell { return floatCell(float64(v.Float())) }
-	case parquet.Int32:
-		return func(_ *batch, v parquet.Value) cell { return integerCell(int64(v.Int32())) }
-	case parquet.Int64:
-		return func(_ *batch, v parquet.Value) cell { return integerCell(v.Int64()) }
-	case parquet.Int96: // nanoseconds of the day, then the Julian day
-		return func(b *batch, v parquet.Value) cell {
-			n := v.Int96()
-			return timeCell(b, time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0])))
-		}
-	case parquet.Boolean:
-		return func(b *batch, v parquet.Value) cell {
-			return cell{text: b.hold([]byte(strconv.FormatBool(v.Boolean())))}
-		}
-	case parquet.ByteArray:
-		return func(b *batch, v parquet.Value) cell {
-			return cell{text: b.hold([]byte(strings.TrimSpace(view(v.ByteArray()))))}
-		}
-	}
-	return nil
-}
-
-// decimalCell goes through text, which rounds once, as a CSV file would.
-func decimalCell(v parquet.Value, scale int32) cell {
-	var n big.Int
-	switch v.Kind() {
-	case parquet.Int32:
-		n.SetInt64(int64(v.Int32()))
-	case parquet.Int64:
-		n.SetInt64(v.Int64())
-	default: // big-endian two's complement
-		raw := v.ByteArray()
-		if n.SetBytes(raw); len(raw) > 0 && raw[0] >= 0x80 {
-			n.Sub(&n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
-		}
-	}
-	x, _ := strconv.ParseFloat(fmt.Sprint(&n, "e", -scale), 64) // too large a number comes back infinite
-	return floatCell(x)
 }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -95,9 +96,11 @@ func mend(line []byte) []byte {
 	return text
 }
 
+var spreadsheetError = regexp.MustCompile(`^#(N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)`)
+
 func isComment(line []byte) bool {
 	line = bytes.TrimLeft(line, ` "`)
-	return len(line) > 0 && line[0] == '#' && !bytes.HasPrefix(line, []byte("#N/A"))
+	return len(line) > 0 && line[0] == '#' && !spreadsheetError.Match(line)
 }
 
 // fields adds to b the cells of the row that starts with line, reading on while a quote is open.

@@ -2,6 +2,7 @@ package files
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"regexp"
@@ -68,22 +69,29 @@ func (r *reading) sniff(start []byte) (best *header, separator byte, err error) 
 	if m := declaration.FindSubmatch(start); m != nil {
 		separators = m[1]
 	}
-	var fault error
+	var fault, unsplit error
 	for _, candidate := range separators {
 		if candidate != blanks && bytes.IndexByte(start, candidate) < 0 {
 			continue
 		}
 		s, err := r.sampleText(start, candidate)
 		h := s.findHeader(r.Options, false)
+		if h == nil && !errors.Is(err, io.EOF) {
+			unsplit = cmp.Or(unsplit, err)
+		}
 		if best == nil || h != nil && h.merit > best.merit {
 			best, separator, fault = h, candidate, err
 		}
-		if best != nil && best.merit == planned+7 {
+		if best != nil && best.merit == flawless {
 			break
 		}
 	}
 	if (best == nil || best.problem != nil && len(best.below) == 0) && fault != nil && !errors.Is(fault, io.EOF) {
 		return nil, 0, fault
+	}
+	// A first line that is one field, because the true separator met a fault, is no header.
+	if best != nil && best.problem != nil && len(best.fields) == 1 && unsplit != nil {
+		return nil, 0, unsplit
 	}
 	return best, separator, nil
 }
@@ -155,7 +163,10 @@ func (t *textTable) shape(h *header, p *plan) (*plan, error) {
 func filled(c cell) bool { return len(c.text) > 0 }
 
 func (t *textTable) next(b *batch) error {
-	for {
+	for before := t.line; ; {
+		if t.line-before > maxSkipped {
+			return t.errorAt(t.line, "", "more than %d lines in a row have no data; remove them", maxSkipped)
+		}
 		line, err := t.nextLine()
 		if errors.Is(err, io.EOF) {
 			t.noteSkipped()
@@ -187,10 +198,14 @@ func (t *textTable) next(b *batch) error {
 	}
 }
 
-func (t *textTable) noteSkipped() {
-	if t.comments > 0 {
-		t.notef("skipped %s with # below the header", count(t.comments, "line"))
+func (r *reading) noteComments(n int) {
+	if n > 0 {
+		r.notef("skipped %s with # below the header", count(n, r.unit))
 	}
+}
+
+func (t *textTable) noteSkipped() {
+	t.noteComments(t.comments)
 	if t.legacy {
 		t.notef("guessed the encoding Windows-1252, since the text is not UTF-8; if names look wrong, save it as UTF-8")
 	}

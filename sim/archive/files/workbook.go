@@ -17,34 +17,79 @@ func (r *reading) damagedWorkbook(cause any) error {
 	return r.errorf("it is not a readable xlsx workbook (%.120s); unpack it if it is a zip file, or save it again as xlsx or CSV", fmt.Sprint(cause))
 }
 
+// The library holds a sheet up to this size in memory, and a larger one in a temporary file.
+const heldSheet = 16 << 20
+
+func isSheet(f *zip.File) bool {
+	name := strings.ToLower(f.Name)
+	return strings.HasPrefix(strings.ReplaceAll(name, `\`, "/"), "xl/worksheets/sheet") && strings.HasSuffix(name, ".xml")
+}
+
 // checkWorkbook refuses a workbook that is too large, or has a broken sheet, where the library would stop without a word.
 func (r *reading) checkWorkbook(content *io.SectionReader) error {
 	z, err := zip.NewReader(content, content.Size())
 	if err != nil {
 		return r.damagedWorkbook(err)
 	}
-	var size uint64
+	var size float64
+	need := float64(content.Size())
 	for _, f := range z.File {
-		if size += min(f.UncompressedSize64, maxInRAM+1); size > maxInRAM {
-			return r.errorf("it unpacks to more than %d GiB; save it as CSV or Parquet", maxInRAM>>30)
+		bytes := float64(f.UncompressedSize64)
+		switch size += bytes; {
+		case size > float64(r.limits.whole):
+			return r.errorf("it unpacks to more than %d GiB; save it as CSV or Parquet", r.limits.whole>>30)
+		case isSheet(f):
+			need += min(bytes, heldSheet)
+		case strings.HasPrefix(f.Name, "xl/media/"):
+			need += bytes
+		default:
+			need += 20 * bytes // it becomes a tree
 		}
 	}
+	if err := r.checkRoom(0, need, 0); err != nil {
+		return err
+	}
 	for _, f := range z.File {
-		if name := strings.ToLower(f.Name); !strings.Contains(name, "worksheets/") || !strings.HasSuffix(name, ".xml") {
-			continue
-		}
-		part, err := f.Open()
-		if err != nil {
-			return r.damagedWorkbook(err)
-		}
-		for d := xml.NewDecoder(&bounded{r.ctx, part, maxInRAM}); err == nil; {
-			_, err = d.Token()
-		}
-		if _ = part.Close(); !errors.Is(err, io.EOF) {
-			return r.damagedWorkbook(err)
+		if name := strings.ToLower(f.Name); strings.Contains(name, "worksheets/") && strings.HasSuffix(name, ".xml") {
+			if err := r.checkSheet(f); errors.Is(err, errTooLarge) {
+				return r.errorf("a row of it takes over %d MiB; give a table with a row for each case", maxSheetRow>>20)
+			} else if err != nil {
+				return r.damagedWorkbook(err)
+			}
 		}
 	}
 	return nil
+}
+
+// maxSheetRow is in bytes of XML. A full row of 16,384 numbers has about a million.
+const maxSheetRow = 8 << 20
+
+func (r *reading) checkSheet(f *zip.File) error {
+	part, err := f.Open()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = part.Close() }() // it was only read
+	row := &bounded{r.ctx, part, maxSheetRow}
+	for d, depth := xml.NewDecoder(row), 0; ; {
+		token, err := d.Token()
+		switch token.(type) {
+		case xml.StartElement:
+			if depth++; depth > 100 {
+				return errors.New("its elements nest too deeply")
+			}
+		case xml.EndElement:
+			// A row lies within the worksheet and its data.
+			if depth--; depth <= 2 {
+				row.left = maxSheetRow
+			}
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
 }
 
 func (r *reading) readWorkbook(content *io.SectionReader) (data *Data, err error) {
@@ -56,7 +101,7 @@ func (r *reading) readWorkbook(content *io.SectionReader) (data *Data, err error
 	if err := r.checkWorkbook(content); err != nil {
 		return nil, err
 	}
-	book, err := excelize.OpenReader(content, excelize.Options{RawCellValue: true, UnzipSizeLimit: maxInRAM})
+	book, err := excelize.OpenReader(content, excelize.Options{RawCellValue: true, UnzipSizeLimit: usualLimits.whole, UnzipXMLSizeLimit: heldSheet})
 	if err != nil {
 		return nil, r.damagedWorkbook(err)
 	}
@@ -95,14 +140,23 @@ func (r *reading) readWorkbook(content *io.SectionReader) (data *Data, err error
 		return nil, err
 	}
 	defer t.close()
-	t.header, t.dates = best.line, make([]bool, len(p.names))
-	for i, name := range p.names {
-		t.dates[i] = slices.ContainsFunc(wordsOf(name), func(w string) bool { return strings.Contains(w, "date") || w == "datum" || w == "time" })
-	}
+	t.header, t.dates = best.line, p.dated()
 	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		t.from1904 = *props.Date1904
 	}
 	return r.collect(t, p)
+}
+
+// dated marks the columns whose names say that they hold dates. A lead time in seconds, or a measurement, is none.
+func (p *plan) dated() []bool {
+	dates := make([]bool, len(p.names))
+	for i, name := range p.names {
+		dates[i] = !isDuration(name) && slices.ContainsFunc(wordsOf(name), func(w string) bool { return dating[w] })
+	}
+	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier) {
+		dates[i] = false
+	}
+	return dates
 }
 
 type sheetTable struct {
@@ -170,8 +224,8 @@ func (t *sheetTable) next(b *batch) error {
 			t.comments++
 		}
 	}
-	if errors.Is(err, io.EOF) && t.comments > 0 {
-		t.notef("skipped %s with # below the header", count(t.comments, "row"))
+	if errors.Is(err, io.EOF) {
+		t.noteComments(t.comments)
 	}
 	if err != nil {
 		return err

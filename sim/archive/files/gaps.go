@@ -1,0 +1,92 @@
+package files
+
+import (
+	"math"
+	"slices"
+)
+
+// A gap is the gravest thing that a case lacks.
+type gap int
+
+const (
+	noGap gap = iota
+	noObs
+	noKept
+	noMembers
+	someMembers
+	someEarlier
+)
+
+var gapNames = [...]string{noObs: "no observation", noKept: "no value to stratify along", noMembers: "no members",
+	someMembers: "some members missing", someEarlier: "earlier members missing"}
+
+// present parts the members that some of the cases have from those that none has. If no member is left, all stay.
+func present(members []*column, cases []int32) (found []*column, empty []string) {
+	for _, m := range members {
+		if slices.ContainsFunc(cases, func(i int32) bool { return !math.IsNaN(m.at(i)) }) {
+			found = append(found, m)
+		} else {
+			empty = append(empty, m.name)
+		}
+	}
+	if len(found) == 0 || len(empty) == 0 {
+		return members, nil
+	}
+	return found, empty
+}
+
+// lacking returns how many of the columns a case lacks, and the first.
+func lacking(columns []*column, i int32) (n int, first *column) {
+	for _, c := range columns {
+		if math.IsNaN(c.at(i)) {
+			if n++; first == nil {
+				first = c
+			}
+		}
+	}
+	return n, first
+}
+
+func (g *Group) gap(i int32) (gap, *column) {
+	if math.IsNaN(g.obs.at(i)) {
+		return noObs, g.obs
+	}
+	if n, first := lacking(g.kept, i); n > 0 {
+		return noKept, first
+	}
+	if n, first := lacking(g.members, i); n == len(g.members) {
+		return noMembers, first
+	} else if n > 0 {
+		return someMembers, first
+	}
+	if n, first := lacking(g.earlier, i); n > 0 {
+		return someEarlier, first
+	}
+	return noGap, nil
+}
+
+// sift applies the rule for missing values to a group, and counts the gaps.
+func (c *collector) sift(g *Group, cases []int32, gaps []int) error {
+	if g.complete = cases[:0]; c.Missing == Available {
+		g.available = make([]int32, 0, len(cases))
+	}
+	for _, i := range cases {
+		why, where := g.gap(i)
+		if gaps[why]++; why == noGap {
+			g.complete = append(g.complete, i)
+		} else if c.Missing == Fail {
+			if c.long != nil && why >= noMembers {
+				return c.errorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]], "the case that starts here lacks member %s; add it, or give --missing drop", quote(where.name))
+			}
+			return c.errorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")
+		}
+		if c.Missing == Available && (why == noGap || why >= someMembers) {
+			g.available = append(g.available, i)
+		}
+	}
+	if c.Missing != Available {
+		g.available = g.complete
+	}
+	g.dropped = len(cases) - len(g.available)
+	return nil
+}
