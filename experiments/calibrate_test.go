@@ -27,6 +27,7 @@ func matchesRate(t *testing.T, r results.Rate, want, replicates float64) {
 }
 
 func TestPearsonIsFooledAlongTheMedianAndTheOthersAreNot(t *testing.T) {
+	t.Parallel()
 	// The rates are from 4000 replicates in NumPy.
 	rates := run(t, CalibrateCommand, "strata=median flaw=none,gain:1.4 tests=pearson,step,exchange,exchange:2 replicates=4000").Rates
 	for i, want := range []float64{0.5607, 0.0532, 0.0555, 0.0498, 0.978, 0.151, 0.4733, 0.8363} {
@@ -41,6 +42,7 @@ func TestPearsonIsFooledAlongTheMedianAndTheOthersAreNot(t *testing.T) {
 }
 
 func TestAWiderGridAndMoreReplicatesLeaveTheOldOnesUnchanged(t *testing.T) {
+	t.Parallel()
 	narrow := run(t, CalibrateCommand, "cases=100 flaw=bias:0.2 strata=sd tests=exchange:2 replicates=50").Rates[0]
 	wide := run(t, CalibrateCommand, "cases=50,100 members=5,13 flaw=spread:2,bias:0.2 strata=median,sd tests=exchange,exchange:2 replicates=50").Rates
 	if !reflect.DeepEqual(wide[len(wide)-1], narrow) {
@@ -76,6 +78,7 @@ func script(t *testing.T, p ...[]float64) *results.Set {
 }
 
 func TestUndefinedReplicatesAreCountedApart(t *testing.T) {
+	t.Parallel()
 	set := script(t, slices.Repeat([]float64{0.05, 0, 0.15, 1, math.NaN()}, 20))
 	r := set.Rates[0]
 	if r.Replicates != 100 || r.Rejections != 40 || r.Undefined != 20 || *r.Rate != 0.5 || !strings.Contains(r.Note, "first replicate 5") {
@@ -94,6 +97,7 @@ func TestUndefinedReplicatesAreCountedApart(t *testing.T) {
 }
 
 func TestWilsonSolvesTheScoreEquation(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][2]int64{{0, 10}, {1, 10}, {500, 10_000}, {7, 7}} {
 		low, high := wilson(c[0], c[1])
 		rate, n := float64(c[0])/float64(c[1]), float64(c[1])
@@ -103,6 +107,7 @@ func TestWilsonSolvesTheScoreEquation(t *testing.T) {
 }
 
 func TestAdjustedPowerUndoesAWrongNull(t *testing.T) {
+	t.Parallel()
 	// A one-sided z test of a shift of 2 has its p-values raised to some power, which leaves their order.
 	const n, runs = 5000, 100
 	normal, random := theory.Normal{}, rand.New(rand.NewPCG(1, 0))
@@ -124,6 +129,7 @@ func TestAdjustedPowerUndoesAWrongNull(t *testing.T) {
 }
 
 func TestAdjustedPowerNeedsTheFlawlessCell(t *testing.T) {
+	t.Parallel()
 	const settings = "cases=200 strata=iqr tests=pearson replicates=400 "
 	if r := run(t, CalibrateCommand, settings+"flaw=bias:0.1").Rates[0]; r.AdjustedRate != nil {
 		t.Errorf("without a flawless cell the adjusted rate is %v", *r.AdjustedRate)
@@ -134,6 +140,7 @@ func TestAdjustedPowerNeedsTheFlawlessCell(t *testing.T) {
 }
 
 func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
+	t.Parallel()
 	rates := run(t, CalibrateCommand, "cases=69,70 tests=g replicates=5").Rates
 	if !strings.Contains(rates[0].Note, "use swap:g") || rates[1].Note != "" {
 		t.Errorf("notes %q and %q", rates[0].Note, rates[1].Note)
@@ -141,6 +148,7 @@ func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
 }
 
 func TestHeavyTailsGetAWarning(t *testing.T) {
+	t.Parallel()
 	rates := run(t, CalibrateCommand, "family=lognormal:3,normal members=5 cases=400 tests=spread-error replicates=20").Rates
 	if !strings.Contains(rates[0].Note, "use swap:spread-error") || rates[1].Note != "" {
 		t.Errorf("notes %q and %q", rates[0].Note, rates[1].Note)
@@ -148,6 +156,7 @@ func TestHeavyTailsGetAWarning(t *testing.T) {
 }
 
 func TestProgressRisesToOneAndACancelStops(t *testing.T) {
+	t.Parallel()
 	var heard []float64
 	s := study(CalibrateCommand, "cases=10,300 replicates=200 engine=members")
 	s.Progress = func(done float64) { heard = append(heard, done) }

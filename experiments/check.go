@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -129,7 +128,7 @@ func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
 	set.Findings = r.findings(observations[last], observations[:last], set.Scores)
 	for _, f := range set.Findings {
 		if f.Finding == results.Dependence {
-			set.Notes = append(set.Notes, strings.TrimPrefix(t.base.Group+": ", ": ")+f.Text)
+			set.Notes = append(set.Notes, f.Text)
 		}
 	}
 	return set, cmp.Or(ctx.Err(), battery.Err())
@@ -157,8 +156,6 @@ func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, sou
 			Cell: cell, Diagram: p.Diagram, Series: p.Series, X: p.X, Y: p.Y, Low: p.Low, High: p.High, Expected: p.Expected, Count: p.Count,
 		})
 	}
-	for _, note := range report.Notes {
-		set.Notes = append(set.Notes, strings.TrimPrefix(cell.Group+": ", ": ")+note)
-	}
+	set.Notes = append(set.Notes, report.Notes...)
 	return nil
 }

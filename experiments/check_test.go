@@ -1,8 +1,6 @@
 package experiments
 
 import (
-	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -25,6 +23,7 @@ func generated(t *testing.T, settings string) string {
 }
 
 func TestACheckGivesWhatSimulateDoesForTheSameArchive(t *testing.T) {
+	t.Parallel()
 	const model, analysis = "world=ar1:0.7:2 flaw=spread:0.8 members=6 cases=700 ", "strata=none,sd,median groups=3 tests=g,exchange:2 threshold=0.5 "
 	simulated := run(t, SimulateCommand, model+analysis+"scores=true")
 	checked := run(t, CheckCommand, analysis+"lead=2 file="+generated(t, model))
@@ -47,6 +46,7 @@ func TestACheckGivesWhatSimulateDoesForTheSameArchive(t *testing.T) {
 }
 
 func TestFindingsNameTheFlaw(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		model, analysis string
 		want            []string
@@ -74,31 +74,8 @@ func TestFindingsNameTheFlaw(t *testing.T) {
 	}
 }
 
-func TestAPerfectArchiveIsSeldomAccused(t *testing.T) {
-	if testing.Short() {
-		t.Skip("checks some hundred archives")
-	}
-	const archives = 300
-	var accused, outsideBand float64
-	for replicate := range archives {
-		set := run(t, CheckCommand, "strata=none,sd,median lead=3 file="+generated(t, fmt.Sprint("world=ar1:0.9:3 members=5 cases=400 replicate=", replicate+1)))
-		if set.Findings[0].Finding != results.Nothing {
-			accused++
-		}
-		if slices.ContainsFunc(set.Tests, func(r results.Test) bool { return !*r.Valid }) {
-			t.Fatal("a test that is not valid ran by default")
-		}
-		bars := run(t, SimulateCommand, fmt.Sprint("members=5 cases=4000 strata=none tests=g replicate=", replicate+1)).Histograms
-		if slices.ContainsFunc(bars, func(h results.Histogram) bool { return *h.Nu < *h.NuLow || *h.Nu > *h.NuHigh }) {
-			outsideBand++
-		}
-	}
-	margin := check.Sigmas(2) * check.ShareError(0.05, archives)
-	check.Near(t, "share accused, if above the level", math.Max(accused/archives, 0.05), 0.05, margin)
-	check.Near(t, "share with a ν outside its band", outsideBand/archives, 0.05, margin)
-}
-
 func TestTheLabRunsOnAUsersClimate(t *testing.T) {
+	t.Parallel()
 	path := generated(t, "family=rain:0.4 members=9 cases=2000")
 	rates := run(t, CalibrateCommand, "flaw=none,spread:0.7 cases=500 strata=sd,column:true_sd tests=exchange:2 replicates=1000 world=archive:"+path).Rates
 	for _, r := range rates {

@@ -9,6 +9,7 @@ import (
 )
 
 func TestTheEnginesAgree(t *testing.T) {
+	t.Parallel()
 	for _, settings := range []string{
 		"flaw=none,spread:0.8 cases=40,200 tests=pearson,g,slope,ad,ks,exchange:2",
 		"flaw=none,gain:1.5 cases=200 strata=median,true-mean groups=3 cut=population tests=pearson,step bins=4",
@@ -31,6 +32,7 @@ func TestTheEnginesAgree(t *testing.T) {
 }
 
 func TestAutoTakesTheDirectEngineWhereItIsExactAndNowhereElse(t *testing.T) {
+	t.Parallel()
 	for settings, want := range map[string]Engine{
 		"tests=pearson": Direct, "tests=exchange": Direct, "flaw=bias:0.1+control:0.5": Direct, "family=rounded:1": Direct,
 		"strata=median cut=population tests=step": Direct, "strata=true-sd cut=1.2 flaw=flat-spread": Direct, "world=field:3:1": Direct,

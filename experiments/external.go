@@ -18,7 +18,7 @@ func (s *Study) scripts() []string {
 	if len(s.External) > 0 {
 		return s.External
 	}
-	return s.named.paths
+	return s.named.scripts
 }
 
 // parseTest reads the name of a built-in test, or of one in the study's scripts.
@@ -31,7 +31,7 @@ func (s *Study) parseTest(text string) (tests.Test, error) {
 			return external.Test{Name: own, Value: value}, nil
 		}
 	}
-	if strings.EqualFold(name, "swap") {
+	if strings.EqualFold(name, "swap") && !strings.HasPrefix(strings.ToLower(value), "swap:") {
 		if inner, err := s.parseTest(value); err == nil {
 			if _, is := inner.(external.Test); is {
 				return tests.Swap{Test: inner}, nil
@@ -84,11 +84,8 @@ func (r *Run) openScripts() error {
 			return fmt.Errorf("the test in %q is not among the tests; add %s to --tests", path, name)
 		}
 	}
-	switch held := s.named.digests; {
-	case len(s.External) == 0:
-		r.scriptDigests = held
-	case held != nil && !slices.Equal(held, r.scriptDigests):
-		r.notes = append(r.notes, "warning: the scripts are not those that this study was first run with, so its results may differ")
+	if len(s.External) == 0 {
+		r.scriptDigests = s.named.scriptDigests
 	}
 	return nil
 }
@@ -125,6 +122,9 @@ func (r *Run) ExternalFlags() string {
 
 // bindScripts tries each script, and puts its tests in the place of their names: one for each of its p-values.
 func (r *Run) bindScripts(ctx context.Context) error {
+	if err := r.CheckMemory(); err != nil {
+		return err
+	}
 	for i, script := range r.scripts {
 		probe, err := r.probe(ctx, script, r.study.External[i])
 		if err != nil {
@@ -142,7 +142,12 @@ func (r *Run) bindScripts(ctx context.Context) error {
 			sc.bind(probe)
 		}
 	}
-	return nil
+	if r.command != AuditCommand {
+		return nil
+	}
+	// The cells must be in the order that the saved study, which names each p-value, gives them.
+	r.scenarios = nil
+	return r.layOutAudit()
 }
 
 func testNames(all []tests.Test) (names []string) {
@@ -217,14 +222,4 @@ func (s *Study) failure(t tests.Test, sc *scenario, d tests.Design, replicate in
 		where = strings.TrimSpace("on the archive " + sc.base.Group)
 	}
 	return []string{fmt.Sprintf("%v%s%s along %v: %s%s", t, firstFailed, where, d.Criterion, reason, s.redraw(sc, replicate))}
-}
-
-const firstFailed = " first failed "
-
-// noteTopic is the same for notes of which only the first is worth showing.
-func noteTopic(note string) string {
-	if test, _, is := strings.Cut(note, firstFailed); is && !strings.Contains(test, " ") {
-		return test
-	}
-	return note
 }

@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -17,6 +19,8 @@ import (
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/studytext"
+	"github.com/mcelab/mcelab/results"
 )
 
 // A File is a study file: TOML whose keys are a command's flags, and whose key
@@ -25,10 +29,8 @@ type File struct {
 	Path    string
 	Command Command
 	Entries []Entry
-	// Digests are the hashes of the data that the study read, if it is a result folder's.
-	Digests []string
 
-	scriptDigests []string
+	named named
 }
 
 // An Entry is a key with its value as a flag would take it: the items of a list have commas between.
@@ -38,10 +40,12 @@ type Entry struct {
 }
 
 const (
-	maxFileSize  = 1 << 20
-	digestPrefix = "# data: "
-	scriptPrefix = "# script: "
-	externalKey  = "external"
+	externalKey   = "external"
+	replicatesKey = "replicates"
+	// A result folder's study has the hashes of the data and scripts that it read.
+	dataKey, scriptKey = "data-sha256", "script-sha256"
+	// maxKeys is several times what any command has.
+	maxKeys = 200
 )
 
 // ReadFile reads a study file, in UTF-8 or with the byte-order mark of UTF-16.
@@ -50,16 +54,19 @@ func ReadFile(path string) (*File, error) {
 	file, err := os.Open(path)
 	if err == nil {
 		defer func() { _ = file.Close() }() // it was only read
-		text, err = io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), maxFileSize+1))
+		text, err = io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), studytext.MaxSize+1))
 	}
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("cannot read the study %q: %w; check the path", path, atomicfile.Cause(err))
-	case len(text) > maxFileSize:
-		return nil, fmt.Errorf("%q is over 1 MB; give a study file, which is a few lines of TOML", path)
+	case len(text) > studytext.MaxSize:
+		return nil, fmt.Errorf("%q is over 1 MiB; give a study file, which is a few lines of TOML", path)
 	}
 	f := &File{Path: path, Command: CalibrateCommand}
-	return f, f.parse(bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")))
+	if err := f.parse(bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 // At puts an entry's place before an error.
@@ -67,26 +74,30 @@ func (f *File) At(e Entry, err error) error {
 	return fmt.Errorf("%s, line %d: %w", f.Path, e.Line, err)
 }
 
+var formatLine = regexp.MustCompile(`(?m)^` + studytext.FormatKey + ` *= *(\d+)`)
+
 func (f *File) parse(text []byte) error {
-	for line := range strings.Lines(string(text)) {
-		if digest, ok := strings.CutPrefix(line, digestPrefix); ok {
-			f.Digests = append(f.Digests, strings.TrimSpace(digest))
-		} else if digest, ok := strings.CutPrefix(line, scriptPrefix); ok {
-			f.scriptDigests = append(f.scriptDigests, strings.TrimSpace(digest))
-		}
-	}
 	var p unstable.Parser
 	lines := map[string]int{}
+	// This comes first, as a newer format may have anything else in it.
+	if m := formatLine.FindSubmatch(text); m != nil {
+		if format, _ := strconv.Atoi(string(m[1])); format > results.FormatVersion {
+			return fmt.Errorf("%q %s", f.Path, studytext.Newer(format, results.FormatVersion))
+		}
+	}
 	for p.Reset(text); p.NextExpression(); {
 		node := p.Expression()
 		var e Entry
-		for key := node.Key(); key.Next(); {
+		for key := node.Key(); key.Next() && len(e.Key) < 100; {
 			e.Key, e.Line = strings.TrimPrefix(e.Key+"."+string(key.Node().Data), "."), p.Shape(key.Node().Raw).Start.Line
 		}
 		if node.Kind != unstable.KeyValue {
-			return f.At(e, fmt.Errorf("a study has no sections such as %q; remove the line", e.Key))
+			return f.At(e, fmt.Errorf("a study has no sections such as %.60q; remove the line", e.Key))
 		}
 		e.Key = strings.ReplaceAll(strings.ToLower(e.Key), "_", "-")
+		if len(lines) == maxKeys {
+			return f.At(e, fmt.Errorf("there are more than %d keys; give a study file, which is a few lines of TOML", maxKeys))
+		}
 		if first, twice := lines[e.Key]; twice {
 			return f.At(e, fmt.Errorf("%q is on line %d too; give it once, with a list for several values", e.Key, first))
 		}
@@ -94,17 +105,19 @@ func (f *File) parse(text []byte) error {
 		if e.Text, err = flagText(node.Value(), true); err != nil {
 			return f.At(e, fmt.Errorf("%s: %w", e.Key, err))
 		}
-		if lines[e.Key] = e.Line; e.Key != "command" {
-			f.Entries = append(f.Entries, e)
-		} else if f.Command, err = parseCommand(e.Text); err != nil {
+		if err := f.add(e); err != nil {
 			return f.At(e, err)
 		}
+		lines[e.Key] = e.Line
 	}
 	// The decoder places and words syntax errors better than the parser does.
 	if err := toml.Unmarshal(text, &struct{}{}); err != nil || p.Error() != nil {
 		e := Entry{Line: 1}
 		if located, ok := errors.AsType[*toml.DecodeError](err); ok {
 			e.Line, _ = located.Position()
+		}
+		if line := bytes.Split(text, []byte("\n"))[e.Line-1]; bytes.ContainsAny(line, "\u00a0“”‘’") {
+			return f.At(e, errors.New("it has a no-break space or curly quotes, as pasted text does; type the line again"))
 		}
 		return f.At(e, fmt.Errorf(`this is not TOML (%s); write key = value with names in quotes, like flaw = ["none", "bias:0.1"]`,
 			strings.TrimPrefix(cmp.Or(err, p.Error()).Error(), "toml: ")))
@@ -113,6 +126,25 @@ func (f *File) parse(text []byte) error {
 		return fmt.Errorf(`%q has no settings; write one a line, like command = "calibrate"`, f.Path)
 	}
 	return nil
+}
+
+// add takes what is about the file itself, and keeps the settings for [File.Study].
+func (f *File) add(e Entry) (err error) {
+	switch e.Key {
+	case "command":
+		f.Command, err = parseCommand(e.Text)
+	case dataKey:
+		f.named.dataDigests = strings.Split(e.Text, ",")
+	case scriptKey:
+		f.named.scriptDigests = strings.Split(e.Text, ",")
+	case studytext.StreamKey:
+		f.named.stream, err = grammar.Count(e.Text)
+	case studytext.FormatKey:
+		_, err = grammar.Count(e.Text)
+	default:
+		f.Entries = append(f.Entries, e)
+	}
+	return err
 }
 
 func parseCommand(text string) (Command, error) {
@@ -149,7 +181,7 @@ func flagText(value *unstable.Node, listAllowed bool) (string, error) {
 }
 
 // outputKeys say where results go. They are the command line's business, and no part of a Study.
-var outputKeys = []string{"out", "format", "file", "dry-run", "no-report"}
+var outputKeys = []string{"out", "format", "file", "dry-run", "no-report", "figures"}
 
 // Study returns the study that the file describes. Entries that are given take the place of those with their keys.
 // Only they can let code run: see [Run.CheckAllowed].
@@ -158,7 +190,7 @@ func (f *File) Study(given ...Entry) (s Study, err error) {
 	find := func(e Entry) int {
 		return slices.IndexFunc(all, func(setting Setting) bool { return setting.Key == e.Key })
 	}
-	s.named.digests = f.scriptDigests
+	s.named = f.named
 	for _, late := range []bool{false, true} {
 		for n, e := range slices.Concat(f.Entries, given) {
 			i, own := find(e), n < len(f.Entries)
@@ -171,9 +203,9 @@ func (f *File) Study(given ...Entry) (s Study, err error) {
 			case own && all[i].runsCode:
 				err = fmt.Errorf("a study file cannot choose a program to run; remove the line, and give --%s on the command line", e.Key)
 			case own && e.Key == externalKey:
-				var named Study
-				err = all[i].Set(&named, e.Text)
-				s.named.paths = named.External
+				var apart Study
+				err = all[i].Set(&apart, e.Text)
+				s.named.scripts = apart.External
 			case !own || !slices.ContainsFunc(given, func(g Entry) bool { return g.Key == e.Key }):
 				err = all[i].Set(&s, e.Text)
 			}

@@ -27,6 +27,7 @@ func readStudy(t *testing.T, text string) (*Run, error) {
 }
 
 func TestAStudyFileReadsTheSameHoweverItIsSaved(t *testing.T) {
+	t.Parallel()
 	const text = "# sizes\nCommand = \"Calibrate\"\nflaw = [\"none\",\n  'bias:0..0.2/0.1'] # é\ncases = [1_000, 2e3]\nmembers = \"5,7\"\nkeep_replicates = true\nreplicates = 5\nout = 'x'\n"
 	want := check.Must(Prepare(context.Background(), CalibrateCommand, study(CalibrateCommand, "flaw=none,bias:0,bias:0.1,bias:0.2 cases=1000,2000 members=5,7 keep-replicates=true replicates=5")))
 	windows := strings.ReplaceAll(text, "\n", "\r\n")
@@ -38,6 +39,7 @@ func TestAStudyFileReadsTheSameHoweverItIsSaved(t *testing.T) {
 }
 
 func TestAFaultInAStudyFileGetsItsLine(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{
 		"seed = 1\nmembrs = 5":          `line 2: unknown key "membrs"; did you mean members?`,
 		"\n\nstrata = ['sd', 'medain']": `line 3: strata: unknown criterion "medain"; did you mean median?`,
@@ -50,6 +52,8 @@ func TestAFaultInAStudyFileGetsItsLine(t *testing.T) {
 		"seed = 2020-01-01":             "line 1: seed: the value is of a kind",
 		"power = 0.9":                   `line 1: calibrate has no key power; remove it, or write command = "plan"`,
 		"command = 'calibrat'":          "line 1: unknown command \"calibrat\"; did you mean calibrate?",
+		"odd = {}\nformat-version = 2":  "has format version 2, and this mcelab reads up to 1",
+		"seed = 1\nflaw =\u00a0'none'":  "line 2: it has a no-break space or curly quotes",
 		"# nothing":                     "has no settings",
 	} {
 		if _, err := readStudy(t, text); err == nil || !strings.Contains(err.Error(), want) {
@@ -59,6 +63,7 @@ func TestAFaultInAStudyFileGetsItsLine(t *testing.T) {
 }
 
 func TestARunsSettingsRepeatIt(t *testing.T) {
+	t.Parallel()
 	for command, settings := range map[Command]string{
 		SimulateCommand:  "cases=99 members=1,4 cut=-0.5:1e-7 bins=3 ties=share replicate=3 seed=9007199254740993 flaw=bias:1e-9+shape:t:5",
 		CalibrateCommand: "cases=99 strata=mean groups=3 cut=population replicates=9 alpha=0.1,0.01 keep-replicates=true",
@@ -75,6 +80,7 @@ func TestARunsSettingsRepeatIt(t *testing.T) {
 }
 
 func TestTheShippedStudiesAreSound(t *testing.T) {
+	t.Parallel()
 	paths := check.Must(filepath.Glob("../docs/studies/*.toml"))
 	for _, path := range paths {
 		if _, err := prepareFile(context.Background(), path); err != nil {

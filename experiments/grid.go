@@ -18,6 +18,7 @@ import (
 const (
 	maxCells = 50_000
 	maxBars  = 2_000_000
+	maxRates = 2_000_000
 	maxKept  = 5_000_000
 )
 
@@ -137,8 +138,11 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 	for _, n := range []int{len(s.Worlds), len(s.Families), len(s.Flaws), len(s.Members), len(s.Cases), len(s.Strata), max(len(s.Tests), 1)} {
 		size *= float64(n)
 	}
-	if size > maxCells || size*float64(len(s.Alpha)) > maxBars {
-		return fmt.Errorf("the grid has %.0f cells and %d levels; split it into studies of at most %d cells, or use fewer levels", size, len(s.Alpha), maxCells)
+	if size > maxCells {
+		return fmt.Errorf("the grid has %.0f cells; split it into studies of at most %d", size, maxCells)
+	}
+	if rows := size * float64(len(s.Alpha)*len(s.Power)); rows > maxRates {
+		return fmt.Errorf("the cells at each level and power make %.0f rows; use fewer, to make at most %d", rows, maxRates)
 	}
 	if s.KeepReplicates && size*float64(s.Replicates) > maxKept {
 		return fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d", size*float64(s.Replicates), maxKept)
@@ -155,18 +159,17 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 		for _, panel := range sc.panels {
 			bars += panel.Design.Cut.Groups * (panel.Design.Members + 1)
 		}
+		if bars > maxBars && !slices.Contains(replicated, r.command) {
+			return fmt.Errorf("the histograms would have more than %d bars; use fewer cells, groups or members", maxBars)
+		}
 		if len(sc.panels) > 0 || sc.group != nil {
 			r.scenarios = append(r.scenarios, sc)
 		}
 	}
-	if bars > maxBars && !slices.Contains(replicated, r.command) {
-		return fmt.Errorf("the histograms would have %d bars; use fewer cells, groups or members, to make at most %d", bars, maxBars)
-	}
 	if r.notes = append(r.notes, l.notes...); r.command != CheckCommand {
 		err = cmp.Or(prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true))
 	}
-	err = cmp.Or(err, prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0))
-	return err
+	return cmp.Or(err, prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0))
 }
 
 // candidates returns the scenarios that can be formed, without their panels.

@@ -9,12 +9,10 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -26,16 +24,6 @@ const (
 
 // saveEvery bounds the work that a crash can lose.
 var saveEvery = 4 * time.Second
-
-var replicatesLine = regexp.MustCompile(`(?m)^replicates = (\d+)\n`)
-
-// identity returns the settings that make a study what it is. A calibration or audit stays the same study with more replicates.
-func identity(settings string) string {
-	if !strings.HasPrefix(settings, "command = 'calibrate'") && !strings.HasPrefix(settings, "command = 'audit'") {
-		return settings
-	}
-	return replicatesLine.ReplaceAllString(settings, "")
-}
 
 // A Job is a run, or one shard of it, that holds a result folder and saves its work there as it goes.
 type Job struct {
@@ -57,11 +45,10 @@ func (r *Run) claim(folder string, shared bool, accept func() error) (*results.F
 	if err := r.CheckSaves(); err != nil {
 		return nil, err
 	}
-	p := r.Provenance()
-	return results.ClaimFolder(folder, p, results.Terms{
-		Shared: shared, Same: func(held string) bool { return identity(held) == identity(p.Settings) },
-		Accept: func() error {
-			if err := r.checkNotFewer(folder); err != nil {
+	return results.ClaimFolder(folder, r.Provenance(), results.Terms{
+		Shared: shared, Free: r.freeKeys(),
+		Accept: func(held string) error {
+			if err := r.checkNotFewer(folder, held); err != nil {
 				return err
 			}
 			return accept()
@@ -72,10 +59,16 @@ func (r *Run) claim(folder string, shared bool, accept func() error) (*results.F
 // Open claims a folder for the run, or for one shard of it, and takes up any work that is saved there.
 // It refuses a folder that holds another study or is in use. The job must be closed.
 func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
+	if r.tablesShortage != nil {
+		return nil, r.tablesShortage
+	}
 	j = &Job{Run: r, sharded: shard != Shard{}, path: filepath.Join(folder, progressFile)}
 	if !j.sharded {
-		j.Folder, err = r.claim(folder, false, func() error { return j.resume(whole) })
-		return j, err
+		if j.Folder, err = r.claim(folder, false, func() error { return j.resume(whole) }); err != nil {
+			return nil, err
+		}
+		atomicfile.Sweep(filepath.Join(folder, shardsFolder))
+		return j, nil
 	}
 	if !shard.sound() {
 		_, err = ParseShard(shard.String())
@@ -97,25 +90,23 @@ func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
 }
 
 // checkNotFewer keeps a folder from being asked for fewer replicates than it may hold work on.
-func (r *Run) checkNotFewer(folder string) error {
-	held, _ := os.ReadFile(filepath.Join(folder, results.StudyFile)) // a new folder has none
-	before := 0
-	if line := replicatesLine.FindSubmatch(held); line != nil {
-		before, _ = strconv.Atoi(string(line[1]))
-	}
+func (r *Run) checkNotFewer(folder, held string) error {
+	before := studytext.Count(held, replicatesKey)
 	if !r.counts() || before <= r.study.Replicates {
 		return nil
 	}
-	if _, err := os.Stat(filepath.Join(folder, shardsFolder)); err != nil {
-		p, err := r.load(filepath.Join(folder, progressFile))
-		if err != nil {
-			return nil // resume deals with it
-		}
-		if _, _, beyond := r.count(p); !beyond {
-			return nil
+	refusal := fmt.Errorf("the folder %q holds work on %d replicates; ask for at least as many, or choose another", folder, before)
+	finished, _ := results.Finished(folder, held) // a damaged table is no work
+	if _, err := os.Stat(filepath.Join(folder, shardsFolder)); err == nil || finished {
+		return refusal
+	}
+	// resume deals with a file that cannot be used.
+	if p, err := r.load(filepath.Join(folder, progressFile)); err == nil {
+		if _, _, beyond := r.count(p); beyond {
+			return refusal
 		}
 	}
-	return fmt.Errorf("the folder %q holds work on %d replicates; ask for at least as many, or choose another", folder, before)
+	return nil
 }
 
 func (j *Job) resume(shard Shard) error {
@@ -132,6 +123,9 @@ func (j *Job) resume(shard Shard) error {
 		if j.progress = p; done > 0 {
 			j.Notes = append(j.Notes, fmt.Sprintf("%.0f%% of the work was saved before, and is not done again", math.Floor(100*float64(done)/float64(total))))
 		}
+		if p.outdated > 0 {
+			j.Notes = append(j.Notes, fmt.Sprintf("the work on %d of the models is done again, as another version saved it with other cells or columns", p.outdated))
+		}
 		return nil
 	case errors.Is(err, errDamaged), errors.Is(err, errForeign):
 		aside := filepath.Join(filepath.Dir(j.path), "."+filepath.Base(j.path)+".unusable")
@@ -139,8 +133,8 @@ func (j *Job) resume(shard Shard) error {
 			return fmt.Errorf("cannot set %q aside: %w; remove it, or choose another folder", j.path, atomicfile.Cause(err))
 		}
 		j.Notes = append(j.Notes, fmt.Sprintf("%s %v, so its work is done again; the file is kept as %s", j.path, err, filepath.Base(aside)))
-	case errors.Is(err, errVersion):
-		return fmt.Errorf("%q %w; finish with that version, or choose another folder", j.path, err)
+	case isOtherVersion(err):
+		return fmt.Errorf("%q %w", j.path, err)
 	case !errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("%q %w; mend that, or choose another folder", j.path, err)
 	}
@@ -172,7 +166,8 @@ func (j *Job) workAndSave(ctx context.Context) error {
 		case <-clock.C:
 			if err := j.save(j.path, j.progress); err != nil {
 				stop()
-				return cmp.Or(err, <-finished)
+				<-finished
+				return err
 			}
 		case err := <-finished:
 			if err != nil || j.sharded {
@@ -187,14 +182,34 @@ func (j *Job) workAndSave(ctx context.Context) error {
 func (j *Job) finish() (*results.Set, error) {
 	set := j.tables(j.progress)
 	if j.counts() {
-		if err := j.save(j.path, j.progress); err != nil {
-			return set, err
-		}
-		return set, j.Folder.Write(set)
+		return set, cmp.Or(j.save(j.path, j.progress), j.Folder.Write(set))
 	}
 	if err := j.Folder.Write(set); err != nil {
+		_ = j.save(j.path, j.progress) // if this fails too, the set is still returned
 		return set, err
 	}
 	_ = os.Remove(j.path) // if it stays, it only saves work
 	return set, nil
+}
+
+// Merge adds up the finished shards of a job's folder and writes the tables, which
+// equal those of one process. If any shard is not done, the status says which, and the set is nil.
+func (j *Job) Merge(ctx context.Context) (*results.Set, Status, error) {
+	// The folder may have been finished by an earlier merge, or by a run without shards.
+	if done, all, _ := j.count(j.progress); done == all {
+		status, err := j.survey(ctx, j.Folder.Path, func(*progress) {})
+		if err != nil {
+			return nil, status, err
+		}
+		set, err := j.finish()
+		return set, status, err
+	}
+	total := j.newProgress(whole)
+	status, err := j.survey(ctx, j.Folder.Path, total.absorb)
+	if err != nil || len(status.Shards) == 0 || len(status.In(Done)) < len(status.Shards) {
+		return nil, status, err
+	}
+	j.progress = total
+	set, err := j.finish()
+	return set, status, err
 }

@@ -53,6 +53,7 @@ func same(t *testing.T, what string, got, want *results.Set) {
 }
 
 func TestShardsMergeToTheTablesOfOneProcess(t *testing.T) {
+	t.Parallel()
 	for command, settings := range map[Command]string{
 		CalibrateCommand: mixed + "replicates=100",
 		SimulateCommand:  "cases=300 members=2..5 strata=median tests=step,cep",
@@ -72,6 +73,7 @@ func TestShardsMergeToTheTablesOfOneProcess(t *testing.T) {
 }
 
 func TestShardsHaveEveryReplicateOnceAndEqualShares(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][3]int{{7, 100, 3}, {10, 1, 25}, {3, 2, 4}, {1, 5, 2}} {
 		count, replicates, scenarios := c[0], c[1], c[2]
 		seen, sizes := map[[2]int]int{}, make([]int, count)
@@ -96,6 +98,7 @@ func TestShardsHaveEveryReplicateOnceAndEqualShares(t *testing.T) {
 }
 
 func TestSpansMatchASet(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 0))
 	for range 50 {
 		var s spans
@@ -119,6 +122,7 @@ func TestSpansMatchASet(t *testing.T) {
 }
 
 func TestMergeNamesWhatIsWrongAndCountsNothingTwice(t *testing.T) {
+	t.Parallel()
 	const settings = mixed + "replicates=40"
 	folder, other := t.TempDir(), t.TempDir()
 	shard := func(i int) {
@@ -177,6 +181,7 @@ func watched(settings string, seen func()) *Run {
 }
 
 func TestOnlyNewReplicatesAreDrawn(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	var drawn atomic.Int64
 	ctx, interrupt := context.WithCancel(t.Context())
@@ -228,6 +233,7 @@ func TestWorkIsSavedAsItGoesAndAFailedSaveLosesNone(t *testing.T) {
 }
 
 func TestAFolderAndAShardHaveOneOwner(t *testing.T) {
+	t.Parallel()
 	folder, r := t.TempDir(), prepared(CalibrateCommand, "replicates=10")
 	first := check.Must(r.Open(folder, Shard{1, 2}))
 	for _, shard := range []Shard{{}, {1, 2}} {
@@ -241,6 +247,7 @@ func TestAFolderAndAShardHaveOneOwner(t *testing.T) {
 }
 
 func TestSavedWorkDoesNotGrowWithReplicates(t *testing.T) {
+	t.Parallel()
 	size := func(replicates string) int {
 		r := prepared(CalibrateCommand, "tests=slope members=3 replicates="+replicates)
 		p := r.newProgress(whole)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -125,17 +124,6 @@ func (o observation) shareError(share, cases float64) *float64 {
 		return nil
 	}
 	return new(math.Sqrt(share * (1 - share) / cases))
-}
-
-// joinNotes makes sentences of notes, which begin with a plain word or a number.
-func joinNotes(notes ...string) (joined string) {
-	for _, note := range notes {
-		if joined != "" && note != "" {
-			note = ". " + strings.ToUpper(note[:1]) + note[1:]
-		}
-		joined += note
-	}
-	return joined
 }
 
 // sparseNote warns of an asymptotic null with too few cases.

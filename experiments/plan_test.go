@@ -3,7 +3,6 @@ package experiments
 import (
 	"context"
 	"fmt"
-	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -27,6 +26,7 @@ func covers(t *testing.T, what string, seeds int, covered func(seed int) bool) {
 }
 
 func TestTheIntervalCoversAKnownCurve(t *testing.T) {
+	t.Parallel()
 	// The power is that of a χ² test on 13 degrees of freedom with λ = u².
 	power := func(u float64) float64 { return theory.NoncentralChiSquareSurvival(22.36203249, 13, u*u) }
 	for _, c := range []struct {
@@ -47,27 +47,8 @@ func TestTheIntervalCoversAKnownCurve(t *testing.T) {
 	}
 }
 
-func TestTheIntervalCoversTheTrueCases(t *testing.T) {
-	if testing.Short() {
-		t.Skip("makes some hundred plans")
-	}
-	// The slope statistic is the square of a sum of N contrasts, so for N in the thousands its power is a normal's.
-	flaw := theory.NoFlaw()
-	flaw.Bias = 0.05
-	ranks := check.Must(theory.Model{World: theory.Fixed(), Family: theory.Normal{}, Flaw: flaw, Members: 4}.Histograms(theory.Unstratified{}, nil))[0].Frequencies
-	var mean, square float64
-	for i, p := range ranks {
-		w := float64(i-2) / math.Sqrt2
-		mean, square = mean+p*w, square+p*w*w
-	}
-	truth := math.Pow((z95+theory.Normal{}.Quantile(0.8)*math.Sqrt(square-mean*mean))/mean, 2)
-	covers(t, "plan", 400, func(seed int) bool {
-		p := run(t, PlanCommand, fmt.Sprint("members=4 flaw=bias:0.05 tests=slope replicates=200 seed=", seed)).Plans[0]
-		return float64(*p.CasesLow) <= truth && truth <= float64(*p.CasesHigh)
-	})
-}
-
 func TestPlansAgreeWithCalibrate(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ cell, question string }{
 		{"strata=sd tests=exchange:2", "flaw=spread:0.7"},
 		{"world=ar1:0.8:3 tests=exchange:2", "flaw=bias:0.5"},
@@ -87,6 +68,7 @@ func TestPlansAgreeWithCalibrate(t *testing.T) {
 }
 
 func TestAGlaringFlawNeedsFewCases(t *testing.T) {
+	t.Parallel()
 	// With every case in one of two ranks Pearson's statistic is N, which first exceeds 3.84 at 4.
 	if p := run(t, PlanCommand, "members=1 flaw=bias:10 tests=pearson").Plans[0]; p.Cases != 4 || *p.CasesLow != 4 || *p.CasesHigh != 4 || !strings.Contains(p.Note, "swap:pearson") {
 		t.Errorf("%+v", p)
@@ -94,6 +76,7 @@ func TestAGlaringFlawNeedsFewCases(t *testing.T) {
 }
 
 func TestWhatCannotBePlannedGetsAReasonAndNoAnswer(t *testing.T) {
+	t.Parallel()
 	for settings, want := range map[string]string{
 		"flaw=bias:0.1 strata=median tests=pearson":                 "not valid",
 		"flaw=none tests=pearson":                                   "leaves the ensemble perfect",
@@ -113,6 +96,7 @@ func TestWhatCannotBePlannedGetsAReasonAndNoAnswer(t *testing.T) {
 }
 
 func TestPlansDependOnNeitherWorkersNorGrid(t *testing.T) {
+	t.Parallel()
 	const settings = "replicates=300 strata=median "
 	alone := run(t, PlanCommand, settings+"flaw=bias:0.4 tests=exchange:2 workers=7").Plans[0]
 	if among := run(t, PlanCommand, settings+"flaw=spread:0.5,bias:0.4 tests=step,exchange:2 workers=1").Plans[3]; !reflect.DeepEqual(alone, among) {

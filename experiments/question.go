@@ -143,9 +143,9 @@ func isSwap(t tests.Test) bool {
 	return is
 }
 
-func (q *question) casesRange(s *search) {
-	// By default the longest archive tried has about 1.4e7 values: a million cases of 13 members.
-	values := (q.model.Members + 1) * q.design.Layout.Dims
+// mostCases is the longest archive to try. By default it has about 1.4e7 values: a million cases of 13 members.
+func (q *question) mostCases() int {
+	values := (q.design.Layout.Members + 1) * q.design.Layout.Dims
 	most := max(14_000_000/values, 20_000)
 	switch {
 	case q.direct:
@@ -161,6 +161,11 @@ func (q *question) casesRange(s *search) {
 			break
 		}
 	}
+	return most
+}
+
+func (q *question) casesRange(s *search) {
+	most := q.mostCases()
 	s.least, s.most, s.start, s.whole = 1, math.Sqrt(float64(most)), 16, true
 	s.limit = func(power string) string {
 		return fmt.Sprintf("the power is %s at %d cases, the most tried; raise max-cases, or use another test or criterion", power, most)

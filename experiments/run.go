@@ -3,14 +3,11 @@ package experiments
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -28,6 +25,8 @@ type Run struct {
 	scripts                []*external.Script
 	// trials is set only if they had to be made to check the study.
 	trials []*trial
+	// These say that the memory is too small for the results, or for those and the work.
+	tablesShortage, workShortage error
 }
 
 // Prepare finds whatever is wrong with a study. A cell that cannot be formed is left
@@ -73,18 +72,42 @@ func (r *Run) prepare(ctx context.Context, given Study) (err error) {
 	if c == GenerateCommand && len(r.scenarios) > 1 {
 		return fmt.Errorf("generate writes one archive, and these settings make %d; give each one value", len(r.scenarios))
 	}
-	if err := r.bindScripts(ctx); err != nil {
-		return err
-	}
-	if c == AuditCommand && len(r.scripts) > 0 {
-		// The cells must be in the order that the saved study, which names each p-value, gives them.
-		r.scenarios = nil
-		return r.layOutAudit()
+	if r.fit(given.Workers > 0); len(r.scripts) > 0 {
+		if err := r.bindScripts(ctx); err != nil {
+			return err
+		}
+		r.fit(given.Workers > 0) // a script may stand for many tests
 	}
 	if c == CheckCommand && len(given.Tests) == 0 {
 		r.study.Tests = nil // named in a study file, they would also run where they are not valid
 	}
-	if r.study.Engine != Direct || !slices.Contains(replicated, c) {
+	if size := len(r.Provenance().Settings); size > studytext.MaxSize-100 {
+		return fmt.Errorf("the settings take %d bytes with their ranges written out, and a study file may have 1 MiB; use fewer values", size)
+	}
+	r.noteChanges()
+	return r.checkDirect(ctx)
+}
+
+// noteChanges warns if a result folder's study is repeated on something else than it first was.
+func (r *Run) noteChanges() {
+	first := r.study.named
+	for _, change := range []struct {
+		what    string
+		changed bool
+	}{
+		{"data", first.dataDigests != nil && !slices.Equal(first.dataDigests, r.digests)},
+		{"scripts", first.scriptDigests != nil && !slices.Equal(first.scriptDigests, r.scriptDigests)},
+		{"random streams", first.stream != 0 && first.stream != sim.StreamVersion},
+	} {
+		if change.changed {
+			r.notes = append(r.notes, "warning: the "+change.what+" are not those that this study was first run with, so its results may differ")
+		}
+	}
+}
+
+// checkDirect makes the trials of a study that asks for the direct engine, since only they show whether it can run.
+func (r *Run) checkDirect(ctx context.Context) error {
+	if r.study.Engine != Direct || !slices.Contains(replicated, r.command) || r.tablesShortage != nil {
 		return nil
 	}
 	r.trials = make([]*trial, len(r.scenarios))
@@ -93,9 +116,6 @@ func (r *Run) prepare(ctx context.Context, given Study) (err error) {
 		return err
 	})
 }
-
-// Digests returns a hash of the data in each file that the run has read.
-func (r *Run) Digests() []string { return r.digests }
 
 // CheckSaves returns an error for a run whose work is not saved in parts, and so cannot be opened or split.
 func (r *Run) CheckSaves() error {
@@ -121,8 +141,7 @@ func (r *Run) Provenance() results.Provenance {
 
 // Name returns the command and a hash of the settings, which is the same for the same study.
 func (r *Run) Name() string {
-	hash := sha256.Sum256([]byte(r.Provenance().Settings))
-	return fmt.Sprintf("%s-%x", r.command, hash[:5])
+	return fmt.Sprintf("%s-%.10s", r.command, studytext.Hash(r.Provenance().Settings))
 }
 
 // Archive returns the first cell's archive of the study's Replicate: the very one that [Calibrate] uses.
@@ -139,7 +158,7 @@ func (r *Run) Do(ctx context.Context) (*results.Set, error) {
 
 // work does what a shard's progress lacks.
 func (r *Run) work(ctx context.Context, p *progress) error {
-	if err := r.CheckAllowed(); err != nil {
+	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
 		return err
 	}
 	switch r.command {
@@ -159,7 +178,7 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 
 // tables takes the progress of the whole study.
 func (r *Run) tables(p *progress) *results.Set {
-	set := &results.Set{Notes: slices.Clone(r.notes)}
+	set := new(results.Set)
 	if r.counts() {
 		for _, rows := range r.rateTables(p.parts) {
 			set.Append(rows)
@@ -171,63 +190,8 @@ func (r *Run) tables(p *progress) *results.Set {
 	for _, one := range p.parts {
 		if one.rows != nil {
 			set.Append(*one.rows)
-			set.Notes = append(set.Notes, one.Notes...)
 		}
 	}
-	set.Notes = axis(set.Notes, noteTopic)
+	set.Notes = r.allNotes(set.Notes, p.parts)
 	return set
-}
-
-// forEach does jobs 0 to n − 1, in about that order, and stops at the first error.
-func forEach(ctx context.Context, n, workers int, work func(ctx context.Context, job int) error) error {
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(max(workers, 1))
-	for job := 0; job < n && running.Err() == nil; job++ {
-		group.Go(func() error { return work(running, job) })
-	}
-	return cmp.Or(group.Wait(), ctx.Err())
-}
-
-// A task is one scenario's work, with the workers that it may use and where to report its progress.
-type task struct {
-	*scenario
-	workers int
-	advance func(share float64)
-}
-
-func (r *Run) eachScenario(ctx context.Context, p *progress, work func(context.Context, task) (results.Set, error)) error {
-	var todo []int
-	m := &meter{report: r.study.Progress}
-	for i, sc := range r.scenarios {
-		if len(p.parts[i].Done) < p.shard.size(i, 1) {
-			todo, m.total = append(todo, i), m.total+sc.cost()
-		}
-	}
-	return forEach(ctx, len(todo), r.study.Workers, func(ctx context.Context, job int) error {
-		sc := r.scenarios[todo[job]]
-		rows, err := work(ctx, task{sc, max(r.study.Workers/len(todo), 1), func(share float64) { m.add(share * sc.cost()) }})
-		if err == nil {
-			p.mutex.Lock()
-			defer p.mutex.Unlock()
-			p.parts[todo[job]] = part{Done: spans{{0, 1}}, Notes: rows.Notes, rows: &rows}
-		}
-		return err
-	})
-}
-
-// A meter adds up work from many workers.
-type meter struct {
-	mutex       sync.Mutex
-	done, total float64
-	report      func(float64)
-}
-
-func (m *meter) add(cost float64) {
-	if m.report == nil {
-		return
-	}
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	m.done += cost
-	m.report(min(m.done/m.total, 1))
 }

@@ -138,7 +138,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 	choice("ties", "random, share or skip", stratified, tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
 	count("bins", "merge neighbouring ranks into this many bins", stratified, 2, archive.MaxMembers+1, func(s *Study) *int { return &s.Bins }),
 	count("swaps", "simulated archives behind each p-value of a swap: test", tested, 1, tests.MaxSwaps, func(s *Study) *int { return &s.Swaps }),
-	count("replicates", "archives for each cell of the grid", replicated, 1, maxReplicates, func(s *Study) *int { return &s.Replicates }),
+	count(replicatesKey, "archives for each cell of the grid", replicated, 1, maxReplicates, func(s *Study) *int { return &s.Replicates }),
 	count("replicate", "which of calibrate's archives to draw", single, 1, maxReplicates, func(s *Study) *int { return &s.Replicate }),
 	numbers("alpha", "the level of the tests", tested, probability("level", "0.05"), func(s *Study) *[]float64 { return &s.Alpha }),
 	choice("engine", "members draws every case, direct only the histograms, and auto takes direct where it is exact", []Command{CalibrateCommand, PlanCommand}, func(text string) (Engine, error) {
@@ -217,24 +217,31 @@ var settings = slices.Concat(fileSettings, []Setting{
 	},
 }, worldFileSettings)
 
+// spelledOut are the keys that a folder's study has even at their defaults. The list is closed: any other setting is
+// left out at its default, so that adding one leaves old folders the same studies (see package studytext).
+var spelledOut = strings.Fields("missing world family flaw members cases strata groups cut tests ties swaps replicates replicate alpha engine power solve seed")
+
 // toml writes every setting that can change a result.
 func (s *Study) toml(c Command, digests, scriptDigests []string) string {
 	_, command := quoted(string(c))
-	text := "command = " + command + "\n"
+	text, defaults := "command = "+command+"\n", Study{}.withDefaults(c)
 	for _, f := range Settings(c) {
 		// A plan that solves for the cases is given none.
-		if f.get != nil && (f.Key != "cases" || c != PlanCommand || s.Solve != SolveCases) {
-			if _, literal := f.get(s); literal != "" {
-				text += f.Key + " = " + literal + "\n"
-			}
+		if f.get == nil || f.Key == "cases" && c == PlanCommand && s.Solve == SolveCases {
+			continue
+		}
+		_, literal := f.get(s)
+		if _, usual := f.get(&defaults); literal != "" && (literal != usual || slices.Contains(spelledOut, f.Key)) {
+			text += f.Key + " = " + literal + "\n"
 		}
 	}
 	// Other data, or an edited script, make another study.
-	for _, digest := range scriptDigests {
-		text += scriptPrefix + digest + "\n"
+	hashes := func(key string, all []string) {
+		if len(all) > 0 {
+			text += key + " = ['" + strings.Join(all, "', '") + "']\n"
+		}
 	}
-	for _, digest := range digests {
-		text += digestPrefix + digest + "\n"
-	}
+	hashes(scriptKey, scriptDigests)
+	hashes(dataKey, digests)
 	return text
 }

@@ -55,6 +55,17 @@ func (s spans) size() (n int) {
 	return n
 }
 
+func (s spans) sound() bool {
+	last := -1
+	for _, part := range s {
+		if part.From <= last || part.To <= part.From || part.To > maxReplicates {
+			return false
+		}
+		last = part.To
+	}
+	return true
+}
+
 func (s spans) end() int {
 	if len(s) == 0 {
 		return 0

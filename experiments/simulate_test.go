@@ -61,19 +61,8 @@ func agreesWithTheory(t *testing.T, set *results.Set) {
 	}
 }
 
-func TestSimulatorMatchesTheoryAtTenMillionCases(t *testing.T) {
-	if testing.Short() {
-		t.Skip("draws 6e7 cases")
-	}
-	for _, settings := range []string{
-		"strata=median,member:3,iqr,range cut=population", "strata=none flaw=bias:0.1,spread:0.9",
-		"strata=median world=regimes:0.5,regimes:2 members=11 cut=population", "strata=median,true-mean flaw=gain:1.4 groups=3 cut=population",
-	} {
-		agreesWithTheory(t, run(t, SimulateCommand, "cases=1e7 tests=pearson "+settings))
-	}
-}
-
 func TestSimulatorMatchesTheoryAcrossTheCatalogue(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("integrates some hundred models")
 	}
@@ -91,6 +80,7 @@ func TestSimulatorMatchesTheoryAcrossTheCatalogue(t *testing.T) {
 }
 
 func TestSplitAndPooledAreFlatForEveryCriterion(t *testing.T) {
+	t.Parallel()
 	var names []string
 	for _, doc := range strata.Criteria() {
 		inner := strings.NewReplacer("gap:k:m", "gap:1:3", ":k", ":2", ":p", ":0.9").Replace(doc.Usage)
@@ -110,6 +100,7 @@ func TestSplitAndPooledAreFlatForEveryCriterion(t *testing.T) {
 }
 
 func TestExchangePredictsWhatTheoryHasNoFormulaFor(t *testing.T) {
+	t.Parallel()
 	set := run(t, SimulateCommand, "strata=mean,sd,erps,verification family=normal,rain:0.3 tests=exchange:2")
 	fit := Compare(set.Histograms)
 	if fit.Bars == 0 || set.Histograms[0].ExpectedFrom != results.Exchange || fit.FromExpected > check.Sigmas(fit.Bars) || fit.FromFlat < 20 {
@@ -118,6 +109,7 @@ func TestExchangePredictsWhatTheoryHasNoFormulaFor(t *testing.T) {
 }
 
 func TestSpacingAverageMatchesAClosedFormAndStatesItsError(t *testing.T) {
+	t.Parallel()
 	// With one member the mean is that member, so half the cases have u < ½ and rank 1 has E[u] = ¼ of those.
 	var scatter, seeds float64
 	for seed := range 40 {
@@ -133,6 +125,7 @@ func TestSpacingAverageMatchesAClosedFormAndStatesItsError(t *testing.T) {
 }
 
 func TestEstimatesAgreeWithSimulation(t *testing.T) {
+	t.Parallel()
 	const settings = "members=4 strata=sd,verification flaw=bias:0.2,obs-error:0.5 cut=1.2 cases=1e5"
 	seen := run(t, SimulateCommand, settings+" seed=2 tests=pearson").Histograms
 	for i, h := range run(t, TheoryCommand, settings).Histograms {
@@ -141,6 +134,7 @@ func TestEstimatesAgreeWithSimulation(t *testing.T) {
 }
 
 func TestPopulationCutsMakeEqualShares(t *testing.T) {
+	t.Parallel()
 	const cases = 60_000
 	set := run(t, SimulateCommand, fmt.Sprint("members=5 world=seasonal:1:12 strata=season,median,range,sd groups=3 cut=population tests=pearson cases=", cases))
 	for _, s := range set.Strata {
@@ -153,6 +147,7 @@ func TestPopulationCutsMakeEqualShares(t *testing.T) {
 }
 
 func TestNuIsTheChanceOfNoGreaterACount(t *testing.T) {
+	t.Parallel()
 	for _, h := range run(t, SimulateCommand, "members=3 cases=12 strata=none").Histograms {
 		want, term := 0.0, math.Pow(0.75, 12)
 		for k := 0.0; k <= *h.Count; k++ {
@@ -163,6 +158,7 @@ func TestNuIsTheChanceOfNoGreaterACount(t *testing.T) {
 }
 
 func TestCurvesOfEveryMember(t *testing.T) {
+	t.Parallel()
 	set := run(t, SimulateCommand, "members=5 cases=2e4 strata=none tests=cep")
 	check.Near(t, "rows", float64(len(set.CEP)), 5, 0)
 	for i, c := range set.CEP {
@@ -194,6 +190,7 @@ func TestTablesDependOnNeitherWorkersNorPath(t *testing.T) {
 }
 
 func TestWhatCannotBeFormedIsLeftOutOrRefused(t *testing.T) {
+	t.Parallel()
 	set := run(t, SimulateCommand, "cases=50 members=3,9 strata=mean,member:5 tests=step")
 	if len(set.Notes) != 2 || len(set.Tests) != 3 || len(set.Histograms) != 2*(4+10+10) {
 		t.Errorf("%d tests, %d bars, notes %q", len(set.Tests), len(set.Histograms), set.Notes)

@@ -2,8 +2,8 @@
 //
 // [Simulate] draws one archive for each cell, [Calibrate] draws many and counts
 // rejections, [Plan] searches for the archive that gives a power, and [Theory] draws none.
-// The same study and seed give the same
-// tables for any number of workers.
+// [Check] tests an archive in a file, and [Audit] tries a test on a standard battery. The same study and
+// seed give the same tables for any number of workers. [Prepare] and [Run.Open] save the work as it goes.
 package experiments
 
 import (
@@ -41,8 +41,7 @@ type Study struct {
 	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
 	External []string
 	Scripts  external.Options
-	// named has the scripts that a study file names, and their hashes. That lets nothing run.
-	named struct{ paths, digests []string }
+	named    named
 
 	// Replicates is the number of archives for each cell of [Calibrate], and Alpha its levels.
 	Replicates int
@@ -84,6 +83,12 @@ type Study struct {
 	Progress func(done float64)
 }
 
+// named is what a study file says beside its settings: the scripts, which that does not let run, and what a result folder's study first ran with.
+type named struct {
+	scripts, scriptDigests, dataDigests []string
+	stream                              int
+}
+
 // An Engine is a way to draw replicates.
 type Engine int
 
@@ -120,6 +125,8 @@ const (
 const (
 	maxReplicates = 1_000_000_000
 	maxLead       = 1000
+	maxAudited    = 500
+	maxCategories = 100 // package scores would say so only once the work has begun
 	maxWorkers    = 4096
 )
 
@@ -196,10 +203,16 @@ func (s Study) check(c Command) error {
 		return errors.New("the threshold and categories are those of the scores; add --scores, or leave them out")
 	case c == AuditCommand && len(s.Tests) == 0:
 		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit --external mytest.R")
+	case c == AuditCommand && len(s.Tests) > maxAudited:
+		return fmt.Errorf("an audit cannot have %d tests; give at most %d", len(s.Tests), maxAudited)
+	case len(s.Categories) > maxCategories:
+		return fmt.Errorf("there are %d limits of categories; give from 1 to %d", len(s.Categories), maxCategories)
 	case c == AuditCommand && len(s.Alpha) > 1:
 		return errors.New("an audit is at one level; give one, and run it again for another")
 	case c == ReproduceCommand && len(s.Flaws) > 1:
 		return errors.New("a reproduction plants one flaw; join several with +")
+	case *s.Seed < 0:
+		return fmt.Errorf("the seed cannot be %d; give 0 or more", *s.Seed)
 	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
 	}

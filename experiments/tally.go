@@ -1,6 +1,9 @@
 package experiments
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // pValueBins is the number of bins of the table pvalues.
 const pValueBins = 20
@@ -72,6 +75,21 @@ func (t *rateTally) merge(other *rateTally) {
 	addCounts(t.PValues[:], other.PValues[:])
 	addCounts(t.Evidence[:], other.Evidence[:])
 	t.Kept = append(t.Kept, other.Kept...)
+}
+
+// addsUp reports whether a saved tally could be that of so many replicates.
+func (t *rateTally) addsUp(replicates int64, levels int, keep bool) bool {
+	possible := func(n int64) bool { return 0 <= n && n <= t.Defined }
+	return t.Evidence != nil && len(t.Rejections) == levels && t.Undefined >= 0 && t.Defined+t.Undefined == replicates &&
+		total(t.PValues[:]) == t.Defined && total(t.Evidence[:]) == t.Defined && (keep && len(t.Kept) == int(replicates) || !keep && t.Kept == nil) &&
+		!slices.ContainsFunc(slices.Concat(t.Rejections, t.PValues[:]), func(n int64) bool { return !possible(n) })
+}
+
+func total[N int64 | uint32](counts []N) (sum int64) {
+	for _, n := range counts {
+		sum += int64(n)
+	}
+	return sum
 }
 
 func addCounts[N int64 | uint32](dst, more []N) {

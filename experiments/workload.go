@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -25,7 +26,7 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 	if r.command == PlanCommand {
 		w.Replicates = 0
 	}
-	if err := r.CheckAllowed(); err != nil {
+	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
 		return w, err
 	}
 	const samples = 6

@@ -9,13 +9,13 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
+	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
-	"github.com/parquet-go/parquet-go"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/studytext"
 )
 
 // StudyFile is the file of a result folder that holds its settings.
@@ -34,27 +34,29 @@ type Folder struct {
 type Terms struct {
 	// Shared lets other shared claims stand at the same time.
 	Shared bool
-	// Same, if set, reports whether the settings that a folder holds are the claimant's study.
-	Same func(held string) bool
-	// Accept, if set, has the last word before the settings are written. No other claim runs meanwhile.
-	Accept func() error
+	// Free has the keys in which the settings that a folder holds may differ from the claimant's.
+	Free []string
+	// Accept, if set, hears the settings that the folder holds, or "", and has the last word. No other claim runs meanwhile.
+	Accept func(held string) error
 }
 
-// ClaimFolder makes a folder ready for a study, and writes the study's settings into it.
-// It refuses a folder that is in use, or that holds another study or tables of no known study.
+// ClaimFolder makes a folder ready for a study, and writes the study's settings into it. It refuses a folder that is
+// in use, or holds another study or its tables, a newer format or other random streams. A damaged table will be replaced.
+//
+// Two studies are the same if their keys and values are, however they are written.
 func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
 	f := &Folder{Path: path, provenance: p}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, f.unwritable(err)
 	}
 	// Looking before locking too leaves no lock files in a folder that is refused.
-	if err := f.checkStudy(terms); err != nil {
+	if _, err := f.checkStudy(terms); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	defer cancel()
 	door := newLock(filepath.Join(path, ".claim"))
-	if _, err := door.TryLockContext(ctx, 10*time.Millisecond); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+	if _, err := door.TryLockContext(ctx, 10*time.Millisecond); err != nil && !lockless(err) {
 		return nil, f.unwritable(err)
 	}
 	defer func() { _ = door.Close() }() // it ends with the process at the latest
@@ -70,12 +72,16 @@ func newLock(path string) *flock.Flock {
 	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 }
 
-func (f *Folder) unwritable(err error) error {
-	return fmt.Errorf("cannot write to the folder %q: %w; choose another", f.Path, atomicfile.Cause(err))
+// lockless reports whether the file system has no locks. Files still appear whole there, so the worst is work done twice.
+func lockless(err error) bool {
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
 }
 
+func (f *Folder) unwritable(err error) error { return atomicfile.Unwritable(f.Path, err) }
+
 func (f *Folder) claim(terms Terms) error {
-	if err := f.checkStudy(terms); err != nil {
+	held, err := f.checkStudy(terms)
+	if err != nil {
 		return err
 	}
 	if err := f.lock(filepath.Join(f.Path, ".lock"), f.Path, terms.Shared); err != nil {
@@ -85,29 +91,64 @@ func (f *Folder) claim(terms Terms) error {
 		atomicfile.Sweep(f.Path)
 	}
 	if terms.Accept != nil {
-		if err := terms.Accept(); err != nil {
+		if err := terms.Accept(held); err != nil {
 			return err
 		}
 	}
+	// The same study keeps its text, with any comments of the user's.
+	if p := f.provenance; held == "" || studytext.Hash(held) != studytext.Hash(p.Settings) {
+		held = fmt.Sprintf("%s%s = %d\n%s = %d\n", p.Settings, studytext.FormatKey, FormatVersion, studytext.StreamKey, p.Stream)
+	}
 	// Writing again, even what is there, shows now that the tables can be written later.
-	if err := atomicfile.WriteText(filepath.Join(f.Path, StudyFile), f.provenance.Settings); err != nil {
+	if err := atomicfile.WriteText(filepath.Join(f.Path, StudyFile), held); err != nil {
 		return f.unwritable(err)
 	}
 	return nil
 }
 
-func (f *Folder) checkStudy(terms Terms) error {
-	switch held, err := os.ReadFile(filepath.Join(f.Path, StudyFile)); {
-	case errors.Is(err, fs.ErrNotExist):
-		if files := tableFiles(f.Path); len(files) > 0 {
-			return fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path, filepath.Base(files[0]))
-		}
-	case err != nil:
-		return f.unwritable(err)
-	case string(held) != f.provenance.Settings && (terms.Same == nil || !terms.Same(string(held))):
-		return fmt.Errorf("the folder %q holds another study; choose another", f.Path)
+// heldStudy returns the text of a folder's study, or "" if it has none.
+func heldStudy(folder string) (string, error) {
+	path := filepath.Join(folder, StudyFile)
+	var text []byte
+	file, err := os.Open(path)
+	if err == nil {
+		defer func() { _ = file.Close() }() // it was only read
+		text, err = io.ReadAll(io.LimitReader(file, studytext.MaxSize))
 	}
-	return nil
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", unopened(path, err)
+	}
+	if format := studytext.Count(string(text), studytext.FormatKey); format > FormatVersion {
+		return "", &ReadError{Path: path, Problem: studytext.Newer(format, FormatVersion)}
+	}
+	return string(text), nil
+}
+
+// checkStudy returns the text of the folder's study, if that and the tables are the claimant's.
+func (f *Folder) checkStudy(terms Terms) (held string, err error) {
+	if held, err = heldStudy(f.Path); err != nil {
+		return "", err
+	}
+	files, ours := tableFiles(f.Path), studytext.Hash(f.provenance.Settings, terms.Free...)
+	switch stream := studytext.Count(held, studytext.StreamKey); {
+	case held == "" && len(files) > 0:
+		return "", fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path, filepath.Base(files[0]))
+	case held != "" && studytext.Hash(held, terms.Free...) != ours:
+		return "", fmt.Errorf("the folder %q holds another study; choose another", f.Path)
+	case stream != 0 && stream != f.provenance.Stream:
+		return "", fmt.Errorf("%q %s", f.Path, studytext.OtherStreams(stream, f.provenance.Stream))
+	}
+	for _, file := range files {
+		t, err := Read(file)
+		switch {
+		case isDamaged(err):
+		case err != nil:
+			return "", err
+		case t.provenance == nil || t.provenance.Stream != f.provenance.Stream || studytext.Hash(t.provenance.Settings, terms.Free...) != ours:
+			return "", fmt.Errorf("%q is not a table of this study; move it away, or choose another folder", file)
+		}
+	}
+	return held, nil
 }
 
 // Hold locks one file of the folder against other processes, until the folder is closed.
@@ -115,7 +156,6 @@ func (f *Folder) Hold(file string) error {
 	return f.lock(filepath.Join(filepath.Dir(file), "."+filepath.Base(file)+".lock"), file, false)
 }
 
-// On a file system without locks it goes on. Files still appear whole, so the worst is work done twice.
 func (f *Folder) lock(path, what string, shared bool) error {
 	l := newLock(path)
 	try := l.TryLock
@@ -123,7 +163,7 @@ func (f *Folder) lock(path, what string, shared bool) error {
 		try = l.TryRLock
 	}
 	switch got, err := try(); {
-	case errors.Is(err, errors.ErrUnsupported):
+	case lockless(err):
 	case err != nil:
 		return f.unwritable(err)
 	case !got:
@@ -144,48 +184,22 @@ func (f *Folder) Close() {
 // Write stores a set's tables, each of which appears whole or not at all. The main one comes last, and marks the folder finished.
 func (f *Folder) Write(s *Set) error {
 	for _, t := range slices.Backward(s.Tables()) {
-		path := tableFile(f.Path, t)
-		if err := atomicfile.Write(path, func(w io.Writer) error { return t.WriteParquet(w, f.provenance) }); err != nil {
-			return fmt.Errorf("cannot write %q: %w; make room, and run the same command again", path, err)
+		path := tableFile(f.Path, t.Name)
+		if err := atomicfile.Write(path, func(w io.Writer) error { return t.writeParquet(w, f.provenance) }); err != nil {
+			return fmt.Errorf("cannot write %q: %w; %s, and run the same command again", path, err, atomicfile.Mend(err))
 		}
 	}
 	return nil
 }
 
-// Finished reports whether a folder's main table is written, and with these settings.
-func Finished(path string, p Provenance) (finished bool) {
-	files := tableFiles(path)
-	return len(files) > 0 && slices.Contains(mainTables, strings.TrimSuffix(filepath.Base(files[0]), ".parquet")) &&
-		withFile(files[0], func(f *parquet.File) error {
-			settings, _ := f.Lookup(SettingsKey)
-			finished = settings == p.Settings
-			return nil
-		}) == nil && finished
-}
-
-func tableFile(folder string, t Table) string { return filepath.Join(folder, t.Name+".parquet") }
+func tableFile(folder, name string) string { return filepath.Join(folder, name+".parquet") }
 
 func tableFiles(folder string) (files []string) {
-	for _, t := range new(Set).all() {
-		if _, err := os.Lstat(tableFile(folder, t)); err == nil {
-			files = append(files, tableFile(folder, t))
+	for _, one := range new(Set).shelves() {
+		path := tableFile(folder, one.title())
+		if _, err := os.Lstat(path); err == nil {
+			files = append(files, path)
 		}
 	}
 	return files
-}
-
-// ReadFolder returns the tables of a result folder, the main one first.
-func ReadFolder(path string) ([]Table, error) {
-	var tables []Table
-	for _, file := range tableFiles(path) {
-		t, err := Read(file)
-		if err != nil {
-			return nil, err
-		}
-		tables = append(tables, t)
-	}
-	if len(tables) == 0 {
-		return nil, &ReadError{path, "holds no tables; give the folder that a finished run named"}
-	}
-	return tables, nil
 }

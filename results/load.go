@@ -5,102 +5,116 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/mcelab/mcelab/internal/memory"
+	"github.com/mcelab/mcelab/internal/studytext"
 )
 
+// ReadFolder returns the tables of a result folder, the main one first. They must all be of one run.
+func ReadFolder(path string) ([]Table, error) {
+	tables, err := readFolder(path)
+	if err == nil && len(tables) == 0 {
+		err = &ReadError{Path: path, Problem: "holds no tables; give the folder that a finished run named"}
+	}
+	return tables, err
+}
+
+func readFolder(path string) (tables []Table, err error) {
+	if _, err := heldStudy(path); err != nil {
+		return nil, err
+	}
+	for _, file := range tableFiles(path) {
+		t, err := Read(file)
+		switch tables = append(tables, t); {
+		case err != nil:
+			return nil, err
+		case t.provenance == nil:
+			return nil, foreign(file, "lacks mcelab's metadata")
+		case !t.provenance.same(*tables[0].provenance):
+			return nil, &ReadError{Path: file, Problem: fmt.Sprintf("is of another study than %s; move it away, or run the folder's study again", filepath.Base(tables[0].path))}
+		}
+	}
+	return tables, nil
+}
+
+func (p Provenance) same(other Provenance) bool {
+	return p == other || p.Stream == other.Stream && studytext.Hash(p.Settings) == studytext.Hash(other.Settings)
+}
+
+// Finished reports whether a folder has the tables of some settings, the main one among them.
+// The error is a [ReadError] for a table that is damaged, foreign or of a newer format.
+func Finished(path, settings string) (bool, error) {
+	tables, err := readFolder(path)
+	return len(tables) > 0 && tables[0].main() && studytext.Hash(tables[0].provenance.Settings) == studytext.Hash(settings), err
+}
+
 // Load reads the tables of a finished result folder back into typed rows. The notes of a run are not stored.
+// A column that was added after the folder was written is null.
 func Load(folder string) (*Set, Provenance, error) {
 	tables, err := ReadFolder(folder)
 	if err != nil {
 		return nil, Provenance{}, err
 	}
-	if !slices.Contains(mainTables, tables[0].Name) {
-		return nil, Provenance{}, &ReadError{folder, "lacks its main table, so its run did not finish; run its study again"}
+	if !tables[0].main() {
+		return nil, Provenance{}, &ReadError{Path: folder, Problem: "lacks its main table, so its run did not finish; run its study again"}
 	}
-	var (
-		set   Set
-		first Provenance
-	)
-	shelves := map[string]loader{}
-	for _, one := range set.shelves() {
-		shelves[one.table().Name] = one.(loader)
-	}
-	for i, t := range tables {
-		path := tableFile(folder, t)
-		p, err := provenanceOf(path)
-		if i == 0 {
-			first = p
-		}
-		if err == nil && p != first {
-			err = &ReadError{path, fmt.Sprintf("is of another study than %s; move it away, or run the folder's study again", filepath.Base(tableFile(folder, tables[0])))}
-		}
-		if err == nil {
-			err = shelves[t.Name].load(path, t)
-		}
-		if err != nil {
+	set := new(Set)
+	for _, t := range tables {
+		if _, err := set.shelf(t.Name).load(t); err != nil {
 			return nil, Provenance{}, err
 		}
 	}
-	return &set, first, nil
+	return set, *tables[0].provenance, nil
 }
 
 func foreign(path, problem string) error {
-	return &ReadError{path, problem + ", so it is not a table that mcelab wrote; move it away, or run the folder's study again"}
+	return &ReadError{Path: path, Problem: problem + ", so it is not a table that mcelab wrote; move it away, and run the folder's study again"}
 }
 
-func provenanceOf(path string) (p Provenance, err error) {
-	err = withFile(path, func(f *parquet.File) error {
-		_, versioned := f.Lookup(FormatKey)
-		stream, _ := f.Lookup(StreamKey)
-		p.Settings, _ = f.Lookup(SettingsKey)
-		var bad error
-		if p.Stream, bad = strconv.Atoi(stream); bad != nil || !versioned {
-			return foreign(path, "lacks mcelab's metadata")
-		}
-		return nil
-	})
-	return p, err
+// A target is the field that a column is loaded into.
+type target struct {
+	column   int
+	name     string
+	field    []int
+	required bool
 }
 
-type loader interface {
-	load(path string, t Table) error
-}
-
-// load matches columns to fields by name. The library's typed reader would turn a missing or mistyped column into zeros.
-func (r rows[R]) load(path string, t Table) error {
-	type target struct {
-		column   int
-		name     string
-		field    []int
-		required bool
-	}
-	var targets []target
+// targets matches columns to fields by name. The library's typed reader would turn a missing or mistyped column into zeros.
+// complete is false if the table is older than some column, which for that reason must be one that can be null.
+func (r rows[R]) targets(t Table) (all []target, complete bool, err error) {
 	columns, full := t.Columns(), parquet.SchemaOf(new(R)).Fields()
-	absent := []string{"group"}
-	if slices.Contains(columns, "group") {
-		absent = []string{"world", "family", "flaw", "consistent"}
-	}
-	for _, f := range reflect.VisibleFields(reflect.TypeFor[R]()) {
-		if f.Anonymous {
-			continue
-		}
-		name, _, _ := strings.Cut(f.Tag.Get("parquet"), ",")
-		want := full[slices.IndexFunc(full, func(c parquet.Field) bool { return c.Name() == name })]
+	absent := absentColumns(slices.Contains(columns, "group"))
+	complete = true
+	for i, f := range fieldsOf[R]() {
+		name := full[i].Name()
 		switch column := slices.Index(columns, name); {
 		case column < 0 && slices.Contains(absent, name):
+		case column < 0 && full[i].Optional():
+			complete = false
 		case column < 0:
-			return foreign(path, fmt.Sprintf("lacks the column %q", name))
-		case t.schema.Fields()[column].Type().Kind() != want.Type().Kind():
-			return foreign(path, fmt.Sprintf("has the wrong type in the column %q", name))
+			return nil, false, foreign(t.path, fmt.Sprintf("lacks the column %q", name))
+		case t.schema.Fields()[column].Type().Kind() != full[i].Type().Kind():
+			return nil, false, foreign(t.path, fmt.Sprintf("has the wrong type in the column %q", name))
 		default:
-			targets = append(targets, target{column, name, f.Index, want.Required()})
+			all = append(all, target{column, name, f.Index, full[i].Required()})
 		}
 	}
-	texts := make([]string, len(columns))
-	return t.each(func(values parquet.Row) error {
+	return all, complete, nil
+}
+
+func (r rows[R]) load(t Table) (complete bool, err error) {
+	targets, complete, err := r.targets(t)
+	if err != nil {
+		return false, err
+	}
+	if err := memory.Check(float64(t.Len) * float64(int(reflect.TypeFor[R]().Size())+8*len(targets))); err != nil {
+		return false, &ReadError{Path: t.path, Problem: fmt.Sprintf("%v; use a machine with more, or read it with mcelab show", err)}
+	}
+	*r.all = slices.Grow(*r.all, int(t.Len))
+	texts := make([]string, len(t.schema.Fields()))
+	return complete, t.each(func(values parquet.Row) error {
 		*r.all = append(*r.all, *new(R))
 		row := reflect.ValueOf(&(*r.all)[len(*r.all)-1]).Elem()
 		for _, to := range targets {
@@ -108,7 +122,7 @@ func (r rows[R]) load(path string, t Table) error {
 			case !v.IsNull():
 				assign(row.FieldByIndex(to.field), v, &texts[to.column])
 			case to.required:
-				return foreign(path, fmt.Sprintf("has a null in the column %q", to.name))
+				return foreign(t.path, fmt.Sprintf("has a null in the column %q", to.name))
 			}
 		}
 		return nil

@@ -1,7 +1,10 @@
 package results
 
 import (
+	"bytes"
 	"errors"
+	"io"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -94,7 +97,10 @@ func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 	newer := append(origin.Options(), parquet.KeyValueMetadata(FormatKey, "2"))
 	other := check.Must(os.ReadFile(filepath.Join(folderOf(t, small, Provenance{Settings: "seed = 2\n"}), "rates.parquet")))
 	for want, spoil := range map[string]func(path string) error{
-		"lacks its main table":      os.Remove,
+		"lacks its main table": os.Remove,
+		"has format version 9": func(path string) error {
+			return os.WriteFile(filepath.Join(filepath.Dir(path), StudyFile), []byte("format-version = 9\n"), 0o600)
+		},
 		"lacks mcelab's metadata":   func(path string) error { return parquet.WriteFile(path, small.Rates) },
 		`lacks the column "family"`: func(path string) error { return parquet.WriteFile(path, []short{{}}, origin.Options()...) },
 		"wrong type":                func(path string) error { return parquet.WriteFile(path, []mistyped{{}}, origin.Options()...) },
@@ -109,6 +115,71 @@ func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 		_, _, err := Load(folder)
 		if e, ok := errors.AsType[*ReadError](err); !ok || !strings.Contains(e.Problem, want) {
 			t.Errorf("got the error %v, want %q", err, want)
+		}
+	}
+}
+
+// narrowed writes the table rates as a version would have that lacked all its columns that can be null.
+func narrowed(w io.Writer) error {
+	type old struct {
+		World      string  `parquet:"world"`
+		Family     string  `parquet:"family"`
+		Flaw       string  `parquet:"flaw"`
+		Members    int64   `parquet:"members"`
+		Criterion  string  `parquet:"criterion"`
+		Test       string  `parquet:"test"`
+		Alpha      float64 `parquet:"alpha"`
+		Consistent bool    `parquet:"consistent"`
+		Engine     string  `parquet:"engine"`
+		Replicates int64   `parquet:"replicates"`
+		Rejections int64   `parquet:"rejections"`
+		Undefined  int64   `parquet:"undefined"`
+	}
+	return parquet.Write(w, []old{{World: "fixed", Rejections: 5}}, append(origin.Options(), parquet.KeyValueMetadata(programKey, "v0.0.1"))...)
+}
+
+func TestAColumnAddedLaterIsNullInTablesAndNeverInSavedWork(t *testing.T) {
+	var file bytes.Buffer
+	check.Must(0, narrowed(&file))
+	folder := folderOf(t, small, origin)
+	check.Must(0, os.WriteFile(filepath.Join(folder, "rates.parquet"), file.Bytes(), 0o600))
+	if set, _, err := Load(folder); err != nil || !reflect.DeepEqual(set.Rates, []Rate{{Cell: Cell{World: "fixed"}, Rejections: 5}}) {
+		t.Errorf("got %+v, %v", set, err)
+	}
+	check.Must(ClaimFolder(folder, origin, Terms{})).Close()
+	for _, name := range []string{"rates", "a-later-table"} {
+		if _, err := Unpack(map[string][]byte{name: file.Bytes()}); !errors.Is(err, ErrOutdated) {
+			t.Errorf("%s: got the error %v", name, err)
+		}
+	}
+}
+
+// The columns of format 1 keep their names, types and order. New ones come last, and can be null.
+func TestFrozenColumns(t *testing.T) {
+	now := map[string][]string{}
+	for _, checked := range []bool{false, true} {
+		for _, table := range randomSet(rand.New(rand.NewPCG(1, 0)), checked).Tables() {
+			name := table.Name
+			if slices.Contains(table.Columns(), "group") {
+				name = "check/" + name
+			}
+			now[name] = nil
+			for _, f := range table.schema.Fields() {
+				now[name] = append(now[name], f.Name()+":"+f.Type().Kind().String()+map[bool]string{true: "?"}[f.Optional()])
+			}
+		}
+	}
+	for line := range strings.Lines(string(check.Must(os.ReadFile("testdata/columns-1.txt")))) {
+		words := strings.Fields(line)
+		got, want := now[words[0]], words[1:]
+		if len(got) < len(want) || !slices.Equal(got[:len(want)], want) || slices.ContainsFunc(got[len(want):], func(c string) bool { return !strings.HasSuffix(c, "?") }) {
+			t.Errorf("%s has the columns\n%s\nbut users have had\n%s", words[0], got, want)
+		}
+		delete(now, words[0])
+	}
+	for _, name := range slices.Sorted(maps.Keys(now)) {
+		if !strings.HasPrefix(name, "check/") || slices.Contains(strings.Fields("histograms strata tests cep scores diagrams findings"), name[len("check/"):]) {
+			t.Errorf("add to testdata/columns-1.txt the line\n%s %s", name, strings.Join(now[name], " "))
 		}
 	}
 }

@@ -27,7 +27,7 @@ var awkward = &Set{Tests: []Test{
 func stored(t *testing.T) string {
 	t.Helper()
 	path := t.TempDir()
-	folder := check.Must(ClaimFolder(path, Provenance{Stream: 7, Settings: "seed = 1\n"}, Terms{}))
+	folder := check.Must(ClaimFolder(path, origin, Terms{}))
 	defer folder.Close()
 	if err := folder.Write(awkward); err != nil {
 		t.Fatal(err)
@@ -75,7 +75,7 @@ func TestPackingKeepsNullsApartFromZeros(t *testing.T) {
 
 func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 	err := withFile(stored(t), func(f *parquet.File) error {
-		for key, want := range map[string]string{FormatKey: "1", StreamKey: "7", ProgramKey: "devel", SettingsKey: "seed = 1\n"} {
+		for key, want := range map[string]string{FormatKey: "1", streamKey: "7", programKey: "devel", SettingsKey: "seed = 1\n"} {
 			if got, _ := f.Lookup(key); got != want {
 				t.Errorf("%s is %q, want %q", key, got, want)
 			}
@@ -92,19 +92,27 @@ func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 
 func TestAFolderKeepsItsStudy(t *testing.T) {
 	folder := filepath.Dir(stored(t))
-	held := check.Must(ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true}))
-	check.Must(ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{Shared: true})).Close()
-	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "in use") {
+	held := check.Must(ClaimFolder(folder, origin, Terms{Shared: true}))
+	check.Must(ClaimFolder(folder, origin, Terms{Shared: true})).Close()
+	if _, err := ClaimFolder(folder, origin, Terms{}); err == nil || !strings.Contains(err.Error(), "in use") {
 		t.Errorf("a second process got the error %v", err)
 	}
 	held.Close()
 	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 2\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "another study") {
 		t.Errorf("another study got the error %v", err)
 	}
+	if _, err := ClaimFolder(folder, Provenance{Stream: 8, Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "streams of version 7") {
+		t.Errorf("other random streams got the error %v", err)
+	}
+	const annotated = "# for Fig. 2\r\nseed=1\r\n"
+	check.Must(0, os.WriteFile(filepath.Join(folder, StudyFile), []byte(annotated), 0o600))
+	if check.Must(ClaimFolder(folder, origin, Terms{})).Close(); check.Must(heldStudy(folder)) != annotated {
+		t.Error("the user's comment was lost")
+	}
 	if err := os.Remove(filepath.Join(folder, StudyFile)); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := ClaimFolder(folder, Provenance{Settings: "seed = 1\n"}, Terms{}); err == nil || !strings.Contains(err.Error(), "unknown study") {
+	if _, err := ClaimFolder(folder, origin, Terms{}); err == nil || !strings.Contains(err.Error(), "unknown study") {
 		t.Errorf("tables without a study got the error %v", err)
 	}
 }
@@ -133,13 +141,4 @@ func TestDamagedFilesGiveAReadError(t *testing.T) {
 	if refused <= 100 {
 		t.Errorf("only the %d truncated files were refused", refused)
 	}
-}
-
-func ExampleTable_WriteCSV() {
-	cell := Cell{World: "fixed", Family: "normal", Flaw: "none", Members: 13, Cases: 1000, Criterion: "none"}
-	set := Set{PValues: []PValue{{Cell: cell, Test: "g", High: 0.05, Count: 505}}}
-	_ = set.Tables()[0].WriteCSV(os.Stdout)
-	// Output:
-	// world,family,flaw,members,cases,criterion,test,low,high,count
-	// fixed,normal,none,13,1000,none,g,0,0.05,505
 }

@@ -1,11 +1,8 @@
 package results
 
 import (
-	"bytes"
-	"cmp"
 	"iter"
-
-	"github.com/parquet-go/parquet-go"
+	"slices"
 )
 
 // A Set is all that a run found.
@@ -37,10 +34,11 @@ type row interface {
 
 // A shelf is one of a set's slices, whatever its rows.
 type shelf interface {
+	title() string
 	table() Table
 	add(other shelf)
 	cells(yield func(*Cell) bool) bool
-	unpack(packed map[string][]byte) error
+	load(t Table) (complete bool, err error)
 }
 
 type rows[R row] struct {
@@ -48,6 +46,7 @@ type rows[R row] struct {
 	all  *[]R
 }
 
+func (r rows[R]) title() string   { return r.name }
 func (r rows[R]) table() Table    { return tableOf(r.name, *r.all) }
 func (r rows[R]) add(other shelf) { *r.all = append(*r.all, *other.(rows[R]).all...) }
 
@@ -60,15 +59,10 @@ func (r rows[R]) cells(yield func(*Cell) bool) bool {
 	return true
 }
 
-func (r rows[R]) unpack(packed map[string][]byte) (err error) {
-	if file, ok := packed[r.name]; ok {
-		*r.all, err = parquet.Read[R](bytes.NewReader(file), int64(len(file)))
-	}
-	return err
+// main reports whether a table answers a command's question. Those come first among the shelves.
+func (t Table) main() bool {
+	return slices.Contains([]string{"audit", "claims", "histograms", "rates", "plans"}, t.Name)
 }
-
-// mainTables are the tables that answer a command's question. They come first among the shelves.
-var mainTables = []string{"audit", "claims", "histograms", "rates", "plans"}
 
 func (s *Set) shelves() []shelf {
 	return []shelf{
@@ -101,41 +95,22 @@ func (s *Set) Cells() iter.Seq[*Cell] {
 	}
 }
 
-func (s *Set) all() (tables []Table) {
+// shelf returns the shelf of a table, or nil.
+func (s *Set) shelf(name string) shelf {
 	for _, one := range s.shelves() {
-		tables = append(tables, one.table())
+		if one.title() == name {
+			return one
+		}
 	}
-	return tables
+	return nil
 }
 
 // Tables returns the tables that have rows, the main one first.
 func (s *Set) Tables() (tables []Table) {
-	for _, t := range s.all() {
-		if t.Len > 0 {
+	for _, one := range s.shelves() {
+		if t := one.table(); t.Len > 0 {
 			tables = append(tables, t)
 		}
 	}
 	return tables
-}
-
-// Pack returns each table that has rows as the bytes of a Parquet file. It leaves out the notes.
-func (s *Set) Pack() (map[string][]byte, error) {
-	packed := map[string][]byte{}
-	for _, t := range s.Tables() {
-		var file bytes.Buffer
-		if err := t.WriteParquet(&file, Provenance{}); err != nil {
-			return nil, err
-		}
-		packed[t.Name] = file.Bytes()
-	}
-	return packed, nil
-}
-
-// Unpack undoes [Set.Pack].
-func Unpack(packed map[string][]byte) (s *Set, err error) {
-	s = new(Set)
-	for _, one := range s.shelves() {
-		err = cmp.Or(err, one.unpack(packed))
-	}
-	return s, err
 }

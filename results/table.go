@@ -11,14 +11,15 @@ import (
 	"github.com/mcelab/mcelab/internal/version"
 )
 
-// FormatVersion is the version of the tables and the folder.
+// FormatVersion is the version of the tables, the folder and its saved work. A later mcelab reads every earlier format.
+// Within one, tables may be added, and so may columns that can be null.
 const FormatVersion = 1
 
 // The keys of a Parquet file's metadata.
 const (
 	FormatKey   = "mcelab.format_version"
-	StreamKey   = "mcelab.stream_version"
-	ProgramKey  = "mcelab.program_version"
+	streamKey   = "mcelab.stream_version"
+	programKey  = "mcelab.program_version"
 	SettingsKey = "mcelab.settings"
 )
 
@@ -35,8 +36,8 @@ func (p Provenance) Options() []parquet.WriterOption {
 	return []parquet.WriterOption{
 		parquet.Compression(&parquet.Zstd),
 		parquet.KeyValueMetadata(FormatKey, strconv.Itoa(FormatVersion)),
-		parquet.KeyValueMetadata(StreamKey, strconv.Itoa(p.Stream)),
-		parquet.KeyValueMetadata(ProgramKey, version.String()),
+		parquet.KeyValueMetadata(streamKey, strconv.Itoa(p.Stream)),
+		parquet.KeyValueMetadata(programKey, version.String()),
 		parquet.KeyValueMetadata(SettingsKey, p.Settings),
 	}
 }
@@ -49,28 +50,40 @@ type Table struct {
 
 	schema *parquet.Schema
 	each   func(visit func(parquet.Row) error) error
+	// A table in a file has a path, and a provenance if mcelab wrote it.
+	path       string
+	provenance *Provenance
+}
+
+// absentColumns returns the columns that a check's tables lack, or else those that all others do.
+func absentColumns(checked bool) []string {
+	if checked {
+		return []string{"world", "family", "flaw", "consistent"}
+	}
+	return []string{"group"}
+}
+
+// fieldsOf returns a row's fields in the order of its columns.
+func fieldsOf[R row]() []reflect.StructField {
+	return slices.DeleteFunc(reflect.VisibleFields(reflect.TypeFor[R]()), func(f reflect.StructField) bool { return f.Anonymous })
 }
 
 func tableOf[R row](name string, rows []R) Table {
 	if len(rows) == 0 {
 		return Table{Name: name}
 	}
-	absent := []string{"Group"}
-	if rows[0].checked() {
-		absent = []string{"World", "Family", "Flaw", "Consistent"}
-	}
+	full, absent := parquet.SchemaOf(new(R)), absentColumns(rows[0].checked())
 	var (
 		fields []reflect.StructField
 		kept   []int
 	)
-	all := slices.DeleteFunc(reflect.VisibleFields(reflect.TypeFor[R]()), func(f reflect.StructField) bool { return f.Anonymous })
-	for i, f := range all {
-		if !slices.Contains(absent, f.Name) {
+	for i, f := range fieldsOf[R]() {
+		if !slices.Contains(absent, full.Fields()[i].Name()) {
 			fields, kept = append(fields, reflect.StructField{Name: f.Name, Type: f.Type, Tag: f.Tag}), append(kept, i)
 		}
 	}
-	full, schema := parquet.SchemaOf(new(R)), parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
-	return Table{name, int64(len(rows)), parquet.NewSchema(name, schema), func(visit func(parquet.Row) error) error {
+	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
+	return Table{Name: name, Len: int64(len(rows)), schema: parquet.NewSchema(name, schema), each: func(visit func(parquet.Row) error) error {
 		var row parquet.Row
 		for i := range rows {
 			row = full.Deconstruct(row[:0], &rows[i])
@@ -93,8 +106,7 @@ func (t Table) Columns() (names []string) {
 	return names
 }
 
-// WriteParquet writes the table as a Parquet file.
-func (t Table) WriteParquet(w io.Writer, p Provenance) error {
+func (t Table) writeParquet(w io.Writer, p Provenance) error {
 	writer := parquet.NewWriter(w, append(p.Options(), t.schema, parquet.MaxRowsPerRowGroup(1<<18))...)
 	err := t.each(func(row parquet.Row) error {
 		_, err := writer.WriteRows([]parquet.Row{row})

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-
 	"fmt"
 	"io"
 	"os"
@@ -52,7 +51,7 @@ func generateFile(ctx context.Context, c console, run *experiments.Run, path str
 	}
 	file, err := atomicfile.Create(path)
 	if err != nil {
-		return wrong("--file: cannot write %q: %w; choose another place", path, err)
+		return badPlace(fmt.Errorf("--file: cannot write %q: %w; choose another place", path, err))
 	}
 	if err := file.Commit(write); err != nil {
 		return fmt.Errorf("cannot write %q: %w; make room or choose another place", path, err)
@@ -78,5 +77,6 @@ func replaceable(path string) bool {
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	lines := bufio.NewScanner(file)
+	lines.Buffer(nil, 1<<20)
 	return lines.Scan() && generatedColumns.MatchString(lines.Text())
 }

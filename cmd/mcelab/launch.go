@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/slurm"
 )
@@ -24,8 +24,6 @@ type launch struct {
 	output
 	dryRun bool
 	shard  experiments.Shard
-	// digests are those of the data that a study file was written for.
-	digests []string
 	// late has the flags that are read after the others.
 	late []func() error
 }
@@ -97,9 +95,6 @@ func (l *launch) prepare(ctx context.Context, c console) (*experiments.Run, erro
 	if err != nil {
 		return nil, wrongCall{err}
 	}
-	if l.digests != nil && !slices.Equal(l.digests, run.Digests()) {
-		c.tell("note: warning: the data are not those that this study was first run on, so its results will differ")
-	}
 	return run, nil
 }
 
@@ -118,6 +113,8 @@ func (l *launch) start(ctx context.Context, c console) error {
 	switch err := run.CheckSaves(); {
 	case err != nil && l.shard.Count > 0:
 		return wrongCall{err}
+	case run.CheckMemory() != nil:
+		return wrongCall{run.CheckMemory()}
 	case l.command == experiments.GenerateCommand:
 		return generate(ctx, c, run, l.file)
 	case l.dryRun:
@@ -142,7 +139,15 @@ func (l *launch) start(ctx context.Context, c console) error {
 // badFolder names the flag by which to choose another.
 func badFolder(err error) error {
 	if text := err.Error(); strings.HasSuffix(text, "choose another") || strings.HasSuffix(text, "choose another folder") {
-		return wrong("%w with --out", err)
+		err = fmt.Errorf("%w with --out", err)
+	}
+	return badPlace(err)
+}
+
+// badPlace blames the call for a place that cannot be written to, unless it is only full.
+func badPlace(err error) error {
+	if atomicfile.Full(err) {
+		return err
 	}
 	return wrongCall{err}
 }
@@ -151,34 +156,4 @@ func (c console) note(notes []string) {
 	for _, note := range notes {
 		c.tell("note: " + note)
 	}
-}
-
-func describeWorkload(ctx context.Context, c console, run *experiments.Run, shards int) error {
-	w, err := run.Workload(ctx)
-	if err != nil {
-		return err
-	}
-	var p page
-	size := counted(int64(w.Cells), "cell", "cells") + " of " + counted(int64(w.Models), "model", "models")
-	if w.Replicates > 1 {
-		size += ", with " + counted(int64(w.Replicates), "replicate", "replicates") + " each"
-	}
-	p.line("The grid has %s.", size)
-	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds), duration(w.Seconds/float64(w.Workers)), counted(int64(w.Workers), "worker", "workers"))
-	if shards > 1 {
-		p.line("Each of %d shards takes about %s on one core.", shards, duration(w.Seconds/float64(shards)))
-	}
-	return c.print(p.String())
-}
-
-func duration(seconds float64) string {
-	for _, unit := range []struct {
-		name    string
-		seconds float64
-	}{{"years", 365.25 * 86400}, {"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}} {
-		if n := seconds / unit.seconds; n >= 2 {
-			return fmt.Sprintf("%.0f %s", n, unit.name)
-		}
-	}
-	return fmt.Sprintf("%.1f seconds", max(seconds, 0.1))
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/memory"
 	"github.com/mcelab/mcelab/tests/external"
 )
 
@@ -46,6 +47,9 @@ func (c console) print(text string) error {
 }
 
 func printFailed(err error) error {
+	if errors.Is(err, syscall.EPIPE) {
+		return errors.New("the pipe was closed before all the results were printed; to keep them all, send them to a file")
+	}
 	return fmt.Errorf("cannot print the results: %w; send them somewhere with room", err)
 }
 
@@ -87,9 +91,12 @@ func commands() []command {
 }
 
 func main() {
+	memory.Restrain()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal, a second ends the program at once.
 	context.AfterFunc(ctx, stop)
+	// A closed pipe must fail a write, and not end a run. Ignoring the signal would pass that on to external tests.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
 }
 

@@ -3,12 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
 )
 
 var mergeCommand = command{
@@ -26,17 +28,18 @@ var mergeCommand = command{
 			}
 			job, err := run.Open(args[0], experiments.Shard{})
 			if err != nil {
-				return wrongCall{err}
+				return badPlace(err)
 			}
 			defer job.Close()
+			c.note(job.Notes)
 			set, status, err := job.Merge(ctx)
 			switch c.note(status.Strays); {
 			case set != nil:
 				return form.deliver(c, run, args[0], set, err)
 			case err != nil:
-				return err
+				return wrongCall{err}
 			case len(status.Shards) == 0:
-				return wrong("%q has no shards to merge; make them with run --shard or submit", args[0])
+				return wrong("%q has no shards to merge; make them with run --shard or submit, or go on with: mcelab run %s", args[0], slurm.Quote(filepath.Join(args[0], results.StudyFile), "--out", args[0]))
 			}
 			var lacking []string
 			for _, state := range shardStates[1:] {

@@ -11,6 +11,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/mcelab/mcelab/internal/check"
 )
 
 // await polls until a condition holds. The limit only ends a test that has gone wrong.
@@ -43,7 +45,12 @@ func TestAKilledRunGoesOnToTheSameTables(t *testing.T) {
 			if err := cmd.Start(); err != nil {
 				t.Fatal(err)
 			}
-			await(t, waitFor, exists(filepath.Join(folder, waitFor)))
+			// It is mostly held still, or all that it does before it saves would have to be done again to compare.
+			await(t, waitFor, func() bool {
+				check.Must(0, cmd.Process.Signal(syscall.SIGCONT))
+				time.Sleep(2 * time.Millisecond)
+				return exists(filepath.Join(folder, waitFor))() || cmd.Process.Signal(syscall.SIGSTOP) != nil
+			})
 			if status, _, err := call(t.Context(), study+"--replicates 1e9 --out "+folder); status != statusWrongCall || !strings.Contains(err, "in use") {
 				t.Errorf("a second process got the status %d: %s", status, err)
 			}

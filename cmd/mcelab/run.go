@@ -67,7 +67,6 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 		if l.study, err = file.Study(given...); err != nil {
 			return nil, err
 		}
-		l.digests = file.Digests
 		// What is left says where the results go. Those given come last, and win.
 		for _, e := range append(file.Entries, given...) {
 			if slices.ContainsFunc(experiments.Settings(file.Command), func(s experiments.Setting) bool { return s.Key == e.Key }) {

@@ -27,7 +27,7 @@ var statusCommand = command{
 			}
 			status, err := run.Status(ctx, args[0])
 			if err != nil {
-				return err
+				return wrongCall{err}
 			}
 			return c.print(describeStatus(args[0], run.ExternalFlags(), status, queuedShards(ctx, c, args[0], status)))
 		}

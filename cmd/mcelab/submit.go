@@ -168,27 +168,26 @@ func (s *submission) send(ctx context.Context, c console) error {
 		return err
 	}
 	if err := s.writeFiles(); err != nil {
-		return fmt.Errorf("cannot write to %q: %w; make room, and submit again", s.path(""), atomicfile.Cause(err))
+		return fmt.Errorf("cannot write to %q: %w; %s, and submit again", s.path(""), atomicfile.Cause(err), atomicfile.Mend(err))
 	}
 	arrays := slices.Compact(slices.Sorted(maps.Values(queued)))
 	if len(queued) > 0 {
 		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queued))) + " are queued or running already")
 	}
+	var unprinted error // the merge is sent in any case
 	if shards := slices.DeleteFunc(s.undone(), func(i int) bool { return queued[i] != "" }); len(shards) > 0 {
 		id, err := slurm.Submit(ctx, s.arrayArgs(shards))
 		if err != nil {
 			return err
 		}
 		arrays = append(arrays, id)
-		if err := c.print(fmt.Sprintf("Job %s runs shards %s of %d.\n", id, slurm.List(shards), s.shards)); err != nil {
-			return err
-		}
+		unprinted = c.print(fmt.Sprintf("Job %s runs shards %s of %d.\n", id, slurm.List(shards), s.shards))
 	}
 	id, err := slurm.Submit(ctx, s.mergeArgs(arrays))
 	if err != nil {
 		return err
 	}
-	return c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, slurm.Quote(s.folder)))
+	return cmp.Or(unprinted, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, slurm.Quote(s.folder))))
 }
 
 func (s *submission) writeFiles() error {

@@ -37,7 +37,9 @@ var tightest = sync.OnceValue(func() limit {
 const collectedShare, liveShare = 0.8, 0.75
 
 // Restrain keeps garbage from filling what the live data leave. A lower GOMEMLIMIT stands.
+// It may start the program anew, so main calls it first.
 func Restrain() {
+	shedArenas()
 	if bytes := collectedShare * tightest().bytes; bytes < float64(debug.SetMemoryLimit(-1)) {
 		debug.SetMemoryLimit(max(int64(bytes), 64<<20))
 	}

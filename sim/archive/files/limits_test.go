@@ -63,6 +63,11 @@ func TestEachLimitIsReachedAndNotPassed(t *testing.T) {
 		{"groups", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,%d\n", n) }, Options{By: []string{"s"}}, usualLimits, "more than 100000 groups"},
 		{"texts", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,t%d\n", n) }, Options{Keep: []string{"s"}}, usualLimits, "more than 100000 different texts"},
 		{"line", 1 << 20, func(n int) string { return head + "0,1\n0," + strings.Repeat(" ", n-4) + "1\n" }, Options{}, usualLimits, "line 3: the line is longer than 1048576"},
+		{"text of a row", 1 << 20, func(n int) string {
+			return written(func(w io.Writer) error {
+				return parquet.Write(w, []struct{ Obs, M1 string }{{"0", strings.Repeat("0", n-1)}})
+			})
+		}, Options{}, usualLimits, "row 1: its text is longer than 1048576"},
 		{"blank lines", 1 << 21, func(n int) string { return head + strings.Repeat("0,1\n", 1000) + strings.Repeat("\n", n) }, Options{}, usualLimits, "lines in a row have no data"},
 		{"numbers", 1000, func(n int) string { return head + strings.Repeat("0,1\n", n) }, Options{}, small, "line 1002: there are more than 2000 numbers"},
 		{"numbers, with the gaps of a long file", 44, func(n int) string {

@@ -141,26 +141,32 @@ func (l *leaf) fill() (err error) {
 	return nil
 }
 
-func (l *leaf) take(b *batch) cell {
+// take may let the batch's text grow to a size. A dictionary can repeat a long text at no cost to the file.
+func (l *leaf) take(b *batch, mostText int) (cell, error) {
 	v := l.values[0]
-	if l.values = l.values[1:]; v.IsNull() {
-		return cell{value: math.NaN(), kind: absent}
+	switch l.values = l.values[1:]; {
+	case v.IsNull():
+		return cell{value: math.NaN(), kind: absent}, nil
+	case v.Kind() >= parquet.ByteArray && len(b.text)+len(v.ByteArray()) > mostText:
+		return cell{}, errTooLarge
 	}
-	return l.convert(b, v)
+	return l.convert(b, v), nil
 }
 
 // next returns the cell of the next row. A list's items go to the batch.
-func (l *leaf) next(b *batch) (cell, error) {
+func (l *leaf) next(b *batch, mostText int) (cell, error) {
 	if err := l.fill(); err != nil {
 		return cell{}, err
 	}
 	if l.MaxRepetitionLevel() == 0 {
-		return l.take(b), nil
+		return l.take(b, mostText)
 	}
 	from := len(b.items)
 	for {
-		b.items = append(b.items, l.take(b))
-		err := l.fill()
+		item, err := l.take(b, mostText)
+		if err == nil {
+			b.items, err = append(b.items, item), l.fill()
+		}
 		if err != nil && !errors.Is(err, io.EOF) {
 			return cell{}, err
 		}
@@ -180,13 +186,15 @@ func (t *parquetTable) next(b *batch) error {
 		}
 		return io.EOF
 	}
-	first := len(b.cells)
+	first, mostText := len(b.cells), len(b.text)+maxLine
 	for _, l := range t.leaves {
 		var c cell
 		if l != nil {
 			var err error
-			if c, err = l.next(b); err != nil {
-				b.cells = b.cells[:first]
+			if c, err = l.next(b, mostText); err != nil {
+				if b.cells = b.cells[:first]; errors.Is(err, errTooLarge) {
+					return t.errorAt(t.row+1, "", "its text is longer than %d bytes; leave out the columns of long text", maxLine)
+				}
 				return t.damagedParquet(err)
 			}
 		}

@@ -1,0 +1,178 @@
+package experiments
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/external"
+)
+
+// This file bounds what a battery of tests holds, in values of 8 bytes. It mirrors the storage of
+// packages tally, exchange and tests, and a test holds it above what they are measured to take.
+
+// A footprint is the memory for working on one archive: a part that is held once, and one for each worker that shares the archive.
+type footprint struct {
+	once, lane float64
+	// mostLanes is the number of workers that the archive is long enough for.
+	mostLanes int
+}
+
+// on returns bytes.
+func (f footprint) on(lanes int) float64 {
+	return 8 * (f.once + f.lane*float64(min(lanes, f.mostLanes)))
+}
+
+const (
+	// The engine shares an archive out in chunks of so many cases, and keeps up to so many values in each of two caches.
+	chunkCases, cacheValues = 64 * archive.BlockSize, 1 << 21
+	// A lane has spare sums up to one size, and a search for equal cuts keeps up to another.
+	slotValues, cutValues = 1 << 19, 1 << 20
+	// scoredCases is the most that the scores hold.
+	scoredCases = 2e6
+	// growth allows for a slice that is appended to: its spare room, and the copy while it moves.
+	growth = 2.25
+)
+
+func hasCurves(p tests.Panel) bool { return slices.ContainsFunc(p.Tests, tests.HasCurves) }
+
+func (r *Run) footprint(sc *scenario) footprint {
+	s, l := &r.study, sc.layout
+	panels, expect := slices.Clone(sc.panels), !slices.Contains(replicated, r.command)
+	if r.command == PlanCommand {
+		return r.planFootprint(sc)
+	}
+	for i := range panels {
+		if r.command == CheckCommand {
+			panels[i].Tests = append(slices.Clip(panels[i].Tests), shapes)
+		}
+		panels[i].Expect = expect
+	}
+	f := batteryFootprint(l, panels)
+	for _, p := range panels {
+		if expect && hasCurves(p) {
+			f.once += fitValues(max(l.Cases, min(1<<22, l.Cases*l.Members)))
+			break
+		}
+	}
+	if r.command == GenerateCommand {
+		f.once += 1<<23 + 1000*float64(l.Members) // a Parquet file's row group and columns
+	}
+	if r.command == TheoryCommand {
+		f.mostLanes = max(f.mostLanes, len(panels))
+	}
+	if r.command == CheckCommand || s.Scores {
+		// Some 80 sets of sums, and a few blocks.
+		f.once += 12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(l, nil)
+	}
+	return f
+}
+
+// planFootprint is that of the largest question, as a plan asks one at a time.
+func (r *Run) planFootprint(sc *scenario) (largest footprint) {
+	for _, panel := range sc.panels {
+		for _, t := range panel.Tests {
+			q := question{study: &r.study, design: panel.Design, test: t}
+			if r.study.Solve == SolveCases {
+				q.design.Layout.Cases = q.mostCases()
+			}
+			if f := batteryFootprint(q.design.Layout, []tests.Panel{{Design: q.design, Tests: []tests.Test{t}}}); f.on(1) > largest.on(1) {
+				largest = f
+			}
+		}
+	}
+	return largest
+}
+
+// blockValues counts a block as drawn, sorted and with its scratch rows, and the blocks that criteria and tests derive from it.
+func blockValues(l archive.Layout, panels []tests.Panel) float64 {
+	derived := 0
+	for _, p := range panels {
+		names := p.Design.Criterion.String() + strings.Join(testNames(p.Tests), " ")
+		derived = max(derived, strings.Count(names, "split")) + strings.Count(p.Design.Criterion.String(), "pooled")
+	}
+	return blockCases(l) * float64(l.Members+16) * float64((l.Dims+3)*(1+derived))
+}
+
+func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archive.BlockSize)) }
+
+func batteryFootprint(l archive.Layout, panels []tests.Panel) footprint {
+	f := footprint{lane: blockValues(l, panels), mostLanes: (l.Cases + chunkCases - 1) / chunkCases}
+	var sums, digests, mostRuns, inFlight float64
+	for _, p := range panels {
+		d := p.Design
+		groups, ranks, runs := float64(d.Cut.Groups), float64(d.Members+1), 1.0
+		contrasts := float64(contrastsOf(p))
+		if contrasts > 0 || p.Expect {
+			runs = float64(len(d.Profile.Edges(d.Members+1)) - 1)
+		}
+		size, lagged := groups*contrasts, 0.0
+		if l.Lead > 1 {
+			lagged = size
+		}
+		// The exchange test's sums and the expected counts each list where a block's cases change their stratum.
+		common := groups*(2*ranks+runs) + growth*4*blockCases(l)*min(runs-1, 2*groups)
+		if sums += 2 * groups * ranks; p.Expect {
+			sums += common
+		}
+		if contrasts > 0 {
+			sums += common + (groups*runs+archive.BlockSize)*size + (groups*(runs+ranks)+archive.BlockSize+float64(l.Lead))*lagged
+			f.once += (2+growth)*(ranks+runs)*contrasts + 4*size*size
+		}
+		if d.Cut.Rule != strata.AtValues && d.Cut.Groups > 1 && d.Cut.Rule != strata.AtMean {
+			f.once += min(2*cutValues, 2*growth*float64(l.Cases)*(runs+1))
+		}
+		digests, mostRuns = digests+runs+8, max(mostRuns, runs)
+		for _, t := range p.Tests {
+			held, called := testValues(t, d)
+			f.once, inFlight = f.once+held, max(inFlight, called)
+		}
+	}
+	f.lane += blockCases(l)*digests + 3*archive.BlockSize*mostRuns
+	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) + min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
+	if f.mostLanes > 1 {
+		f.lane += max(sums, min(64*sums, slotValues))
+	}
+	return f
+}
+
+func contrastsOf(p tests.Panel) (most int) {
+	for _, t := range p.Tests {
+		if e, is := t.(tests.Exchange); is {
+			contrasts := p.Design.Binning().Len() - 1
+			if e.Contrasts > 0 {
+				contrasts = min(contrasts, e.Contrasts)
+			}
+			most = max(most, contrasts)
+		}
+	}
+	return most
+}
+
+// fitValues counts a logistic fit's nine bytes a case, and the fitter's two values.
+func fitValues(cases int) float64 { return (growth*9/8 + 2) * float64(cases) }
+
+// testValues returns what a test keeps between archives, and what it takes only while it runs.
+func testValues(t tests.Test, d tests.Design) (held, called float64) {
+	ranks, cases := float64(d.Members+1), d.Layout.Cases
+	switch t := t.(type) {
+	case tests.Swap:
+		inner := batteryFootprint(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{t.Test}}})
+		return inner.once + inner.lane, 0
+	case tests.CEP, tests.CEPSplit:
+		return fitValues(cases), 0
+	case tests.Func:
+		return float64(cases) * (ranks + 5*growth), 0
+	case external.Test:
+		// The request, and the interpreter with two copies of it.
+		return 0, 3*float64(cases)*(ranks+1) + 1e7
+	case tests.SpanningTree:
+		// If all points tie, the tree is a star, with a gap between each two of its branches.
+		return ranks * (ranks + 20), 0
+	case tests.Signal:
+		held = cutValues
+	}
+	return held + float64(d.Cut.Groups+20)*ranks, 0
+}

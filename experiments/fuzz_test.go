@@ -1,0 +1,128 @@
+package experiments
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/internal/studytext"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// Whatever a flag accepts is printed as text that it reads back as the same.
+func FuzzNames(f *testing.F) {
+	filled := strings.NewReplacer("[", "", "]", "", "...", "", ":FAMILY", ":t:5", ":TEST", ":cep:2", ":C", ":sd", ":k:m", ":2:3", ":PERIOD", ":12", ":A:LO:HI", ":1:1:3")
+	for _, doc := range slices.Concat(sim.Worlds(), sim.Families(), sim.Flaws(), strata.Criteria(), tests.Catalogue()) {
+		name, _, _ := strings.Cut(filled.Replace(doc.Usage), ":")
+		for _, text := range []string{filled.Replace(doc.Usage), name + ":0.5", name + ":3", name + ":3:4"} {
+			f.Add(text)
+		}
+	}
+	for _, text := range []string{"Bias:-0..+.3/1e-1+SPREAD:2", "1..3, 2e5", "-1:0:1e-7", "gap:1..2:8..9", "archive:../a b.csv", "90s", "column:'\"\\", "split:pooled:iqr"} {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, setting := range settings {
+			first, second := Study{Seed: new(int64(0))}, Study{}
+			if setting.get == nil || setting.Set(&first, text) != nil || !utf8.ValidString(text) {
+				continue
+			}
+			_, literal := setting.get(&first)
+			if literal == "" {
+				continue
+			}
+			file := &File{}
+			err := file.parse([]byte(setting.Key + " = " + literal))
+			if err == nil {
+				err = setting.Set(&second, file.Entries[0].Text)
+			}
+			if err != nil && len(literal) < 4000 {
+				t.Fatalf("--%s %q is written as %s, which gets the error %v", setting.Key, text, literal, err)
+			}
+			if _, again := setting.get(&second); err == nil && again != literal {
+				t.Fatalf("--%s %q is written as %s, and then as %s", setting.Key, text, literal, again)
+			}
+		}
+	})
+}
+
+// A study that is accepted has settings that are accepted as the same study.
+func FuzzStudyFile(f *testing.F) {
+	for _, file := range frozenStudies().Files {
+		f.Add(string(file.Data))
+	}
+	f.Add("Command = \"Plan\"\nflaw = [\"bias\",\n 'spread'] # é\nsolve = 'flaw'\ncases = [1_000, 2e3]\n")
+	f.Add("a.b = {c = 1}\n[[d]]\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		first := prepareText(t, text)
+		if first == nil {
+			return
+		}
+		settings := first.Provenance().Settings
+		if second := prepareText(t, settings); second == nil || studytext.Hash(second.Provenance().Settings) != studytext.Hash(settings) {
+			t.Fatalf("%q does not come back from\n%s", text, settings)
+		}
+	})
+}
+
+// prepareText returns nil for a study that is refused, or that would read a file or take long to check.
+func prepareText(t *testing.T, text string) *Run {
+	file := &File{Command: CalibrateCommand}
+	if file.parse([]byte(text)) != nil {
+		return nil
+	}
+	s, err := file.Study()
+	if err != nil || s.File != "" || s.Engine == Direct || len(s.Members)*len(s.Cases) > 50 || strings.Contains(strings.ToLower(text), "archive") {
+		return nil
+	}
+	r, _ := Prepare(t.Context(), file.Command, s)
+	return r
+}
+
+// Saved work that is accepted can be finished. The checksum, which would stop nearly every change, is left out.
+func FuzzSavedWork(f *testing.F) {
+	runs := []*Run{
+		prepared(CalibrateCommand, "cases=20 members=2 flaw=none,bias:1 tests=g keep-replicates=true replicates=6 workers=1"),
+		prepared(TheoryCommand, "members=1,2 workers=1"),
+	}
+	for _, r := range runs {
+		p := r.newProgress(Shard{1, 2})
+		check.Must(0, r.work(context.Background(), p))
+		f.Add(check.Must(r.encode(p)))
+		p = r.newProgress(whole)
+		check.Must(0, r.work(context.Background(), p))
+		f.Add(check.Must(r.encode(p)))
+	}
+	f.Fuzz(func(t *testing.T, plain []byte) {
+		for _, r := range runs {
+			p, err := r.decode(bytes.NewReader(plain))
+			if err != nil {
+				if !errors.Is(err, errDamaged) && !errors.Is(err, errForeign) && !isOtherVersion(err) {
+					t.Fatalf("got the error %v", err)
+				}
+				continue
+			}
+			if _, _, beyond := r.count(p); beyond {
+				continue
+			}
+			must(t, r.work(t.Context(), p))
+			if done, all, _ := r.count(p); done != all {
+				t.Fatalf("%d of %d are done", done, all)
+			}
+			if p.shard == whole {
+				for _, row := range r.tables(p).Rates {
+					if row.Replicates != 6 || row.Rate != nil && !(*row.Rate >= 0 && *row.Rate <= 1) {
+						t.Fatalf("got %+v", row)
+					}
+				}
+			}
+		}
+	})
+}

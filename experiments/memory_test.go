@@ -1,0 +1,43 @@
+package experiments
+
+import (
+	"runtime"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+func liveBytes() float64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return float64(stats.HeapAlloc)
+}
+
+// Each study makes one of the footprint's terms the largest. The bound must hold, and not refuse what would easily fit.
+func TestTheFootprintBoundsWhatABatteryHolds(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fills some hundred megabytes")
+	}
+	for _, settings := range []string{
+		"members=2000 cases=300 strata=mean,sd tests=exchange:2",
+		"members=2000 cases=300 strata=pooled:sd,split:median tests=pearson",
+		"members=3000 cases=20 strata=true-mean groups=1000 tests=pearson,evalue,pit",
+		"members=300 cases=300 strata=sd groups=4 tests=exchange:200",
+		"members=300 cases=300 strata=sd groups=8 tests=exchange:40 world=ar1:0.9:50",
+		"members=3 cases=1e6 tests=cep",
+		"members=1000 cases=300 strata=sd tests=swap:exchange:2 swaps=1",
+		"members=20 cases=300 world=field:1000:2 tests=closest",
+		"members=500 cases=4e4 strata=median groups=400 tests=pearson",
+	} {
+		const lanes = 2
+		r := prepared(CalibrateCommand, settings+" engine=members")
+		before := liveBytes()
+		rig := check.Must(check.Must(r.trial(t.Context(), 0, 1)).rig(lanes))
+		check.Must(rig.run(t.Context(), 1, nil))
+		held, bound := liveBytes()-before, r.footprint(r.scenarios[0]).on(lanes)
+		if runtime.KeepAlive(rig); held > bound || bound > 5*held {
+			t.Errorf("%s holds %.0f MB, and its footprint is %.0f", settings, held/1e6, bound/1e6)
+		}
+	}
+}

@@ -1,0 +1,116 @@
+package experiments
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/gob"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/results"
+)
+
+// frozenStudies has what folders of format 1 hold: each command at its defaults, and with every key. A file's name is its folder's.
+func frozenStudies() *txtar.Archive { return check.Must(txtar.ParseFile("testdata/studies-1.txtar")) }
+
+func holdFrozenStudies(t *testing.T) {
+	t.Helper()
+	for _, file := range frozenStudies().Files {
+		if r, err := readStudy(t, string(file.Data)); err != nil {
+			t.Errorf("%s: %v", file.Name, err)
+		} else if r.Name() != file.Name {
+			t.Errorf("%s is now %s, so its folder would be refused. It has become\n%s", file.Name, r.Name(), r.Provenance().Settings)
+		}
+	}
+}
+
+func TestFrozenStudiesKeepTheirIdentity(t *testing.T) {
+	t.Parallel()
+	holdFrozenStudies(t)
+	for _, c := range every {
+		for _, s := range Settings(c) {
+			if s.get != nil && !slices.ContainsFunc(frozenStudies().Files, func(f txtar.File) bool { return bytes.Contains(f.Data, []byte("\n"+s.Key+" = ")) }) {
+				t.Errorf("add a study with the key %s to testdata/studies-1.txtar", s.Key)
+			}
+		}
+	}
+}
+
+func TestASettingAddedLaterLeavesOldStudiesTheSame(t *testing.T) {
+	defer func(before []Setting) { settings = before }(settings)
+	// This stands for a choice, whose default has a name.
+	later := Setting{Key: "later", commands: every, get: func(s *Study) (string, string) {
+		return quoted(map[bool]string{false: "as-before", true: "new"}[s.Replicate == 77])
+	}}
+	settings = slices.Insert(slices.Clone(settings), 0, later)
+	holdFrozenStudies(t)
+	if text := prepared(SimulateCommand, "replicate=77").Provenance().Settings; !strings.Contains(text, "later = 'new'") {
+		t.Errorf("a value other than the default is not in\n%s", text)
+	}
+}
+
+func TestWorkSavedForOtherCellsIsDoneAgainAndTheRestKept(t *testing.T) {
+	t.Parallel()
+	const settings = "cases=30 members=3 flaw=none,bias:0.5 tests=g,slope replicates=200 engine=members"
+	// An earlier version had the first model's tests in another order.
+	earlier, folder := prepared(CalibrateCommand, settings), t.TempDir()
+	slices.Reverse(earlier.scenarios[0].panels[0].Tests)
+	check.Must(doJob(t.Context(), earlier, folder, Shard{}))
+	job := check.Must(prepared(CalibrateCommand, settings).Open(folder, Shard{}))
+	defer job.Close()
+	if notes := strings.Join(job.Notes, "\n"); !strings.Contains(notes, "50% of the work was saved") || !strings.Contains(notes, "1 of the models is done again") {
+		t.Errorf("notes %q", notes)
+	}
+	same(t, "resumed", check.Must(job.Do(t.Context())), run(t, CalibrateCommand, settings))
+}
+
+func TestWorkOfAnotherVersionIsRefusedByNameAndKept(t *testing.T) {
+	t.Parallel()
+	r := prepared(CalibrateCommand, "replicates=10")
+	otherStreams := r.heading(whole)
+	otherStreams.Stream++
+	for want, values := range map[string][]any{
+		"has format version 2, and this mcelab reads up to 1": {2, "whatever that format has"},
+		"has random streams of version 2":                     {results.FormatVersion, otherStreams},
+	} {
+		var file bytes.Buffer
+		packer := gzip.NewWriter(&file)
+		encoder := gob.NewEncoder(packer)
+		for _, value := range values {
+			must(t, encoder.Encode(value))
+		}
+		must(t, packer.Close())
+		for _, shard := range []Shard{{}, {1, 2}} {
+			folder := t.TempDir()
+			job := check.Must(r.Open(folder, shard))
+			job.Close()
+			must(t, os.WriteFile(job.path, file.Bytes(), 0o600))
+			_, openErr := r.Open(folder, shard)
+			_, statusErr := r.Status(t.Context(), folder)
+			for _, err := range []error{openErr, statusErr} {
+				if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), filepath.Base(job.path)) {
+					t.Errorf("got the error %v, want %q", err, want)
+				}
+			}
+			if !bytes.Equal(check.Must(os.ReadFile(job.path)), file.Bytes()) {
+				t.Error("the file was replaced")
+			}
+		}
+	}
+}
+
+func TestFinishedTablesAreNotReplacedByFewerReplicates(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	check.Must(doJob(t.Context(), prepared(CalibrateCommand, "tests=g replicates=100"), folder, Shard{}))
+	must(t, os.Remove(filepath.Join(folder, progressFile)))
+	if _, err := prepared(CalibrateCommand, "tests=g replicates=10").Open(folder, Shard{}); err == nil || !strings.Contains(err.Error(), "work on 100 replicates") {
+		t.Errorf("got the error %v", err)
+	}
+}
