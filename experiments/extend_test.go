@@ -53,7 +53,8 @@ func (Outliers) Prepare(d tests.Design) (tests.Procedure, error) {
 		for g, counts := range s.Counts {
 			outside, cases = outside+counts[0]+counts[d.Members], cases+s.Totals[g]
 		}
-		results[0] = tests.ChiSquare(math.Pow(outside-share*cases, 2)/(cases*share*(1-share)), 1)
+		excess := outside - share*cases
+		results[0] = tests.ChiSquare(excess*excess/(cases*share*(1-share)), 1)
 	}
 	return tests.Procedure{Run: run, HistogramsOnly: true}, nil
 }

@@ -97,7 +97,7 @@ func (r *Run) plan(ctx context.Context, t task) (set results.Set, err error) {
 					}
 					if t.verdicts[i][k].invalid() {
 						row.Note = "no recommendation, as the test is not valid: " + t.verdicts[i][k].note
-						set.Notes = append(set.Notes, fmt.Sprintf("%v is not valid along %s, and gets no plan", test, row.Criterion))
+						set.Notes = append(set.Notes, fmt.Sprintf("%v along %s gets no plan, as it is not valid: %s", test, row.Criterion, t.verdicts[i][k].note))
 					} else if err := q.answer(ctx, &row); err != nil {
 						return set, err
 					}

@@ -87,6 +87,14 @@ func TestLoadReturnsWhatWasWritten(t *testing.T) {
 
 var small = &Set{Rates: []Rate{{Cell: Cell{World: "fixed"}, Test: "g", Rate: new(0.5)}}, Tests: awkward.Tests}
 
+// stamp makes a file of the test's own pass for one of the lab's.
+func stamp() (options []parquet.WriterOption) {
+	for key, value := range origin.Metadata() {
+		options = append(options, parquet.KeyValueMetadata(key, value))
+	}
+	return options
+}
+
 func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 	type short struct {
 		World string `parquet:"world"`
@@ -94,7 +102,7 @@ func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 	type mistyped struct {
 		World float64 `parquet:"world"`
 	}
-	newer := append(origin.Options(), parquet.KeyValueMetadata(FormatKey, "2"))
+	newer := append(stamp(), parquet.KeyValueMetadata(FormatKey, "2"))
 	other := check.Must(os.ReadFile(filepath.Join(folderOf(t, small, Provenance{Settings: "seed = 2\n"}), "rates.parquet")))
 	for want, spoil := range map[string]func(path string) error{
 		"lacks its main table": os.Remove,
@@ -102,8 +110,8 @@ func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 			return os.WriteFile(filepath.Join(filepath.Dir(path), StudyFile), []byte("format-version = 9\n"), 0o600)
 		},
 		"lacks mcelab's metadata":   func(path string) error { return parquet.WriteFile(path, small.Rates) },
-		`lacks the column "family"`: func(path string) error { return parquet.WriteFile(path, []short{{}}, origin.Options()...) },
-		"wrong type":                func(path string) error { return parquet.WriteFile(path, []mistyped{{}}, origin.Options()...) },
+		`lacks the column "family"`: func(path string) error { return parquet.WriteFile(path, []short{{}}, stamp()...) },
+		"wrong type":                func(path string) error { return parquet.WriteFile(path, []mistyped{{}}, stamp()...) },
 		"install a newer one":       func(path string) error { return parquet.WriteFile(path, small.Rates, newer...) },
 		"of another study":          func(path string) error { return os.WriteFile(path, other, 0o600) },
 		"not a whole Parquet file":  func(path string) error { return os.WriteFile(path, other[:100], 0o600) },
@@ -135,7 +143,7 @@ func narrowed(w io.Writer) error {
 		Rejections int64   `parquet:"rejections"`
 		Undefined  int64   `parquet:"undefined"`
 	}
-	return parquet.Write(w, []old{{World: "fixed", Rejections: 5}}, append(origin.Options(), parquet.KeyValueMetadata(programKey, "v0.0.1"))...)
+	return parquet.Write(w, []old{{World: "fixed", Rejections: 5}}, append(stamp(), parquet.KeyValueMetadata(programKey, "v0.0.1"))...)
 }
 
 func TestAColumnAddedLaterIsNullInTablesAndNeverInSavedWork(t *testing.T) {

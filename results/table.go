@@ -8,6 +8,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/mcelab/mcelab/internal/parquetfile"
 	"github.com/mcelab/mcelab/internal/version"
 )
 
@@ -31,15 +32,9 @@ type Provenance struct {
 	Settings string
 }
 
-// Options returns the compression and metadata of every Parquet file that the lab writes.
-func (p Provenance) Options() []parquet.WriterOption {
-	return []parquet.WriterOption{
-		parquet.Compression(&parquet.Zstd),
-		parquet.KeyValueMetadata(FormatKey, strconv.Itoa(FormatVersion)),
-		parquet.KeyValueMetadata(streamKey, strconv.Itoa(p.Stream)),
-		parquet.KeyValueMetadata(programKey, version.String()),
-		parquet.KeyValueMetadata(SettingsKey, p.Settings),
-	}
+// Metadata returns the keys and values that every Parquet file of the lab carries.
+func (p Provenance) Metadata() map[string]string {
+	return map[string]string{FormatKey: strconv.Itoa(FormatVersion), streamKey: strconv.Itoa(p.Stream), programKey: version.String(), SettingsKey: p.Settings}
 }
 
 // A Table is rows of any kind, in memory or in a file. All its forms are made
@@ -107,7 +102,7 @@ func (t Table) Columns() (names []string) {
 }
 
 func (t Table) writeParquet(w io.Writer, p Provenance) error {
-	writer := parquet.NewWriter(w, append(p.Options(), t.schema, parquet.MaxRowsPerRowGroup(1<<18))...)
+	writer := parquetfile.NewWriter(w, p.Metadata(), t.schema, parquet.MaxRowsPerRowGroup(1<<18))
 	err := t.each(func(row parquet.Row) error {
 		_, err := writer.WriteRows([]parquet.Row{row})
 		return err

@@ -42,7 +42,7 @@ func generateFile(ctx context.Context, c console, run *experiments.Run, path str
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
 	case ".parquet":
-		write = func(w io.Writer) error { return archive.WriteParquet(ctx, w, source, run.Provenance().Options()...) }
+		write = func(w io.Writer) error { return archive.WriteParquet(ctx, w, source, run.Provenance().Metadata()) }
 	default:
 		return wrong("--file: the kind of %q is unknown; end its name in .csv or .parquet", path)
 	}

@@ -33,15 +33,15 @@ func cappedPlace(t *testing.T) place {
 	return place{t, t.TempDir()}
 }
 
-// bomb is a gzip file of a start and so many copies of a text.
-func bomb(start, text string, copies int) string {
+// bomb is a gzip file of a start and a thousand copies of a text.
+func bomb(start, text string) string {
 	packed := func(text string) string {
 		var b bytes.Buffer
 		z := check.Must(gzip.NewWriterLevel(&b, gzip.BestSpeed))
 		check.Must(io.WriteString(z, text))
 		return check.Must(&b, z.Close()).String()
 	}
-	return packed(start) + strings.Repeat(packed(text), copies)
+	return packed(start) + strings.Repeat(packed(text), 1000)
 }
 
 // claiming is a zip file with a part that claims a size.
@@ -57,7 +57,7 @@ func TestPastALimitTheRefusalIsOneLine(t *testing.T) {
 	p := cappedPlace(t)
 	for name, content := range map[string]string{
 		"small.csv": "obs,m1\n0,1\n", "groups.csv": "s,obs,m1\n" + numbered("%d,0,1\n", 100_001), "wide.csv": "obs,m1" + strings.Repeat(",z", 25_000) + "\n0,1\n",
-		"line.gz": bomb("obs,m1\n0,", strings.Repeat("1", 1<<20), 1000), "blank.gz": bomb("obs,m1\n0,1\n", strings.Repeat("\n", 1<<20), 1000),
+		"line.gz": bomb("obs,m1\n0,", strings.Repeat("1", 1<<20)), "blank.gz": bomb("obs,m1\n0,1\n", strings.Repeat("\n", 1<<20)),
 		"huge.xlsx": claiming("xl/worksheets/sheet1.xml", 1<<30+1), "mine.py": "",
 		"huge.toml": strings.Repeat("# padding\n", 110_000), "keys.toml": numbered("k%d = 1\n", 201),
 		"name.toml": "strata = '" + strings.Repeat("split:", 100_000) + "sd'", "ranges.toml": "flaw = '" + strings.Repeat("1..1:", 100_000) + "'",
@@ -121,8 +121,8 @@ func TestWhatCannotFitInMemoryIsRefusedWithItsMend(t *testing.T) {
 	check.Must(w.WriteRows([]parquet.Row{row}))
 	check.Must(0, w.Close())
 	for name, content := range map[string]string{
-		"pages.parquet": pages.String(), "piped.gz": bomb("PAR1", strings.Repeat("x", 1<<20), 1000), "styles.xlsx": claiming("xl/styles.xml", 1e8), "mine.py": "",
-		"rows.gz":    bomb("obs,m1\n", strings.Repeat("0,1\n", 1<<18), 1000),
+		"pages.parquet": pages.String(), "piped.gz": bomb("PAR1", strings.Repeat("x", 1<<20)), "styles.xlsx": claiming("xl/styles.xml", 1e8), "mine.py": "",
+		"rows.gz":    bomb("obs,m1\n", strings.Repeat("0,1\n", 1<<18)),
 		"groups.csv": "s,obs,m1\n" + numbered("%d,0,1\n", 5000),
 	} {
 		write(t, p.path(name), content)

@@ -1,4 +1,4 @@
-// Package parquetfile opens Parquet files that may be damaged.
+// Package parquetfile writes Parquet files, and opens ones that may be damaged.
 //
 // The Parquet library allocates whatever sizes a file claims, and running out of memory
 // cannot be recovered from. So the sizes are first held against the file and the free memory.

@@ -107,7 +107,7 @@ func TestFilesHoldTheArchive(t *testing.T) {
 		t.Errorf("got %q, %v", text.String(), err)
 	}
 	var file bytes.Buffer
-	if err := WriteParquet(t.Context(), &file, source); err != nil {
+	if err := WriteParquet(t.Context(), &file, source, nil); err != nil {
 		t.Fatal(err)
 	}
 	type row struct {

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
+
+	"github.com/mcelab/mcelab/internal/parquetfile"
 )
 
 // columns names what eachRow yields. A field has a row for each case and component.
@@ -80,8 +82,8 @@ func WriteCSV(ctx context.Context, w io.Writer, s Source) error {
 	})
 }
 
-// WriteParquet writes the columns of [WriteCSV] as a Parquet file.
-func WriteParquet(ctx context.Context, w io.Writer, s Source, options ...parquet.WriterOption) error {
+// WriteParquet writes the columns of [WriteCSV] as a Parquet file, with any metadata.
+func WriteParquet(ctx context.Context, w io.Writer, s Source, metadata map[string]string) error {
 	// A struct keeps the columns in order, where a parquet.Group would sort them by name.
 	var fields []reflect.StructField
 	add := func(names []string, t reflect.Type) {
@@ -97,9 +99,7 @@ func WriteParquet(ctx context.Context, w io.Writer, s Source, options ...parquet
 	// A row group is held in memory until it is full.
 	const groupValues = 1 << 22
 	groupRows := groupValues / len(fields)
-	writer := parquet.NewWriter(w, append([]parquet.WriterOption{
-		schema, parquet.MaxRowsPerRowGroup(int64(groupRows)), parquet.PageBufferSize(min(8*groupRows, 1<<18)),
-	}, options...)...)
+	writer := parquetfile.NewWriter(w, metadata, schema, parquet.MaxRowsPerRowGroup(int64(groupRows)), parquet.PageBufferSize(min(8*groupRows, 1<<18)))
 	rows := make([]parquet.Row, 1)
 	err := eachRow(ctx, s, func(indices []int64, numbers []float64) error {
 		row := rows[0][:0]

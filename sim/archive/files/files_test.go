@@ -138,7 +138,7 @@ func TestWrittenArchivesReadBack(t *testing.T) {
 		}
 		for i, write := range []func(io.Writer) error{
 			func(w io.Writer) error { return archive.WriteCSV(t.Context(), w, want) },
-			func(w io.Writer) error { return archive.WriteParquet(t.Context(), w, want) },
+			func(w io.Writer) error { return archive.WriteParquet(t.Context(), w, want, nil) },
 			func(w io.Writer) error { return parquet.Write(w, lists) },
 		} {
 			got := check.Must(readString(t, written(write), Options{})).Groups[0].Complete(1, 1)
