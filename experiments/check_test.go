@@ -92,3 +92,21 @@ func TestTheLabRunsOnAUsersClimate(t *testing.T) {
 		t.Error("other data make the same study")
 	}
 }
+
+func TestTheEarlierForecastFollowsTheCasesThatAreScored(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "gaps.csv")
+	// In the whole cases both members lie below the earlier ones. In the others they lie above.
+	must(t, os.WriteFile(path, []byte("obs,m1,m2,old1,old2\n0,NA,9,3,4\n0,1,2,3,4\n0,8,9,NA,4\n0,5,6,7,8\n"), 0o600))
+	for _, rule := range []string{"drop", "available"} {
+		var counts []float64
+		for _, p := range run(t, CheckCommand, "earlier=old* missing="+rule+" file="+path).Diagrams {
+			if p.Diagram == "time_consistency" {
+				counts = append(counts, *p.Count)
+			}
+		}
+		if !slices.Equal(counts, []float64{2, 0, 0}) {
+			t.Errorf("under %s the histogram has the counts %v", rule, counts)
+		}
+	}
+}

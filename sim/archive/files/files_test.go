@@ -90,7 +90,7 @@ func TestGapsAndGroups(t *testing.T) {
 	d := check.Must(readString(t, text, Options{By: []string{"S"}, Keep: []string{"k"}, Earlier: []string{"old"}, Missing: Available}))
 	a, b := d.Groups[0], d.Groups[1]
 	got := fmt.Sprintf("%.1f %.1f %.1f %.0f", rowsOf(a.Complete(1, 1)), rowsOf(a.Available(1, 1))[1], rowsOf(a.Earlier(1, 1)), rowsOf(b.Complete(1, 1)))
-	if got != "[[2.5 1.0 2.0 3.0]] [2.5 1.0 NaN 3.0] [[2.5 7.0]] [[16777218 16777216 16777222]]" {
+	if got != "[[2.5 1.0 2.0 3.0]] [2.5 1.0 NaN 3.0] [[2.5 7.0] [2.5 8.0]] [[16777218 16777216 16777222]]" {
 		t.Error(got)
 	}
 	var block archive.Block

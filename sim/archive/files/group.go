@@ -82,12 +82,12 @@ func (g *Group) Available(lead int, seed int64) archive.Source {
 	return g.source(g.members, g.available, lead, seed)
 }
 
-// Earlier returns the cases of Complete with the members of [Options.Earlier], or nil if there are none.
+// Earlier returns the cases of Available with the members of [Options.Earlier], or nil if there are none.
 func (g *Group) Earlier(lead int, seed int64) archive.Source {
 	if len(g.earlier) == 0 {
 		return nil
 	}
-	return g.source(g.earlier, g.complete, lead, seed)
+	return g.source(g.earlier, g.available, lead, seed)
 }
 
 type source struct {
