@@ -12,6 +12,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -28,6 +29,11 @@ const MaxSize = 1 << 20
 
 func parse(text string) (values map[string]any, err error) {
 	err = toml.Unmarshal([]byte(strings.TrimPrefix(text, "\ufeff")), &values)
+	for key, value := range values {
+		if list, is := value.([]any); is && len(list) == 1 {
+			values[key] = list[0]
+		}
+	}
 	return values, err
 }
 
@@ -37,11 +43,6 @@ func Hash(text string, without ...string) string {
 	for _, key := range append([]string{FormatKey, StreamKey}, without...) {
 		delete(values, key)
 	}
-	for key, value := range values {
-		if list, is := value.([]any); is && len(list) == 1 {
-			values[key] = list[0]
-		}
-	}
 	// JSON has its keys in order. What is not TOML is the same only as itself.
 	canonical, unfit := json.Marshal(values)
 	if err != nil || unfit != nil {
@@ -50,9 +51,12 @@ func Hash(text string, without ...string) string {
 	return fmt.Sprintf("%x", sha256.Sum256(canonical))
 }
 
-// Count returns the whole number that a key has, or 0.
+// Count returns the whole number that a key has, also if written like 2e4, or 0.
 func Count(text, key string) int {
 	values, _ := parse(text) // what is not TOML has no keys
+	if x, is := values[key].(float64); is && x == math.Trunc(x) && math.Abs(x) <= 1<<53 {
+		return int(x)
+	}
 	n, _ := values[key].(int64)
 	return int(n)
 }

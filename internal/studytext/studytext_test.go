@@ -27,3 +27,11 @@ func TestTheHashIsOfKeysAndValues(t *testing.T) {
 		t.Error("texts without a canonical form are taken for one study")
 	}
 }
+
+func TestACountMayBeWrittenInAnyWayThatLeavesTheStudyTheSame(t *testing.T) {
+	for text, want := range map[string]int{"n = 20000": 20000, "n = 2e4": 20000, "n = [20_000]": 20000, "n = 2.5": 0, "n = 1e300": 0, "m = 1": 0, "n": 0} {
+		if got := Count(text, "n"); got != want {
+			t.Errorf("%s counts %d, want %d", text, got, want)
+		}
+	}
+}
