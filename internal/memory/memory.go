@@ -51,8 +51,8 @@ func metric(name string) float64 {
 	return float64(sample[0].Value.Uint64())
 }
 
-// Free returns the bytes that may still be allocated. It takes garbage for live data, and so errs low.
-func Free() float64 {
+// free returns the bytes that may still be allocated. It takes garbage for live data, and so errs low.
+func free() float64 {
 	return max(liveShare*tightest().bytes-metric("/memory/classes/heap/objects:bytes"), 0)
 }
 
@@ -60,23 +60,23 @@ func Free() float64 {
 type Shortage struct{ Need, Free float64 }
 
 func (s *Shortage) Error() string {
-	return fmt.Sprintf("needs about %s of memory, and %s leaves %s", Size(s.Need), tightest().setter, Size(s.Free))
+	return fmt.Sprintf("needs about %s of memory, and %s leaves %s", size(s.Need), tightest().setter, size(s.Free))
 }
 
 // Check returns a [Shortage] unless so many more bytes may be allocated.
 func Check(need float64) error {
-	if need <= Free() {
+	if need <= free() {
 		return nil
 	}
 	runtime.GC()
-	if free := Free(); need > free {
-		return &Shortage{need, free}
+	if left := free(); need > left {
+		return &Shortage{need, left}
 	}
 	return nil
 }
 
-// Size writes a number of bytes for a reader.
-func Size(bytes float64) string {
+// size writes a number of bytes for a reader.
+func size(bytes float64) string {
 	switch {
 	case bytes < 1e9:
 		return fmt.Sprintf("%.0f MB", bytes/1e6)
