@@ -95,7 +95,7 @@ func (r *Run) noteChanges() {
 		what    string
 		changed bool
 	}{
-		{"data", first.dataDigests != nil && !slices.Equal(first.dataDigests, r.digests)},
+		{"data", r.dataChanged()},
 		{"scripts", first.scriptDigests != nil && !slices.Equal(first.scriptDigests, r.scriptDigests)},
 		{"random streams", first.stream != 0 && first.stream != sim.StreamVersion},
 	} {
@@ -103,6 +103,11 @@ func (r *Run) noteChanges() {
 			r.notes = append(r.notes, "warning: the "+change.what+" are not those that this study was first run with, so its results may differ")
 		}
 	}
+}
+
+func (r *Run) dataChanged() bool {
+	first := r.study.named.dataDigests
+	return first != nil && !slices.Equal(first, r.digests)
 }
 
 // checkDirect makes the trials of a study that asks for the direct engine, since only they show whether it can run.
@@ -145,7 +150,13 @@ func (r *Run) Name() string {
 }
 
 // Archive returns the first cell's archive of the study's Replicate: the very one that [Calibrate] uses.
-func (r *Run) Archive() archive.Source { return r.scenarios[0].sampler.Archive(r.study.Replicate) }
+// It is nil for a check or a reproduction, which have no model.
+func (r *Run) Archive() archive.Source {
+	if r.command == CheckCommand || r.command == ReproduceCommand {
+		return nil
+	}
+	return r.scenarios[0].sampler.Archive(r.study.Replicate)
+}
 
 // Do runs the study, and stores nothing: [Run.Open] does. If the context ends first, it returns the context's error.
 func (r *Run) Do(ctx context.Context) (*results.Set, error) {
@@ -173,8 +184,10 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 	case CalibrateCommand, AuditCommand:
 		return r.calibrate(ctx, p)
 	}
-	return errors.New("this run makes no tables; call Archive for generate, and package papers for reproduce")
+	return errNoTables
 }
+
+var errNoTables = errors.New("this run makes no tables; call Archive for generate, and package papers for reproduce")
 
 // tables takes the progress of the whole study.
 func (r *Run) tables(p *progress) *results.Set {

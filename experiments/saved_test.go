@@ -114,3 +114,65 @@ func TestFinishedTablesAreNotReplacedByFewerReplicates(t *testing.T) {
 		t.Errorf("got the error %v", err)
 	}
 }
+
+func TestARunWithoutHistogramsFinishes(t *testing.T) {
+	t.Parallel()
+	gaps := filepath.Join(t.TempDir(), "gaps.csv")
+	must(t, os.WriteFile(gaps, []byte("obs,m1,m2\n1,NA,2\n2,1,NA\n"), 0o600))
+	for _, r := range []*Run{
+		prepared(CheckCommand, "missing=available file="+gaps),
+		prepared(SimulateCommand, "family=rounded:100 ties=skip cases=50 strata=none"),
+	} {
+		folder := t.TempDir()
+		set := check.Must(doJob(t.Context(), r, folder, Shard{}))
+		_, _, err := results.Load(folder)
+		if status := check.Must(r.Status(t.Context(), folder)); len(set.Histograms) > 0 || err != nil || !status.Finished {
+			t.Errorf("%s has %d bars, the status %+v and the error %v", r.command, len(set.Histograms), status, err)
+		}
+	}
+}
+
+// Tables are written last to first, so a run that is cut short lacks the first few.
+func TestARunCutShortAmongItsTablesIsNotFinished(t *testing.T) {
+	t.Parallel()
+	for _, r := range []*Run{
+		prepared(CheckCommand, "file="+generated(t, "cases=30 members=3")),
+		prepared(SimulateCommand, "cases=30 members=3 strata=sd scores=true"),
+		prepared(TheoryCommand, "members=3"),
+	} {
+		folder := t.TempDir()
+		for _, table := range check.Must(doJob(t.Context(), r, folder, Shard{})).Tables() {
+			must(t, os.Remove(filepath.Join(folder, table.Name+".parquet")))
+			if check.Must(r.Status(t.Context(), folder)).Finished {
+				t.Errorf("%s is finished without the tables up to %s", r.command, table.Name)
+			}
+		}
+	}
+}
+
+func TestAFolderCutShortWhileItGainsReplicatesHasAStatus(t *testing.T) {
+	t.Parallel()
+	folder, more := t.TempDir(), prepared(CalibrateCommand, "tests=g replicates=20")
+	rates := filepath.Join(folder, "rates.parquet")
+	check.Must(doJob(t.Context(), prepared(CalibrateCommand, "tests=g replicates=10"), folder, Shard{}))
+	old := check.Must(os.ReadFile(rates))
+	check.Must(doJob(t.Context(), more, folder, Shard{}))
+	must(t, os.WriteFile(rates, old, 0o600))
+	if status, err := more.Status(t.Context(), folder); err != nil || status.Finished || status.Done != 1 {
+		t.Errorf("got the status %+v and the error %v", status, err)
+	}
+	if _, _, err := results.Load(folder); err == nil {
+		t.Error("the tables of two runs were loaded as one")
+	}
+}
+
+func TestAFolderWhoseDataHaveChangedSaysSo(t *testing.T) {
+	t.Parallel()
+	folder, path := t.TempDir(), generated(t, "cases=30 members=3")
+	check.Must(doJob(t.Context(), prepared(CheckCommand, "file="+path), folder, Shard{}))
+	check.Must(Reopen(t.Context(), folder))
+	must(t, os.Rename(generated(t, "cases=30 members=3 seed=2"), path))
+	if _, err := Reopen(t.Context(), folder); err == nil || !strings.Contains(err.Error(), "the data have changed") {
+		t.Errorf("got the error %v", err)
+	}
+}

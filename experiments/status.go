@@ -46,13 +46,17 @@ func (s Status) In(states ...State) (shards []int) {
 	return shards
 }
 
-// Reopen returns the run whose settings a result folder holds.
+// Reopen returns the run whose settings a result folder holds. The files that it read must be as they were.
 func Reopen(ctx context.Context, folder string) (*Run, error) {
 	path := filepath.Join(folder, results.StudyFile)
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return nil, fmt.Errorf("%q is no result folder, as it has no %s; give the folder that the run named", folder, results.StudyFile)
 	}
-	return prepareFile(ctx, path)
+	r, err := prepareFile(ctx, path)
+	if err == nil && r.dataChanged() {
+		return nil, fmt.Errorf("the data have changed since the study in %q was run; put the old file back, or run the study in another folder", folder)
+	}
+	return r, err
 }
 
 func prepareFile(ctx context.Context, path string) (*Run, error) {
@@ -84,7 +88,7 @@ func (r *Run) Status(ctx context.Context, folder string) (Status, error) {
 	case !errors.Is(err, fs.ErrNotExist):
 		s.Strays = append(s.Strays, fmt.Sprint(progressFile, " ", err))
 	}
-	s.Finished, err = results.Finished(folder, r.Provenance().Settings)
+	s.Finished, err = results.Finished(folder, r.Provenance().Settings, r.freeKeys()...)
 	if e, is := errors.AsType[*results.ReadError](err); is && e.Damaged {
 		s.Strays, err = append(s.Strays, filepath.Base(e.Path)+" is damaged, and is written again when the study goes on"), nil
 	}

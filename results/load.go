@@ -21,7 +21,8 @@ func ReadFolder(path string) ([]Table, error) {
 	return tables, err
 }
 
-func readFolder(path string) (tables []Table, err error) {
+// readFolder lets the tables differ in the keys that are free.
+func readFolder(path string, free ...string) (tables []Table, err error) {
 	if _, err := heldStudy(path); err != nil {
 		return nil, err
 	}
@@ -32,22 +33,41 @@ func readFolder(path string) (tables []Table, err error) {
 			return nil, err
 		case t.provenance == nil:
 			return nil, foreign(file, "lacks mcelab's metadata")
-		case !t.provenance.same(*tables[0].provenance):
+		case !t.provenance.same(*tables[0].provenance, free...):
 			return nil, &ReadError{Path: file, Problem: fmt.Sprintf("is of another study than %s; move it away, or run the folder's study again", filepath.Base(tables[0].path))}
 		}
 	}
 	return tables, nil
 }
 
-func (p Provenance) same(other Provenance) bool {
-	return p == other || p.Stream == other.Stream && studytext.Hash(p.Settings) == studytext.Hash(other.Settings)
+func (p Provenance) same(other Provenance, free ...string) bool {
+	return p == other || p.Stream == other.Stream && studytext.Hash(p.Settings, free...) == studytext.Hash(other.Settings, free...)
 }
 
-// Finished reports whether a folder has the tables of some settings, the main one among them.
-// The error is a [ReadError] for a table that is damaged, foreign or of a newer format.
-func Finished(path, settings string) (bool, error) {
-	tables, err := readFolder(path)
-	return len(tables) > 0 && tables[0].main() && studytext.Hash(tables[0].provenance.Settings) == studytext.Hash(settings), err
+// Finished reports whether a folder has all the tables of some settings. The error is a [ReadError] for a table that is
+// damaged, foreign or of a newer format. Tables that differ only in free keys, as in [Terms], are not foreign to each other.
+func Finished(path, settings string, free ...string) (bool, error) {
+	tables, err := readFolder(path, free...)
+	ours := studytext.Hash(settings)
+	if len(tables) == 0 || slices.ContainsFunc(tables, func(t Table) bool { return studytext.Hash(t.provenance.Settings) != ours }) {
+		return false, err
+	}
+	return allWritten(tables)
+}
+
+// allWritten reports whether a run wrote its last table. That is the main one, unless no case had a rank to put in a histogram.
+func allWritten(tables []Table) (bool, error) {
+	switch first := tables[0]; first.Name {
+	case "strata":
+		var set Set
+		_, err := set.shelf(first.Name).load(first)
+		return err == nil && !slices.ContainsFunc(set.Strata, func(s Stratum) bool { return s.Count == nil || *s.Count > 0 }), err
+	case "scores":
+		// A check that has strata has findings too, and writes them earlier.
+		return first.checked() && !slices.ContainsFunc(tables, func(t Table) bool { return t.Name == "findings" }), nil
+	default:
+		return first.main(), nil
+	}
 }
 
 // Load reads the tables of a finished result folder back into typed rows. The notes of a run are not stored.
@@ -57,7 +77,9 @@ func Load(folder string) (*Set, Provenance, error) {
 	if err != nil {
 		return nil, Provenance{}, err
 	}
-	if !tables[0].main() {
+	if finished, err := allWritten(tables); err != nil {
+		return nil, Provenance{}, err
+	} else if !finished {
 		return nil, Provenance{}, &ReadError{Path: folder, Problem: "lacks its main table, so its run did not finish; run its study again"}
 	}
 	set := new(Set)
@@ -85,7 +107,7 @@ type target struct {
 // complete is false if the table is older than some column, which for that reason must be one that can be null.
 func (r rows[R]) targets(t Table) (all []target, complete bool, err error) {
 	columns, full := t.Columns(), parquet.SchemaOf(new(R)).Fields()
-	absent := absentColumns(slices.Contains(columns, "group"))
+	absent := absentColumns(t.checked())
 	complete = true
 	for i, f := range fieldsOf[R]() {
 		name := full[i].Name()

@@ -102,7 +102,7 @@ func TestLoadRefusesWhatIsNotAResultFolder(t *testing.T) {
 	type mistyped struct {
 		World float64 `parquet:"world"`
 	}
-	newer := append(stamp(), parquet.KeyValueMetadata(FormatKey, "2"))
+	newer := append(stamp(), parquet.KeyValueMetadata(formatKey, "2"))
 	other := check.Must(os.ReadFile(filepath.Join(folderOf(t, small, Provenance{Settings: "seed = 2\n"}), "rates.parquet")))
 	for want, spoil := range map[string]func(path string) error{
 		"lacks its main table": os.Remove,

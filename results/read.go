@@ -100,12 +100,12 @@ func tableIn(path string, with func(use func(*parquet.File) error) error) (Table
 
 // provenanceOf returns nil for another program's file.
 func provenanceOf(path string, f *parquet.File) (*Provenance, error) {
-	text, ours := f.Lookup(FormatKey)
+	text, ours := f.Lookup(formatKey)
 	if !ours {
 		return nil, nil
 	}
 	streamText, _ := f.Lookup(streamKey)
-	settings, _ := f.Lookup(SettingsKey)
+	settings, _ := f.Lookup(settingsKey)
 	format, formatErr := strconv.Atoi(text)
 	stream, streamErr := strconv.Atoi(streamText)
 	switch {

@@ -75,7 +75,7 @@ func TestPackingKeepsNullsApartFromZeros(t *testing.T) {
 
 func TestFilesAreCompressedAndCarryTheirProvenance(t *testing.T) {
 	err := withFile(stored(t), func(f *parquet.File) error {
-		for key, want := range map[string]string{FormatKey: "1", streamKey: "7", programKey: "devel", SettingsKey: "seed = 1\n"} {
+		for key, want := range map[string]string{formatKey: "1", streamKey: "7", programKey: "devel", settingsKey: "seed = 1\n"} {
 			if got, _ := f.Lookup(key); got != want {
 				t.Errorf("%s is %q, want %q", key, got, want)
 			}

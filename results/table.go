@@ -18,10 +18,10 @@ const FormatVersion = 1
 
 // The keys of a Parquet file's metadata.
 const (
-	FormatKey   = "mcelab.format_version"
+	formatKey   = "mcelab.format_version"
 	streamKey   = "mcelab.stream_version"
 	programKey  = "mcelab.program_version"
-	SettingsKey = "mcelab.settings"
+	settingsKey = "mcelab.settings"
 )
 
 // A Provenance says what made a table.
@@ -34,7 +34,7 @@ type Provenance struct {
 
 // Metadata returns the keys and values that every Parquet file of the lab carries.
 func (p Provenance) Metadata() map[string]string {
-	return map[string]string{FormatKey: strconv.Itoa(FormatVersion), streamKey: strconv.Itoa(p.Stream), programKey: version.String(), SettingsKey: p.Settings}
+	return map[string]string{formatKey: strconv.Itoa(FormatVersion), streamKey: strconv.Itoa(p.Stream), programKey: version.String(), settingsKey: p.Settings}
 }
 
 // A Table is rows of any kind, in memory or in a file. All its forms are made
@@ -57,6 +57,8 @@ func absentColumns(checked bool) []string {
 	}
 	return []string{"group"}
 }
+
+func (t Table) checked() bool { return slices.Contains(t.Columns(), "group") }
 
 // fieldsOf returns a row's fields in the order of its columns.
 func fieldsOf[R row]() []reflect.StructField {

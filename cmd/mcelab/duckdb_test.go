@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
-	"github.com/mcelab/mcelab/results"
 )
 
 // A duckTable is a Parquet file as DuckDB reads it.
@@ -80,7 +79,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		if names[name] = true; len(duck.Rows) == 0 || !reflect.DeepEqual(duck.Rows, ours[name]) {
 			t.Errorf("%s: DuckDB reads other rows", file)
 		}
-		if !slices.Equal(duck.Codecs, []string{"ZSTD"}) || duck.Metadata[results.FormatKey] != "1" || !strings.Contains(duck.Metadata[results.SettingsKey], "seed = 1") {
+		if !slices.Equal(duck.Codecs, []string{"ZSTD"}) || duck.Metadata["mcelab.format_version"] != "1" || !strings.Contains(duck.Metadata["mcelab.settings"], "seed = 1") {
 			t.Errorf("%s: codecs %v, metadata %v", file, duck.Codecs, duck.Metadata)
 		}
 		for column, got := range duck.Types {
