@@ -259,3 +259,13 @@ func TestSavedWorkDoesNotGrowWithReplicates(t *testing.T) {
 		t.Errorf("%d bytes grew to %d", few, many)
 	}
 }
+
+func TestARunWithoutAModelHasNoArchiveOrWorkload(t *testing.T) {
+	checked, reproduced := prepared(CheckCommand, "file="+generated(t, "cases=5")), prepared(ReproduceCommand, "")
+	if checked.Archive() != nil || reproduced.Archive() != nil {
+		t.Error("there is an archive")
+	}
+	if w, err := reproduced.Workload(t.Context()); err == nil {
+		t.Errorf("got the workload %+v", w)
+	}
+}

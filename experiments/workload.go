@@ -26,6 +26,9 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 	if r.command == PlanCommand {
 		w.Replicates = 0
 	}
+	if r.command == GenerateCommand || r.command == ReproduceCommand {
+		return w, errNoTables
+	}
 	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
 		return w, err
 	}
@@ -70,7 +73,7 @@ func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
 	}
 	// Laying out drops what this model cannot use, in place.
 	s.Cases, s.Strata, s.Tests = []int{cases}, slices.Clone(s.Strata), slices.Clone(s.Tests)
-	small := &Run{command: r.command, study: s}
+	small := &Run{command: r.command, study: s, scripts: r.scripts}
 	if err := small.layOut(ctx, Study{}); err != nil {
 		return 0, err
 	}

@@ -197,3 +197,13 @@ func TestNoChildOutlivesMcelab(t *testing.T) {
 		})
 	}
 }
+
+func TestEveryCommandWithAnExternalTestHasADryRun(t *testing.T) {
+	withPiped(t, "plain")
+	write(t, "a.csv", "obs,m1,m2\n0,1,2\n3,1,2\n")
+	for _, line := range []string{"simulate --cases 50", "calibrate --cases 50", "plan --flaw bias:3 --max-cases 5 --replicates 100", "check a.csv", "audit"} {
+		if out := mustCall(t, line+" --external mine --tests mine --dry-run"); !strings.Contains(out, "It takes about") {
+			t.Errorf("%s printed %s", line, out)
+		}
+	}
+}
