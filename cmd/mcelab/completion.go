@@ -52,7 +52,7 @@ func offersOf(words ...string) (offers []offer) {
 
 // choices has the values of the flags that take a few fixed words.
 var choices = map[string][]string{
-	"format": {"text", "json", "csv"}, "figures": {"svg", "pdf", "png"}, "cut": {"mean", "equal", "population"},
+	"format": formatNames, "figures": {"svg", "pdf", "png"}, "cut": {"mean", "equal", "population"},
 	"ties": {"random", "share", "skip"}, "engine": {"auto", "members", "direct"}, "solve": {"cases", "flaw"}, "missing": {"drop", "available", "fail"},
 }
 

@@ -100,9 +100,11 @@ const (
 	csvFormat
 )
 
+var formatNames = []string{"text", "json", "csv"}
+
 func (f *format) define(flags *pflag.FlagSet) {
 	define(flags, "format", "text, json, or csv for the main table", "text", func(text string) error {
-		i, err := grammar.Choice("format", text, "text", "json", "csv")
+		i, err := grammar.Choice("format", text, formatNames...)
 		*f = format(i)
 		return err
 	})

@@ -6,6 +6,7 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"runtime/debug"
 	"slices"
@@ -176,5 +177,26 @@ func TestOnlyTheWorkersThatFitAreUsed(t *testing.T) {
 	}
 	if e := p.capped(line, "GOMAXPROCS=12"); e.out != offered.out || !strings.Contains(e.err, "of the 12 workers") {
 		t.Errorf("by default: status %d: %.400s", e.status, e.err)
+	}
+}
+
+// The scripts of a submission run here as they would on a node with many CPUs and little memory.
+func TestASubmittedStudyUsesTheWorkersThatFitAndDrawsWhatWasAsked(t *testing.T) {
+	p := cappedPlace(t)
+	for name, answer := range map[string]string{"sbatch": "echo 7", "squeue": "true"} {
+		check.Must(0, os.WriteFile(p.path(name), []byte("#!/bin/sh\n"+answer+"\n"), 0o700))
+	}
+	write(t, p.path("a.toml"), "members = 1000\ncases = 256\nstrata = 'sd'\ntests = 'exchange:2'\nreplicates = 12\nfigures = 'svg'\n")
+	p.must("submit a.toml --shards 1 --out out --no-report --format csv", "PATH="+p.dir+":"+os.Getenv("PATH"))
+	onNode := func(script string) exit {
+		cmd := p.command("", "SLURM_ARRAY_TASK_ID=1", "SLURM_CPUS_PER_TASK=12")
+		cmd.Path, cmd.Args = check.Must(exec.LookPath("sh")), []string{"sh", "-c", "ulimit -v 1835008 && exec sh out/slurm/" + script}
+		return finish(t, cmd)
+	}
+	if e := onNode("shard.sh"); e.status != statusDone {
+		t.Fatalf("the shard: status %d: %.400s", e.status, e.err)
+	}
+	if e := onNode("merge.sh"); !strings.HasPrefix(e.out, "world,") || !exists(p.path("out/figures"))() || exists(p.path("out/report.html"))() {
+		t.Errorf("the merge: status %d: %.400s%.400s", e.status, e.err, e.out)
 	}
 }

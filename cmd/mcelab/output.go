@@ -36,6 +36,24 @@ func (o *output) defineFigures(flags *pflag.FlagSet) {
 	})
 }
 
+// words returns the flags that ask another process for the same output.
+func (o *output) words() (words []string) {
+	if o.format != textFormat {
+		words = append(words, "--format", formatNames[o.format])
+	}
+	if o.noReport {
+		words = append(words, "--no-report")
+	}
+	var figures []string
+	for _, f := range o.figures {
+		figures = append(figures, string(f))
+	}
+	if figures != nil {
+		words = append(words, "--figures", strings.Join(figures, ","))
+	}
+	return words
+}
+
 // draw writes the report and the figures, and returns lines that say where they are.
 func (o *output) draw(folder string, set *results.Set, p results.Provenance) (where string, err error) {
 	if !o.noReport {

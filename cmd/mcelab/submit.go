@@ -63,6 +63,7 @@ type submission struct {
 	folder  string
 	shards  int
 	workers int
+	output  output
 	options []string
 	status  experiments.Status
 }
@@ -83,7 +84,7 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 	if s.status, err = s.run.Status(ctx, s.folder); err != nil {
 		return err
 	}
-	s.shards, s.workers = cmp.Or(s.shards, len(s.status.Shards), defaultShards), l.study.Workers
+	s.shards, s.workers, s.output = cmp.Or(s.shards, len(s.status.Shards), defaultShards), l.study.Workers, l.output
 	if len(s.status.Shards) != s.shards {
 		s.status.Shards = slices.Repeat([]experiments.State{experiments.Missing}, s.shards)
 	}
@@ -106,17 +107,19 @@ type script struct{ name, text string }
 
 // The jobs run a copy of this program, so that they survive its being rebuilt, or removed by go run.
 func (s *submission) scripts() []script {
-	program, workers := slurm.Quote(s.path("mcelab")), `"${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
+	program, flags := slurm.Quote(s.path("mcelab")), ""
 	if s.workers > 0 {
-		workers = fmt.Sprint(s.workers)
+		flags = fmt.Sprint(" --workers ", s.workers)
 	}
-	if flags := s.run.ExternalFlags(); flags != "" {
-		workers += " \\\n  " + flags
+	if external := s.run.ExternalFlags(); external != "" {
+		flags += " \\\n  " + external
 	}
+	// This sets the default workers, of which a task uses those that fit its memory. Too many --workers it would refuse.
+	const cpus = `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
 	return []script{
-		{"shard.sh", fmt.Sprintf("#!/bin/sh\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\" --workers %s\n",
-			program, slurm.Quote(filepath.Join(s.folder, results.StudyFile)), slurm.Quote(s.folder), s.shards, workers)},
-		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, slurm.Quote(s.folder))},
+		{"shard.sh", fmt.Sprintf("#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n",
+			cpus, program, slurm.Quote(filepath.Join(s.folder, results.StudyFile)), slurm.Quote(s.folder), s.shards, flags)},
+		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, slurm.Quote(append([]string{s.folder}, s.output.words()...)...))},
 	}
 }
 
