@@ -17,8 +17,6 @@ const (
 	auditError = 0.01
 	// A size within this share of the level holds (Bradley 1978): no asymptotic null is exact.
 	sizeSlack = 0.1
-	// A test that has no answer in more than this share of a cell's replicates is not judged there.
-	mostUndefined = 0.1
 )
 
 // addAudit gives the verdicts on the set's rates.
@@ -45,7 +43,7 @@ func (r *Run) auditRows(t tests.Test, rates map[testedCell]results.Rate) (rows [
 		switch row.Note = rate.Note; {
 		case !ran:
 			row.Verdict, row.Note = results.NotFormed, fmt.Sprint(err)
-		case float64(rate.Undefined) > mostUndefined*float64(rate.Replicates):
+		case !rate.Answered():
 			row.Verdict = results.NoAnswer
 		case at.topic != results.TopicFlaw:
 			judgeSize(&row, tail)

@@ -63,6 +63,28 @@ func TestTheBandOfASizeHasItsTails(t *testing.T) {
 	}
 }
 
+func TestASizeThatPassesOnlyAmongManyIsInDoubt(t *testing.T) {
+	// Of 1000 at 5.5%, 78 or more have a chance of 0.0015.
+	for rejections, want := range map[int64]string{60: "can be trusted", 78: "is in doubt"} {
+		row := results.Audit{Test: "a", Topic: results.TopicLead, Setting: "2", Alpha: 0.05, Replicates: 1000, Rejections: rejections, Rate: new(float64(rejections) / 1000)}
+		judgeSize(&row, auditError/2/36)
+		if findings := auditFindings([]results.Audit{row}); len(findings) != 3 || !strings.HasPrefix(findings[1].Text, "a "+want) {
+			t.Errorf("%d rejections: %+v", rejections, findings)
+		}
+	}
+}
+
+func TestAnAuditHasSwapsEnoughInEveryCell(t *testing.T) {
+	for _, inner := range []tests.Test{tests.Pearson{}, tests.CEP{}} {
+		for swaps, want := range map[int]bool{0: false, 18: true} {
+			r := check.Must(Prepare(t.Context(), AuditCommand, Study{Tests: []tests.Test{tests.Swap{Test: inner}}, Quick: true, Options: tests.Options{Swaps: swaps}}))
+			if slices.ContainsFunc(r.notes, func(note string) bool { return strings.Contains(note, "cannot reject") }) != want {
+				t.Errorf("%v with %d swaps: %q", inner, r.study.Swaps, r.notes)
+			}
+		}
+	}
+}
+
 func TestTheBatteryHasEveryFlaw(t *testing.T) {
 	for _, doc := range sim.Flaws() {
 		if name := doc.Name(); name != "none" && name != "dress" && !slices.ContainsFunc(stations(), func(s station) bool { return strings.HasPrefix(s.model.Flaw.String(), name) }) {

@@ -47,6 +47,12 @@ func places(rows []results.Audit, detail func(results.Audit) string) string {
 
 func inPercent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
 
+// inDoubt reports whether a size would be too high if its cell were the only one.
+func inDoubt(row results.Audit) bool {
+	judgeSize(&row, auditError/2)
+	return row.Verdict == results.SizeTooHigh
+}
+
 // auditFindings says in words what one test's rows show.
 func auditFindings(rows []results.Audit) (findings []results.Finding) {
 	base, _ := sim.NewSampler(auditBase, 0) // the base is sound
@@ -69,8 +75,13 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 	}
 	if len(sound) > 0 {
 		widest := slices.MaxFunc(sound, func(a, b results.Audit) int { return cmp.Compare(*a.BandHigh, *b.BandHigh) })
-		say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sound, bare))
-		say(results.Caution, "would have passed there with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
+		if sure := slices.DeleteFunc(slices.Clone(sound), inDoubt); len(sure) > 0 {
+			say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sure, bare))
+		}
+		if doubted := slices.DeleteFunc(slices.Clone(sound), func(row results.Audit) bool { return !inDoubt(row) }); len(doubted) > 0 {
+			say(results.Caution, "is in doubt %s. Alone such a rate would be too high, but among so many cells it may be chance.", places(doubted, rate))
+		}
+		say(results.Caution, "would have passed a cell with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
 	}
 	for _, group := range []struct {
 		verdict results.Verdict
@@ -82,7 +93,7 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 		{results.NoAnswer, results.Caution, "has no answer too often to be judged %s.", bare},
 		{results.NotFormed, results.Caution, "cannot be formed %s.", bare},
 		{results.Stronger, results.Power, "has more power than any valid built-in test %s.", beside},
-		{results.AsStrong, results.Power, "has about the power of the best valid built-in test %s.", beside},
+		{results.AsStrong, results.Power, "is not shown to differ in power from the best valid built-in test %s.", beside},
 		{results.Weaker, results.Power, "has less power than the best valid built-in test %s.", beside},
 		{results.Blind, results.Power, "is not shown to have power %s.", bare},
 	} {

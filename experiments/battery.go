@@ -80,14 +80,18 @@ func rivals(m sim.Model) []tests.Test {
 	}
 }
 
-// auditDefaults sets the fewest swaps that give a two-sided test the level, or five times as many.
+// auditDefaults sets numbers of swaps at which the level is one of the p-values that can come.
 func (s *Study) auditDefaults() {
-	replicates, swaps := 10_000, 10
+	replicates, swaps, forCurves := 10_000, 10, 12
 	if s.Quick {
-		replicates, swaps = 2000, 2
+		replicates, swaps, forCurves = 2000, 2, 4
 	}
 	if slices.ContainsFunc(s.Tests, isSwap) {
 		replicates /= 5
+	}
+	// Each side of each of two strata has a quarter of the level.
+	if slices.ContainsFunc(s.Tests, func(t tests.Test) bool { return isSwap(t) && tests.HasCurves(t) }) {
+		swaps = forCurves
 	}
 	s.Replicates = cmp.Or(s.Replicates, replicates)
 	s.Swaps = cmp.Or(s.Swaps, int(min(math.Ceil(float64(swaps)/s.Alpha[0]), tests.MaxSwaps))-1)
@@ -165,6 +169,6 @@ func (r *Run) include(sampler *sim.Sampler, d tests.Design, t tests.Test) {
 		i, sc.panels, sc.verdicts = len(sc.panels), append(sc.panels, tests.Panel{Design: d}), append(sc.verdicts, nil)
 	}
 	if p, err := tests.Prepare(t, sc.panels[i].Design); err == nil && !slices.Contains(testNames(sc.panels[i].Tests), t.String()) {
-		sc.panels[i].Tests, sc.verdicts[i] = append(sc.panels[i].Tests, t), append(sc.verdicts[i], verdictOf(p))
+		sc.panels[i].Tests, sc.verdicts[i] = append(sc.panels[i].Tests, t), append(sc.verdicts[i], r.verdictOf(t, sc.panels[i].Design, p))
 	}
 }

@@ -147,6 +147,18 @@ func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
 	}
 }
 
+func TestTooFewSwapsAreWarnedOfExactlyWhenNoneRejects(t *testing.T) {
+	for line, rejects := range map[string]bool{
+		"tests=swap:slope swaps=18": false, "tests=swap:slope swaps=19": true, "tests=swap:cep swaps=38": false, "tests=swap:cep swaps=39": true,
+		"tests=swap:cep strata=true-sd swaps=77": false, "tests=swap:cep strata=true-sd swaps=78": true,
+	} {
+		set := check.Must(prepared(CalibrateCommand, line+" flaw=bias:1+noise:1 cases=200 members=5 replicates=10").Do(t.Context()))
+		if row := set.Rates[0]; (row.Rejections > 0) != rejects || strings.Contains(row.Note, "use more swaps") == rejects {
+			t.Errorf("%s: %d rejections, and the note %q", line, row.Rejections, row.Note)
+		}
+	}
+}
+
 func TestHeavyTailsGetAWarning(t *testing.T) {
 	t.Parallel()
 	rates := run(t, CalibrateCommand, "family=lognormal:3,normal members=5 cases=400 tests=spread-error replicates=20").Rates

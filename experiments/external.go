@@ -3,6 +3,7 @@ package experiments
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -39,10 +40,19 @@ func (s *Study) parseTest(text string) (tests.Test, error) {
 		}
 	}
 	t, err := tests.Parse(text)
-	if near := grammar.Nearest(strings.ToLower(name), known); err != nil && near != "" {
+	if err == nil {
+		return t, nil
+	}
+	if strings.EqualFold(name, "swap") {
+		name, _, _ = strings.Cut(value, ":")
+	}
+	if extension := strings.ToLower(filepath.Ext(name)); extension == ".r" || extension == ".py" {
+		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its test %.60s", name, external.NameOf(name))
+	}
+	if near := grammar.Nearest(strings.ToLower(name), known); near != "" {
 		err = fmt.Errorf("unknown test %q; did you mean %s?", name, near)
 	}
-	return t, err
+	return nil, err
 }
 
 // externalOf returns the external test that a test is or swaps.
@@ -134,7 +144,7 @@ func (r *Run) bindScripts(ctx context.Context) error {
 		for _, t := range r.study.Tests {
 			if bound = append(bound, bind(t, probe)...); len(bind(t, probe)) == 0 {
 				e, _ := externalOf(t)
-				return fmt.Errorf("%s returns no p-value named %q; use %s", r.study.External[i], e.Value, strings.Join(testNames(bind(script.Test(""), probe)), " or "))
+				return fmt.Errorf("%s does not return %q as one of several p-values; use %s", r.study.External[i], e.Value, strings.Join(testNames(bind(script.Test(""), probe)), " or "))
 			}
 		}
 		r.study.Tests = axis(bound, tests.Test.String)
@@ -163,7 +173,7 @@ func bind(t tests.Test, probe *external.Probe) (all []tests.Test) {
 	if !is || e.Name != probe.Script.Name() {
 		return []tests.Test{t}
 	}
-	for _, value := range probe.Values {
+	for _, value := range probe.Values() {
 		if e.Value == "" || strings.EqualFold(e.Value, value) {
 			if all = append(all, probe.Script.Test(value)); isSwap(t) {
 				all[len(all)-1] = tests.Swap{Test: all[len(all)-1]}

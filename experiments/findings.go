@@ -107,7 +107,7 @@ func (s symptom) shares() (seen, expected float64) {
 	weights, last := make([]float64, len(counts)), len(counts)-1
 	weights[0], weights[last] = 1, 1
 	for rank := 0; s.contrast == 0 && rank <= last; rank++ {
-		weights[rank] = float64(1+cmp.Compare(s.z*float64(2*rank-last), 0)) / 2
+		weights[rank] = float64(max(cmp.Compare(s.z*float64(2*rank-last), 0), 0))
 	}
 	return floats.Dot(counts, weights) / floats.Sum(counts), floats.Dot(expectations, weights) / floats.Sum(expectations)
 }

@@ -44,11 +44,23 @@ type verdict struct {
 	histogramsOnly bool
 }
 
-func verdictOf(p tests.Procedure) verdict {
+func claimOf(p tests.Procedure) verdict {
 	if !p.Valid && p.Note == "" {
 		return verdict{nil, "", p.HistogramsOnly}
 	}
 	return verdict{new(p.Valid), p.Note, p.HistogramsOnly}
+}
+
+// verdictOf adds a warning to a test's own claim if it can never reject. A plan has that as its answer.
+func (r *Run) verdictOf(t tests.Test, d tests.Design, p tests.Procedure) verdict {
+	v := claimOf(p)
+	if few := tooFewSwaps(t, d, slices.Min(r.study.Alpha)); few != "" && r.command != PlanCommand {
+		v.note = joinNotes(v.note, few)
+		if warning := fmt.Sprintf("warning: %v cannot reject along %v: %s", t, d.Criterion, few); !slices.Contains(r.notes, warning) {
+			r.notes = append(r.notes, warning)
+		}
+	}
+	return v
 }
 
 func (v verdict) invalid() bool { return v.valid != nil && !*v.valid }
@@ -198,8 +210,8 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 		for _, t := range r.study.Tests {
 			p, err := tests.Prepare(t, d)
-			if l.record(err, !testsGiven, entryOf("test", t)) && (!verdictOf(p).invalid() || testsGiven || r.command != CheckCommand) {
-				panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, verdictOf(p))
+			if l.record(err, !testsGiven, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
+				panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, r.verdictOf(t, d, p))
 			}
 		}
 		if len(panel.Tests) > 0 || !slices.Contains(replicated, r.command) {

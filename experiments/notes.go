@@ -58,8 +58,10 @@ func (r *Run) groupNotes(parts []part) (notes []string) {
 			notes = append(notes, k.text)
 		case k.groups == 1:
 			notes = append(notes, k.group+": "+k.text)
+		case k.differ:
+			notes = append(notes, fmt.Sprintf("%s: %s (So for %d of the %d groups, each with its own figures.)", k.group, k.text, k.groups, len(parts)))
 		default:
-			notes = append(notes, fmt.Sprintf("%s, and likewise %d more of the %d groups: %s", k.group, k.groups-1, len(parts), k.text))
+			notes = append(notes, fmt.Sprintf("%s and %d more of the %d groups: %s", k.group, k.groups-1, len(parts), k.text))
 		}
 	}
 	return notes

@@ -85,7 +85,7 @@ func TestWhatCannotBePlannedGetsAReasonAndNoAnswer(t *testing.T) {
 		"flaw=bias:0.1 tests=pearson max-cases=2000":                "at 2000 cases",
 		"flaw=bias:3 tests=pearson max-cases=2":                     "at 2 cases",
 		"flaw=bias:0.1 tests=swap:g swaps=9":                        "use more swaps",
-		"flaw=bias solve=flaw cases=50 tests=closest members=3":     "the largest tried",
+		"flaw=bias solve=flaw cases=50 tests=closest members=3":     "the strongest tried",
 		"flaw=bias:50 tests=cep-split max-cases=500 replicates=200": "undefined in most replicates",
 	} {
 		p := run(t, PlanCommand, settings).Plans[0]

@@ -11,7 +11,7 @@ import (
 	"github.com/mcelab/mcelab/tests/external"
 )
 
-// probe tries a script on the study's own archives until it gives a p-value.
+// probe tries a script on the study's own archives until it gives a p-value, and then once with each number of strata.
 func (r *Run) probe(ctx context.Context, script *external.Script, path string) (*external.Probe, error) {
 	type cell struct {
 		*scenario
@@ -38,7 +38,13 @@ func (r *Run) probe(ctx context.Context, script *external.Script, path string) (
 		}
 	}
 	switch {
-	case probe.Values != nil:
+	case probe.Values() != nil:
+		// A script may return a p-value for each stratum.
+		for _, c := range axis(cells, func(c cell) string { return fmt.Sprint(c.panels[c.panel].Design.Cut.Groups) }) {
+			if err := r.try(ctx, probe, c.scenario, c.panel, first); err != nil {
+				return nil, err
+			}
+		}
 		return probe, nil
 	case tried == 0:
 		return nil, fmt.Errorf("no archive of this study can be given to %s; check the other settings", path)

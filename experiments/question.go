@@ -56,7 +56,7 @@ func (q *question) trial(ctx context.Context, m sim.Model) (*trial, error) {
 		return nil, err
 	}
 	sc := sampled(sampler)
-	sc.panels, sc.verdicts = []tests.Panel{{Design: d, Tests: []tests.Test{q.test}}}, [][]verdict{{verdictOf(p)}}
+	sc.panels, sc.verdicts = []tests.Panel{{Design: d, Tests: []tests.Test{q.test}}}, [][]verdict{{claimOf(p)}}
 	if q.last == nil || q.last.sampler.Model().Flaw.String() != m.Flaw.String() {
 		// Prepare has checked Direct on the flaw as given. At another size, theory may have no answer.
 		engine := q.study.Engine
@@ -127,9 +127,9 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 	} else {
 		q.casesRange(s)
 	}
-	switch smallest := 1 / float64(q.design.Swaps+1); {
-	case isSwap(q.test) && smallest > q.alpha:
-		s.blocked = fmt.Sprintf("no p-value of %d swaps is as small as the level; use more swaps", q.design.Swaps)
+	switch few := tooFewSwaps(q.test, q.design, q.alpha); {
+	case few != "":
+		s.blocked = few
 	case t.sampler.Consistent():
 		s.blocked = "this flaw leaves the ensemble perfect"
 	case q.direct:
@@ -141,6 +141,19 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 func isSwap(t tests.Test) bool {
 	_, is := t.(tests.Swap)
 	return is
+}
+
+// tooFewSwaps says so if a test can never reject.
+func tooFewSwaps(t tests.Test, d tests.Design, alpha float64) string {
+	least := 1 / float64(d.Swaps+1)
+	if tests.HasCurves(t) {
+		// It has two sides, and Šidák's correction for the strata.
+		least = 1 - math.Pow(1-min(2*least, 1), float64(d.Cut.Groups))
+	}
+	if !isSwap(t) || least <= alpha*(1+1e-12) {
+		return ""
+	}
+	return fmt.Sprintf("no p-value of %d swaps is as small as the level %v; use more swaps", d.Swaps, alpha)
 }
 
 // mostCases is the longest archive to try. By default it has about 1.4e7 values: a million cases of 13 members.
@@ -180,7 +193,7 @@ func (q *question) flawRange(s *search) {
 		}
 	}
 	s.limit = func(power string) string {
-		return fmt.Sprintf("the power is %s at %v, the largest tried; use more cases, or another test or criterion", power, q.at(s.most).Flaw)
+		return fmt.Sprintf("the power is %s at %v, the strongest tried; use more cases, or another test or criterion", power, q.at(s.most).Flaw)
 	}
 }
 

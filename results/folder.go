@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -134,7 +135,8 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 	case held == "" && len(files) > 0:
 		return "", fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path, filepath.Base(files[0]))
 	case held != "" && studytext.Hash(held, terms.Free...) != ours:
-		return "", fmt.Errorf("the folder %q holds another study; choose another", f.Path)
+		keys := strings.Join(studytext.Differing(held, f.provenance.Settings, terms.Free...), ", ")
+		return "", fmt.Errorf("the folder %q holds another study, which differs in %.100q; run its %s to go on with that, or choose another", f.Path, keys, StudyFile)
 	case stream != 0 && stream != f.provenance.Stream:
 		return "", fmt.Errorf("%q %s", f.Path, studytext.OtherStreams(stream, f.provenance.Stream))
 	}

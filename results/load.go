@@ -16,7 +16,11 @@ import (
 func ReadFolder(path string) ([]Table, error) {
 	tables, err := readFolder(path)
 	if err == nil && len(tables) == 0 {
-		err = &ReadError{Path: path, Problem: "holds no tables; give the folder that a finished run named"}
+		problem := "holds no tables; give the folder that a finished run named"
+		if held, _ := heldStudy(path); held != "" { // it has just been read
+			problem = "holds no tables, as its run has not finished; mcelab status says how to go on"
+		}
+		err = &ReadError{Path: path, Problem: problem}
 	}
 	return tables, err
 }

@@ -117,6 +117,9 @@ type Rate struct {
 	Note         string   `parquet:"note,optional"`
 }
 
+// Answered reports whether at least nine in ten replicates are defined. If not, the rate says little of the test.
+func (r Rate) Answered() bool { return 10*r.Undefined <= r.Replicates }
+
 // A PValue row counts the replicates with Low < p ≤ High. The first also has those with p = 0.
 type PValue struct {
 	Cell

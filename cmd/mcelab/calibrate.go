@@ -48,6 +48,9 @@ func judge(r results.Rate) string {
 	if r.Consistent {
 		verdict = [...]string{experiments.Holds: "size holds", experiments.TooHigh: "size TOO HIGH", experiments.TooLow: "size low"}[experiments.JudgeSize(r)]
 	}
+	if verdict != "size TOO HIGH" && !r.Answered() {
+		verdict = "too many undefined to tell"
+	}
 	if verdict == "size holds" && *r.RateHigh > 3*r.Alpha {
 		verdict = "too few replicates to tell"
 	}

@@ -114,6 +114,20 @@ func TestSeveralPValuesDoNotDependOnWorkersOrShards(t *testing.T) {
 	}
 }
 
+func TestAPValueForEachStratumDoesNotDependOnTheOrderOfTheCriteria(t *testing.T) {
+	withPiped(t, "strata")
+	for _, criteria := range []string{"none,sd", "sd,none"} {
+		line := "calibrate --external mine --keep-replicates --replicates 5 --engine members --strata " + criteria
+		samePValues(t, line, "replicates", "mine:s1", "pearson")
+		for _, row := range tableOf(t, line, "rates", "mine:s2") {
+			if (row.Undefined == 5) != (row.Criterion == "none") {
+				t.Errorf("%s: got %+v", criteria, row)
+			}
+		}
+	}
+	samePValues(t, "simulate --external mine --strata none", "tests", "mine", "pearson")
+}
+
 func TestAFailedReplicateIsCountedAndCanBeRedrawn(t *testing.T) {
 	t.Chdir(t.TempDir())
 	// The study runs up to the second archive on which piped misbehaves.

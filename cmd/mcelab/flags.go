@@ -42,6 +42,13 @@ func definePath(flags *pflag.FlagSet, path *string, name, help, byDefault string
 	})
 }
 
+// instead has what a user means by one command's flag, in a command that has another for it.
+var instead = map[string]struct{ advice, flag, example string }{
+	"lead":    {"give a world whose cases overlap", "world", "ar1:0.9:5"},
+	"members": {"name the members' columns", "ensemble", "'m*'"},
+	"format":  {"name the figures' formats", "figures", "png"},
+}
+
 // explain turns pflag's error into a cause and a mend.
 func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 	if e, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
@@ -58,6 +65,9 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 	if short := e.GetSpecifiedShortnames(); short != "" {
 		name, _, _ = strings.Cut(short, "=")
 		given = "-" + name
+	}
+	if meant, known := instead[name]; known && flags.Lookup(name) == nil && flags.Lookup(meant.flag) != nil {
+		return wrong("%s has no flag %s; %s, like --%s %s", cmd.name, given, meant.advice, meant.flag, meant.example)
 	}
 	for _, other := range commands() {
 		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && !theirs.Lookup(name).Hidden && flags.Lookup(name) == nil {

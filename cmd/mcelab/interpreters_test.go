@@ -82,6 +82,7 @@ func TestInterpretersReportWhatGoesWrong(t *testing.T) {
 		{"a.R", r + "NULL", statusFailed, "NULL of length 0"},
 		{"a.R", r + "t.test(obs)", statusDone, ""},
 		{"a.R", r + "c(`X-squared` = 1L)", statusDone, ""},
+		{"a.R", r + "tapply(obs, stratum, function(x) 0.5)", statusDone, ""},
 		{"a.R", r + "if (obs[1] > 1) NA else 0.5", statusDone, "NA or NaN"},
 		{"a.R", r + "if (obs[1] > 1) log(-1:'a') else 0.5", statusDone, "first failed in replicate"},
 		{"a.R", r + "if (obs[1] > 2) quit() else 0.5", statusDone, "its process ended"},

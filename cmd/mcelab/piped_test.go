@@ -43,6 +43,10 @@ func piped() {
 		switch odd := values[0] > 2; {
 		case mode == "several":
 			say("p chi=%v seed=%v", p, float64(head.Seed)/(1<<31))
+		case mode == "strata" && head.G == 1:
+			say("p s1=%v", p)
+		case mode == "strata":
+			say("p s1=%v s2=0.5", p)
 		case mode == "broken", mode == "error" && odd:
 			say("error it went wrong")
 		case mode == "crash" && odd:

@@ -3,11 +3,16 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/internal/studytext"
+	"github.com/mcelab/mcelab/results"
 )
 
 var runCommand = command{
@@ -29,9 +34,22 @@ var runCommand = command{
 				return wrongCall{err}
 			}
 			l.shard = shard
+			if filepath.Base(args[0]) == results.StudyFile && l.out == "" && isResultFolder(filepath.Dir(args[0])) {
+				c.tell("note: to go on in the study's own folder, add " + slurm.Quote("--out", filepath.Dir(args[0])))
+			}
 			return l.start(ctx, c)
 		}
 	},
+}
+
+// isResultFolder tells a folder that mcelab wrote from one in which a user keeps a study of the same name.
+func isResultFolder(path string) bool {
+	study := filepath.Join(path, results.StudyFile)
+	if info, err := os.Stat(study); err != nil || !info.Mode().IsRegular() || info.Size() > studytext.MaxSize {
+		return false
+	}
+	text, _ := os.ReadFile(study) // what cannot be read has no version
+	return studytext.Count(string(text), studytext.FormatKey) > 0
 }
 
 // flagsOf returns the flags of a study command, which write into a launch.
@@ -59,6 +77,9 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 		})
 	}
 	return func(path string) (*launch, error) {
+		if study := filepath.Join(path, results.StudyFile); isResultFolder(path) {
+			return nil, fmt.Errorf("%q is a result folder; to go on with its study, give %s", path, slurm.Quote(study, "--out", path))
+		}
 		file, err := experiments.ReadFile(path)
 		if err != nil {
 			return nil, err

@@ -86,5 +86,8 @@ func describeStatus(folder, externalFlags string, s experiments.Status, queued [
 	default:
 		p.line("Run the others with run --shard, or with: mcelab submit %s --out %s", study, dir)
 	}
+	if externalFlags != "" && !s.Finished {
+		p.line("Add --python or --rscript if the run had it.")
+	}
 	return p.String()
 }

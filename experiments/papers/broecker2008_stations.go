@@ -140,7 +140,7 @@ func broecker2008Diagrams(l *lab) error {
 			Title: fmt.Sprintf("Analogue of Fig. %d: %s station at 240 h, by fifths of the ERPS", i+1, station.name),
 			Caption: fmt.Sprintf("Left, an ensemble that misses a local offset of %v° and local noise of %v°. Right, a perfect one from the same draws. The ERPS grows downwards.",
 				station.offset, station.local) + broecker2008NuCaption,
-			XLabel: "bin of three ranks", YLabel: "ν", YScale: results.Logit,
+			XLabel: "bin of three ranks", YLabel: "ν, cut 10⁻⁶ from 0 and 1", YScale: results.Logit,
 		})
 		for g := range broecker2008Strata {
 			broecker2008Nu(f, fmt.Sprintf("%s, stratum %d", station.name, g+1), flawed[0].strata[g])
@@ -154,13 +154,13 @@ func broecker2008Leads(l *lab) error {
 	unstratified := l.figure(results.Figure{
 		Figure: "fig3", Kind: results.Analogue, Title: "Analogue of Fig. 3: unstratified ν diagrams", Columns: 4, SharedY: true,
 		Caption: "Local errors matter less as the spread grows with the lead time. The last row is a perfect ensemble." + broecker2008NuCaption,
-		XLabel:  "bin of three ranks", YLabel: "ν", YScale: results.Logit,
+		XLabel:  "bin of three ranks", YLabel: "ν, cut 10⁻⁶ from 0 and 1", YScale: results.Logit,
 	})
 	stratified := l.figure(results.Figure{
 		Figure: "fig4", Kind: results.Analogue, Title: "Analogue of Fig. 4: the R statistic by fifths of the ERPS", Columns: 4, SharedY: true,
 		Caption: "Forecasts that expect a good score are the least reliable. The last row is a perfect ensemble. One archive of 1825 cases and 50 members. " +
 			"The band lies between the 5% and 95% points of one p-value; bars end at one in a million.",
-		XLabel: "ERPS stratum", YLabel: "p-value of R", YScale: results.Logit,
+		XLabel: "ERPS stratum", YLabel: "p-value of R, cut at 10⁻⁶", YScale: results.Logit,
 	})
 	bins := broecker2008Binning()
 	for _, station := range []broecker2008Station{broecker2008Inland, broecker2008Island, broecker2008Perfect} {

@@ -23,8 +23,12 @@ func Switch(text string) (bool, error) {
 
 // Unknown says that name is not among names, and offers the nearest, or else all.
 func Unknown(kind, name string, names []string) error {
-	if near := Nearest(name, names); near != "" {
-		return fmt.Errorf("unknown %s %.60q; did you mean %s?", kind, name, near)
+	near := Nearest(name, names)
+	if word, argument, has := strings.Cut(name, "="); has && slices.Contains(names, word) {
+		near = word + ":" + argument
+	}
+	if near != "" {
+		return fmt.Errorf("unknown %s %.60q; did you mean %.130s?", kind, name, near)
 	}
 	return fmt.Errorf("unknown %s %.60q; choose from %s", kind, name, strings.Join(names, ", "))
 }

@@ -12,7 +12,10 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
+	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -49,6 +52,19 @@ func Hash(text string, without ...string) string {
 		canonical = []byte(text)
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(canonical))
+}
+
+// Differing returns the keys, less some, in which two studies differ.
+func Differing(a, b string, without ...string) (keys []string) {
+	first, _ := parse(a) // what is not TOML has no keys
+	second, _ := parse(b)
+	for _, key := range slices.Concat(slices.Collect(maps.Keys(first)), slices.Collect(maps.Keys(second))) {
+		if key != FormatKey && key != StreamKey && !slices.Contains(without, key) && !reflect.DeepEqual(first[key], second[key]) {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
 }
 
 // Count returns the whole number that a key has, also if written like 2e4, or 0.

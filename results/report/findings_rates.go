@@ -13,7 +13,10 @@ func rateFindings(rates []results.Rate) []finding {
 	bands := sizeBands{}
 	all := slices.Concat(sizeFindings(pointers(rates, isSize), bands), powerFindings(pointers(rates, isPower), oversized(rates, bands)))
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
-		all = append(all, say(chart.Doubt, "Some replicates have no answer from %s, in %s of rates. Rates are over the others.", list(distinct(rows, rateTest)), counted(len(rows), "row")))
+		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }
+		worst := slices.MaxFunc(rows, func(a, b *results.Rate) int { return cmp.Compare(share(a), share(b)) })
+		all = append(all, say(chart.Doubt, "Up to %s of %s have no answer from %s, in %s of rates. Rates are over the others, and say little where over a tenth have none.",
+			count(worst.Undefined), counted(worst.Replicates, "replicate"), list(distinct(rows, rateTest)), counted(len(rows), "row")))
 	}
 	return all
 }
@@ -30,7 +33,9 @@ func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
 	for _, rows := range groupBy(sizes, rateTest) {
 		by := map[results.Verdict][]*results.Rate{}
 		for _, r := range rows {
-			by[bands.judge(r)] = append(by[bands.judge(r)], r)
+			if verdict := bands.judge(r); r.Answered() || verdict == results.SizeTooHigh {
+				by[verdict] = append(by[verdict], r)
+			}
 		}
 		test, cells := rows[0].Test, counted(len(rows), "setting")
 		high, low, holds := by[results.SizeTooHigh], by[results.SizeLow], by[results.SizeHolds]
@@ -66,12 +71,12 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 			name = flawName(name)
 		}
 		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool {
-			return invalid(r.Valid) || r.Rate == nil || r.AdjustedRate == nil && tooHigh(r)
+			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
 		tests := distinct(sound, rateTest)
 		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) < len(tests) })
 		if len(cells) == 0 {
-			all = append(all, say(chart.Doubt, "Against %s, no setting has tests that are all valid, so none are ranked.", name))
+			all = append(all, say(chart.Doubt, "Against %s, no setting has tests that are all valid and answer, so none are ranked.", name))
 			continue
 		}
 		type mean struct {

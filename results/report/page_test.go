@@ -76,6 +76,15 @@ func TestOnlySoundTestsAreRanked(t *testing.T) {
 	}
 }
 
+func TestARateOfFewAnswersIsNotJudged(t *testing.T) {
+	for undefined, want := range map[int64]bool{100: true, 101: false} {
+		row := results.Rate{Test: "a", Alpha: 0.05, Consistent: true, Replicates: 1000, Undefined: undefined, Rejections: 45, Rate: new(0.05)}
+		if got := fmt.Sprint(rateFindings([]results.Rate{row})); strings.Contains(got, "holds its size") != want || !strings.Contains(got, fmt.Sprint("Up to ", undefined)) {
+			t.Errorf("%d undefined: %s", undefined, got)
+		}
+	}
+}
+
 func TestTheLevelIsTheStudys(t *testing.T) {
 	set := &results.Set{Tests: []results.Test{{Cell: results.Cell{World: "fixed"}, Test: "g", Valid: new(true), PValue: new(0.03), LogPValue: new(math.Log(0.03))}}}
 	for settings, want := range map[string]string{"alpha = [0.01, 0.1]": "g detects no flaw", "alpha = 0.1": "g detects a flaw", "not TOML": "g detects a flaw"} {

@@ -74,7 +74,7 @@ func (Season) String() string { return "season" }
 // Profile implements [Criterion].
 func (Season) Profile(l archive.Layout) (Profile, error) {
 	if l.Period == 0 {
-		return Profile{}, errors.New("season needs a world with seasons; use one like seasonal:2:100")
+		return Profile{}, errors.New("season needs a world with seasons; use one like seasonal:2:100, or for a file with such a column, column:season")
 	}
 	return Profile{Kind: External}, nil
 }

@@ -79,7 +79,7 @@ type reply struct {
 	fate    fate
 }
 
-// A value is a p-value. An only one goes without a name.
+// A value is a p-value. An only one needs no name.
 type value struct {
 	name string
 	p    float64
@@ -106,12 +106,9 @@ func parseReply(line string) (r reply) {
 		if err != nil {
 			return reply{problem: fmt.Sprintf("it returned %q, not a p-value", clip(field, ""))}
 		}
-		v := value{p: p}
-		if len(fields) > 1 {
-			v.name = unfit.ReplaceAllString(clip(field[:max(equals, 0)], ""), "-")
-			if _, twice := r.find(v.name); twice || v.name == "" {
-				return reply{problem: "its p-values lack names of their own; give each one"}
-			}
+		v := value{unfit.ReplaceAllString(clip(field[:max(equals, 0)], ""), "-"), p}
+		if _, twice := r.find(v.name); twice || v.name == "" && len(fields) > 1 {
+			return reply{problem: "its p-values lack names of their own; give each one"}
 		}
 		r.values = append(r.values, v)
 	}
@@ -132,8 +129,10 @@ func (r reply) result(name string) tests.Result {
 	switch {
 	case r.problem != "":
 		return tests.Undefined(r.problem)
-	case !found && name == "":
-		return tests.Undefined("it returned several p-values in place of one")
+	case name == "" && len(r.values) == 1:
+		p = r.values[0].p
+	case name == "":
+		return tests.Undefined("it returned several p-values, and one for the first archives; return the same names each time")
 	case !found:
 		return tests.Undefined("it returned no p-value named " + name)
 	}

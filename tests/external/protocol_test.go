@@ -14,7 +14,7 @@ var replies = []struct {
 	problem    string
 }{
 	{"p 0.25", "", 0.25, ""}, {"p X-squared=1e-300\r", "", 1e-300, ""}, {"p -0", "", 0, ""},
-	{"p a=0.1 b,c=0.2", "B-c", 0.2, ""}, {"p a=0.1 b=NaN", "a", 0.1, ""},
+	{"p a=0.1", "a", 0.1, ""}, {"p a=0.1 b,c=0.2", "B-c", 0.2, ""}, {"p a=0.1 b=NaN", "a", 0.1, ""},
 	{"p a=0.1 b=NaN", "b", 0, "NA or NaN"}, {"p a=0.1 b=0.2", "", 0, "several"}, {"p 0.1", "a", 0, "named a"},
 	{"p 0.1 0.2", "", 0, "names of their own"}, {"p a=0.1 A=0.2", "a", 0, "names of their own"},
 	{"p Inf", "", 0, "outside"}, {"p -1e-9", "", 0, "outside"}, {"p 0,5", "", 0, "not a p-value"},

@@ -23,9 +23,9 @@ local(envir = new.env(parent = baseenv()), {
   }
   answer <- function(x) {
     if (inherits(x, "htest") || length(x) == 0L) return(paste("p", number(x)))
-    if (length(x) == 1L) return(paste("p", number(if (is.list(x)) x[[1L]] else x)))
     labels <- gsub("[[:space:]=]+", "-", enc2utf8(as.character(names(x))))
     if (length(labels) == 0L || anyNA(labels) || any(labels == "")) {
+      if (length(x) == 1L) return(paste("p", number(if (is.list(x)) x[[1L]] else x)))
       stop("it returned ", length(x), " values without names; return one, or name each, like c(a = p1, b = p2)", call. = FALSE)
     }
     paste("p", paste0(labels, "=", vapply(x, number, ""), collapse = " "))
@@ -60,7 +60,7 @@ local(envir = new.env(parent = baseenv()), {
     stratum <- readBin(input, "integer", head[1L])
     set.seed(head[4L])
     p <- test(obs, ens, stratum)
-    say(if (is.double(p) && length(p) == 1L && !is.na(p)) sprintf("p %.17g", p) else answer(p))
+    say(if (is.double(p) && length(p) == 1L && is.null(names(p)) && !is.na(p)) sprintf("p %.17g", p) else answer(p))
   }
   # The handler is set once for each error, not once for each archive.
   repeat say(tryCatch(serve(), error = complain))

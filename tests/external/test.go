@@ -2,7 +2,6 @@ package external
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/mcelab/mcelab/tests"
@@ -56,46 +55,4 @@ func (t Test) ask(d tests.Design, s *tally.Sample) (reply, error) {
 		return reply{}, s.Context().Err()
 	}
 	return t.Script.ask(s.Context(), *request)
-}
-
-// A Probe is a test that learns whether a script works, and what its p-values are called. Run it on archives until it is done.
-type Probe struct {
-	Script *Script
-	// Values are the names of the first reply that had a p-value in it. They are just "" for an only one.
-	Values []string
-	// Problem is why the first archive had none.
-	Problem string
-
-	spent int
-}
-
-// A probe gives up after 60 errors. Crashes and hangs take longer, so 12 or 3 of those are enough.
-const patience = 60
-
-var costs = [...]int{lived: 1, crashed: 5, hung: 20}
-
-// Done reports whether the script has worked, or has failed too often.
-func (p *Probe) Done() bool { return p.Values != nil || p.spent >= patience }
-
-func (p *Probe) String() string { return p.Script.name }
-
-// Prepare implements [tests.Test].
-func (p *Probe) Prepare(d tests.Design) (tests.Procedure, error) {
-	return tests.Procedure{Run: func(s *tally.Sample, results []tests.Result) {
-		r, err := p.Script.Test("").ask(d, s)
-		switch {
-		case err != nil:
-			results[0] = tests.Fail(err)
-		case slices.ContainsFunc(r.values, func(v value) bool { return r.result(v.name).Undefined == "" }):
-			for _, v := range r.values {
-				p.Values = append(p.Values, v.name)
-			}
-		case p.spent == 0 && len(r.values) > 0:
-			p.Problem, p.spent = r.result(r.values[0].name).Undefined, 1
-		case p.spent == 0:
-			p.Problem, p.spent = r.problem, costs[r.fate]
-		default:
-			p.spent += costs[r.fate]
-		}
-	}}, nil
 }

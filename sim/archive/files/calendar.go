@@ -53,7 +53,7 @@ func (k *calendar) add(group int, date []byte) int {
 func (c *collector) noteCalendar() {
 	switch k, names := c.calendar, list(c.plan.named(c.calendar.columns)); {
 	case k.repeated > 0:
-		c.notef("warning: %d of %s repeat an earlier one's %s, and yet count as independent; part stations or lead times with --by, and remove doubled rows",
+		c.notef("warning: %d of %s repeat an earlier one's %s, and yet count as independent; part stations or lead times (check has --by), and remove doubled rows",
 			k.repeated, count(int(c.cases), "case"), names)
 	case !k.unsortable && k.rises > 0 && k.falls > 0:
 		c.notef("warning: the cases are not in order of %s, which hides their dependence from the tests and standard errors; sort them", names)

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -176,6 +177,7 @@ func clip(text string) string {
 // list joins names, and shortens a long run of them.
 func list(names []string) string {
 	var shown []string
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
 	for i, name := range names {
 		if len(names) <= 12 || i < 9 || i == len(names)-1 {
 			shown = append(shown, clip(name))

@@ -166,3 +166,12 @@ func TestGroupsThatPrintAlikeGetLabelsOfTheirOwn(t *testing.T) {
 		t.Errorf("got %q and the notes %q", got, d.Notes)
 	}
 }
+
+func TestGroupsThatAreSpeltNearlyAlikeGetAWarning(t *testing.T) {
+	for other, want := range map[string]bool{"KIEL": true, "Kiel.": true, "Ｋｉｅｌ": true, "Kiew": false} {
+		d := check.Must(readString(t, "s,obs,m1\nKiel,1,2\n"+other+",1,2\n", Options{By: []string{"s"}}))
+		if len(d.Groups) != 2 || strings.Contains(fmt.Sprint(d.Notes), "spell them alike") != want {
+			t.Errorf("%s: %d groups, and the notes %q", other, len(d.Groups), d.Notes)
+		}
+	}
+}

@@ -6,6 +6,9 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/width"
 )
 
 func (c *collector) finish() (*Data, error) {
@@ -64,6 +67,7 @@ func (c *collector) finish() (*Data, error) {
 		}
 	}
 	c.noteSuspects()
+	c.noteNearLabels()
 	c.noteCalendar()
 	return &Data{Groups: c.groups, Notes: c.notes, Digest: digest(c.groups)}, nil
 }
@@ -86,6 +90,19 @@ func (c *collector) partLabels() {
 	}
 	if len(renamed) > 0 {
 		c.notef("warning: some groups differ only in commas or hidden characters, and are kept apart as %s", list(renamed))
+	}
+}
+
+// noteNearLabels warns of groups that may be one, spelt in two ways.
+func (c *collector) noteNearLabels() {
+	first := map[string]string{}
+	for _, g := range c.groups {
+		plain := strings.ToLower(strings.TrimRight(width.Fold.String(g.Label), ". "))
+		if other, met := first[plain]; met {
+			c.notef("warning: %s and %s are kept apart; if they are one group, spell them alike", quote(other), quote(g.Label))
+			return
+		}
+		first[plain] = g.Label
 	}
 }
 
