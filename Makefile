@@ -15,8 +15,8 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 export CGO_ENABLED := 0
 export GOFLAGS += -trimpath
 
-# The first Python that has NumPy and SciPy.
-PYTHON ?= $(shell for p in python3 /usr/bin/python3; do $$p -c 'import numpy, scipy' 2>/dev/null && echo $$p && break; done)
+# The peer of the benchmark. Debian's NumPy sorts more slowly than this one.
+PYTHON ?= $(READERS)/bin/python
 
 .PHONY: build dist test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
 
@@ -37,7 +37,7 @@ test-reference: $(DUCKDB)
 	go test -tags reference -short -timeout 15m ./...
 
 # Real R, Python and shells: external tests, completion, and every command of the manual.
-test-interpreters: $(READERS)/bin/duckdb
+test-interpreters: $(READERS)/bin/python
 	go test -tags interpreters -run '^TestInterpreters' ./cmd/mcelab
 
 test-browser:
@@ -81,19 +81,19 @@ gallery: build
 	sh docs/gallery/draw.sh
 
 # Baseline amd64 checks for FMA before each one. The second build does not, like arm64.
-bench: build
+bench: build $(filter $(READERS)/%,$(PYTHON))
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
-	go run ./internal/bench -python '$(or $(PYTHON),python3)' $(PARTS)
+	go run ./internal/bench -python '$(PYTHON)' $(PARTS)
 
-tools: $(GOLANGCI) $(READERS)/bin/duckdb $(APIDIFF) $(DUCKDB)
+tools: $(GOLANGCI) $(READERS)/bin/python $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
 	if command -v micromamba; then $(CONDA) '$(CURDIR)/$(dir $(@D))' golangci-lint=$(GOLANGCI_VERSION); \
 	else GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION); fi
 
-# What the manual loads the tables with. Debian has none of it.
-$(READERS)/bin/duckdb:
+# What the manual loads the tables with, which Debian lacks, and a current NumPy.
+$(READERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(READERS)' duckdb-cli r-nanoparquet pandas pyarrow scipy
 
 $(APIDIFF):
