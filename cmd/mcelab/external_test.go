@@ -77,6 +77,8 @@ func TestAnExternalTestSeesTheBuiltInOnesArchives(t *testing.T) {
 	}
 	samePValues(t, "calibrate --keep-replicates --replicates 2 --swaps 9 --tests swap:mine,swap:pearson"+grid, "replicates", "swap:mine", "swap:pearson")
 	samePValues(t, "simulate --external mine --strata sd --cases 700", "tests", "mine", "pearson")
+	// This request is larger than the pipe.
+	samePValues(t, "simulate --external mine --strata sd --cases 12000", "tests", "mine", "pearson")
 	mustCall(t, "generate --file a.csv")
 	samePValues(t, "check a.csv --external mine", "tests", "mine", "pearson")
 	const plan = "plan --external mine --flaw bias:0.5 --engine members --replicates 100 --members 3"

@@ -43,6 +43,8 @@ const (
 func (s *Script) environment(mark string) []string {
 	// The user's own settings come later, and win. The workers already use every core.
 	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "PYTHONHASHSEED=0", "PYTHONUNBUFFERED=1", "MPLBACKEND=Agg"}
+	// Otherwise glibc gives each large array back to the system, and faults it in again for the next archive.
+	env = append(env, "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TRIM_THRESHOLD_=134217728")
 	return append(append(env, os.Environ()...), "TMPDIR="+s.folder, "MCELAB_PROTOCOL="+strconv.Itoa(protocolVersion), "MCELAB_MARK="+mark)
 }
 
@@ -110,7 +112,7 @@ func (p *process) exchange(ctx context.Context, request []byte, timeout time.Dur
 	abandon := func() { p.kill(); _, _ = p.requests.Close(), p.replies.Close() }
 	clock, forget := time.AfterFunc(timeout, abandon), context.AfterFunc(ctx, abandon)
 	if p.said = p.said[:0]; len(request) > 0 {
-		_, _ = p.requests.Write(request) // if it has ended, reading shows how
+		send(p.requests, request)
 	}
 	line, replied := p.listen()
 	inTime, wanted := clock.Stop(), forget()

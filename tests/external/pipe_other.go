@@ -1,0 +1,11 @@
+//go:build !linux
+
+package external
+
+import "os"
+
+func widen(*os.File) {}
+
+func send(pipe *os.File, request []byte) {
+	_, _ = pipe.Write(request) // if the process has ended, reading shows how
+}
