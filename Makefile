@@ -68,7 +68,8 @@ api: $(APIDIFF)
 	@$(call unchanged,-incompatible,Programs written against a release would break.)
 	$(APIDIFF) -m -w .ci/api.export $(MODULE)
 
-unchanged = changes=$$($(APIDIFF) -m $(1) .ci/api.export $(MODULE)) && [ -z "$$changes" ] || { echo "$$changes"; echo '$(2)'; exit 1; }
+unchanged = changes=$$({ $(APIDIFF) -m $(1) .ci/api.export $(MODULE) 2>&1 || echo 'apidiff failed'; } | sed '/^Ignoring internal/d'); \
+	[ -z "$$changes" ] || { echo "$$changes"; echo '$(2)'; exit 1; }
 
 generate:
 	go generate ./...
