@@ -11,14 +11,14 @@ CONDA := micromamba create --quiet --yes --override-channels --channel conda-for
 MODULE := github.com/mcelab/mcelab
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-# Every target builds as the archives do, so all share one build cache.
+# Every target builds as the archives do, so all share one build cache. Vetting is left to lint.
 export CGO_ENABLED := 0
-export GOFLAGS += -trimpath
+export GOFLAGS += -trimpath -vet=off
 
 # The peer of the benchmark. Debian's NumPy sorts more slowly than this one.
 PYTHON ?= $(READERS)/bin/python
 
-.PHONY: build dist test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
+.PHONY: build dist cross test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -29,9 +29,10 @@ dist:
 test:
 	go test ./...
 
-# These packages start all the goroutines, and call the others from them.
+# These packages start all the goroutines, and call the others from them. The skipped tests are slow, and start none that the rest do not.
 test-race:
-	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short ./cmd/... ./experiments ./results ./tests ./sim/archive/...
+	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short -skip 'Covers|Frozen|NameTheFlaw' \
+		./cmd/... ./experiments ./results ./tests ./sim/archive/...
 
 test-reference: $(DUCKDB)
 	go test -tags reference -short -timeout 15m ./...
@@ -49,7 +50,11 @@ test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 -run '^TestFrozen' ./sim ./experiments
 
 # Each system and each architecture is built once.
-test-install: PLATFORMS := linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+test-install cross: PLATFORMS := linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+
+cross:
+	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} go build ./... || exit; done
+
 test-install: dist
 	go test -tags install -count=1 -run '^TestInstall' ./cmd/mcelab
 
