@@ -18,7 +18,7 @@ export GOFLAGS += -trimpath -vet=off
 # The peer of the benchmark. Debian's NumPy sorts more slowly than this one.
 PYTHON ?= $(READERS)/bin/python
 
-.PHONY: build dist cross test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
+.PHONY: build dist dist-sample test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -49,13 +49,11 @@ test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 ./internal/vec
 	GOARCH=arm64 go test -exec qemu-aarch64 -run '^TestFrozen' ./sim ./experiments
 
-# Each system and each architecture is built once.
-test-install cross: PLATFORMS := linux/amd64 linux/arm64 darwin/arm64 windows/amd64
+# Each system and each architecture is built once. Those that cannot run here are not optimised, which saves a third.
+dist-sample:
+	DIST=.cache/dist ROUGH='darwin windows' sh internal/dist/dist.sh linux/amd64 linux/arm64 darwin/arm64 windows/amd64
 
-cross:
-	for p in $(PLATFORMS); do GOOS=$${p%/*} GOARCH=$${p#*/} go build ./... || exit; done
-
-test-install: dist
+test-install: dist-sample
 	go test -tags install -count=1 -run '^TestInstall' ./cmd/mcelab
 
 test-slurm:

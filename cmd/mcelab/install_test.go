@@ -43,7 +43,7 @@ func doesTheThreeJobs(t *testing.T, program string) {
 
 // make test-install has made the archives.
 func TestInstallAnArchive(t *testing.T) {
-	dist, folder := check.Must(filepath.Abs("../../dist")), t.TempDir()
+	dist, folder := check.Must(filepath.Abs("../../.cache/dist")), t.TempDir()
 	shell(t, dist, "sha256sum --check SHA256SUMS")
 	for _, archive := range check.Must(filepath.Glob(filepath.Join(dist, "mcelab-*"))) {
 		unpack, magic, name := "tar -xf ", "\x7fELF", "mcelab"
