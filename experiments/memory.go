@@ -27,11 +27,16 @@ func (r *Run) fit(workersGiven bool) {
 	if !short {
 		return
 	}
-	switch most := sort.Search(r.study.Workers, func(n int) bool { return tables+need(n+1) > shortage.Free }); {
+	fitting := func(free float64) int {
+		return sort.Search(r.study.Workers, func(n int) bool { return tables+need(n+1) > free })
+	}
+	switch most := fitting(shortage.Free); {
 	case most == 0:
 		shortage.Need = tables + need(1)
 		r.workShortage = fmt.Errorf("even on one worker the study %w; use fewer members, groups, criteria, tests or cases, or more memory", shortage)
 	case workersGiven:
+		// Go places its heap at random, so the next run may have one more of its 64 MiB arenas mapped.
+		most = max(fitting(shortage.Free-64<<20), 1)
 		r.workShortage = fmt.Errorf("on %d workers the study %w; give --workers %d, which changes no number", r.study.Workers, shortage, most)
 	default:
 		r.notes = append(r.notes, fmt.Sprintf("the memory has room for only %d of the %d workers", most, r.study.Workers))
