@@ -34,7 +34,7 @@ test-race:
 	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short -skip 'Covers|Frozen|NameTheFlaw' \
 		./cmd/... ./experiments ./results ./tests ./sim/archive/...
 
-test-reference: $(DUCKDB)
+test-reference: $(DUCKDB) $(READERS)/bin/python
 	go test -tags reference -short -timeout 15m ./...
 
 # Real R, Python and shells: external tests, completion, and every command of the manual.
@@ -96,7 +96,7 @@ $(GOLANGCI):
 	if command -v micromamba; then $(CONDA) '$(CURDIR)/$(dir $(@D))' golangci-lint=$(GOLANGCI_VERSION); \
 	else GOBIN='$(CURDIR)/$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$(GOLANGCI_VERSION); fi
 
-# What the manual loads the tables with, which Debian lacks, and a current NumPy.
+# Other readers and writers of Parquet, which Debian lacks, and a current NumPy.
 $(READERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(READERS)' duckdb-cli r-nanoparquet pandas pyarrow scipy
 

@@ -47,7 +47,8 @@ func Open(content *io.SectionReader, choose func(*parquet.File) ([]bool, error))
 	}
 	// A reader holds one page of each column, with its dictionary.
 	c, rows, need := newChecker(content), int64(0), make([]float64, len(f.Schema().Columns()))
-	for _, group := range f.Metadata().RowGroups {
+	groups := f.Metadata().RowGroups
+	for _, group := range groups {
 		if rows += group.NumRows; len(group.Columns) != len(need) || group.NumRows < 0 {
 			return nil, errors.New("a row group lacks columns or rows")
 		}
@@ -55,7 +56,13 @@ func Open(content *io.SectionReader, choose func(*parquet.File) ([]bool, error))
 			if chosen != nil && !chosen[i] {
 				continue
 			}
-			if column.MetaData.NumValues < group.NumRows {
+			switch {
+			case column.FilePath != "":
+				return nil, Unfit("only lists the files of a data set; give one of those, or join them into one")
+			// The format lets the codec change, but the library unpacks a whole column as it does the first row group.
+			case column.MetaData.Codec != groups[0].Columns[i].MetaData.Codec:
+				return nil, Unfit("changes its compression from one row group to another; write it with one")
+			case column.MetaData.NumValues < group.NumRows:
 				return nil, errors.New("a column has fewer values than there are rows")
 			}
 			bytes, err := c.chunk(column.MetaData)

@@ -33,9 +33,24 @@ func integerCell[T int64 | uint64](n T) cell {
 	return c
 }
 
-func timeCell(b *batch, t time.Time) cell {
+const (
+	clockLayout = "15:04:05.999999999"
+	dateLayout  = "2006-01-02 " + clockLayout
+)
+
+func clockOf(unit format.TimeUnit) func(int64) time.Time {
+	switch unit.Value.(type) {
+	case *format.MilliSeconds:
+		return time.UnixMilli
+	case *format.MicroSeconds:
+		return time.UnixMicro
+	}
+	return func(n int64) time.Time { return time.Unix(0, n) }
+}
+
+func timeCell(b *batch, t time.Time, layout string) cell {
 	var spare [40]byte
-	return cell{text: b.hold(t.UTC().AppendFormat(spare[:0], "2006-01-02 15:04:05.999999999")), value: math.NaN(), kind: words}
+	return cell{text: b.hold(t.UTC().AppendFormat(spare[:0], layout)), value: math.NaN(), kind: words}
 }
 
 // converterOf returns nil for a type that has no meaning here.
@@ -46,16 +61,15 @@ func converterOf(t parquet.Type) converter {
 	}
 	switch l := logical.(type) {
 	case *format.DateType:
-		return func(b *batch, v parquet.Value) cell { return timeCell(b, time.Unix(86400*int64(v.Int32()), 0)) }
+		return func(b *batch, v parquet.Value) cell { return timeCell(b, time.Unix(86400*int64(v.Int32()), 0), dateLayout) }
 	case *format.TimestampType:
-		at := func(n int64) time.Time { return time.Unix(0, n) }
-		switch l.Unit.Value.(type) {
-		case *format.MilliSeconds:
-			at = time.UnixMilli
-		case *format.MicroSeconds:
-			at = time.UnixMicro
-		}
-		return func(b *batch, v parquet.Value) cell { return timeCell(b, at(v.Int64())) }
+		at := clockOf(l.Unit)
+		return func(b *batch, v parquet.Value) cell { return timeCell(b, at(v.Int64()), dateLayout) }
+	case *format.TimeType:
+		at := clockOf(l.Unit)
+		return func(b *batch, v parquet.Value) cell { return timeCell(b, at(v.Int64()), clockLayout) }
+	case *format.NullType: // pandas writes a column of None so
+		return func(*batch, parquet.Value) cell { return floatCell(math.NaN()) }
 	case *format.DecimalType:
 		return func(_ *batch, v parquet.Value) cell { return decimalCell(v, l.Scale) }
 	case *format.IntType:
@@ -79,7 +93,7 @@ func converterOf(t parquet.Type) converter {
 	case parquet.Int96: // nanoseconds of the day, then the Julian day
 		return func(b *batch, v parquet.Value) cell {
 			n := v.Int96()
-			return timeCell(b, time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0])))
+			return timeCell(b, time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0])), dateLayout)
 		}
 	case parquet.Boolean:
 		return func(b *batch, v parquet.Value) cell {
@@ -108,5 +122,11 @@ func decimalCell(v parquet.Value, scale int32) cell {
 		}
 	}
 	x, _ := strconv.ParseFloat(fmt.Sprint(&n, "e", -scale), 64) // too large a number comes back infinite
-	return floatCell(x)
+	c := floatCell(x)
+	if c.kind == number && math.Abs(x) >= 1<<53 && scale >= 0 { // as a label, it keeps every digit
+		digits := n.String()
+		whole := len(digits) - int(scale)
+		c.text = []byte(digits[:whole] + strings.TrimRight("."+digits[whole:], ".0"))
+	}
+	return c
 }

@@ -41,3 +41,21 @@ func TestParquetFromDuckDB(t *testing.T) {
 		}
 	}
 }
+
+func TestParquetFromArrow(t *testing.T) {
+	folder := t.TempDir()
+	if out, err := exec.CommandContext(t.Context(), "../../../.cache/readers/bin/python", "testdata/arrow.py", folder).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s; make test-reference installs pyarrow", err, out)
+	}
+	o := Options{By: []string{"station", "hour"}}
+	want := check.Must(Read(t.Context(), filepath.Join(folder, "want.csv"), o))
+	paths := check.Must(filepath.Glob(filepath.Join(folder, "*.parquet")))
+	if len(want.Groups) != 6 || len(paths) == 0 {
+		t.Fatalf("%d groups, and %d files", len(want.Groups), len(paths))
+	}
+	for _, path := range paths {
+		if got, err := Read(t.Context(), path, o); err != nil || got.Digest != want.Digest {
+			t.Errorf("%s is not read as the CSV file is: %v", filepath.Base(path), err)
+		}
+	}
+}

@@ -242,7 +242,7 @@ func (t *sheetTable) next(b *batch) error {
 		if isDate {
 			if days, _ := parse(c.text); days >= 1e4 && days < 1e5 {
 				if at, err := excelize.ExcelDateToTime(days, t.from1904); err == nil {
-					c = timeCell(b, at.Round(time.Second))
+					c = timeCell(b, at.Round(time.Second), dateLayout)
 				}
 			}
 		}
