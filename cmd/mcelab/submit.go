@@ -69,6 +69,9 @@ type submission struct {
 }
 
 func (s *submission) prepare(ctx context.Context, c console, l *launch) (err error) {
+	if err := slurm.CheckOptions(s.options); err != nil {
+		return err
+	}
 	if s.run, err = l.prepare(ctx, c); err != nil {
 		return err
 	}

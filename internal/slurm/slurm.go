@@ -33,6 +33,16 @@ func CheckPath(path string) error {
 	return nil
 }
 
+var arrayOption = regexp.MustCompile(`^(-a|--arr(ay?)?(=|$))`)
+
+// CheckOptions refuses the options of sbatch that a submission must set itself.
+func CheckOptions(options []string) error {
+	if i := slices.IndexFunc(options, arrayOption.MatchString); i >= 0 {
+		return fmt.Errorf("the shards make the array, so sbatch cannot have %q; give --shards, and limit the running tasks with scontrol update ArrayTaskThrottle", options[i])
+	}
+	return nil
+}
+
 // Literal escapes a path for use in one of sbatch's file name patterns.
 func Literal(path string) string { return strings.ReplaceAll(path, "%", "%%") }
 
@@ -59,12 +69,15 @@ func Check() error {
 	return nil
 }
 
+// Defaults for squeue would hide tasks, and a default array would multiply the merge.
+// Inside another job, that one's number of CPUs would be handed down to the tasks.
+var misleading = regexp.MustCompile(`^(SQUEUE_|SBATCH_ARRAY_INX=|SLURM_CPUS_PER_TASK=)`)
+
 func call(ctx context.Context, program string, args ...string) (string, error) {
 	var stderr strings.Builder
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stderr = &stderr
-	// A user's defaults for squeue would hide queued tasks, or list those that have ended.
-	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SQUEUE_") })
+	cmd.Env = slices.DeleteFunc(cmd.Environ(), misleading.MatchString)
 	out, err := cmd.Output()
 	if ctx.Err() != nil {
 		return "", ctx.Err()
@@ -95,16 +108,19 @@ func Submit(ctx context.Context, args []string) (string, error) {
 	return id[1], nil
 }
 
-// Queued returns, for each of the user's array tasks with a job name that is waiting or running, the id of its array.
+// ended has the states from which a job does not come back. By default squeue promises only three of the others, and not SUSPENDED.
+var ended = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
+
+// Queued returns, for each of the user's array tasks with a job name that has not ended, the id of its array.
 func Queued(ctx context.Context, name string) (map[int]string, error) {
-	out, err := call(ctx, "squeue", "--me", "--all", "--noheader", "--array", "--name="+name, "--format=%F %K")
+	out, err := call(ctx, "squeue", "--me", "--all", "--states=all", "--noheader", "--array", "--name="+name, "--format=%F %K %T")
 	tasks := map[int]string{}
 	for line := range strings.Lines(out) {
 		var (
-			array string
-			task  int
+			array, state string
+			task         int
 		)
-		if _, err := fmt.Sscan(line, &array, &task); err == nil {
+		if _, err := fmt.Sscan(line, &array, &task, &state); err == nil && !slices.Contains(ended, state) {
 			tasks[task] = array
 		}
 	}

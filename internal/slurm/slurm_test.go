@@ -35,10 +35,26 @@ func standIn(t *testing.T, name, script string) {
 }
 
 func TestTheQueueIsReadWhateverTheUsersDefaults(t *testing.T) {
-	t.Setenv("SQUEUE_STATES", "all")
-	standIn(t, "squeue", `echo "70 2"; echo "71 N/A"; case "$*" in *--all*) echo "72 4";; esac; [ -z "$SQUEUE_STATES" ] || echo "69 1"`)
-	if got := check.Must(Queued(t.Context(), "name")); !maps.Equal(got, map[int]string{2: "70", 4: "72"}) {
+	t.Setenv("SQUEUE_PARTITION", "other")
+	standIn(t, "squeue", `echo "CLUSTER: a"; [ -n "$SQUEUE_PARTITION" ] || echo "70 2 PENDING"; echo "71 N/A RUNNING"
+		case "$*" in *--all*) echo "72 4 RUNNING";; esac; case "$*" in *--states=all*) echo "72 5 SUSPENDED"; echo "69 1 TIMEOUT";; esac`)
+	if got := check.Must(Queued(t.Context(), "name")); !maps.Equal(got, map[int]string{2: "70", 4: "72", 5: "72"}) {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestAJobInheritsNeitherAnArrayNorCPUs(t *testing.T) {
+	t.Setenv("SBATCH_ARRAY_INX", "5")
+	t.Setenv("SLURM_CPUS_PER_TASK", "6")
+	t.Setenv("SBATCH_TIMELIMIT", "7")
+	standIn(t, "sbatch", `echo "$SBATCH_ARRAY_INX$SLURM_CPUS_PER_TASK$SBATCH_TIMELIMIT"`)
+	if got := check.Must(Submit(t.Context(), nil)); got != "7" {
+		t.Errorf("sbatch saw %s", got)
+	}
+	for option, refused := range map[string]bool{"--array=1-9%2": true, "--array": true, "-a1": true, "--account=array": false, "-A": false} {
+		if err := CheckOptions([]string{"--time=5", option}); (err != nil) != refused {
+			t.Errorf("%s: %v", option, err)
+		}
 	}
 }
 
