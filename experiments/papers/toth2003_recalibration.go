@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcelab/mcelab/results"
@@ -30,11 +29,11 @@ func tothRelabel(t eventTable, label func(j int) float64) (d scoring.Decompositi
 	stat.SortWeightedLabeled(labels, events, weights)
 	hits, alarms, _ := stat.ROC(nil, labels, events, weights)
 	for i := 1; i < len(alarms); i++ {
-		// Rounding must not turn the curve back.
-		alarms[i] = max(alarms[i], alarms[i-1])
+		// The curve has upright steps, which integrate.Trapezoidal does not allow.
+		area += (alarms[i] - alarms[i-1]) * (hits[i] + hits[i-1]) / 2
 	}
 	d, err = scoring.Decompose(scoring.Brier{}, cells)
-	return d, integrate.Trapezoidal(alarms, hits), err
+	return d, area, err
 }
 
 // tothRecalibration relabels each forecast with the exact frequency that follows it, as an endless past would.
