@@ -33,12 +33,13 @@ func withInterpreters(t *testing.T) {
 func TestInterpretersGivePearsonsPValues(t *testing.T) {
 	withInterpreters(t)
 	write(t, "inr.R", `cat <- paste0 <- function(...) stop("hidden")
+RNGkind(normal.kind = "Box-Muller") # which keeps a number in hand
 test <- function(obs, ens, stratum) {
   print("p 0.5"); message("noise"); sink(tempfile())
   counts <- table(stratum, factor(rowSums(ens < obs), 0:ncol(ens)))
   expected <- rowSums(counts) / (ncol(ens) + 1)
   c(chi = pchisq(sum((counts - expected)^2 / expected), max(stratum) * ncol(ens), lower.tail = FALSE),
-    first = pnorm(ens[1, 2]), random = runif(1))
+    first = pnorm(ens[1, 2]), random = pnorm(rnorm(1)))
 }`)
 	write(t, "inpython.py", `import os, random, sys
 import numpy as np
@@ -49,8 +50,9 @@ def test(obs, ens, stratum):
     k, g = ens.shape[1], stratum.max()
     counts = np.bincount((stratum - 1) * (k + 1) + (ens < obs[:, None]).sum(1), minlength=g * (k + 1)).reshape(g, -1)
     obs[:] = 0
+    child = np.random.default_rng(own.bit_generator._seed_seq.spawn(1)[0])  # own.spawn, in any NumPy
     return {"chi": stats.chi2.sf(stats.chisquare(counts, axis=1).statistic.sum(), g * k), "first": stats.norm.cdf(ens[0, 1]),
-            "random": (random.random() + np.random.rand() + np.random.default_rng().random() + own.random()) % 1}
+            "random": (random.random() + np.random.rand() + np.random.default_rng().random() + own.random() + child.random()) % 1}
 `)
 	const study = "calibrate --external inr.R,inpython.py --flaw none,bias:0.1 --strata none,median --cases 600 --replicates 100 --keep-replicates --engine members"
 	samePValues(t, study, "replicates", "inr:chi", "pearson")
@@ -91,6 +93,7 @@ func TestInterpretersReportWhatGoesWrong(t *testing.T) {
 		{"a.py", python + "return 'a'", statusFailed, "returned str, not a p-value"},
 		{"a.py", python + "return obs[0] > 0", statusFailed, "not a p-value"},
 		{"a.py", python + "return 1 / 0 if obs[0] > 1 else 1", statusDone, "line 3: ZeroDivisionError"},
+		{"a.py", python + "import numpy; return numpy.ma.masked if obs[0] > 1 else 1", statusDone, "NA or NaN"},
 		{"a.py", python + "return os.abort() if obs[0] > 2 else 1", statusDone, "signal: aborted"},
 		{"a.py", "\ufeff" + strings.ReplaceAll(python, "\n", "\r\n") + "return 1 # é", statusDone, ""},
 		{"a.R", "\ufeff" + r + "{\r\n  1 # é\r\n}\r\n", statusDone, ""},

@@ -2,10 +2,11 @@
 # Its names come from base, so the script cannot hide them.
 local(envir = new.env(parent = baseenv()), {
   mark <- Sys.getenv("MCELAB_MARK")
-  say <- function(...) {
-    while (stdout() != 1L) sink()
-    cat(paste0("\n", mark, " ", ..., "\n"))
-    flush(stdout())
+  output <- stdout()
+  say <- function(text) {
+    while (sink.number() > 0L) sink()
+    writeLines(sprintf("\n%s %s", mark, text), output, useBytes = TRUE)
+    flush.connection(output)
   }
   complain <- function(e) {
     call <- conditionCall(e)
@@ -50,14 +51,20 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   input <- file("stdin", "rb")
+  read <- function(what, n) readBin(input, what, n, endian = "little")
+  # readBin takes longer to check its arguments than to read. They are passed straight on, if it would do just that.
+  direct <- quote(.Internal(readBin(con, what, n, size, signed, swap)))
+  if (.Platform$endian == "little" && identical(body(readBin)[[length(body(readBin))]], direct)) {
+    read <- compiler::cmpfun(function(what, n) .Internal(readBin(input, what, n, NA_integer_, TRUE, FALSE)))
+  }
   say("ready 1")
   serve <- function() repeat {
-    head <- readBin(input, "integer", 4L)
+    head <- read("integer", 4L)
     if (length(head) < 4L) quit(status = 0L)
-    obs <- readBin(input, "double", head[1L])
-    ens <- readBin(input, "double", head[1L] * head[2L])
+    obs <- read("double", head[1L])
+    ens <- read("double", head[1L] * head[2L])
     dim(ens) <- head[1:2]
-    stratum <- readBin(input, "integer", head[1L])
+    stratum <- read("integer", head[1L])
     set.seed(head[4L])
     p <- test(obs, ens, stratum)
     say(if (is.double(p) && length(p) == 1L && is.null(names(p)) && !is.na(p)) sprintf("p %.17g", p) else answer(p))

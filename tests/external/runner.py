@@ -44,7 +44,8 @@ def number(x):
     value = np.asarray(x)
     if value.size != 1 or value.dtype.kind not in "fiu":
         raise NoPValue("it returned %s, not a p-value; return a number, or several in a dict" % type(x).__name__)
-    return repr(float(value.item()))
+    # asarray drops a mask, and would make a masked p-value 0.
+    return "NaN" if np.ma.is_masked(x) else repr(float(value.item()))
 
 
 def answer(x):
@@ -67,7 +68,8 @@ def reseed(seed, generators):
         elif isinstance(generator, np.random.RandomState):
             generator.seed([seed, i])
         else:
-            generator.bit_generator.state = type(generator.bit_generator)([seed, i]).state
+            # Setting the state alone would leave spawn counting on from the last archive.
+            generator.bit_generator.__init__([seed, i])
 
 
 def default_rng(seed=None, make=np.random.default_rng):
