@@ -2,12 +2,12 @@ package tests
 
 import (
 	"errors"
-	"math"
+	"slices"
 
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/flatness"
-	"github.com/mcelab/mcelab/tests/multivariate"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -24,12 +24,15 @@ func eachCase(s *tally.Sample, visit func(b *block, c, g int)) {
 	}
 }
 
-// A classifier gives case c a class from 0, using a uniform u to break ties.
-type classifier func(b *block, c int, u float64) int
+// A classifier gives each case of a block a class from 0, using its uniform to break ties. The uniforms are the block's scratch.
+type classifier func(b *block, uniforms []float64, classes []int)
 
 // counter returns a function that counts each stratum's cases by class.
-func counter(groups, classes int, purpose string, class classifier) func(*tally.Sample) [][]float64 {
-	var counts [][]float64
+func counter(groups, classes int, purpose string, classify classifier) func(*tally.Sample) [][]float64 {
+	var (
+		counts [][]float64
+		class  []int
+	)
 	return func(s *tally.Sample) [][]float64 {
 		for len(counts) < groups {
 			counts = append(counts, make([]float64, classes))
@@ -38,9 +41,11 @@ func counter(groups, classes int, purpose string, class classifier) func(*tally.
 			clear(row)
 		}
 		for b, groups := range s.Blocks() {
-			for c, u := range b.Uniforms(purpose) {
-				if g := groups[c]; g >= 0 {
-					counts[g][class(b, c, u)]++
+			class = slices.Grow(class[:0], b.Len())[:b.Len()]
+			classify(b, b.Uniforms(purpose), class)
+			for c, g := range groups {
+				if g >= 0 {
+					counts[g][class[c]]++
 				}
 			}
 		}
@@ -49,8 +54,8 @@ func counter(groups, classes int, purpose string, class classifier) func(*tally.
 }
 
 // equallyLikely is Pearson's test that the classes are equally likely.
-func equallyLikely(d Design, t Test, bins flatness.Bins, class classifier) Procedure {
-	count := counter(d.Cut.Groups, bins.Ranks(), t.String(), class)
+func equallyLikely(d Design, t Test, bins flatness.Bins, classify classifier) Procedure {
+	count := counter(d.Cut.Groups, bins.Ranks(), t.String(), classify)
 	return Procedure{Sparse: sparseAt(narrowest(bins)), Run: func(s *tally.Sample, results []Result) {
 		counts := count(s)
 		add(s, results, func(g int) Result {
@@ -70,8 +75,10 @@ func (t PIT) Prepare(d Design) (Procedure, error) {
 	if d.Layout.PIT == nil {
 		return Procedure{}, errors.New("pit needs the distribution that the members come from, which is not known here; use pearson")
 	}
-	p := equallyLikely(d, t, d.Binning(), func(b *block, c int, u float64) int {
-		return archive.Pick(d.Layout.PIT(b.Obs()[c], b.ForecastMean[c], b.ForecastSD[c], u), d.Members+1)
+	p := equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
+		for c, y := range b.Obs() {
+			classes[c] = archive.Pick(d.Layout.PIT(y, b.ForecastMean[c], b.ForecastSD[c], uniforms[c]), d.Members+1)
+		}
 	})
 	if d.Ties == tally.Skip && d.Layout.Tolerance > 0 {
 		return d.judge(p, "skipping tied cases selects on the verification; use swap:pit")
@@ -89,64 +96,25 @@ func (t Closest) Prepare(d Design) (Procedure, error) {
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	var nearest []int
-	p := equallyLikely(d, t, flatness.NewBins(d.Members, 0), func(b *block, c int, u float64) int {
-		least := math.Inf(1)
+	var work archive.Matrix
+	p := equallyLikely(d, t, flatness.NewBins(d.Members, 0), func(b *block, uniforms []float64, classes []int) {
+		work.Resize(3+d.Members, b.Len())
+		least, gap, spare, squares := work.Row(0), work.Row(1), work.Row(2), work.Slice(3, work.Rows())
 		for m := range d.Members {
-			distance := 0.0
+			square := squares.Row(m)
+			clear(square)
 			for _, values := range b.Values {
-				difference := values.At(m+1, c) - values.At(0, c)
-				distance += float64(difference * difference)
-			}
-			if distance < least {
-				least, nearest = distance, nearest[:0]
-			}
-			if distance == least {
-				nearest = append(nearest, m)
+				vec.Sub(gap, values.Row(m+1), values.Row(0))
+				vec.Mul(gap, gap, gap)
+				vec.AddScaled(square, square, gap, 1)
 			}
 		}
-		return nearest[archive.Pick(u, len(nearest))]
+		vec.Summarise(least, gap, spare, squares)
+		vec.Tied(classes, squares, least)
+		for c, tied := range classes {
+			classes[c] = archive.Pick(uniforms[c], tied)
+		}
+		vec.Find(classes, squares, least)
 	})
 	return d.judge(p, d.unless(d.Profile.Kind.Flat(), t))
-}
-
-// SpanningTree is Pearson's test of the minimum spanning tree ranks.
-type SpanningTree struct{}
-
-func (SpanningTree) String() string { return "mst" }
-
-// Prepare implements [Test].
-func (t SpanningTree) Prepare(d Design) (Procedure, error) {
-	return multivariateRanks(d, t, (*multivariate.Ranker).SpanningTree)
-}
-
-// Nearest is Pearson's test of the ranks of the distance to the nearest neighbour.
-type Nearest struct{}
-
-func (Nearest) String() string { return "nearest" }
-
-// Prepare implements [Test].
-func (t Nearest) Prepare(d Design) (Procedure, error) {
-	return multivariateRanks(d, t, (*multivariate.Ranker).Nearest)
-}
-
-func multivariateRanks(d Design, t Test, rank func(*multivariate.Ranker, []float64, int) (below, tied int)) (Procedure, error) {
-	// Two points always tie.
-	if err := d.needMembers(t, 2); err != nil {
-		return Procedure{}, err
-	}
-	var (
-		ranker multivariate.Ranker
-		points []float64
-	)
-	return d.judge(equallyLikely(d, t, d.Binning(), func(b *block, c int, u float64) int {
-		points = points[:0]
-		for r := range d.Members + 1 {
-			for _, values := range b.Values {
-				points = append(points, values.At(r, c))
-			}
-		}
-		below, tied := rank(&ranker, points, len(b.Values))
-		return below + archive.Pick(u, tied+1)
-	}), d.unlessFlat())
 }

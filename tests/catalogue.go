@@ -38,7 +38,7 @@ func catalogue() grammar.Catalogue[Test] {
 		},
 		{
 			Usage: "exchange[:C]", Example: "exchange:2", Source: "extends Bröcker and Ben Bouallègue 2020",
-			Help:  "C contrasts, or all; valid along any criterion, at any lead",
+			Help:  "C contrasts, by default all; valid along any criterion, at any lead",
 			Build: func(a *grammar.Args) Test { return Exchange{optional(a, "C")} },
 		},
 		{Usage: "evalue", Help: "flatness, by bets that may be watched as the archive grows", Build: is(EValue{})},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/exceedance"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -24,13 +25,11 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 		selector order.Selector
 		median   []float64
 	)
-	count := counter(d.Cut.Groups, d.Members+1, "signal", func(b *block, c int, _ float64) (above int) {
+	count := counter(d.Cut.Groups, d.Members+1, "signal", func(b *block, _ []float64, above []int) {
+		clear(above)
 		for m := range d.Members {
-			if b.Values[0].At(m+1, c) > median[0] {
-				above++
-			}
+			vec.CountAbove(above, b.Members().Row(m), median[0])
 		}
-		return above
 	})
 	run := func(s *tally.Sample, results []Result) {
 		for selector.Reset(2, d.Layout.Cases*d.Members, 1<<18); !selector.Done(); selector.Next() {

@@ -1,7 +1,7 @@
 package tests
 
 import (
-	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -24,12 +24,16 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 		clear(sums)
 		clear(variances)
 		clear(squares)
-		eachCase(s, func(b *block, c, g int) {
-			excess, variance := squaredDistance(b.Values[0], c)
-			sums[g] += excess
-			variances[g] += variance
-			squares[g] += variance * variance
-		})
+		for b, groups := range s.Blocks() {
+			excess, variance := squaredDistances(b)
+			for c, g := range groups {
+				if g >= 0 {
+					sums[g] += excess[c]
+					variances[g] += variance[c]
+					squares[g] += float64(variance[c] * variance[c])
+				}
+			}
+		}
 		add(s, results, func(g int) Result {
 			if variances[g] == 0 {
 				return Undefined("all values lie equally far from their mean")
@@ -49,21 +53,29 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 	return d.judge(Procedure{Run: run, Sparse: sparse}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
-// squaredDistance returns the verification's δ² less the mean δ² of a case, and the variance of δ².
-func squaredDistance(values archive.Matrix, c int) (excess, variance float64) {
-	y, n := values.At(0, c), float64(values.Rows())
-	var mean, second, fourth float64
+// squaredDistances returns for each case the verification's δ² less the mean δ², and the variance of δ².
+func squaredDistances(b *block) (excess, variance []float64) {
+	values, work := b.Values[0], b.Scratch(4)
+	mean, second, fourth, power := work.Row(0), work.Row(1), work.Row(2), work.Row(3)
+	share := 1 / float64(values.Rows())
+	vec.SumAbout(mean, values, b.Obs())
+	vec.Affine(mean, mean, share, 0)
+	clear(second)
+	clear(fourth)
 	for r := range values.Rows() {
-		mean += values.At(r, c) - y
+		vec.Sub(power, values.Row(r), b.Obs())
+		vec.Sub(power, power, mean)
+		vec.Mul(power, power, power)
+		vec.AddScaled(second, second, power, share)
+		vec.Mul(power, power, power)
+		vec.AddScaled(fourth, fourth, power, share)
 	}
-	mean /= n
-	for r := range values.Rows() {
-		delta := values.At(r, c) - y - mean
-		second += delta * delta / n
-		fourth += delta * delta * delta * delta / n
+	excess, variance = mean, power
+	for c := range excess {
+		excess[c], variance[c] = float64(mean[c]*mean[c])-second[c], fourth[c]-float64(second[c]*second[c])
+		if variance[c] <= 1e-12*fourth[c] {
+			excess[c], variance[c] = 0, 0
+		}
 	}
-	if variance = fourth - second*second; variance <= 1e-12*fourth {
-		return 0, 0
-	}
-	return mean*mean - second, variance
+	return excess, variance
 }

@@ -161,21 +161,10 @@ func (b *Block) Halves() (first, second *Block) {
 	u := b.Scratch(k)
 	key.Uniform(u)
 	for d, all := range b.Values {
-		parts := [2]Matrix{first.Values[d], second.Values[d]}
-		copy(parts[0].Row(0), all.Row(0))
-		copy(parts[1].Row(0), all.Row(0))
-		for c := range b.Len() {
-			// Selection sampling: take a member with chance (places left)/(members left).
-			var taken [2]int
-			for m := range k {
-				side := 1
-				if u.At(m, c)*float64(k-m) < float64(k/2-taken[0]) {
-					side = 0
-				}
-				taken[side]++
-				parts[side].Row(taken[side])[c] = all.At(m+1, c)
-			}
-		}
+		one, other := first.Values[d], second.Values[d]
+		copy(one.Row(0), all.Row(0))
+		copy(other.Row(0), all.Row(0))
+		vec.Deal(one.Slice(1, one.Rows()), other.Slice(1, other.Rows()), all.Slice(1, k+1), u)
 	}
 	return first, second
 }

@@ -38,7 +38,7 @@ type interval struct{ low, high float64 }
 // outlying verification has a high rank. It takes O(J²·dims) time.
 func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
-		return 0, len(r.scores) - 1
+		return r.Rank(0)
 	}
 	// Squares are in the order of their bits, which compare without a branch.
 	r.nearest = resize(r.nearest, len(r.scores))
@@ -61,11 +61,11 @@ func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 	for i, d := range nearest {
 		r.setScore(i, math.Float64frombits(d), math.Float64frombits(d))
 	}
-	return r.rank()
+	return r.Rank(0)
 }
 
 // load copies the points, scaled by a power of two so that squares stay in
-// range, and reports whether they are finite.
+// range, and reports whether they are finite. All scores begin at 0.
 func (r *Ranker) load(points []float64, dims int) bool {
 	if dims < 1 || len(points) < 2*dims || len(points)%dims != 0 {
 		panic(fmt.Sprintf("multivariate: %d coordinates are not two or more points of %d dimensions", len(points), dims))
@@ -74,6 +74,7 @@ func (r *Ranker) load(points []float64, dims int) bool {
 	r.points = resize(r.points, len(points))
 	r.distances = resize(r.distances, len(points)/dims)
 	r.scores = resize(r.scores, len(points)/dims)
+	clear(r.scores)
 	largest := 0.0
 	for _, v := range points {
 		largest = max(largest, math.Abs(v))
@@ -102,13 +103,14 @@ func (r *Ranker) setScore(i int, score, size float64) {
 	r.scores[i] = interval{score - slack, score + slack}
 }
 
-// rank joins overlapping intervals to the verification's until none is left.
-// That makes ties transitive, and so the same whichever point comes first.
-func (r *Ranker) rank() (below, tied int) {
-	for group := r.scores[0]; ; {
+// Rank returns what the last call would have, had point i been the verification. It takes no new scores.
+func (r *Ranker) Rank(i int) (below, tied int) {
+	// Overlapping intervals are joined until none is left. That makes ties
+	// transitive, and so the same whichever point comes first.
+	for group := r.scores[i]; ; {
 		grown := group
-		below, tied = 0, 0
-		for _, s := range r.scores[1:] {
+		below, tied = 0, -1 // it ties with itself
+		for _, s := range r.scores {
 			switch {
 			case s.high < group.low:
 				below++

@@ -69,6 +69,10 @@ func TestRanksMatchTheDefinition(t *testing.T) {
 				if below, tied := method.rank(&r, turned, dims); below != wantBelow || tied != wantTied {
 					t.Fatalf("%s of %v in %d dimensions: %d below and %d tied, want %d and %d", name, turned, dims, below, tied, wantBelow, wantTied)
 				}
+				method.rank(&r, slices.Concat(points...), dims)
+				if below, tied := r.Rank(i); below != wantBelow || tied != wantTied {
+					t.Fatalf("%s of %v: point %d has %d below and %d tied, want %d and %d", name, points, i, below, tied, wantBelow, wantTied)
+				}
 			}
 		}
 	}

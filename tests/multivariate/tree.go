@@ -24,11 +24,11 @@ type node struct {
 // time together.
 func (r *Ranker) SpanningTree(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
-		return 0, len(r.scores) - 1
+		return r.Rank(0)
 	}
 	if dims == 1 {
 		r.scoreEnds()
-		return r.rank()
+		return r.Rank(0)
 	}
 	r.growTree()
 	r.linkBranches()
@@ -37,12 +37,11 @@ func (r *Ranker) SpanningTree(points []float64, dims int) (below, tied int) {
 		mend := r.rejoin(n)
 		r.setScore(i, mend-n.cut, mend+n.cut)
 	}
-	return r.rank()
+	return r.Rank(0)
 }
 
 // scoreEnds is for points on a line. Their tree is their range, which only leaving out an end shortens.
 func (r *Ranker) scoreEnds() {
-	clear(r.scores)
 	for _, sign := range [...]float64{-1, 1} {
 		end, outer, inner := 0, math.Inf(-1), math.Inf(-1)
 		for i, x := range r.points {

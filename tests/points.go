@@ -1,0 +1,110 @@
+package tests
+
+import (
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/multivariate"
+)
+
+// A pointTest ranks the verification by a score that treats all of a case's points alike.
+type pointTest interface {
+	Test
+	rule() pointRule
+}
+
+type pointRule func(r *multivariate.Ranker, points []float64, dims int) (below, tied int)
+
+// SpanningTree is Pearson's test of the minimum spanning tree ranks.
+type SpanningTree struct{}
+
+func (SpanningTree) String() string  { return "mst" }
+func (SpanningTree) rule() pointRule { return (*multivariate.Ranker).SpanningTree }
+
+// Prepare implements [Test].
+func (t SpanningTree) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
+
+// Nearest is Pearson's test of the ranks of the distance to the nearest neighbour.
+type Nearest struct{}
+
+func (Nearest) String() string  { return "nearest" }
+func (Nearest) rule() pointRule { return (*multivariate.Ranker).Nearest }
+
+// Prepare implements [Test].
+func (t Nearest) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
+
+// A caseRanker applies a rule to one case after another.
+type caseRanker struct {
+	multivariate.Ranker
+	rule   pointRule
+	points []float64
+}
+
+func (r *caseRanker) rankCase(b *block, c int) (below, tied int) {
+	dims := len(b.Values)
+	if r.points == nil {
+		r.points = make([]float64, dims*b.Values[0].Rows())
+	}
+	for d := range b.Values {
+		values := &b.Values[d]
+		for i := range values.Rows() {
+			r.points[i*dims+d] = values.At(i, c)
+		}
+	}
+	return r.rule(&r.Ranker, r.points, dims)
+}
+
+func preparePoints(d Design, t pointTest) (Procedure, error) {
+	// Two points always tie.
+	if err := d.needMembers(t, 2); err != nil {
+		return Procedure{}, err
+	}
+	ranker := caseRanker{rule: t.rule()}
+	return d.judge(equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
+		for c, u := range uniforms {
+			below, tied := ranker.rankCase(b, c)
+			classes[c] = below + archive.Pick(u, tied+1)
+		}
+	}), d.unlessFlat())
+}
+
+// scoredOnce is a point test within a swap. Swapping changes no point's rank, so
+// round 0 ranks them all, and the later rounds swap the ranks as they did the points.
+type scoredOnce struct {
+	pointTest
+	source *swapped
+}
+
+// canScoreOnce reports whether every round ranks the same members, unlike along a split criterion, and their ranks fit in 8 MB.
+func canScoreOnce(d Design) bool {
+	return d.Members == d.Layout.Members && d.Layout.Cases <= 1<<20/(d.Members+1)
+}
+
+func (t scoredOnce) Prepare(d Design) (Procedure, error) {
+	const unit = 1 << 20 // a rank is held as below·unit + tied
+	var (
+		layout  = archive.Layout{Cases: d.Layout.Cases, Members: d.Members, Dims: 1}
+		ranker  = caseRanker{rule: t.rule()}
+		ranks   = make([]block, layout.Blocks())
+		swapped block
+	)
+	return equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
+		index := b.First / archive.BlockSize
+		held := &ranks[index]
+		if t.source.round == 0 {
+			held.Reset(layout, index, b.Key)
+			for c := range b.Len() {
+				ranker.rankCase(b, c)
+				for i := range d.Members + 1 {
+					below, tied := ranker.Rank(i)
+					held.Values[0].Row(i)[c] = float64(below*unit + tied)
+				}
+			}
+		} else {
+			swapped.Copy(held, b.Key)
+			swapped.Swap()
+			held = &swapped
+		}
+		for c, rank := range held.Obs() {
+			classes[c] = int(rank)/unit + archive.Pick(uniforms[c], int(rank)%unit+1)
+		}
+	}), nil
+}
