@@ -89,9 +89,11 @@ func (s *Study) auditDefaults() {
 	if slices.ContainsFunc(s.Tests, isSwap) {
 		replicates /= 5
 	}
-	// Each side of each of two strata has a quarter of the level.
+	// Each side of each of two strata has a quarter of the level. A quick audit makes no more calls for that.
 	if slices.ContainsFunc(s.Tests, func(t tests.Test) bool { return isSwap(t) && tests.HasCurves(t) }) {
-		swaps = forCurves
+		if swaps = forCurves; s.Quick {
+			replicates /= 2
+		}
 	}
 	s.Replicates = cmp.Or(s.Replicates, replicates)
 	s.Swaps = cmp.Or(s.Swaps, int(min(math.Ceil(float64(swaps)/s.Alpha[0]), tests.MaxSwaps))-1)

@@ -22,27 +22,29 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 		return Procedure{}, err
 	}
 	var (
-		selector order.Selector
-		median   []float64
+		finder order.Median
+		median float64
 	)
 	count := counter(d.Cut.Groups, d.Members+1, "signal", func(b *block, _ []float64, above []int) {
 		clear(above)
 		for m := range d.Members {
-			vec.CountAbove(above, b.Members().Row(m), median[0])
+			vec.CountAbove(above, b.Members().Row(m), median)
 		}
 	})
 	run := func(s *tally.Sample, results []Result) {
-		for selector.Reset(2, d.Layout.Cases*d.Members, 1<<18); !selector.Done(); selector.Next() {
+		members := func(yield func([]float64) bool) {
 			for b := range s.Blocks() {
 				for m := range d.Members {
-					selector.Add(b.Members().Row(m), 1)
+					if !yield(b.Members().Row(m)) {
+						return
+					}
 				}
 			}
-			if s.Context().Err() != nil {
-				return
-			}
 		}
-		median = selector.Cuts(median[:0])
+		var err error
+		if median, err = finder.Of(s.Context(), members, d.Layout.Cases*d.Members); err != nil {
+			return
+		}
 		counts := count(s)
 		add(s, results, func(g int) Result { return binomial(counts[g], s.Totals[g]) }, ChiSquare)
 	}
