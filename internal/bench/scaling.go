@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strconv"
+	"strings"
 )
 
 // ratio returns the median time of one command over that of another, run in turns.
@@ -63,6 +65,17 @@ var spinners = map[string]string{
 	"spin.py": "from time import perf_counter\ndef test(obs, ens, stratum):\n    end = perf_counter() + 0.001\n    while perf_counter() < end: pass\n    return 0.5\n",
 }
 
+// bareMilliseconds returns what a spinner really takes in a plain loop. R's clock and garbage collector add to it.
+func bareMilliseconds(path string) float64 {
+	program, args := *rscript, []string{"-e", `source(commandArgs(TRUE)); for (i in 1:100) test(); cat(system.time(for (i in 1:1000) test(), gcFirst = FALSE)[["elapsed"]])`}
+	if filepath.Ext(path) == ".py" {
+		program, args = *python, []string{"-c", "import sys, timeit; exec(open(sys.argv[1]).read()); print(timeit.timeit(lambda: test(0, 0, 0), number=1000))"}
+	}
+	milliseconds, err := strconv.ParseFloat(strings.TrimSpace(execute(nil, program, append(args, path)...).output), 64)
+	must(err)
+	return milliseconds
+}
+
 func externalTests() {
 	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
@@ -77,7 +90,7 @@ func externalTests() {
 			}
 			var overhead []float64
 			for range rounds {
-				overhead = append(overhead, (seconds(2500)-seconds(500))/2-1)
+				overhead = append(overhead, (seconds(2500)-seconds(500))/2/bareMilliseconds(path)-1)
 			}
 			target(median(overhead) < 0.2, "%s with %d workers costs under 20%% more: %.0f%%", name, workers, 100*median(overhead))
 		}
@@ -87,14 +100,13 @@ func externalTests() {
 // batteries times the slowest audits, and the reproductions.
 func batteries() {
 	fmt.Println("\nAudits and reproductions; single runs on all cores")
-	for _, c := range []struct {
-		line  string
-		limit float64
-	}{
-		{"audit pearson --quick", 60}, {"audit mst --quick", 60}, {"audit nearest --quick", 60}, {"audit swap:cep --quick", 60},
-		{"reproduce all --quick", 20}, {"reproduce all", 120},
-	} {
-		seconds := study(nil, c.line).seconds
-		target(seconds < c.limit, "%s under %g s: %.1f s", c.line, c.limit, seconds)
+	within := func(limit float64, line string) {
+		seconds := study(nil, line).seconds
+		target(seconds < limit, "%s under %g s: %.1f s", line, limit, seconds)
 	}
+	for _, test := range []string{"pearson", "mst", "nearest", "swap:nearest", "swap:pit", "swap:signal", "swap:cep-split"} {
+		within(60, "audit --quick "+test)
+	}
+	within(20, "reproduce all --quick")
+	within(120, "reproduce all")
 }

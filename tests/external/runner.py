@@ -11,7 +11,8 @@ MARK = os.environ["MCELAB_MARK"]
 PATH = sys.argv[1]
 
 # The script gets an empty standard input, and cannot close or redirect the replies.
-requests, replies = os.fdopen(os.dup(0), "rb"), os.dup(1)
+# A buffer that holds only a request's head lets the rest go straight into its arrays.
+requests, replies = os.fdopen(os.dup(0), "rb", buffering=16), os.dup(1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
 
