@@ -54,7 +54,7 @@ func (sc *scenario) expect(ctx context.Context, d tests.Design, seed int64) (set
 	for g, stratum := range p.strata {
 		row := stratumRow(cell, d, d.Cut.Values, g, p)
 		if stratum.Frequencies == nil {
-			row.Note = "too few cases fall here for a histogram"
+			row.Note = results.TooFewCases
 			set.Notes = append(set.Notes, fmt.Sprintf("stratum %d along %v is left out: %s", g+1, d.Criterion, row.Note))
 		} else {
 			bars := barRows(cell, d, g, stratum.Frequencies, from)

@@ -59,13 +59,14 @@ func Finished(path, settings string, free ...string) (bool, error) {
 	return allWritten(tables)
 }
 
-// allWritten reports whether a run wrote its last table. That is the main one, unless no case had a rank to put in a histogram.
+// allWritten reports whether a run wrote its last table. That is the main one, unless no stratum has a histogram.
 func allWritten(tables []Table) (bool, error) {
 	switch first := tables[0]; first.Name {
 	case "strata":
 		var set Set
 		_, err := set.shelf(first.Name).load(first)
-		return err == nil && !slices.ContainsFunc(set.Strata, func(s Stratum) bool { return s.Count == nil || *s.Count > 0 }), err
+		hasBars := func(s Stratum) bool { return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0 }
+		return err == nil && !slices.ContainsFunc(set.Strata, hasBars), err
 	case "scores":
 		// A check that has strata has findings too, and writes them earlier.
 		return first.checked() && !slices.ContainsFunc(tables, func(t Table) bool { return t.Name == "findings" }), nil

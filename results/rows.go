@@ -74,6 +74,9 @@ type Stratum struct {
 	Note    string `parquet:"note,optional"`
 }
 
+// TooFewCases is the note of a stratum of which theory could estimate no histogram.
+const TooFewCases = "too few cases fall here for a histogram"
+
 // A Test row is one test of one archive. Stratum 0 is all strata jointly.
 type Test struct {
 	Cell

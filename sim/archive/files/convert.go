@@ -61,7 +61,9 @@ func converterOf(t parquet.Type) converter {
 	}
 	switch l := logical.(type) {
 	case *format.DateType:
-		return func(b *batch, v parquet.Value) cell { return timeCell(b, time.Unix(86400*int64(v.Int32()), 0), dateLayout) }
+		return func(b *batch, v parquet.Value) cell {
+			return timeCell(b, time.Unix(86400*int64(v.Int32()), 0), dateLayout)
+		}
 	case *format.TimestampType:
 		at := clockOf(l.Unit)
 		return func(b *batch, v parquet.Value) cell { return timeCell(b, at(v.Int64()), dateLayout) }
