@@ -7,7 +7,7 @@ import (
 	"testing"
 )
 
-// Sorted samples and ties put the median outside the first row's middle, and the largest size takes several passes.
+// Sorted samples put the median outside the first row's middle, tied ones put it where the last was, and the largest take several passes.
 func TestTheMedianIsTheMiddleValue(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var m Median
