@@ -5,19 +5,13 @@ import (
 	"github.com/mcelab/mcelab/tests/multivariate"
 )
 
-// A pointTest ranks the verification by a score that treats all of a case's points alike.
-type pointTest interface {
-	Test
-	rule() pointRule
-}
-
+// A pointRule ranks the verification by a score that treats all of a case's points alike.
 type pointRule func(r *multivariate.Ranker, points []float64, dims int) (below, tied int)
 
 // SpanningTree is Pearson's test of the minimum spanning tree ranks.
 type SpanningTree struct{}
 
-func (SpanningTree) String() string  { return "mst" }
-func (SpanningTree) rule() pointRule { return (*multivariate.Ranker).SpanningTree }
+func (SpanningTree) String() string { return "mst" }
 
 // Prepare implements [Test].
 func (t SpanningTree) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
@@ -25,11 +19,21 @@ func (t SpanningTree) Prepare(d Design) (Procedure, error) { return preparePoint
 // Nearest is Pearson's test of the ranks of the distance to the nearest neighbour.
 type Nearest struct{}
 
-func (Nearest) String() string  { return "nearest" }
-func (Nearest) rule() pointRule { return (*multivariate.Ranker).Nearest }
+func (Nearest) String() string { return "nearest" }
 
 // Prepare implements [Test].
 func (t Nearest) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
+
+// ruleOf returns nil for any other test, even one that embeds these, as it may rank otherwise.
+func ruleOf(t Test) pointRule {
+	switch t.(type) {
+	case SpanningTree:
+		return (*multivariate.Ranker).SpanningTree
+	case Nearest:
+		return (*multivariate.Ranker).Nearest
+	}
+	return nil
+}
 
 // A caseRanker applies a rule to one case after another.
 type caseRanker struct {
@@ -52,12 +56,12 @@ func (r *caseRanker) rankCase(b *block, c int) (below, tied int) {
 	return r.rule(&r.Ranker, r.points, dims)
 }
 
-func preparePoints(d Design, t pointTest) (Procedure, error) {
+func preparePoints(d Design, t Test) (Procedure, error) {
 	// Two points always tie.
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	ranker := caseRanker{rule: t.rule()}
+	ranker := caseRanker{rule: ruleOf(t)}
 	return d.judge(equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
 		for c, u := range uniforms {
 			below, tied := ranker.rankCase(b, c)
@@ -66,10 +70,10 @@ func preparePoints(d Design, t pointTest) (Procedure, error) {
 	}), d.unlessFlat())
 }
 
-// scoredOnce is a point test within a swap. Swapping changes no point's rank, so
+// scoredOnce is a test with a [pointRule] within a swap. Swapping changes no point's rank, so
 // round 0 ranks them all, and the later rounds swap the ranks as they did the points.
 type scoredOnce struct {
-	pointTest
+	Test
 	source *swapped
 }
 
@@ -82,7 +86,7 @@ func (t scoredOnce) Prepare(d Design) (Procedure, error) {
 	const unit = 1 << 20 // a rank is held as below·unit + tied
 	var (
 		layout  = archive.Layout{Cases: d.Layout.Cases, Members: d.Members, Dims: 1}
-		ranker  = caseRanker{rule: t.rule()}
+		ranker  = caseRanker{rule: ruleOf(t.Test)}
 		ranks   = make([]block, layout.Blocks())
 		swapped block
 	)

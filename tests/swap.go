@@ -34,11 +34,8 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 		return Procedure{}, err
 	}
 	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test)}
-	switch t.Test.(type) {
-	case SpanningTree, Nearest: // and not a type that embeds one, which may rank otherwise
-		if canScoreOnce(d) {
-			s.test = scoredOnce{t.Test.(pointTest), &s.source}
-		}
+	if ruleOf(t.Test) != nil && canScoreOnce(d) {
+		s.test = scoredOnce{t.Test, &s.source}
 	}
 	return d.judge(Procedure{Run: s.run}, "")
 }
