@@ -104,7 +104,7 @@ func batteries() {
 		seconds := study(nil, line).seconds
 		target(seconds < limit, "%s under %g s: %.1f s", line, limit, seconds)
 	}
-	for _, test := range []string{"pearson", "mst", "nearest", "swap:nearest", "swap:pit", "swap:signal", "swap:cep-split"} {
+	for _, test := range []string{"pearson", "mst", "nearest", "swap:nearest", "swap:pit", "swap:signal", "swap:cep", "swap:cep-split"} {
 		within(60, "audit --quick "+test)
 	}
 	within(20, "reproduce all --quick")
