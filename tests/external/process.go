@@ -8,6 +8,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strconv"
@@ -21,11 +22,12 @@ import (
 // A process is one running copy of a script. It reads requests on its standard input. Its
 // replies are lines of its output that begin with a random mark, so nothing else that it prints is taken for one.
 type process struct {
-	script            *Script
-	cmd               *exec.Cmd
-	requests, replies *os.File
-	output            *bufio.Reader
-	mark              []byte
+	script   *Script
+	cmd      *exec.Cmd
+	requests *os.File
+	replies  io.Closer
+	output   *bufio.Reader
+	mark     []byte
 	// kill ends the process and all that it started, and exited is closed once it has ended.
 	kill   func()
 	exited chan struct{}
@@ -75,7 +77,7 @@ func (p *process) launch() error {
 		return err
 	}
 	defer func() { _ = input.Close() }() // the child has its own
-	replies, output, err := os.Pipe()
+	replies, output, err := replyPipe()
 	if err != nil {
 		return errors.Join(err, requests.Close())
 	}
