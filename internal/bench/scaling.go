@@ -59,10 +59,11 @@ func startUp() {
 	target(median(simulate) < 0.5, "simulate, with its report, under 0.5 s: %.2f s, and %.2f s without", median(simulate), median(report))
 }
 
-// These tests spin for a millisecond.
+// These tests spin for a millisecond. Python's counts only the time that it runs, so whatever
+// takes its core shows as overhead. R's clock of that kind is too coarse.
 var spinners = map[string]string{
 	"spin.R":  "test <- function(obs, ens, stratum) {\n  end <- unclass(Sys.time()) + 0.001\n  while (unclass(Sys.time()) < end) NULL\n  0.5\n}\n",
-	"spin.py": "from time import perf_counter\ndef test(obs, ens, stratum):\n    end = perf_counter() + 0.001\n    while perf_counter() < end: pass\n    return 0.5\n",
+	"spin.py": "from time import thread_time\ndef test(obs, ens, stratum):\n    end = thread_time() + 0.001\n    while thread_time() < end: pass\n    return 0.5\n",
 }
 
 // bareMilliseconds returns what a spinner really takes in a plain loop. R's clock and garbage collector add to it.
