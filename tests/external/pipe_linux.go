@@ -1,6 +1,7 @@
 package external
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"runtime"
@@ -10,6 +11,9 @@ import (
 
 	"golang.org/x/sys/unix"
 )
+
+// A worker and its script take turns on one core. Go's poller and its ordinary system calls would wake
+// other threads at each turn, often on a core that another script is using. So the calls here are raw.
 
 // widen lets a pipe take a usual request at once, which saves switching between the two processes.
 func widen(pipe *os.File) {
@@ -24,7 +28,7 @@ func send(pipe *os.File, request []byte) {
 		_ = raw.Write(func(fd uintptr) bool {
 			pages := unix.Iovec{Base: &request[0]}
 			pages.SetLen(len(request))
-			if n, err := unix.Vmsplice(int(fd), []unix.Iovec{pages}, unix.SPLICE_F_NONBLOCK); err == nil {
+			if n, _, errno := unix.RawSyscall6(unix.SYS_VMSPLICE, fd, uintptr(unsafe.Pointer(&pages)), 1, unix.SPLICE_F_NONBLOCK, 0, 0); errno == 0 {
 				request = request[n:]
 			}
 			return true
@@ -35,8 +39,7 @@ func send(pipe *os.File, request []byte) {
 	}
 }
 
-// replyPipe returns a pipe that Go's poller does not watch. Through that, each reply would
-// wake other threads, often on a core that another script is using.
+// replyPipe returns a pipe that Go's poller does not watch.
 func replyPipe() (io.ReadCloser, *os.File, error) {
 	var ends [2]int
 	if err := unix.Pipe2(ends[:], unix.O_CLOEXEC); err != nil {
@@ -45,31 +48,32 @@ func replyPipe() (io.ReadCloser, *os.File, error) {
 	return polled{os.NewFile(uintptr(ends[0]), "replies")}, os.NewFile(uintptr(ends[1]), "output"), nil
 }
 
-// A polled file waits for data in short spells, so that Close ends a Read.
+// A polled file waits for data in short spells, so that Close ends a Read. It has one reader.
 type polled struct{ file *os.File }
 
+// In the first spell the thread keeps its processor, as a busy goroutine
+// would. The signal by which Go preempts that, or stops it to collect garbage, ends the spell.
 const (
-	// In the first spell the thread keeps its processor, for less time than a busy goroutine would.
-	// A signal ends any spell, so the garbage collector is not held up.
-	firstSpell = 5 * time.Millisecond
+	firstSpell = 30 * time.Millisecond
 	laterSpell = 100 * time.Millisecond
 )
 
 // readers counts the reads of all polled files that are under way.
 var readers atomic.Int32
 
-func (p polled) Read(into []byte) (int, error) {
-	raw, err := p.file.SyscallConn()
+func (p polled) Read(into []byte) (n int, err error) {
 	// With more readers than processors, one that kept its own would hold up the others.
 	keep := int(readers.Add(1)) <= runtime.GOMAXPROCS(0)
 	defer readers.Add(-1)
-	for ready := false; !ready && err == nil; keep = false {
-		err = raw.Control(func(fd uintptr) { ready = readable(fd, keep) })
+	raw, closed := p.file.SyscallConn()
+	for ready := false; !ready && closed == nil; keep = false {
+		closed = raw.Control(func(fd uintptr) {
+			if ready = readable(fd, keep); ready {
+				n, err = readReady(fd, into)
+			}
+		})
 	}
-	if err != nil {
-		return 0, err
-	}
-	return p.file.Read(into)
+	return n, cmp.Or(closed, err)
 }
 
 func (p polled) Close() error { return p.file.Close() }
@@ -84,4 +88,15 @@ func readable(fd uintptr, keepProcessor bool) bool {
 		_, _ = unix.Poll(watch, int(laterSpell.Milliseconds())) // a failure sets no event
 	}
 	return watch[0].Revents != 0
+}
+
+func readReady(fd uintptr, into []byte) (int, error) {
+	switch n, _, errno := unix.RawSyscall(unix.SYS_READ, fd, uintptr(unsafe.Pointer(unsafe.SliceData(into))), uintptr(len(into))); {
+	case errno != 0:
+		return 0, errno
+	case n == 0:
+		return 0, io.EOF
+	default:
+		return int(n), nil
+	}
 }
