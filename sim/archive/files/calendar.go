@@ -53,9 +53,9 @@ func (k *calendar) add(group int, date []byte) int {
 func (c *collector) noteCalendar() {
 	switch k, names := c.calendar, list(c.plan.named(c.calendar.columns)); {
 	case k.repeated > 0:
-		c.notef("warning: %d of %s repeat an earlier one's %s, and yet count as independent; part stations or lead times (check has --by), and remove doubled rows",
+		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; part stations or lead times (check has --by), and remove doubled rows",
 			k.repeated, count(int(c.cases), "case"), names)
 	case !k.unsortable && k.rises > 0 && k.falls > 0:
-		c.notef("warning: the cases are not in order of %s, which hides their dependence from the tests and standard errors; sort them", names)
+		c.warnf(unsortedTimesNote, "the cases are not in order of %s, which hides their dependence from the tests and standard errors; sort them", names)
 	}
 }

@@ -62,12 +62,21 @@ type Options struct {
 	// NA has further codes for a missing value. Numbers are compared as numbers.
 	NA      []string
 	Missing Missing
+	// Member names the column that numbers the members of a long file, which has a row for each member.
+	Member string
+	// Time names the column of start or valid times, and Site that of the stations.
+	// Like Member, each is found by its usual names if it is "".
+	Time, Site string
+	// Sheet names the sheet of a workbook. By default it is the first visible one with data.
+	Sheet string
 }
 
 // Data is the content of a file.
 type Data struct {
 	Groups []*Group
-	// Notes has a line for the columns taken, and for each guess, drop and warning.
+	// Remarks has a note on the columns taken, and one for each guess, drop and doubt.
+	Remarks []Note
+	// Notes has the text of each of Remarks, after "warning: " if it is a warning.
 	Notes []string
 	// Digest is the SHA-256, in hex, of the labels and numbers, whatever the format.
 	Digest string
@@ -102,8 +111,8 @@ type reading struct {
 	Options
 	ctx        context.Context
 	name, unit string // of the file, and "line" or "row"
-	notes      []string
-	limits     limits
+	notes
+	limits limits
 }
 
 // A table supplies the rows below a header.
@@ -132,10 +141,6 @@ func (r *reading) collect(t table, p *plan) (*Data, error) {
 			return nil, err
 		}
 	}
-}
-
-func (r *reading) notef(format string, args ...any) {
-	r.notes = append(r.notes, oneLine(fmt.Sprintf(format, args...)))
 }
 
 func (r *reading) errorf(format string, args ...any) error {

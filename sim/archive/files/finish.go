@@ -32,7 +32,7 @@ func (c *collector) finish() (*Data, error) {
 	c.partLabels()
 	kept, labels := c.codeText()
 	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
-	var shrunk []string
+	var shrunk notes
 	for i, g := range c.groups {
 		if err := c.ctx.Err(); err != nil {
 			return nil, err
@@ -46,7 +46,7 @@ func (c *collector) finish() (*Data, error) {
 			if len(c.By) > 0 {
 				where = "group " + quote(g.Label)
 			}
-			shrunk = append(shrunk, fmt.Sprintf("left out %s, missing throughout %s, which has %s", span(empty), where, count(len(g.members), "member")))
+			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s", span(empty), where, count(len(g.members), "member"))
 		}
 		if err := c.sift(g, all[i], gaps[:]); err != nil {
 			return nil, err
@@ -54,22 +54,22 @@ func (c *collector) finish() (*Data, error) {
 	}
 	for i, note := range shrunk {
 		if i == 10 {
-			c.notef("left out members that are missing throughout in %s", count(len(shrunk)-i, "further group"))
+			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s", count(len(shrunk)-i, "further group"))
 			break
 		}
-		c.notef("%s", note)
+		c.notes = append(c.notes, note)
 	}
 	for why, n := range gaps {
 		if why >= int(someMembers) && n > 0 && c.Missing == Available {
-			c.notef("kept %d of %s, with %s, for the scores only", n, count(int(c.cases), "case"), gapNames[why])
+			c.notef(incompleteNote, "kept %d of %s, with %s, for the scores only", n, count(int(c.cases), "case"), gapNames[why])
 		} else if why != int(noGap) && n > 0 {
-			c.notef("dropped %d of %s, with %s", n, count(int(c.cases), "case"), gapNames[why])
+			c.warnf(droppedNote, "dropped %d of %s, with %s", n, count(int(c.cases), "case"), gapNames[why])
 		}
 	}
 	c.noteSuspects()
 	c.noteNearLabels()
 	c.noteCalendar()
-	return &Data{Groups: c.groups, Notes: c.notes, Digest: digest(c.groups)}, nil
+	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: digest(c.groups)}, nil
 }
 
 // partLabels numbers the groups whose values differ but print alike, or their rows could not be told apart.
@@ -89,7 +89,7 @@ func (c *collector) partLabels() {
 		}
 	}
 	if len(renamed) > 0 {
-		c.notef("warning: some groups differ only in commas or hidden characters, and are kept apart as %s", list(renamed))
+		c.warnf(labelsNote, "some groups differ only in commas or hidden characters, and are kept apart as %s", list(renamed))
 	}
 }
 
@@ -99,7 +99,7 @@ func (c *collector) noteNearLabels() {
 	for _, g := range c.groups {
 		plain := strings.ToLower(strings.TrimRight(width.Fold.String(g.Label), ". "))
 		if other, met := first[plain]; met {
-			c.notef("warning: %s and %s are kept apart; if they are one group, spell them alike", quote(other), quote(g.Label))
+			c.warnf(labelsNote, "%s and %s are kept apart; if they are one group, spell them alike", quote(other), quote(g.Label))
 			return
 		}
 		first[plain] = g.Label
@@ -116,15 +116,13 @@ func namesOf(columns []*column) (names []string) {
 func (c *collector) noteColumns() {
 	before := c.notes
 	c.notes = nil
-	c.notef("took %s for the observation and %s (%s) for the ensemble", c.obs.name, span(namesOf(c.members)), count(len(c.members), "member"))
+	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name, span(namesOf(c.members)), count(len(c.members), "member"))
 	if len(c.earlier) > 0 {
-		c.notef("took %s (%s) for the earlier forecast", span(namesOf(c.earlier)), count(len(c.earlier), "member"))
+		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)), count(len(c.earlier), "member"))
 	}
-	for _, note := range append(c.plan.notes, before...) {
-		c.notef("%s", note)
-	}
+	c.notes = slices.Concat(c.notes, c.plan.notes, before)
 	if c.first[comma].line > 0 {
-		c.notef("read commas in numbers as decimal marks")
+		c.notef(encodingNote, "read commas in numbers as decimal marks")
 	}
 }
 
@@ -136,7 +134,7 @@ func (c *collector) noteSuspects() {
 			if float64(float32(x)) == x {
 				code = strconv.FormatFloat(x, 'g', -1, 32)
 			}
-			c.notef("warning: %s occurs %s and was read as a number; if it means missing, give --na %s", code, count(c.suspects[x], "time"), code)
+			c.warnf(SuspectValues, "%s occurs %s and was read as a number; if it means missing, give --na %s", code, count(c.suspects[x], "time"), code)
 		}
 	}
 }
@@ -158,7 +156,7 @@ func (c *collector) codeText() (columns []*column, labels [][]string) {
 				*x = rank[int(*x)]
 			}
 		}
-		c.notef("coded the text of %s as %s", kept.name, list(texts))
+		c.notef(labelsNote, "coded the text of %s as %s", kept.name, list(texts))
 	}
 	return columns, labels
 }

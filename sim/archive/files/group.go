@@ -68,6 +68,9 @@ type Group struct {
 	keep                   []string
 	labels                 [][]string
 	complete, available    []int32
+	lead                   int
+	leadReason             string
+	sites                  []int
 }
 
 // Complete returns the cases that lack nothing, in the file's order. There may be none.
@@ -89,6 +92,15 @@ func (g *Group) Earlier(lead int, seed int64) archive.Source {
 	}
 	return g.source(g.earlier, g.available, lead, seed)
 }
+
+// Lead returns the group's lead counted in cases: the smallest L such that each case's verification is known
+// when the case L places later starts. It needs two of the start time, the valid time and the lead, and is 0 if
+// the file does not settle it. how is a clause for a note, like "forecasts start every 24h and verify after 72h".
+func (g *Group) Lead() (cases int, how string) { return g.lead, g.leadReason }
+
+// Sites returns, for each case of [Group.Available], the number of its site, from 0 in order of first appearance.
+// It is nil if the file has no column of sites, or the group has only one site.
+func (g *Group) Sites() []int { return slices.Clone(g.sites) }
 
 type source struct {
 	layout       archive.Layout

@@ -39,7 +39,7 @@ func (p *plan) guessMembers() (variable string, err error) {
 	for _, i := range p.free(func(i int, name string) bool { return p.lists[i] && barred(name) == "" }) {
 		sets = append(sets, []int{i})
 	}
-	if len(sets) == 0 && len(p.memberColumns()) > 0 {
+	if len(sets) == 0 && (p.member >= 0 || len(p.memberColumns()) > 0) {
 		for _, i := range p.free(func(_ int, name string) bool {
 			return valueNames[letters(name)] || valueNames.in(name) != "" && barred(name) == "" && observing.in(name) == ""
 		}) {
@@ -59,14 +59,14 @@ func (p *plan) guessMembers() (variable string, err error) {
 	}
 	natural(p.members, func(i int) string { return p.names[i] })
 	if n := numbered.numbers; slices.Max(n)-slices.Min(n) >= len(n) {
-		p.notes = append(p.notes, "warning: the members' numbers have gaps; check that no column is lost")
+		p.warnf(membersLeftOutNote, "the members' numbers have gaps; check that no column is lost")
 	}
 	for _, i := range p.free(func(_ int, name string) bool {
 		return controlling.in(name) != "" && barred(name) == "" && observing.in(name) == ""
 	}) {
 		if letters(p.names[i]) != numbered.variable() && (controlling.in(p.names[i]) != "c" || strings.HasSuffix(p.names[i], "0")) {
-			p.notes = append(p.notes, fmt.Sprintf("left out %s, which looks like a control or deterministic run; to include it, give --ensemble '%s,%s*%s'",
-				p.names[i], p.names[i], numbered.before, numbered.after))
+			p.warnf(membersLeftOutNote, "left out %s, which looks like a control or deterministic run; to include it, give --ensemble '%s,%s*%s'",
+				p.names[i], p.names[i], numbered.before, numbered.after)
 		}
 	}
 	for _, i := range p.free(func(_ int, name string) bool {

@@ -117,7 +117,7 @@ func (r *reading) accept(h *header) (*plan, error) {
 		return nil, r.errorAt(h.line, "", "%v", h.problem)
 	}
 	if h.above > 0 {
-		r.notef("skipped %s above the header, which is %s %d", count(h.above, r.unit), r.unit, h.line)
+		r.notef(skippedNote, "skipped %s above the header, which is %s %d", count(h.above, r.unit), r.unit, h.line)
 	}
 	return h.plan, nil
 }

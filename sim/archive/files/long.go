@@ -86,9 +86,9 @@ func (c *collector) finishLong() error {
 	c.members = slices.DeleteFunc(c.members, func(m *column) bool {
 		switch {
 		case summarising.in(m.name) != "" || observing.in(m.name) != "" || extremes[letters(m.name)]:
-			c.notef("left out the rows of %s %s, which is not a member", c.plan.names[c.plan.member], m.name)
+			c.notef(skippedNote, "left out the rows of %s %s, which is not a member", c.plan.names[c.plan.member], m.name)
 		case numbered && controlling.in(m.name) != "" && len(letters(m.name)) > 1:
-			c.notef("left out the rows of %s %s, which looks like a control or deterministic run; to include it, give it a number for a name", c.plan.names[c.plan.member], m.name)
+			c.warnf(membersLeftOutNote, "left out the rows of %s %s, which looks like a control or deterministic run; to include it, give it a number for a name", c.plan.names[c.plan.member], m.name)
 		default:
 			return false
 		}
@@ -97,6 +97,6 @@ func (c *collector) finishLong() error {
 	if len(c.members) == 0 {
 		return c.errorAt(0, c.plan.names[c.plan.member], "no row is a member; give the members numbers for names")
 	}
-	c.notef("read as a row for each member, with %s for the values and %s to tell cases apart", c.plan.names[c.plan.members[0]], identity)
+	c.notef(layoutNote, "read as a row for each member, with %s for the values and %s to tell cases apart", c.plan.names[c.plan.members[0]], identity)
 	return nil
 }

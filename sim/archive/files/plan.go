@@ -19,7 +19,7 @@ type plan struct {
 	// member is the column that names the member in a long file, where members has only the column of values.
 	member                     int
 	members, earlier, by, keep []int
-	notes                      []string
+	notes
 
 	taken []bool
 }
@@ -40,6 +40,12 @@ func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
 		return nil, err
 	}
 	p.take(p.by...)
+	if o.Member != "" {
+		if p.member, err = p.find(o.Member); err != nil {
+			return nil, err
+		}
+		p.take(p.member)
+	}
 	if o.Obs != "" {
 		if p.obs, err = p.find(o.Obs); err != nil {
 			return nil, err
@@ -60,7 +66,7 @@ func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
 	} else if f := families(p.named(p.members), make([]bool, len(p.members))); len(f) > 0 {
 		variable = f[len(f)-1].variable()
 	}
-	if len(p.members) == 1 && !p.lists[p.members[0]] {
+	if p.member < 0 && len(p.members) == 1 && !p.lists[p.members[0]] {
 		if found := p.memberColumns(); len(found) > 1 {
 			return nil, fmt.Errorf("any of %s could name the member; rename the others", list(p.named(found)))
 		} else if len(found) == 1 {
@@ -165,7 +171,7 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag, quote(pattern), list(p.names))
 		}
 		if len(passed) > 0 {
-			p.notes = append(p.notes, fmt.Sprintf("%s %s passes over %s; name in full any that is a member", flag, pattern, list(passed)))
+			p.notef(columnsNote, "%s %s passes over %s; name in full any that is a member", flag, pattern, list(passed))
 		}
 		natural(found, func(i int) string { return p.names[i] })
 		p.take(found...)
@@ -184,7 +190,7 @@ func (p *plan) checkExternal() error {
 		case slices.Contains(p.members, i):
 			return fmt.Errorf("%s is a member, and parting cases by it bends their histograms; use --strata median, which allows for that", name)
 		case summarising.in(p.names[i]) != "" && !strings.HasPrefix(p.names[i], "true_"):
-			p.notes = append(p.notes, fmt.Sprintf("warning: if %s derives from the members, the tests along it are not valid; use --strata mean or sd then", name))
+			p.warnf(derivedColumnNote, "if %s derives from the members, the tests along it are not valid; use --strata mean or sd then", name)
 		}
 	}
 	return nil

@@ -23,10 +23,10 @@ func (r *reading) decode(start []byte, text io.Reader) io.Reader {
 		e = unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)
 	case s[0] != 0 && s[1] == 0 && s[2] != 0 && s[3] == 0:
 		e = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-		r.notef("guessed the encoding UTF-16, little-endian")
+		r.notef(encodingNote, "guessed the encoding UTF-16, little-endian")
 	case s[0] == 0 && s[1] != 0 && s[2] == 0 && s[3] != 0:
 		e = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-		r.notef("guessed the encoding UTF-16, big-endian")
+		r.notef(encodingNote, "guessed the encoding UTF-16, big-endian")
 	default:
 		return text
 	}
@@ -150,7 +150,7 @@ func (t *textTable) shape(h *header, p *plan) (*plan, error) {
 		return nil, err
 	}
 	if named {
-		t.notef("took the first field of each line for a row name, since the header is one name short")
+		t.notef(layoutNote, "took the first field of each line for a row name, since the header is one name short")
 		t.width, t.named = t.width+1, t.named+1
 		return newPlan(append([]string{""}, p.names...), nil, t.Options)
 	}
@@ -200,13 +200,13 @@ func (t *textTable) next(b *batch) error {
 
 func (r *reading) noteComments(n int) {
 	if n > 0 {
-		r.notef("skipped %s with # below the header", count(n, r.unit))
+		r.notef(skippedNote, "skipped %s with # below the header", count(n, r.unit))
 	}
 }
 
 func (t *textTable) noteSkipped() {
 	t.noteComments(t.comments)
 	if t.legacy {
-		t.notef("guessed the encoding Windows-1252, since the text is not UTF-8; if names look wrong, save it as UTF-8")
+		t.notef(encodingNote, "guessed the encoding Windows-1252, since the text is not UTF-8; if names look wrong, save it as UTF-8")
 	}
 }

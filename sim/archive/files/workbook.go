@@ -129,7 +129,7 @@ func (r *reading) readWorkbook(content *io.SectionReader) (data *Data, err error
 	}
 	if best != nil {
 		r.name += ", sheet " + quote(name)
-		r.notef("read sheet %s of %d", quote(name), len(sheets))
+		r.notef(layoutNote, "read sheet %s of %d", quote(name), len(sheets))
 	}
 	p, err := r.accept(best)
 	if err != nil {

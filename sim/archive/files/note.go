@@ -1,0 +1,68 @@
+package files
+
+import "fmt"
+
+// A Note tells of something that [Read] guessed, left out or doubts.
+type Note struct {
+	Kind NoteKind
+	// Warning is true if cases or members were lost, or if results from the data may mislead.
+	Warning bool
+	// Group is the [Group.Label] of the group concerned, or "" if the note is about the whole file.
+	Group string
+	// Text is one line, without a prefix for its level.
+	Text string
+}
+
+// A NoteKind names the subject of a [Note] in lower-case words with hyphens, so that no program has to parse
+// the text. docs/archives.md lists the kinds. Those that bear on a diagnosis have constants.
+type NoteKind string
+
+const (
+	// SuspectValues says that a likely code for a missing value, such as -9999, was read as a number.
+	SuspectValues NoteKind = "suspect-values"
+	// NotMembers says that the columns taken for members look like probabilities or quantiles.
+	NotMembers NoteKind = "not-members"
+	// RepeatedTimes says that several cases of a group have the same time, and so are unlikely to be independent.
+	RepeatedTimes NoteKind = "repeated-times"
+	// MixedLeads says that a group holds forecasts of several lead times.
+	MixedLeads NoteKind = "mixed-leads"
+)
+
+const (
+	columnsNote        NoteKind = "columns"
+	layoutNote         NoteKind = "layout"
+	encodingNote       NoteKind = "encoding"
+	skippedNote        NoteKind = "skipped"
+	droppedNote        NoteKind = "dropped"
+	incompleteNote     NoteKind = "incomplete"
+	membersLeftOutNote NoteKind = "members-left-out"
+	labelsNote         NoteKind = "labels"
+	derivedColumnNote  NoteKind = "derived-column"
+	unsortedTimesNote  NoteKind = "unsorted-times"
+)
+
+// notes collects what is said about a file.
+type notes []Note
+
+func (n *notes) notef(kind NoteKind, format string, args ...any) {
+	*n = append(*n, Note{Kind: kind, Text: oneLine(fmt.Sprintf(format, args...))})
+}
+
+func (n *notes) warnf(kind NoteKind, format string, args ...any) {
+	n.warnGroupf("", kind, format, args...)
+}
+
+func (n *notes) warnGroupf(group string, kind NoteKind, format string, args ...any) {
+	*n = append(*n, Note{Kind: kind, Warning: true, Group: group, Text: oneLine(fmt.Sprintf(format, args...))})
+}
+
+// lines returns the notes as they are printed.
+func (n *notes) lines() (lines []string) {
+	for _, note := range *n {
+		if note.Warning {
+			note.Text = "warning: " + note.Text
+		}
+		lines = append(lines, note.Text)
+	}
+	return lines
+}
