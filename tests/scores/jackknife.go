@@ -54,9 +54,6 @@ type estimate struct {
 
 // score reports every measure with its error.
 func (v *verifier) score(ctx context.Context) error {
-	fixed := func(name string, value float64) {
-		v.report.Scores = append(v.report.Scores, Score{Name: name, Value: &value, Note: "a setting, taken as fixed"})
-	}
 	estimates := v.measure(v.all)
 	others := make([][]float64, len(estimates))
 	for _, t := range v.without {
@@ -68,16 +65,14 @@ func (v *verifier) score(ctx context.Context) error {
 		}
 	}
 	for i, e := range estimates {
-		v.report.Scores = append(v.report.Scores, v.withError(e, jackknife(others[i])))
-	}
-	fixed("threshold", v.threshold)
-	for i, t := range v.categories {
-		fixed(fmt.Sprint("category_", i+1), t)
+		v.report.Scores = append(v.report.Scores, v.withError(e, others[i]))
 	}
 	return nil
 }
 
-func (v *verifier) withError(e estimate, se float64) Score {
+// withError gives an estimate its standard error, from its values with each batch left out.
+func (v *verifier) withError(e estimate, leftOut []float64) Score {
+	se := jackknife(leftOut)
 	s := Score{Name: e.name, Value: number(e.value), Note: e.note}
 	switch {
 	case math.IsInf(e.value, 1) && strings.HasPrefix(e.name, "ignorance"):
@@ -91,7 +86,7 @@ func (v *verifier) withError(e estimate, se float64) Score {
 		if se > 1.3*e.floor {
 			s.Note += fmt.Sprintf("; batches of consecutive cases give %.2g", se)
 		}
-	case len(v.without) < 2:
+	case len(leftOut) < 2:
 		s.Note = join(e.note, fmt.Sprintf("too few cases for a standard error at lead %d", v.lead()))
 	case !finite(se):
 		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of cases is left out")

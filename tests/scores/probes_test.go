@@ -203,6 +203,8 @@ func TestBadInput(t *testing.T) {
 		"no case has":          {source: rows{{1, nan}}},
 		"threshold is NaN":     {good, scores.Options{Threshold: &nan}},
 		"ascending":            {good, scores.Options{Categories: []float64{1, 1}}},
+		"2 site numbers for 1": {good, scores.Options{Sites: []int{0, 1}}},
+		"has the number -1":    {good, scores.Options{Sites: []int{-1}}},
 		"0 category":           {good, scores.Options{Categories: []float64{}}},
 		"forecast has 2 cases": {good, scores.Options{Earlier: rows{{1, 2}, {1, 2}}}},
 	} {

@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -24,6 +25,11 @@ type Options struct {
 	Categories []float64
 	// Earlier is nil, or an earlier forecast of the same cases, for the time-consistency histogram.
 	Earlier archive.Source
+	// Sites has, for each case, the number of its site, from 0. It is nil if all cases are of one site.
+	// Each site's cases must be in the order of time. Giving it adds brier_skill_by_site, rps_skill_by_site
+	// and roc_area_by_site, which are judged against each site's own climate. For these, a nil Threshold or
+	// nil Categories stand for each site's own median or terciles. They hold four numbers for each case in memory.
+	Sites []int
 	// Seed draws the exchanges behind the perfect ensemble's pattern scores. Nothing else is random.
 	Seed int64
 }
@@ -49,7 +55,10 @@ type Point struct {
 type Report struct {
 	Scores []Score
 	Points []Point
-	Notes  []string
+	// Notes are sentences that say how the figures were made, and what was left out.
+	Notes []string
+	// Warnings are sentences that say where a figure would mislead. Show them beside the scores.
+	Warnings []string
 }
 
 const maxThresholds = 100
@@ -78,6 +87,12 @@ func Compute(ctx context.Context, source archive.Source, o Options) (*Report, er
 	if err := v.score(ctx); err != nil {
 		return nil, err
 	}
+	if o.Sites != nil {
+		if err := v.scoreSites(ctx); err != nil {
+			return nil, err
+		}
+	}
+	v.reportThresholds()
 	v.draw()
 	return &v.report, nil
 }
@@ -98,6 +113,10 @@ func (o Options) check(source archive.Source) error {
 		return fmt.Errorf("the earlier forecast has %d cases and the archive %d; give the same cases in both", o.Earlier.Layout().Cases, l.Cases)
 	case o.Earlier != nil && (o.Earlier.Layout().Members < 1 || o.Earlier.Layout().Dims < 1):
 		return errors.New("the earlier forecast is empty; give at least one member")
+	case o.Sites != nil && len(o.Sites) != l.Cases:
+		return fmt.Errorf("there are %d site numbers for %d cases; give one for each case", len(o.Sites), l.Cases)
+	case o.Sites != nil && slices.Min(o.Sites) < 0:
+		return fmt.Errorf("a site has the number %d; number the sites from 0", slices.Min(o.Sites))
 	}
 	for i, t := range o.Categories {
 		if !finite(t) || i > 0 && t <= o.Categories[i-1] {

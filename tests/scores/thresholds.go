@@ -2,6 +2,7 @@ package scores
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -57,6 +58,17 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 		v.notef("The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
 	}
 	return nil
+}
+
+// reportThresholds ends the scores with the settings that they used.
+func (v *verifier) reportThresholds() {
+	fixed := func(name string, value float64) {
+		v.report.Scores = append(v.report.Scores, Score{Name: name, Value: &value, Note: "a setting, taken as fixed"})
+	}
+	fixed("threshold", v.threshold)
+	for i, t := range v.categories {
+		fixed(fmt.Sprint("category_", i+1), t)
+	}
 }
 
 // chooseSpreadBins cuts the variances of a sample of blocks into up to ten equal groups of at least 30 cases.

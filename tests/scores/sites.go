@@ -1,0 +1,304 @@
+package scores
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// This file judges skill against each site's own climate. Against one pooled climate, a forecast
+// gets credit for knowing which site it is for (Hamill and Juras 2006).
+
+// A site has the thresholds that define its event and its categories, and its cases in their order.
+type site struct {
+	event, categories []float64
+	cases             []siteCase
+}
+
+// A siteCase is what the scores by site need of one case.
+type siteCase struct {
+	verification, brier, rps float64
+	// above counts the members above the site's threshold. It is -1 if a member is missing.
+	above int
+}
+
+// readSites makes one pass to find each site's thresholds, and another to score its cases by them.
+func (v *verifier) readSites(ctx context.Context) (sites []*site, err error) {
+	numbered := map[int]*site{}
+	err = v.eachCase(ctx, func(index int, _ []float64, y float64) {
+		number := v.options.Sites[index]
+		if numbered[number] == nil {
+			numbered[number] = new(site)
+			sites = append(sites, numbered[number])
+		}
+		numbered[number].cases = append(numbered[number].cases, siteCase{verification: y})
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range sites {
+		s.chooseThresholds(v.options)
+		s.cases = s.cases[:0]
+	}
+	return sites, v.eachCase(ctx, func(index int, e []float64, y float64) {
+		s := numbered[v.options.Sites[index]]
+		c := siteCase{verification: y, brier: rankedScore(e, y, s.event), rps: rankedScore(e, y, s.categories), above: -1}
+		if len(e) == v.layout.Members {
+			c.above = len(e) - atMost(e, s.event[0])
+		}
+		s.cases = append(s.cases, c)
+	})
+}
+
+// eachCase visits the cases that have a verification and a member.
+func (v *verifier) eachCase(ctx context.Context, visit func(index int, sorted []float64, y float64)) error {
+	var r reader
+	for i := range v.layout.Blocks() {
+		if err := r.load(ctx, v.source, i); err != nil {
+			return err
+		}
+		for c, y := range r.Obs() {
+			if e := r.ensemble(c); len(e) > 0 && !math.IsNaN(y) {
+				visit(r.First+c, e, y)
+			}
+		}
+	}
+	return nil
+}
+
+// chooseThresholds takes those not given from the site's own verifications, as the archive's are taken from all.
+func (s *site) chooseThresholds(o Options) {
+	slices.SortFunc(s.cases, func(a, b siteCase) int { return cmp.Compare(a.verification, b.verification) })
+	sixth := func(i int) float64 { return s.cases[(i*len(s.cases)-1)/6].verification }
+	s.event, s.categories = []float64{sixth(3)}, slices.Compact([]float64{sixth(2), sixth(4)})
+	if o.Threshold != nil {
+		s.event[0] = *o.Threshold
+	}
+	if o.Categories != nil {
+		s.categories = o.Categories
+	}
+}
+
+// rankedScore is the sum of the Brier scores of some thresholds.
+func rankedScore(sorted []float64, y float64, thresholds []float64) (sum float64) {
+	for _, t := range thresholds {
+		miss := float64(atMost(sorted, t))/float64(len(sorted)) - float64(indicator(y <= t))
+		sum += miss * miss
+	}
+	return sum
+}
+
+// The rows of a siteTally.
+const (
+	siteScores         = iota // the sums of the Brier score and of the RPS
+	siteEvent                 // cases without and with the site's own event,
+	siteCategory              // and in each of its own categories
+	siteQuiet                 // complete cases without its event, by the number of members above the threshold,
+	siteEvents                // and with it
+	siteSharedEvent           // cases without and with the archive's event,
+	siteSharedCategory        // and in each of the archive's categories
+	siteRows
+)
+
+// A siteTally holds the sums of some cases of one site.
+type siteTally [siteRows][]float64
+
+func (v *verifier) newSiteTally(s *site) *siteTally {
+	j := v.layout.Members + 1
+	sizes := [siteRows]int{
+		siteScores: 2, siteEvent: 2, siteCategory: len(s.categories) + 1, siteQuiet: j, siteEvents: j,
+		siteSharedEvent: 2, siteSharedCategory: len(v.categories) + 1,
+	}
+	t := new(siteTally)
+	for i, size := range sizes {
+		t[i] = make([]float64, size)
+	}
+	return t
+}
+
+// addSiteCases adds cases to a tally with the weight 1, or takes them out again with -1.
+func (v *verifier) addSiteCases(t *siteTally, s *site, cases []siteCase, weight float64) {
+	for _, c := range cases {
+		y := c.verification
+		happened := indicator(y > s.event[0])
+		t[siteScores][0] += weight * c.brier
+		t[siteScores][1] += weight * c.rps
+		t[siteEvent][happened] += weight
+		t[siteCategory][sort.SearchFloat64s(s.categories, y)] += weight
+		if c.above >= 0 {
+			t[siteQuiet+happened][c.above] += weight
+		}
+		t[siteSharedEvent][indicator(y > v.threshold)] += weight
+		t[siteSharedCategory][sort.SearchFloat64s(v.categories, y)] += weight
+	}
+}
+
+// siteSums are totals over the sites that have at least two cases.
+type siteSums struct {
+	cases float64
+	// The ensemble's scores, and those of the sites' climates, for each site's own thresholds.
+	brier, rps, climateBrier, climateRPS float64
+	// The pairs of a case with the event and one without, at one site, and those that the ensemble ranks rightly.
+	pairs, rightPairs float64
+	// The scores of the sites' climates for the archive's thresholds.
+	sharedBrier, sharedRPS float64
+}
+
+func (s *siteSums) add(t *siteTally) {
+	n := floats.Sum(t[siteEvent])
+	if n < 2 {
+		return
+	}
+	s.cases += n
+	s.brier += t[siteScores][0]
+	s.rps += t[siteScores][1]
+	s.climateBrier += climateScore(t[siteEvent])
+	s.climateRPS += climateScore(t[siteCategory])
+	s.sharedBrier += climateScore(t[siteSharedEvent])
+	s.sharedRPS += climateScore(t[siteSharedCategory])
+	// Dividing by the cases makes a site's weight grow with its cases, and not with their square.
+	no, yes := floats.Sum(t[siteQuiet]), floats.Sum(t[siteEvents])
+	if no > 0 && yes > 0 {
+		lower := 0.0
+		for j, quiet := range t[siteQuiet] {
+			s.rightPairs += t[siteEvents][j] * (lower + quiet/2) / (no + yes)
+			lower += quiet
+		}
+		s.pairs += no * yes / (no + yes)
+	}
+}
+
+// climateScore is the total RPS that the true climate would get for n cases with these counts: n·Σ F(1 − F), times
+// n/(n − 1). Without that factor, the frequencies of a short series would be judged on the very cases that made them.
+func climateScore(counts []float64) (sum float64) {
+	n, below := floats.Sum(counts), 0.0
+	for _, count := range counts {
+		below += count
+		sum += below * (n - below) / (n - 1)
+	}
+	return sum
+}
+
+// sumSites returns the totals of all cases, and with each batch left out. A batch is the same
+// stretch of every site's series, so that it holds whole times however the rows are ordered.
+func (v *verifier) sumSites(sites []*site) (all siteSums, without []siteSums) {
+	longest := 0
+	for _, s := range sites {
+		longest = max(longest, len(s.cases))
+	}
+	without = make([]siteSums, batchCount(longest, v.lead()))
+	for _, s := range sites {
+		t, n := v.newSiteTally(s), len(s.cases)
+		v.addSiteCases(t, s, s.cases, 1)
+		all.add(t)
+		for b := range without {
+			batch := s.cases[b*n/len(without) : (b+1)*n/len(without)]
+			v.addSiteCases(t, s, batch, -1)
+			without[b].add(t)
+			v.addSiteCases(t, s, batch, 1)
+		}
+	}
+	return all, without
+}
+
+// scoreSites reports the scores by site, and warns if the pooled ones owe much to the sites' differences.
+func (v *verifier) scoreSites(ctx context.Context) error {
+	sites, err := v.readSites(ctx)
+	if err != nil {
+		return err
+	}
+	all, without := v.sumSites(sites)
+	leftOut := func(f func(siteSums) float64) (values []float64) {
+		for _, s := range without {
+			values = append(values, f(s))
+		}
+		return values
+	}
+	add := func(name, note, reason string, f func(siteSums) float64) {
+		if all.cases == 0 {
+			reason = "no site has two cases, so none has a climate"
+		}
+		e := estimate{name: name, value: f(all), note: note, reason: reason}
+		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut(f)))
+	}
+	const (
+		sameOutcome = "no skill can be shown: at each site the event happens always or never, " +
+			"so the site alone foretells it; choose another threshold"
+		sameCategory = "no skill can be shown: each site's verifications are all in one category, " +
+			"so the site alone foretells it; choose other thresholds"
+	)
+	var event, categories, complete string
+	if v.options.Threshold == nil {
+		event = "the event is a value above the site's own median"
+	}
+	if v.options.Categories == nil {
+		categories = "the categories are parted at the site's own terciles"
+	}
+	add("brier_skill_by_site", event, sameOutcome, func(s siteSums) float64 { return 1 - s.brier/s.climateBrier })
+	add("rps_skill_by_site", categories, sameCategory, func(s siteSums) float64 { return 1 - s.rps/s.climateRPS })
+	noPairs := sameOutcome
+	if v.all.complete() < v.all.means[crps].n {
+		complete, noPairs = "of the complete cases only", "no site has complete cases both with and without the event"
+	}
+	add("roc_area_by_site", join(event, complete), noPairs, func(s siteSums) float64 { return s.rightPairs / s.pairs })
+	if alone := v.all.means[crps].n - all.cases; alone > 0 {
+		v.notef("Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(sites))
+	}
+
+	// The skill of the sites' climates, as a forecast, against the pooled climate.
+	for _, rule := range []struct {
+		name   string
+		counts table
+		total  func(siteSums) float64
+	}{
+		{"brier_skill", byEvent, func(s siteSums) float64 { return s.sharedBrier }},
+		{"rps_skill", byCategory, func(s siteSums) float64 { return s.sharedRPS }},
+	} {
+		pooled := climateScore(v.all.sums[rule.counts]) / v.all.means[crps].n
+		skill := func(s siteSums) float64 { return 1 - rule.total(s)/s.cases/pooled }
+		if v.warnOfPooling(rule.name, skill(all), leftOut(skill)) {
+			break
+		}
+	}
+	return nil
+}
+
+// leastSiteSkill is the least skill of the sites' climates that is worth a warning.
+const leastSiteSkill = 0.05
+
+// warnOfPooling warns if the sites' climates alone surely have over half of a pooled skill, and says whether it did.
+func (v *verifier) warnOfPooling(name string, climates float64, leftOut []float64) bool {
+	pooled, bySite := v.reported(name), v.reported(name+"_by_site")
+	// Where the weather persists, the frequencies at sites with one climate differ by chance. That is the bias.
+	sure := climates
+	if se := jackknife(leftOut); finite(se) {
+		b := float64(len(leftOut))
+		sure -= max(0, (b-1)*(floats.Sum(leftOut)/b-climates)) + 2*se
+	}
+	if pooled == nil || !finite(sure) || sure <= max(*pooled/2, leastSiteSkill) {
+		return false
+	}
+	text := "Pooled skill mostly measures how the sites differ"
+	if *pooled <= 0 {
+		text = "Pooled skill is flattered by how the sites differ"
+	}
+	text += fmt.Sprintf(": %s is %.3f, and a forecast that knew only each site's climate would get %.3f. ",
+		name, *pooled, climates)
+	if bySite == nil {
+		text += "Each site always has the same outcome, so these thresholds can show no skill beyond that."
+	} else {
+		text += fmt.Sprintf("Against each site's own climate, %s_by_site is %.3f.", name, *bySite)
+	}
+	v.report.Warnings = append(v.report.Warnings, text)
+	return true
+}
+
+// reported returns the value of a score that is already in the report.
+func (v *verifier) reported(name string) *float64 {
+	return v.report.Scores[slices.IndexFunc(v.report.Scores, func(s Score) bool { return s.Name == name })].Value
+}
