@@ -78,8 +78,8 @@ func TestAnAuditHasSwapsEnoughInEveryCell(t *testing.T) {
 	for _, inner := range []tests.Test{tests.Pearson{}, tests.CEP{}} {
 		for swaps, want := range map[int]bool{0: false, 18: true} {
 			r := check.Must(Prepare(t.Context(), AuditCommand, Study{Tests: []tests.Test{tests.Swap{Test: inner}}, Quick: true, Options: tests.Options{Swaps: swaps}}))
-			if slices.ContainsFunc(r.notes, func(note string) bool { return strings.Contains(note, "cannot reject") }) != want {
-				t.Errorf("%v with %d swaps: %q", inner, r.study.Swaps, r.notes)
+			if slices.ContainsFunc(r.remarks, func(n results.Note) bool { return strings.Contains(n.Text, "cannot reject") }) != want {
+				t.Errorf("%v with %d swaps: %q", inner, r.study.Swaps, r.remarks)
 			}
 		}
 	}

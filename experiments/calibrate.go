@@ -132,5 +132,8 @@ func (q *queue) handIn(a *assignment, done span, outcomes []outcome) {
 	for _, o := range outcomes {
 		a.part.Tallies[o.panel][o.test].add(o, q.levels, q.keep)
 	}
-	a.part.Done, a.part.Notes = a.part.Done.with(done), a.notes
+	a.part.Done, a.part.Notes = a.part.Done.with(done), nil
+	for _, n := range a.notes {
+		a.part.Notes = append(a.part.Notes, n.Text)
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -44,7 +45,10 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 		if !membersGiven {
 			s.Members, membersGiven = []int{w.Members()}, true
 		}
-		s.Worlds[i], r.digests, r.notes = w, append(r.digests, w.Digest), append(r.notes, w.Notes...)
+		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
+		for _, text := range w.Notes {
+			r.remarks = append(r.remarks, notes.New("columns", "", "%s", text))
+		}
 	}
 	if o := s.Read; len(r.digests) == 0 && (o.Obs != "" || len(o.Ensemble)+len(o.NA) > 0) {
 		return errors.New("obs, ensemble and na say how to read a file, and this study has none; leave them out, or use a world like archive:mine.csv")
@@ -65,11 +69,13 @@ func (r *Run) groups(ctx context.Context) (all []*scenario, err error) {
 	if err != nil {
 		return nil, err
 	}
-	r.digests, r.notes = []string{data.Digest}, data.Notes
+	r.digests, r.remarks = []string{data.Digest}, fileNotes(data.Remarks)
 	for _, g := range data.Groups {
 		l := g.Complete(s.lead(), *s.Seed).Layout()
 		if l.Cases == 0 {
-			r.notes = append(r.notes, fmt.Sprintf("%s has no whole case, and gets no histograms or tests", cmp.Or(g.Label, "the archive")))
+			n := notes.Warning(notes.NoWholeCase, "", "no case is whole, so there are no histograms or tests")
+			n.Group = g.Label
+			r.remarks = append(r.remarks, n)
 		}
 		if g.Available(1, 0).Layout().Cases > 0 {
 			all = append(all, &scenario{group: g, layout: l, base: results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}})
@@ -128,7 +134,7 @@ func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
 	set.Findings = r.findings(observations[last], observations[:last], set.Scores)
 	for _, f := range set.Findings {
 		if f.Finding == results.Dependence {
-			set.Notes = append(set.Notes, f.Text)
+			set.Remarks = append(set.Remarks, notes.Warning(notes.Dependence, "", "%s", f.Text))
 		}
 	}
 	return set, cmp.Or(ctx.Err(), battery.Err())
@@ -156,6 +162,8 @@ func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, sou
 			Cell: cell, Diagram: p.Diagram, Series: p.Series, X: p.X, Y: p.Y, Low: p.Low, High: p.High, Expected: p.Expected, Count: p.Count,
 		})
 	}
-	set.Notes = append(set.Notes, report.Notes...)
+	for _, text := range report.Notes {
+		set.Remarks = append(set.Remarks, notes.New("scores", "", "%s", text))
+	}
 	return nil
 }

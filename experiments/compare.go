@@ -3,6 +3,7 @@ package experiments
 import (
 	"math"
 
+	"github.com/mcelab/mcelab/internal/binomial"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -56,12 +57,10 @@ const (
 // JudgeSize holds a rate against its level by an exact binomial test. It errs in
 // at most 3 of 1000 rows, so that a grid of sound tests seldom shows a fault.
 func JudgeSize(row results.Rate) Size {
-	const tail = 0.00135
-	n, x := float64(row.Replicates-row.Undefined), float64(row.Rejections)
-	switch {
-	case theory.BinomialCDF(n-x, n, 1-row.Alpha) < tail:
+	switch binomial.CompareSize(row.Rejections, row.Replicates-row.Undefined, row.Alpha) {
+	case 1:
 		return TooHigh
-	case theory.BinomialCDF(x, n, row.Alpha) < tail:
+	case -1:
 		return TooLow
 	}
 	return Holds

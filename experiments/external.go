@@ -7,8 +7,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
@@ -223,13 +225,13 @@ func (s *Study) redraw(sc *scenario, replicate int) string {
 }
 
 // failure is the note on the first archive for which an external test has no answer. Other tests get none.
-func (s *Study) failure(t tests.Test, sc *scenario, d tests.Design, replicate int, reason string) []string {
+func (s *Study) failure(t tests.Test, sc *scenario, d tests.Design, replicate int, reason string) []results.Note {
 	if _, is := externalOf(t); !is || reason == "" {
 		return nil
 	}
 	where := fmt.Sprintf("in replicate %d", replicate)
 	if sc.group != nil {
-		where = strings.TrimSpace("on the archive " + sc.base.Group)
+		where = "on the archive"
 	}
-	return []string{fmt.Sprintf("%v%s%s along %v: %s%s", t, firstFailed, where, d.Criterion, reason, s.redraw(sc, replicate))}
+	return []results.Note{notes.Warning(notes.ScriptFailure, t.String(), "%v first failed %s along %v: %s%s", t, where, d.Criterion, reason, s.redraw(sc, replicate))}
 }

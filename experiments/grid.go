@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -56,8 +57,9 @@ func (r *Run) verdictOf(t tests.Test, d tests.Design, p tests.Procedure) verdict
 	v := claimOf(p)
 	if few := tooFewSwaps(t, d, slices.Min(r.study.Alpha)); few != "" && r.command != PlanCommand {
 		v.note = joinNotes(v.note, few)
-		if warning := fmt.Sprintf("warning: %v cannot reject along %v: %s", t, d.Criterion, few); !slices.Contains(r.notes, warning) {
-			r.notes = append(r.notes, warning)
+		warning := notes.Warning(notes.TooFewSwaps, t.String(), "%v cannot reject along %v: %s", t, d.Criterion, few)
+		if !slices.Contains(r.remarks, warning) {
+			r.remarks = append(r.remarks, warning)
 		}
 	}
 	return v
@@ -105,8 +107,7 @@ func (s *Study) models() iter.Seq[sim.Model] {
 type ledger struct {
 	used    map[entry]bool
 	refused map[entry]error
-	notes   []string
-	noted   map[string]bool
+	notes   []results.Note
 }
 
 type entry struct{ kind, name string }
@@ -120,15 +121,9 @@ func (l *ledger) record(err error, quiet bool, names ...entry) bool {
 		l.refused[name] = cmp.Or(l.refused[name], err)
 	}
 	if err != nil && !quiet {
-		l.note("left out where it cannot be formed: " + err.Error())
+		l.notes = append(l.notes, notes.New(notes.CellLeftOut, "", "left out where it cannot be formed: %v", err))
 	}
 	return err == nil
-}
-
-func (l *ledger) note(text string) {
-	if !l.noted[text] {
-		l.noted[text], l.notes = true, append(l.notes, text)
-	}
 }
 
 // prune drops the defaults that no cell can use. If the user named them, that is an error.
@@ -159,7 +154,7 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 	if s.KeepReplicates && size*float64(s.Replicates) > maxKept {
 		return fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d", size*float64(s.Replicates), maxKept)
 	}
-	l, bars := &ledger{used: map[entry]bool{}, refused: map[entry]error{}, noted: map[string]bool{}}, 0
+	l, bars := &ledger{used: map[entry]bool{}, refused: map[entry]error{}}, 0
 	candidates, err := r.candidates(ctx, l)
 	if err != nil {
 		return err
@@ -178,7 +173,8 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 			r.scenarios = append(r.scenarios, sc)
 		}
 	}
-	if r.notes = append(r.notes, l.notes...); r.command != CheckCommand {
+	r.remarks = append(r.remarks, notes.Distinct(l.notes)...)
+	if r.command != CheckCommand {
 		err = cmp.Or(prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true))
 	}
 	return cmp.Or(err, prune(l, "criterion", &s.Strata, len(given.Strata) > 0), prune(l, "test", &s.Tests, len(given.Tests) > 0))
@@ -205,7 +201,7 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 			continue
 		}
 		if d.Bins > d.Members+1 {
-			l.note(fmt.Sprintf("%d ranks cannot fill %d bins, so each has its own", d.Members+1, d.Bins))
+			l.notes = append(l.notes, notes.New(notes.Bins, "", "%d ranks cannot fill %d bins, so each has its own", d.Members+1, d.Bins))
 		}
 		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 		for _, t := range r.study.Tests {

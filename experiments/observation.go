@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/exceedance"
@@ -30,7 +31,7 @@ func (o observation) addAll(set *results.Set, p pattern, battery *tests.Battery,
 	for k, test := range run {
 		found := battery.Results(panel, k, true)
 		o.addTest(set, test, verdicts[k], battery.Sparse(panel, k), found)
-		set.Notes = append(set.Notes, o.study.failure(test, o.scenario, o.design, o.study.Replicate, found[0].Undefined)...)
+		set.Remarks = append(set.Remarks, o.study.failure(test, o.scenario, o.design, o.study.Replicate, found[0].Undefined)...)
 	}
 	if slices.ContainsFunc(run, tests.HasCurves) {
 		o.addCurves(set)
@@ -85,10 +86,10 @@ func (o observation) addStrata(set *results.Set, p pattern) {
 		set.Strata = append(set.Strata, row)
 	}
 	if empty > 0 {
-		set.Notes = append(set.Notes, fmt.Sprintf("%d of the %d strata along %s are empty, and left out", empty, len(o.Totals), o.cell.Criterion))
+		set.Remarks = append(set.Remarks, notes.New(notes.EmptyStrata, o.cell.Criterion, "%d of the %d strata along %s are empty, and left out", empty, len(o.Totals), o.cell.Criterion))
 	}
 	if o.Skipped > 0 {
-		set.Notes = append(set.Notes, fmt.Sprintf("%d of %d cases are skipped, as all their values tie", o.Skipped, o.cell.Cases))
+		set.Remarks = append(set.Remarks, notes.New(notes.TiesSkipped, "", "%d of %d cases are skipped, as all their values tie", o.Skipped, o.cell.Cases))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
@@ -97,11 +98,11 @@ func (r *Run) plan(ctx context.Context, t task) (set results.Set, err error) {
 					}
 					if t.verdicts[i][k].invalid() {
 						row.Note = "no recommendation, as the test is not valid: " + t.verdicts[i][k].note
-						set.Notes = append(set.Notes, fmt.Sprintf("%v along %s gets no plan, as it is not valid: %s", test, row.Criterion, t.verdicts[i][k].note))
+						set.Remarks = append(set.Remarks, notes.New(notes.NotValid, row.Test, "%v along %s gets no plan, as it is not valid: %s", test, row.Criterion, t.verdicts[i][k].note))
 					} else if err := q.answer(ctx, &row); err != nil {
 						return set, err
 					}
-					set.Plans, set.Notes = append(set.Plans, row), append(set.Notes, q.notes...)
+					set.Plans, set.Remarks = append(set.Plans, row), append(set.Remarks, q.notes...)
 					t.advance(1 / float64(questions))
 				}
 			}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -15,7 +17,7 @@ import (
 
 // fixCuts returns the scenario's panels with each cut over the population turned into
 // values, and notes on those that are estimates. If all is set, mean and equal are over the population too.
-func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels []tests.Panel, notes []string, err error) {
+func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels []tests.Panel, said []results.Note, err error) {
 	panels = slices.Clone(sc.panels)
 	for i := range panels {
 		d := &panels[i].Design
@@ -31,15 +33,17 @@ func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels 
 		if errors.Is(err, theory.ErrNotExact) {
 			var cases int
 			cuts, cases, err = pilotCuts(ctx, sc.sampler.Model(), *d, workers)
-			notes = append(notes, fmt.Sprintf("the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases))
+			said = append(said, estimatedCuts(fmt.Sprintf("the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases)))
 		}
 		if err != nil {
 			return nil, nil, err
 		}
 		d.Cut = strata.At(cuts...)
 	}
-	return panels, notes, nil
+	return panels, said, nil
 }
+
+func estimatedCuts(text string) results.Note { return notes.New(notes.EstimatedCuts, "", "%s", text) }
 
 func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 	cuts := make([]float64, d.Cut.Groups-1)

@@ -19,7 +19,8 @@ type progress struct {
 // A part is the work done on one scenario. Its exported fields are saved: see saved.go.
 type part struct {
 	// Done counts the shard's own replicates from 0. Commands other than calibrate have one.
-	Done    spans
+	Done spans
+	// Notes say which of a calibration's cuts are estimates.
 	Notes   []string
 	Tallies [][]rateTally
 	// Tables are the packed rows of a command other than calibrate, and rows the same before they are packed.

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/theory"
@@ -30,7 +31,7 @@ type question struct {
 	used   int
 	direct bool
 	last   *trial
-	notes  []string
+	notes  []results.Note
 }
 
 func (q *question) at(u float64) sim.Model {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
@@ -41,7 +42,9 @@ func (r *Run) rateTables(parts []part) []results.Set {
 	sets, flawless := make([]results.Set, len(parts)), r.nulls(parts)
 	for n, t := range r.scenarios {
 		set := &sets[n]
-		set.Notes = slices.Clone(parts[n].Notes)
+		for _, text := range parts[n].Notes {
+			set.Remarks = append(set.Remarks, estimatedCuts(text))
+		}
 		for i, panel := range t.panels {
 			cell := t.cell(panel.Design)
 			for k, test := range panel.Tests {
@@ -53,15 +56,17 @@ func (r *Run) rateTables(parts []part) []results.Set {
 				}
 				for level, alpha := range r.study.Alpha {
 					row.Alpha, row.Rejections = alpha, tally.Rejections[level]
-					set.Rates = append(set.Rates, withRates(row, level, tally, flawless[anyFlaw(cell, test)]))
+					rate := withRates(row, level, tally, flawless[anyFlaw(cell, test)])
+					rate.Verdict = rate.Judge()
+					set.Rates = append(set.Rates, rate)
 				}
 				for bin, count := range tally.PValues {
 					set.PValues = append(set.PValues, results.PValue{Cell: cell, Test: row.Test, Low: pValueEdge(bin), High: pValueEdge(bin + 1), Count: count})
 				}
 				set.Replicates = append(set.Replicates, tally.replicateRows(cell, row.Test)...)
-				set.Notes = append(set.Notes, r.study.failure(test, t, panel.Design, tally.FirstUndefined, tally.Reason)...)
+				set.Remarks = append(set.Remarks, r.study.failure(test, t, panel.Design, tally.FirstUndefined, tally.Reason)...)
 				if tally.Defined == 0 {
-					set.Notes = append(set.Notes, fmt.Sprintf("%v has no rate along %s: it is undefined in every replicate (%s)", test, cell.Criterion, tally.Reason))
+					set.Remarks = append(set.Remarks, notes.Warning(notes.NoRate, test.String(), "%v has no rate along %s: it is undefined in every replicate (%s)", test, cell.Criterion, tally.Reason))
 				}
 			}
 		}

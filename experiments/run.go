@@ -19,7 +19,9 @@ type Run struct {
 	command   Command
 	study     Study
 	scenarios []*scenario
-	notes     []string
+	// remarks are stored with the results. notes are about this process alone, such as its memory, and are not.
+	remarks []results.Note
+	notes   []string
 	// digests are hashes of the files that were read.
 	digests, scriptDigests []string
 	scripts                []*external.Script
@@ -205,6 +207,6 @@ func (r *Run) tables(p *progress) *results.Set {
 			set.Append(*one.rows)
 		}
 	}
-	set.Notes = r.allNotes(set.Notes, p.parts)
+	r.addNotes(set)
 	return set
 }

@@ -41,7 +41,7 @@ func (r *Run) simulate(ctx context.Context, t task) (set results.Set, err error)
 	if err != nil {
 		return set, err
 	}
-	set.Notes = notes
+	set.Remarks = notes
 	for i, panel := range panels {
 		o := observation{&r.study, t.scenario, t.cell(panel.Design), panel.Design, t.sampler.Consistent(), battery.Sample(i)}
 		o.addAll(&set, patterns[i], battery, i, panel.Tests, t.verdicts[i])

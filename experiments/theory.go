@@ -3,12 +3,12 @@ package experiments
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -18,7 +18,7 @@ import (
 )
 
 func (r *Run) theory(ctx context.Context, t task) (set results.Set, err error) {
-	panels, notes, err := t.fixCuts(ctx, true, t.workers)
+	panels, said, err := t.fixCuts(ctx, true, t.workers)
 	if err != nil {
 		return set, err
 	}
@@ -28,7 +28,7 @@ func (r *Run) theory(ctx context.Context, t task) (set results.Set, err error) {
 		t.advance(1 / float64(len(panels)))
 		return err
 	})
-	set.Notes = notes
+	set.Remarks = said
 	for _, part := range parts {
 		set.Append(part)
 	}
@@ -45,7 +45,7 @@ func (sc *scenario) expect(ctx context.Context, d tests.Design, seed int64) (set
 		reason := err
 		if guess, err = sc.estimate(ctx, d, seed); err == nil {
 			p, from = guess.pattern, results.Estimate
-			set.Notes = []string{fmt.Sprintf("%v, so the histograms along %v are estimates: %s of %d cases", reason, d.Criterion, guess.method, guess.cases)}
+			set.Remarks = []results.Note{notes.New(notes.Estimate, cell.Criterion, "%v, so the histograms along %v are estimates: %s of %d cases", reason, d.Criterion, guess.method, guess.cases)}
 		}
 	}
 	if err != nil {
@@ -55,7 +55,7 @@ func (sc *scenario) expect(ctx context.Context, d tests.Design, seed int64) (set
 		row := stratumRow(cell, d, d.Cut.Values, g, p)
 		if stratum.Frequencies == nil {
 			row.Note = results.TooFewCases
-			set.Notes = append(set.Notes, fmt.Sprintf("stratum %d along %v is left out: %s", g+1, d.Criterion, row.Note))
+			set.Remarks = append(set.Remarks, notes.New(notes.EmptyStrata, cell.Criterion, "stratum %d along %v is left out: %s", g+1, d.Criterion, row.Note))
 		} else {
 			bars := barRows(cell, d, g, stratum.Frequencies, from)
 			for i := 0; from == results.Estimate && i < len(bars); i++ {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -20,7 +21,7 @@ type trial struct {
 	drawn, direct selection
 	// cells has the probabilities of each direct panel's histograms, one stratum's after another.
 	cells [][]float64
-	notes []string
+	notes []results.Note
 }
 
 // A selection is the part of a scenario's panels that one engine runs.

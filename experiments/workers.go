@@ -39,10 +39,12 @@ func (r *Run) eachScenario(ctx context.Context, p *progress, work func(context.C
 		sc := r.scenarios[todo[job]]
 		rows, err := work(ctx, task{sc, max(r.study.Workers/len(todo), 1), func(share float64) { m.add(share * sc.cost()) }})
 		if err == nil {
+			for i := range rows.Remarks {
+				rows.Remarks[i].Group = sc.base.Group
+			}
 			p.mutex.Lock()
 			defer p.mutex.Unlock()
-			p.parts[todo[job]] = part{Done: spans{{0, 1}}, Notes: rows.Notes, rows: &rows}
-			rows.Notes = nil
+			p.parts[todo[job]] = part{Done: spans{{0, 1}}, rows: &rows}
 		}
 		return err
 	})

@@ -75,7 +75,7 @@ func allWritten(tables []Table) (bool, error) {
 	}
 }
 
-// Load reads the tables of a finished result folder back into typed rows. The notes of a run are not stored.
+// Load reads the tables of a finished result folder back into typed rows. The table notes fills Remarks, and Notes stays empty.
 // A column that was added after the folder was written is null.
 func Load(folder string) (*Set, Provenance, error) {
 	tables, err := ReadFolder(folder)

@@ -13,7 +13,7 @@ import (
 // ErrOutdated says that packed tables are not those of this version: one is unknown, or lacks a column.
 var ErrOutdated = errors.New("the tables were packed by a version with other columns")
 
-// Pack returns each table that has rows as the bytes of a Parquet file, for saving a part of a run. It leaves out the notes.
+// Pack returns each table that has rows as the bytes of a Parquet file, for saving a part of a run.
 func (s *Set) Pack() (map[string][]byte, error) {
 	packed := map[string][]byte{}
 	for _, t := range s.Tables() {

@@ -118,6 +118,8 @@ type Rate struct {
 	AdjustedRate *float64 `parquet:"adjusted_rate"`
 	AdjustedSE   *float64 `parquet:"adjusted_se"`
 	Note         string   `parquet:"note,optional"`
+	// Verdict is empty in a table of the first release, so read it with [Rate.Judge].
+	Verdict RateVerdict `parquet:"verdict,optional,dict"`
 }
 
 // Answered reports whether at least nine in ten replicates are defined. If not, the rate says little of the test.

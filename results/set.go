@@ -22,13 +22,16 @@ type Set struct {
 	Claims     []Claim
 	Figures    []Figure
 	Curves     []Curve
-	// Notes say what was left out, estimated or undefined.
+	// Remarks are the rows of the table notes: what was taken, left out, estimated or undefined.
+	Remarks []Note
+	// Notes are the remarks as lines to print, with what many groups repeat said once. They also
+	// have what a run says about its own progress, which is not stored, and which [Load] cannot give back.
 	Notes []string
 }
 
 type row interface {
 	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP | Score | Point | Finding |
-		Audit | Claim | Figure | Curve
+		Audit | Claim | Figure | Curve | Note
 	checked() bool
 }
 
@@ -71,7 +74,7 @@ func (s *Set) shelves() []shelf {
 		rows[Stratum]{"strata", &s.Strata}, rows[Test]{"tests", &s.Tests}, rows[PValue]{"pvalues", &s.PValues},
 		rows[Replicate]{"replicates", &s.Replicates}, rows[CEP]{"cep", &s.CEP},
 		rows[Score]{"scores", &s.Scores}, rows[Point]{"diagrams", &s.Diagrams}, rows[Finding]{"findings", &s.Findings},
-		rows[Figure]{"figures", &s.Figures}, rows[Curve]{"curves", &s.Curves},
+		rows[Figure]{"figures", &s.Figures}, rows[Curve]{"curves", &s.Curves}, rows[Note]{"notes", &s.Remarks},
 	}
 }
 

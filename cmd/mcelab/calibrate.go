@@ -20,7 +20,7 @@ var calibrateCommand = command{
 func describeRates(p *page, study experiments.Study, set *results.Set) {
 	var g grid
 	for _, r := range set.Rates {
-		g.add(r.Cell, []field{{"alpha", grammar.Format(r.Alpha)}}, append(rateColumns(r), judge(r)), r.Note)
+		g.add(r.Cell, []field{{"alpha", grammar.Format(r.Alpha)}}, append(rateColumns(r), string(r.Verdict)), r.Note)
 	}
 	g.write(p, "Rejection rates over "+counted(int64(study.Replicates), "replicate", "replicates"),
 		"test", "rate %", "95% interval", "adjusted %", "undefined", "verdict")
@@ -38,24 +38,4 @@ func rateColumns(r results.Rate) []string {
 		columns[4] = fmt.Sprint(r.Undefined)
 	}
 	return columns
-}
-
-func judge(r results.Rate) string {
-	if r.Rate == nil {
-		return "NO ANSWER"
-	}
-	verdict := "power"
-	if r.Consistent {
-		verdict = [...]string{experiments.Holds: "size holds", experiments.TooHigh: "size TOO HIGH", experiments.TooLow: "size low"}[experiments.JudgeSize(r)]
-	}
-	if verdict != "size TOO HIGH" && !r.Answered() {
-		verdict = "too many undefined to tell"
-	}
-	if verdict == "size holds" && *r.RateHigh > 3*r.Alpha {
-		verdict = "too few replicates to tell"
-	}
-	if invalid(r.Valid) {
-		verdict += ", not valid"
-	}
-	return verdict
 }

@@ -127,21 +127,6 @@ func TestAPowerCurvePassesThroughNoFlaw(t *testing.T) {
 	}
 }
 
-func TestTheSizeBandIsTheJudgementOfCalibrate(t *testing.T) {
-	verdicts := map[experiments.Size]results.Verdict{experiments.Holds: results.SizeHolds, experiments.TooHigh: results.SizeTooHigh, experiments.TooLow: results.SizeLow}
-	bands := sizeBands{}
-	for _, n := range []int64{1, 30, 500, 10000} {
-		for _, alpha := range []float64{0.001, 0.05, 0.5} {
-			for x := range n + 1 {
-				r := results.Rate{Alpha: alpha, Replicates: n + 3, Undefined: 3, Rejections: x, Rate: new(float64(x) / float64(n))}
-				if got, want := bands.judge(&r), verdicts[experiments.JudgeSize(r)]; got != want {
-					t.Fatalf("%d of %d at %g: %s, want %s", x, n, alpha, got, want)
-				}
-			}
-		}
-	}
-}
-
 func TestDiagramsAndPlansAreTheTables(t *testing.T) {
 	set := sets()["check"]
 	reliability, spread := figureNamed(t, set, "reliability"), figureNamed(t, set, "spread-error")

@@ -10,8 +10,7 @@ import (
 )
 
 func rateFindings(rates []results.Rate) []finding {
-	bands := sizeBands{}
-	all := slices.Concat(sizeFindings(pointers(rates, isSize), bands), powerFindings(pointers(rates, isPower), oversized(rates, bands)))
+	all := slices.Concat(sizeFindings(pointers(rates, isSize)), powerFindings(pointers(rates, isPower), oversized(rates)))
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
 		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }
 		worst := slices.MaxFunc(rows, func(a, b *results.Rate) int { return cmp.Compare(share(a), share(b)) })
@@ -21,7 +20,7 @@ func rateFindings(rates []results.Rate) []finding {
 	return all
 }
 
-func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
+func sizeFindings(sizes []*results.Rate) (all []finding) {
 	where := namer(sizes, rateAt)
 	withRate := func(r *results.Rate) string {
 		text := percentWithError(r.Rate, r.RateSE)
@@ -31,14 +30,14 @@ func sizeFindings(sizes []*results.Rate, bands sizeBands) (all []finding) {
 		return where(r) + bracketed(text)
 	}
 	for _, rows := range groupBy(sizes, rateTest) {
-		by := map[results.Verdict][]*results.Rate{}
-		for _, r := range rows {
-			if verdict := bands.judge(r); r.Answered() || verdict == results.SizeTooHigh {
-				by[verdict] = append(by[verdict], r)
-			}
+		with := func(verdict results.RateVerdict) []*results.Rate {
+			return slices.DeleteFunc(slices.Clone(rows), func(r *results.Rate) bool { return !r.Judge().Is(verdict) })
 		}
 		test, cells := rows[0].Test, counted(len(rows), "setting")
-		high, low, holds := by[results.SizeTooHigh], by[results.SizeLow], by[results.SizeHolds]
+		high, low, holds := with(results.RateTooHigh), with(results.RateLow), with(results.RateHolds)
+		if few := with(results.RateTooFew); len(few) > 0 {
+			all = append(all, say(chart.Doubt, "%s has too few replicates to tell its size in %s of %s.", test, count(len(few)), cells))
+		}
 		if len(high) > 0 {
 			worst := slices.MaxFunc(high, func(a, b *results.Rate) int { return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha) })
 			all = append(all, say(chart.Bad, "%s rejects a perfect ensemble too often in %s of %s. The worst%s.", test, count(len(high)), cells, after(withRate(worst))))

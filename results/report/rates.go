@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/binomial"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -20,11 +21,11 @@ func isSize(r *results.Rate) bool     { return r.Consistent }
 func isPower(r *results.Rate) bool    { return !r.Consistent }
 
 // oversized returns whether a row's test rejects too often in the matching flawless cell.
-func oversized(rates []results.Rate, bands sizeBands) func(*results.Rate) bool {
+func oversized(rates []results.Rate) func(*results.Rate) bool {
 	key := func(r *results.Rate) settings { return rateAt(r).withFlaw("").withDetail(r.Test) }
 	high := map[settings]bool{}
 	for _, r := range pointers(rates, isSize) {
-		if bands.judge(r) == results.SizeTooHigh {
+		if r.Judge().Is(results.RateTooHigh) {
 			high[key(r)] = true
 		}
 	}
@@ -35,12 +36,11 @@ func rateFigures(set *results.Set) []figure {
 	if len(set.Audit) > 0 {
 		return nil // an audit's rates are no grid, and have figures of their own
 	}
-	bands := sizeBands{}
 	tests := distinct(pointers(set.Rates, nil), rateTest)
 	if len(tests) > seriesInPanel {
 		tests = nil
 	}
-	return slices.Concat(sizeFigures(pointers(set.Rates, isSize), bands, tests), powerFigures(set.Rates, bands, tests), pValueFigures(set.PValues, tests))
+	return slices.Concat(sizeFigures(pointers(set.Rates, isSize), tests), powerFigures(set.Rates, tests), pValueFigures(set.PValues, tests))
 }
 
 func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
@@ -49,7 +49,7 @@ func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
 	return point
 }
 
-func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []figure {
+func sizeFigures(rows []*results.Rate, tests []string) []figure {
 	s := overNames("test", rateTest, rateTest, rateAt)
 	switch {
 	case varies(rows, func(r *results.Rate) int64 { return r.Cases }):
@@ -74,7 +74,7 @@ func sizeFigures(rows []*results.Rate, bands sizeBands, tests []string) []figure
 		})
 		var band []chart.Point
 		for _, one := range slices.CompactFunc(places, func(a, b placed[results.Rate]) bool { return a.at.X == b.at.X }) {
-			band = append(band, one.at.Within(bands.of(one.row)))
+			band = append(band, one.at.Within(binomial.SizeBand(one.row.Replicates-one.row.Undefined, one.row.Alpha)))
 		}
 		p.Add("tolerance", results.Band, band...)
 		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
@@ -92,8 +92,8 @@ func noteHollow(figures []figure, note string) []figure {
 	return figures
 }
 
-func powerFigures(rates []results.Rate, bands sizeBands, tests []string) (figures []figure) {
-	rows, tooHigh := pointers(rates, isPower), oversized(rates, bands)
+func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
+	rows, tooHigh := pointers(rates, isPower), oversized(rates)
 	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
 		figures = append(figures, s.figures(kind{name, title,
 			"How often each test rejects the flawed ensemble, with 95% intervals.", "rates",

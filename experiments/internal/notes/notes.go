@@ -1,0 +1,116 @@
+// Package notes makes the rows of the table notes, and condenses those that many groups repeat.
+package notes
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/results"
+)
+
+// The kinds of note that a study makes. The file reader and the scores have their own.
+const (
+	CellLeftOut   results.NoteKind = "cell-left-out"
+	Bins          results.NoteKind = "bins"
+	EstimatedCuts results.NoteKind = "estimated-cuts"
+	Estimate      results.NoteKind = "estimate"
+	EmptyStrata   results.NoteKind = "empty-strata"
+	TiesSkipped   results.NoteKind = "ties-skipped"
+	TooFewSwaps   results.NoteKind = "too-few-swaps"
+	NotValid      results.NoteKind = "not-valid"
+	NoRate        results.NoteKind = "no-rate"
+	ScriptFailure results.NoteKind = "script-failure"
+	FirstSite     results.NoteKind = "first-site"
+	NoWholeCase   results.NoteKind = "no-whole-case"
+	Lead          results.NoteKind = "lead"
+	Dependence    results.NoteKind = "dependence"
+	Resolution    results.NoteKind = "resolution"
+	Censoring     results.NoteKind = "censoring"
+	Treatment     results.NoteKind = "treatment"
+)
+
+// New returns a note. Its subject is the test or criterion that it is about, or "".
+func New(kind results.NoteKind, subject, format string, args ...any) results.Note {
+	return results.Note{Level: results.LevelNote, Kind: kind, Subject: subject, Text: fmt.Sprintf(format, args...)}
+}
+
+// Warning is [New] for a note that puts the results in doubt.
+func Warning(kind results.NoteKind, subject, format string, args ...any) results.Note {
+	n := New(kind, subject, format, args...)
+	n.Level = results.LevelWarning
+	return n
+}
+
+// Distinct returns each note once. Of a script's failures it keeps the first, which shows how to find the others.
+func Distinct(all []results.Note) []results.Note {
+	seen := map[results.Note]bool{}
+	return slices.DeleteFunc(slices.Clone(all), func(n results.Note) bool {
+		if n.Kind == ScriptFailure {
+			n.Text, n.Group = "", ""
+		}
+		repeated := seen[n]
+		seen[n] = true
+		return repeated
+	})
+}
+
+// Condense returns the notes as a reader wants them: those of one kind and subject in several
+// of a check's groups become one, which counts them. The groups then stand in the texts.
+func Condense(all []results.Note, groups int) (condensed []results.Note) {
+	type topic struct {
+		level   results.NoteLevel
+		kind    results.NoteKind
+		subject string
+		// nth tells apart the notes that one group has on a topic.
+		nth int
+	}
+	var order []topic
+	byTopic, inGroup := map[topic][]results.Note{}, map[results.Note]int{}
+	for _, n := range all {
+		if n.Group == "" {
+			condensed = append(condensed, n)
+			continue
+		}
+		own := n
+		own.Text = ""
+		t := topic{n.Level, n.Kind, n.Subject, inGroup[own]}
+		inGroup[own]++
+		if byTopic[t] == nil {
+			order = append(order, t)
+		}
+		byTopic[t] = append(byTopic[t], n)
+	}
+	for _, t := range order {
+		condensed = append(condensed, speakFor(byTopic[t], groups))
+	}
+	return condensed
+}
+
+// speakFor returns one note in place of those that several groups have on a topic.
+func speakFor(same []results.Note, groups int) results.Note {
+	n := same[0]
+	differ := slices.ContainsFunc(same, func(other results.Note) bool { return other.Text != n.Text })
+	switch {
+	case len(same) == groups && !differ:
+	case len(same) == 1:
+		n.Text = n.Group + ": " + n.Text
+	case differ:
+		n.Text = fmt.Sprintf("%s: %s (So for %d of the %d groups, each with its own figures.)", n.Group, n.Text, len(same), groups)
+	default:
+		n.Text = fmt.Sprintf("%s and %d more of the %d groups: %s", n.Group, len(same)-1, groups, n.Text)
+	}
+	n.Group = ""
+	return n
+}
+
+// Join makes sentences of the texts of a row's note, which begin with a plain word or a number. It skips empty ones.
+func Join(texts ...string) (joined string) {
+	for _, text := range texts {
+		if joined != "" && text != "" {
+			text = ". " + strings.ToUpper(text[:1]) + text[1:]
+		}
+		joined += text
+	}
+	return joined
+}
