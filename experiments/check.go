@@ -162,8 +162,8 @@ func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, sou
 			Cell: cell, Diagram: p.Diagram, Series: p.Series, X: p.X, Y: p.Y, Low: p.Low, High: p.High, Expected: p.Expected, Count: p.Count,
 		})
 	}
-	for _, text := range report.Notes {
-		set.Remarks = append(set.Remarks, notes.New("scores", "", "%s", text))
+	for _, n := range report.Remarks {
+		set.Remarks = append(set.Remarks, notes.Row(n.Kind, n.Warning, "", n.Text))
 	}
 	return nil
 }

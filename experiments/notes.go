@@ -20,11 +20,7 @@ func (r *Run) addNotes(set *results.Set) {
 // fileNotes converts what the reader said of a file.
 func fileNotes(said []files.Note) (rows []results.Note) {
 	for _, n := range said {
-		row := results.Note{Group: n.Group, Level: results.LevelNote, Kind: results.NoteKind(n.Kind), Text: n.Text}
-		if n.Warning {
-			row.Level = results.LevelWarning
-		}
-		rows = append(rows, row)
+		rows = append(rows, notes.Row(n.Kind, n.Warning, n.Group, n.Text))
 	}
 	return rows
 }

@@ -33,7 +33,7 @@ func TestATruncatedTableIsNamedAndWrittenAgain(t *testing.T) {
 	t.Parallel()
 	for _, table := range []string{"finished/rates.parquet", "finished/pvalues.parquet"} {
 		p := frozenCopy(t)
-		want, whole := p.must("show finished").out, check.Must(os.ReadFile(p.path(table)))
+		want, whole := p.must("show finished --format json").out, check.Must(os.ReadFile(p.path(table)))
 		for _, mend := range []string{"merge finished", "run finished/study.toml --out finished"} {
 			write(t, p.path(table), string(whole[:len(whole)/2]))
 			for line, want := range map[string]string{"show " + table: "is not a whole Parquet", "show finished": "is not a whole Parquet", "report finished": "is not a whole Parquet", "check " + table: "not a readable Parquet"} {
@@ -42,9 +42,8 @@ func TestATruncatedTableIsNamedAndWrittenAgain(t *testing.T) {
 			if out := p.must("status finished").out; !strings.Contains(out, filepath.Base(table)+" is damaged") || strings.Contains(out, "is finished") {
 				t.Errorf("status printed %s", out)
 			}
-			if p.must(mend + " --no-report"); p.must("show finished").out != want {
-				t.Errorf("%s gave other tables", mend)
-			}
+			p.must(mend + " --no-report")
+			sameTables(t, p.must("show finished --format json").out, want)
 		}
 	}
 }

@@ -75,6 +75,10 @@ func sameTables(t *testing.T, gotText, wantText string) {
 	t.Helper()
 	var got, want map[string][]map[string]any
 	check.Must(0, errors.Join(json.Unmarshal([]byte(gotText), &got), json.Unmarshal([]byte(wantText), &want)))
+	// The first release stored no notes.
+	if want["notes"] == nil {
+		delete(got, "notes")
+	}
 	if len(got) != len(want) || len(want) == 0 {
 		t.Fatalf("%d tables, want %d", len(got), len(want))
 	}

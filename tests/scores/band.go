@@ -49,7 +49,7 @@ func (v *verifier) drawReliability() {
 	}
 	v.report.Points = append(v.report.Points, sharpness...)
 	if v.lead() > 1 {
-		v.notef("The reliability and sharpness bands count one case in %d as independent, and so err on the wide side.", v.lead())
+		v.notef("bands", "The reliability and sharpness bands count one case in %d as independent, and so err on the wide side.", v.lead())
 	}
 }
 

@@ -19,7 +19,7 @@ func (v *verifier) plot(p Point) {
 func (v *verifier) draw() {
 	v.drawSpreadError()
 	if v.all.complete() == 0 {
-		v.notef("The diagrams that need one ensemble size are left out: %s.", needsComplete)
+		v.notef("diagram-left-out", "The diagrams that need one ensemble size are left out: %s.", needsComplete)
 		return
 	}
 	v.drawReliability()
@@ -29,7 +29,7 @@ func (v *verifier) draw() {
 	if v.options.Earlier != nil {
 		n := math.Round(floats.Sum(v.all.sums[jumps]))
 		if lost := v.all.complete() - n; lost > 0 {
-			v.notef("Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
+			v.notef("earlier-missing", "Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
 		}
 		if n > 0 {
 			v.drawHistogram("time_consistency", jumps, false)
@@ -41,7 +41,7 @@ func (v *verifier) draw() {
 func (v *verifier) drawSpreadError() {
 	squares, cases, se := v.ratios(func(t *tally) (_, _ []float64) { return t.sums[binError], t.sums[binCases] })
 	if floats.Sum(cases) == 0 {
-		v.notef("The spread_error diagram is left out: it %s.", needsTwo)
+		v.notef("diagram-left-out", "The spread_error diagram is left out: it %s.", needsTwo)
 	}
 	z := v.critical()
 	for i, n := range cases {
@@ -68,7 +68,7 @@ func (v *verifier) drawROC() {
 	alarms, n0 := atLeast(v.all.sums[quiet])
 	hits, n1, se := v.ratios(func(t *tally) (_, _ []float64) { return atLeast(t.sums[events]) })
 	if n0[0] == 0 || n1[0] == 0 {
-		v.notef("The roc diagram is left out: %s.", needsBoth)
+		v.notef("diagram-left-out", "The roc diagram is left out: %s.", needsBoth)
 		return
 	}
 	z := v.critical()

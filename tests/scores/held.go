@@ -80,7 +80,7 @@ const curvePoints = 41
 func (v *verifier) drawExceedance() {
 	h := &v.held
 	if !h.on {
-		v.notef("The exceedance diagram is left out: it needs the cases in memory, and there are more than %d.", maxHeld)
+		v.notef("diagram-left-out", "The exceedance diagram is left out: it needs the cases in memory, and there are more than %d.", maxHeld)
 		return
 	}
 	exceeded := make([]bool, len(h.obs))
@@ -91,7 +91,7 @@ func (v *verifier) drawExceedance() {
 		}
 		fit := exceedance.Logistic(x, exceeded)
 		if fit.Status != exceedance.Fitted {
-			v.notef("The %s member has no exceedance curve: %v.", series, fit.Status)
+			v.notef("no-curve", "The %s member has no exceedance curve: %v.", series, fit.Status)
 			continue
 		}
 		se, z := v.logitError(fit, x, exceeded), v.critical()

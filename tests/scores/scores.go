@@ -57,9 +57,20 @@ type Report struct {
 	Points []Point
 	// Notes are sentences that say how the figures were made, and what was left out.
 	Notes []string
-	// Warnings are sentences that say where a figure would mislead. Show them beside the scores.
-	Warnings []string
+	// Remarks are the notes, each with its kind. Show the warnings among them beside the scores.
+	Remarks []Note
 }
+
+// A Note says how the scores were made, or what was left out of them.
+type Note struct {
+	Kind NoteKind
+	// Warning is true if a figure would mislead a reader who did not know this.
+	Warning bool
+	Text    string
+}
+
+// A NoteKind names what a [Note] is about, such as "threshold". docs/tables.md lists the kinds.
+type NoteKind string
 
 const maxThresholds = 100
 
@@ -143,27 +154,31 @@ type verifier struct {
 	held    held
 }
 
-func (v *verifier) notef(format string, args ...any) {
-	v.report.Notes = append(v.report.Notes, fmt.Sprintf(format, args...))
+func (v *verifier) notef(kind NoteKind, format string, args ...any) {
+	v.remark(Note{Kind: kind, Text: fmt.Sprintf(format, args...)})
+}
+
+func (v *verifier) remark(n Note) {
+	v.report.Notes, v.report.Remarks = append(v.report.Notes, n.Text), append(v.report.Remarks, n)
 }
 
 // describe says which cases were used, and how the errors were made.
 func (v *verifier) describe() {
 	used := int(v.all.means[crps].n)
 	if lost := v.layout.Cases - used; lost > 0 {
-		v.notef("Cases left out for lack of a verification or of any member: %d of %d.", lost, v.layout.Cases)
+		v.notef("not-scored", "Cases left out for lack of a verification or of any member: %d of %d.", lost, v.layout.Cases)
 	}
 	if short := used - int(v.all.complete()); short > 0 {
-		v.notef("Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
+		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
 	}
 	if v.layout.Dims > 1 {
-		v.notef("All but the pattern scores read the first of the field's %d components.", v.layout.Dims)
+		v.notef("first-site", "All but the pattern scores read the first of the field's %d components.", v.layout.Dims)
 	}
 	switch b := len(v.without); {
 	case b >= 10:
-		v.notef("Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.layout.Cases/len(v.batches))
+		v.notef("standard-errors", "Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.layout.Cases/len(v.batches))
 	case b >= 2:
-		v.notef("Standard errors come from only %d batches of consecutive cases and are rough: a 95%% interval is ±%.1f of them.", b, v.critical())
+		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive cases and are rough: a 95%% interval is ±%.1f of them.", b, v.critical())
 	}
 }
 

@@ -247,7 +247,7 @@ func (v *verifier) scoreSites(ctx context.Context) error {
 	}
 	add("roc_area_by_site", join(event, complete), noPairs, func(s siteSums) float64 { return s.rightPairs / s.pairs })
 	if alone := v.all.means[crps].n - all.cases; alone > 0 {
-		v.notef("Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(sites))
+		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(sites))
 	}
 
 	// The skill of the sites' climates, as a forecast, against the pooled climate.
@@ -294,7 +294,7 @@ func (v *verifier) warnOfPooling(name string, climates float64, leftOut []float6
 	} else {
 		text += fmt.Sprintf("Against each site's own climate, %s_by_site is %.3f.", name, *bySite)
 	}
-	v.report.Warnings = append(v.report.Warnings, text)
+	v.remark(Note{Kind: "pooled-skill", Warning: true, Text: text})
 	return true
 }
 

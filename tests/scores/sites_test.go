@@ -98,8 +98,8 @@ func TestSitesThatOnlyDifferShowNoSkill(t *testing.T) {
 	given.absent("brier_skill_by_site", "no skill can be shown")
 	given.absent("roc_area_by_site", "no skill can be shown")
 	for _, r := range []result{r, given} {
-		if r.value("brier_skill") < 0.99 || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "mostly measures") {
-			t.Errorf("brier_skill is %v, with the warnings %q", r.value("brier_skill"), r.Warnings)
+		if r.value("brier_skill") < 0.99 || len(warnings(r.Remarks)) != 1 || !strings.Contains(warnings(r.Remarks)[0], "mostly measures") {
+			t.Errorf("brier_skill is %v, with the warnings %q", r.value("brier_skill"), warnings(r.Remarks))
 		}
 	}
 	compute(t, a[:4], scores.Options{Sites: sites[:4]}).absent("rps_skill_by_site", "no site has two cases")
@@ -115,8 +115,8 @@ func TestNoWarningUnlessTheSitesGiveMostOfTheSkill(t *testing.T) {
 	} {
 		for range 5 {
 			a, sites := n.draw(random)
-			if r := compute(t, a, scores.Options{Sites: sites}); r.Warnings != nil {
-				t.Errorf("%+v: %q", n, r.Warnings)
+			if r := compute(t, a, scores.Options{Sites: sites}); warnings(r.Remarks) != nil {
+				t.Errorf("%+v: %q", n, warnings(r.Remarks))
 			}
 		}
 	}
@@ -148,4 +148,13 @@ func TestErrorsBySiteMatchScatter(t *testing.T) {
 		t.Logf("%s %.2f", name, ratio)
 		check.Near(t, name, math.Log(ratio), 0, check.Sigmas(len(bySite))/math.Sqrt(2*(replicates-1)))
 	}
+}
+
+func warnings(notes []scores.Note) (texts []string) {
+	for _, n := range notes {
+		if n.Warning {
+			texts = append(texts, n.Text)
+		}
+	}
+	return texts
 }

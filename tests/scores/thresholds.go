@@ -45,17 +45,17 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 		v.threshold = *o.Threshold
 	} else {
 		v.threshold = sixths[2]
-		v.notef("The event is a value above %.6g, the median of the verifications.", v.threshold)
+		v.notef("threshold", "The event is a value above %.6g, the median of the verifications.", v.threshold)
 	}
 	switch {
 	case o.Categories != nil:
 		v.categories = o.Categories
 	case sixths[1] == sixths[3]:
 		v.categories = sixths[1:2]
-		v.notef("Both terciles of the verifications are %.6g, so there are two categories.", sixths[1])
+		v.notef("equal-terciles", "Both terciles of the verifications are %.6g, so there are two categories.", sixths[1])
 	default:
 		v.categories = []float64{sixths[1], sixths[3]}
-		v.notef("The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
+		v.notef("categories", "The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
 	}
 	return nil
 }

@@ -42,6 +42,15 @@ func Warning(kind results.NoteKind, subject, format string, args ...any) results
 	return n
 }
 
+// Row returns the row of a note that another package made.
+func Row[Kind ~string](kind Kind, warning bool, group, text string) results.Note {
+	n := results.Note{Group: group, Level: results.LevelNote, Kind: results.NoteKind(kind), Text: text}
+	if warning {
+		n.Level = results.LevelWarning
+	}
+	return n
+}
+
 // Distinct returns each note once. Of a script's failures it keeps the first, which shows how to find the others.
 func Distinct(all []results.Note) []results.Note {
 	seen := map[results.Note]bool{}
