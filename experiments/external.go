@@ -9,7 +9,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/grammar"
-	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
@@ -129,7 +129,7 @@ func (r *Run) ExternalFlags() string {
 			words = append(words, flag[:]...)
 		}
 	}
-	return slurm.Quote(words...)
+	return shell.Quote(words...)
 }
 
 // bindScripts tries each script, and puts its tests in the place of their names: one for each of its p-values.
@@ -221,7 +221,7 @@ func (s *Study) redraw(sc *scenario, replicate int) string {
 			words = append(words, "--"+f.Key, text)
 		}
 	}
-	return "; to see its archive, run: " + slurm.Quote(words...)
+	return "; to see its archive, run: " + shell.Quote(words...)
 }
 
 // failure is the note on the first archive for which an external test has no answer. Other tests get none.

@@ -13,7 +13,7 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
-	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/internal/shell"
 )
 
 // A launch is a study with where its results go.
@@ -131,7 +131,7 @@ func (l *launch) start(ctx context.Context, c console) error {
 		return l.deliver(c, run, job.Folder.Path, set, err)
 	}
 	if err == nil {
-		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard, slurm.Quote(job.Folder.Path)))
+		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard, shell.Quote(job.Folder.Path)))
 	}
 	return err
 }

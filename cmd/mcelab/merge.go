@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/slurm"
 	"github.com/mcelab/mcelab/results"
 )
@@ -39,7 +40,7 @@ var mergeCommand = command{
 			case err != nil:
 				return wrongCall{err}
 			case len(status.Shards) == 0:
-				return wrong("%q has no shards to merge; make them with run --shard or submit, or go on with: mcelab run %s", args[0], slurm.Quote(filepath.Join(args[0], results.StudyFile), "--out", args[0]))
+				return wrong("%q has no shards to merge; make them with run --shard or submit, or go on with: mcelab run %s", args[0], shell.Quote(filepath.Join(args[0], results.StudyFile), "--out", args[0]))
 			}
 			var lacking []string
 			for _, state := range shardStates[1:] {

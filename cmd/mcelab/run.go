@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
-	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 )
@@ -35,7 +35,7 @@ var runCommand = command{
 			}
 			l.shard = shard
 			if filepath.Base(args[0]) == results.StudyFile && l.out == "" && isResultFolder(filepath.Dir(args[0])) {
-				c.tell("note: to go on in the study's own folder, add " + slurm.Quote("--out", filepath.Dir(args[0])))
+				c.tell("note: to go on in the study's own folder, add " + shell.Quote("--out", filepath.Dir(args[0])))
 			}
 			return l.start(ctx, c)
 		}
@@ -78,7 +78,7 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 	}
 	return func(path string) (*launch, error) {
 		if study := filepath.Join(path, results.StudyFile); isResultFolder(path) {
-			return nil, fmt.Errorf("%q is a result folder; to go on with its study, give %s", path, slurm.Quote(study, "--out", path))
+			return nil, fmt.Errorf("%q is a result folder; to go on with its study, give %s", path, shell.Quote(study, "--out", path))
 		}
 		file, err := experiments.ReadFile(path)
 		if err != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/slurm"
 	"github.com/mcelab/mcelab/results"
 )
@@ -70,7 +71,7 @@ func describeStatus(folder, externalFlags string, s experiments.Status, queued [
 	for _, stray := range s.Strays {
 		p.line("%s", printable(stray))
 	}
-	dir, study := slurm.Quote(folder), slurm.Quote(filepath.Join(folder, results.StudyFile))
+	dir, study := shell.Quote(folder), shell.Quote(filepath.Join(folder, results.StudyFile))
 	if externalFlags != "" {
 		study += " " + printable(externalFlags)
 	}

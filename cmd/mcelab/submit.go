@@ -16,6 +16,7 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/slurm"
 	"github.com/mcelab/mcelab/results"
 )
@@ -110,7 +111,7 @@ type script struct{ name, text string }
 
 // The jobs run a copy of this program, so that they survive its being rebuilt, or removed by go run.
 func (s *submission) scripts() []script {
-	program, flags := slurm.Quote(s.path("mcelab")), ""
+	program, flags := shell.Quote(s.path("mcelab")), ""
 	if s.workers > 0 {
 		flags = fmt.Sprint(" --workers ", s.workers)
 	}
@@ -121,8 +122,8 @@ func (s *submission) scripts() []script {
 	const cpus = `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
 	return []script{
 		{"shard.sh", fmt.Sprintf("#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n",
-			cpus, program, slurm.Quote(filepath.Join(s.folder, results.StudyFile)), slurm.Quote(s.folder), s.shards, flags)},
-		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, slurm.Quote(append([]string{s.folder}, s.output.words()...)...))},
+			cpus, program, shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder), s.shards, flags)},
+		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, shell.Quote(append([]string{s.folder}, s.output.words()...)...))},
 	}
 }
 
@@ -158,10 +159,10 @@ func (s *submission) describe(ctx context.Context, c console) error {
 		p.line("# %s\n%s", s.path(script.name), script.text)
 	}
 	if shards := s.undone(); len(shards) > 0 {
-		p.line("sbatch %s", slurm.Quote(s.arrayArgs(shards)...))
+		p.line("sbatch %s", shell.Quote(s.arrayArgs(shards)...))
 		arrays = []string{"JOB"}
 	}
-	p.line("sbatch %s\n", slurm.Quote(s.mergeArgs(arrays)...))
+	p.line("sbatch %s\n", shell.Quote(s.mergeArgs(arrays)...))
 	return cmp.Or(c.print(p.String()), describeWorkload(ctx, c, s.run, s.shards))
 }
 
@@ -193,7 +194,7 @@ func (s *submission) send(ctx context.Context, c console) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(unprinted, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, slurm.Quote(s.folder))))
+	return cmp.Or(unprinted, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, shell.Quote(s.folder))))
 }
 
 func (s *submission) writeFiles() error {

@@ -12,19 +12,6 @@ import (
 	"strings"
 )
 
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// Quote makes words into a line that a POSIX shell reads back as those words.
-func Quote(words ...string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		if quoted[i] = word; !plainWord.MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
-}
-
 // CheckPath refuses what Slurm cannot take in the name of a log.
 func CheckPath(path string) error {
 	if strings.ContainsAny(path, "\\\n\r") {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/mcelab/mcelab/internal/slurm"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -79,5 +79,5 @@ func (s study) repeat(folder string) string {
 	for _, file := range s.external {
 		words = append(words, "--external", file)
 	}
-	return slurm.Quote(words...)
+	return shell.Quote(words...)
 }
