@@ -76,6 +76,8 @@ func judgeSize(row *results.Audit, tail float64) {
 		row.Verdict = results.SizeTooHigh
 	case int(row.Rejections) < least:
 		row.Verdict = results.SizeLow
+	case row.InDoubt():
+		row.Verdict = results.SizeInDoubt
 	}
 }
 

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -22,7 +23,9 @@ func TestAnAuditFindsTheKnownFaults(t *testing.T) {
 	verdicts := map[string]results.Verdict{}
 	for _, row := range set.Audit {
 		verdicts[row.Test+" "+string(row.Topic)+" "+row.Setting] = row.Verdict
-		if row.Test == "exchange:2" && row.Topic != results.TopicFlaw && row.Verdict != results.SizeHolds {
+		// With so few replicates, half of the audits of a sound test have a cell in doubt.
+		sound := row.Verdict == results.SizeHolds || row.Verdict == results.SizeInDoubt
+		if row.Test == "exchange:2" && row.Topic != results.TopicFlaw && !sound {
 			t.Errorf("exchange:2 gets %q for %s %s", row.Verdict, row.Topic, row.Setting)
 		}
 		if row.Topic == results.TopicFlaw && (row.Rival == row.Test || row.RivalRate == nil || *row.RivalRate < 0.15) {
@@ -55,7 +58,7 @@ func TestTheBandOfASizeHasItsTails(t *testing.T) {
 	if low.CDF(least-1) >= tail || low.CDF(least) < tail || high.Survival(most) >= tail || high.Survival(most-1) < tail {
 		t.Errorf("the band is from %v to %v", least, most)
 	}
-	for rejections, want := range map[float64]results.Verdict{least - 1: results.SizeLow, least: results.SizeHolds, most: results.SizeHolds, most + 1: results.SizeTooHigh} {
+	for rejections, want := range map[float64]results.Verdict{least - 1: results.SizeLow, least: results.SizeHolds, most: results.SizeInDoubt, most + 1: results.SizeTooHigh} {
 		row.Rejections = int64(rejections)
 		if judgeSize(&row, tail); row.Verdict != want {
 			t.Errorf("%v rejections get %q", rejections, row.Verdict)
@@ -64,12 +67,36 @@ func TestTheBandOfASizeHasItsTails(t *testing.T) {
 }
 
 func TestASizeThatPassesOnlyAmongManyIsInDoubt(t *testing.T) {
-	// Of 1000 at 5.5%, 78 or more have a chance of 0.0015.
-	for rejections, want := range map[int64]string{60: "can be trusted", 78: "is in doubt"} {
-		row := results.Audit{Test: "a", Topic: results.TopicLead, Setting: "2", Alpha: 0.05, Replicates: 1000, Rejections: rejections, Rate: new(float64(rejections) / 1000)}
-		judgeSize(&row, auditError/2/36)
-		if findings := auditFindings([]results.Audit{row}); len(findings) != 3 || !strings.HasPrefix(findings[1].Text, "a "+want) {
-			t.Errorf("%d rejections: %+v", rejections, findings)
+	// Of 1000 at 5.5%, 70 or more have a chance of 0.0252, and 71 or more of 0.0186.
+	for _, c := range []struct {
+		rejections, replicates int64
+		verdict                results.Verdict
+		highest                string
+	}{
+		{70, 1000, results.SizeHolds, "7%"}, {71, 1000, results.SizeInDoubt, "7%"},
+		{69, 800, results.SizeInDoubt, "7.12%"},
+		{15, 200, results.SizeHolds, "7.5%"}, {16, 200, results.SizeInDoubt, "7.5%"},
+	} {
+		var rows []results.Audit
+		for _, rejections := range []int64{c.rejections, c.replicates / 20} {
+			row := results.Audit{Test: "a", Topic: results.TopicLead, Setting: fmt.Sprint("L", len(rows)), Alpha: 0.05,
+				Replicates: c.replicates, Rejections: rejections, Rate: new(float64(rejections) / float64(c.replicates))}
+			judgeSize(&row, auditError/2/36)
+			rows = append(rows, row)
+		}
+		var trusted, cautions string
+		for _, f := range auditFindings(rows) {
+			if f.Finding == results.Trusted {
+				trusted += f.Text
+			} else {
+				cautions += f.Text
+			}
+		}
+		holds := c.verdict == results.SizeHolds
+		if rows[0].Verdict != c.verdict || !strings.Contains(cautions, "up to "+c.highest) ||
+			strings.Contains(trusted, "L0") != holds || strings.Contains(trusted, "passes") != holds ||
+			strings.Contains(cautions, "in doubt at a lead time of L0") == holds {
+			t.Errorf("%+v gets %q, with the findings %q and %q", c, rows[0].Verdict, trusted, cautions)
 		}
 	}
 }

@@ -1,9 +1,8 @@
 package experiments
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
+	"sort"
 	"strings"
 
 	"github.com/mcelab/mcelab/results"
@@ -47,12 +46,6 @@ func places(rows []results.Audit, detail func(results.Audit) string) string {
 
 func inPercent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
 
-// inDoubt reports whether a size would be too high if its cell were the only one.
-func inDoubt(row results.Audit) bool {
-	judgeSize(&row, auditError/2)
-	return row.Verdict == results.SizeTooHigh
-}
-
 // auditFindings says in words what one test's rows show.
 func auditFindings(rows []results.Audit) (findings []results.Finding) {
 	base, _ := sim.NewSampler(auditBase, 0) // the base is sound
@@ -65,23 +58,34 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 	rate := func(row results.Audit) string { return " (" + inPercent(*row.Rate) + ")" }
 	level := inPercent(rows[0].Alpha)
 	sound, high := withVerdict(rows, results.SizeHolds, results.SizeLow), withVerdict(rows, results.SizeTooHigh)
-	switch judged := len(sound) + len(high); {
+	doubted := withVerdict(rows, results.SizeInDoubt)
+	switch judged := len(sound) + len(doubted) + len(high); {
 	case judged == 0:
 		say(results.Untrusted, "could not be judged: it has too few answers in every cell.")
-	case len(high) == 0:
-		say(results.Trusted, "passes: it rejects perfect ensembles no more often than its level of %s allows, in all %d cells that were judged.", level, judged)
+	case len(high) > 0:
+		say(results.Untrusted, "fails in %d of %d cells. Do not trust it where it rejects perfect ensembles "+
+			"more often than its level of %s: %s.", len(high), judged, level, places(high, rate))
+	case len(doubted) > 0:
+		say(results.Caution, "passes in %d of the %d cells that were judged at its level of %s. It fails in none, "+
+			"but is not cleared in %d.", len(sound), judged, level, len(doubted))
 	default:
-		say(results.Untrusted, "fails in %d of %d cells. Do not trust it where it rejects perfect ensembles more often than its level of %s: %s.", len(high), judged, level, places(high, rate))
+		say(results.Trusted, "passes: it rejects perfect ensembles no more often than its level of %s allows, "+
+			"in all %d cells that were judged.", level, judged)
 	}
 	if len(sound) > 0 {
-		widest := slices.MaxFunc(sound, func(a, b results.Audit) int { return cmp.Compare(*a.BandHigh, *b.BandHigh) })
-		if sure := slices.DeleteFunc(slices.Clone(sound), inDoubt); len(sure) > 0 {
-			say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sure, bare))
+		say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sound, bare))
+	}
+	if len(doubted) > 0 {
+		say(results.Caution, "is in doubt %s. Such a rate looks too high, but among so many cells it may be chance; "+
+			"more replicates will tell.", places(doubted, rate))
+	}
+	if len(sound) > 0 {
+		highest := 0.0
+		for _, row := range sound {
+			highest = max(highest, highestThatHolds(row))
 		}
-		if doubted := slices.DeleteFunc(slices.Clone(sound), func(row results.Audit) bool { return !inDoubt(row) }); len(doubted) > 0 {
-			say(results.Caution, "is in doubt %s. Alone such a rate would be too high, but among so many cells it may be chance.", places(doubted, rate))
-		}
-		say(results.Caution, "would have passed a cell with a rate of up to %s; more replicates narrow that.", inPercent(*widest.BandHigh))
+		say(results.Caution, "would have passed a cell with a rate of up to %s; more replicates narrow that.",
+			inPercent(highest))
 	}
 	for _, group := range []struct {
 		verdict results.Verdict
@@ -102,6 +106,17 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 		}
 	}
 	return findings
+}
+
+// highestThatHolds returns the highest rate at which a row's size would be neither too high nor in doubt.
+func highestThatHolds(row results.Audit) float64 {
+	n := int(row.Replicates - row.Undefined)
+	row.Verdict = results.SizeHolds
+	most := sort.Search(n, func(rejections int) bool {
+		row.Rejections = int64(rejections + 1)
+		return row.InDoubt()
+	})
+	return min(float64(most)/float64(n), *row.BandHigh)
 }
 
 func beside(row results.Audit) string {

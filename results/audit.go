@@ -1,5 +1,7 @@
 package results
 
+import "gonum.org/v1/gonum/stat/distuv"
+
 // A Topic is what a cell of an audit varies. All but TopicFlaw measure the size.
 type Topic string
 
@@ -23,6 +25,9 @@ const (
 	SizeHolds   Verdict = "holds"
 	SizeTooHigh Verdict = "too high"
 	SizeLow     Verdict = "conservative"
+	// SizeInDoubt means that the size looks too high, but that among so many cells this may be chance.
+	// [Audit.InDoubt] has the rule.
+	SizeInDoubt Verdict = "in doubt"
 	// The next four hold the size-adjusted power against the rival's.
 	Stronger Verdict = "stronger"
 	AsStrong Verdict = "as strong"
@@ -51,7 +56,8 @@ type Audit struct {
 	RateSE       *float64 `parquet:"rate_se"`
 	AdjustedRate *float64 `parquet:"adjusted_rate"`
 	AdjustedSE   *float64 `parquet:"adjusted_se"`
-	// A size from BandLow to BandHigh holds. The band allows for the number of cells.
+	// A size above BandHigh is too high, and one below BandLow is conservative.
+	// The band allows for the number of cells.
 	BandLow  *float64 `parquet:"band_low"`
 	BandHigh *float64 `parquet:"band_high"`
 	// Rival is the valid built-in test with the most power against the flaw, and RivalRate that power, size-adjusted.
@@ -59,4 +65,21 @@ type Audit struct {
 	RivalRate *float64 `parquet:"rival_rate"`
 	RivalSE   *float64 `parquet:"rival_se"`
 	Note      string   `parquet:"note,optional"`
+}
+
+// InDoubt reports whether a size that is not above its band is still too high to be said to hold. Either the
+// cell's own exact 95% interval lies above 1.1 times the level, or its rate is above 1.5 times the level.
+// Those are the stringent and the liberal limit of Bradley (1978).
+//
+// An audit stores the answer as [SizeInDoubt]. Earlier versions stored [SizeHolds] for such a cell.
+func (a Audit) InDoubt() bool {
+	if a.Verdict != SizeHolds {
+		return a.Verdict == SizeInDoubt
+	}
+	n, rejections := float64(a.Replicates-a.Undefined), float64(a.Rejections)
+	if rejections <= 0 || rejections > n || !(a.Alpha > 0) {
+		return false
+	}
+	asManyOrMore := distuv.Binomial{N: n, P: min(1.1*a.Alpha, 1)}.Survival(rejections - 1)
+	return asManyOrMore < 0.025 || rejections/n > 1.5*a.Alpha*(1+1e-12)
 }

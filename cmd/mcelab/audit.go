@@ -37,7 +37,10 @@ func describeAuditCells(p *page, rows []results.Audit) {
 	power := [][]string{{"flaw", "criterion", "power % ± se", "best built-in", "its power", "undefined", "verdict"}}
 	var replicates int64
 	for _, r := range rows {
-		undefined, verdict := "", strings.Replace(string(r.Verdict), string(results.SizeTooHigh), "TOO HIGH", 1)
+		undefined, verdict := "", string(r.Verdict)
+		if r.Verdict == results.SizeTooHigh || r.Verdict == results.SizeInDoubt {
+			verdict = strings.ToUpper(verdict)
+		}
 		if replicates = max(replicates, r.Replicates); r.Undefined > 0 {
 			undefined = fmt.Sprint(r.Undefined)
 		}

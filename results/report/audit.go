@@ -13,10 +13,18 @@ func tone(v results.Verdict) chart.Tone {
 		return chart.Good
 	case results.SizeTooHigh, results.Blind:
 		return chart.Bad
-	case results.SizeLow, results.Weaker, results.NoAnswer:
+	case results.SizeInDoubt, results.SizeLow, results.Weaker, results.NoAnswer:
 		return chart.Doubt
 	}
 	return chart.Neutral
+}
+
+// auditVerdict is the stored verdict, unless an earlier version stored "holds" for a size that is in doubt.
+func auditVerdict(a *results.Audit) results.Verdict {
+	if a.InDoubt() {
+		return results.SizeInDoubt
+	}
+	return a.Verdict
 }
 
 func auditTest(a *results.Audit) string  { return a.Test }
@@ -33,16 +41,23 @@ func judged(a *results.Audit) (rate, se *float64) {
 func auditFigures(set *results.Set) (figures []figure) {
 	for _, rows := range groupBy(pointers(set.Audit, nil), auditTest) {
 		var matrix []chart.TileRow
+		caption := "Each tile is one cell of the battery, with its rate of rejection and its verdict."
+		if slices.ContainsFunc(rows, func(a *results.Audit) bool { return auditVerdict(a) != a.Verdict }) {
+			caption += " The version that wrote these tables and findings passed some sizes that are in doubt here."
+		}
 		for _, topic := range groupBy(rows, auditTopic) {
 			row := chart.TileRow{Name: auditTopic(topic[0])}
 			for _, a := range topic {
-				row.Tiles = append(row.Tiles, chart.Tile{Name: a.Setting, Value: percentWithError(judged(a)), Verdict: string(a.Verdict), Tone: tone(a.Verdict)})
+				verdict := auditVerdict(a)
+				row.Tiles = append(row.Tiles, chart.Tile{
+					Name: a.Setting, Value: percentWithError(judged(a)), Verdict: string(verdict), Tone: tone(verdict),
+				})
 			}
 			matrix = append(matrix, row)
 		}
 		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
 			subtitle: "size at the level " + percent(rows[0].Alpha) + ", or size-adjusted power against a flaw, ± its standard error",
-			caption:  "Each tile is one cell of the battery, with its rate of rejection and its verdict."})
+			caption:  caption})
 	}
 	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }
 	at := func(a *results.Audit) settings {
@@ -51,7 +66,8 @@ func auditFigures(set *results.Set) (figures []figure) {
 	named := chart.Axis{Scale: results.Named}
 	return slices.Concat(figures,
 		multiples(kind{"audit-size", "Size in the audit",
-			"How often the test rejects a perfect ensemble, with 95% intervals. A size within the grey band holds; the band allows for the number of cells.", "audit",
+			"How often the test rejects a perfect ensemble, with 95% intervals. A size within the grey band holds, " +
+				"unless it is marked as in doubt. The band allows for the number of cells.", "audit",
 			chart.Chart{X: named, Y: chart.Axis{Label: "size", Zero: true}}},
 			facetBy(pointers(set.Audit, func(a *results.Audit) bool { return !flawed(a) }), at), drawAuditSize),
 		multiples(kind{"audit-power", "Power beside the best rival, in brackets",
@@ -61,12 +77,19 @@ func auditFigures(set *results.Set) (figures []figure) {
 }
 
 func drawAuditSize(p *chart.Panel, rows []*results.Audit) {
-	var points, band []chart.Point
+	var points, doubted, band []chart.Point
 	for i, a := range rows {
 		at := chart.At(float64(i+1), value(a.Rate)).Named(a.Setting)
-		points, band = append(points, at.Within(shareInterval(a.Rate, a.RateSE))), append(band, at.Within(value(a.BandLow), value(a.BandHigh)))
+		band = append(band, at.Within(value(a.BandLow), value(a.BandHigh)))
+		at = at.Within(shareInterval(a.Rate, a.RateSE))
+		if a.InDoubt() {
+			doubted = append(doubted, at)
+		} else {
+			points = append(points, at)
+		}
 	}
 	p.Add("size", results.Points, points...)
+	p.Add("size in doubt", results.Points, doubted...)
 	p.Add("tolerance", results.Band, band...)
 	p.Add("level α", results.Guide, chart.At(1, rows[0].Alpha))
 }

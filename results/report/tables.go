@@ -144,7 +144,8 @@ func auditTable(cells []*results.Audit) table {
 		}
 		t.rows = append(t.rows, []cell{
 			{text: string(a.Topic) + " " + a.Setting, aside: sentences(settingsOf(a.Cell).describe(everything)+".", a.Note)}, replicates,
-			{text: percentWithError(a.Rate, a.RateSE)}, {text: percentWithError(a.AdjustedRate, a.AdjustedSE)}, against, {text: string(a.Verdict), tone: tone(a.Verdict)},
+			{text: percentWithError(a.Rate, a.RateSE)}, {text: percentWithError(a.AdjustedRate, a.AdjustedSE)}, against,
+			{text: string(auditVerdict(a)), tone: tone(auditVerdict(a))},
 		})
 	}
 	return t
