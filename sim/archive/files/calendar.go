@@ -23,10 +23,8 @@ type calendar struct {
 
 func newCalendar(p *plan) calendar {
 	return calendar{
-		columns: p.free(func(i int, name string) bool {
-			return !p.lists[i] && timing.in(name) != "" && !isDuration(name)
-		}),
-		seed: maphash.MakeSeed(), seen: map[[2]uint64]bool{},
+		columns: p.dates,
+		seed:    maphash.MakeSeed(), seen: map[[2]uint64]bool{},
 	}
 }
 

@@ -30,11 +30,10 @@ type collector struct {
 	key              []byte
 	long             *long
 	calendar         calendar
+	timeline         timeline
 
-	// first has the first number spelled in each way, and suspects counts likely missing codes.
-	first    [grouped + 1]sighting
-	suspects map[float64]int
-	largest  float64
+	// first has the first number spelled in each way.
+	first [grouped + 1]sighting
 }
 
 type sighting struct {
@@ -50,7 +49,7 @@ type keptColumn struct {
 }
 
 func newCollector(r *reading, p *plan) *collector {
-	c := &collector{reading: r, plan: p, na: newCodes(r.NA), groupOf: map[string]int{}, suspects: map[float64]int{}}
+	c := &collector{reading: r, plan: p, na: newCodes(r.NA), groupOf: map[string]int{}}
 	c.obs.name, c.calendar = p.names[p.obs], newCalendar(p)
 	c.numeric = slices.DeleteFunc(slices.Concat([]int{p.obs}, p.members, p.earlier, p.keep), func(i int) bool { return p.lists[i] })
 	for _, name := range p.named(p.keep) {
@@ -159,6 +158,7 @@ func (c *collector) newCase(row []cell, line int) (int32, error) {
 	at := c.cases
 	c.cases, c.other = c.cases+1, c.other+caseBytes
 	*c.place(&c.group, at), *c.place(&c.line, at) = float64(g), float64(line)
+	c.placeCase(row, at)
 	return at, nil
 }
 
@@ -240,9 +240,6 @@ func (c *collector) addMembers(set *[]*column, from []int, b *batch, row []cell,
 	return nil
 }
 
-var likelyCodes = []float64{-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -8888, -32767, -32768,
-	999, 999.9, 9999, 9999.9, 99999, 999999, 32767, 65535}
-
 // checkValue refuses a cell that is neither a number nor missing, and records what may need a warning.
 func (c *collector) checkValue(v *cell, line int, name string) error {
 	switch v.kind {
@@ -266,13 +263,6 @@ func (c *collector) checkValue(v *cell, line int, name string) error {
 				return c.errorAt(a.line, a.column, "%s has a comma, and %s at %s %d has a point; save numbers with one decimal mark and no thousands separators",
 					quote(a.text), quote(b.text), c.unit, b.line)
 			}
-		}
-	}
-	if x := v.value; x <= -99 || x >= 999 {
-		c.largest = max(c.largest, x)
-		if math.Abs(x) >= 1e19 && (len(c.suspects) < 30 || c.suspects[x] > 0) ||
-			slices.ContainsFunc(likelyCodes, func(code float64) bool { return float32(x) == float32(code) }) {
-			c.suspects[x]++
 		}
 	}
 	return nil

@@ -66,7 +66,11 @@ func (c *collector) finish() (*Data, error) {
 			c.warnf(droppedNote, "dropped %d of %s, with %s", n, count(int(c.cases), "case"), gapNames[why])
 		}
 	}
-	c.noteSuspects()
+	for _, g := range c.groups {
+		c.noteFills(g)
+		c.noteNotMembers(g)
+	}
+	c.placeGroups()
 	c.noteNearLabels()
 	c.noteCalendar()
 	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: digest(c.groups)}, nil
@@ -123,19 +127,6 @@ func (c *collector) noteColumns() {
 	c.notes = slices.Concat(c.notes, c.plan.notes, before)
 	if c.first[comma].line > 0 {
 		c.notef(encodingNote, "read commas in numbers as decimal marks")
-	}
-}
-
-func (c *collector) noteSuspects() {
-	for _, x := range slices.Sorted(maps.Keys(c.suspects)) {
-		// 999 is a fair pressure, and shows itself as a code only by being the largest value.
-		if x < 0 || x >= 9999 || x == c.largest {
-			code := strconv.FormatFloat(x, 'g', -1, 64)
-			if float64(float32(x)) == x {
-				code = strconv.FormatFloat(x, 'g', -1, 32)
-			}
-			c.warnf(SuspectValues, "%s occurs %s and was read as a number; if it means missing, give --na %s", code, count(c.suspects[x], "time"), code)
-		}
 	}
 }
 

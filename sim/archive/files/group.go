@@ -2,6 +2,7 @@ package files
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -26,6 +27,37 @@ func (c *column) at(i int32) float64 {
 		return c.chunks[n][i%chunkSize]
 	}
 	return math.Float64frombits(unset)
+}
+
+// runs yields the values of some cases, which are in rising order, a few hundred at a time.
+// They must not be changed or kept, since a run of neighbouring cases is not copied.
+func (c *column) runs(cases []int32) iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		var spare []float64
+		for part := range slices.Chunk(cases, chunkSize) {
+			values := c.view(part)
+			if values == nil {
+				spare = spare[:0]
+				for _, i := range part {
+					spare = append(spare, c.at(i))
+				}
+				values = spare
+			}
+			if !yield(values) {
+				return
+			}
+		}
+	}
+}
+
+// view returns the stored values of some cases if they are neighbours in one chunk, and otherwise nil.
+func (c *column) view(cases []int32) []float64 {
+	first, last := int(cases[0]), int(cases[len(cases)-1])
+	n := first / chunkSize
+	if last-first != len(cases)-1 || last/chunkSize != n || n >= len(c.chunks) || c.chunks[n] == nil {
+		return nil
+	}
+	return c.chunks[n][first%chunkSize:][:len(cases)]
 }
 
 // A store makes room in columns, and counts it.
@@ -94,8 +126,12 @@ func (g *Group) Earlier(lead int, seed int64) archive.Source {
 }
 
 // Lead returns the group's lead counted in cases: the smallest L such that each case's verification is known
-// when the case L places later starts. It needs two of the start time, the valid time and the lead, and is 0 if
-// the file does not settle it. how is a clause for a note, like "forecasts start every 24h and verify after 72h".
+// when the case L places later starts. how is a clause for a note, like "by init and valid, forecasts start every
+// 24h and verify after 72h".
+//
+// It needs two of the start time, the valid time and the lead. Without them, cases is 0 and how is "". If the file
+// has two but they do not settle it, cases is 0 and how says why: the lead has no unit, the times are not
+// understood, or the start times repeat, as they do with several sites or leads.
 func (g *Group) Lead() (cases int, how string) { return g.lead, g.leadReason }
 
 // Sites returns, for each case of [Group.Available], the number of its site, from 0 in order of first appearance.

@@ -35,7 +35,7 @@ func (c *collector) newLong(b *batch) (*long, error) {
 		}
 		return true
 	})
-	if identity = append(identity, p.by...); len(identity) == 0 {
+	if identity = slices.Concat(identity, p.stated, p.by); len(identity) == 0 {
 		return nil, c.errorf("it has a row for each member, but no column tells the cases apart; add one, such as date or case")
 	}
 	return &long{identity: identity, caseOf: map[string]int32{}, memberOf: map[string]*column{}}, nil

@@ -18,7 +18,7 @@ type Note struct {
 type NoteKind string
 
 const (
-	// SuspectValues says that a likely code for a missing value, such as -9999, was read as a number.
+	// SuspectValues says that a value far from all others, such as -9999, was read as a number but likely means missing.
 	SuspectValues NoteKind = "suspect-values"
 	// NotMembers says that the columns taken for members look like probabilities or quantiles.
 	NotMembers NoteKind = "not-members"
@@ -38,6 +38,7 @@ const (
 	membersLeftOutNote NoteKind = "members-left-out"
 	labelsNote         NoteKind = "labels"
 	derivedColumnNote  NoteKind = "derived-column"
+	possibleFillNote   NoteKind = "possible-fill"
 	unsortedTimesNote  NoteKind = "unsorted-times"
 )
 

@@ -66,6 +66,9 @@ func (r *reading) readParquet(content *io.SectionReader) (data *Data, err error)
 		}
 		c := columns[i]
 		l := &leaf{Column: c, convert: converterOf(c.Type()), buffer: make([]parquet.Value, 64)}
+		if l.convert == nil && !p.taken[i] && !slices.Contains(p.keep, i) && p.member < 0 {
+			continue
+		}
 		if l.convert == nil || c.MaxRepetitionLevel() > 1 {
 			return nil, r.errorAt(0, p.names[i], "its type is not numbers, text, dates or a plain list; cast it to DOUBLE or text, or leave it out")
 		}
@@ -104,6 +107,9 @@ func (p *plan) needed() []bool {
 	needed := make([]bool, len(p.names))
 	for i := range needed {
 		needed[i] = p.taken[i] || slices.Contains(p.keep, i) || p.member >= 0 && !p.lists[i]
+	}
+	for _, i := range p.placing() {
+		needed[i] = true
 	}
 	return needed
 }

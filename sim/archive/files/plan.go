@@ -19,6 +19,7 @@ type plan struct {
 	// member is the column that names the member in a long file, where members has only the column of values.
 	member                     int
 	members, earlier, by, keep []int
+	axes
 	notes
 
 	taken []bool
@@ -40,6 +41,9 @@ func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
 		return nil, err
 	}
 	p.take(p.by...)
+	if err := p.stateAxes(o); err != nil {
+		return nil, err
+	}
 	if o.Member != "" {
 		if p.member, err = p.find(o.Member); err != nil {
 			return nil, err
@@ -79,6 +83,7 @@ func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
 			return nil, err
 		}
 	}
+	p.guessAxes()
 	return p, p.check()
 }
 
@@ -209,7 +214,7 @@ func (p *plan) check() error {
 	if err := p.checkExternal(); err != nil {
 		return err
 	}
-	single := slices.Concat([]int{p.obs}, p.by, p.keep)
+	single := slices.Concat([]int{p.obs}, p.by, p.keep, p.stated)
 	for _, set := range [][]int{p.members, p.earlier} {
 		if len(set) > archive.MaxMembers {
 			return fmt.Errorf("there are %d members, and the most is %d; choose some with --ensemble", len(set), archive.MaxMembers)
