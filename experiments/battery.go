@@ -69,15 +69,15 @@ func stations() (all []station) {
 	return all
 }
 
-// rivals are the built-in tests that can run on a real archive, and so not pit, which needs the members' own distribution.
-func rivals(m sim.Model) []tests.Test {
-	if m.World.Climate().Dims > 0 {
-		return []tests.Test{tests.SpanningTree{}, tests.Nearest{}}
+// rivals are the tests of the catalogue that need no argument and compete in a model's world.
+func rivals(m sim.Model) (all []tests.Test) {
+	for _, doc := range tests.Catalogue() {
+		t, err := tests.Parse(doc.Name())
+		if traits := tests.TraitsOf(t); err == nil && !traits.NeedsTruth && traits.OnFields == (m.World.Climate().Dims > 0) {
+			all = append(all, cmp.Or(traits.Rival, t))
+		}
 	}
-	return []tests.Test{
-		tests.Pearson{}, tests.G{}, tests.Slope{}, tests.Convexity{}, tests.CramerVonMises{}, tests.Watson{}, tests.AndersonDarling{},
-		tests.KolmogorovSmirnov{}, tests.Step{}, tests.Exchange{Contrasts: 2}, tests.EValue{}, tests.CEPSplit{}, tests.Closest{}, tests.SpreadError{},
-	}
+	return all
 }
 
 // auditDefaults sets numbers of swaps at which the level is one of the p-values that can come.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -108,14 +109,14 @@ func exactFlaw(flaw sim.Flaw) (f theory.Flaw, err error) {
 }
 
 func exactCriterion(d tests.Design) (theory.Criterion, error) {
-	switch d.Criterion.(type) {
-	case strata.None:
+	switch strata.TraitsOf(d.Criterion).Is {
+	case trait.Constant:
 		return theory.Unstratified{}, nil
-	case strata.TrueMean:
+	case trait.TrueMean:
 		return theory.TrueMean{}, nil
-	case strata.TrueSD:
+	case trait.TrueSD:
 		return theory.TrueSD{}, nil
-	case strata.Ordered:
+	case trait.Ordered:
 		if steps := d.Profile.Steps; len(steps) == 2 {
 			return theory.Gap{Low: steps[0], High: steps[1]}, nil
 		}
@@ -144,14 +145,14 @@ func exactStrata(m sim.Model, d tests.Design, cuts []float64) ([]theory.Stratum,
 	if err != nil {
 		return nil, err
 	}
-	climate := m.World.Climate()
+	climate, quantity := m.World.Climate(), strata.TraitsOf(d.Criterion).Is
 	switch w, seasonal := m.World.(sim.Seasonal); {
-	case d.Criterion == strata.Season{} && seasonal:
+	case quantity == trait.Season && seasonal:
 		return bySeason(model, w, cuts)
-	case d.Criterion == strata.Regime{}:
+	case quantity == trait.Regime:
 		// The regime is 0 or 1, so any cut between is the true mean's median.
 		return model.Histograms(theory.TrueMean{}, restate(cuts, 0, 1, d.Layout.Median))
-	case d.Criterion == strata.TrueSD{} && climate.Steady:
+	case quantity == trait.TrueSD && climate.Steady:
 		// Which side of a cut a constant lies on must not hang on theory's own rounding of it.
 		return model.Histograms(theory.TrueSD{}, restate(cuts, climate.Spread, climate.Spread, 0))
 	}

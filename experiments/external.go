@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -59,10 +60,7 @@ func (s *Study) parseTest(text string) (tests.Test, error) {
 
 // externalOf returns the external test that a test is or swaps.
 func externalOf(t tests.Test) (external.Test, bool) {
-	if swap, is := t.(tests.Swap); is {
-		t = swap.Test
-	}
-	e, is := t.(external.Test)
+	e, is := cmp.Or(tests.TraitsOf(t).Swapped, t).(external.Test)
 	return e, is
 }
 

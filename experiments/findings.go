@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/results"
-	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 )
 
@@ -42,7 +41,7 @@ const maxStratumFindings = 4
 // findings puts into words what is wrong with an archive. Its p-values have Bonferroni's
 // correction for every contrast of every stratum that it looks at.
 func (r *Run) findings(whole observation, along []observation, scores []results.Score) (found []results.Finding) {
-	along = slices.DeleteFunc(slices.Clone(along), func(o observation) bool { return o.design.Criterion == strata.None{} })
+	along = slices.DeleteFunc(slices.Clone(along), func(o observation) bool { return o.cell.Unstratified() })
 	overall, local := symptoms(whole), symptoms(along...)
 	looks, alpha := float64(len(overall)+len(local)), r.study.Alpha[0]
 	slices.SortStableFunc(local, func(a, b symptom) int { return cmp.Compare(math.Abs(b.z), math.Abs(a.z)) })

@@ -2,12 +2,11 @@ package experiments
 
 import (
 	"slices"
-	"strings"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/tests/external"
 )
 
 // This file bounds what a battery of tests holds, in values of 8 bytes. It mirrors the storage of
@@ -32,8 +31,6 @@ const (
 	slotValues, cutValues = 1 << 19, 1 << 20
 	// scoredCases is the most that the scores hold.
 	scoredCases = 2e6
-	// growth allows for a slice that is appended to: its spare room, and the copy while it moves.
-	growth = 2.25
 )
 
 func hasCurves(p tests.Panel) bool { return slices.ContainsFunc(p.Tests, tests.HasCurves) }
@@ -53,7 +50,8 @@ func (r *Run) footprint(sc *scenario) footprint {
 	f := batteryFootprint(l, panels)
 	for _, p := range panels {
 		if expect && hasCurves(p) {
-			f.once += fitValues(max(l.Cases, min(1<<22, l.Cases*l.Members)))
+			held, _ := trait.Size{Cases: float64(max(l.Cases, min(1<<22, l.Cases*l.Members)))}.LogisticFit()
+			f.once += held
 			break
 		}
 	}
@@ -90,8 +88,11 @@ func (r *Run) planFootprint(sc *scenario) (largest footprint) {
 func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 	derived := 0
 	for _, p := range panels {
-		names := p.Design.Criterion.String() + strings.Join(testNames(p.Tests), " ")
-		derived = max(derived, strings.Count(names, "split")) + strings.Count(p.Design.Criterion.String(), "pooled")
+		copies := strata.TraitsOf(p.Design.Criterion).Copies
+		for _, t := range p.Tests {
+			copies += tests.TraitsOf(t).Copies
+		}
+		derived = max(derived, copies)
 	}
 	return blockCases(l) * float64(l.Members+16) * float64((l.Dims+3)*(1+derived))
 }
@@ -113,16 +114,16 @@ func batteryFootprint(l archive.Layout, panels []tests.Panel) footprint {
 			lagged = size
 		}
 		// The exchange test's sums and the expected counts each list where a block's cases change their stratum.
-		common := groups*(2*ranks+runs) + growth*4*blockCases(l)*min(runs-1, 2*groups)
+		common := groups*(2*ranks+runs) + trait.Growth*4*blockCases(l)*min(runs-1, 2*groups)
 		if sums += 2 * groups * ranks; p.Expect {
 			sums += common
 		}
 		if contrasts > 0 {
 			sums += common + (groups*runs+archive.BlockSize)*size + (groups*(runs+ranks)+archive.BlockSize+float64(l.Lead))*lagged
-			f.once += (2+growth)*(ranks+runs)*contrasts + 4*size*size
+			f.once += (2+trait.Growth)*(ranks+runs)*contrasts + 4*size*size
 		}
 		if d.Cut.Rule != strata.AtValues && d.Cut.Groups > 1 && d.Cut.Rule != strata.AtMean {
-			f.once += min(2*cutValues, 2*growth*float64(l.Cases)*(runs+1))
+			f.once += min(2*cutValues, 2*trait.Growth*float64(l.Cases)*(runs+1))
 		}
 		digests, mostRuns = digests+runs+8, max(mostRuns, runs)
 		for _, t := range p.Tests {
@@ -140,39 +141,22 @@ func batteryFootprint(l archive.Layout, panels []tests.Panel) footprint {
 
 func contrastsOf(p tests.Panel) (most int) {
 	for _, t := range p.Tests {
-		if e, is := t.(tests.Exchange); is {
-			contrasts := p.Design.Binning().Len() - 1
-			if e.Contrasts > 0 {
-				contrasts = min(contrasts, e.Contrasts)
-			}
-			most = max(most, contrasts)
+		if procedure, err := t.Prepare(p.Design); err == nil {
+			most = max(most, procedure.Contrasts)
 		}
 	}
 	return most
 }
 
-// fitValues counts a logistic fit's nine bytes a case, and the fitter's two values.
-func fitValues(cases int) float64 { return (growth*9/8 + 2) * float64(cases) }
-
 // testValues returns what a test keeps between archives, and what it takes only while it runs.
-func testValues(t tests.Test, d tests.Design) (held, called float64) {
-	ranks, cases := float64(d.Members+1), d.Layout.Cases
-	switch t := t.(type) {
-	case tests.Swap:
-		inner := batteryFootprint(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{t.Test}}})
+func testValues(t tests.Test, d tests.Design) (held, running float64) {
+	size := trait.Size{Cases: float64(d.Layout.Cases), Ranks: float64(d.Members + 1), Strata: float64(d.Cut.Groups)}
+	switch traits := tests.TraitsOf(t); {
+	case traits.Swapped != nil:
+		inner := batteryFootprint(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{traits.Swapped}}})
 		return inner.once + inner.lane, 0
-	case tests.CEP, tests.CEPSplit:
-		return fitValues(cases), 0
-	case tests.Func:
-		return float64(cases) * (ranks + 5*growth), 0
-	case external.Test:
-		// The request, and the interpreter with two copies of it.
-		return 0, 3*float64(cases)*(ranks+1) + 1e7
-	case tests.SpanningTree:
-		// If all points tie, the tree is a star, with a gap between each two of its branches.
-		return ranks * (ranks + 20), 0
-	case tests.Signal:
-		held = cutValues
+	case traits.Memory != nil:
+		return traits.Memory(size)
 	}
-	return held + float64(d.Cut.Groups+20)*ranks, 0
+	return size.Histograms()
 }

@@ -41,15 +41,17 @@ type verdict struct {
 	// valid is nil if the test makes no claim.
 	valid *bool
 	note  string
+	// sparseNote says what to do about an archive that is too short for the test.
+	sparseNote string
 	// histogramsOnly says that the test could run on the direct engine.
 	histogramsOnly bool
 }
 
 func claimOf(p tests.Procedure) verdict {
 	if !p.Valid && p.Note == "" {
-		return verdict{nil, "", p.HistogramsOnly}
+		return verdict{nil, "", p.SparseNote, p.HistogramsOnly}
 	}
-	return verdict{new(p.Valid), p.Note, p.HistogramsOnly}
+	return verdict{new(p.Valid), p.Note, p.SparseNote, p.HistogramsOnly}
 }
 
 // verdictOf adds a warning to a test's own claim if it can never reject. A plan has that as its answer.

@@ -127,10 +127,10 @@ func (o observation) shareError(share, cases float64) *float64 {
 	return new(math.Sqrt(share * (1 - share) / cases))
 }
 
-// sparseNote warns of an asymptotic null with too few cases.
-func sparseNote(t tests.Test, d tests.Design) string {
-	if _, is := t.(tests.SpreadError); is {
-		return "a few cases carry most of the variance, too few for its null; use swap:spread-error"
+// tooFew warns of an asymptotic null with too few cases.
+func (v verdict) tooFew(t tests.Test, d tests.Design) string {
+	if v.sparseNote != "" {
+		return v.sparseNote
 	}
 	if d.Layout.Lead > 1 {
 		return "expected counts are too small for its null at this lead; use fewer contrasts or more cases"
@@ -139,10 +139,9 @@ func sparseNote(t tests.Test, d tests.Design) string {
 }
 
 func (o observation) addTest(set *results.Set, t tests.Test, v verdict, tooFew bool, found []tests.Result) {
-	_, isStep := t.(tests.Step)
 	sparse := ""
 	if tooFew {
-		sparse = sparseNote(t, o.design)
+		sparse = v.tooFew(t, o.design)
 	}
 	for stratum, r := range found {
 		if stratum > 0 && o.Totals[stratum-1] == 0 && r.Undefined != "" {
@@ -156,7 +155,7 @@ func (o observation) addTest(set *results.Set, t tests.Test, v verdict, tooFew b
 			if r.DOF > 0 {
 				row.DOF = new(int64(r.DOF))
 			}
-			if r.Estimated && isStep {
+			if r.Estimated && tests.TraitsOf(t).Theta {
 				row.Theta = &r.Estimate
 			}
 		}

@@ -173,7 +173,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	if err != nil {
 		return err
 	}
-	notes := []string{row.Note, flawed.note(q.test, q.design)}
+	notes := []string{row.Note, flawed.note(q.last.verdicts[0][0].tooFew(q.test, q.design))}
 	if row.Valid == nil {
 		notes = append(notes, "the test is not known to be valid, so look at its size")
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -46,16 +47,16 @@ func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels 
 func estimatedCuts(text string) results.Note { return notes.New(notes.EstimatedCuts, "", "%s", text) }
 
 func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
-	cuts := make([]float64, d.Cut.Groups-1)
+	cuts, quantity := make([]float64, d.Cut.Groups-1), strata.TraitsOf(d.Criterion).Is
 	switch {
 	case len(cuts) == 0:
 		return cuts, nil
-	case d.Criterion == strata.Regime{} && len(cuts) == 1 && d.Cut.Rule == strata.AtMean:
+	case quantity == trait.Regime && len(cuts) == 1 && d.Cut.Rule == strata.AtMean:
 		// Any value from 0 up to 1 parts the regimes as their mean does.
 		return []float64{0.5}, nil
-	case d.Criterion == strata.TrueSD{} && m.World.Climate().Steady:
+	case quantity == trait.TrueSD && m.World.Climate().Steady:
 		return slices.Repeat([]float64{m.World.Climate().Spread}, len(cuts)), nil
-	case d.Criterion == strata.Season{}:
+	case quantity == trait.Season:
 		for g := range cuts {
 			cuts[g] = math.Ceil(float64((g+1)*d.Layout.Period) / float64(d.Cut.Groups))
 		}
@@ -68,7 +69,7 @@ func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.Criterion == (strata.Mean{}) && d.Cut.Rule == strata.AtMean && model.Flaw == theory.NoFlaw() {
+	if quantity == trait.EnsembleMean && d.Cut.Rule == strata.AtMean && model.Flaw == theory.NoFlaw() {
 		return []float64{m.World.Climate().Mean}, nil
 	}
 	criterion, err := exactCriterion(d)

@@ -139,19 +139,11 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 	return s, err
 }
 
-func isSwap(t tests.Test) bool {
-	_, is := t.(tests.Swap)
-	return is
-}
+func isSwap(t tests.Test) bool { return tests.TraitsOf(t).Swapped != nil }
 
 // tooFewSwaps says so if a test can never reject.
 func tooFewSwaps(t tests.Test, d tests.Design, alpha float64) string {
-	least := 1 / float64(d.Swaps+1)
-	if tests.HasCurves(t) {
-		// It has two sides, and Šidák's correction for the strata.
-		least = 1 - math.Pow(1-min(2*least, 1), float64(d.Cut.Groups))
-	}
-	if !isSwap(t) || least <= alpha*(1+1e-12) {
+	if leastP := tests.TraitsOf(t).LeastP; leastP == nil || leastP(d.Swaps, d.Cut.Groups) <= alpha*(1+1e-12) {
 		return ""
 	}
 	return fmt.Sprintf("no p-value of %d swaps is as small as the level %v; use more swaps", d.Swaps, alpha)

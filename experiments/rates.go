@@ -52,7 +52,7 @@ func (r *Run) rateTables(parts []part) []results.Set {
 				row := results.Rate{
 					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: tally.engine().String(),
 					Replicates: tally.Defined + tally.Undefined, Undefined: tally.Undefined,
-					Note: joinNotes(p.note, tally.note(test, panel.Design)),
+					Note: joinNotes(p.note, tally.note(p.tooFew(test, panel.Design))),
 				}
 				for level, alpha := range r.study.Alpha {
 					row.Alpha, row.Rejections = alpha, tally.Rejections[level]
@@ -104,11 +104,11 @@ func (t *rateTally) replicateRows(cell results.Cell, test string) []results.Repl
 	return rows
 }
 
-func (t *rateTally) note(test tests.Test, d tests.Design) string {
+func (t *rateTally) note(tooFew string) string {
 	var notes []string
 	replicates := t.Defined + t.Undefined
 	if 2*t.Sparse > replicates {
-		notes = append(notes, sparseNote(test, d))
+		notes = append(notes, tooFew)
 	}
 	if t.Undefined > 0 {
 		notes = append(notes, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", t.Undefined, t.FirstUndefined, t.Reason))

@@ -125,12 +125,11 @@ func (sc *scenario) estimate(ctx context.Context, d tests.Design, seed int64) (e
 
 // hasSpacings reports whether the verification has its family's law in every stratum, given the members.
 func hasSpacings(m sim.Model, d tests.Design) bool {
-	_, pooled := d.Criterion.(strata.Pooled)
 	noisy := slices.ContainsFunc(sim.Parts(m.Flaw), func(f sim.Flaw) bool {
 		_, is := f.(sim.ObsError)
 		return is
 	})
-	return !pooled && !noisy && !sim.Tied(m.Family) && d.Profile.Kind != strata.Outcome
+	return !strata.TraitsOf(d.Criterion).Pooled && !noisy && !sim.Tied(m.Family) && d.Profile.Kind != strata.Outcome
 }
 
 // spacings adds up the chance of each rank, H(e[i]) − H(e[i−1]), in place of the rank that came.

@@ -17,6 +17,9 @@ type Cell struct {
 	Criterion string `parquet:"criterion,dict"`
 }
 
+// Unstratified reports whether the cell's criterion puts every case in one stratum.
+func (c Cell) Unstratified() bool { return c.Criterion == "none" }
+
 func (c Cell) checked() bool { return c.World == "" }
 func (c *Cell) cell() *Cell  { return c }
 

@@ -71,7 +71,7 @@ func Prepare(t Test, d Design) (Procedure, error) {
 		return Procedure{}, errors.New("the test is missing; set one, such as tests.Pearson{}")
 	}
 	// A swap checks the test within it, which need not be of the catalogue.
-	if _, swap := t.(Swap); !swap {
+	if TraitsOf(t).LeastP == nil {
 		if err := catalogue().Check(t); err != nil {
 			return Procedure{}, err
 		}

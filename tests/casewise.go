@@ -70,6 +70,8 @@ type PIT struct{}
 
 func (PIT) String() string { return "pit" }
 
+func (PIT) traits() traits { return traits{NeedsTruth: true} }
+
 // Prepare implements [Test].
 func (t PIT) Prepare(d Design) (Procedure, error) {
 	if d.Layout.PIT == nil {

@@ -58,8 +58,7 @@ func catalogue() grammar.Catalogue[Test] {
 			Usage: "swap:TEST", Example: "swap:pearson", Help: "any test with a simulated null, exact along any criterion",
 			Build: func(a *grammar.Args) Test {
 				inner := grammar.Rest(a, "TEST", Parse)
-				_, twice := inner.(Swap)
-				a.Require(!twice, "swap comes twice")
+				a.Require(TraitsOf(inner).Swapped == nil, "swap comes twice")
 				return Swap{inner}
 			},
 		},

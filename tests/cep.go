@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/exceedance"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -80,6 +81,8 @@ func (t CEP) String() string {
 	return grammar.Name("cep", t.Member)
 }
 
+func (CEP) traits() traits { return traits{Curves: true, Memory: trait.Size.LogisticFit} }
+
 // Prepare implements [Test].
 func (t CEP) Prepare(d Design) (Procedure, error) {
 	k := t.Member
@@ -105,6 +108,10 @@ func exceeds(member []float64, exceeded []bool, b *block, k int) {
 type CEPSplit struct{}
 
 func (CEPSplit) String() string { return "cep-split" }
+
+func (CEPSplit) traits() traits {
+	return traits{Curves: true, Copies: 1, Memory: trait.Size.LogisticFit}
+}
 
 // Prepare implements [Test].
 func (t CEPSplit) Prepare(d Design) (Procedure, error) {
@@ -172,15 +179,4 @@ func share(flags []bool) float64 {
 		}
 	}
 	return float64(count) / float64(len(flags))
-}
-
-// HasCurves reports whether a test rests on conditional exceedance curves.
-func HasCurves(t Test) bool {
-	switch t := t.(type) {
-	case CEP, CEPSplit:
-		return true
-	case Swap:
-		return HasCurves(t.Test)
-	}
-	return false
 }

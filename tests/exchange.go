@@ -24,6 +24,8 @@ func (t Exchange) String() string {
 	return grammar.Name("exchange", t.Contrasts)
 }
 
+func (Exchange) traits() traits { return traits{Rival: Exchange{Contrasts: 2}} }
+
 // Prepare implements [Test].
 func (t Exchange) Prepare(d Design) (Procedure, error) {
 	bins := d.Binning()

@@ -3,6 +3,7 @@ package tests
 import (
 	"fmt"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -16,6 +17,11 @@ type Func struct {
 }
 
 func (t Func) String() string { return t.Name }
+
+func (Func) traits() traits {
+	// It keeps every value, and for each case a verification, a stratum and a slice header.
+	return traits{Memory: func(s trait.Size) (held, running float64) { return s.Cases * (s.Ranks + 5*trait.Growth), 0 }}
+}
 
 const maxFuncValues = 1 << 27
 

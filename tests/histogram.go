@@ -67,6 +67,8 @@ type Step struct {
 
 func (t Step) String() string { return grammar.Name("step", t.After...) }
 
+func (Step) traits() traits { return traits{Theta: true} }
+
 // Prepare implements [Test].
 func (t Step) Prepare(d Design) (Procedure, error) {
 	steps, stepped := t.After, d.Profile.Kind.Flat() || d.Profile.Kind == strata.FewMembers

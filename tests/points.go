@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/multivariate"
 )
@@ -8,10 +9,23 @@ import (
 // A pointRule ranks the verification by a score that treats all of a case's points alike.
 type pointRule func(r *multivariate.Ranker, points []float64, dims int) (below, tied int)
 
+// A pointTest is Pearson's test of the ranks that its rule gives.
+type pointTest interface {
+	Test
+	rule() pointRule
+}
+
 // SpanningTree is Pearson's test of the minimum spanning tree ranks.
 type SpanningTree struct{}
 
 func (SpanningTree) String() string { return "mst" }
+
+func (SpanningTree) traits() traits {
+	// If all points tie, the tree is a star, with a gap between each two of its branches.
+	return traits{OnFields: true, Memory: func(s trait.Size) (held, running float64) { return s.Ranks * (s.Ranks + 20), 0 }}
+}
+
+func (SpanningTree) rule() pointRule { return (*multivariate.Ranker).SpanningTree }
 
 // Prepare implements [Test].
 func (t SpanningTree) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
@@ -21,19 +35,12 @@ type Nearest struct{}
 
 func (Nearest) String() string { return "nearest" }
 
+func (Nearest) traits() traits { return traits{OnFields: true} }
+
+func (Nearest) rule() pointRule { return (*multivariate.Ranker).Nearest }
+
 // Prepare implements [Test].
 func (t Nearest) Prepare(d Design) (Procedure, error) { return preparePoints(d, t) }
-
-// ruleOf returns nil for any other test, even one that embeds these, as it may rank otherwise.
-func ruleOf(t Test) pointRule {
-	switch t.(type) {
-	case SpanningTree:
-		return (*multivariate.Ranker).SpanningTree
-	case Nearest:
-		return (*multivariate.Ranker).Nearest
-	}
-	return nil
-}
 
 // A caseRanker applies a rule to one case after another.
 type caseRanker struct {
@@ -56,12 +63,12 @@ func (r *caseRanker) rankCase(b *block, c int) (below, tied int) {
 	return r.rule(&r.Ranker, r.points, dims)
 }
 
-func preparePoints(d Design, t Test) (Procedure, error) {
+func preparePoints(d Design, t pointTest) (Procedure, error) {
 	// Two points always tie.
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	ranker := caseRanker{rule: ruleOf(t)}
+	ranker := caseRanker{rule: t.rule()}
 	return d.judge(equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
 		for c, u := range uniforms {
 			below, tied := ranker.rankCase(b, c)
@@ -70,14 +77,17 @@ func preparePoints(d Design, t Test) (Procedure, error) {
 	}), d.unlessFlat())
 }
 
-// scoredOnce is a test with a [pointRule] within a swap. Swapping changes no point's rank, so
+// scoredOnce is a [pointTest] within a swap. Swapping changes no point's rank, so
 // round 0 ranks them all, and the later rounds swap the ranks as they did the points.
 type scoredOnce struct {
-	Test
+	points pointTest
 	source *swapped
 }
 
-// canScoreOnce reports whether every round ranks the same members, unlike along a split criterion, and their ranks fit in 8 MB.
+func (t scoredOnce) String() string { return t.points.String() }
+
+// canScoreOnce reports whether every round ranks the same members, unlike along
+// a split criterion, and whether their ranks fit in 8 MB.
 func canScoreOnce(d Design) bool {
 	return d.Members == d.Layout.Members && d.Layout.Cases <= 1<<20/(d.Members+1)
 }
@@ -86,7 +96,7 @@ func (t scoredOnce) Prepare(d Design) (Procedure, error) {
 	const unit = 1 << 20 // a rank is held as below·unit + tied
 	var (
 		layout  = archive.Layout{Cases: d.Layout.Cases, Members: d.Members, Dims: 1}
-		ranker  = caseRanker{rule: ruleOf(t.Test)}
+		ranker  = caseRanker{rule: t.points.rule()}
 		ranks   = make([]block, layout.Blocks())
 		swapped block
 	)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/mcelab/mcelab/internal/order"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/exceedance"
@@ -15,6 +16,11 @@ import (
 type Signal struct{}
 
 func (Signal) String() string { return "signal" }
+
+func (Signal) traits() traits {
+	// The search for the median keeps up to 2²⁰ values.
+	return traits{Memory: func(s trait.Size) (held, running float64) { return (s.Strata+20)*s.Ranks + 1<<20, 0 }}
+}
 
 // Prepare implements [Test].
 func (t Signal) Prepare(d Design) (Procedure, error) {

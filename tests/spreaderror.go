@@ -50,7 +50,7 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 		}
 		return false
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparse}, d.unless(d.Profile.Kind.Flat(), t))
+	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, too few for its null; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
 // squaredDistances returns for each case the verification's δ² less the mean δ², and the variance of δ².

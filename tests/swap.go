@@ -25,6 +25,19 @@ type Swap struct{ Test Test }
 
 func (t Swap) String() string { return "swap:" + t.Test.String() }
 
+func (t Swap) traits() traits {
+	inner := TraitsOf(t.Test)
+	leastP := func(swaps, strata int) float64 {
+		least := 1 / float64(swaps+1)
+		if inner.Curves {
+			// The slope has two sides, and the strata have Šidák's correction.
+			return 1 - math.Pow(1-min(2*least, 1), float64(strata))
+		}
+		return least
+	}
+	return traits{Curves: inner.Curves, Copies: inner.Copies, Swapped: t.Test, LeastP: leastP}
+}
+
 // Prepare implements [Test].
 func (t Swap) Prepare(d Design) (Procedure, error) {
 	if _, twice := t.Test.(Swap); twice || t.Test == nil {
@@ -34,8 +47,8 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 		return Procedure{}, err
 	}
 	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test)}
-	if ruleOf(t.Test) != nil && canScoreOnce(d) {
-		s.test = scoredOnce{t.Test, &s.source}
+	if points, ok := ask[pointTest](t.Test); ok && canScoreOnce(d) {
+		s.test = scoredOnce{points, &s.source}
 	}
 	return d.judge(Procedure{Run: s.run}, "")
 }

@@ -120,6 +120,8 @@ type Procedure struct {
 	Contrasts int
 	// Sparse reports whether the sample that Run last saw has too few cases for an asymptotic null. It is nil for an exact one.
 	Sparse func(s *tally.Sample) bool
+	// SparseNote says why a sample that is Sparse has too few cases, and what to use instead.
+	SparseNote string
 	// HistogramsOnly says that Run needs nothing of an archive but its rank histograms.
 	HistogramsOnly bool
 }

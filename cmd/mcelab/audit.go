@@ -45,7 +45,7 @@ func describeAuditCells(p *page, rows []results.Audit) {
 			undefined = fmt.Sprint(r.Undefined)
 		}
 		criterion := r.Criterion
-		if criterion == "none" || r.Topic == results.TopicCriterion {
+		if r.Unstratified() || r.Topic == results.TopicCriterion {
 			criterion = ""
 		}
 		if r.Topic == results.TopicFlaw {

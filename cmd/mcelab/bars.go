@@ -102,7 +102,7 @@ func mergeBars(rows []results.Histogram) (bars []bar) {
 // drawHistograms draws one cell's strata two abreast, on one scale that starts at 0.
 func drawHistograms(p *page, strata []results.Stratum, rows []results.Histogram) {
 	title := "Along " + strata[0].Criterion
-	if strata[0].Criterion == "none" {
+	if strata[0].Unstratified() {
 		title = "All cases"
 	}
 	p.line("\n── %s %s", title, strings.Repeat("─", max(pageWidth-6-width(title), 2)))

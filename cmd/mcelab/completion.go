@@ -56,8 +56,8 @@ var choices = map[string][]string{
 	"ties": {"random", "share", "skip"}, "engine": {"auto", "members", "direct"}, "solve": {"cases", "flaw"}, "missing": {"drop", "available", "fail"},
 }
 
-// nested has the flag whose names follow each of these names.
-var nested = map[string]string{"shape:": "family", "split:": "strata", "pooled:": "strata", "swap:": "tests"}
+// nested has the flag whose names may stand for each argument in a catalogue's usage, as in swap:TEST.
+var nested = map[string]string{"FAMILY": "family", "C": "strata", "TEST": "tests"}
 
 // complete returns a line for each way to finish the last word. With none, the shell offers files.
 func complete(line string) string {
@@ -130,18 +130,17 @@ func values(flag, text string) (kept string, offers []offer) {
 	if !named {
 		return kept, offersOf(choices[flag]...)
 	}
-	for name, inner := range nested {
-		if rest, within := strings.CutPrefix(text[len(kept):], name); within {
+	for _, doc := range k.docs() {
+		name := doc.Name() + ":"
+		inner, nests := nested[strings.TrimPrefix(doc.Usage, name)]
+		if rest, within := strings.CutPrefix(text[len(kept):], name); nests && within {
 			more, offers := values(inner, rest)
 			return kept + name + more, offers
 		}
-	}
-	for _, doc := range k.docs() {
-		word := doc.Name()
-		if strings.HasPrefix(doc.Usage, word+":") {
-			word += ":"
+		if !strings.HasPrefix(doc.Usage, name) {
+			name = doc.Name()
 		}
-		offers = append(offers, offer{word, doc.Help})
+		offers = append(offers, offer{name, doc.Help})
 	}
 	return kept, offers
 }

@@ -16,7 +16,7 @@ var masonTests = []tests.Test{tests.CEP{}, tests.CEPSplit{}, tests.Swap{Test: te
 func masonRate(l *lab, m sim.Model, t tests.Test) (results.Rate, error) {
 	s := studyOf(m)
 	s.Replicates = l.size(3000, 400)
-	if _, swapped := t.(tests.Swap); swapped {
+	if tests.TraitsOf(t).Swapped != nil {
 		s.Replicates, s.Swaps = l.size(500, 80), 39
 	}
 	if m.Cases == masonCases {

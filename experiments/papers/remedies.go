@@ -45,7 +45,7 @@ func (r remedy) rate(l *lab, s experiments.Study, c strata.Criterion) (results.R
 	if r.along != nil {
 		c = r.along(c)
 	}
-	if _, swapped := r.test.(tests.Swap); swapped {
+	if tests.TraitsOf(r.test).Swapped != nil {
 		s.Replicates /= 5
 	}
 	return l.rate(s, c, r.test)

@@ -178,7 +178,7 @@ func drawNu(p *chart.Panel, one []*histogram) {
 }
 
 func (h *histogram) stratumName() string {
-	if h.Criterion == "none" {
+	if h.Unstratified() {
 		return "all cases"
 	} else if h.about != nil && h.about.Label != "" {
 		return h.Criterion + " " + h.about.Label

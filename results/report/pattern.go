@@ -63,7 +63,14 @@ func departure(strata []*histogram) *strength {
 
 // stepHeights finds each θ̂'s step k in its histogram, where θ̂ = N₁/(N·k) − 1/J. That gives its error and its expectation.
 func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
-	rows := pointers(tests, func(t *results.Test) bool { return t.Theta != nil && t.Test == "step" && t.Criterion != "none" })
+	rows := pointers(tests, func(t *results.Test) bool { return t.Theta != nil && !t.Unstratified() })
+	// Tests with different steps estimate different heights, so each stratum shows its first test's.
+	shown := map[stratumKey]bool{}
+	rows = slices.DeleteFunc(rows, func(t *results.Test) (again bool) {
+		key := stratumKey{t.Cell, t.Stratum}
+		again, shown[key] = shown[key], true
+		return again
+	})
 	if len(rows) == 0 {
 		return nil
 	}

@@ -51,14 +51,14 @@ func (s settings) words() [11]string {
 	if s.Flaw == "none" {
 		flaw = "no flaw"
 	}
-	if s.Criterion == "none" {
+	if s.Unstratified() {
 		criterion = "unstratified"
 	}
 	return [...]string{
 		s.Group, unless(s.World == "", "world "+s.World), unless(s.Family == "", "family "+s.Family), unless(s.Flaw == "", flaw),
 		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
 		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
-		unless(s.stratum == 0 || s.Criterion == "none", "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
+		unless(s.stratum == 0 || s.Unstratified(), "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
 	}
 }
 

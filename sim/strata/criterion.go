@@ -2,7 +2,12 @@
 // each case a value, and a [Cut] says where one stratum ends and the next begins.
 package strata
 
-import "github.com/mcelab/mcelab/sim/archive"
+import (
+	"reflect"
+
+	"github.com/mcelab/mcelab/internal/trait"
+	"github.com/mcelab/mcelab/sim/archive"
+)
 
 // A Criterion gives each case the value by which it is stratified.
 type Criterion interface {
@@ -12,6 +17,18 @@ type Criterion interface {
 	Profile(l archive.Layout) (Profile, error)
 	// Values sets a finite value for each case. It must not depend on the order of the members.
 	Values(dst []float64, b *archive.Block)
+}
+
+// traits are what a built-in criterion says of itself, through a method of that name beside its type.
+type traits = trait.OfCriterion
+
+// TraitsOf returns what a built-in criterion says of its value and its memory. Any other criterion gets the zero
+// value, even if it embeds a built-in one. This serves package experiments, and is not needed to use or write a criterion.
+func TraitsOf(c Criterion) trait.OfCriterion {
+	if own, ok := c.(interface{ traits() traits }); ok && reflect.TypeOf(c).PkgPath() == reflect.TypeFor[Cut]().PkgPath() {
+		return own.traits()
+	}
+	return traits{}
 }
 
 // A Kind says what a criterion does to the rank histograms of a perfect ensemble.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
@@ -13,6 +14,7 @@ import (
 type None struct{}
 
 func (None) String() string { return "none" }
+func (None) traits() traits { return traits{Is: trait.Constant} }
 
 // Profile implements [Criterion].
 func (None) Profile(archive.Layout) (Profile, error) { return Profile{Kind: External}, nil }
@@ -31,6 +33,7 @@ func needsTruth(c Criterion, l archive.Layout) (Profile, error) {
 type TrueMean struct{}
 
 func (TrueMean) String() string { return "true-mean" }
+func (TrueMean) traits() traits { return traits{Is: trait.TrueMean} }
 
 // Profile implements [Criterion].
 func (c TrueMean) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
@@ -42,6 +45,7 @@ func (TrueMean) Values(dst []float64, b *archive.Block) { copy(dst, b.TrueMean) 
 type TrueSD struct{}
 
 func (TrueSD) String() string { return "true-sd" }
+func (TrueSD) traits() traits { return traits{Is: trait.TrueSD} }
 
 // Profile implements [Criterion].
 func (c TrueSD) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
@@ -53,6 +57,7 @@ func (TrueSD) Values(dst []float64, b *archive.Block) { copy(dst, b.TrueSD) }
 type Regime struct{}
 
 func (Regime) String() string { return "regime" }
+func (Regime) traits() traits { return traits{Is: trait.Regime} }
 
 // Profile implements [Criterion].
 func (c Regime) Profile(l archive.Layout) (Profile, error) { return needsTruth(c, l) }
@@ -70,6 +75,7 @@ func (Regime) Values(dst []float64, b *archive.Block) {
 type Season struct{}
 
 func (Season) String() string { return "season" }
+func (Season) traits() traits { return traits{Is: trait.Season} }
 
 // Profile implements [Criterion].
 func (Season) Profile(l archive.Layout) (Profile, error) {

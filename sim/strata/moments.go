@@ -1,6 +1,7 @@
 package strata
 
 import (
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -12,6 +13,7 @@ import (
 type Mean struct{}
 
 func (Mean) String() string { return "mean" }
+func (Mean) traits() traits { return traits{Is: trait.EnsembleMean} }
 
 // Profile implements [Criterion].
 func (Mean) Profile(archive.Layout) (Profile, error) { return Profile{Kind: AllMembers}, nil }

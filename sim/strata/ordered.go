@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -54,6 +55,7 @@ func IQR() Ordered { return Ordered{"iqr", place{share: 0.25}, place{share: 0.75
 func Range() Ordered { return Ordered{"range", place{member: 1}, place{share: 1}} }
 
 func (o Ordered) String() string { return o.name }
+func (Ordered) traits() traits   { return traits{Is: trait.Ordered} }
 
 func (o Ordered) isGap() bool { return o.high != place{} }
 

@@ -11,6 +11,7 @@ import (
 type Split struct{ Of Criterion }
 
 func (s Split) String() string { return "split:" + s.Of.String() }
+func (Split) traits() traits   { return traits{Copies: 1} }
 
 // Profile implements [Criterion].
 func (s Split) Profile(l archive.Layout) (Profile, error) {
@@ -46,6 +47,7 @@ func RankedMembers(c Criterion, members int) int {
 type Pooled struct{ Of Criterion }
 
 func (p Pooled) String() string { return "pooled:" + p.Of.String() }
+func (Pooled) traits() traits   { return traits{Copies: 1, Pooled: true} }
 
 // Profile implements [Criterion].
 func (p Pooled) Profile(l archive.Layout) (Profile, error) { return symmetric(p, p.Of, l, l.Members+1) }

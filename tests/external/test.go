@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
 )
@@ -25,6 +26,9 @@ func (t Test) String() string {
 	}
 	return t.Name + ":" + t.Value
 }
+
+// Memory bounds a call's storage for package experiments: the request, and the interpreter with two copies of it.
+func (Test) Memory(s trait.Size) (held, running float64) { return 0, 3*s.Cases*(s.Ranks+1) + 1e7 }
 
 // Prepare implements [tests.Test].
 func (t Test) Prepare(d tests.Design) (tests.Procedure, error) {

@@ -1,0 +1,62 @@
+// Package trait has the facts that tests and criteria state about themselves, so
+// that the code which plans and reports their work need not know one from another.
+package trait
+
+// OfTest is what a test says of itself before it meets a design. T is tests.Test.
+// The zero value describes a test that counts ranks and needs no special care.
+type OfTest[T any] struct {
+	// Curves says that the test rests on conditional exceedance curves, which then get a table.
+	// Theta says that the estimate in its results is the step height θ.
+	Curves, Theta bool
+	// Copies is the number of further blocks that the test derives from each block of cases.
+	Copies int
+	// Swapped, unless nil, is the test that this one runs again on every swapped archive.
+	Swapped T
+	// LeastP, unless nil, returns the smallest p-value that can come of so many swaps and strata.
+	LeastP func(swaps, strata int) float64
+	// Memory, unless nil, replaces [Size.Histograms] as the bound on the test's own storage.
+	Memory func(Size) (held, running float64)
+	// Every test of the catalogue competes in an audit where it is valid, so a new one changes
+	// the cells of saved audits. Rival, unless nil, competes in this test's place.
+	Rival T
+	// OnFields says that it competes on fields, and not on single values.
+	// NeedsTruth says that it does not compete, since it cannot run on a real archive.
+	OnFields, NeedsTruth bool
+}
+
+// A Size gives the dimensions of an archive that a test's memory depends on. Memory is counted
+// in values of 8 bytes: those held from one archive to the next, and those taken only while running.
+type Size struct{ Cases, Ranks, Strata float64 }
+
+// Growth allows for a slice that is appended to: its spare room, and the copy while it moves.
+const Growth = 2.25
+
+// Histograms is the memory of a test that keeps a histogram for each stratum, and a few tables by rank.
+func (s Size) Histograms() (held, running float64) { return (s.Strata + 20) * s.Ranks, 0 }
+
+// LogisticFit is the memory of a regression on every case: nine bytes of data, and the fitter's two values.
+func (s Size) LogisticFit() (held, running float64) { return (Growth*9/8 + 2) * s.Cases, 0 }
+
+// OfCriterion is what a criterion says of itself. The zero value describes a function of the members of which theory knows nothing.
+type OfCriterion struct {
+	// Is names the criterion's value, if theory can describe it.
+	Is Quantity
+	// Copies is the number of further blocks that the criterion derives from each block of cases.
+	Copies int
+	// Pooled says that it reads the verification among the members.
+	Pooled bool
+}
+
+// A Quantity is a value of a case that theory can describe.
+type Quantity int
+
+// The quantities. Ordered is one ordered member or the gap between two, at the steps of the criterion's profile.
+const (
+	Constant Quantity = iota + 1
+	TrueMean
+	TrueSD
+	Regime
+	Season
+	EnsembleMean
+	Ordered
+)
