@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [reference, slurm, interpreters, browser, install]
+  build-tags: [reference, slurm, interpreters, browser, install, release]
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck and unused
   enable: [errorlint, misspell, unconvert, unparam]

@@ -18,7 +18,7 @@ export GOFLAGS += -trimpath -vet=off
 # The peer of the benchmark. Debian's NumPy sorts more slowly than this one.
 PYTHON ?= $(READERS)/bin/python
 
-.PHONY: build dist dist-sample test test-race test-reference test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
+.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -36,6 +36,10 @@ test-race:
 
 test-reference: $(DUCKDB) $(READERS)/bin/python
 	go test -tags reference -short -timeout 15m ./...
+
+# The last release, built from git, must give the same numbers and leave work that this program can finish.
+test-release:
+	go test -tags release -count=1 ./internal/release
 
 # Real R, Python and shells: external tests, completion, and every command of the manual.
 test-interpreters: $(READERS)/bin/python
@@ -61,7 +65,7 @@ test-slurm:
 
 lint: $(GOLANGCI) $(APIDIFF)
 	go build ./...
-	go vet -tags reference,slurm,interpreters,browser,install ./...
+	go vet -tags reference,slurm,interpreters,browser,install,release ./...
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
 	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run

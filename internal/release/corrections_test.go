@@ -1,0 +1,79 @@
+//go:build release && unix
+
+package release
+
+import (
+	"slices"
+	"strings"
+)
+
+// A correction is a way in which the release was wrong. Keep each as narrow as its reason.
+type correction struct {
+	reason string
+	covers func(difference) bool
+}
+
+var corrections = []correction{
+	{"A test was called valid where its size is not right. None becomes valid, and the note gives the reason.",
+		func(d difference) bool {
+			return d.in("tests rates plans", "valid note") && d.now["valid"] == "false"
+		}},
+	{"A plan has no answer for a test that is no longer valid.",
+		func(d difference) bool {
+			return d.table == "plans" && d.was["valid"] == "true" && d.now["valid"] == "false"
+		}},
+	{"An audit's rivals are the valid tests, so one that is no longer valid drops out.",
+		func(d difference) bool {
+			isRivalsRow := strings.HasPrefix(d.call, "audit") && d.row()["flaw"] != "none" &&
+				!strings.Contains(d.call, " "+string(d.row()["test"])+" ")
+			return isRivalsRow && d.in("rates pvalues", "") && d.column == rowRemoved ||
+				d.in("audit", "rival rival_rate rival_se verdict") && d.was["rival"] != d.now["rival"]
+		}},
+	{"An audit said that a size holds when it was in doubt.",
+		func(d difference) bool {
+			return d.in("audit", "verdict note") && d.was["verdict"] == "holds" &&
+				strings.Contains(string(d.now["verdict"]), "doubt")
+		}},
+	{"Findings accused perfect ensembles and cleared flawed ones. The tests behind them are still compared.",
+		func(d difference) bool { return d.table == "findings" }},
+	{"The scores of a persistent series had too small standard errors, and too narrow bands.",
+		func(d difference) bool {
+			return d.mentions("ar1:", "seasonal:", "persistent.csv") &&
+				(d.in("scores", "se note") || d.in("diagrams", "low high"))
+		}},
+	{"A score's note did not say when the estimator's bias swamps its standard error.",
+		func(d difference) bool {
+			name := string(d.row()["score"])
+			return d.in("scores", "note") && (strings.Contains(name, "_reliability") || strings.Contains(name, "_resolution"))
+		}},
+	{"For rain, the bands of the spread_error diagram missed their expectation in a quarter of the bins.",
+		func(d difference) bool {
+			return d.mentions("rain") && d.in("diagrams", "low high") && d.was["diagram"] == "spread_error"
+		}},
+	{"A new score is an addition.",
+		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},
+	{"In the world archive, a row's mean and spread included the held-out member, which gain and flat-spread gave away.",
+		func(d difference) bool { return d.mentions("archive:") && d.mentions("gain:", "flat-spread") }},
+	{"A numeric column of a few codes was cut like a continuous one, which merged codes.",
+		func(d difference) bool { return d.row()["criterion"] == "column:code" }},
+}
+
+func isCorrection(d difference) bool {
+	return slices.ContainsFunc(corrections, func(c correction) bool { return c.covers(d) })
+}
+
+// in reports whether the difference is in one of the tables and, unless none is named, in one of the columns.
+func (d difference) in(tables, columns string) bool {
+	return slices.Contains(strings.Fields(tables), d.table) &&
+		(columns == "" || slices.Contains(strings.Fields(columns), d.column))
+}
+
+// mentions reports whether the row's model has one of the words. A row of check has no model, so its call counts.
+func (d difference) mentions(words ...string) bool {
+	r := d.row()
+	subject := string(r["world"] + " " + r["family"] + " " + r["flaw"])
+	if r["world"] == "" {
+		subject = d.call
+	}
+	return slices.ContainsFunc(words, func(word string) bool { return strings.Contains(subject, word) })
+}
