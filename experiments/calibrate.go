@@ -2,31 +2,33 @@ package experiments
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
+
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 )
 
 // An assignment is the replicates of a trial that are still to be run. Its k-th, from 0, is replicate first + k·stride.
 type assignment struct {
 	*trial
-	part          *part
+	unit          int
+	sum           *scenarioTallies
 	first, stride int
-	todo          spans
+	todo          checkpoint.Spans
 }
 
-func (r *Run) calibrate(ctx context.Context, p *progress) error {
+func (r *Run) calibrate(ctx context.Context, p *checkpoint.Progress) error {
 	s := &r.study
-	var (
-		work    []assignment
-		indices []int
-	)
-	for i := range r.scenarios {
-		if todo := p.parts[i].Done.missing(p.shard.size(i, s.Replicates)); len(todo) > 0 {
-			work, indices = append(work, assignment{nil, &p.parts[i], p.shard.first(i), p.shard.Count, todo}), append(indices, i)
+	var work []assignment
+	sums := checkpoint.Accumulators[*scenarioTallies](p)
+	for _, a := range p.Assignments() {
+		for _, i := range a.Units {
+			work = append(work, assignment{nil, i, sums[i], a.First, a.Stride, slices.Clone(a.Todo)})
 		}
 	}
 	err := forEach(ctx, len(work), s.Workers, func(ctx context.Context, i int) (err error) {
-		work[i].trial, err = r.trial(ctx, indices[i], max(s.Workers/len(work), 1))
+		work[i].trial, err = r.trial(ctx, work[i].unit, max(s.Workers/len(work), 1))
 		return err
 	})
 	if err != nil {
@@ -34,9 +36,9 @@ func (r *Run) calibrate(ctx context.Context, p *progress) error {
 	}
 	m := &meter{report: s.Progress}
 	for _, a := range work {
-		m.total += a.cost() * float64(a.todo.size())
+		m.total += a.cost() * float64(a.todo.Size())
 	}
-	return (&queue{work: work, levels: s.Alpha, keep: s.KeepReplicates, tallies: &p.mutex, advance: m.add}).run(ctx, s.Workers)
+	return (&queue{work: work, levels: s.Alpha, keep: s.KeepReplicates, record: p.Record, advance: m.add}).run(ctx, s.Workers)
 }
 
 func (r *Run) trial(ctx context.Context, scenario, workers int) (*trial, error) {
@@ -49,9 +51,10 @@ func (r *Run) trial(ctx context.Context, scenario, workers int) (*trial, error) 
 // A queue hands out batches of replicates, and adds their outcomes to the tallies.
 // Tallies only count, so the order of the batches does not matter.
 type queue struct {
-	levels  []float64
-	keep    bool
-	tallies sync.Locker
+	levels []float64
+	keep   bool
+	// record calls add under a lock, and notes that a span of the units is done.
+	record  func(units []int, done checkpoint.Span, add func())
 	advance func(cost float64)
 
 	mutex sync.Mutex
@@ -61,7 +64,7 @@ type queue struct {
 func (q *queue) run(ctx context.Context, workers int) error {
 	left := 0
 	for _, a := range q.work {
-		left += a.todo.size()
+		left += a.todo.Size()
 	}
 	// Few long archives are each shared among several workers.
 	lanes, workers := max(workers/max(left, 1), 1), min(workers, left)
@@ -84,18 +87,18 @@ func (q *queue) run(ctx context.Context, workers int) error {
 }
 
 // take returns about a millisecond of plain work, or nil if there is none left.
-func (q *queue) take(largest int) (*assignment, span) {
+func (q *queue) take(largest int) (*assignment, checkpoint.Span) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	for len(q.work) > 0 && len(q.work[0].todo) == 0 {
 		q.work = q.work[1:]
 	}
 	if len(q.work) == 0 {
-		return nil, span{}
+		return nil, checkpoint.Span{}
 	}
 	a := &q.work[0]
 	next := &a.todo[0]
-	batch := span{next.From, min(next.To, next.From+min(max(int(1<<20/a.cost()), 1), 512, largest))}
+	batch := checkpoint.Span{From: next.From, To: min(next.To, next.From+min(max(int(1<<20/a.cost()), 1), 512, largest))}
 	if next.From = batch.To; next.From == next.To {
 		a.todo = a.todo[1:]
 	}
@@ -103,8 +106,8 @@ func (q *queue) take(largest int) (*assignment, span) {
 }
 
 // do runs a batch. A test can be far slower than its cost says, so what is done is handed in every so often.
-func (q *queue) do(ctx context.Context, r *rig, a *assignment, batch span, outcomes []outcome) (_ []outcome, err error) {
-	done, since := span{batch.From, batch.From}, time.Now()
+func (q *queue) do(ctx context.Context, r *rig, a *assignment, batch checkpoint.Span, outcomes []outcome) (_ []outcome, err error) {
+	done, since := checkpoint.Span{From: batch.From, To: batch.From}, time.Now()
 	for done.To < batch.To && err == nil {
 		if outcomes, err = r.run(ctx, a.first+done.To*a.stride, outcomes); err == nil {
 			done.To++
@@ -117,23 +120,23 @@ func (q *queue) do(ctx context.Context, r *rig, a *assignment, batch span, outco
 	return outcomes, err
 }
 
-func (q *queue) handIn(a *assignment, done span, outcomes []outcome) {
+func (q *queue) handIn(a *assignment, done checkpoint.Span, outcomes []outcome) {
 	if done.From == done.To {
 		return
 	}
 	q.advance(a.cost() * float64(done.To-done.From))
-	q.tallies.Lock()
-	defer q.tallies.Unlock()
-	if a.part.Tallies == nil {
-		for _, panel := range a.panels {
-			a.part.Tallies = append(a.part.Tallies, make([]rateTally, len(panel.Tests)))
+	q.record([]int{a.unit}, done, func() {
+		if a.sum.Tallies == nil {
+			for _, panel := range a.panels {
+				a.sum.Tallies = append(a.sum.Tallies, make([]rateTally, len(panel.Tests)))
+			}
 		}
-	}
-	for _, o := range outcomes {
-		a.part.Tallies[o.panel][o.test].add(o, q.levels, q.keep)
-	}
-	a.part.Done, a.part.Notes = a.part.Done.with(done), nil
-	for _, n := range a.notes {
-		a.part.Notes = append(a.part.Notes, n.Text)
-	}
+		for _, o := range outcomes {
+			a.sum.Tallies[o.panel][o.test].add(o, q.levels, q.keep)
+		}
+		a.sum.Notes = nil
+		for _, n := range a.notes {
+			a.sum.Notes = append(a.sum.Notes, n.Text)
+		}
+	})
 }

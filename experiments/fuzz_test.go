@@ -1,14 +1,15 @@
 package experiments
 
 import (
-	"bytes"
-	"context"
-	"errors"
+	"cmp"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/sim"
@@ -92,31 +93,35 @@ func FuzzSavedWork(f *testing.F) {
 		prepared(CalibrateCommand, "cases=20 members=2 flaw=none,bias:1 tests=g keep-replicates=true replicates=6 workers=1"),
 		prepared(TheoryCommand, "members=1,2 workers=1"),
 	}
+	shards := []Shard{{}, {1, 2}}
 	for _, r := range runs {
-		p := r.newProgress(Shard{1, 2})
-		check.Must(0, r.work(context.Background(), p))
-		f.Add(check.Must(r.encode(p)))
-		p = r.newProgress(whole)
-		check.Must(0, r.work(context.Background(), p))
-		f.Add(check.Must(r.encode(p)))
+		for _, shard := range shards {
+			job := check.Must(r.Open(f.TempDir(), shard))
+			check.Must(0, cmp.Or(r.work(f.Context(), job.progress), job.progress.Save(job.path)))
+			job.Close()
+			f.Add(unzipped(job.path))
+		}
 	}
 	f.Fuzz(func(t *testing.T, plain []byte) {
 		for _, r := range runs {
-			p, err := r.decode(bytes.NewReader(plain))
-			if err != nil {
-				if !errors.Is(err, errDamaged) && !errors.Is(err, errForeign) && !isOtherVersion(err) {
-					t.Fatalf("got the error %v", err)
+			for _, shard := range shards {
+				folder := t.TempDir()
+				must(t, os.Mkdir(filepath.Join(folder, "shards"), 0o777))
+				must(t, os.WriteFile(shardFile(folder, shard), zipped(plain), 0o600))
+				p, _, err := r.savedWork().Resume(folder, checkpoint.Shard(shard))
+				if err != nil {
+					if !strings.Contains(err.Error(), "version") && !strings.Contains(err.Error(), "holds more than") {
+						t.Fatalf("got the error %v", err)
+					}
+					continue
 				}
-				continue
-			}
-			if _, _, beyond := r.count(p); beyond {
-				continue
-			}
-			must(t, r.work(t.Context(), p))
-			if done, all, _ := r.count(p); done != all {
-				t.Fatalf("%d of %d are done", done, all)
-			}
-			if p.shard == whole {
+				must(t, r.work(t.Context(), p))
+				if !p.Finished() {
+					t.Fatalf("%v are left", p.Assignments())
+				}
+				if shard != (Shard{}) {
+					continue
+				}
 				for _, row := range r.tables(p).Rates {
 					if row.Replicates != 6 || row.Rate != nil && !(*row.Rate >= 0 && *row.Rate <= 1) {
 						t.Fatalf("got %+v", row)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
@@ -35,6 +36,8 @@ func doJob(ctx context.Context, r *Run, folder string, shard Shard) (*results.Se
 	defer job.Close()
 	return job.Do(ctx)
 }
+
+func shardFile(folder string, s Shard) string { return checkpoint.Path(folder, checkpoint.Shard(s)) }
 
 func merge(t *testing.T, folder string) (*results.Set, Status) {
 	t.Helper()
@@ -68,55 +71,6 @@ func TestShardsMergeToTheTablesOfOneProcess(t *testing.T) {
 		same(t, string(command), got, run(t, command, settings))
 		if status := check.Must(prepared(command, settings).Status(t.Context(), folder)); !status.Finished {
 			t.Errorf("%s: %+v", command, status)
-		}
-	}
-}
-
-func TestShardsHaveEveryReplicateOnceAndEqualShares(t *testing.T) {
-	t.Parallel()
-	for _, c := range [][3]int{{7, 100, 3}, {10, 1, 25}, {3, 2, 4}, {1, 5, 2}} {
-		count, replicates, scenarios := c[0], c[1], c[2]
-		seen, sizes := map[[2]int]int{}, make([]int, count)
-		for i := range count {
-			for sc := range scenarios {
-				s := Shard{i + 1, count}
-				for k := range s.size(sc, replicates) {
-					seen[[2]int{sc, min(s.first(sc)+k*count, replicates+1)}]++
-					sizes[i]++
-				}
-			}
-		}
-		for sc := range scenarios {
-			for r := range replicates {
-				check.Near(t, fmt.Sprint(c, " draws of replicate ", r+1), float64(seen[[2]int{sc, r + 1}]), 1, 0)
-			}
-		}
-		if len(seen) != replicates*scenarios || slices.Max(sizes)-slices.Min(sizes) > min(scenarios, count/2) {
-			t.Errorf("%v: sizes %v", c, sizes)
-		}
-	}
-}
-
-func TestSpansMatchASet(t *testing.T) {
-	t.Parallel()
-	random := rand.New(rand.NewPCG(1, 0))
-	for range 50 {
-		var s spans
-		held := make([]bool, 20)
-		for i, n := range random.Perm(20) {
-			s, held[n] = s.with(span{n, n + 1}), true
-			want := slices.Clone(held)
-			for _, gap := range s.missing(20) {
-				for k := gap.From; k < gap.To; k++ {
-					want[k] = !want[k]
-				}
-			}
-			if s.size() != i+1 || slices.Contains(want, false) {
-				t.Fatalf("%v for %v", s, held)
-			}
-		}
-		if len(s) != 1 {
-			t.Fatalf("%v did not join", s)
 		}
 	}
 }
@@ -211,17 +165,21 @@ func TestWorkIsSavedAsItGoesAndAFailedSaveLosesNone(t *testing.T) {
 	folder, saved := filepath.Join(t.TempDir(), "results"), 0
 	// Once something is saved, the folder goes out of reach, which fails a write as a full disk does.
 	var r *Run
+	savedIn := func(folder string) int {
+		return int(math.Round(1e9 * check.Must(r.savedWork().Survey(t.Context(), folder)).Done))
+	}
 	r = watched("replicates=1e9 workers=1", func() {
-		if p, err := r.load(filepath.Join(folder, progressFile)); err == nil && saved == 0 {
-			if saved, _, _ = r.count(p); saved > 0 {
-				must(t, os.Rename(folder, folder+"-away"))
-			}
+		if saved > 0 {
+			return
+		}
+		if saved = savedIn(folder); saved > 0 {
+			must(t, os.Rename(folder, folder+"-away"))
 		}
 	})
 	if _, err := doJob(t.Context(), r, folder, Shard{}); err == nil || !strings.Contains(err.Error(), "cannot save the work") {
 		t.Fatalf("got the error %v", err)
 	}
-	done, _, _ := r.count(check.Must(r.load(filepath.Join(folder+"-away", progressFile))))
+	done := savedIn(folder + "-away")
 	settings, drawn := fmt.Sprint("workers=1 replicates=", done+100), 0
 	got := check.Must(doJob(t.Context(), watched(settings, func() { drawn++ }), folder+"-away", Shard{}))
 	if same(t, "resumed", got, check.Must(watched(settings, func() {}).Do(t.Context()))); done < saved || drawn != 100 {
@@ -250,9 +208,9 @@ func TestSavedWorkDoesNotGrowWithReplicates(t *testing.T) {
 	t.Parallel()
 	size := func(replicates string) int {
 		r := prepared(CalibrateCommand, "tests=slope members=3 replicates="+replicates)
-		p := r.newProgress(whole)
-		must(t, r.work(t.Context(), p))
-		return len(check.Must(r.encode(p)))
+		folder := t.TempDir()
+		check.Must(doJob(t.Context(), r, folder, Shard{}))
+		return len(unzipped(shardFile(folder, Shard{})))
 	}
 	// A count takes one byte if it is small, and never more than five.
 	if few, many := size("100"), size("3e5"); many > 5*few {

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
@@ -84,10 +84,12 @@ func (q *question) measure(ctx context.Context, m sim.Model, replicates int) (*r
 	if err != nil {
 		return nil, err
 	}
-	var done part
-	work := []assignment{{t, &done, q.used + 1, 1, spans{{0, replicates}}}}
+	done := new(scenarioTallies)
+	unit := checkpoint.Unit{New: func() checkpoint.Accumulator { return done }}
+	p := (&checkpoint.Work{Replicates: replicates, Units: []checkpoint.Unit{unit}}).Start(checkpoint.Whole, checkpoint.ByGroup)
+	work := []assignment{{t, 0, done, q.used + 1, 1, checkpoint.Spans{{To: replicates}}}}
 	q.used += replicates
-	if err := (&queue{work: work, levels: []float64{q.alpha}, tallies: new(sync.Mutex), advance: func(float64) {}}).run(ctx, q.workers); err != nil {
+	if err := (&queue{work: work, levels: []float64{q.alpha}, record: p.Record, advance: func(float64) {}}).run(ctx, q.workers); err != nil {
 		return nil, err
 	}
 	tally := &done.Tallies[0][0]

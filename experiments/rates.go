@@ -23,14 +23,14 @@ func anyFlaw(cell results.Cell, t tests.Test) testedCell {
 }
 
 // nulls finds each cell's flawless match: the flaw none, or else the first that leaves the ensemble consistent.
-func (r *Run) nulls(parts []part) map[testedCell]*rateTally {
+func (r *Run) nulls(sums []*scenarioTallies) map[testedCell]*rateTally {
 	found := map[testedCell]*rateTally{}
 	for n, t := range r.scenarios {
 		_, none := t.sampler.Model().Flaw.(sim.None)
 		for i, panel := range t.panels {
 			for k, test := range panel.Tests {
 				if key := anyFlaw(t.cell(panel.Design), test); none || t.sampler.Consistent() && found[key] == nil {
-					found[key] = &parts[n].Tallies[i][k]
+					found[key] = &sums[n].Tallies[i][k]
 				}
 			}
 		}
@@ -38,17 +38,17 @@ func (r *Run) nulls(parts []part) map[testedCell]*rateTally {
 	return found
 }
 
-func (r *Run) rateTables(parts []part) []results.Set {
-	sets, flawless := make([]results.Set, len(parts)), r.nulls(parts)
+func (r *Run) rateTables(sums []*scenarioTallies) []results.Set {
+	sets, flawless := make([]results.Set, len(sums)), r.nulls(sums)
 	for n, t := range r.scenarios {
 		set := &sets[n]
-		for _, text := range parts[n].Notes {
+		for _, text := range sums[n].Notes {
 			set.Remarks = append(set.Remarks, estimatedCuts(text))
 		}
 		for i, panel := range t.panels {
 			cell := t.cell(panel.Design)
 			for k, test := range panel.Tests {
-				tally, p := &parts[n].Tallies[i][k], t.verdicts[i][k]
+				tally, p := &sums[n].Tallies[i][k], t.verdicts[i][k]
 				row := results.Rate{
 					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: tally.engine().String(),
 					Replicates: tally.Defined + tally.Undefined, Undefined: tally.Undefined,

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -162,7 +163,7 @@ func (r *Run) Archive() archive.Source {
 
 // Do runs the study, and stores nothing: [Run.Open] does. If the context ends first, it returns the context's error.
 func (r *Run) Do(ctx context.Context) (*results.Set, error) {
-	p := r.newProgress(whole)
+	p := r.savedWork().Start(checkpoint.Whole, checkpoint.ByGroup)
 	if err := r.work(ctx, p); err != nil {
 		return nil, err
 	}
@@ -170,7 +171,7 @@ func (r *Run) Do(ctx context.Context) (*results.Set, error) {
 }
 
 // work does what a shard's progress lacks.
-func (r *Run) work(ctx context.Context, p *progress) error {
+func (r *Run) work(ctx context.Context, p *checkpoint.Progress) error {
 	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
 		return err
 	}
@@ -192,20 +193,19 @@ func (r *Run) work(ctx context.Context, p *progress) error {
 var errNoTables = errors.New("this run makes no tables; call Archive for generate, and package papers for reproduce")
 
 // tables takes the progress of the whole study.
-func (r *Run) tables(p *progress) *results.Set {
+func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	set := new(results.Set)
 	if r.counts() {
-		for _, rows := range r.rateTables(p.parts) {
+		for _, rows := range r.rateTables(checkpoint.Accumulators[*scenarioTallies](p)) {
 			set.Append(rows)
+		}
+	} else {
+		for _, rows := range checkpoint.Accumulators[*checkpoint.Rows](p) {
+			set.Append(*rows.Set())
 		}
 	}
 	if r.command == AuditCommand {
 		r.addAudit(set)
-	}
-	for _, one := range p.parts {
-		if one.rows != nil {
-			set.Append(*one.rows)
-		}
 	}
 	r.addNotes(set)
 	return set

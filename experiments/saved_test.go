@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/gob"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -70,27 +71,41 @@ func TestWorkSavedForOtherCellsIsDoneAgainAndTheRestKept(t *testing.T) {
 	same(t, "resumed", check.Must(job.Do(t.Context())), run(t, CalibrateCommand, settings))
 }
 
+func unzipped(path string) []byte {
+	return check.Must(io.ReadAll(check.Must(gzip.NewReader(bytes.NewReader(check.Must(os.ReadFile(path)))))))
+}
+
+func zipped(plain []byte) []byte {
+	var file bytes.Buffer
+	packer := gzip.NewWriter(&file)
+	check.Must(packer.Write(plain))
+	check.Must(0, packer.Close())
+	return file.Bytes()
+}
+
 func TestWorkOfAnotherVersionIsRefusedByNameAndKept(t *testing.T) {
 	t.Parallel()
 	r := prepared(CalibrateCommand, "replicates=10")
-	otherStreams := r.heading(whole)
-	otherStreams.Stream++
+	otherStreams := struct {
+		Stream int
+		Study  string
+		Shard  Shard
+	}{2, r.savedWork().Study, Shard{1, 1}}
 	for want, values := range map[string][]any{
-		"has format version 2, and this mcelab reads up to 1": {2, "whatever that format has"},
-		"has random streams of version 2":                     {results.FormatVersion, otherStreams},
+		"has format version 3, and this mcelab reads up to 2": {3, "whatever that format has"},
+		"has random streams of version 2":                     {1, otherStreams},
 	} {
-		var file bytes.Buffer
-		packer := gzip.NewWriter(&file)
-		encoder := gob.NewEncoder(packer)
+		var plain bytes.Buffer
+		encoder := gob.NewEncoder(&plain)
 		for _, value := range values {
 			must(t, encoder.Encode(value))
 		}
-		must(t, packer.Close())
+		file := zipped(plain.Bytes())
 		for _, shard := range []Shard{{}, {1, 2}} {
 			folder := t.TempDir()
 			job := check.Must(r.Open(folder, shard))
 			job.Close()
-			must(t, os.WriteFile(job.path, file.Bytes(), 0o600))
+			must(t, os.WriteFile(job.path, file, 0o600))
 			_, openErr := r.Open(folder, shard)
 			_, statusErr := r.Status(t.Context(), folder)
 			for _, err := range []error{openErr, statusErr} {
@@ -98,7 +113,7 @@ func TestWorkOfAnotherVersionIsRefusedByNameAndKept(t *testing.T) {
 					t.Errorf("got the error %v, want %q", err, want)
 				}
 			}
-			if !bytes.Equal(check.Must(os.ReadFile(job.path)), file.Bytes()) {
+			if !bytes.Equal(check.Must(os.ReadFile(job.path)), file) {
 				t.Error("the file was replaced")
 			}
 		}
@@ -109,7 +124,7 @@ func TestFinishedTablesAreNotReplacedByFewerReplicates(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	check.Must(doJob(t.Context(), prepared(CalibrateCommand, "tests=g replicates=100"), folder, Shard{}))
-	must(t, os.Remove(filepath.Join(folder, progressFile)))
+	must(t, os.Remove(shardFile(folder, Shard{})))
 	if _, err := prepared(CalibrateCommand, "tests=g replicates=10").Open(folder, Shard{}); err == nil || !strings.Contains(err.Error(), "work on 100 replicates") {
 		t.Errorf("got the error %v", err)
 	}

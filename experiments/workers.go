@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -27,14 +28,15 @@ type task struct {
 	advance func(share float64)
 }
 
-func (r *Run) eachScenario(ctx context.Context, p *progress, work func(context.Context, task) (results.Set, error)) error {
+func (r *Run) eachScenario(ctx context.Context, p *checkpoint.Progress, work func(context.Context, task) (results.Set, error)) error {
 	var todo []int
 	m := &meter{report: r.study.Progress}
-	for i, sc := range r.scenarios {
-		if len(p.parts[i].Done) < p.shard.size(i, 1) {
-			todo, m.total = append(todo, i), m.total+sc.cost()
+	for _, a := range p.Assignments() {
+		for _, i := range a.Units {
+			todo, m.total = append(todo, i), m.total+r.scenarios[i].cost()
 		}
 	}
+	sums := checkpoint.Accumulators[*checkpoint.Rows](p)
 	return forEach(ctx, len(todo), r.study.Workers, func(ctx context.Context, job int) error {
 		sc := r.scenarios[todo[job]]
 		rows, err := work(ctx, task{sc, max(r.study.Workers/len(todo), 1), func(share float64) { m.add(share * sc.cost()) }})
@@ -42,9 +44,7 @@ func (r *Run) eachScenario(ctx context.Context, p *progress, work func(context.C
 			for i := range rows.Remarks {
 				rows.Remarks[i].Group = sc.base.Group
 			}
-			p.mutex.Lock()
-			defer p.mutex.Unlock()
-			p.parts[todo[job]] = part{Done: spans{{0, 1}}, rows: &rows}
+			p.Record(todo[job:job+1], checkpoint.Span{To: 1}, func() { *sums[todo[job]].Set() = rows })
 		}
 		return err
 	})

@@ -1,0 +1,207 @@
+package checkpoint
+
+import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"reflect"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/studytext"
+	"github.com/mcelab/mcelab/results"
+)
+
+// A progress file is a gzip stream of gob values: this number, a heading, and then a label and an accumulator for
+// each unit that has work. The names of the fields are the format. One may be added if its zero suits old files.
+//
+// Format 1 had the field Done beside the accumulator's own, and knew only the rule ByUnit.
+// Its readers must refuse later files, whose replicates they would count wrongly.
+const formatVersion = 2
+
+type heading struct {
+	Stream int
+	Study  string
+	Shard  Shard
+	Rule   Rule
+}
+
+// A label says whose work an accumulator is, so that none is ever taken for other cells or replicates.
+type label struct {
+	// Scenario is the unit's index.
+	Scenario int
+	Cells    string
+	Offset   int
+	Done     Spans
+}
+
+// Save writes the progress to a file, which appears whole or not at all.
+func (p *Progress) Save(path string) error {
+	plain, err := p.encode()
+	if err == nil {
+		err = atomicfile.Write(path, func(w io.Writer) error {
+			packer, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is valid
+			_, err := packer.Write(plain)
+			return cmp.Or(err, packer.Close())
+		})
+	}
+	if err != nil {
+		return fmt.Errorf("cannot save the work in %q: %w; %s, and run the same command to go on",
+			path, err, atomicfile.Mend(err))
+	}
+	return nil
+}
+
+func (p *Progress) encode() ([]byte, error) {
+	var plain bytes.Buffer
+	encoder := gob.NewEncoder(&plain)
+	err := cmp.Or(encoder.Encode(formatVersion), encoder.Encode(heading{p.work.Stream, p.work.Study, p.shard, p.rule}))
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	for i, unit := range p.units {
+		if len(unit.done) == 0 {
+			continue
+		}
+		if packer, ok := unit.sum.(Packer); ok {
+			err = cmp.Or(err, packer.Pack())
+		}
+		l := label{i, p.work.Units[i].Cells, p.offset(i), unit.done}
+		err = cmp.Or(err, encoder.Encode(l), encoder.Encode(unit.sum))
+	}
+	return plain.Bytes(), err
+}
+
+// The reasons why a progress file cannot be used.
+var (
+	errDamaged = errors.New("is damaged")
+	errForeign = errors.New("is foreign: it belongs to another study")
+)
+
+// A versionError says that a progress file is intact, and for another version of mcelab to go on with.
+type versionError string
+
+func (e versionError) Error() string { return string(e) }
+
+func isOtherVersion(err error) bool { return errors.As(err, new(versionError)) }
+
+// unzip hands a file's content to read. The checksum comes last, so the file is read through before any is believed.
+func unzip(path string, read func(plain io.Reader) error) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return fmt.Errorf("cannot be read: %w", atomicfile.Cause(err))
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	plain, err := gzip.NewReader(file)
+	if err == nil {
+		_, err = io.Copy(io.Discard, plain)
+	}
+	if err == nil {
+		_, err = file.Seek(0, io.SeekStart)
+	}
+	if err != nil || plain.Reset(file) != nil {
+		return errDamaged
+	}
+	return read(plain)
+}
+
+// load reads a progress file, and keeps the work that fits a rule.
+// An error reads on from the file's name, and wraps a reason above or the file system's.
+func (w *Work) load(path string, rule Rule) (p *Progress, err error) {
+	err = unzip(path, func(plain io.Reader) error {
+		p, err = w.decode(plain, rule)
+		return err
+	})
+	return p, err
+}
+
+// savedRule returns the rule that a file was saved under, or that of new folders if it cannot be read.
+func savedRule(path string) Rule {
+	rule := ByGroup
+	_ = unzip(path, func(plain io.Reader) error {
+		_, h, err := readHeading(gob.NewDecoder(io.LimitReader(plain, maxHeading)))
+		if err == nil {
+			rule = h.Rule
+		}
+		return err
+	})
+	return rule
+}
+
+// maxHeading is the bytes that a file may take until its heading shows whose it is.
+const maxHeading = 1 << 16
+
+func readHeading(decoder *gob.Decoder) (format int, h heading, err error) {
+	err = decoder.Decode(&format)
+	if err == nil && format > formatVersion {
+		return format, h, versionError(studytext.Newer(format, formatVersion))
+	}
+	if err != nil || decoder.Decode(&h) != nil || !h.Shard.Valid() {
+		return format, h, errDamaged
+	}
+	return format, h, nil
+}
+
+func (w *Work) decode(plain io.Reader, rule Rule) (*Progress, error) {
+	// A second decoder follows the first through a file of format 1, to pick Done out of each accumulator.
+	var passed bytes.Buffer
+	limited := &io.LimitedReader{R: io.TeeReader(plain, &passed), N: maxHeading}
+	decoder, follower := gob.NewDecoder(limited), gob.NewDecoder(&passed)
+	format, h, err := readHeading(decoder)
+	switch {
+	case err != nil:
+		return nil, err
+	case h.Study != w.Study:
+		return nil, errForeign
+	case h.Stream != w.Stream:
+		return nil, versionError(studytext.OtherStreams(h.Stream, w.Stream))
+	case format == 1:
+		_, _, _ = readHeading(follower) // the same bytes were just read without error
+	default:
+		limited.R = plain
+	}
+	limited.N = math.MaxInt64
+	p := w.Start(h.Shard, rule)
+	for {
+		var (
+			l   label
+			sum Accumulator // if it stays nil, the decoder skips a value
+		)
+		err := decoder.Decode(&l)
+		if errors.Is(err, io.EOF) {
+			return p, nil
+		}
+		if 0 <= l.Scenario && l.Scenario < len(w.Units) && l.Cells == w.Units[l.Scenario].Cells {
+			sum = w.Units[l.Scenario].New()
+		}
+		err = cmp.Or(err, decoder.Decode(sum))
+		if err == nil && format == 1 {
+			l.Offset = l.Scenario % h.Shard.Count
+			err = cmp.Or(follower.DecodeValue(reflect.Value{}), follower.Decode(&l))
+		}
+		if err != nil || !l.Done.valid() || p.restore(l, sum) != nil {
+			return nil, errDamaged
+		}
+	}
+}
+
+// restore takes up a saved accumulator, which is nil if its cells are unknown, or counts it as outdated.
+func (p *Progress) restore(l label, sum Accumulator) error {
+	err := results.ErrOutdated
+	if sum != nil && l.Offset == p.offset(l.Scenario) {
+		err = sum.Restore(l.Done.Size())
+	}
+	switch {
+	case err == nil:
+		p.units[l.Scenario] = unitProgress{l.Done, sum}
+	case errors.Is(err, results.ErrOutdated):
+		p.outdated++
+	default:
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,117 @@
+package checkpoint
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+)
+
+// A State is how far a shard has come.
+type State string
+
+// The states.
+const (
+	Missing    State = "missing"
+	Unfinished State = "unfinished"
+	Damaged    State = "damaged"
+	Done       State = "done"
+)
+
+// A Survey is the saved work that a result folder holds.
+type Survey struct {
+	// Shards has the state of each shard, and is empty if the study is not split.
+	Shards []State
+	// Done is the share of all the work that is saved.
+	Done float64
+	// Strays describes each file that is not counted: damaged, repeated or foreign.
+	Strays []string
+}
+
+// Survey reads a folder's saved work, split or not, and changes nothing. A file of a newer version is an error.
+func (w *Work) Survey(ctx context.Context, folder string) (Survey, error) {
+	s, err := w.surveyShards(ctx, folder, func(*Progress) {})
+	if err != nil {
+		return s, err
+	}
+	path := Path(folder, Shard{})
+	p, err := w.load(path, ByGroup)
+	switch {
+	case err == nil:
+		done, total := p.count()
+		s.Done = max(s.Done, float64(done)/float64(total))
+	case isOtherVersion(err):
+		return s, fmt.Errorf("%q %w", path, err)
+	case !errors.Is(err, fs.ErrNotExist):
+		s.stray(path, err)
+	}
+	return s, nil
+}
+
+// Merge adds up a folder's shards, one at a time, and returns the progress of the whole study, or nil if any shard is
+// not done. Its receiver is the folder's unsplit progress, which stands if an earlier merge or run finished it.
+func (p *Progress) Merge(ctx context.Context, folder string) (*Progress, Survey, error) {
+	sum := p.work.Start(Whole, p.rule)
+	s, err := p.work.surveyShards(ctx, folder, sum.absorb)
+	switch {
+	case err != nil:
+		return nil, s, err
+	case p.Finished():
+		return p, s, nil
+	case sum.Finished():
+		return sum, s, nil
+	}
+	return nil, s, nil
+}
+
+func (s *Survey) stray(path string, reason error) {
+	s.Strays = append(s.Strays, fmt.Sprint(filepath.Base(path), " ", reason))
+}
+
+// surveyShards reads one shard at a time, and hands each finished one to use, once.
+func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progress)) (s Survey, err error) {
+	split := splitOf(folder)
+	s.Shards = slices.Repeat([]State{Missing}, split.count)
+	saved := make([]int, split.count)
+	for _, path := range shardFiles(folder) {
+		if ctx.Err() != nil {
+			return s, ctx.Err()
+		}
+		p, err := w.load(path, split.rule)
+		if isOtherVersion(err) {
+			return s, fmt.Errorf("%q %w", path, err)
+		}
+		if err == nil && (p.shard.Count != split.count || p.exceeds()) {
+			s.stray(path, fmt.Errorf("is foreign: it is shard %v of another split or number of replicates", p.shard))
+			continue
+		}
+		if err != nil {
+			s.stray(path, err)
+			named := shardNamed(path)
+			ours := named.Valid() && named.Count == split.count && !errors.Is(err, errForeign)
+			if ours && s.Shards[named.Index-1] == Missing {
+				s.Shards[named.Index-1] = Damaged
+			}
+			continue
+		}
+		i := p.shard.Index - 1
+		if s.Shards[i] == Done || s.Shards[i] == Unfinished {
+			s.stray(path, fmt.Errorf("is repeated: shard %v is there twice, and counts once", p.shard))
+		}
+		if s.Shards[i] == Done {
+			continue
+		}
+		done, total := p.count()
+		s.Shards[i], saved[i] = Unfinished, max(saved[i], done)
+		if done == total {
+			s.Shards[i] = Done
+			use(p)
+		}
+	}
+	for _, done := range saved {
+		s.Done += float64(done) / (float64(len(w.Units)) * float64(w.Replicates))
+	}
+	return s, nil
+}
