@@ -191,6 +191,10 @@ func (r *Run) candidates(ctx context.Context, l *ledger) (all []*scenario, err e
 		sampler, err := sim.NewSampler(m, *r.study.Seed)
 		if l.record(err, false, entryOf("world", m.World), entryOf("family", m.Family), entryOf("flaw", m.Flaw)) {
 			all = append(all, sampled(sampler))
+			if !sampler.ConsistencyKnown() {
+				l.notes = append(l.notes, notes.Warning(notes.UnknownWorld, "", "the world %v draws its own verification, so a "+
+					"rejection may be right or wrong, and no test is called valid; give it the method Consistent() bool", m.World))
+			}
 		}
 	}
 	return all, nil
@@ -209,6 +213,10 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 		for _, t := range r.study.Tests {
 			p, err := tests.Prepare(t, d)
 			if l.record(err, !testsGiven, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
+				if sc.sampler != nil && !sc.sampler.ConsistencyKnown() && p.Valid {
+					// The claim rests on a lead and a null hypothesis that nobody has vouched for.
+					p.Valid, p.Note = false, ""
+				}
 				panel.Tests, verdicts = append(panel.Tests, t), append(verdicts, r.verdictOf(t, d, p))
 			}
 		}

@@ -174,7 +174,11 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 		return err
 	}
 	notes := []string{row.Note, flawed.note(q.last.verdicts[0][0].tooFew(q.test, q.design))}
-	if row.Valid == nil {
+	// The last trial is that without a flaw.
+	hasSize := q.last.sampler.Consistent()
+	if !hasSize {
+		notes = append(notes, "the world is not known to be consistent, so there is no size, and the power is only a rate of rejection")
+	} else if row.Valid == nil {
 		notes = append(notes, "the test is not known to be valid, so look at its size")
 	}
 	if flawed.Defined > 0 {
@@ -184,7 +188,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 			notes = append(notes, "fresh replicates fall short of the target, so the power is not smooth here; check with calibrate")
 		}
 	}
-	if perfect.Defined > 0 {
+	if hasSize && perfect.Defined > 0 {
 		size, se := perfect.rate(0)
 		row.Size, row.SizeSE = &size, &se
 		if JudgeSize(results.Rate{Alpha: q.alpha, Replicates: perfect.Defined, Rejections: perfect.Rejections[0]}) == TooHigh {

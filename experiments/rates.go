@@ -29,7 +29,7 @@ func (r *Run) nulls(sums []*scenarioTallies) map[testedCell]*rateTally {
 		_, none := t.sampler.Model().Flaw.(sim.None)
 		for i, panel := range t.panels {
 			for k, test := range panel.Tests {
-				if key := anyFlaw(t.cell(panel.Design), test); none || t.sampler.Consistent() && found[key] == nil {
+				if key := anyFlaw(t.cell(panel.Design), test); t.sampler.Consistent() && (none || found[key] == nil) {
 					found[key] = &sums[n].Tallies[i][k]
 				}
 			}
@@ -53,6 +53,9 @@ func (r *Run) rateTables(sums []*scenarioTallies) []results.Set {
 					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: tally.engine().String(),
 					Replicates: tally.Defined + tally.Undefined, Undefined: tally.Undefined,
 					Note: joinNotes(p.note, tally.note(p.tooFew(test, panel.Design))),
+				}
+				if !t.sampler.ConsistencyKnown() {
+					row.Verdict = results.RateNeither
 				}
 				for level, alpha := range r.study.Alpha {
 					row.Alpha, row.Rejections = alpha, tally.Rejections[level]

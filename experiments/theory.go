@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -93,7 +92,7 @@ func (sc *scenario) estimate(ctx context.Context, d tests.Design, seed int64) (e
 		return e, err
 	}
 	e.method, e.cases = "the rank counts", batches*m.Cases
-	bySpacing := hasSpacings(m, d)
+	bySpacing := hasSpacings(sampler, d)
 	if bySpacing {
 		e.method = "the spacing average"
 	}
@@ -124,12 +123,8 @@ func (sc *scenario) estimate(ctx context.Context, d tests.Design, seed int64) (e
 }
 
 // hasSpacings reports whether the verification has its family's law in every stratum, given the members.
-func hasSpacings(m sim.Model, d tests.Design) bool {
-	noisy := slices.ContainsFunc(sim.Parts(m.Flaw), func(f sim.Flaw) bool {
-		_, is := f.(sim.ObsError)
-		return is
-	})
-	return !strata.TraitsOf(d.Criterion).Pooled && !noisy && !sim.Tied(m.Family) && d.Profile.Kind != strata.Outcome
+func hasSpacings(sampler *sim.Sampler, d tests.Design) bool {
+	return !strata.TraitsOf(d.Criterion).Pooled && sampler.VerifiesByFamily() && d.Profile.Kind != strata.Outcome
 }
 
 // spacings adds up the chance of each rank, H(e[i]) − H(e[i−1]), in place of the rank that came.

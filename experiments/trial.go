@@ -83,11 +83,7 @@ func (sc *scenario) trial(ctx context.Context, engine Engine, workers int) (*tri
 // multinomial returns the probabilities of a design's cells if its histograms are exactly one multinomial draw.
 func (sc *scenario) multinomial(d tests.Design) ([]float64, error) {
 	m, single := sc.sampler.Model(), d.Cut.Groups == 1
-	_, serial := m.World.(sim.AR1)
-	drifts := slices.ContainsFunc(sim.Parts(m.Flaw), func(f sim.Flaw) bool {
-		drift, is := f.(sim.Drift)
-		return is && drift != 0
-	})
+	serial := m.World.Climate().Lead > 0
 	_, unknown := exactModel(sim.Model{World: m.World, Family: sim.Normal{}, Flaw: sim.None{}})
 	because := func(reason string) error { return fmt.Errorf("%w: %s", theory.ErrNotExact, reason) }
 	switch {
@@ -98,7 +94,7 @@ func (sc *scenario) multinomial(d tests.Design) ([]float64, error) {
 	case sim.Tied(m.Family) && d.Ties != tally.Random:
 		return nil, because("ties are not broken at random")
 	// Whatever the cases' distributions, a consistent ensemble's ranks are independent and uniform at lead 1.
-	case d.Layout.Lead > 1, drifts, (serial || d.Layout.Period > 0) && (!single || !sc.sampler.Consistent()):
+	case d.Layout.Lead > 1, sc.sampler.Drifts(), (serial || d.Layout.Period > 0) && (!single || !sc.sampler.Consistent()):
 		return nil, because("the cases are not independent and alike")
 	}
 	p, err := sc.exact(d, d.Cut.Values)

@@ -105,6 +105,7 @@ type Rate struct {
 	Test  string  `parquet:"test,dict"`
 	Alpha float64 `parquet:"alpha"`
 	// Consistent says that the ensemble is perfect, so that the rate is a size and not a power.
+	// It is also false where that is not known, and the verdict is then [RateNeither].
 	Consistent bool `parquet:"consistent"`
 	// Valid is null for a test that makes no claim, such as a script.
 	Valid      *bool  `parquet:"valid"`

@@ -15,6 +15,8 @@ const (
 	RateLow     RateVerdict = "size low"
 	// RateIsPower means that the ensemble is flawed, so that there is no size to judge.
 	RateIsPower RateVerdict = "power"
+	// RateNeither means that the world draws its own verification, and does not say whether it is consistent.
+	RateNeither RateVerdict = "neither size nor power"
 	// RateTooFew means that the size could be three times the level, for all that the replicates show.
 	RateTooFew RateVerdict = "too few replicates to tell"
 	// RateUndefined means that over a tenth of the replicates have no p-value, and RateNoAnswer that none has.
@@ -28,11 +30,12 @@ const (
 func (v RateVerdict) Is(constant RateVerdict) bool { return v == constant || v == constant+notValid }
 
 // Judge returns the row's verdict: the stored one, or for a row that has none, the one that its counts give.
+// The counts cannot show [RateNeither], so a row must have that beforehand; Judge adds whether it is valid.
 func (r Rate) Judge() RateVerdict {
 	switch {
-	case r.Verdict != "":
+	case r.Verdict != "" && r.Verdict != RateNeither:
 		return r.Verdict
-	case r.Rate == nil:
+	case r.Rate == nil && r.Verdict == "":
 		return RateNoAnswer
 	case r.Valid != nil && !*r.Valid:
 		return r.judgeCounts() + notValid
@@ -46,6 +49,8 @@ func (r Rate) judgeCounts() RateVerdict {
 		side = binomial.CompareSize(r.Rejections, r.Replicates-r.Undefined, r.Alpha)
 	}
 	switch {
+	case r.Verdict == RateNeither:
+		return RateNeither
 	case side > 0:
 		return RateTooHigh
 	case !r.Answered():

@@ -80,7 +80,8 @@ func Parts(flaw Flaw) (parts []Flaw) {
 // Bias adds Bσ to the mean.
 type Bias float64
 
-func (b Bias) String() string { return grammar.Name("bias", float64(b)) }
+func (b Bias) String() string        { return grammar.Name("bias", float64(b)) }
+func (b Bias) scaled(t float64) Flaw { return shifted(b, t) }
 
 // Apply implements [Flaw].
 func (b Bias) Apply(f *Forecast) { vec.AddScaled(f.ForecastMean, f.ForecastMean, f.TrueSD, float64(b)) }
@@ -88,7 +89,8 @@ func (b Bias) Apply(f *Forecast) { vec.AddScaled(f.ForecastMean, f.ForecastMean,
 // Spread multiplies the standard deviation.
 type Spread float64
 
-func (s Spread) String() string { return grammar.Name("spread", float64(s)) }
+func (s Spread) String() string        { return grammar.Name("spread", float64(s)) }
+func (s Spread) scaled(t float64) Flaw { return raised(s, t) }
 
 // Apply implements [Flaw].
 func (s Spread) Apply(f *Forecast) { vec.Affine(f.ForecastSD, f.ForecastSD, float64(s), 0) }
@@ -96,7 +98,8 @@ func (s Spread) Apply(f *Forecast) { vec.Affine(f.ForecastSD, f.ForecastSD, floa
 // Gain puts Gμ in the place of μ, measured from the climate's origin.
 type Gain float64
 
-func (g Gain) String() string { return grammar.Name("gain", float64(g)) }
+func (g Gain) String() string        { return grammar.Name("gain", float64(g)) }
+func (g Gain) scaled(t float64) Flaw { return Gain(departing(1, (float64(g)-1)*t)) }
 
 // Apply implements [Flaw].
 func (g Gain) Apply(f *Forecast) {
@@ -109,7 +112,8 @@ func (g Gain) Apply(f *Forecast) {
 // Noise adds N(0, E²σ²) to the mean, anew in each case.
 type Noise float64
 
-func (e Noise) String() string { return grammar.Name("noise", float64(e)) }
+func (e Noise) String() string        { return grammar.Name("noise", float64(e)) }
+func (e Noise) scaled(t float64) Flaw { return shifted(e, t) }
 
 // Apply implements [Flaw].
 func (e Noise) Apply(f *Forecast) {
@@ -121,7 +125,8 @@ func (e Noise) Apply(f *Forecast) {
 // RegimeBias is a bias of +B where μ is above its median, and of −B elsewhere.
 type RegimeBias float64
 
-func (b RegimeBias) String() string { return grammar.Name("regime-bias", float64(b)) }
+func (b RegimeBias) String() string        { return grammar.Name("regime-bias", float64(b)) }
+func (b RegimeBias) scaled(t float64) Flaw { return shifted(b, t) }
 
 // Apply implements [Flaw].
 func (b RegimeBias) Apply(f *Forecast) {
@@ -137,7 +142,9 @@ func (b RegimeBias) Apply(f *Forecast) {
 // Drift is a bias that grows evenly from −B in the first case to B in the last.
 type Drift float64
 
-func (b Drift) String() string { return grammar.Name("drift", float64(b)) }
+func (b Drift) String() string        { return grammar.Name("drift", float64(b)) }
+func (b Drift) scaled(t float64) Flaw { return shifted(b, t) }
+func (b Drift) drifts() bool          { return b != 0 }
 
 // Apply implements [Flaw].
 func (b Drift) Apply(f *Forecast) {
@@ -173,7 +180,8 @@ func (s Shape) Apply(f *Forecast) { f.Family = s.Family }
 // Correlated correlates the members by a normal copula, which leaves their margins unchanged.
 type Correlated float64
 
-func (r Correlated) String() string { return grammar.Name("correlated", float64(r)) }
+func (r Correlated) String() string        { return grammar.Name("correlated", float64(r)) }
+func (r Correlated) scaled(t float64) Flaw { return shifted(r, t) }
 
 // Apply implements [Flaw].
 func (r Correlated) Apply(f *Forecast) { f.Correlation = float64(r) }
@@ -181,7 +189,8 @@ func (r Correlated) Apply(f *Forecast) { f.Correlation = float64(r) }
 // Control multiplies the first member's spread.
 type Control float64
 
-func (s Control) String() string { return grammar.Name("control", float64(s)) }
+func (s Control) String() string        { return grammar.Name("control", float64(s)) }
+func (s Control) scaled(t float64) Flaw { return raised(s, t) }
 
 // Apply implements [Flaw].
 func (s Control) Apply(f *Forecast) { f.Control = float64(s) }
@@ -189,7 +198,9 @@ func (s Control) Apply(f *Forecast) { f.Control = float64(s) }
 // ObsError adds N(0, E²σ²) to the verification.
 type ObsError float64
 
-func (e ObsError) String() string { return grammar.Name("obs-error", float64(e)) }
+func (e ObsError) String() string        { return grammar.Name("obs-error", float64(e)) }
+func (e ObsError) scaled(t float64) Flaw { return shifted(e, t) }
+func (ObsError) blurs()                  {}
 
 // Apply implements [Flaw].
 func (e ObsError) Apply(f *Forecast) { f.ObsError = float64(e) }
@@ -197,7 +208,8 @@ func (e ObsError) Apply(f *Forecast) { f.ObsError = float64(e) }
 // Dress adds N(0, E²σ²) to each member. It mends an [ObsError] of the same size.
 type Dress float64
 
-func (e Dress) String() string { return grammar.Name("dress", float64(e)) }
+func (e Dress) String() string        { return grammar.Name("dress", float64(e)) }
+func (e Dress) scaled(t float64) Flaw { return shifted(e, t) }
 
 // Apply implements [Flaw].
 func (e Dress) Apply(f *Forecast) { f.Dress = float64(e) }
@@ -205,7 +217,8 @@ func (e Dress) Apply(f *Forecast) { f.Dress = float64(e) }
 // Range multiplies the correlation length of the members of a [Field].
 type Range float64
 
-func (r Range) String() string { return grammar.Name("range", float64(r)) }
+func (r Range) String() string        { return grammar.Name("range", float64(r)) }
+func (r Range) scaled(t float64) Flaw { return raised(r, t) }
 
 // Apply implements [Flaw].
 func (r Range) Apply(f *Forecast) { f.Range = float64(r) }

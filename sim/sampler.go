@@ -43,6 +43,8 @@ type Sampler struct {
 	sampling   Sampling
 	reshaped   bool // the members have another family than the verification
 	consistent bool
+	// fairWorld says that the world is consistent without a flaw, and knownWorld that this is known either way.
+	fairWorld, knownWorld bool
 }
 
 // NewSampler checks a model and returns its sampler.
@@ -142,9 +144,42 @@ func (s *Sampler) probe() error {
 			return math.Abs(math.Hypot(f.Control*forecast/truth, f.Dress)/math.Hypot(1, f.ObsError)-1) < 1e-14
 		})
 	}
-	s.consistent = slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
+	s.fairWorld, s.knownWorld = s.judgeWorld()
+	s.consistent = s.fairWorld && slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
 		!slices.ContainsFunc(Parts(s.model.Flaw), func(part Flaw) bool { return !flaws.Has(part) })
 	return nil
+}
+
+// judgeWorld reports whether the world is consistent without a flaw, and whether that is known.
+// A user's world that does not say is drawn twice, with different z, to see that it leaves z alone.
+func (s *Sampler) judgeWorld() (consistent, known bool) {
+	w := s.model.World
+	if stated, ok := w.(interface{ Consistent() bool }); ok {
+		return stated.Consistent(), true
+	}
+	const probes = 32
+	l := s.layout
+	l.Cases, l.Members, l.Dims = max(l.Cases, archive.BlockSize), 1, 1
+	var pair [2]archive.Block
+	for i := 0; i < probes && !builtIn(w); i++ {
+		// A fixed key gives the same answer for every seed.
+		series, index := rng.NewKey("probe").Sub(i), i*(l.Blocks()-1)/(probes-1)
+		for j := range pair {
+			b := &pair[j]
+			b.Reset(l, index, series.Sub(index))
+			series.For("z").Sub(j).Normal(b.Values[0])
+			values := func() []float64 { return slices.Concat(b.Obs(), b.Values[0].Row(1)) }
+			before := values()
+			w.Draw(b, series)
+			if !slices.Equal(before, values()) {
+				return false, false
+			}
+		}
+		if !slices.Equal(pair[0].TrueMean, pair[1].TrueMean) || !slices.Equal(pair[0].TrueSD, pair[1].TrueSD) {
+			return false, false
+		}
+	}
+	return true, true
 }
 
 // sound reports whether all values are finite, and no size is negative.
@@ -162,6 +197,10 @@ func (s *Sampler) Layout() archive.Layout { return s.layout }
 // Consistent reports whether the members and the verification are exchangeable,
 // as with no flaw, bias:0, or obs-error:E+dress:E. A flaw from outside this package never counts as harmless.
 func (s *Sampler) Consistent() bool { return s.consistent }
+
+// ConsistencyKnown is false if the world draws its own verification and does not say whether it is
+// consistent: see [World]. [Sampler.Consistent] is then false too, though the ensemble may be perfect.
+func (s *Sampler) ConsistencyKnown() bool { return s.knownWorld }
 
 // Archive returns a replicate, counted from 1.
 func (s *Sampler) Archive(replicate int) archive.Source {

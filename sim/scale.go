@@ -11,42 +11,14 @@ import (
 func Scale(flaw Flaw, t float64) (scaled Flaw, ok bool) {
 	parts := Parts(flaw)
 	for i, part := range parts {
-		if sized := scale(part, t); sized != nil {
-			parts[i], ok = sized, true
+		for _, sized := range withTrait[sizable](part) {
+			parts[i], ok = sized.scaled(t), true
 		}
 	}
 	if len(parts) == 1 {
 		return parts[0], ok
 	}
 	return Combined(parts), ok
-}
-
-func scale(flaw Flaw, t float64) Flaw {
-	switch f := flaw.(type) {
-	case Bias:
-		return shifted(f, t)
-	case Noise:
-		return shifted(f, t)
-	case RegimeBias:
-		return shifted(f, t)
-	case Drift:
-		return shifted(f, t)
-	case Correlated:
-		return shifted(f, t)
-	case ObsError:
-		return shifted(f, t)
-	case Dress:
-		return shifted(f, t)
-	case Spread:
-		return raised(f, t)
-	case Control:
-		return raised(f, t)
-	case Range:
-		return raised(f, t)
-	case Gain:
-		return Gain(departing(1, (float64(f)-1)*t))
-	}
-	return nil
 }
 
 // departing returns perfect + departure, with the departure cut to four digits so that the name is short.

@@ -9,6 +9,15 @@ import (
 )
 
 // A World gives each case a true mean μ and standard deviation σ. The verification is μ + σz.
+//
+// A world that leaves z alone is consistent: without a flaw, its members and verification are exchangeable.
+// One that replaces z, or lets μ or σ depend on it, must say whether it is, by a further method
+//
+//	Consistent() bool
+//
+// If it does not, its rejection rates are called neither sizes nor powers, and no test is called valid in it.
+// [NewSampler] tells the two kinds apart by drawing 32 blocks from across the archive, so a world that
+// touches z in fewer than 1 case of 1000 may go unnoticed unless it has the method.
 type World interface {
 	// String returns the world's name, which is part of the address of its random streams.
 	String() string

@@ -52,8 +52,14 @@ var corrections = []correction{
 		}},
 	{"A new score is an addition.",
 		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},
-	{"In the world archive, a row's mean and spread included the held-out member, which gain and flat-spread gave away.",
-		func(d difference) bool { return d.mentions("archive:") && d.mentions("gain:", "flat-spread") }},
+	{"In the world archive, a flaw that reads a row's mean or spread took sampling error for signal. It is now refused.",
+		func(d difference) bool {
+			return d.mentions("archive:") && d.mentions("gain:", "regime-bias:", "flat-spread") && d.column == rowRemoved
+		}},
+	{"In the world archive, theory's estimates took the held-out member to be normal. They now count its ranks.",
+		func(d difference) bool {
+			return d.mentions("archive:") && d.in("histograms", "expected expected_se") && d.was["expected_from"] == "estimate"
+		}},
 	{"A numeric column of a few codes was cut like a continuous one, which merged codes.",
 		func(d difference) bool { return d.row()["criterion"] == "column:code" }},
 }

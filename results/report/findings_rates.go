@@ -11,6 +11,11 @@ import (
 
 func rateFindings(rates []results.Rate) []finding {
 	all := slices.Concat(sizeFindings(pointers(rates, isSize)), powerFindings(pointers(rates, isPower), oversized(rates)))
+	if rows := pointers(rates, isNeither); len(rows) > 0 {
+		worlds := distinct(rows, func(r *results.Rate) string { return r.World })
+		all = append(all, say(chart.Doubt, "The rates in %s are neither sizes nor powers, since it is not known whether "+
+			"the ensemble is perfect there. The stored table rates has them.", list(worlds)))
+	}
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
 		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }
 		worst := slices.MaxFunc(rows, func(a, b *results.Rate) int { return cmp.Compare(share(a), share(b)) })

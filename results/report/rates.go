@@ -18,7 +18,8 @@ func rateAt(r *results.Rate) settings {
 
 func rateTest(r *results.Rate) string { return r.Test }
 func isSize(r *results.Rate) bool     { return r.Consistent }
-func isPower(r *results.Rate) bool    { return !r.Consistent }
+func isPower(r *results.Rate) bool    { return !r.Consistent && !isNeither(r) }
+func isNeither(r *results.Rate) bool  { return r.Verdict.Is(results.RateNeither) }
 
 // oversized returns whether a row's test rejects too often in the matching flawless cell.
 func oversized(rates []results.Rate) func(*results.Rate) bool {
@@ -114,7 +115,9 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 	for _, flaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
 		if varies(flaw, func(r *results.Rate) string { return r.Flaw }) {
 			// A size that is no flaw, like spread:1, belongs on the curve too.
-			swept = append(swept, pointers(rates, func(r *results.Rate) bool { return flawName(r.Flaw) == flawName(flaw[0].Flaw) })...)
+			swept = append(swept, pointers(rates, func(r *results.Rate) bool {
+				return flawName(r.Flaw) == flawName(flaw[0].Flaw) && !isNeither(r)
+			})...)
 		} else {
 			single = append(single, flaw...)
 		}

@@ -12,6 +12,7 @@ import (
 // The kinds of note that a study makes. The file reader and the scores have their own.
 const (
 	CellLeftOut   results.NoteKind = "cell-left-out"
+	UnknownWorld  results.NoteKind = "unknown-world"
 	Bins          results.NoteKind = "bins"
 	EstimatedCuts results.NoteKind = "estimated-cuts"
 	Estimate      results.NoteKind = "estimate"

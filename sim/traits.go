@@ -1,0 +1,48 @@
+package sim
+
+import (
+	"reflect"
+	"slices"
+)
+
+// A flaw states what is special about it through these optional interfaces, beside its type.
+type (
+	// A sizable flaw comes in sizes. scaled departs t times as far from a perfect ensemble.
+	sizable interface{ scaled(t float64) Flaw }
+	// A drifting flaw may change with a case's place in the archive.
+	drifting interface{ drifts() bool }
+	// A blurring flaw adds an error to the verification.
+	blurring interface{ blurs() }
+)
+
+// builtIn reports whether a value's type is one of this package's. A user's type that embeds one
+// inherits its methods but may behave otherwise, so it is not believed.
+func builtIn(value any) bool {
+	t := reflect.TypeOf(value)
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	return t.PkgPath() == reflect.TypeFor[None]().PkgPath()
+}
+
+// withTrait returns the built-in parts of a flaw that implement the interface T.
+func withTrait[T any](flaw Flaw) (found []T) {
+	for _, part := range Parts(flaw) {
+		if stated, ok := part.(T); ok && builtIn(part) {
+			found = append(found, stated)
+		}
+	}
+	return found
+}
+
+// Drifts reports whether a built-in flaw changes along the archive, so that the cases are not alike.
+func (s *Sampler) Drifts() bool {
+	return slices.ContainsFunc(withTrait[drifting](s.model.Flaw), drifting.drifts)
+}
+
+// VerifiesByFamily reports whether the verification is known to be μ + σz, with z from the model's family.
+// It is not with ties, an error of observation, a real archive's values, or a world that is not consistent.
+func (s *Sampler) VerifiesByFamily() bool {
+	_, resampled := s.model.World.(Resampled)
+	return s.fairWorld && !resampled && !Tied(s.model.Family) && withTrait[blurring](s.model.Flaw) == nil
+}
