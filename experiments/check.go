@@ -46,9 +46,7 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 			s.Members, membersGiven = []int{w.Members()}, true
 		}
 		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
-		for _, text := range w.Notes {
-			r.remarks = append(r.remarks, notes.New("columns", "", "%s", text))
-		}
+		r.remarks = append(r.remarks, fileNotes(w.Remarks)...)
 	}
 	if o := s.Read; len(r.digests) == 0 && (o.Obs != "" || len(o.Ensemble)+len(o.NA) > 0) {
 		return errors.New("obs, ensemble and na say how to read a file, and this study has none; leave them out, or use a world like archive:mine.csv")

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/rng"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
 )
@@ -13,14 +14,17 @@ import (
 // Resampled is the world of a real archive's own ensembles. A case is a random row of
 // it, in which one random member is held out as the verification. That is a perfect ensemble
 // with the archive's climate and ties. μ and σ are those of all the row's members.
+// They are only estimates, so [NewSampler] refuses a flaw that would take their sampling error for signal.
 //
 // [ParseWorld] gives it only its Path. [Resampled.Load] makes it ready.
 type Resampled struct {
 	// Path names the file.
 	Path string
-	// Digest is a hash of the data, and Notes say how it was read. Load sets both.
-	Digest string
-	Notes  []string
+	// Load sets the rest. Digest is a hash of the data, and Remarks say how it was read.
+	Digest  string
+	Remarks []files.Note
+	// Notes has the text of each of Remarks, after "warning: " if it is a warning.
+	Notes []string
 
 	*ensembles
 }
@@ -49,7 +53,10 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
 		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out and one to keep", w.Path, l.Cases, l.Members)
 	}
-	w.Digest, w.Notes = data.Digest, data.Notes
+	w.Digest, w.Remarks, w.Notes = data.Digest, data.Remarks, data.Notes
+	// The reader's first note names the columns that it found.
+	w.Remarks[0].Text += "; this world does not use the observation, but holds out a member in its place"
+	w.Notes[0] = w.Remarks[0].Text
 	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels}
 	var b archive.Block
 	for i := range source.Layout().Blocks() {
@@ -153,14 +160,65 @@ func (w Resampled) Draw(b *archive.Block, _ archive.Key) {
 	}
 }
 
-func (w Resampled) check(m Model, f Sampling, reshaped bool) error {
+// mostChance is the largest share of the variance of the rows' means that may be sampling error, if a flaw reads μ.
+// Such a flaw takes that error for signal, and a plan's length is then about (1 − share)² of the true one.
+const mostChance = 0.05
+
+// check refuses what the rows cannot show.
+func (w Resampled) check(s *Sampler) error {
+	m := s.model
+	readsMean, readsSD := w.flawReads(s)
+	// A row's mean has the sampling variance σ²/(its members).
+	chance := math.Pow(w.climate.Spread/w.climate.Signal, 2) / float64(len(w.rows[0]))
 	switch {
 	case m.Members > w.Members():
 		return fmt.Errorf("%v has %d members, one of which is held out; use at most %d", w, w.Members()+1, w.Members())
-	case m.Family != Normal{} || reshaped || f.Correlation != 0:
+	case m.Family != Normal{} || s.reshaped || s.sampling.Correlation != 0:
 		return fmt.Errorf("%v has its own shape and correlation; leave out the family, and the flaws shape and correlated", w)
+	case readsSD:
+		return fmt.Errorf("%v needs each case's true spread, but %v has only its members', which would make the flaw "+
+			"far too easy to detect; use a simulated world like varying:A:LO:HI", m.Flaw, w)
+	case readsMean && chance > mostChance:
+		return fmt.Errorf("%v needs each case's true mean, but in %v sampling error is %.0f%% of the variance of the "+
+			"members' means, which would make the flaw too easy to detect; use a simulated world like signal:%.2g",
+			m.Flaw, w, 100*min(chance, 1), w.correlation(chance))
 	}
 	return nil
+}
+
+// correlation is that of the true mean with the verification, once sampling error is taken out of the signal.
+func (w Resampled) correlation(chance float64) float64 {
+	signal := w.climate.Signal * math.Sqrt(max(1-chance, 0))
+	return min(signal/math.Hypot(signal, w.climate.Spread), 0.99)
+}
+
+// flawReads reports whether the flaw's effect on a case changes when it is given another case's μ,
+// and whether its factor on the spread changes with another's σ.
+func (w Resampled) flawReads(s *Sampler) (mean, sd bool) {
+	l := s.layout
+	l.Cases, l.Members = archive.BlockSize, 0
+	var blocks [3]archive.Block
+	for i := range blocks {
+		blocks[i].Reset(l, 0, rng.NewKey("probe"))
+		w.Draw(&blocks[i], s.key)
+	}
+	own, otherMean, otherSD := &blocks[0], &blocks[1], &blocks[2]
+	slices.Reverse(otherMean.TrueMean)
+	slices.Reverse(otherSD.TrueSD)
+	for i := range blocks {
+		s.forecast(&blocks[i])
+	}
+	for c := range own.Len() {
+		shift := func(b *archive.Block) float64 { return b.ForecastMean[c] - b.TrueMean[c] }
+		// Where σ is 0 the factor is NaN, which differs from nothing.
+		stretches := func(b *archive.Block) bool {
+			return math.Abs(b.ForecastSD[c]/b.TrueSD[c]-own.ForecastSD[c]/own.TrueSD[c]) > 1e-9
+		}
+		rounding := 1e-12 * (math.Abs(own.ForecastMean[c]) + math.Abs(otherMean.ForecastMean[c]) + math.Abs(shift(own)))
+		mean = mean || math.Abs(shift(otherMean)-shift(own)) > rounding || stretches(otherMean)
+		sd = sd || stretches(otherSD)
+	}
+	return mean, sd
 }
 
 // spoil applies a flaw to real values, and keeps their ties. If it did not, the least flaw

@@ -44,7 +44,7 @@ func TestAFlawOfARealArchiveHasItsSizeAndKeepsItsTies(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	var warm, rain strings.Builder
 	for range 300 {
-		base, wet := 280+random.IntN(9), random.IntN(2)
+		base, wet := 280+random.IntN(30), random.IntN(2)
 		fmt.Fprintf(&warm, "0,%d,%d,%d\n", base+random.IntN(7), base+random.IntN(7), base+random.IntN(7))
 		fmt.Fprintf(&rain, "0,0,%v,%v\n", float64(wet)*random.Float64(), random.Float64())
 	}
@@ -94,4 +94,73 @@ func TestARealArchiveHasItsRowsMoments(t *testing.T) {
 	check.Near(t, "mean", c.Mean, 4, 1e-15)
 	check.Near(t, "signal", c.Signal, math.Sqrt(8.0/3), 1e-15)
 	check.Near(t, "spread", c.Spread, math.Sqrt((1+16+0)/3.0), 1e-15)
+}
+
+// drawnFile loads an archive of 14 members that was drawn from a simulated world.
+func drawnFile(t *testing.T, world string) Resampled {
+	const members, cases = 14, 3000
+	v := draw(model(world, "normal", "none", members, cases)).values[0]
+	text := []byte("obs")
+	for m := range members {
+		text = fmt.Appendf(text, ",m%d", m+1)
+	}
+	for c := range cases {
+		text = fmt.Appendf(text, "\n%v", v[0][c])
+		for _, row := range v[1:] {
+			text = fmt.Appendf(text, ",%v", row[c])
+		}
+	}
+	path := filepath.Join(t.TempDir(), "drawn.csv")
+	if err := os.WriteFile(path, text, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return check.Must(Resampled{Path: path}.Load(t.Context(), files.Options{}))
+}
+
+// capped is a user's flaw that reads μ.
+type capped struct{}
+
+func (capped) String() string { return "capped" }
+
+func (capped) Apply(f *Forecast) {
+	for c, mean := range f.TrueMean {
+		f.ForecastMean[c] -= max(mean, 0)
+	}
+}
+
+func TestAFlawThatWouldTakeSamplingErrorForSignalIsRefused(t *testing.T) {
+	// Sampling error is (7/3)/14 of a variance of 1/3 + 1/6 in the first, and of 100/3 + 1/6 in the second.
+	weak, strong := drawnFile(t, "varying"), drawnFile(t, "varying:10:1:2")
+	refusal := func(w Resampled, flaw Flaw) string {
+		_, err := NewSampler(Model{w, Normal{}, flaw, 13, 10}, 1)
+		return fmt.Sprint(err)
+	}
+	const accepted = "<nil>"
+	for _, flaw := range []Flaw{Gain(1.1), RegimeBias(0.01), Combined{Bias(100), Gain(1.001)}, capped{}} {
+		if got := refusal(weak, flaw); !strings.Contains(got, "true mean") || refusal(strong, flaw) != accepted {
+			t.Errorf("%v gets %q with a weak signal, and %q with a strong one", flaw, got, refusal(strong, flaw))
+		}
+	}
+	// The true mean has the variance 1/3, and the verification 1/3 + 7/3.
+	check.Near(t, "the correlation advised", weak.correlation(1.0/3), math.Sqrt(1.0/8), check.Sigmas(1)/math.Sqrt(3000))
+	for _, w := range []Resampled{weak, strong} {
+		if got := refusal(w, FlatSpread{}); !strings.Contains(got, "true spread") {
+			t.Errorf("flat-spread gets %q", got)
+		}
+		for _, flaw := range []Flaw{None{}, Gain(1), Bias(0.1), Bias(1000), Spread(0.9), Noise(1), Drift(1), Control(2), ObsError(1), Dress(1)} {
+			if got := refusal(w, flaw); got != accepted {
+				t.Errorf("%v gets %q", flaw, got)
+			}
+		}
+	}
+}
+
+func TestARealArchiveSaysThatItsObservationsAreUnused(t *testing.T) {
+	w := resampled(t, "99,1,2,3\n99,4,,6\n99,4,5,7\n")
+	if first := w.Remarks[0]; first.Kind != "columns" || !strings.Contains(first.Text, "does not use the observation") || w.Notes[0] != first.Text {
+		t.Errorf("the notes are %+v and %q", w.Remarks, w.Notes)
+	}
+	if !slices.ContainsFunc(w.Remarks, func(n files.Note) bool { return n.Kind == "dropped" && n.Warning }) {
+		t.Errorf("no warning of the dropped case is among %+v", w.Remarks)
+	}
 }

@@ -77,7 +77,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 		return nil, err
 	}
 	if resampled {
-		if err := own.check(m, s.sampling, s.reshaped); err != nil {
+		if err := own.check(s); err != nil {
 			return nil, err
 		}
 	}
