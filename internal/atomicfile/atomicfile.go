@@ -10,6 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
+	"syscall"
+	"time"
 )
 
 // A File is a hidden neighbour of its path until it is committed.
@@ -47,12 +50,28 @@ func (f *File) Commit(write func(io.Writer) error) error {
 		err = closing
 	}
 	if err == nil {
-		err = os.Rename(f.temporary.Name(), f.path)
+		err = Rename(f.temporary.Name(), f.path)
 	}
 	if err != nil {
 		_ = os.Remove(f.temporary.Name()) // the first error is the one to report
 	}
 	return Cause(err)
+}
+
+// Rename is [os.Rename], but waits up to ten seconds on Windows, which refuses while a reader has either file open.
+func Rename(from, to string) error {
+	return retryWhileOpen(runtime.GOOS, 10*time.Second, func() error { return os.Rename(from, to) })
+}
+
+func retryWhileOpen(system string, limit time.Duration, rename func() error) error {
+	const accessDenied, sharingViolation = 5, 32
+	for end := time.Now().Add(limit); ; time.Sleep(20 * time.Millisecond) {
+		err := rename()
+		code, _ := errors.AsType[syscall.Errno](err)
+		if system != "windows" || code != accessDenied && code != sharingViolation || time.Now().After(end) {
+			return err
+		}
+	}
 }
 
 // Write creates and commits a file.

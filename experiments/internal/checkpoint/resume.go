@@ -32,7 +32,7 @@ func (w *Work) Resume(folder string, shard Shard) (p *Progress, notes []string, 
 	case errors.Is(err, errDamaged), errors.Is(err, errForeign):
 		aside := "." + filepath.Base(path) + ".unusable"
 		notes = []string{fmt.Sprintf("%s %v, so its work is done again; the file is kept as %s", path, err, aside)}
-		err = os.Rename(path, filepath.Join(filepath.Dir(path), aside))
+		err = atomicfile.Rename(path, filepath.Join(filepath.Dir(path), aside))
 		if err != nil {
 			return nil, nil, fmt.Errorf("cannot set %q aside: %w; remove it, or choose another folder",
 				path, atomicfile.Cause(err))
