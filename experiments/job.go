@@ -46,7 +46,6 @@ func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
 		if err != nil {
 			return nil, err
 		}
-		checkpoint.Sweep(folder)
 		return j, nil
 	}
 	_, err = ParseShard(shard.String())

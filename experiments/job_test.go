@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
@@ -225,5 +227,20 @@ func TestARunWithoutAModelHasNoArchiveOrWorkload(t *testing.T) {
 	}
 	if w, err := reproduced.Workload(t.Context()); err == nil {
 		t.Errorf("got the workload %+v", w)
+	}
+}
+
+// The shard that is saving here has no lock, as on a file system whose locks hold on one node alone.
+func TestMergeRemovesPartialFilesOnlyWhenEveryShardIsDone(t *testing.T) {
+	t.Parallel()
+	folder, r := t.TempDir(), prepared(CalibrateCommand, "tests=g replicates=10")
+	check.Must(doJob(t.Context(), r, folder, Shard{1, 2}))
+	for _, stillRunning := range []bool{true, false} {
+		saving := check.Must(atomicfile.Create(shardFile(folder, Shard{2, 2})))
+		merge(t, folder)
+		if err := saving.Commit(func(io.Writer) error { return nil }); (err == nil) != stillRunning {
+			t.Errorf("a shard that is running (%v) got the error %v", stillRunning, err)
+		}
+		check.Must(doJob(t.Context(), r, folder, Shard{2, 2}))
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -28,7 +27,7 @@ const StudyFile = "study.toml"
 type Folder struct {
 	Path       string
 	provenance Provenance
-	locks      []*flock.Flock
+	locks      []fileLock
 }
 
 // Terms are the conditions of a [ClaimFolder]. The zero value claims a folder alone, for the very same settings.
@@ -56,11 +55,12 @@ func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	defer cancel()
-	door := newLock(filepath.Join(path, ".claim"))
-	if _, err := door.TryLockContext(ctx, 10*time.Millisecond); err != nil && !lockless(err) {
+	claimLock := newLock(filepath.Join(path, ".claim"))
+	_, err := claimLock.TryLockContext(ctx, 10*time.Millisecond)
+	if err != nil && !atomicfile.Unsupported(err) {
 		return nil, f.unwritable(err)
 	}
-	defer func() { _ = door.Close() }() // it ends with the process at the latest
+	defer func() { _ = claimLock.Close() }() // it ends with the process at the latest
 	if err := f.claim(terms); err != nil {
 		f.Close()
 		return nil, err
@@ -68,14 +68,18 @@ func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
 	return f, nil
 }
 
-func newLock(path string) *flock.Flock {
-	// NFS grants an exclusive lock only on a file that is open for writing.
-	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
+// A fileLock is a lock of the operating system on a file.
+type fileLock interface {
+	TryLock() (bool, error)
+	TryRLock() (bool, error)
+	TryLockContext(ctx context.Context, interval time.Duration) (bool, error)
+	Close() error
 }
 
-// lockless reports whether the file system has no locks. Files still appear whole there, so the worst is work done twice.
-func lockless(err error) bool {
-	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
+// newLock is a variable so that tests can stand in for a file system without locks.
+var newLock = func(path string) fileLock {
+	// NFS grants an exclusive lock only on a file that is open for writing.
+	return flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 }
 
 func (f *Folder) unwritable(err error) error { return atomicfile.Unwritable(f.Path, err) }
@@ -88,7 +92,8 @@ func (f *Folder) claim(terms Terms) error {
 	if err := f.lock(filepath.Join(f.Path, ".lock"), f.Path, terms.Shared); err != nil {
 		return err
 	}
-	if !terms.Shared {
+	// Without a lock, a partial file may be another process's.
+	if !terms.Shared && len(f.locks) > 0 {
 		atomicfile.Sweep(f.Path)
 	}
 	if terms.Accept != nil {
@@ -167,7 +172,8 @@ func (f *Folder) lock(path, what string, shared bool) error {
 		try = l.TryRLock
 	}
 	switch got, err := try(); {
-	case lockless(err):
+	case atomicfile.Unsupported(err):
+		return nil // files still appear whole, so the worst is work done twice
 	case err != nil:
 		return f.unwritable(err)
 	case !got:

@@ -45,6 +45,9 @@ func (f *File) Commit(write func(io.Writer) error) error {
 	}
 	if err == nil {
 		err = f.temporary.Sync()
+		if Unsupported(err) {
+			err = nil
+		}
 	}
 	if closing := f.temporary.Close(); err == nil {
 		err = closing

@@ -46,3 +46,11 @@ func Unwritable(folder string, err error) error {
 	}
 	return fmt.Errorf("cannot write to the folder %q: %w; %s", folder, Cause(err), mend)
 }
+
+// Unsupported reports whether a file system lacks an operation, such as locking or syncing.
+func Unsupported(err error) bool {
+	// This is Linux's internal ENOTSUPP, which Cray's DVS lets out, and which has no name in package syscall.
+	const notSupported = syscall.Errno(524)
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, notSupported) ||
+		errors.Is(err, syscall.ENOLCK) || errors.Is(err, syscall.EINVAL)
+}

@@ -142,6 +142,3 @@ func Split(folder string, count int) error {
 	}
 	return nil
 }
-
-// Sweep removes what killed shards left half written. No shard may be running.
-func Sweep(folder string) { atomicfile.Sweep(filepath.Join(folder, shardsFolder)) }

@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
 )
 
 // A State is how far a shard has come.
@@ -61,6 +63,8 @@ func (p *Progress) Merge(ctx context.Context, folder string) (*Progress, Survey,
 	case p.Finished():
 		return p, s, nil
 	case sum.Finished():
+		// Only now is no shard writing. A lock would not show that, as some hold on one node alone, or not at all.
+		atomicfile.Sweep(filepath.Join(folder, shardsFolder))
 		return sum, s, nil
 	}
 	return nil, s, nil

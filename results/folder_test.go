@@ -1,0 +1,39 @@
+package results
+
+import (
+	"context"
+	"io"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+// A failingLock answers every call with one error number.
+type failingLock syscall.Errno
+
+func (l failingLock) TryLock() (bool, error)                                      { return false, syscall.Errno(l) }
+func (l failingLock) TryRLock() (bool, error)                                     { return l.TryLock() }
+func (l failingLock) TryLockContext(context.Context, time.Duration) (bool, error) { return l.TryLock() }
+func (failingLock) Close() error                                                  { return nil }
+
+func TestAFileSystemWithoutLocksServesAndKeepsOthersFiles(t *testing.T) {
+	defer func(real func(string) fileLock) { newLock = real }(newLock)
+	lacksLocks := map[syscall.Errno]bool{524: true, syscall.ENOSYS: true, syscall.ENOLCK: true, syscall.EIO: false}
+	for code, usable := range lacksLocks {
+		newLock = func(string) fileLock { return failingLock(code) }
+		folder := t.TempDir()
+		anothers := check.Must(atomicfile.Create(filepath.Join(folder, "saved")))
+		for _, shared := range []bool{false, true} {
+			if _, err := ClaimFolder(folder, origin, Terms{Shared: shared}); (err == nil) != usable {
+				t.Errorf("error number %d gave the error %v", code, err)
+			}
+		}
+		if err := anothers.Commit(func(io.Writer) error { return nil }); err != nil {
+			t.Errorf("with error number %d, another process lost its file: %v", code, err)
+		}
+	}
+}
