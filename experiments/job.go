@@ -101,6 +101,9 @@ func (j *Job) Close() { j.Folder.Close() }
 // Do does what is left and writes the tables. A shard has none, and returns a nil set: see [Job.Merge].
 // If the context ends first, the work so far is saved. If the tables cannot be written, they come with the error.
 func (j *Job) Do(ctx context.Context) (*results.Set, error) {
+	if _, err := os.Stat(j.path); err == nil && j.sharded && j.progress.Finished() {
+		return nil, nil // a merge may be reading the file
+	}
 	err := j.progress.SaveDuring(ctx, j.path, saveEvery, j.work)
 	switch {
 	case err != nil:

@@ -105,8 +105,8 @@ func (f *Folder) claim(terms Terms) error {
 	if p := f.provenance; held == "" || studytext.Hash(held) != studytext.Hash(p.Settings) {
 		held = fmt.Sprintf("%s%s = %d\n%s = %d\n", p.Settings, studytext.FormatKey, FormatVersion, studytext.StreamKey, p.Stream)
 	}
-	// Writing again, even what is there, shows now that the tables can be written later.
-	if err := atomicfile.WriteText(filepath.Join(f.Path, StudyFile), held); err != nil {
+	// This also shows now that the tables can be written later.
+	if err := atomicfile.Ensure(filepath.Join(f.Path, StudyFile), []byte(held), 0o666); err != nil {
 		return f.unwritable(err)
 	}
 	return nil

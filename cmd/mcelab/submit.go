@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -67,6 +70,7 @@ type submission struct {
 	output  output
 	options []string
 	status  experiments.Status
+	program jobFile
 }
 
 func (s *submission) prepare(ctx context.Context, c console, l *launch) (err error) {
@@ -92,8 +96,8 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 	if len(s.status.Shards) != s.shards {
 		s.status.Shards = slices.Repeat([]experiments.State{experiments.Missing}, s.shards)
 	}
-	if l.dryRun {
-		return nil
+	if err := s.nameProgram(); err != nil || l.dryRun {
+		return err
 	}
 	if err := slurm.Check(); err != nil {
 		return err
@@ -106,12 +110,15 @@ func (s *submission) path(name string) string { return filepath.Join(s.folder, "
 // jobName is the same for the same folder, so that its tasks can be found in the queue.
 func jobName(folder string) string { return fmt.Sprintf("mcelab-%.5x", sha256.Sum256([]byte(folder))) }
 
-// A script is a batch script with its file's name.
-type script struct{ name, text string }
+// A jobFile is a batch script or the program, with its name in the folder slurm.
+type jobFile struct {
+	name    string
+	content []byte
+}
 
 // The jobs run a copy of this program, so that they survive its being rebuilt, or removed by go run.
-func (s *submission) scripts() []script {
-	program, flags := shell.Quote(s.path("mcelab")), ""
+func (s *submission) scripts() []jobFile {
+	program, flags := shell.Quote(s.path(s.program.name)), ""
 	if s.workers > 0 {
 		flags = fmt.Sprint(" --workers ", s.workers)
 	}
@@ -120,10 +127,10 @@ func (s *submission) scripts() []script {
 	}
 	// This sets the default workers, of which a task uses those that fit its memory. Too many --workers it would refuse.
 	const cpus = `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
-	return []script{
-		{"shard.sh", fmt.Sprintf("#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n",
+	return []jobFile{
+		{"shard.sh", fmt.Appendf(nil, "#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n",
 			cpus, program, shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder), s.shards, flags)},
-		{"merge.sh", fmt.Sprintf("#!/bin/sh\nexec %s merge %s\n", program, shell.Quote(append([]string{s.folder}, s.output.words()...)...))},
+		{"merge.sh", fmt.Appendf(nil, "#!/bin/sh\nexec %s merge %s\n", program, shell.Quote(append([]string{s.folder}, s.output.words()...)...))},
 	}
 }
 
@@ -156,7 +163,7 @@ func (s *submission) describe(ctx context.Context, c console) error {
 		arrays []string
 	)
 	for _, script := range s.scripts() {
-		p.line("# %s\n%s", s.path(script.name), script.text)
+		p.line("# %s\n%s", s.path(script.name), script.content)
 	}
 	if shards := s.undone(); len(shards) > 0 {
 		p.line("sbatch %s", shell.Quote(s.arrayArgs(shards)...))
@@ -197,23 +204,30 @@ func (s *submission) send(ctx context.Context, c console) error {
 	return cmp.Or(unprinted, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, shell.Quote(s.folder))))
 }
 
-func (s *submission) writeFiles() error {
-	if err := os.MkdirAll(s.path(""), 0o777); err != nil {
-		return err
+// nameProgram reads this program, and names its copy. Running tasks have an
+// earlier copy mapped, and on NFS they would crash if another build took its name.
+func (s *submission) nameProgram() error {
+	path, err := os.Executable()
+	if err == nil {
+		s.program.content, err = os.ReadFile(path)
 	}
-	for _, script := range s.scripts() {
-		if err := atomicfile.WriteText(s.path(script.name), script.text); err != nil {
-			return err
+	if err != nil {
+		return fmt.Errorf("cannot read this program to copy it for the jobs: %w; install it again", err)
+	}
+	s.program.name = "mcelab"
+	held, err := os.ReadFile(s.path(s.program.name))
+	if !errors.Is(err, fs.ErrNotExist) && !bytes.Equal(held, s.program.content) {
+		s.program.name = fmt.Sprintf("%.5x/mcelab", sha256.Sum256(s.program.content))
+	}
+	return nil
+}
+
+func (s *submission) writeFiles() error {
+	err := os.MkdirAll(filepath.Dir(s.path(s.program.name)), 0o777)
+	for _, file := range append(s.scripts(), s.program) {
+		if err == nil {
+			err = atomicfile.Ensure(s.path(file.name), file.content, 0o777)
 		}
 	}
-	path, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	program, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = program.Close() }() // it was only read
-	return atomicfile.WriteProgram(s.path("mcelab"), program)
+	return err
 }

@@ -3,6 +3,8 @@ package atomicfile
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -94,14 +96,22 @@ func WriteText(path, text string) error {
 	})
 }
 
-// WriteProgram writes a file that can be run.
-func WriteProgram(path string, content io.Reader) error {
-	f, err := create(path, 0o777)
+// Ensure makes a file hold some content, and reports an error if its folder cannot be written to.
+// A file that has the content already is not replaced, as on NFS that fails those who are reading it on other nodes.
+func Ensure(path string, content []byte, mode fs.FileMode) error {
+	f, err := create(path, mode)
 	if err != nil {
 		return err
 	}
+	if held, err := os.ReadFile(path); err == nil && bytes.Equal(held, content) {
+		// The temporary file only shows that the folder is writable and has room.
+		_, err = f.temporary.Write([]byte{0})
+		err = cmp.Or(err, f.temporary.Close())
+		_ = os.Remove(f.temporary.Name())
+		return Cause(err)
+	}
 	return f.Commit(func(w io.Writer) error {
-		_, err := io.Copy(w, content)
+		_, err := w.Write(content)
 		return err
 	})
 }

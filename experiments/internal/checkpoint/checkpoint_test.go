@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
@@ -190,5 +191,25 @@ func TestSpansMatchASet(t *testing.T) {
 		if len(s) != 1 {
 			t.Fatalf("%v did not join", s)
 		}
+	}
+}
+
+func TestAFailedReadIsNotTakenForDamage(t *testing.T) {
+	t.Parallel()
+	for staleReads, wantErr := range map[int]bool{0: false, 4: false, 5: true} {
+		err := retryIfStale(func() error {
+			staleReads--
+			if staleReads < 0 {
+				return nil
+			}
+			return &os.PathError{Op: "read", Err: syscall.ESTALE}
+		})
+		if (err != nil) != wantErr {
+			t.Errorf("got the error %v, with %d stale reads to come", err, staleReads)
+		}
+	}
+	// A folder opens, and then fails the first read.
+	if _, err := unzip(t.TempDir()); err == nil || errors.Is(err, errDamaged) {
+		t.Errorf("got the error %v", err)
 	}
 }

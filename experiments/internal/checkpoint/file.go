@@ -8,9 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"reflect"
+	"syscall"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/studytext"
@@ -89,47 +91,62 @@ func (e versionError) Error() string { return string(e) }
 
 func isOtherVersion(err error) bool { return errors.As(err, new(versionError)) }
 
-// unzip hands a file's content to read. The checksum comes last, so the file is read through before any is believed.
-func unzip(path string, read func(plain io.Reader) error) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return fmt.Errorf("cannot be read: %w", atomicfile.Cause(err))
+// unzip returns a file's content. The checksum comes last, so the file is read through before any of it is believed.
+// An error reads on from the file's name, and wraps errDamaged or the file system's.
+func unzip(path string) (io.Reader, error) {
+	var zipped bytes.Buffer
+	err := retryIfStale(func() error {
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }() // it was only read
+		zipped.Reset()
+		plain, err := gzip.NewReader(io.TeeReader(file, &zipped))
+		if err == nil {
+			_, err = io.Copy(io.Discard, plain)
+		}
+		return err
+	})
+	switch {
+	case errors.As(err, new(*fs.PathError)):
+		return nil, fmt.Errorf("cannot be read: %w", atomicfile.Cause(err))
+	case err != nil:
+		return nil, errDamaged
 	}
-	defer func() { _ = file.Close() }() // it was only read
-	plain, err := gzip.NewReader(file)
-	if err == nil {
-		_, err = io.Copy(io.Discard, plain)
+	return gzip.NewReader(&zipped)
+}
+
+// retryIfStale calls read up to five times. NFS fails a read when a shard on another node replaces the file meanwhile.
+func retryIfStale(read func() error) error {
+	err := read()
+	for tries := 1; tries < 5 && errors.Is(err, syscall.ESTALE); tries++ {
+		err = read()
 	}
-	if err == nil {
-		_, err = file.Seek(0, io.SeekStart)
-	}
-	if err != nil || plain.Reset(file) != nil {
-		return errDamaged
-	}
-	return read(plain)
+	return err
 }
 
 // load reads a progress file, and keeps the work that fits a rule.
 // An error reads on from the file's name, and wraps a reason above or the file system's.
-func (w *Work) load(path string, rule Rule) (p *Progress, err error) {
-	err = unzip(path, func(plain io.Reader) error {
-		p, err = w.decode(plain, rule)
-		return err
-	})
-	return p, err
+func (w *Work) load(path string, rule Rule) (*Progress, error) {
+	plain, err := unzip(path)
+	if err != nil {
+		return nil, err
+	}
+	return w.decode(plain, rule)
 }
 
 // savedRule returns the rule that a file was saved under, or that of new folders if it cannot be read.
 func savedRule(path string) Rule {
-	rule := ByGroup
-	_ = unzip(path, func(plain io.Reader) error {
-		_, h, err := readHeading(gob.NewDecoder(io.LimitReader(plain, maxHeading)))
-		if err == nil {
-			rule = h.Rule
-		}
-		return err
-	})
-	return rule
+	var h heading
+	plain, err := unzip(path)
+	if err == nil {
+		_, h, err = readHeading(gob.NewDecoder(io.LimitReader(plain, maxHeading)))
+	}
+	if err != nil {
+		return ByGroup
+	}
+	return h.Rule
 }
 
 // maxHeading is the bytes that a file may take until its heading shows whose it is.

@@ -1,0 +1,81 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/mcelab/mcelab/internal/check"
+)
+
+// A mockCluster is a place with stand-ins for Slurm's commands. Its jobs stay pending until the test changes the queue.
+type mockCluster struct{ place }
+
+// The file queue has a line for each task: its job's name, id, index and state.
+var mockCommands = map[string]string{
+	"sbatch": `[ -e refuse ] && { echo 'sbatch: error: Invalid job array specification' >&2; exit 1; }
+		echo "$*" >>sent; id=$(wc -l <sent | tr -d ' '); tasks=N/A
+		for word; do case $word in
+			--job-name=*) name=${word#*=};; --array=*) tasks=${word#*=};; -Q|--quiet) exec >/dev/null;;
+		esac; done
+		case $tasks in *-*) tasks=$(seq "${tasks%-*}" "${tasks#*-}");; esac
+		for task in $tasks; do echo "$name $id $task PENDING" >>queue; done
+		echo "$id"`,
+	"squeue": `for word; do case $word in --name=*) names=,${word#*=},;; esac; done
+		while read -r name rest; do case $names in *,$name,*) echo "$rest";; esac; done <queue`,
+	"scancel": `for word; do case $word in -*) ;; *) grep -v " $word N/A" queue >rest; mv rest queue;; esac; done`,
+}
+
+func newMockCluster(t *testing.T) mockCluster {
+	t.Parallel()
+	m := mockCluster{place{t, check.Must(filepath.EvalSymlinks(t.TempDir()))}}
+	for name, script := range mockCommands {
+		// A shell writes it, as a file that this process had open might be busy in a child of another test.
+		cmd := exec.Command("sh", "-c", `printf '#!/bin/sh\n%s\n' "$1" >"$0" && chmod +x "$0"`, m.path(name), script)
+		check.Must(0, cmd.Run())
+	}
+	write(t, m.path("a.toml"), "tests = 'g'\nreplicates = 20\n")
+	write(t, m.path("queue"), "")
+	write(t, m.path("sent"), "")
+	return m
+}
+
+func (m mockCluster) env() string { return "PATH=" + m.dir + ":" + os.Getenv("PATH") }
+
+func (m mockCluster) submit(flags string) exit { return m.must("submit a.toml "+flags, m.env()) }
+
+func (m mockCluster) read(name string) string { return string(check.Must(os.ReadFile(m.path(name)))) }
+
+func TestFilesThatRunningTasksReadAreWrittenOnce(t *testing.T) {
+	m := newMockCluster(t)
+	m.submit("--shards 2 --out out")
+	m.must("run a.toml --shard 1/2 --out out")
+	names := []string{"study.toml", "shards/.count", "shards/1-of-2.gob.gz", "slurm/mcelab"}
+	for _, name := range names {
+		check.Must(0, os.Link(m.path("out/"+name), m.path("first-"+filepath.Base(name))))
+	}
+	m.must("run out/study.toml --shard 1/2 --out out")
+	m.must("run out/study.toml --shard 2/2 --out out")
+	m.submit("--out out")
+	if script := m.read("out/slurm/shard.sh"); !strings.Contains(script, "slurm/mcelab run") {
+		t.Errorf("the same program is run by\n%s", script)
+	}
+	// From here on, the copy is another build's.
+	write(t, m.path("first-mcelab"), "another build")
+	m.submit("--out out")
+	for _, name := range names {
+		first := check.Must(os.Stat(m.path("first-" + filepath.Base(name))))
+		if !os.SameFile(first, check.Must(os.Stat(m.path("out/"+name)))) {
+			t.Errorf("%s was replaced", name)
+		}
+	}
+	merge := m.command("")
+	merge.Path, merge.Args = "/bin/sh", []string{"sh", "out/slurm/merge.sh"}
+	if e := finish(t, merge); e.status != statusDone || m.read("out/slurm/mcelab") != "another build" {
+		t.Errorf("the new build's merge ended with %+v", e)
+	}
+}
