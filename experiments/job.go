@@ -32,7 +32,13 @@ type Job struct {
 // Open claims a folder for one shard of the run, or with the zero Shard for all of it, and takes up any work that
 // is saved there. It makes the folder if there is none, and refuses one that holds another study or is in use.
 // Different shards of one split may be open at once, in any processes. The job must be closed.
-func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
+func (r *Run) Open(folder string, shard Shard) (*Job, error) {
+	return r.OpenContext(context.Background(), folder, shard)
+}
+
+// OpenContext is [Run.Open] with a context, which ends any wait for the folder.
+// A shard waits up to ten minutes for a merge to let go of it.
+func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *Job, err error) {
 	if r.tablesShortage != nil {
 		return nil, r.tablesShortage
 	}
@@ -42,7 +48,7 @@ func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
 		return err
 	}
 	if !j.sharded {
-		j.Folder, err = r.claim(folder, false, resume)
+		j.Folder, err = r.claim(ctx, folder, false, resume)
 		if err != nil {
 			return nil, err
 		}
@@ -50,7 +56,7 @@ func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
 	}
 	_, err = ParseShard(shard.String())
 	if err == nil {
-		j.Folder, err = r.claim(folder, true, func() error { return checkpoint.Split(folder, shard.Count) })
+		j.Folder, err = r.claim(ctx, folder, true, func() error { return checkpoint.Split(folder, shard.Count) })
 	}
 	if err != nil {
 		return nil, err
@@ -66,12 +72,12 @@ func (r *Run) Open(folder string, shard Shard) (j *Job, err error) {
 	return j, nil
 }
 
-func (r *Run) claim(folder string, shared bool, accept func() error) (*results.Folder, error) {
+func (r *Run) claim(ctx context.Context, folder string, shared bool, accept func() error) (*results.Folder, error) {
 	if err := r.CheckSaves(); err != nil {
 		return nil, err
 	}
-	return results.ClaimFolder(folder, r.Provenance(), results.Terms{
-		Shared: shared, Free: r.freeKeys(),
+	return results.ClaimFolderContext(ctx, folder, r.Provenance(), results.Terms{
+		Shared: shared, Wait: shared && checkpoint.IsSplit(folder), Free: r.freeKeys(),
 		Accept: func(held string) error {
 			if err := r.checkNotFewer(folder, held); err != nil {
 				return err

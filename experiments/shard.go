@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -43,7 +44,7 @@ func (r *Run) Split(folder string, shards int) error {
 	if r.study.File == "-" {
 		return errors.New("shards cannot share standard input; give the archive as a file")
 	}
-	f, err := r.claim(folder, true, func() error { return checkpoint.Split(folder, shards) })
+	f, err := r.claim(context.Background(), folder, true, func() error { return checkpoint.Split(folder, shards) })
 	if err == nil {
 		f.Close()
 	}

@@ -34,6 +34,8 @@ type Folder struct {
 type Terms struct {
 	// Shared lets other shared claims stand at the same time.
 	Shared bool
+	// Wait makes the claim wait for a folder that is in use, in place of refusing it.
+	Wait bool
 	// Free has the keys in which the settings that a folder holds may differ from the claimant's.
 	Free []string
 	// Accept, if set, hears the settings that the folder holds, or "", and has the last word. No other claim runs meanwhile.
@@ -45,6 +47,15 @@ type Terms struct {
 //
 // Two studies are the same if their keys and values are, however they are written.
 func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
+	return ClaimFolderContext(context.Background(), path, p, terms)
+}
+
+// maxWait is how long a claim waits for other processes.
+var maxWait = 10 * time.Minute
+
+// ClaimFolderContext is [ClaimFolder] with a context, which ends any wait for other processes.
+// After a wait of ten minutes, the error wraps [context.DeadlineExceeded].
+func ClaimFolderContext(ctx context.Context, path string, p Provenance, terms Terms) (*Folder, error) {
 	f := &Folder{Path: path, provenance: p}
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, f.unwritable(err)
@@ -53,26 +64,54 @@ func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
 	if _, err := f.checkStudy(terms); err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
+	ctx, cancel := context.WithTimeout(ctx, maxWait)
 	defer cancel()
-	claimLock := newLock(filepath.Join(path, ".claim"))
-	_, err := claimLock.TryLockContext(ctx, 10*time.Millisecond)
-	if err != nil && !atomicfile.Unsupported(err) {
-		return nil, f.unwritable(err)
+	for pause := 10 * time.Millisecond; ; pause = min(2*pause, 250*time.Millisecond) {
+		again, err := f.tryClaim(terms)
+		if err != nil {
+			f.Close()
+			return nil, err
+		}
+		if !again {
+			return f, nil
+		}
+		select {
+		case <-ctx.Done():
+			return nil, fmt.Errorf("%q is still in use by another process (%w); try again when that has ended",
+				path, ctx.Err())
+		case <-time.After(pause):
+		}
 	}
-	defer func() { _ = claimLock.Close() }() // it ends with the process at the latest
-	if err := f.claim(terms); err != nil {
-		f.Close()
-		return nil, err
-	}
-	return f, nil
 }
+
+// tryClaim makes one attempt, and reports whether to wait for another process and try again.
+func (f *Folder) tryClaim(terms Terms) (again bool, err error) {
+	claimLock := newLock(filepath.Join(f.Path, ".claim"))
+	defer func() { _ = claimLock.Close() }() // it ends with the process at the latest
+	got, err := claimLock.TryLock()
+	switch {
+	case atomicfile.Unsupported(err):
+	case err != nil:
+		return false, f.unwritable(err)
+	case !got:
+		return true, nil
+	}
+	err = f.lock(filepath.Join(f.Path, ".lock"), f.Path, terms.Shared)
+	switch {
+	case terms.Wait && errors.Is(err, errInUse):
+		return true, nil
+	case err != nil:
+		return false, err
+	}
+	return false, f.claim(terms)
+}
+
+var errInUse = errors.New("is in use by another process")
 
 // A fileLock is a lock of the operating system on a file.
 type fileLock interface {
 	TryLock() (bool, error)
 	TryRLock() (bool, error)
-	TryLockContext(ctx context.Context, interval time.Duration) (bool, error)
 	Close() error
 }
 
@@ -87,9 +126,6 @@ func (f *Folder) unwritable(err error) error { return atomicfile.Unwritable(f.Pa
 func (f *Folder) claim(terms Terms) error {
 	held, err := f.checkStudy(terms)
 	if err != nil {
-		return err
-	}
-	if err := f.lock(filepath.Join(f.Path, ".lock"), f.Path, terms.Shared); err != nil {
 		return err
 	}
 	// Without a lock, a partial file may be another process's.
@@ -177,7 +213,7 @@ func (f *Folder) lock(path, what string, shared bool) error {
 	case err != nil:
 		return f.unwritable(err)
 	case !got:
-		return fmt.Errorf("%q is in use by another process; wait for it to end, or choose another folder", what)
+		return fmt.Errorf("%q %w; wait for it to end, or choose another folder", what, errInUse)
 	}
 	f.locks = append(f.locks, l)
 	return nil

@@ -2,6 +2,7 @@ package results
 
 import (
 	"context"
+	"errors"
 	"io"
 	"path/filepath"
 	"syscall"
@@ -15,10 +16,9 @@ import (
 // A failingLock answers every call with one error number.
 type failingLock syscall.Errno
 
-func (l failingLock) TryLock() (bool, error)                                      { return false, syscall.Errno(l) }
-func (l failingLock) TryRLock() (bool, error)                                     { return l.TryLock() }
-func (l failingLock) TryLockContext(context.Context, time.Duration) (bool, error) { return l.TryLock() }
-func (failingLock) Close() error                                                  { return nil }
+func (l failingLock) TryLock() (bool, error)  { return false, syscall.Errno(l) }
+func (l failingLock) TryRLock() (bool, error) { return l.TryLock() }
+func (failingLock) Close() error              { return nil }
 
 func TestAFileSystemWithoutLocksServesAndKeepsOthersFiles(t *testing.T) {
 	defer func(real func(string) fileLock) { newLock = real }(newLock)
@@ -35,5 +35,23 @@ func TestAFileSystemWithoutLocksServesAndKeepsOthersFiles(t *testing.T) {
 		if err := anothers.Commit(func(io.Writer) error { return nil }); err != nil {
 			t.Errorf("with error number %d, another process lost its file: %v", code, err)
 		}
+	}
+}
+
+func TestAWaitingClaimEndsWithItsContextOrItsLimit(t *testing.T) {
+	defer func(limit time.Duration) { maxWait = limit }(maxWait)
+	maxWait = 30 * time.Millisecond
+	interrupted, interrupt := context.WithCancel(t.Context())
+	interrupt()
+	for _, name := range []string{".claim", ".lock"} {
+		folder := t.TempDir()
+		anothers := newLock(filepath.Join(folder, name))
+		check.Must(anothers.TryLock())
+		for ctx, want := range map[context.Context]error{interrupted: context.Canceled, t.Context(): context.DeadlineExceeded} {
+			if _, err := ClaimFolderContext(ctx, folder, origin, Terms{Shared: true, Wait: true}); !errors.Is(err, want) {
+				t.Errorf("behind %s it got the error %v, want %v", name, err, want)
+			}
+		}
+		check.Must(0, anothers.Close())
 	}
 }

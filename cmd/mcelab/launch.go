@@ -120,7 +120,7 @@ func (l *launch) start(ctx context.Context, c console) error {
 	case l.dryRun:
 		return describeWorkload(ctx, c, run, l.shard.Count)
 	}
-	job, err := run.Open(l.folder(run), l.shard)
+	job, err := run.OpenContext(ctx, l.folder(run), l.shard)
 	if err != nil {
 		return badFolder(err)
 	}
@@ -144,9 +144,9 @@ func badFolder(err error) error {
 	return badPlace(err)
 }
 
-// badPlace blames the call for a place that cannot be written to, unless it is only full.
+// badPlace blames the call for a place that cannot be written to, unless it is only full or stayed busy.
 func badPlace(err error) error {
-	if atomicfile.Full(err) {
+	if atomicfile.Full(err) || errors.Is(err, context.DeadlineExceeded) {
 		return err
 	}
 	return wrongCall{err}

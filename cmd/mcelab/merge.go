@@ -27,7 +27,7 @@ var mergeCommand = command{
 			if err != nil {
 				return wrongCall{err}
 			}
-			job, err := run.Open(args[0], experiments.Shard{})
+			job, err := run.OpenContext(ctx, args[0], experiments.Shard{})
 			if err != nil {
 				return badPlace(err)
 			}

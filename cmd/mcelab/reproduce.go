@@ -46,7 +46,7 @@ func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error 
 	if l.dryRun {
 		return c.print("It reproduces " + strings.Join(l.study.Papers, ", ") + ".\n")
 	}
-	folder, err := results.ClaimFolder(l.folder(run), run.Provenance(), results.Terms{})
+	folder, err := results.ClaimFolderContext(ctx, l.folder(run), run.Provenance(), results.Terms{})
 	if err != nil {
 		return badFolder(err)
 	}

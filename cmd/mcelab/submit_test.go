@@ -7,8 +7,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
+	"time"
 
+	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/check"
 )
 
@@ -78,4 +81,28 @@ func TestFilesThatRunningTasksReadAreWrittenOnce(t *testing.T) {
 	if e := finish(t, merge); e.status != statusDone || m.read("out/slurm/mcelab") != "another build" {
 		t.Errorf("the new build's merge ended with %+v", e)
 	}
+}
+
+func TestAShardWaitsForAMergeUntilItIsToldToStop(t *testing.T) {
+	m := newMockCluster(t)
+	m.must("run a.toml --shard 1/2 --out out")
+	for _, want := range []int{statusInterrupted, statusDone} {
+		merging := check.Must(check.Must(experiments.Reopen(t.Context(), m.path("out"))).Open(m.path("out"), experiments.Shard{}))
+		check.Must(0, os.Remove(m.path("out/.claim")))
+		shard := m.command("run a.toml --shard 2/2 --out out")
+		check.Must(0, shard.Start())
+		await(t, "the shard to ask for the folder", exists(m.path("out/.claim")))
+		time.Sleep(50 * time.Millisecond) // a shard that does not wait gives up meanwhile
+		if want == statusInterrupted {
+			check.Must(0, shard.Process.Signal(syscall.SIGTERM))
+		} else {
+			merging.Close()
+		}
+		err := shard.Wait()
+		merging.Close()
+		if shard.ProcessState.ExitCode() != want {
+			t.Errorf("the shard ended with %v, want status %d", err, want)
+		}
+	}
+	m.must("merge out --no-report")
 }

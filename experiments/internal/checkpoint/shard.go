@@ -122,6 +122,9 @@ func splitOf(folder string) split {
 	return best
 }
 
+// IsSplit reports whether a folder's study has shards.
+func IsSplit(folder string) bool { return splitOf(folder).count > 0 }
+
 // Split records that a folder's study has so many shards, with their rule, unless it is recorded already.
 // It refuses another number than the folder has. The caller must keep other calls out.
 func Split(folder string, count int) error {
