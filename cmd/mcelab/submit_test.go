@@ -106,3 +106,11 @@ func TestAShardWaitsForAMergeUntilItIsToldToStop(t *testing.T) {
 	}
 	m.must("merge out --no-report")
 }
+
+func TestAnOptionThatHidesTheJobIdIsRefusedBeforeAnyJobIsSent(t *testing.T) {
+	m := newMockCluster(t)
+	finish(t, m.command("submit a.toml -- --quiet", m.env())).refused(t, "--quiet", statusWrongCall, "hides the job id")
+	if sent := m.read("sent"); sent != "" {
+		t.Errorf("sbatch got %s", sent)
+	}
+}

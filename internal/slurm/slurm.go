@@ -20,12 +20,22 @@ func CheckPath(path string) error {
 	return nil
 }
 
-var arrayOption = regexp.MustCompile(`^(-a|--arr(ay?)?(=|$))`)
+// sbatch takes any unambiguous beginning of a long option, and short options without values in a bundle.
+var (
+	arrayOption = regexp.MustCompile(`^(-[HOQsvW]*a|--arr(ay?)?(=|$))`)
+	quietOption = regexp.MustCompile(`^(-[HOsvW]*Q|--qu(i|ie|iet)?$)`)
+)
 
-// CheckOptions refuses the options of sbatch that a submission must set itself.
+// CheckOptions refuses the options of sbatch that would spoil a submission.
 func CheckOptions(options []string) error {
-	if i := slices.IndexFunc(options, arrayOption.MatchString); i >= 0 {
-		return fmt.Errorf("the shards make the array, so sbatch cannot have %q; give --shards, and limit the running tasks with scontrol update ArrayTaskThrottle", options[i])
+	for _, option := range options {
+		switch {
+		case arrayOption.MatchString(option):
+			return fmt.Errorf("the shards make the array, so sbatch cannot have %q; "+
+				"give --shards, and limit the running tasks with scontrol update ArrayTaskThrottle", option)
+		case quietOption.MatchString(option):
+			return fmt.Errorf("with %q sbatch hides the job id, which the merge needs; leave it out", option)
+		}
 	}
 	return nil
 }
@@ -90,7 +100,7 @@ func Submit(ctx context.Context, args []string) (string, error) {
 	}
 	id := submitted.FindStringSubmatch(out)
 	if id == nil {
-		return "", fmt.Errorf("sbatch printed %q and no job id; leave out options such as --test-only", out)
+		return "", fmt.Errorf("sbatch printed %q and no job id; leave out options such as --test-only and --quiet", out)
 	}
 	return id[1], nil
 }

@@ -42,7 +42,10 @@ func TestAJobInheritsNeitherAnArrayNorCPUs(t *testing.T) {
 	if got := check.Must(Submit(t.Context(), nil)); got != "7" {
 		t.Errorf("sbatch saw %s", got)
 	}
-	for option, refused := range map[string]bool{"--array=1-9%2": true, "--array": true, "-a1": true, "--account=array": false, "-A": false} {
+	for option, refused := range map[string]bool{
+		"--array=1-9%2": true, "--array": true, "-a1": true, "-Ha1": true, "--account=array": false, "-A": false,
+		"--quiet": true, "--qui": true, "-Q": true, "-HQ": true, "--qos=quiet": false, "-JQ": false, "-q": false,
+	} {
 		if err := CheckOptions([]string{"--time=5", option}); (err != nil) != refused {
 			t.Errorf("%s: %v", option, err)
 		}
