@@ -38,15 +38,32 @@ func (s Shard) String() string { return checkpoint.Shard(s).String() }
 // Split makes a result folder ready for so many shards, from 1 to [MaxShards], without running any.
 // It refuses what [Run.Open] refuses, which does the same for the first shard that it opens.
 func (r *Run) Split(folder string, shards int) error {
+	return r.SplitContext(context.Background(), folder, shards, func() error { return nil })
+}
+
+// SplitContext is [Run.Split] for handing the shards to a scheduler. It calls submit once the folder holds the study,
+// and fixes the number of shards only if that returns nil. The context ends any wait for the folder.
+func (r *Run) SplitContext(ctx context.Context, folder string, shards int, submit func() error) error {
 	if err := within("shards", shards, 1, MaxShards); err != nil {
 		return err
 	}
 	if r.study.File == "-" {
 		return errors.New("shards cannot share standard input; give the archive as a file")
 	}
-	f, err := r.claim(context.Background(), folder, true, func() error { return checkpoint.Split(folder, shards) })
+	// The folder is not held meanwhile, as submit may take long, and the shards or their merge may start at once.
+	withFolder := func(step func(folder string, shards int) error) error {
+		f, err := r.claim(ctx, folder, true, func() error { return step(folder, shards) })
+		if err == nil {
+			f.Close()
+		}
+		return err
+	}
+	err := withFolder(checkpoint.CheckSplit)
 	if err == nil {
-		f.Close()
+		err = submit()
+	}
+	if err == nil {
+		err = withFolder(checkpoint.Split)
 	}
 	return err
 }

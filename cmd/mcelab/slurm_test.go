@@ -133,9 +133,12 @@ func TestSlurmRunsAStudyWithATaskKilledAndRequeued(t *testing.T) {
 	}
 
 	held := submit(`Job (\d+) runs shards 4 of 4.\nJob (\d+) merges`, "--", "--hold")
-	submit(`^note: shards 4 are queued or running already\nJob \d+ merges`)
-	execute(t, "scancel", held[2])
-	execute(t, "scontrol", "release", held[1])
+	link := filepath.Join(dir, "link")
+	check.Must(0, os.Symlink(folder, link))
+	submit(`^note: shards 4 are queued or running already\n.*\nJob `+held[2]+` merges`, "--out", link)
+	// The held merge would stay in the queue, unless the next submission took its place.
+	execute(t, "scancel", held[1])
+	submit(`Job \d+ runs shards 4 of 4.\nJob \d+ merges`)
 	await(t, "the queue to drain", drained)
 	submit("is finished")
 

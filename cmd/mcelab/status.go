@@ -41,11 +41,11 @@ func queuedShards(ctx context.Context, c console, folder string, status experime
 	if _, absent := os.Stat(filepath.Join(folder, "slurm")); err != nil || absent != nil || status.Finished || slurm.Check() != nil {
 		return nil
 	}
-	queued, err := slurm.Queued(ctx, jobName(folder))
+	queued, err := queuedJobs(ctx, folder)
 	if err != nil {
 		c.tell("note: the queue is unknown: " + err.Error())
 	}
-	return slices.Sorted(maps.Keys(queued))
+	return slices.Sorted(maps.Keys(queued.Tasks))
 }
 
 var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing, experiments.Damaged}

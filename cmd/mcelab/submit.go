@@ -99,16 +99,36 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 	if err := s.nameProgram(); err != nil || l.dryRun {
 		return err
 	}
-	if err := slurm.Check(); err != nil {
-		return err
-	}
-	return s.run.Split(s.folder, s.shards)
+	return slurm.Check()
 }
 
 func (s *submission) path(name string) string { return filepath.Join(s.folder, "slurm", name) }
 
-// jobName is the same for the same folder, so that its tasks can be found in the queue.
-func jobName(folder string) string { return fmt.Sprintf("mcelab-%.5x", sha256.Sum256([]byte(folder))) }
+// jobName is the same for the same folder by any path, so that its tasks can be found in the queue.
+func jobName(folder string) string { return pathName(withoutLinks(folder)) }
+
+func pathName(path string) string { return fmt.Sprintf("mcelab-%.5x", sha256.Sum256([]byte(path))) }
+
+// withoutLinks resolves the symbolic links of an absolute path, whose end need not exist yet.
+func withoutLinks(path string) string {
+	resolved, err := filepath.EvalSymlinks(path)
+	switch {
+	case err == nil:
+		return resolved
+	case filepath.Dir(path) == path:
+		return path
+	}
+	return filepath.Join(withoutLinks(filepath.Dir(path)), filepath.Base(path))
+}
+
+const mergeSuffix = "-merge"
+
+// queuedJobs returns a folder's shards as the queue's Tasks, and its merges as the Others.
+// Earlier versions named the jobs after the path as it was given.
+func queuedJobs(ctx context.Context, folder string) (slurm.Queue, error) {
+	name, earlier := jobName(folder), pathName(folder)
+	return slurm.Queued(ctx, name, name+mergeSuffix, earlier, earlier+mergeSuffix)
+}
 
 // A jobFile is a batch script or the program, with its name in the folder slurm.
 type jobFile struct {
@@ -150,7 +170,7 @@ func (s *submission) mergeArgs(arrays []string) []string {
 	if len(arrays) > 0 {
 		wait = []string{"--dependency=afterany:" + strings.Join(arrays, ":")}
 	}
-	return s.sbatch(jobName(s.folder)+"-merge", "merge.log", "merge.sh", wait...)
+	return s.sbatch(jobName(s.folder)+mergeSuffix, "merge.log", "merge.sh", wait...)
 }
 
 func (s *submission) undone() []int {
@@ -177,31 +197,64 @@ func (s *submission) send(ctx context.Context, c console) error {
 	if s.status.Finished {
 		return c.print("The study is finished, and its tables are in " + s.folder + "\n")
 	}
-	queued, err := slurm.Queued(ctx, jobName(s.folder))
+	queue, err := queuedJobs(ctx, s.folder)
 	if err != nil {
 		return err
 	}
-	if err := s.writeFiles(); err != nil {
-		return fmt.Errorf("cannot write to %q: %w; %s, and submit again", s.path(""), atomicfile.Cause(err), atomicfile.Mend(err))
+	if len(queue.Tasks) > 0 {
+		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queue.Tasks))) + " are queued or running already")
 	}
-	arrays := slices.Compact(slices.Sorted(maps.Values(queued)))
-	if len(queued) > 0 {
-		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queued))) + " are queued or running already")
+	shards := slices.DeleteFunc(s.undone(), func(i int) bool { return queue.Tasks[i] != "" })
+	var (
+		array  string
+		unsent error
+	)
+	err = s.run.SplitContext(ctx, s.folder, s.shards, func() error {
+		array, unsent = s.sendArray(ctx, shards)
+		return unsent
+	})
+	if err != nil && array == "" {
+		return cmp.Or(unsent, badFolder(err))
 	}
-	var unprinted error // the merge is sent in any case
-	if shards := slices.DeleteFunc(s.undone(), func(i int) bool { return queued[i] != "" }); len(shards) > 0 {
-		id, err := slurm.Submit(ctx, s.arrayArgs(shards))
-		if err != nil {
-			return err
-		}
-		arrays = append(arrays, id)
-		unprinted = c.print(fmt.Sprintf("Job %s runs shards %s of %d.\n", id, slurm.List(shards), s.shards))
+	// Once the array is sent, so is its merge, whatever else fails.
+	arrays := slices.Compact(slices.Sorted(maps.Values(queue.Tasks)))
+	if array != "" {
+		arrays = append(arrays, array)
+		err = cmp.Or(err, c.print(fmt.Sprintf("Job %s runs shards %s of %d.\n", array, slurm.List(shards), s.shards)))
 	}
-	id, err := slurm.Submit(ctx, s.mergeArgs(arrays))
+	merge, unsent := s.sendMerge(ctx, c, arrays, array != "", queue.Others)
+	if unsent != nil {
+		return unsent
+	}
+	follow := shell.Quote("mcelab", "status", s.folder)
+	return cmp.Or(err, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: %s\n", merge, follow)))
+}
+
+// sendArray returns the id of the job that runs some shards, or "" if there are none.
+func (s *submission) sendArray(ctx context.Context, shards []int) (string, error) {
+	err := s.writeFiles()
 	if err != nil {
-		return err
+		return "", fmt.Errorf("cannot write to %q: %w; %s, and submit again",
+			s.path(""), atomicfile.Cause(err), atomicfile.Mend(err))
 	}
-	return cmp.Or(unprinted, c.print(fmt.Sprintf("Job %s merges the shards. Follow it with: mcelab status %s\n", id, shell.Quote(s.folder))))
+	if len(shards) == 0 {
+		return "", nil
+	}
+	return slurm.Submit(ctx, s.arrayArgs(shards))
+}
+
+// sendMerge returns the id of the one job that merges. A queued one serves, unless there is a new array to wait for.
+func (s *submission) sendMerge(
+	ctx context.Context, c console, arrays []string, newArray bool, queued []string,
+) (string, error) {
+	if len(queued) > 0 && !newArray {
+		c.tell("note: the merge is queued or running already; to change its options, cancel it and submit again")
+		return queued[0], nil
+	}
+	if len(queued) > 0 && slurm.CancelPending(ctx, queued) != nil {
+		c.tell("note: scancel failed on the earlier merge, job " + strings.Join(queued, ", ") + ", which is not needed")
+	}
+	return slurm.Submit(ctx, s.mergeArgs(arrays))
 }
 
 // nameProgram reads this program, and names its copy. Running tasks have an

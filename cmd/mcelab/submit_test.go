@@ -114,3 +114,51 @@ func TestAnOptionThatHidesTheJobIdIsRefusedBeforeAnyJobIsSent(t *testing.T) {
 		t.Errorf("sbatch got %s", sent)
 	}
 }
+
+func TestQueuedShardsAreFoundByAnyPathToTheirFolder(t *testing.T) {
+	m := newMockCluster(t)
+	check.Must(0, os.Symlink(m.dir, m.path("link")))
+	m.submit("--shards 3 --out link/out")
+	first := m.read("sent")
+	for _, path := range []string{"out", "link/out", "link/link/out"} {
+		m.submit("--out " + path)
+		if out := m.must("status "+path, m.env()).out; !strings.Contains(out, "in Slurm    1-3") {
+			t.Errorf("status %s printed %s", path, out)
+		}
+	}
+	// The first release would have named the jobs like this.
+	write(t, m.path("queue"), strings.ReplaceAll(m.read("queue"), jobName(m.path("out")), pathName(m.path("link/out"))))
+	m.submit("--out link/out")
+	if sent := m.read("sent"); sent != first {
+		t.Errorf("sbatch got\n%s", sent)
+	}
+}
+
+func TestAFolderHasOneMergeWhichWaitsForEveryArray(t *testing.T) {
+	m := newMockCluster(t)
+	m.submit("--shards 3 --out out")
+	if out := m.submit("--out out").out; !strings.HasPrefix(out, "Job 2 merges") {
+		t.Errorf("with everything queued, submit printed %s", out)
+	}
+	write(t, m.path("queue"), strings.Replace(m.read("queue"), " 1 2 PENDING", " 1 2 TIMEOUT", 1))
+	m.submit("--out out")
+	queue, sent := m.read("queue"), strings.Split(m.read("sent"), "\n")
+	if strings.Count(queue, "N/A") != 1 || !strings.Contains(sent[2], "--array=2 ") || !strings.Contains(sent[3], "afterany:1:3 ") {
+		t.Errorf("after sbatch got %q, the queue is\n%s", sent, queue)
+	}
+}
+
+func TestOnlyASubmissionThatSlurmTakesFixesTheNumberOfShards(t *testing.T) {
+	m := newMockCluster(t)
+	try := func(shards string) exit {
+		return finish(t, m.command("submit a.toml --out out --shards "+shards, m.env()))
+	}
+	write(t, m.path("refuse"), "")
+	try("5000").refused(t, "too many shards", statusFailed, "fewer shards")
+	check.Must(0, os.Remove(m.path("refuse")))
+	m.submit("--out out --shards 2")
+	try("3").refused(t, "another split", statusWrongCall, "2 shards, not 3")
+	if sent := m.read("sent"); strings.Count(sent, "\n") != 2 {
+		t.Errorf("sbatch got\n%s", sent)
+	}
+}

@@ -66,9 +66,9 @@ func Check() error {
 	return nil
 }
 
-// Defaults for squeue would hide tasks, and a default array would multiply the merge.
+// Defaults for squeue and scancel would hide jobs, and a default array would multiply the merge.
 // Inside another job, that one's number of CPUs would be handed down to the tasks.
-var misleading = regexp.MustCompile(`^(SQUEUE_|SBATCH_ARRAY_INX=|SLURM_CPUS_PER_TASK=)`)
+var misleading = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_ARRAY_INX=|SLURM_CPUS_PER_TASK=)`)
 
 func call(ctx context.Context, program string, args ...string) (string, error) {
 	var stderr strings.Builder
@@ -82,7 +82,7 @@ func call(ctx context.Context, program string, args ...string) (string, error) {
 	if err != nil {
 		said, mend := strings.Join(strings.Fields(stderr.String()), " "), "mend that and submit again"
 		if strings.Contains(said, "Invalid job array specification") {
-			mend = "submit to another folder, with fewer shards than the cluster's MaxArraySize"
+			mend = "submit again with fewer shards than the cluster's MaxArraySize"
 		}
 		return "", fmt.Errorf("%s failed (%w): %s; %s", program, err, said, mend)
 	}
@@ -108,18 +108,36 @@ func Submit(ctx context.Context, args []string) (string, error) {
 // ended has the states from which a job does not come back. By default squeue promises only three of the others, and not SUSPENDED.
 var ended = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
 
-// Queued returns, for each of the user's array tasks with a job name that has not ended, the id of its array.
-func Queued(ctx context.Context, name string) (map[int]string, error) {
-	out, err := call(ctx, "squeue", "--me", "--all", "--states=all", "--noheader", "--array", "--name="+name, "--format=%F %K %T")
-	tasks := map[int]string{}
+// A Queue is the user's jobs of some names that have not ended.
+type Queue struct {
+	// Tasks has the id of its array for each task's index.
+	Tasks map[int]string
+	// Others has the ids of the jobs that are not arrays.
+	Others []string
+}
+
+// Queued asks Slurm for the user's jobs with any of the names, which must have no commas.
+func Queued(ctx context.Context, names ...string) (Queue, error) {
+	out, err := call(ctx, "squeue", "--me", "--all", "--states=all", "--noheader", "--array",
+		"--name="+strings.Join(names, ","), "--format=%F %K %T")
+	q := Queue{Tasks: map[int]string{}}
 	for line := range strings.Lines(out) {
-		var (
-			array, state string
-			task         int
-		)
-		if _, err := fmt.Sscan(line, &array, &task, &state); err == nil && !slices.Contains(ended, state) {
-			tasks[task] = array
+		var job, index, state string
+		_, unread := fmt.Sscan(line, &job, &index, &state)
+		task, notTask := strconv.Atoi(index)
+		switch {
+		case unread != nil || slices.Contains(ended, state):
+		case notTask == nil:
+			q.Tasks[task] = job
+		case index == "N/A":
+			q.Others = append(q.Others, job)
 		}
 	}
-	return tasks, err
+	return q, err
+}
+
+// CancelPending cancels those of some jobs that have not started.
+func CancelPending(ctx context.Context, ids []string) error {
+	_, err := call(ctx, "scancel", append([]string{"--state=PENDING"}, ids...)...)
+	return err
 }

@@ -3,9 +3,9 @@
 package slurm
 
 import (
-	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -29,7 +29,8 @@ func TestTheQueueIsReadWhateverTheUsersDefaults(t *testing.T) {
 	t.Setenv("SQUEUE_PARTITION", "other")
 	standIn(t, "squeue", `echo "CLUSTER: a"; [ -n "$SQUEUE_PARTITION" ] || echo "70 2 PENDING"; echo "71 N/A RUNNING"
 		case "$*" in *--all*) echo "72 4 RUNNING";; esac; case "$*" in *--states=all*) echo "72 5 SUSPENDED"; echo "69 1 TIMEOUT";; esac`)
-	if got := check.Must(Queued(t.Context(), "name")); !maps.Equal(got, map[int]string{2: "70", 4: "72", 5: "72"}) {
+	want := Queue{map[int]string{2: "70", 4: "72", 5: "72"}, []string{"71"}}
+	if got := check.Must(Queued(t.Context(), "name")); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)
 	}
 }

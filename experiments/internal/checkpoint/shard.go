@@ -125,20 +125,26 @@ func splitOf(folder string) split {
 // IsSplit reports whether a folder's study has shards.
 func IsSplit(folder string) bool { return splitOf(folder).count > 0 }
 
-// Split records that a folder's study has so many shards, with their rule, unless it is recorded already.
-// It refuses another number than the folder has. The caller must keep other calls out.
-func Split(folder string, count int) error {
-	held := splitOf(folder)
-	if held.count != 0 && held.count != count {
+// CheckSplit refuses another number of shards than a folder has, if it has any.
+func CheckSplit(folder string, count int) error {
+	if held := splitOf(folder).count; held != 0 && held != count {
 		return fmt.Errorf("the study in %q is split into %d shards, not %d; keep to that, or choose another folder",
-			folder, held.count, count)
+			folder, held, count)
 	}
-	if _, recorded := recordedSplit(folder); recorded {
-		return nil
+	return nil
+}
+
+// Split records that a folder's study has so many shards, with their rule, unless it is recorded already.
+// It refuses what [CheckSplit] does. The caller must keep other calls out.
+func Split(folder string, count int) error {
+	err := CheckSplit(folder, count)
+	if _, recorded := recordedSplit(folder); recorded || err != nil {
+		return err
 	}
-	err := os.MkdirAll(filepath.Join(folder, shardsFolder), 0o777)
+	record := fmt.Sprintln(count, splitOf(folder).rule)
+	err = os.MkdirAll(filepath.Join(folder, shardsFolder), 0o777)
 	if err == nil {
-		err = atomicfile.WriteText(filepath.Join(folder, shardsFolder, splitFile), fmt.Sprintln(count, held.rule))
+		err = atomicfile.WriteText(filepath.Join(folder, shardsFolder, splitFile), record)
 	}
 	if err != nil {
 		return atomicfile.Unwritable(folder, err)
