@@ -47,6 +47,9 @@ type Claim struct {
 	// Source is the place in the paper, like "Fig. 3".
 	Source string `parquet:"source,optional"`
 	Note   string `parquet:"note,optional"`
+	// PublishedImplied is true if the paper does not print Published, which we worked out from its formulas, numbers or
+	// words. It is null if there is no published value.
+	PublishedImplied *bool `parquet:"published_implied"`
 }
 
 // A Scale is how an axis spaces its values.

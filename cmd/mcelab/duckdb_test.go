@@ -41,7 +41,7 @@ var columnTypes = map[string]string{
 	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text " +
 		"topic setting verdict rival paper claim kind relation source figure title caption x_label y_label x_scale y_scale panel mark",
 	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count columns",
-	"BOOLEAN": "valid consistent reachable agrees published_agrees shared_y",
+	"BOOLEAN": "valid consistent reachable agrees published_agrees published_implied shared_y",
 }
 
 func wantType(table, column string) string {

@@ -72,25 +72,23 @@ func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error 
 func describeClaims(p *page, set *results.Set) {
 	p.wrap("", "Simulated values are ± their Monte Carlo error. A claim about a whole histogram is given as the z-score of its misfit, "+
 		"which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or ≤ is a bound. "+
-		"A published value in brackets is of data that we lack, and is only quoted.")
+		"A published value in brackets is of data that we lack, and is only quoted. "+
+		"One marked * is not printed in the paper, but follows from what is.")
 	all := papers.All()
 	for _, rows := range runs(set.Claims, func(r results.Claim) string { return r.Paper }) {
 		p.line("")
 		p.wrap("", rows[0].Paper+": "+all[slices.Index(paperNames(all), rows[0].Paper)].Citation)
 		p.line("\n"+claimColumns, "published", "predicted", "simulated", "kind", "verdict")
-		var judged, off int
-		note := ""
+		judged, causes := 0, map[string]bool{}
 		for _, r := range rows {
 			describeClaim(p, r)
 			if r.Agrees != nil {
 				judged++
 			}
-			if paperIsOff(r) {
-				off++
-				if r.Note != note {
-					note = r.Note
-					p.wrap("  ", note)
-				}
+			// Claims with one note have one cause, which is explained and counted once.
+			if paperIsOff(r) && !causes[r.Note] {
+				causes[r.Note] = true
+				p.wrap("  ", r.Note)
 			}
 		}
 		p.line("")
@@ -98,8 +96,8 @@ func describeClaims(p *page, set *results.Set) {
 		if judged < len(rows) {
 			summary += " There is none for " + counted(int64(len(rows)-judged), "measurement", "measurements") + "."
 		}
-		if off > 0 {
-			summary += " The paper is off in " + counted(int64(off), "claim", "claims") + "."
+		if len(causes) > 0 {
+			summary += " The paper is off in " + counted(int64(len(causes)), "place", "places") + "."
 		}
 		p.wrap("", summary)
 	}
@@ -118,6 +116,9 @@ func describeClaim(p *page, r results.Claim) {
 		verdict += "; paper off"
 	}
 	published, simulated := figure(r.Published, 5), figure(r.Simulated, 5)
+	if r.PublishedImplied != nil && *r.PublishedImplied {
+		published += "*"
+	}
 	if r.Published != nil && r.PublishedAgrees == nil {
 		published = "(" + published + ")"
 	}

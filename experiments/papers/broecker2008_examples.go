@@ -123,7 +123,7 @@ func broecker2008Counterexample(l *lab, f figure, sigma float64) error {
 	slope, positive := 1/(1+sigma*sigma), broecker2008BelowIfPositive(sigma)
 	l.claim(claim{
 		text: "Slope of the verification on a single member, " + name, source: "Appendix A", kind: results.Reproduction,
-		published: &printed{slope, rounding}, predicted: &slope, simulated: estimate{xy / xx, math.Sqrt((yy - xy*xy/xx) / (n - 1) / xx)},
+		published: &printed{slope, rounding}, implied: true, predicted: &slope, simulated: estimate{xy / xx, math.Sqrt((yy - xy*xy/xx) / (n - 1) / xx)},
 	})
 	l.claim(claim{
 		text: "P(verification < member) given a positive member, " + name, source: "Eq. A1", kind: results.Reproduction,

@@ -125,8 +125,8 @@ func broecker2008Law(l *lab) error {
 	}
 	f := l.figure(results.Figure{
 		Figure: "r-law", Kind: results.Reproduction, Title: "The law of 2N·R for a perfect ensemble", Columns: 3,
-		Caption: "With 50 members, 2N·R follows χ² on one degree of freedom fewer than there are bins. The paper prints K − 1 = 49, " +
-			"which is one too few without binning and far too many with it. Points have 95% intervals.",
+		Caption: "With 50 members, 2N·R follows χ² on one degree of freedom fewer than there are bins. The paper's K − 1, here 49, " +
+			"is a misprint for that. Points have 95% intervals.",
 		XLabel: "2N·R", YLabel: "density",
 	})
 	broecker2008Null(l, f, broecker2008Year, years)
@@ -137,7 +137,7 @@ func broecker2008Law(l *lab) error {
 	return nil
 }
 
-const broecker2008Misprint = "The paper gives K − 1 degrees of freedom. They are the bins less one, and a finite N adds a little to the mean of 2N·R."
+const broecker2008Misprint = "The paper prints K − 1 degrees of freedom where L − 1 is meant, the bins less one, and a finite N adds a little to the mean of 2N·R."
 
 func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 	const misprint, width = broecker2008Members - 1.0, 2.0
@@ -149,11 +149,15 @@ func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 		mean.add(g[i])
 	}
 	setting, n, dof := fmt.Sprintf("%d bins, N = %d", bins, cases), float64(len(g)), float64(bins-1)
-	l.claim(claim{
+	meanClaim := claim{
 		text: "Mean of 2N·R, " + setting, source: "After Eq. 13", kind: results.Reproduction,
-		note:      broecker2008Misprint,
-		published: &printed{misprint, 0.5}, predicted: new(broecker2008MeanG(cases, bins)), simulated: mean.estimate(),
-	})
+		predicted: new(broecker2008MeanG(cases, bins)), simulated: mean.estimate(),
+	}
+	// The misprint is one letter, so one claim holds it against the paper: that without binning, where it matters least.
+	if bins > broecker2008Members {
+		meanClaim.published, meanClaim.implied, meanClaim.note = &printed{misprint, 0.5}, true, broecker2008Misprint
+	}
+	l.claim(meanClaim)
 	size := func(c claim, dof float64) {
 		critical, p := distuv.ChiSquared{K: dof}.Quantile(1-nominal), broecker2008Size(cases, bins, dof)
 		c.text, c.source, c.kind = c.text+setting, "After Eq. 13", results.Reproduction
@@ -162,7 +166,7 @@ func broecker2008Null(l *lab, f figure, cases int, histograms [][]float64) {
 	}
 	size(claim{text: "Size of the 5% test of R, "}, dof)
 	if bins > broecker2008Members {
-		size(claim{text: "Size with the printed K − 1 degrees of freedom, ", published: &printed{nominal, 0.005}, note: broecker2008Misprint}, misprint)
+		size(claim{text: "Size with the printed K − 1 degrees of freedom, ", note: broecker2008Misprint}, misprint)
 	}
 	classes := make([]float64, 45)
 	for _, x := range g {
@@ -197,7 +201,7 @@ func broecker2008Lines(l *lab, years [][]float64) {
 		l.claim(claim{
 			text: "Share of perfect ν diagrams that cross the " + side + " line, 17 bins, N = 365", source: "Eq. 12", kind: results.Reproduction,
 			note:      "The upper line is Šidák's, not Bonferroni's, and the lower mirrors it. Both take ν to be uniform. With whole counts, P(count ≤ observed) runs high.",
-			published: &printed{0.05, 0.005}, predicted: &p, simulated: shareUnder(crossed, float64(len(years)), p),
+			published: &printed{0.05, 0.005}, implied: true, predicted: &p, simulated: shareUnder(crossed, float64(len(years)), p),
 		})
 	}
 }

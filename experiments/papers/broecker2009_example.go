@@ -169,7 +169,7 @@ func (s *broecker2009Study) claimTable(l *lab) {
 	l.claim(claim{
 		text: "Charleen's hit rate is above chance", source: "Table 2", kind: results.Analogue,
 		note:      "Her score is 1 − 2·(hit rate), so the paper's 0.616 means 19% hits. That is below chance, and no skilful forecast gives it.",
-		published: &printed{value: (1 - broecker2009Table2[2].terms[0]) / 2}, predicted: new(1.0 / 3), relation: results.Above, stated: results.Below, simulated: s.hits.estimate(),
+		published: &printed{value: (1 - broecker2009Table2[2].terms[0]) / 2}, implied: true, predicted: new(1.0 / 3), relation: results.Above, stated: results.Below, simulated: s.hits.estimate(),
 	})
 }
 
@@ -183,7 +183,7 @@ func (s *broecker2009Study) claimSufficiency(l *lab) {
 	l.claim(claim{
 		text: "Alice to Bob: loss of resolution as leave-one-out estimates it", source: "Table 2", kind: results.Extension,
 		note:      "Alice has more cells, so her estimate is lowered most. Here that reverses their order.",
-		published: &printed{value: broecker2009Table2[0].terms[1] - broecker2009Table2[1].terms[1]},
+		published: &printed{value: broecker2009Table2[0].terms[1] - broecker2009Table2[1].terms[1]}, implied: true,
 		predicted: new(s.records[0].expected[broecker2009Whole][1][1] - s.records[1].expected[broecker2009Whole][1][1]), simulated: s.lost[0].estimate(),
 	})
 	l.claim(claim{

@@ -77,7 +77,7 @@ func broecker2009Rules(l *lab) error {
 	l.claim(claim{
 		text: "Ignorance: d(q, p) for p = (0.8, 0.1, 0.1) and q = (0.3, 0.3, 0.4)", source: "Table 1", kind: results.Reproduction,
 		note:      "The column headed d(q, p) holds d(p, q) of Eq. 3. That matters for the ignorance and the pseudo-spherical scores.",
-		published: &printed{ignorance.divergence(p, q), rounding}, predicted: new(ignorance.divergence(q, p)),
+		published: &printed{ignorance.divergence(p, q), rounding}, implied: true, predicted: new(ignorance.divergence(q, p)),
 		simulated: estimate{value: scoring.Divergence(ignorance.rule, q, p)},
 	})
 	return nil

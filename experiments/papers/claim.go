@@ -27,6 +27,8 @@ type claim struct {
 	text, source, note string
 	kind               results.ClaimKind
 	published          *printed
+	// implied marks a published value that the paper does not print, but that follows from what it does.
+	implied bool
 	// predicted is nil for a plain measurement. It must not rest on the draws of simulated.
 	predicted *float64
 	// relation is Equal if empty.
@@ -81,6 +83,7 @@ func (c claim) row(z float64) results.Claim {
 		}
 	}
 	if c.published != nil {
+		row.PublishedImplied = &c.implied
 		if row.Published = &c.published.value; c.published.slack > 0 {
 			row.PublishedAgrees = new(math.Abs(c.published.value-ours) <= c.published.slack+doubt)
 		}

@@ -72,7 +72,7 @@ func masonNoSignal(l *lab) error {
 		{text: "Eq. 4 is the chance that the 12th largest member exceeds 0.25", source: "Eq. 4",
 			predicted: new(masonEq4(high)), simulated: shareUnder(reached, float64(m.Cases), masonEq4(high))},
 		{text: "how often a median above 0.25 is exceeded", source: "Eq. 4",
-			published: &printed{masonBeyond(high, masonEq4), 0.0005}, predicted: &exceeded, simulated: shareUnder(hits, n, exceeded),
+			published: &printed{masonBeyond(high, masonEq4), 0.0005}, implied: true, predicted: &exceeded, simulated: shareUnder(hits, n, exceeded),
 			note: "The paper gives Eq. 4 as the exceedance curve, but it is the law of an ordered member. The curve is the climatology's. Both are averaged over these medians."},
 	} {
 		c.text, c.kind = "No signal: "+c.text, results.Reproduction

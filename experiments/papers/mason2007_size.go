@@ -53,7 +53,7 @@ func masonSize(l *lab) error {
 				switch {
 				case t == tests.CEP{} && cases != 150:
 					// The paper calls its null approximate, which we take to allow half the level.
-					c.relation, c.published = w.excess, &printed{nominal, nominal / 2}
+					c.relation, c.published, c.implied = w.excess, &printed{nominal, nominal / 2}, true
 					c.note = "The paper takes the deviance to be about χ² on one degree of freedom. A finite ensemble's own sampling error gives the curve a slope."
 				// The split test's null is asymptotic, and the swap test's is exact in the shortest archive.
 				case t == tests.CEPSplit{} && cases == 500, t == tests.Swap{Test: tests.CEP{}} && cases == masonCases:

@@ -36,13 +36,12 @@ func allFinite(values ...*float64) bool {
 	return !slices.ContainsFunc(values, func(x *float64) bool { return x != nil && (math.IsNaN(*x) || math.IsInf(*x, 0)) })
 }
 
-// offIn has the places where each paper is off, in the order of its claims.
+// offIn has the places where each paper is off, in the order of its claims. Claims with one note count once.
 var offIn = map[string][]string{
-	"siegert2012":  {"Fig. 3"},
 	"broecker2008": {"After Eq. 13", "Eq. 12"},
 	"broecker2009": {"Table 1", "Table 2"},
 	"mason2007":    {"Eq. 4", "Eq. 3"},
-	"toth2003":     {"Fig. 7.2", "Eq. 7.11", "§7.6.3", "§7.6.1"},
+	"toth2003":     {"Eq. 7.11", "§7.6.3", "§7.6.1"},
 }
 
 func TestPapersAreReproduced(t *testing.T) { eachPaper(t, fastPapers, checkReproduced) }
@@ -68,14 +67,17 @@ func checkReproduced(t *testing.T, p Paper) {
 
 func checkWherePaperIsOff(t *testing.T, claims []results.Claim) {
 	var off []string
+	causes := map[string]bool{}
 	for _, c := range claims {
-		if c.PublishedAgrees != nil && !*c.PublishedAgrees {
-			if off = append(off, c.Source); c.Note == "" {
-				t.Errorf("%s does not say why the paper is off", c.Claim)
-			}
+		if c.PublishedAgrees == nil || *c.PublishedAgrees || causes[c.Note] {
+			continue
+		}
+		off, causes[c.Note] = append(off, c.Source), true
+		if c.Note == "" {
+			t.Errorf("%s does not say why the paper is off", c.Claim)
 		}
 	}
-	if off, want := slices.Compact(off), offIn[claims[0].Paper]; !slices.Equal(off, want) {
+	if want := offIn[claims[0].Paper]; !slices.Equal(off, want) {
 		t.Errorf("the paper is off in %q, want %q", off, want)
 	}
 }

@@ -26,7 +26,7 @@ func siegertFig3(l *lab) error {
 		XLabel: "distance μ between the regimes", YLabel: "pattern strength Jθ", Columns: 2,
 		Caption: "Perfect ensembles from two unit normals μ apart, parted where the median passes μ/2. Points are Eq. 25 with 95% intervals, " +
 			"and lines are exact. A negative μ gives the same as its opposite."})
-	// The paper gives these three in words, which we take to allow 0.02.
+	// The paper reads these three off its figure in round numbers, which we take to be to the nearest 0.05.
 	quoted := map[[2]float64]struct {
 		value float64
 		note  string
@@ -48,7 +48,7 @@ func siegertFig3(l *lab) error {
 			}
 			if q, ok := quoted[[2]float64{float64(members), apart}]; ok {
 				l.claim(claim{text: fmt.Sprintf("Pattern strength Jθ of the high stratum, %s, μ = %v", name, apart), source: "Fig. 3", note: q.note,
-					kind: results.Reproduction, published: &printed{q.value, 0.02}, predicted: &exact[1], simulated: simulated[1]})
+					kind: results.Reproduction, published: &printed{q.value, 0.025}, implied: q.value == 0, predicted: &exact[1], simulated: simulated[1]})
 			}
 		}
 	}

@@ -126,8 +126,8 @@ func tothPerfect(l *lab) error {
 	ratio := miss.value / variance.value
 	l.claim(claim{
 		text: "Ten perfect members: squared error of the mean over the variance", source: "§7.6.1", kind: results.Reproduction,
-		note:      "The chapter has error equal to spread. For K members the ratio of their squares is (K + 1)/K.",
-		published: &printed{1, 0.005}, predicted: new(1 + 1.0/tothSubset),
+		note:      "The chapter has error equal to spread, which is the limit for many members. For K members the ratio of their squares is (K + 1)/K.",
+		published: &printed{1, 0.005}, implied: true, predicted: new(1 + 1.0/tothSubset),
 		simulated: estimate{ratio, ratio * math.Hypot(miss.se/miss.value, variance.se/variance.value)},
 	})
 	l.claim(claim{

@@ -20,7 +20,8 @@ func tothReliability(l *lab) error {
 	f := l.figure(results.Figure{
 		Figure: "fig7-2", Kind: results.Analogue, Title: "Analogue of Fig. 7.2: reliability and sharpness", Columns: 2,
 		Caption: "16 members, 16,380 cases and a base rate of 0.714. Lines are exact; points have 95% intervals. An ensemble with half the right spread " +
-			"is overconfident. So, a little, is a perfect one: that comes from counting few members, and stays however long the archive.",
+			"is overconfident. So, a little, is a perfect one that is verified against a further draw, which is our extension: " +
+			"that comes from counting few members, and stays however long the archive.",
 		XLabel: "forecast probability", YLabel: "frequency of the event, or of the forecast", XScale: results.Unit, YScale: results.Unit,
 	})
 	var trials []eventTrial
@@ -57,8 +58,8 @@ func tothReliability(l *lab) error {
 	}
 	trials[1].claim(l, claim{
 		text: "16 perfect members: frequency of the event when none forecasts it", source: "Fig. 7.2", kind: results.Extension,
-		note:      "The chapter puts a perfect ensemble on the diagonal. That holds only if the member that stands for the observation is also counted.",
-		published: &printed{0, 0.0005},
+		note: "The chapter's perfect curve takes one of the counted members as the observation, and rightly lies on the diagonal. " +
+			"Here the observation is a further draw, as a real one is, and the curve is flatter.",
 	}, func(t eventTable) float64 { return t.frequency(0) })
 	return tothScorer(l)
 }
@@ -132,7 +133,7 @@ func tothSkill(l *lab) error {
 			trial.claim(l, claim{
 				text: "50 members, day 8: hit rate at a probability of 0.1 or more", source: "Eq. 7.11", kind: results.Analogue,
 				note:      "As printed, the equation divides by the share of warnings, s(p_t), and gives the share of them that come true. It should divide by the base rate.",
-				published: &printed{hits / (alarms + hits), 0.0005},
+				published: &printed{hits / (alarms + hits), 0.0005}, implied: true,
 			}, func(t eventTable) float64 { _, rate := t.roc(5); return rate })
 		}
 	}

@@ -50,6 +50,14 @@ var corrections = []correction{
 		func(d difference) bool {
 			return d.mentions("rain") && d.in("diagrams", "low high") && d.was["diagram"] == "spread_error"
 		}},
+	{"Papers were called off for loose wording, for our own extension, and several times for one misprint.",
+		func(d difference) bool {
+			place := d.row()["paper"] + " " + d.row()["source"] + d.row()["figure"]
+			return (d.in("claims", "published published_agrees note") || d.in("figures", "caption")) && slices.Contains([]value{
+				"siegert2012 Fig. 3", "toth2003 Fig. 7.2", "toth2003 fig7-2", "toth2003 §7.6.1",
+				"broecker2008 After Eq. 13", "broecker2008 r-law",
+			}, place)
+		}},
 	{"A new score is an addition.",
 		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},
 	{"In the world archive, a flaw that reads a row's mean or spread took sampling error for signal. It is now refused.",

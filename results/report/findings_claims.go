@@ -37,7 +37,11 @@ func claimFindings(claims []results.Claim) (all []finding) {
 		if c.Relation == results.Equal {
 			ours = c.Predicted // which is otherwise only a bound
 		}
-		values := optional(c.Published, func(x float64) string { return "published " + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
+		origin := "published "
+		if isImplied(c) {
+			origin = "implied by the paper "
+		}
+		values := optional(c.Published, func(x float64) string { return origin + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
 		text := "See the claim “" + c.Claim + "”" + bracketed(values)
 		if len(alike) > 1 {
 			text += ", and " + count(len(alike)-1) + " more"
@@ -48,3 +52,5 @@ func claimFindings(claims []results.Claim) (all []finding) {
 }
 
 func paperIsOff(c *results.Claim) bool { return c.PublishedAgrees != nil && !*c.PublishedAgrees }
+
+func isImplied(c *results.Claim) bool { return c.PublishedImplied != nil && *c.PublishedImplied }

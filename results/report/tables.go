@@ -121,6 +121,9 @@ func claimsTable(claims []*results.Claim) table {
 		} else if c.Published != nil && c.PublishedAgrees == nil {
 			published.aside = "of other data"
 		}
+		if isImplied(c) {
+			published.aside = strings.TrimSuffix("implied, not printed; "+published.aside, "; ")
+		}
 		predicted := optional(c.Predicted, long)
 		if c.Relation != results.Equal && predicted != "" {
 			predicted = sentences(string(c.Relation), predicted)
