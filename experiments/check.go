@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/diagnose"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -48,8 +49,8 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
 		r.remarks = append(r.remarks, fileNotes(w.Remarks)...)
 	}
-	if o := s.Read; len(r.digests) == 0 && (o.Obs != "" || len(o.Ensemble)+len(o.NA) > 0) {
-		return errors.New("obs, ensemble and na say how to read a file, and this study has none; leave them out, or use a world like archive:mine.csv")
+	if o := s.Read; len(r.digests) == 0 && (o.Obs+o.Member+o.Time+o.Site+o.Sheet != "" || len(o.Ensemble)+len(o.NA) > 0) {
+		return errors.New("obs, ensemble, na and the like say how to read a file, and this study has none; leave them out, or use a world like archive:mine.csv")
 	}
 	return nil
 }
@@ -68,15 +69,18 @@ func (r *Run) groups(ctx context.Context) (all []*scenario, err error) {
 		return nil, err
 	}
 	r.digests, r.remarks = []string{data.Digest}, fileNotes(data.Remarks)
+	r.remarks = append(r.remarks, s.treatment().Notes()...)
 	for _, g := range data.Groups {
-		l := g.Complete(s.lead(), *s.Seed).Layout()
+		lead, said := s.leadOf(g)
+		r.remarks = append(r.remarks, said...)
+		l := g.Complete(max(lead, 1), *s.Seed).Layout()
 		if l.Cases == 0 {
 			n := notes.Warning(notes.NoWholeCase, "", "no case is whole, so there are no histograms or tests")
 			n.Group = g.Label
 			r.remarks = append(r.remarks, n)
 		}
 		if g.Available(1, 0).Layout().Cases > 0 {
-			all = append(all, &scenario{group: g, layout: l, base: results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}})
+			all = append(all, &scenario{group: g, layout: l, leadKnown: lead > 0, base: results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}})
 		}
 	}
 	if len(all) == 0 {
@@ -85,57 +89,69 @@ func (r *Run) groups(ctx context.Context) (all []*scenario, err error) {
 	return all, nil
 }
 
-func (s *Study) lead() int { return max(s.Lead, 1) }
+// leadOf returns a group's lead in cases, or 0 if neither the study nor the file gives it.
+func (s *Study) leadOf(g *files.Group) (lead int, said []results.Note) {
+	inFile, how := g.Lead()
+	var n results.Note
+	switch {
+	case inFile == 0 || s.Lead >= inFile:
+		return s.Lead, nil
+	case s.Lead > 0:
+		lead, n = s.Lead, notes.Warning(notes.Lead, "", "--lead is %d, but %s, which makes it %d cases; the p-values may be too small", s.Lead, how, inFile)
+	case inFile > maxLead:
+		lead, n = maxLead, notes.Warning(notes.Lead, "", "%s, which makes the lead %d cases; the tests allow only for %d, the longest that they can", how, inFile, maxLead)
+	default:
+		lead, n = inFile, notes.New(notes.Lead, "", "%s, so the lead counted in cases is %d", how, inFile)
+	}
+	n.Group = g.Label
+	return lead, []results.Note{n}
+}
+
+func (s *Study) treatment() diagnose.Treatment {
+	return diagnose.Treatment{Noise: s.ObsError, Step: s.Resolution, Floor: s.Censor}
+}
 
 func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
-	s := &r.study
-	var earlier archive.Source
+	s, lead, seed := &r.study, t.layout.Lead, *r.study.Seed
+	treatment := s.treatment()
+	origin := treatment.Origin(t.group.Complete(lead, seed))
+	options := scores.Options{Sites: t.group.Sites()}
 	if len(s.Read.Earlier) > 0 {
-		earlier = t.group.Earlier(s.lead(), *s.Seed)
+		own := treatment
+		own.Stream = "earlier"
+		options.Earlier = own.Apply(t.group.Earlier(lead, seed), origin)
 	}
-	if err := r.addScores(ctx, &set, t.scenario, t.group.Available(s.lead(), *s.Seed), earlier); err != nil || len(t.panels) == 0 {
+	err = r.addScores(ctx, &set, t.scenario, treatment.Apply(t.group.Available(lead, seed), origin), options)
+	if err != nil || len(t.panels) == 0 {
 		return set, err
 	}
-	// The findings rest on the exchange test, whatever tests are asked for, and on the whole archive first.
-	whole, err := tests.NewDesign(t.layout, strata.None{}, s.Options)
+	panels, err := diagnose.Extend(t.panels)
 	if err != nil {
 		return set, err
-	}
-	panels := append(slices.Clone(t.panels), tests.Panel{Design: whole})
-	for i := range panels {
-		p := &panels[i]
-		if _, err := tests.Prepare(shapes, p.Design); err == nil {
-			p.Tests = append(slices.Clip(p.Tests), shapes)
-		}
-		p.Expect = true
 	}
 	battery, err := tests.NewBattery(panels, t.workers)
 	if err != nil {
 		return set, err
 	}
 	battery.Watch(t.advance)
-	if err := battery.Load(ctx, t.group.Complete(s.lead(), *s.Seed)); err != nil {
+	source := treatment.Apply(t.group.Complete(lead, seed), origin)
+	if err := battery.Load(ctx, source); err != nil {
 		return set, err
-	}
-	var observations []observation
-	for i, panel := range panels {
-		observations = append(observations, observation{s, t.scenario, t.cell(panel.Design), panel.Design, false, battery.Sample(i)})
 	}
 	for i, panel := range t.panels {
 		var p pattern
 		if panel.Design.Profile.Kind.Flat() {
 			p = flat(panel.Design)
 		}
-		observations[i].addAll(&set, p, battery, i, panel.Tests, t.verdicts[i])
+		o := observation{s, t.scenario, t.cell(panel.Design), panel.Design, false, battery.Sample(i)}
+		o.addAll(&set, p, battery, i, panel.Tests, t.verdicts[i])
 	}
-	last := len(t.panels)
-	set.Findings = r.findings(observations[last], observations[:last], set.Scores)
-	for _, f := range set.Findings {
-		if f.Finding == results.Dependence {
-			set.Remarks = append(set.Remarks, notes.Warning(notes.Dependence, "", "%s", f.Text))
-		}
-	}
-	return set, cmp.Or(ctx.Err(), battery.Err())
+	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
+		Cell: t.base, Source: source, Panels: panels, Battery: battery, Tests: set.Tests,
+		LeadKnown: t.leadKnown, Suspect: diagnose.Suspect(r.remarks, t.base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
+	})
+	set.Findings, set.Remarks = found, append(set.Remarks, said...)
+	return set, cmp.Or(ctx.Err(), err, battery.Err())
 }
 
 // flat is the pattern that exchangeability alone gives along a flat criterion.
@@ -144,9 +160,10 @@ func flat(d tests.Design) pattern {
 }
 
 // addScores scores a whole archive, unstratified.
-func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, source, earlier archive.Source) error {
+func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, source archive.Source, o scores.Options) error {
 	s := &r.study
-	report, err := scores.Compute(ctx, source, scores.Options{Threshold: s.Threshold, Categories: s.Categories, Earlier: earlier, Seed: *s.Seed})
+	o.Threshold, o.Categories, o.Seed = s.Threshold, s.Categories, *s.Seed
+	report, err := scores.Compute(ctx, source, o)
 	if err != nil {
 		return err
 	}

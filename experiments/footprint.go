@@ -43,7 +43,7 @@ func (r *Run) footprint(sc *scenario) footprint {
 	}
 	for i := range panels {
 		if r.command == CheckCommand {
-			panels[i].Tests = append(slices.Clip(panels[i].Tests), shapes)
+			panels[i].Tests = append(slices.Clip(panels[i].Tests), tests.Test(tests.Exchange{Contrasts: 2}))
 		}
 		panels[i].Expect = expect
 	}

@@ -23,12 +23,16 @@ const (
 	maxKept  = 5_000_000
 )
 
+const firstSite = "of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the first site"
+
 // A scenario is the cells of a grid that share their archives, with a panel for each
 // criterion. It is one model with its sampler, or else one group of a file.
 type scenario struct {
 	sampler *sim.Sampler
 	group   *files.Group
 	layout  archive.Layout
+	// leadKnown is false for a group whose lead of 1 is only an assumption.
+	leadKnown bool
 	// base is the cell without its criterion.
 	base   results.Cell
 	panels []tests.Panel
@@ -173,6 +177,10 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 		}
 		if len(sc.panels) > 0 || sc.group != nil {
 			r.scenarios = append(r.scenarios, sc)
+		}
+		if sc.layout.Dims > 1 && r.command != GenerateCommand {
+			// A plan's answer would pass for that of all the sites together.
+			l.notes = append(l.notes, notes.Row(notes.FirstSite, r.command == PlanCommand, "", firstSite))
 		}
 	}
 	r.remarks = append(r.remarks, notes.Distinct(l.notes)...)

@@ -12,8 +12,12 @@ import (
 func (r *Run) addNotes(set *results.Set) {
 	set.Remarks = notes.Distinct(slices.Concat(r.remarks, set.Remarks))
 	set.Notes = slices.Clone(r.notes)
-	for _, n := range notes.Condense(set.Remarks, len(r.scenarios)) {
+	condensed := notes.Condense(set.Remarks, len(r.scenarios))
+	for _, n := range condensed {
 		set.Notes = append(set.Notes, n.String())
+	}
+	if len(set.Findings) > 0 || r.command == CheckCommand {
+		set.Findings = notes.WarningsFirst(condensed, set.Findings, r.scenarios[0].base)
 	}
 }
 

@@ -67,7 +67,7 @@ func (r *Run) try(ctx context.Context, t tests.Test, sc *scenario, panel, replic
 	}
 	var source archive.Source
 	if sc.group != nil {
-		source = sc.group.Complete(r.study.lead(), *r.study.Seed)
+		source = sc.group.Complete(sc.layout.Lead, *r.study.Seed)
 	} else {
 		source = sc.sampler.Archive(replicate)
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/diagnose"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -206,6 +207,9 @@ func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	}
 	if r.command == AuditCommand {
 		r.addAudit(set)
+	}
+	if r.command == CheckCommand {
+		set.Findings = diagnose.AcrossGroups(set.Findings, r.study.Alpha[0])
 	}
 	r.addNotes(set)
 	return set

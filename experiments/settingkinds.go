@@ -99,6 +99,44 @@ func count(key, help string, commands []Command, low, high int, field func(*Stud
 	}
 }
 
+// amount is a setting of a number above 0, which is 0 if it is not given.
+func amount(key, help string, commands []Command, example string, field func(*Study) *float64) Setting {
+	return Setting{
+		Key: key, Help: help, commands: commands,
+		set: func(s *Study, text string) (err error) {
+			*field(s), err = grammar.Number(strings.TrimSpace(text))
+			if err == nil && *field(s) <= 0 {
+				err = fmt.Errorf("it cannot be %s; give a number above 0, like %s", text, example)
+			}
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if *field(s) == 0 {
+				return "", ""
+			}
+			return "", grammar.Format(*field(s))
+		},
+	}
+}
+
+// optionalNumber is a setting of any number, which is nil if it is not given.
+func optionalNumber(key, help string, commands []Command, field func(*Study) **float64) Setting {
+	return Setting{
+		Key: key, Help: help, commands: commands,
+		set: func(s *Study, text string) error {
+			x, err := grammar.Number(strings.TrimSpace(text))
+			*field(s) = &x
+			return err
+		},
+		get: func(s *Study) (string, string) {
+			if *field(s) == nil {
+				return "", ""
+			}
+			return "", grammar.Format(**field(s))
+		},
+	}
+}
+
 func toggle(key, help string, commands []Command, field func(*Study) *bool) Setting {
 	return Setting{
 		Key: key, Help: help, Switch: true, commands: commands,

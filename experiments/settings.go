@@ -71,7 +71,10 @@ var fileSettings = append(readingSettings(checked, ""),
 	texts("earlier", "the members of an earlier forecast of the same cases, like old*", checked, func(s *Study) *[]string { return &s.Read.Earlier }),
 	texts("by", "columns whose values are analysed apart, such as the station", checked, func(s *Study) *[]string { return &s.Read.By }),
 	choice("missing", "drop a case that lacks a value, score it on what is available, or fail", checked, files.ParseMissing, func(s *Study) *files.Missing { return &s.Read.Missing }),
-	count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made", checked, 1, maxLead, func(s *Study) *int { return &s.Lead }),
+	count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made; by default from the file's times", checked, 1, maxLead, func(s *Study) *int { return &s.Lead }),
+	amount("resolution", "round observations and members alike to this step, like 1 for whole degrees", checked, "0.1", func(s *Study) *float64 { return &s.Resolution }),
+	optionalNumber("censor", "values below this count as it, in observations and members alike", checked, func(s *Study) **float64 { return &s.Censor }),
+	amount("obs-error", "add normal noise of this standard deviation to the members, to match error in the observations", checked, "0.5", func(s *Study) *float64 { return &s.ObsError }),
 )
 
 var worldFileSettings = readingSettings(simulated, "for the world archive: ")
@@ -80,6 +83,10 @@ func readingSettings(commands []Command, prefix string) []Setting {
 	return []Setting{
 		text("obs", prefix+"the verification's column, if its name is not a usual one", commands, func(s *Study) *string { return &s.Read.Obs }),
 		texts("ensemble", prefix+"the members' columns, like fc* or m1,m2", commands, func(s *Study) *[]string { return &s.Read.Ensemble }),
+		text("member", prefix+"the column that numbers the members of a file with a row for each", commands, func(s *Study) *string { return &s.Read.Member }),
+		text("time", prefix+"the column of start or valid times, if its name is not a usual one", commands, func(s *Study) *string { return &s.Read.Time }),
+		text("site", prefix+"the column of stations, if its name is not a usual one", commands, func(s *Study) *string { return &s.Read.Site }),
+		text("sheet", prefix+"the sheet of a workbook; by default the first visible one with data", commands, func(s *Study) *string { return &s.Read.Sheet }),
 		texts("na", prefix+"further codes for a missing value, like -9999", commands, func(s *Study) *[]string { return &s.Read.NA }),
 	}
 }
@@ -148,20 +155,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 	toggle("keep-replicates", "also write every replicate's p-value", []Command{CalibrateCommand}, func(s *Study) *bool { return &s.KeepReplicates }),
 	toggle("quick", "fewer replicates, so that only a larger fault shows", []Command{AuditCommand, ReproduceCommand}, func(s *Study) *bool { return &s.Quick }),
 	toggle("scores", "also give the scores and diagrams that check does", []Command{SimulateCommand}, func(s *Study) *bool { return &s.Scores }),
-	{
-		Key: "threshold", Help: "scores are for values above this; by default the verifications' median", commands: scored,
-		set: func(s *Study, text string) error {
-			x, err := grammar.Number(strings.TrimSpace(text))
-			s.Threshold = &x
-			return err
-		},
-		get: func(s *Study) (string, string) {
-			if s.Threshold == nil {
-				return "", ""
-			}
-			return "", grammar.Format(*s.Threshold)
-		},
-	},
+	optionalNumber("threshold", "scores are for values above this; by default the verifications' median", scored, func(s *Study) **float64 { return &s.Threshold }),
 	{
 		Key: "categories", Help: "the scores' class limits, like 0.2:2; by default the verifications' terciles", commands: scored,
 		set: func(s *Study, text string) (err error) {
@@ -183,21 +177,7 @@ var settings = slices.Concat(fileSettings, []Setting{
 		i, err := grammar.Choice("thing to solve for", text, unknownNames...)
 		return Unknown(i), err
 	}, func(s *Study) *Unknown { return &s.Solve }),
-	{
-		Key: "per-year", Help: "the cases in a year, to give the answer in years too", commands: planned,
-		set: func(s *Study, text string) (err error) {
-			if s.PerYear, err = grammar.Number(strings.TrimSpace(text)); err == nil && s.PerYear <= 0 {
-				err = fmt.Errorf("a year cannot have %s cases; give a number above 0, like 365", text)
-			}
-			return err
-		},
-		get: func(s *Study) (string, string) {
-			if s.PerYear == 0 {
-				return "", ""
-			}
-			return "", grammar.Format(s.PerYear)
-		},
-	},
+	amount("per-year", "the cases in a year, to give the answer in years too", planned, "365", func(s *Study) *float64 { return &s.PerYear }),
 	count("max-cases", "where to give up; by default, at what a few seconds can try", planned, 1, sim.MaxCases, func(s *Study) *int { return &s.MaxCases }),
 	{
 		Key: "seed", Help: "the same seed gives the same numbers", commands: every,

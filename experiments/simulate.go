@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/theory"
 )
 
@@ -47,7 +48,7 @@ func (r *Run) simulate(ctx context.Context, t task) (set results.Set, err error)
 		o.addAll(&set, patterns[i], battery, i, panel.Tests, t.verdicts[i])
 	}
 	if r.study.Scores {
-		err = r.addScores(ctx, &set, t.scenario, t.sampler.Archive(r.study.Replicate), t.sampler.Earlier(r.study.Replicate))
+		err = r.addScores(ctx, &set, t.scenario, t.sampler.Archive(r.study.Replicate), scores.Options{Earlier: t.sampler.Earlier(r.study.Replicate)})
 	}
 	return set, cmp.Or(err, ctx.Err(), battery.Err())
 }

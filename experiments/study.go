@@ -65,8 +65,12 @@ type Study struct {
 	// File is the archive of [Check]. Read says how to read it, and the files of worlds that resample one.
 	File string
 	Read files.Options
-	// Lead is that archive's lead time in cases. If 0 it is taken to be 1, with a warning if the ranks seem dependent.
+	// Lead is that archive's lead time in cases. If 0, each group's is worked out from the file's times, or else taken to be 1.
 	Lead int
+	// ObsError is the standard deviation of normal noise that [Check] adds to the members, to match error in the observations.
+	// Then, unless Resolution is 0, all values are rounded to that step; and unless Censor is nil, lower values count as it.
+	ObsError, Resolution float64
+	Censor               *float64
 	// Scores asks [Simulate] for the scores that [Check] gives. They are for the event of a value above Threshold,
 	// and for the classes between Categories. By default those are the median and terciles of the verifications.
 	Scores     bool
@@ -219,7 +223,7 @@ func (s Study) check(c Command) error {
 	return cmp.Or(
 		checkProbability("level", "0.05", s.Alpha...), checkProbability("power", "0.8", s.Power...),
 		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
-		within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead), s.Check(),
+		s.treatment().Check(), within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead), s.Check(),
 	)
 }
 

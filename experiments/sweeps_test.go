@@ -49,7 +49,7 @@ func TestAPerfectArchiveIsSeldomAccused(t *testing.T) {
 	var accused, outsideBand float64
 	for replicate := range archives {
 		set := run(t, CheckCommand, "strata=none,sd,median lead=3 file="+generated(t, fmt.Sprint("world=ar1:0.9:3 members=5 cases=400 replicate=", replicate+1)))
-		if set.Findings[0].Finding != results.Nothing {
+		if set.Findings[0].Finding.Accuses() {
 			accused++
 		}
 		if slices.ContainsFunc(set.Tests, func(r results.Test) bool { return !*r.Valid }) {

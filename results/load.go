@@ -68,8 +68,14 @@ func allWritten(tables []Table) (bool, error) {
 		hasBars := func(s Stratum) bool { return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0 }
 		return err == nil && !slices.ContainsFunc(set.Strata, hasBars), err
 	case "scores":
-		// A check that has strata has findings too, and writes them earlier.
-		return first.checked() && !slices.ContainsFunc(tables, func(t Table) bool { return t.Name == "findings" }), nil
+		// A check that has strata has findings about their cases too, and writes them earlier.
+		var set Set
+		if i := slices.IndexFunc(tables, func(t Table) bool { return t.Name == "findings" }); i >= 0 {
+			if _, err := set.shelf("findings").load(tables[i]); err != nil {
+				return false, err
+			}
+		}
+		return first.checked() && !slices.ContainsFunc(set.Findings, func(f Finding) bool { return f.Cases > 0 }), nil
 	default:
 		return first.main(), nil
 	}

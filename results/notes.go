@@ -1,5 +1,7 @@
 package results
 
+import "strings"
+
 // A NoteLevel says how much a note matters.
 type NoteLevel string
 
@@ -37,6 +39,18 @@ func (n Note) String() string {
 	}
 	if n.Level == LevelWarning {
 		text = "warning: " + text
+	}
+	return text
+}
+
+// Sentence returns the note as it stands among the findings: after "Warning: " if it is one, and with a full stop.
+func (n Note) Sentence() string {
+	text := n.String()
+	if n.Level == LevelWarning {
+		text = "W" + text[1:]
+	}
+	if !strings.HasSuffix(text, ".") && !strings.HasSuffix(text, ".)") {
+		text += "."
 	}
 	return text
 }

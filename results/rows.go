@@ -224,16 +224,26 @@ type FindingKind string
 
 // The kinds of finding.
 const (
-	Bias       FindingKind = "bias"
-	Spread     FindingKind = "spread"
-	Nothing    FindingKind = "nothing"
+	// Bias, Spread and Shape accuse the ensemble, and Nothing clears it.
+	Bias    FindingKind = "bias"
+	Spread  FindingKind = "spread"
+	Shape   FindingKind = "shape"
+	Nothing FindingKind = "nothing"
+	// Untestable does neither: the archive could not have shown even a gross flaw.
+	Untestable FindingKind = "untestable"
+	// Caution and Dependence put the other findings in doubt. Each warning among the notes is a Caution too.
 	Caution    FindingKind = "caution"
 	Dependence FindingKind = "dependence"
+	// Summary speaks of all the groups of a check, and so has no group.
+	Summary FindingKind = "summary"
 	// The rest are an audit's.
 	Trusted   FindingKind = "trusted"
 	Untrusted FindingKind = "untrusted"
 	Power     FindingKind = "power"
 )
+
+// Accuses reports whether a finding of this kind says that the ensemble is flawed.
+func (k FindingKind) Accuses() bool { return k == Bias || k == Spread || k == Shape }
 
 // A Finding row is the conclusion of a check or an audit, in words. Stratum 0 is the whole archive.
 type Finding struct {
@@ -241,7 +251,9 @@ type Finding struct {
 	Stratum int64       `parquet:"stratum"`
 	Finding FindingKind `parquet:"finding,dict"`
 	Text    string      `parquet:"text"`
-	// PValue is corrected for all that the check looked at in the group.
+	// PValue is corrected for all that the check looked at in the group. Where no flaw is found, it is the least such value.
 	PValue    *float64 `parquet:"p_value"`
 	LogPValue *float64 `parquet:"log_p_value"`
+	// QValue is the least false discovery rate, over a check's groups, at which this group is accused. It is nil for a single group.
+	QValue *float64 `parquet:"q_value"`
 }

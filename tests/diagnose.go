@@ -6,10 +6,24 @@ import (
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
-// Dependence returns the correlation of consecutive ranks, and the least lead time at which the
-// ranks no longer seem correlated, up to 60. That is 1 unless the correlation is 3 standard errors from 0.
-func Dependence(s *tally.Sample) (correlation float64, lead int) {
-	const lags = 60
+// Dependence is [DependenceBeyond] for a lead of 1: it asks whether consecutive ranks are correlated.
+func Dependence(s *tally.Sample) (correlation float64, lead int) { return DependenceBeyond(s, 1) }
+
+// DependenceBeyond asks whether a sample's ranks are dependent for longer than a lead, of 1 or more, allows. It returns
+// the correlation of ranks that far apart, and the least lead at which they no longer seem correlated, at most 59 longer.
+// That is the given lead unless the correlation is 3 standard errors from 0.
+func DependenceBeyond(s *tally.Sample, given int) (correlation float64, lead int) {
+	given = max(given, 1)
+	// Most archives show nothing at the first lag, and are spared the others.
+	correlation, lead = firstUncorrelatedLag(s, given, given+1)
+	if lead > given {
+		return firstUncorrelatedLag(s, given, given+59)
+	}
+	return correlation, lead
+}
+
+// firstUncorrelatedLag tries the lags from given up to limit, and returns limit if the ranks are correlated at all of them.
+func firstUncorrelatedLag(s *tally.Sample, given, limit int) (correlation float64, lag int) {
 	var n, mean float64
 	for _, counts := range s.Counts {
 		for rank, count := range counts {
@@ -17,9 +31,9 @@ func Dependence(s *tally.Sample) (correlation float64, lead int) {
 		}
 	}
 	// products[lag] adds up the products of ranks that far apart, and squares their squares.
-	var recent, products, squares [lags]float64
+	recent, products, squares := make([]float64, limit), make([]float64, limit), make([]float64, limit)
 	eachCase(s, func(b *block, c, _ int) {
-		copy(recent[1:], recent[:])
+		copy(recent[1:], recent)
 		recent[0] = float64(b.Ranks().Random[c]) - mean/n
 		for lag, earlier := range recent {
 			product := recent[0] * earlier
@@ -28,9 +42,16 @@ func Dependence(s *tally.Sample) (correlation float64, lead int) {
 		}
 	})
 	if products[0] == 0 {
-		return 0, 1
+		return 0, given
 	}
-	for lead = 1; lead < lags && math.Abs(products[lead]) > 3*math.Sqrt(squares[lead]); lead++ {
+	// By Bartlett's formula, the correlations r within the lead widen the variance of a later one by 1 + 2Σr².
+	widening := 1.0
+	for _, product := range products[1:given] {
+		widening += 2 * (product / products[0]) * (product / products[0])
 	}
-	return products[1] / products[0], lead
+	lag = given
+	for lag < limit && math.Abs(products[lag]) > 3*math.Sqrt(widening*squares[lag]) {
+		lag++
+	}
+	return products[given] / products[0], lag
 }

@@ -18,22 +18,70 @@ var checkCommand = command{
 	define:  studyAction(experiments.CheckCommand),
 }
 
+// manyGroups is the number of groups from which each gets one line in place of its histograms.
+const manyGroups = 7
+
 func describeCheck(p *page, study experiments.Study, set *results.Set) {
+	findings := byCell(set.Findings, func(r results.Finding) results.Cell { return results.Cell{Group: r.Group} })
+	if groups := runs(set.Scores, func(r results.Score) string { return r.Group }); len(groups) >= manyGroups {
+		listGroups(p, groups, findings)
+	} else {
+		describeGroups(p, study, set, findings)
+	}
+	// What is left are the warnings and the summary, which belong to no group.
+	if general := findings[results.Cell{}]; len(general) > 0 {
+		p.line("\nFindings for the whole file")
+		listFindings(p, general)
+	}
+}
+
+func listFindings(p *page, findings []results.Finding) {
+	for _, f := range findings {
+		if f.LogPValue != nil && f.Finding != results.Nothing && f.Finding != results.Untestable {
+			// The p-value is that of the first sentence.
+			first, rest, _ := strings.Cut(f.Text+" ", ". ")
+			f.Text = first + " (p = " + pValue(*f.LogPValue) + "). " + rest
+		}
+		p.wrap("  - ", f.Text)
+	}
+}
+
+// listGroups gives each group one line, from its scores and findings.
+func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]results.Finding) {
+	rows := [][]string{{"group", "cases", "bias", "spread/error", "crps", "q", "finding"}}
+	for _, scores := range groups {
+		row := []string{printable(scores[0].Group), fmt.Sprint(scores[0].Cases)}
+		for _, name := range []string{"bias", "spread_error_ratio", "crps"} {
+			value := " none"
+			if i := slices.IndexFunc(scores, func(r results.Score) bool { return r.Score == name }); i >= 0 && scores[i].Value != nil {
+				value = fmt.Sprintf("% .3g", *scores[i].Value)
+			}
+			row = append(row, value)
+		}
+		verdict, q := results.Conclude(findings[results.Cell{Group: scores[0].Group}]), ""
+		if verdict.QValue != nil {
+			q = fmt.Sprintf("%.2g", *verdict.QValue)
+		}
+		if verdict.Accused {
+			verdict.Words = strings.ToUpper(verdict.Words)
+		}
+		rows = append(rows, append(row, q, verdict.Words))
+	}
+	p.table(rows)
+	p.line("")
+	p.wrap("", "q is the least false discovery rate at which a group is accused. "+
+		"The table findings has each group's sentences, and mcelab show prints it.")
+}
+
+func describeGroups(p *page, study experiments.Study, set *results.Set, findings map[results.Cell][]results.Finding) {
 	scores := byCell(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
-	findings := byCell(set.Findings, func(r results.Finding) results.Cell { return archiveOf(r.Cell) })
 	eachModel(p, set, testsOfCell(p, set, study.Alpha[0]), func(_ []results.Histogram, cells []results.Cell) {
 		key := archiveOf(cells[0])
 		describeScores(p, scores[key])
 		delete(scores, key)
 		p.line("\nFindings, at the %s%% level", levelInPercent(study.Alpha[0]))
-		for _, f := range findings[key] {
-			if f.LogPValue != nil {
-				// The p-value is that of the first sentence.
-				first, rest, _ := strings.Cut(f.Text+" ", ". ")
-				f.Text = first + " (p = " + pValue(*f.LogPValue) + "). " + rest
-			}
-			p.wrap("  - ", printable(f.Text))
-		}
+		listFindings(p, findings[results.Cell{Group: key.Group}])
+		delete(findings, results.Cell{Group: key.Group})
 	})
 	// A group without a whole case has only scores.
 	for _, rows := range runs(set.Scores, func(r results.Score) results.Cell { return r.Cell }) {

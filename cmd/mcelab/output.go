@@ -107,5 +107,18 @@ func (o *output) deliver(c console, run *experiments.Run, folder string, set *re
 	default:
 		describeTheory(&p, set)
 	}
+	if run.Command() != experiments.CheckCommand { // whose findings have them
+		listWarnings(&p, set.Remarks)
+	}
 	return cmp.Or(failed, c.print(p.String()+"\n"+where))
+}
+
+// listWarnings repeats the warnings of standard error, so that they stay with the text if it is saved.
+func listWarnings(p *page, notes []results.Note) {
+	for _, n := range notes {
+		if n.Level == results.LevelWarning {
+			p.line("")
+			p.wrap("", n.Sentence())
+		}
+	}
 }

@@ -30,9 +30,11 @@ func say(tone chart.Tone, format string, words ...string) finding {
 func findingsOf(set *results.Set, alpha float64) []finding {
 	all := storedFindings(set.Findings)
 	if len(all) == 0 {
-		all = slices.Concat(testFindings(set.Tests, alpha), theoryFindings(set), rateFindings(set.Rates), planFindings(set.Plans))
+		all = slices.Concat(warnings(set.Remarks), testFindings(set.Tests, alpha), theoryFindings(set), rateFindings(set.Rates), planFindings(set.Plans))
 	}
-	all = append(claimFindings(set.Claims), all...)
+	if len(set.Claims) > 0 {
+		all = slices.Insert(all, len(warnings(set.Remarks)), claimFindings(set.Claims)...)
+	}
 	if len(all) > maxFindings {
 		all = append(all[:maxFindings], say(chart.Neutral, "%s more are not shown here; the folder's tables have all that they rest on.", count(len(all)-maxFindings)))
 	}
@@ -42,15 +44,38 @@ func findingsOf(set *results.Set, alpha float64) []finding {
 	return all
 }
 
-func storedFindings(rows []results.Finding) (all []finding) {
-	tones := map[results.FindingKind]chart.Tone{
-		results.Bias: chart.Bad, results.Spread: chart.Bad, results.Untrusted: chart.Bad, results.Nothing: chart.Good, results.Trusted: chart.Good,
-		results.Caution: chart.Doubt, results.Dependence: chart.Doubt,
-	}
-	for _, f := range rows {
-		all = append(all, finding{f.Group, f.Text + bracketed(optional(f.LogPValue, pValue)), cmp.Or(tones[f.Finding], chart.Neutral)})
+// warnings returns the warnings of a command that stores no findings. One that does has them among those.
+func warnings(notes []results.Note) (all []finding) {
+	for _, n := range notes {
+		if n.Level == results.LevelWarning {
+			all = append(all, finding{text: n.Sentence(), tone: chart.Doubt})
+		}
 	}
 	return all
+}
+
+var findingTones = map[results.FindingKind]chart.Tone{
+	results.Bias: chart.Bad, results.Spread: chart.Bad, results.Shape: chart.Bad, results.Untrusted: chart.Bad,
+	results.Nothing: chart.Good, results.Trusted: chart.Good,
+	results.Caution: chart.Doubt, results.Dependence: chart.Doubt, results.Untestable: chart.Doubt,
+}
+
+// storedFindings puts first what belongs to no group: the warnings and the summary. Of many groups it keeps only the accusations.
+func storedFindings(rows []results.Finding) []finding {
+	var general, ofGroups []finding
+	many := len(groupsOf(rows)) >= manyGroups
+	for _, f := range rows {
+		shown := finding{f.Group, f.Text, cmp.Or(findingTones[f.Finding], chart.Neutral)}
+		if f.Finding.Accuses() {
+			shown.text += bracketed(optional(f.LogPValue, pValue))
+		}
+		if f.Group == "" {
+			general = append(general, shown)
+		} else if !many || f.Finding.Accuses() {
+			ofGroups = append(ofGroups, shown)
+		}
+	}
+	return append(general, ofGroups...)
 }
 
 // places describes rows, as many as a list has room for.

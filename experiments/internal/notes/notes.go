@@ -124,3 +124,20 @@ func Join(texts ...string) (joined string) {
 	}
 	return joined
 }
+
+// WarningsFirst puts each warning before the findings as a caution, unless a finding already says the same.
+// The cautions are of no group and no cases. The cell of any scenario tells them which columns the table has.
+func WarningsFirst(condensed []results.Note, findings []results.Finding, cell results.Cell) []results.Finding {
+	if len(findings) > 0 {
+		cell = findings[0].Cell
+	}
+	cell.Group, cell.Cases, cell.Criterion = "", 0, "none"
+	var cautions []results.Finding
+	for _, n := range condensed {
+		repeats := func(f results.Finding) bool { return f.Text == n.Text && f.Group == "" }
+		if n.Level == results.LevelWarning && !slices.ContainsFunc(findings, repeats) {
+			cautions = append(cautions, results.Finding{Cell: cell, Finding: results.Caution, Text: n.Sentence()})
+		}
+	}
+	return append(cautions, findings...)
+}
