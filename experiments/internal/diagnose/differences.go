@@ -196,8 +196,12 @@ func traceThreshold(one, other []float64) (threshold float64, found bool) {
 	if mass < 3 || float64(mass) < 0.02*float64(len(one)) {
 		return 0, false
 	}
-	// expected is how many values the one side would have from low up to its next, if it were like the other.
+	// A trace is small beside the values that are reported.
 	next := one[mass]
+	if next-least > (one[len(one)-1]-next)/2 {
+		return 0, false
+	}
+	// expected is how many values the one side would have from low up to its next, if it were like the other.
 	expected := func(low float64) (count int, inOne float64) {
 		for _, x := range other {
 			if low <= x && x < next && x != least {
