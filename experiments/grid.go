@@ -127,7 +127,7 @@ func (l *ledger) record(err error, quiet bool, names ...entry) bool {
 		l.refused[name] = cmp.Or(l.refused[name], err)
 	}
 	if err != nil && !quiet {
-		l.notes = append(l.notes, notes.New(notes.CellLeftOut, "", "left out where it cannot be formed: %v", err))
+		l.notes = append(l.notes, notes.New(notes.CellLeftOut, names[0].name, "left out where it cannot be formed: %v", err))
 	}
 	return err == nil
 }
@@ -183,7 +183,15 @@ func (r *Run) layOut(ctx context.Context, given Study) error {
 			l.notes = append(l.notes, notes.Row(notes.FirstSite, r.command == PlanCommand, "", firstSite))
 		}
 	}
-	r.remarks = append(r.remarks, notes.Distinct(l.notes)...)
+	for _, n := range notes.Distinct(l.notes) {
+		// A default that no cell can use is no part of the stored study, so its note is not stored either.
+		switch subject := n.Subject; {
+		case n.Kind != notes.CellLeftOut || l.used[entry{"world", subject}] || l.used[entry{"criterion", subject}] || l.used[entry{"test", subject}]:
+			r.remarks = append(r.remarks, n)
+		case l.refused[entry{"criterion", subject}] != nil:
+			r.notes = append(r.notes, n.Text)
+		}
+	}
 	if r.command != CheckCommand {
 		err = cmp.Or(prune(l, "world", &s.Worlds, true), prune(l, "family", &s.Families, true), prune(l, "flaw", &s.Flaws, true))
 	}
@@ -220,7 +228,7 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 		for _, t := range r.study.Tests {
 			p, err := tests.Prepare(t, d)
-			if l.record(err, !testsGiven, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
+			if l.record(err, !testsGiven && r.command == CheckCommand, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
 				if sc.sampler != nil && !sc.sampler.ConsistencyKnown() && p.Valid {
 					// The claim rests on a lead and a null hypothesis that nobody has vouched for.
 					p.Valid, p.Note = false, ""
