@@ -2,58 +2,140 @@ package files
 
 import (
 	"bytes"
-	"hash/maphash"
+	"math"
 	"regexp"
+	"slices"
+	"strings"
 )
 
 var leadingYear = regexp.MustCompile(`^\d{4}`)
 
-// A calendar watches the cases' dates. Tests take a group's rows for consecutive cases, so
+// A calendar has the cases' dates as text. Tests take a group's rows for consecutive cases, so
 // repeated dates, which are pooled stations or lead times, and shuffled ones both mislead them.
 type calendar struct {
-	columns []int
-	seed    maphash.Seed
-	seen    map[[2]uint64]bool
-	last    [][]byte // by group
-
-	repeated, rises, falls int
-	// unsortable says that the dates do not sort as text.
-	unsortable bool
+	// column has where each case's date starts in text, where two zero bytes end it.
+	column
+	text []byte
+	last int
 }
 
-func newCalendar(p *plan) calendar {
-	return calendar{
-		columns: p.dates,
-		seed:    maphash.MakeSeed(), seen: map[[2]uint64]bool{},
+// addDate stores the date of a new case, whose parts each end in a zero byte.
+func (c *collector) addDate(at int32, date []byte) {
+	k := &c.calendar
+	if len(k.text) == 0 || !bytes.Equal(k.text[k.last:len(k.text)-1], date) {
+		k.last, k.text = len(k.text), append(append(k.text, date...), 0)
+		c.other += 2*len(date) + 24
 	}
+	*c.place(&k.column, at) = float64(k.last)
 }
 
-// add returns the bytes that it has taken.
-func (k *calendar) add(group int, date []byte) int {
-	key := [2]uint64{uint64(group), maphash.Bytes(k.seed, date)}
-	if k.seen[key] {
-		k.repeated++
+// date returns nothing if the file has no dates.
+func (k *calendar) date(i int32) []byte {
+	if len(k.text) == 0 {
+		return nil
 	}
-	if k.seen[key] = true; group == len(k.last) {
-		k.last, k.unsortable = append(k.last, nil), k.unsortable || !leadingYear.Match(date)
-	} else if order := bytes.Compare(date, k.last[group]); len(date) != len(k.last[group]) {
-		k.unsortable = true
-	} else if order > 0 {
-		k.rises++
-	} else if order < 0 {
-		k.falls++
+	date, _, _ := bytes.Cut(k.text[int(k.at(i)):], []byte{0, 0})
+	return date
+}
+
+// order counts the cases that repeat an earlier one's date, and reports whether the dates both rise and fall.
+func (k *calendar) order(cases []int32) (repeated int, shuffled bool) {
+	dates := make([][]byte, 0, len(cases))
+	for _, i := range cases {
+		if date := k.date(i); !oneOf(usualCodes, view(date)) {
+			dates = append(dates, date)
+		}
 	}
-	before := cap(k.last[group])
-	k.last[group] = append(k.last[group][:0], date...)
-	return entryBytes + cap(k.last[group]) - before
+	rises, falls, sortable := false, false, len(dates) > 0 && leadingYear.Match(dates[0])
+	for i := 1; i < len(dates); i++ {
+		order := bytes.Compare(dates[i], dates[i-1])
+		rises, falls, sortable = rises || order > 0, falls || order < 0, sortable && len(dates[i]) == len(dates[0])
+	}
+	if rises && falls {
+		slices.SortFunc(dates, bytes.Compare)
+	}
+	return len(dates) - len(slices.CompactFunc(dates, bytes.Equal)), rises && falls && sortable
 }
 
 func (c *collector) noteCalendar() {
-	switch k, names := c.calendar, list(c.plan.named(c.calendar.columns)); {
-	case k.repeated > 0:
-		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; part stations or lead times (check has --by), and remove doubled rows",
-			k.repeated, count(int(c.cases), "case"), names)
-	case !k.unsortable && k.rises > 0 && k.falls > 0:
-		c.warnf(unsortedTimesNote, "the cases are not in order of %s, which hides their dependence from the tests and standard errors; sort them", names)
+	if len(c.plan.dates) == 0 {
+		return
 	}
+	repeated, shuffled, cases := 0, false, 0
+	for _, g := range c.groups {
+		n, unsorted := c.calendar.order(g.available)
+		repeated, shuffled, cases = repeated+n, shuffled || unsorted, cases+len(g.available)
+	}
+	names := list(c.plan.named(c.plan.dates))
+	switch {
+	case repeated > 0:
+		mend := "part stations or lead times (check has --by)"
+		if columns := c.pooledColumns(); len(columns) > 0 {
+			mend = "part them (check has --by " + strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
+		}
+		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; %s, and remove doubled rows",
+			repeated, count(cases, "case"), names, mend)
+	case shuffled:
+		c.warnf(unsortedTimesNote, "the cases are not in order of %s, "+
+			"which hides their dependence from the tests and standard errors; sort them", names)
+	}
+}
+
+// pooledColumns returns the columns other than dates that are known to vary within a group.
+func (c *collector) pooledColumns() (columns []int) {
+	varies := func(k *labelColumn) bool {
+		return slices.ContainsFunc(c.groups, func(g *Group) bool {
+			return slices.ContainsFunc(g.available, func(i int32) bool { return k.at(i) != k.at(g.available[0]) })
+		})
+	}
+	if c.long != nil {
+		for k, j := range c.long.identity {
+			if !slices.Contains(c.plan.dates, j) && varies(&c.long.keys[k]) {
+				columns = append(columns, j)
+			}
+		}
+		return columns
+	}
+	if len(c.plan.site) > 0 && varies(&c.timeline.site) {
+		columns = slices.Clone(c.plan.site)
+	}
+	if c.plan.lead >= 0 && varies(&c.timeline.lead) {
+		columns = append(columns, c.plan.lead)
+	}
+	return columns
+}
+
+// checkLoneMember refuses a file that was read as one member but repeats its cases, for its rows are then the members
+// of a long file. The marks are that most rows repeat another's time, place and observation, or that every
+// observation occurs a multiple of some number of times.
+func (c *collector) checkLoneMember() error {
+	if len(c.members) != 1 || c.long != nil {
+		return nil
+	}
+	type key struct {
+		date                   string
+		group, site, lead, obs uint64
+	}
+	rows, observed := map[key]int{}, 0
+	for i := range c.cases {
+		bits := func(c *column) uint64 { return math.Float64bits(c.at(i)) }
+		if !math.IsNaN(c.obs.at(i)) {
+			t := &c.timeline
+			rows[key{view(c.calendar.date(i)), bits(&c.group), bits(&t.site.column), bits(&t.lead.column), bits(&c.obs)}]++
+			observed++
+		}
+	}
+	divisor := 0
+	for _, n := range rows {
+		for n > 0 {
+			divisor, n = n, divisor%n
+		}
+	}
+	dated := max(c.plan.start, c.plan.valid) >= 0 && len(c.plan.dates) > 0
+	if dated && 10*len(rows) < 6*observed || divisor > 1 && len(rows) >= 8 {
+		return c.errorf("%s would be the only member, yet the %s hold only %s; if each member has a row, "+
+			"name the column that numbers them with --member, and otherwise part the rows with --by or --site",
+			quote(c.members[0].name), count(observed, c.unit), count(len(rows), "different case"))
+	}
+	return nil
 }

@@ -50,7 +50,7 @@ type keptColumn struct {
 
 func newCollector(r *reading, p *plan) *collector {
 	c := &collector{reading: r, plan: p, na: newCodes(r.NA), groupOf: map[string]int{}}
-	c.obs.name, c.calendar = p.names[p.obs], newCalendar(p)
+	c.obs.name = p.names[p.obs]
 	c.numeric = slices.DeleteFunc(slices.Concat([]int{p.obs}, p.members, p.earlier, p.keep), func(i int) bool { return p.lists[i] })
 	for _, name := range p.named(p.keep) {
 		c.kept = append(c.kept, &keptColumn{column: column{name: name}, codes: map[string]int{}})
@@ -150,10 +150,6 @@ func (c *collector) newCase(row []cell, line int) (int32, error) {
 		c.groupOf[string(c.key)], c.other = g, c.other+2*len(c.key)+4*entryBytes
 		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
 		c.groups = append(c.groups, &Group{Label: oneLine(string(label))})
-	}
-	if len(c.calendar.columns) > 0 {
-		c.setKey(row, c.calendar.columns)
-		c.other += c.calendar.add(g, c.key)
 	}
 	at := c.cases
 	c.cases, c.other = c.cases+1, c.other+caseBytes

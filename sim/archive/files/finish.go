@@ -12,7 +12,7 @@ import (
 )
 
 func (c *collector) finish() (*Data, error) {
-	if c.cases == 0 {
+	if c.cases == 0 && c.long == nil {
 		return nil, c.errorf("there are no cases below the header; give a file with data")
 	}
 	if s := c.first[grouped]; s.line > 0 && c.first[comma].line == 0 {
@@ -27,6 +27,9 @@ func (c *collector) finish() (*Data, error) {
 		if err := c.finishLong(); err != nil {
 			return nil, err
 		}
+	}
+	if err := c.checkLoneMember(); err != nil {
+		return nil, err
 	}
 	c.noteColumns()
 	c.partLabels()

@@ -2,6 +2,7 @@ package files
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,11 +42,12 @@ func (s *sample) add(row sampleRow) bool {
 // A header is a row taken for the column names, with the grounds for taking it.
 type header struct {
 	sampleRow
-	above   int
-	below   sample
-	plan    *plan
-	problem error
-	merit   int
+	// above counts the rows before it, and units those between it and the data. end is the last line of those.
+	above, units int
+	below        sample
+	plan         *plan
+	problem      error
+	merit        int
 }
 
 func trimEnd(fields []string) []string {
@@ -62,48 +64,114 @@ const (
 	flawless                           = planned + fitting + aboveNumbers + uncommented
 )
 
-// findHeader returns the row that best serves as the header, or nil. Best is one whose names give
-// an observation and members, then one as wide as the rows below it, then one that is no comment.
-// Failing that, the widest row of names above the numbers serves to say what is wrong.
+// findHeader returns the row that best serves as the header, or nil. Best is one whose names give an observation
+// and members, then one as wide as the rows below it. Failing that, the widest row of names above the numbers serves
+// to say what is wrong. ragged is true if rows end at their last value, as a sheet's do.
 func (s sample) findHeader(o Options, ragged bool) (best *header) {
 	data := slices.DeleteFunc(slices.Clone(s), func(r sampleRow) bool { return r.comment })
+	passed := 0 // the rows of data above this one
 	for i, row := range s {
 		if !row.comment {
-			data = data[1:]
+			passed++
 		}
-		h := &header{sampleRow: row, above: i, below: data}
 		names := trimEnd(row.fields)
-		if len(names) == 0 {
+		if len(names) == 0 || row.comment && !namesBareNumbers(names, data[:passed], data[passed:]) {
 			continue
 		}
-		if h.plan, h.problem = newPlan(names, nil, o); h.problem == nil {
-			h.merit = planned
-			if ragged || !slices.ContainsFunc(data, func(r sampleRow) bool {
-				return len(r.fields) != len(data[0].fields) || len(r.fields) < len(names) || len(trimEnd(r.fields)) > len(names)+1
-			}) {
-				h.merit += fitting
-			}
-			if len(data) > 0 && data[0].numbers > 0 {
-				h.merit += aboveNumbers
-			}
-			if !row.comment {
-				h.merit += uncommented
-			}
-		} else if row.numbers < len(names) && (i == 0 || row.numbers == 0) {
-			h.merit = len(names) - row.numbers
-			if len(data) > 0 && data[0].numbers > 0 && len(data[0].fields) >= len(names) {
-				h.merit += maxColumns * min(data[0].numbers, 2)
-			}
-		}
+		h := &header{sampleRow: row, above: i, below: data[passed:]}
+		h.judge(names, o, ragged)
 		if best == nil || h.merit > best.merit || h.merit == best.merit && best.comment {
 			best = h
 		}
 		// Nothing below the first row of data is a header, or the cases above it would be lost.
-		if best.merit >= planned && !row.comment && (h.problem == nil && h.merit&aboveNumbers != 0 || row.numbers >= 2 && h != best) {
+		atData := h.problem == nil && h.merit&aboveNumbers != 0 || row.numbers >= 2 && h != best
+		if best.merit >= planned && !row.comment && atData {
 			break
 		}
 	}
 	return best
+}
+
+// namesBareNumbers reports whether a line with # is no comment but the names of a table that has no others, as NumPy
+// writes them: rows of data follow it at once, it has a name for each column, and no row above it is as wide.
+func namesBareNumbers(names []string, above, below sample) bool {
+	if len(below) == 0 || below[0].numbers == 0 {
+		return false
+	}
+	width, fields := len(names), below[0].fields
+	for i := 1; i < len(fields) && len(fields) > width; i++ {
+		if isDateAndClock([]byte(fields[i-1]), []byte(fields[i])) {
+			width++
+		}
+	}
+	return len(trimEnd(fields)) <= width && width <= len(fields) &&
+		!slices.ContainsFunc(above, func(r sampleRow) bool { return len(trimEnd(r.fields)) >= len(names) })
+}
+
+var dateOrError = regexp.MustCompile(`^(\d{1,4}[-/.]\d{1,2}[-/.]|#)`)
+
+// subheadings counts the rows of units and the like that stand between a header and its numbers.
+func subheadings(names []string, below sample, o Options) int {
+	const most = 3
+	na := newCodes(o.NA)
+	isWords := func(field string) bool {
+		c := cell{text: []byte(field)}
+		na.read(&c)
+		return c.kind == words
+	}
+	for n, row := range below[:min(len(below), most+1)] {
+		if row.numbers > 0 {
+			return n
+		}
+		// A case whose values are all missing has one label, or a date. Another header would have its columns found.
+		text := slices.DeleteFunc(slices.Clone(row.fields), func(field string) bool { return !isWords(field) })
+		if len(text) == 0 || len(trimEnd(row.fields)) > len(names) || slices.ContainsFunc(text, dateOrError.MatchString) {
+			break
+		}
+		if _, err := newPlan(trimEnd(row.fields), nil, nil, o); err == nil {
+			break
+		}
+	}
+	return 0
+}
+
+// judge finds the header's columns, and gives it its merit.
+func (h *header) judge(names []string, o Options, ragged bool) {
+	n := subheadings(names, h.below, o)
+	if n > 0 {
+		subheading := slices.Concat(h.below[0].fields, make([]string, len(names)))[:len(names)]
+		p, err := newPlan(names, subheading, nil, o)
+		// Units stand under the numbers, whereas a case without values has text only under its labels.
+		isUnit := func(i int) bool { _, k := parse([]byte(subheading[i])); return k == words }
+		if err == nil && slices.ContainsFunc(append(slices.Clip(p.members), p.obs), isUnit) {
+			h.plan, h.units, h.end, h.below = p, n, h.below[n-1].end, h.below[n:]
+		}
+	}
+	if h.plan == nil {
+		h.plan, h.problem = newPlan(names, nil, nil, o)
+	}
+	if h.problem != nil {
+		if h.numbers < len(names) && (h.above == 0 || h.numbers == 0) {
+			h.merit = len(names) - h.numbers
+			if n < len(h.below) && len(h.below[n].fields) >= len(names) && (n == 0 || len(h.below[0].fields) == len(names)) {
+				h.merit += maxColumns * min(h.below[n].numbers, 2)
+			}
+		}
+		return
+	}
+	misfits := func(r sampleRow) bool {
+		return len(r.fields) != len(h.below[0].fields) || len(r.fields) < len(names) || len(trimEnd(r.fields)) > len(names)+1
+	}
+	h.merit = planned
+	if ragged || !slices.ContainsFunc(h.below, misfits) {
+		h.merit += fitting
+	}
+	if len(h.below) > 0 && h.below[0].numbers > 0 {
+		h.merit += aboveNumbers
+	}
+	if !h.comment {
+		h.merit += uncommented
+	}
 }
 
 // accept returns the header's plan, or why there is none.
@@ -118,6 +186,12 @@ func (r *reading) accept(h *header) (*plan, error) {
 	}
 	if h.above > 0 {
 		r.notef(skippedNote, "skipped %s above the header, which is %s %d", count(h.above, r.unit), r.unit, h.line)
+	}
+	if h.comment {
+		r.notef(layoutNote, "took %s %d for the header despite its #, since the numbers have no other names", r.unit, h.line)
+	}
+	if h.units > 0 {
+		r.notef(skippedNote, "skipped %s of units or other text below the header", count(h.units, r.unit))
 	}
 	return h.plan, nil
 }

@@ -66,6 +66,10 @@ func (c *collector) placeCase(row []cell, at int32) {
 		c.key = appendLabel(c.key[:0], &row[j])
 		return c.key
 	}
+	if len(p.dates) > 0 {
+		c.setKey(row, p.dates)
+		c.addDate(at, c.key)
+	}
 	if p.start >= 0 && p.hasBothEnds() {
 		*c.place(&t.start.column, at) = t.start.parse(view(label(p.start)))
 	}

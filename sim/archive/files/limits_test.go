@@ -71,7 +71,7 @@ func TestEachLimitIsReachedAndNotPassed(t *testing.T) {
 		{"blank lines", 1 << 21, func(n int) string { return head + strings.Repeat("0,1\n", 1000) + strings.Repeat("\n", n) }, Options{}, usualLimits, "lines in a row have no data"},
 		{"numbers", 1000, func(n int) string { return head + strings.Repeat("0,1\n", n) }, Options{}, small, "line 1002: there are more than 2000 numbers"},
 		{"numbers, with the gaps of a long file", 44, func(n int) string {
-			return "id,member,obs,value\n1,2,0,1\n" + strings.Replace(numbered("%[1]d,%[1]d,0,1\n", n), "2,2", "2,1", 1)
+			return "id,member,obs,value\n" + numbered("%[1]d,%[1]d,0,1\n", n) + strings.TrimPrefix(numbered("1,%d,0,1\n", n), "1,1,0,1\n")
 		}, Options{}, small, "more than 2000 numbers"},
 		{"numbers, Parquet", 1000, func(n int) string {
 			return written(func(w io.Writer) error { return parquet.Write(w, make([]wide, n)) })

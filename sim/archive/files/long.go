@@ -1,102 +1,168 @@
 package files
 
 import (
+	"maps"
 	"math"
 	"slices"
-
-	"github.com/mcelab/mcelab/sim/archive"
 )
 
-// long is what it takes to gather cases from a file with a row for each member.
+// long holds the rows of a file with a row for each member. They become cases only at the end, since it takes the
+// whole file to tell which columns identify a case, and whether the members are numbered afresh in each.
+//
+// Until then, the collector's cases are the combinations of all the columns that might identify one.
 type long struct {
-	identity []int // the columns that tell cases apart
+	// identity has those columns, and keys each case's code in each of them.
+	identity []int
+	keys     []labelColumn
+	// doubtful has the places in identity of columns of whole numbers, which may be measurements of a member.
+	doubtful []int
 	caseOf   map[string]int32
-	memberOf map[string]*column
-	rows     int
+	labels   labelColumn // only its texts and codes are used
+	rows     []memberRow
+
+	// outputType is the column in which a forecast hub tells samples from quantiles and the like, or -1.
+	outputType int
+	otherTypes map[string]int
 }
+
+type memberRow struct {
+	value     float64
+	line      int
+	at, label int32
+}
+
+// rowBytes allows for the growth of the list of rows, and for its sorted copy.
+const rowBytes = 64
 
 // newLong takes every other column as part of a case's identity, but for row names, flags and
 // further measurements, which show by their fractions and may differ between members.
 func (c *collector) newLong(b *batch) (*long, error) {
 	p := c.plan
-	identity := p.free(func(j int, name string) bool {
-		if isRowName(name) || p.lists[j] {
-			return false
-		} else if identifying.in(name) != "" {
-			return true
-		} else if summarising.in(name) != "" {
-			return false
-		}
-		for i := range b.lines {
-			v := b.row(i)[j]
-			if c.na.read(&v); v.kind >= number && v.value != math.Trunc(v.value) {
-				return false
+	l := &long{caseOf: map[string]int32{}, outputType: -1, otherTypes: map[string]int{}}
+	for _, j := range p.free(func(j int, name string) bool { return !isRowName(name) && !p.lists[j] }) {
+		name := p.names[j]
+		hasText, hasFractions := c.survey(b, j)
+		switch {
+		case letters(name) == "outputtype":
+			l.outputType = j
+		case identifying.in(name) != "" || slices.Contains(p.placing(), j):
+			l.identity = append(l.identity, j)
+		case summarising.in(name) == "" && !hasFractions:
+			if !hasText && !slices.Contains(p.keep, j) {
+				l.doubtful = append(l.doubtful, len(l.identity))
 			}
+			l.identity = append(l.identity, j)
 		}
-		return true
-	})
-	if identity = slices.Concat(identity, p.stated, p.by); len(identity) == 0 {
+	}
+	l.identity = slices.Concat(l.identity, p.stated, p.by)
+	if len(l.identity) == 0 {
 		return nil, c.errorf("it has a row for each member, but no column tells the cases apart; add one, such as date or case")
 	}
-	return &long{identity: identity, caseOf: map[string]int32{}, memberOf: map[string]*column{}}, nil
+	l.keys = make([]labelColumn, len(l.identity))
+	return l, nil
+}
+
+// survey says what column j holds in some rows.
+func (c *collector) survey(b *batch, j int) (hasText, hasFractions bool) {
+	for i := range b.lines {
+		v := b.row(i)[j]
+		c.na.read(&v)
+		hasText = hasText || v.kind != absent && v.kind < number
+		hasFractions = hasFractions || v.kind >= number && v.value != math.Trunc(v.value)
+	}
+	return hasText, hasFractions
 }
 
 func (c *collector) addLong(row []cell, line int) (err error) {
 	l, p := c.long, c.plan
-	l.rows++
-	c.key = appendLabel(c.key[:0], &row[p.member])
-	member := l.memberOf[string(c.key)]
-	if member == nil {
-		if oneOf(usualCodes, string(c.key)) {
-			return c.errorAt(line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.unit)
-		} else if len(c.members) == archive.MaxMembers {
-			return c.errorAt(line, p.names[p.member], "there are more than %d members; number them afresh in each case", archive.MaxMembers)
+	if l.outputType >= 0 {
+		c.key = appendLabel(c.key[:0], &row[l.outputType])
+		if oneOf(hubSummaries, view(c.key)) {
+			l.otherTypes[string(c.key)]++
+			return nil
 		}
-		member, c.other = &column{name: string(c.key)}, c.other+len(c.key)
-		l.memberOf[member.name], c.members = member, append(c.members, member)
 	}
 	c.setKey(row, l.identity)
-	at, ok := l.caseOf[string(c.key)]
-	if !ok {
+	at, known := l.caseOf[string(c.key)]
+	if !known {
 		l.caseOf[string(c.key)], c.other = c.cases, c.other+len(c.key)+entryBytes
 		if at, err = c.newCase(row, line); err != nil {
 			return err
 		}
+		for k, j := range l.identity {
+			c.key = appendLabel(c.key[:0], &row[j])
+			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.key)
+		}
 	}
-	value, place := &row[p.members[0]], c.place(member, at)
-	if math.Float64bits(*place) != unset {
-		return c.errorAt(line, p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, with the same %s; remove one, or add a column that tells the cases apart",
-			quote(member.name), c.unit, c.line.at(at), list(p.named(l.identity)))
-	}
+	value := &row[p.members[0]]
 	if err := c.checkValue(value, line, p.names[p.members[0]]); err != nil {
 		return err
 	}
-	*place = value.value
+	c.key = appendLabel(c.key[:0], &row[p.member])
+	switch {
+	case !oneOf(usualCodes, view(c.key)):
+		l.rows = append(l.rows, memberRow{value.value, line, at, int32(c.code(&l.labels, c.key))})
+		c.other += rowBytes
+	case value.kind != absent: // otherwise the row only has an observation
+		return c.errorAt(line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.unit)
+	}
 	return c.addShared(row, at, line)
 }
 
-// finishLong puts the members in order, without the rows that only pose as members.
+// hubSummaries are the output types of a forecast hub other than "sample".
+var hubSummaries = []string{"quantile", "mean", "median", "pmf", "cdf"}
+
+// finishLong turns the rows into cases.
 func (c *collector) finishLong() error {
-	identity := list(c.plan.named(c.long.identity))
-	if len(c.members) > 1 && c.long.rows == int(c.cases) {
-		return c.errorf("no two rows have the same %s, so no case has two members; remove the column that differs between a case's members", identity)
-	}
-	natural(c.members, func(m *column) string { return m.name })
-	numbered := slices.ContainsFunc(c.members, func(m *column) bool { return digits.MatchString(m.name) })
-	c.members = slices.DeleteFunc(c.members, func(m *column) bool {
-		switch {
-		case summarising.in(m.name) != "" || observing.in(m.name) != "" || extremes[letters(m.name)]:
-			c.notef(skippedNote, "left out the rows of %s %s, which is not a member", c.plan.names[c.plan.member], m.name)
-		case numbered && controlling.in(m.name) != "" && len(letters(m.name)) > 1:
-			c.warnf(membersLeftOutNote, "left out the rows of %s %s, which looks like a control or deterministic run; to include it, give it a number for a name", c.plan.names[c.plan.member], m.name)
-		default:
-			return false
+	l, p := c.long, c.plan
+	if len(l.otherTypes) > 0 {
+		types, skipped := list(slices.Sorted(maps.Keys(l.otherTypes))), 0
+		if len(l.rows) == 0 {
+			return c.errorAt(0, p.names[l.outputType], "it has %s but no sample, and so no ensemble; give a file with samples", types)
 		}
-		return true
-	})
-	if len(c.members) == 0 {
-		return c.errorAt(0, c.plan.names[c.plan.member], "no row is a member; give the members numbers for names")
+		for _, n := range l.otherTypes {
+			skipped += n
+		}
+		c.notef(skippedNote, "left out %s whose %s is %s", count(skipped, c.unit), p.names[l.outputType], types)
 	}
-	c.notef(layoutNote, "read as a row for each member, with %s for the values and %s to tell cases apart", c.plan.names[c.plan.members[0]], identity)
+	l.caseOf = nil
+	c.dropNonMembers()
+	if len(l.rows) == 0 {
+		return c.errorAt(0, p.names[p.member], "no row is a member; give the members numbers for names")
+	}
+	c.joinSplitCases()
+	if err := c.placeMembers(); err != nil {
+		return err
+	}
+	l.rows = nil
+	c.notef(layoutNote, "read as a row for each %s, with %s for the values and %s to tell cases apart",
+		p.names[p.member], p.names[p.members[0]], list(p.named(l.identity)))
 	return nil
+}
+
+// dropNonMembers removes the rows that only pose as members. A hub's samples can have any name, such as SD1.
+func (c *collector) dropNonMembers() {
+	l, column := c.long, c.plan.names[c.plan.member]
+	if l.outputType >= 0 {
+		return
+	}
+	numbered := slices.ContainsFunc(l.labels.texts, digits.MatchString)
+	dropped := make([]bool, len(l.labels.texts))
+	var summaries, controls []string
+	for code, label := range l.labels.texts {
+		switch {
+		case summarising.in(label) != "" || observing.in(label) != "" || extremes[letters(label)]:
+			summaries, dropped[code] = append(summaries, label), true
+		case numbered && controlling.in(label) != "" && len(letters(label)) > 1:
+			controls, dropped[code] = append(controls, label), true
+		}
+	}
+	if len(summaries) > 0 {
+		c.notef(skippedNote, "left out the rows of %s %s, which is not a member", column, list(summaries))
+	}
+	if len(controls) > 0 {
+		c.warnf(membersLeftOutNote, "left out the rows of %s %s, which looks like a control or deterministic run; "+
+			"to include it, give it a number for a name", column, list(controls))
+	}
+	l.rows = slices.DeleteFunc(l.rows, func(r memberRow) bool { return dropped[r.label] })
 }

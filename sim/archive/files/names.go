@@ -40,7 +40,18 @@ var (
 	valueNames  = vocabularyOf("value values forecast forecasts fc fcst prediction pred forecastvalue fcstvalue")
 	memberNames = vocabularyOf(`member mem mbr ens ensemble ensmember ensemblemember memberid membernumber memberno number
 		realization realisation perturbationnumber`)
-	rowNames = vocabularyOf("unnamed indexlevel rownames rowid")
+	sampleNames = vocabularyOf(`sample sampleid draw drawid outputtypeid ensembleid ensid ensemblenumber trace traceid
+		realizationid realisationid`)
+	// levelNames head the levels of quantiles, which are read as members only to say that they are none.
+	levelNames = vocabularyOf("quantile quantilelevel percentile")
+	obsNames   = vocabularyOf("obs observation observations observed")
+	// gauging has weaker signs of an observation than observing, since "gauge" can also name a station.
+	gauging    = vocabularyOf("gauge gauged raingauge measurement oracle true")
+	predicting = vocabularyOf("predicted predictions forecasted simulated yhat")
+	// coordinates are those that xarray writes beside a variable from GRIB.
+	coordinates = vocabularyOf("surface heightaboveground meansea isobaricinhpa expver outputtype")
+	forecasting = vocabularyOf("f fc fcst forecast")
+	rowNames    = vocabularyOf("unnamed indexlevel rownames rowid")
 )
 
 // wordsOf returns the runs of letters in a name, parted also where a capital follows a small letter.
@@ -81,6 +92,12 @@ func isRowName(name string) bool { return name == "" || rowNames[letters(name)] 
 
 var digits = regexp.MustCompile(`[0-9]+`)
 
+var (
+	// lagSuffix ends the name of a member from an earlier run, as in mbr004_lag6h.
+	lagSuffix      = regexp.MustCompile(`(?i)(\d)[ _.-]?lag(ged)?([ _.-]?\d+ ?[a-z]*)?$`)
+	numberedMember = regexp.MustCompile(`(?i)(^|[^a-z])(mem|member|mbr|ens|ensemble)[ _.-]?\d`)
+)
+
 // natural orders names so that m2 comes before m10.
 func natural[T any](items []T, name func(T) string) {
 	type keyed struct {
@@ -111,6 +128,7 @@ func families(names []string, skip []bool) (all []*family) {
 		if skip[i] {
 			continue
 		}
+		name = lagSuffix.ReplaceAllString(name, "$1")
 		for _, at := range digits.FindAllStringIndex(name, 4) {
 			n, err := strconv.Atoi(name[at[0]:at[1]])
 			if err != nil {
@@ -164,4 +182,34 @@ func (f *family) likely(obs vocabulary) bool {
 		return true
 	}
 	return f.counted() && (memberWords[last] || looseWords[last] || f.variable() != letters(f.before) || obs[f.variable()])
+}
+
+// isVariable reports whether a name is that of the members' variable. f may be nil.
+func (f *family) isVariable(name string) bool {
+	return f != nil && f.variable() != "" && letters(name) == f.variable()
+}
+
+// saysForecast reports whether the members' names set them apart as forecasts, as rainfc.1 does. f may be nil.
+func (f *family) saysForecast() bool {
+	if f == nil {
+		return false
+	}
+	rest := strings.TrimPrefix(letters(f.before), f.variable())
+	return forecasting[rest]
+}
+
+// mayBeControl reports whether a name is the members' own without a number, like t2m beside t2m_1 or t2m_member1.
+// f may be nil.
+func (f *family) mayBeControl(name string) bool {
+	if f == nil || f.continues(name) {
+		return false
+	}
+	isStem := letters(name) != "" && letters(name) == letters(f.before)
+	return isStem || f.isVariable(name) && !f.saysForecast()
+}
+
+// continues reports whether a name starts as the members' do and goes on with a number, like m7_new beside m1.
+func (f *family) continues(name string) bool {
+	rest, found := strings.CutPrefix(strings.ToLower(name), strings.ToLower(f.before))
+	return found && f.before != "" && rest != "" && unicode.IsDigit(rune(rest[0]))
 }

@@ -38,6 +38,7 @@ const (
 	membersLeftOutNote NoteKind = "members-left-out"
 	labelsNote         NoteKind = "labels"
 	derivedColumnNote  NoteKind = "derived-column"
+	doubtfulObsNote    NoteKind = "doubtful-observation"
 	possibleFillNote   NoteKind = "possible-fill"
 	unsortedTimesNote  NoteKind = "unsorted-times"
 )

@@ -91,7 +91,7 @@ func (r *reading) planParquet(f *parquet.File) (*plan, error) {
 		}
 		names, lists = append(names, strings.TrimSpace(name)), append(lists, c.MaxRepetitionLevel() > 0)
 	}
-	p, err := newPlan(names, lists, r.Options)
+	p, err := newPlan(names, nil, lists, r.Options)
 	if err != nil {
 		return nil, r.errorf("%v", err)
 	}

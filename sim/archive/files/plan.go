@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path"
@@ -15,7 +16,9 @@ import (
 type plan struct {
 	names []string
 	lists []bool
-	obs   int
+	// subheading is a second header row, such as one of units, or nil.
+	subheading []string
+	obs        int
 	// member is the column that names the member in a long file, where members has only the column of values.
 	member                     int
 	members, earlier, by, keep []int
@@ -25,15 +28,15 @@ type plan struct {
 	taken []bool
 }
 
-// newPlan finds the columns in a header. lists, which may be nil, marks those that hold a list.
-func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
+// newPlan finds the columns in a header. subheading and lists, which marks those that hold a list, may be nil.
+func newPlan(names, subheading []string, lists []bool, o Options) (p *plan, err error) {
 	if len(names) > maxColumns {
 		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names), maxColumns)
 	}
 	if lists == nil {
 		lists = make([]bool, len(names))
 	}
-	p = &plan{names: names, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
+	p = &plan{names: names, subheading: subheading, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
 	if p.keep, err = p.findAll(o.Keep); err != nil {
 		return nil, err
 	}
@@ -62,28 +65,31 @@ func newPlan(names []string, lists []bool, o Options) (p *plan, err error) {
 	if p.members, err = p.match("--ensemble", o.Ensemble); err != nil {
 		return nil, err
 	}
-	variable := ""
+	var numbered *family
 	if len(p.members) == 0 {
-		if variable, err = p.guessMembers(); err != nil {
+		if numbered, err = p.guessMembers(); err != nil {
 			return nil, err
 		}
 	} else if f := families(p.named(p.members), make([]bool, len(p.members))); len(f) > 0 {
-		variable = f[len(f)-1].variable()
+		numbered = slices.MaxFunc(f, func(a, b *family) int { return cmp.Compare(len(a.columns), len(b.columns)) })
 	}
 	if p.member < 0 && len(p.members) == 1 && !p.lists[p.members[0]] {
 		if found := p.memberColumns(); len(found) > 1 {
-			return nil, fmt.Errorf("any of %s could name the member; rename the others", list(p.named(found)))
+			return nil, fmt.Errorf("any of %s could name the member; choose one with --member", list(p.named(found)))
 		} else if len(found) == 1 {
 			p.member = found[0]
 			p.take(p.member)
 		}
 	}
 	if p.obs < 0 {
-		if err := p.guessObs(variable); err != nil {
+		if err := p.guessObs(numbered); err != nil {
 			return nil, err
 		}
 	}
 	p.guessAxes()
+	if numbered != nil && p.member < 0 {
+		p.noteLeftOut(numbered, len(o.Ensemble) > 0)
+	}
 	return p, p.check()
 }
 
@@ -144,11 +150,11 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 		pattern = strings.TrimSpace(pattern)
 		if i := p.index(pattern); i >= 0 {
 			if !p.taken[i] {
-				all = append(all, i)
+				all = append(all, p.namesakes(i)...)
 			} else if !slices.Contains(all, i) {
 				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, quote(pattern))
 			}
-			p.take(i)
+			p.take(all...)
 			continue
 		}
 		glob, passed := plain.Replace(strings.ToLower(pattern)), []string(nil)
@@ -206,6 +212,14 @@ func (p *plan) check() error {
 	for _, name := range p.names {
 		seen[name]++
 	}
+	if p.subheading != nil {
+		// Members may share a name, if it is theirs alone and the second header row does not set them apart.
+		first := p.members[0]
+		alike := slices.DeleteFunc(slices.Clone(p.members), func(i int) bool {
+			return p.names[i] != p.names[first] || letters(p.subheading[i]) != letters(p.subheading[first])
+		})
+		seen[p.names[first]] -= len(alike) - 1
+	}
 	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.by, p.keep) {
 		if seen[p.names[i]] > 1 {
 			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], quote(p.names[i]))
@@ -227,6 +241,9 @@ func (p *plan) check() error {
 			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble", quote(p.names[i]))
 		}
 	}
+	if p.member >= 0 && (len(p.members) > 1 || p.lists[p.members[0]] || p.lists[p.member]) {
+		return errors.New("--member is for a file with a row for each member; name one column of values with --ensemble, or leave it out")
+	}
 	if p.member >= 0 && len(p.earlier) > 0 {
 		return errors.New("--earlier needs a column for each member, and this file has a row for each; save it wide")
 	}
@@ -245,7 +262,9 @@ func span(names []string) string {
 		for n < len(names) && stem(names[n]) == stem(names[0]) {
 			n++
 		}
-		if n > 2 {
+		if n > 1 && names[0] == names[n-1] {
+			runs = append(runs, "the columns "+names[0])
+		} else if n > 2 {
 			runs = append(runs, names[0]+" to "+names[n-1])
 		} else {
 			runs = append(runs, names[:n]...)

@@ -79,7 +79,7 @@ func (r *reading) sniff(start []byte) (best *header, separator byte, err error) 
 		if h == nil && !errors.Is(err, io.EOF) {
 			unsplit = cmp.Or(unsplit, err)
 		}
-		if best == nil || h != nil && h.merit > best.merit {
+		if best == nil || h != nil && h.merit > best.merit && len(h.fields) > 1 {
 			best, separator, fault = h, candidate, err
 		}
 		if best != nil && best.merit == flawless {
@@ -152,7 +152,7 @@ func (t *textTable) shape(h *header, p *plan) (*plan, error) {
 	if named {
 		t.notef(layoutNote, "took the first field of each line for a row name, since the header is one name short")
 		t.width, t.named = t.width+1, t.named+1
-		return newPlan(append([]string{""}, p.names...), nil, t.Options)
+		return newPlan(append([]string{""}, p.names...), nil, nil, t.Options)
 	}
 	if len(first) >= t.named && len(trimEnd(first)) <= t.named {
 		t.width = len(first)

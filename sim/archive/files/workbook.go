@@ -140,7 +140,7 @@ func (r *reading) readWorkbook(content *io.SectionReader) (data *Data, err error
 		return nil, err
 	}
 	defer t.close()
-	t.header, t.dates = best.line, p.dated()
+	t.header, t.dates = best.end, p.dated()
 	if props, err := book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		t.from1904 = *props.Date1904
 	}
@@ -211,7 +211,7 @@ func (r *reading) sampleSheet(book *excelize.File, name string) (s sample, err e
 		} else if err != nil {
 			return nil, err
 		}
-		if !s.add(sampleRow{line: t.row, fields: fields, comment: isComment([]byte(fields[0]))}) {
+		if !s.add(sampleRow{line: t.row, end: t.row, fields: fields, comment: isComment([]byte(fields[0]))}) {
 			return s, nil
 		}
 	}
