@@ -141,9 +141,17 @@ func TestAdjustedPowerNeedsTheFlawlessCell(t *testing.T) {
 
 func TestFewCasesGetAWarningWithItsRemedy(t *testing.T) {
 	t.Parallel()
-	rates := run(t, CalibrateCommand, "cases=69,70 tests=g replicates=5").Rates
-	if !strings.Contains(rates[0].Note, "use swap:g") || rates[1].Note != "" {
+	rates := run(t, CalibrateCommand, "cases=50,200 tests=g replicates=5").Rates
+	if *rates[0].Valid || !strings.Contains(rates[0].Note, "use swap:g") || !*rates[1].Valid || rates[1].Note != "" {
 		t.Errorf("notes %q and %q", rates[0].Note, rates[1].Note)
+	}
+}
+
+func TestAPlanIsValidOnlyIfItsTestIsAtTheAnswer(t *testing.T) {
+	t.Parallel()
+	plans := run(t, PlanCommand, "members=50 flaw=bias:0.8,bias:0.1 tests=g replicates=200").Plans
+	if short, long := plans[0], plans[1]; !short.Reachable || *short.Valid || !strings.Contains(short.Note, "use swap:g") || !*long.Valid {
+		t.Errorf("at %d cases valid is %v (%s), and at %d it is %v", short.Cases, *short.Valid, short.Note, long.Cases, *long.Valid)
 	}
 }
 

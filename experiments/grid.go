@@ -45,17 +45,15 @@ type verdict struct {
 	// valid is nil if the test makes no claim.
 	valid *bool
 	note  string
-	// sparseNote says what to do about an archive that is too short for the test.
-	sparseNote string
 	// histogramsOnly says that the test could run on the direct engine.
 	histogramsOnly bool
 }
 
 func claimOf(p tests.Procedure) verdict {
 	if !p.Valid && p.Note == "" {
-		return verdict{nil, "", p.SparseNote, p.HistogramsOnly}
+		return verdict{nil, "", p.HistogramsOnly}
 	}
-	return verdict{new(p.Valid), p.Note, p.SparseNote, p.HistogramsOnly}
+	return verdict{new(p.Valid), p.Note, p.HistogramsOnly}
 }
 
 // verdictOf adds a warning to a test's own claim if it can never reject. A plan has that as its answer.
@@ -67,6 +65,18 @@ func (r *Run) verdictOf(t tests.Test, d tests.Design, p tests.Procedure) verdict
 		if !slices.Contains(r.remarks, warning) {
 			r.remarks = append(r.remarks, warning)
 		}
+	}
+	return v
+}
+
+// given returns the verdict on archives that leave the test's size in doubt, unless the doubt is empty.
+func (v verdict) given(doubt string) verdict {
+	switch {
+	case doubt == "" || v.invalid():
+	case v.valid == nil:
+		v.note = joinNotes(v.note, doubt)
+	default:
+		v.valid, v.note = new(false), joinNotes(doubt, v.note)
 	}
 	return v
 }

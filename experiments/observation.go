@@ -1,7 +1,6 @@
 package experiments
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -30,7 +29,7 @@ func (o observation) addAll(set *results.Set, p pattern, battery *tests.Battery,
 	o.addStrata(set, p)
 	for k, test := range run {
 		found := battery.Results(panel, k, true)
-		o.addTest(set, test, verdicts[k], battery.Sparse(panel, k), found)
+		o.addTest(set, test, verdicts[k], func(stratum int) string { return battery.Doubt(panel, k, stratum) }, found)
 		set.Remarks = append(set.Remarks, o.study.failure(test, o.scenario, o.design, o.study.Replicate, found[0].Undefined)...)
 	}
 	if slices.ContainsFunc(run, tests.HasCurves) {
@@ -127,27 +126,14 @@ func (o observation) shareError(share, cases float64) *float64 {
 	return new(math.Sqrt(share * (1 - share) / cases))
 }
 
-// tooFew warns of an asymptotic null with too few cases.
-func (v verdict) tooFew(t tests.Test, d tests.Design) string {
-	if v.sparseNote != "" {
-		return v.sparseNote
-	}
-	if d.Layout.Lead > 1 {
-		return "expected counts are too small for its null at this lead; use fewer contrasts or more cases"
-	}
-	return fmt.Sprintf("expected counts are under 5, too few for its null; use swap:%v", t)
-}
-
-func (o observation) addTest(set *results.Set, t tests.Test, v verdict, tooFew bool, found []tests.Result) {
-	sparse := ""
-	if tooFew {
-		sparse = v.tooFew(t, o.design)
-	}
+// addTest adds a test's results, and asks of each stratum, with 0 for all jointly, whether its size is in doubt.
+func (o observation) addTest(set *results.Set, t tests.Test, claim verdict, doubt func(stratum int) string, found []tests.Result) {
 	for stratum, r := range found {
 		if stratum > 0 && o.Totals[stratum-1] == 0 && r.Undefined != "" {
 			continue
 		}
-		row := results.Test{Cell: o.cell, Test: t.String(), Stratum: int64(stratum), Valid: v.valid, Consistent: o.consistent, Note: joinNotes(v.note, sparse)}
+		v := claim.given(doubt(stratum))
+		row := results.Test{Cell: o.cell, Test: t.String(), Stratum: int64(stratum), Valid: v.valid, Consistent: o.consistent, Note: v.note}
 		if r.Undefined != "" {
 			row.Note = joinNotes("undefined: "+r.Undefined, v.note)
 		} else {

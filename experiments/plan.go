@@ -173,7 +173,10 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	if err != nil {
 		return err
 	}
-	notes := []string{row.Note, flawed.note(q.last.verdicts[0][0].tooFew(q.test, q.design))}
+	notes := []string{row.Note, flawed.note()}
+	if v := q.last.verdicts[0][0].given(perfect.doubt()); v.invalid() {
+		row.Valid, notes = v.valid, append(notes, fmt.Sprintf("the test is not valid at %d cases: %s", m.Cases, v.note))
+	}
 	// The last trial is that without a flaw.
 	hasSize := q.last.sampler.Consistent()
 	if !hasSize {

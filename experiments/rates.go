@@ -48,11 +48,12 @@ func (r *Run) rateTables(sums []*scenarioTallies) []results.Set {
 		for i, panel := range t.panels {
 			cell := t.cell(panel.Design)
 			for k, test := range panel.Tests {
-				tally, p := &sums[n].Tallies[i][k], t.verdicts[i][k]
+				tally := &sums[n].Tallies[i][k]
+				p := t.verdicts[i][k].given(tally.doubt())
 				row := results.Rate{
 					Cell: cell, Test: test.String(), Consistent: t.sampler.Consistent(), Valid: p.valid, Engine: tally.engine().String(),
 					Replicates: tally.Defined + tally.Undefined, Undefined: tally.Undefined,
-					Note: joinNotes(p.note, tally.note(p.tooFew(test, panel.Design))),
+					Note: joinNotes(p.note, tally.note()),
 				}
 				if !t.sampler.ConsistencyKnown() {
 					row.Verdict = results.RateNeither
@@ -107,12 +108,8 @@ func (t *rateTally) replicateRows(cell results.Cell, test string) []results.Repl
 	return rows
 }
 
-func (t *rateTally) note(tooFew string) string {
+func (t *rateTally) note() string {
 	var notes []string
-	replicates := t.Defined + t.Undefined
-	if 2*t.Sparse > replicates {
-		notes = append(notes, tooFew)
-	}
 	if t.Undefined > 0 {
 		notes = append(notes, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", t.Undefined, t.FirstUndefined, t.Reason))
 	}

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"maps"
 	"math"
 	"slices"
 )
@@ -19,8 +20,12 @@ type rateTally struct {
 	// Reason is why the earliest undefined replicate, FirstUndefined, is so.
 	Reason         string
 	FirstUndefined int
-	// Sparse and EmptyStratum count replicates, and Skipped counts cases.
-	Sparse, EmptyStratum, Skipped int64
+	// EmptyStratum counts replicates, and Skipped counts cases.
+	EmptyStratum, Skipped int64
+	// Doubts counts, for each reason, the replicates that leave the test's size in doubt, of the Screened that were asked.
+	// Older saved work has Sparse in their place, which counts those that expect under 5 cases in a cell.
+	Doubts           map[string]int64
+	Screened, Sparse int64
 	// Kept has every replicate, in no order, if the study asks for that.
 	Kept []kept
 }
@@ -39,8 +44,8 @@ func (t *rateTally) add(o outcome, levels []float64, keep bool) {
 		t.Rejections, t.Evidence = make([]int64, len(levels)), new(evidence)
 	}
 	t.Skipped += int64(o.skipped)
-	if o.sparse {
-		t.Sparse++
+	if t.Screened++; o.doubt != "" {
+		t.addDoubt(o.doubt, 1)
 	}
 	if o.emptyStratum {
 		t.EmptyStratum++
@@ -71,10 +76,38 @@ func (t *rateTally) merge(other *rateTally) {
 	}
 	t.Defined, t.Undefined = t.Defined+other.Defined, t.Undefined+other.Undefined
 	t.Sparse, t.EmptyStratum, t.Skipped = t.Sparse+other.Sparse, t.EmptyStratum+other.EmptyStratum, t.Skipped+other.Skipped
+	t.Screened += other.Screened
+	for reason, count := range other.Doubts {
+		t.addDoubt(reason, count)
+	}
 	addCounts(t.Rejections, other.Rejections)
 	addCounts(t.PValues[:], other.PValues[:])
 	addCounts(t.Evidence[:], other.Evidence[:])
 	t.Kept = append(t.Kept, other.Kept...)
+}
+
+func (t *rateTally) addDoubt(reason string, count int64) {
+	if t.Doubts == nil {
+		t.Doubts = map[string]int64{}
+	}
+	t.Doubts[reason] += count
+}
+
+// doubt returns the commonest reason to doubt the test's size, if over a quarter of the replicates have one.
+func (t *rateTally) doubt() (commonest string) {
+	if t.Screened == 0 && 2*t.Sparse > t.Defined+t.Undefined {
+		return "expected counts are small, so its size may be wrong; use swap: before its name, or more cases"
+	}
+	var all int64
+	for _, reason := range slices.Sorted(maps.Keys(t.Doubts)) {
+		if all += t.Doubts[reason]; t.Doubts[reason] > t.Doubts[commonest] {
+			commonest = reason
+		}
+	}
+	if 4*all <= t.Screened {
+		return ""
+	}
+	return commonest
 }
 
 // addsUp reports whether a saved tally could be that of so many replicates.

@@ -155,10 +155,11 @@ func (t *trial) rig(workers int) (r *rig, err error) {
 // An outcome is one test of one replicate.
 type outcome struct {
 	place
-	replicate                    int
-	result                       tests.Result
-	direct, sparse, emptyStratum bool
-	skipped                      int
+	replicate            int
+	result               tests.Result
+	direct, emptyStratum bool
+	doubt                string
+	skipped              int
 }
 
 // run appends a replicate's outcomes. If it fails, it appends none.
@@ -169,7 +170,7 @@ func (r *rig) run(ctx context.Context, replicate int, outcomes []outcome) ([]out
 		for k, p := range places {
 			outcomes = append(outcomes, outcome{
 				p, replicate, b.Results(panel, k, false)[0],
-				b == r.directTests, b.Sparse(panel, k), slices.Contains(sample.Totals, 0), sample.Skipped,
+				b == r.directTests, slices.Contains(sample.Totals, 0), b.Doubt(panel, k, 0), sample.Skipped,
 			})
 		}
 	}

@@ -76,7 +76,11 @@ func Prepare(t Test, d Design) (Procedure, error) {
 			return Procedure{}, err
 		}
 	}
-	return t.Prepare(d)
+	p, err := t.Prepare(d)
+	if p.Sparse != nil && p.SparseNote == "" {
+		p.SparseNote = "there are too few cases for its null, so its size may be wrong; use swap:" + t.String()
+	}
+	return p, err
 }
 
 // Watch has advance hear of each share of an archive as it is read.
@@ -98,6 +102,25 @@ func (b *Battery) LoadHistograms(panel int, counts []float64) {
 func (b *Battery) Sparse(panel, test int) bool {
 	sparse := b.procedures[panel][test].Sparse
 	return sparse != nil && sparse(b.samples[panel])
+}
+
+// Doubt says why a test's size may be wrong for the loaded archive, and what to do, or returns "". Call it after Results.
+// It speaks of one stratum's result, counted from 1, or with 0 of the joint result. A test
+// is valid where its procedure says so and there is no doubt.
+func (b *Battery) Doubt(panel, test, stratum int) string {
+	p, s := &b.procedures[panel][test], b.samples[panel]
+	if stratum > 0 {
+		one := *s
+		one.Totals = make([]float64, len(s.Totals))
+		one.Totals[stratum-1], s = s.Totals[stratum-1], &one
+	}
+	switch {
+	case p.Valid && b.engine.Wanders(panel):
+		return "the criterion changes too slowly for so few cases to place the cuts, so its size may be wrong; use more cases, or no strata"
+	case p.Sparse != nil && p.Sparse(s):
+		return p.SparseNote
+	}
+	return ""
 }
 
 // Sample returns the loaded archive as a panel sees it.

@@ -56,7 +56,7 @@ func counter(groups, classes int, purpose string, classify classifier) func(*tal
 // equallyLikely is Pearson's test that the classes are equally likely.
 func equallyLikely(d Design, t Test, bins flatness.Bins, classify classifier) Procedure {
 	count := counter(d.Cut.Groups, bins.Ranks(), t.String(), classify)
-	return Procedure{Sparse: sparseAt(narrowest(bins)), Run: func(s *tally.Sample, results []Result) {
+	return Procedure{Sparse: sparseForPearson(bins), Run: func(s *tally.Sample, results []Result) {
 		counts := count(s)
 		add(s, results, func(g int) Result {
 			return Result{Statistic: bins.Pearson(bins.Merge(counts[g], counts[g])), DOF: float64(bins.Len() - 1)}

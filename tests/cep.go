@@ -6,8 +6,10 @@ import (
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/trait"
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/exceedance"
+	"github.com/mcelab/mcelab/tests/internal/size"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -50,7 +52,12 @@ func logistic(d Design, t Test, leastMembers int, points func(x []float64, excee
 		x        [archive.BlockSize]float64
 		exceeded [archive.BlockSize]bool
 	)
-	return Procedure{Sparse: sparseAt(1.0 / coarseCells), Run: func(s *tally.Sample, results []Result) {
+	// Bartlett's factor of the deviance is about 1 + (2 + the predictor's kurtosis)/(2·cases).
+	liberal := sparseBy(func(null *size.Null, _ *tally.Sample, g int, cases float64) {
+		factor := 1 + bartlettRoom*(2+kurtosis(data[g].x))/(2*cases)
+		null.Add(1, factor-1, 2*(factor*factor-1))
+	})
+	return Procedure{Sparse: liberal, Run: func(s *tally.Sample, results []Result) {
 		data.reset()
 		for b, groups := range s.Blocks() {
 			points(x[:len(groups)], exceeded[:len(groups)], b)
@@ -64,6 +71,23 @@ func logistic(d Design, t Test, leastMembers int, points func(x []float64, excee
 			return Result{Statistic: fit.DevianceReduction, DOF: 1, Estimate: fit.Slope, Estimated: true}
 		}, ChiSquare)
 	}}, d.needMembers(t, leastMembers)
+}
+
+// bartlettRoom allows for the terms of higher order, and for an exceedance that is not as likely as not.
+const bartlettRoom = 1.3
+
+// kurtosis returns the fourth central moment over the square of the second, or 1 for a constant.
+func kurtosis(x []float64) float64 {
+	mean := vec.Sum(x) / float64(len(x))
+	var second, fourth float64
+	for _, v := range x {
+		square := (v - mean) * (v - mean)
+		second, fourth = second+square, fourth+square*square
+	}
+	if second*second == 0 {
+		return 1
+	}
+	return float64(len(x)) * fourth / (second * second)
 }
 
 // CEP tests whether the chance that the verification exceeds an ordered member

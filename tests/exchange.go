@@ -1,11 +1,15 @@
 package tests
 
 import (
-	"slices"
+	"fmt"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/tests/flatness"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
+	"github.com/mcelab/mcelab/tests/internal/size"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -53,25 +57,66 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 			}
 		}
 	}
-	// C contrasts see a histogram about as finely as C + 1 cells do.
-	cells := flatness.NewBins(bins.Len(), contrasts+1)
-	var expected []float64
-	sparse := func(s *tally.Sample) bool {
-		for g := range s.Totals {
-			expected = s.Exchange.Expected(expected[:0], g)
-			if slices.ContainsFunc(cells.Merge(expected, bins.Merge(expected, expected)), func(count float64) bool {
-				// Dependent cases count for fewer.
-				return few(count / float64(d.Layout.Lead))
-			}) {
-				return true
+	p := Procedure{
+		Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Sparse: sparseForExchange(d, contrasts),
+		HistogramsOnly: d.Profile.Kind.Flat() && d.Layout.Lead == 1,
+	}
+	if d.Layout.Lead > 1 {
+		p.SparseNote = fmt.Sprintf("there are too few cases for its null at lead %d, so its size may be wrong; use fewer contrasts or strata, or more cases", d.Layout.Lead)
+	}
+	return p, nil
+}
+
+// sparseForExchange takes the moments of C contrasts from those of Pearson's statistic in C + 1 cells, which
+// see a histogram about as finely. With all contrasts along a flat criterion, the two statistics are the same.
+func sparseForExchange(d Design, contrasts int) func(*tally.Sample) bool {
+	bins := d.Binning()
+	coarse := flatness.NewBins(bins.Len(), contrasts+1)
+	// Polynomials weigh the outer ranks more than cells do, which gives the statistic heavier tails.
+	leverage := sync.OnceValue(func() float64 {
+		if contrasts == bins.Len()-1 {
+			return 1
+		}
+		squares := make([]float64, bins.Ranks())
+		for _, contrast := range d.contrastsByRank(contrasts) {
+			for rank, w := range contrast {
+				squares[rank] += w * w
 			}
 		}
-		return false
+		floats.AddConst(1, squares)
+		return floats.Dot(squares, squares) / float64(bins.Ranks()*(contrasts+1)*(contrasts+1))
+	})
+	var (
+		expected        []float64
+		strata, inverse float64
+	)
+	skewed := sparseBy(func(null *size.Null, s *tally.Sample, g int, _ float64) {
+		expected = s.Exchange.Expected(expected[:0], g)
+		cases := max(floats.Sum(expected), 1)
+		cells := size.CellsOf(coarse.Merge(expected, bins.Merge(expected, expected)))
+		if cells.Count > 0 {
+			// Uneven cells count for fewer cases.
+			strata, inverse = strata+1, inverse+cells.Inverse/(cells.Count*cells.Count*cases)
+		}
+		cells.Inverse, cells.InverseSquare = cells.Inverse*leverage(), cells.InverseSquare*leverage()*leverage()*leverage()
+		if null.AddPearson(cases, cells); contrasts == bins.Len()-1 {
+			null.Discrete(cases, cells)
+		}
+	})
+	lumpy := sparseForContrast(bins, 1)
+	return func(s *tally.Sample) bool {
+		strata, inverse = 0, 0
+		return skewed(s) || contrasts == 1 && lumpy(s) ||
+			strata > 0 && strata*strata/inverse < casesForLead(d.Layout.Lead, strata*float64(contrasts))
 	}
-	return Procedure{
-		Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Sparse: sparse,
-		HistogramsOnly: d.Profile.Kind.Flat() && d.Layout.Lead == 1,
-	}, nil
+}
+
+// casesForLead returns the cases, in equal strata, that the lag terms need. Each entry of the covariance then has
+// an error of about √((2L − 2)/N). With few degrees of freedom the limit is that the statistic cannot much exceed
+// N/(2L − 2), and so would seldom reject. With many, the covariance is nearly singular once N is down
+// to 4(2L − 2) for each, and the size soars. The margins come from simulation.
+func casesForLead(lead int, dof float64) float64 {
+	return float64(2*lead-2) * max(4*dof+2.5, 6*dof-10, 9*dof-60)
 }
 
 // contrastsByRank gives each rank the contrasts of its bin.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/flatness"
@@ -18,20 +16,12 @@ import (
 // summed is the procedure of a statistic of each stratum's binned histogram that adds over strata.
 func summed(bins flatness.Bins, of func(counts []float64) Result, null func(statistic, dof float64) Result) Procedure {
 	var merged []float64
-	return Procedure{Sparse: sparseAt(narrowest(bins)), HistogramsOnly: true, Run: func(s *tally.Sample, results []Result) {
+	return Procedure{HistogramsOnly: true, Run: func(s *tally.Sample, results []Result) {
 		add(s, results, func(g int) Result {
 			merged = bins.Merge(merged, s.Counts[g])
 			return of(merged)
 		}, null)
 	}}
-}
-
-func narrowest(bins flatness.Bins) float64 {
-	edges, width := bins.Edges(), bins.Ranks()
-	for i := 1; i < len(edges); i++ {
-		width = min(width, edges[i]-edges[i-1])
-	}
-	return float64(width) / float64(bins.Ranks())
 }
 
 // Pearson is Pearson's χ² test of flatness.
@@ -40,7 +30,9 @@ type Pearson struct{}
 func (Pearson) String() string { return "pearson" }
 
 // Prepare implements [Test].
-func (Pearson) Prepare(d Design) (Procedure, error) { return omnibus(d, flatness.Bins.Pearson) }
+func (Pearson) Prepare(d Design) (Procedure, error) {
+	return omnibus(d, flatness.Bins.Pearson, sparseForPearson(d.Binning()))
+}
 
 // G is the likelihood-ratio test of flatness. G = 2N·R, with Bröcker's (2008) R.
 type G struct{}
@@ -48,13 +40,17 @@ type G struct{}
 func (G) String() string { return "g" }
 
 // Prepare implements [Test].
-func (G) Prepare(d Design) (Procedure, error) { return omnibus(d, flatness.Bins.G) }
+func (G) Prepare(d Design) (Procedure, error) {
+	return omnibus(d, flatness.Bins.G, sparseForG(d.Binning(), nil))
+}
 
-func omnibus(d Design, statistic func(flatness.Bins, []float64) float64) (Procedure, error) {
+func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) (Procedure, error) {
 	bins := d.Binning()
-	return d.judgeHistogram(summed(bins, func(counts []float64) Result {
+	p := summed(bins, func(counts []float64) Result {
 		return Result{Statistic: statistic(bins, counts), DOF: float64(bins.Len() - 1)}
-	}, ChiSquare), d.unlessFlat())
+	}, ChiSquare)
+	p.Sparse = sparse
+	return d.judgeHistogram(p, d.unlessFlat())
 }
 
 // Step tests that the histogram is level between its steps (Siegert et al. 2012,
@@ -95,18 +91,8 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 		}
 		return r
 	}, ChiSquare)
-	// A low plateau expects less than its share of the stratum.
-	plateaus, width := slices.Concat([]int{0}, steps, []int{bins.Ranks()}), narrowest(bins)*float64(bins.Ranks())
-	p.Sparse = func(s *tally.Sample) bool {
-		for _, counts := range s.Counts {
-			for i, end := range plateaus[1:] {
-				if few(floats.Sum(counts[plateaus[i]:end]) / float64(end-plateaus[i]) * width) {
-					return true
-				}
-			}
-		}
-		return false
-	}
+	p.Sparse = sparseForG(bins, steps)
+	p.SparseNote = fmt.Sprintf("there are too few cases for so many ranks and strata, so its size may be wrong; use exchange:2, swap:%v or fewer bins", t)
 	return d.judgeHistogram(p, problem)
 }
 
@@ -135,7 +121,7 @@ func polynomial(d Design, t Test, degree int) (Procedure, error) {
 	p := summed(bins, func(counts []float64) Result {
 		return Result{Statistic: flatness.Projection(counts, contrast), DOF: 1}
 	}, ChiSquare)
-	p.Sparse = sparseAt(1 / float64(degree+1))
+	p.Sparse = sparseForContrast(bins, degree)
 	return d.judgeHistogram(p, d.unlessFlat())
 }
 
@@ -167,9 +153,6 @@ func (AndersonDarling) Prepare(d Design) (Procedure, error) {
 	return cumulative(d, flatness.Bins.AndersonDarling)
 }
 
-// A statistic of the cumulative histogram rests on its coarse shape, as if on this many cells.
-const coarseCells = 4
-
 // Summed over n strata, the null Σ w·χ²₁ becomes Σ w·χ²ₙ.
 func cumulative(d Design, form func(flatness.Bins) flatness.Cumulative) (Procedure, error) {
 	bins := d.Binning()
@@ -183,7 +166,10 @@ func cumulative(d Design, form func(flatness.Bins) flatness.Cumulative) (Procedu
 		}
 		return LogPValue(statistic, nulls[strata].LogSurvival(statistic))
 	})
-	p.Sparse = sparseAt(max(narrowest(bins), 1.0/coarseCells))
+	// With so few bins the statistic is nearly Pearson's, and takes as few values.
+	if p.Sparse = tinyStrata; bins.Len() <= 3 {
+		p.Sparse = sparseForPearson(bins)
+	}
 	return d.judgeHistogram(p, d.unlessFlat())
 }
 
@@ -204,7 +190,7 @@ func (KolmogorovSmirnov) Prepare(d Design) (Procedure, error) {
 			return LogPValue(statistic, null().LogSurvival(statistic, s.Totals[g]))
 		})
 	}
-	return d.judgeHistogram(Procedure{Run: run, Sparse: sparseAt(max(narrowest(bins), 1.0/coarseCells)), HistogramsOnly: true}, d.unlessFlat())
+	return d.judgeHistogram(Procedure{Run: run, Sparse: tinyStrata, HistogramsOnly: true}, d.unlessFlat())
 }
 
 // EValue bets on each rank from those before it. Its statistic is the largest

@@ -59,3 +59,7 @@ func TestSerialRankTestOnRealArchives(t *testing.T) {
 		}
 	}
 }
+
+func TestValidMeansThatTheSizeIsRightInManySettings(t *testing.T) {
+	holdSizes(t, 2, sometimesValid(), 6, 2500, 8000)
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/exceedance"
+	"github.com/mcelab/mcelab/tests/internal/size"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -30,6 +31,7 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 	var (
 		finder order.Median
 		median float64
+		dof    = make([]float64, d.Cut.Groups)
 	)
 	count := counter(d.Cut.Groups, d.Members+1, "signal", func(b *block, _ []float64, above []int) {
 		clear(above)
@@ -52,8 +54,19 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 			return
 		}
 		counts := count(s)
-		add(s, results, func(g int) Result { return binomial(counts[g], s.Totals[g]) }, ChiSquare)
+		add(s, results, func(g int) Result {
+			r := binomial(counts[g], s.Totals[g])
+			dof[g] = r.DOF
+			return r
+		}, ChiSquare)
 	}
+	// The chance is estimated before counts are pooled, so less than a whole degree of freedom is lost (Chernoff and Lehmann 1954).
+	sparse := sparseBy(func(null *size.Null, _ *tally.Sample, g int, cases float64) {
+		if dof[g] > 0 {
+			null.Add(dof[g], 5/cases, 0)
+			null.Discrete(cases, size.Cells{Count: dof[g] + 2})
+		}
+	})
 	problem := ""
 	switch {
 	case !d.Layout.NoSignal:
@@ -61,7 +74,7 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 	case d.Profile.Kind != strata.External || d.Ties == tally.Skip && d.Layout.Tolerance > 0:
 		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive", d.Criterion)
 	}
-	return d.judge(Procedure{Run: run}, problem)
+	return d.judge(Procedure{Run: run, Sparse: sparse}, problem)
 }
 
 // binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for it.

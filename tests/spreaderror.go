@@ -2,6 +2,7 @@ package tests
 
 import (
 	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/tests/internal/size"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -20,12 +21,15 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 		return Procedure{}, err
 	}
 	sums, variances, squares := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups)
+	var cumulants []float64
 	run := func(s *tally.Sample, results []Result) {
+		cumulants = nil
 		clear(sums)
 		clear(variances)
 		clear(squares)
 		for b, groups := range s.Blocks() {
-			excess, variance := squaredDistances(b)
+			rows := squaredDistances(b)
+			excess, variance := rows.excess, rows.variance
 			for c, g := range groups {
 				if g >= 0 {
 					sums[g] += excess[c]
@@ -41,41 +45,82 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 			return Result{Statistic: sums[g] * sums[g] / variances[g], DOF: 1}
 		}, ChiSquare)
 	}
-	// With heavy tails a few cases carry the variance. (Σv)²/Σv² is the number that count.
-	sparse := func(*tally.Sample) bool {
-		for g, v := range variances {
-			if v > 0 && few(v*v/squares[g]/coarseCells) {
-				return true
+	// A standardised sum with the fourth cumulant κ has a square of variance 2 + κ. One case's kurtosis is
+	// at most J, and that bound spares most archives the pass that finds the cumulants.
+	with := func(cumulant func(g int) float64) func(*tally.Sample) bool {
+		return sparseBy(func(null *size.Null, _ *tally.Sample, g int, _ float64) {
+			if variances[g] > 0 {
+				null.Add(1, 0, max(cumulant(g), 0)/(variances[g]*variances[g]))
 			}
-		}
-		return false
+		})
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, too few for its null; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
+	byBound := with(func(g int) float64 { return float64(d.Members+1) * squares[g] })
+	byCumulants := with(func(g int) float64 { return cumulants[g] })
+	sparse := func(s *tally.Sample) bool {
+		if !byBound(s) {
+			return false
+		}
+		if len(cumulants) == 0 {
+			cumulants = fourthCumulants(s)
+		}
+		return byCumulants(s) || tinyStrata(s)
+	}
+	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, so its size may be wrong; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
-// squaredDistances returns for each case the verification's δ² less the mean δ², and the variance of δ².
-func squaredDistances(b *block) (excess, variance []float64) {
-	values, work := b.Values[0], b.Scratch(4)
-	mean, second, fourth, power := work.Row(0), work.Row(1), work.Row(2), work.Row(3)
+// fourthCumulants adds up, over each stratum's cases, the fourth cumulant of δ² among the case's J values.
+func fourthCumulants(s *tally.Sample) []float64 {
+	sums := make([]float64, len(s.Totals))
+	for b, groups := range s.Blocks() {
+		values, d := b.Values[0], squaredDistances(b)
+		fourth, power := d.fourth, d.power
+		clear(fourth)
+		for r := range values.Rows() {
+			squareOfDistance(power, b, r, d.mean)
+			vec.Sub(power, power, d.second)
+			vec.Mul(power, power, power)
+			vec.Mul(power, power, power)
+			vec.AddScaled(fourth, fourth, power, 1/float64(values.Rows()))
+		}
+		for c, g := range groups {
+			if g >= 0 {
+				sums[g] += fourth[c] - 3*d.variance[c]*d.variance[c]
+			}
+		}
+	}
+	return sums
+}
+
+// squareOfDistance sets dst to δ² of a row of the block, given the mean of all values less the verification.
+func squareOfDistance(dst []float64, b *block, row int, mean []float64) {
+	vec.Sub(dst, b.Values[0].Row(row), b.Obs())
+	vec.Sub(dst, dst, mean)
+	vec.Mul(dst, dst, dst)
+}
+
+// distances has rows of a block's scratch. For each case they hold the mean of all values less the verification,
+// the mean of δ², the verification's δ² less that mean, and the variance of δ². Two more are free.
+type distances struct{ mean, second, excess, variance, fourth, power []float64 }
+
+func squaredDistances(b *block) distances {
+	values, work := b.Values[0], b.Scratch(6)
+	mean, second, excess, variance, fourth, power := work.Row(0), work.Row(1), work.Row(2), work.Row(3), work.Row(4), work.Row(5)
 	share := 1 / float64(values.Rows())
 	vec.SumAbout(mean, values, b.Obs())
 	vec.Affine(mean, mean, share, 0)
 	clear(second)
 	clear(fourth)
 	for r := range values.Rows() {
-		vec.Sub(power, values.Row(r), b.Obs())
-		vec.Sub(power, power, mean)
-		vec.Mul(power, power, power)
+		squareOfDistance(power, b, r, mean)
 		vec.AddScaled(second, second, power, share)
 		vec.Mul(power, power, power)
 		vec.AddScaled(fourth, fourth, power, share)
 	}
-	excess, variance = mean, power
 	for c := range excess {
 		excess[c], variance[c] = float64(mean[c]*mean[c])-second[c], fourth[c]-float64(second[c]*second[c])
 		if variance[c] <= 1e-12*fourth[c] {
 			excess[c], variance[c] = 0, 0
 		}
 	}
-	return excess, variance
+	return distances{mean, second, excess, variance, fourth, power}
 }

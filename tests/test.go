@@ -8,7 +8,6 @@ package tests
 import (
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -112,26 +111,20 @@ type Procedure struct {
 	// Run sets results[0] for all strata jointly. If there are more results,
 	// it may set results[g] for each stratum g, counted from 1.
 	Run func(s *tally.Sample, results []Result)
-	// Valid says whether the null distribution applies to the design.
+	// Valid says whether the null distribution applies to the design, given enough cases.
 	// If not, Note says why and names a test that does. A procedure that sets neither makes no claim.
+	// In the tables, a test is valid where this is set and [Battery.Doubt] has nothing to say.
 	Valid bool
 	Note  string
 	// Contrasts is the number of contrasts that the sample's exchange sums must have.
 	Contrasts int
-	// Sparse reports whether the sample that Run last saw has too few cases for an asymptotic null. It is nil for an exact one.
+	// Sparse reports whether the sample that Run last saw has too few cases for an asymptotic null: for a
+	// built-in test, that the size at the 5% level may be above 6.5%. It should pass over the strata whose
+	// Totals are 0, as it is asked of one stratum in that way. It is nil for an exact null.
 	Sparse func(s *tally.Sample) bool
 	// SparseNote says why a sample that is Sparse has too few cases, and what to use instead.
+	// If it is empty, [Prepare] sets one that advises a [Swap].
 	SparseNote string
 	// HistogramsOnly says that Run needs nothing of an archive but its rank histograms.
 	HistogramsOnly bool
-}
-
-// few reports whether a cell expects some cases, but under 5.
-func few(expected float64) bool { return expected > 0 && expected < 5-1e-9 }
-
-// sparseAt is Sparse for a statistic whose smallest cell expects this share of a stratum.
-func sparseAt(share float64) func(*tally.Sample) bool {
-	return func(s *tally.Sample) bool {
-		return slices.ContainsFunc(s.Totals, func(cases float64) bool { return few(cases * share) })
-	}
 }

@@ -27,12 +27,15 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 	for _, r := range set.Plans {
 		findings, cell := []string{r.Test, "unreachable", "", "", "", "", ""}, r.Cell
 		switch {
-		case invalid(r.Valid):
+		case invalid(r.Valid) && !r.Reachable:
 			findings[1] = "not valid"
 		case r.Reachable && forFlaw:
 			findings[1], findings[2] = r.Flaw, cmp.Or(r.FlawLow, "?")+" - "+cmp.Or(r.FlawHigh, "?")
 		case r.Reachable:
 			findings[1], findings[2] = fmt.Sprint(r.Cases), casesOrUnknown(r.CasesLow)+" - "+casesOrUnknown(r.CasesHigh)
+		}
+		if invalid(r.Valid) && r.Reachable {
+			findings[1] += ", not valid"
 		}
 		if r.Years != nil {
 			findings[3] = fmt.Sprintf("%.1f", *r.Years)

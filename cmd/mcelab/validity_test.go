@@ -31,7 +31,7 @@ var knownFailures = []*regexp.Regexp{
 	regexp.MustCompile(`^ar1\S+ \S+ (none|true-mean) (pearson|g|step|slope|convexity|cvm|watson|ad|ks|evalue|pit|cep-split|spread-error|swap:pearson)$`),
 }
 
-func tooFew(r results.Rate) bool { return strings.Contains(r.Note, "xpected counts are") }
+func tooFew(r results.Rate) bool { return strings.Contains(r.Note, "its size may be wrong") }
 
 func TestValidityFlagsHoldAndTheManualShowsThem(t *testing.T) {
 	sizes := append(shipped(t, "validity"), shipped(t, "validity-swap")...)
@@ -43,9 +43,9 @@ func TestValidityFlagsHoldAndTheManualShowsThem(t *testing.T) {
 		cell := strings.Join([]string{r.World, r.Family, r.Criterion, r.Test}, " ")
 		margin := check.Sigmas(len(sizes)) * check.ShareError(0.05, float64(r.Replicates-r.Undefined))
 		switch {
-		case *r.Valid && tooFew(r):
-			if r.Test != "exchange" && r.Criterion != "verification" {
-				t.Errorf("%s is excused for its small counts, which at 1000 cases it should not need", cell)
+		case tooFew(r):
+			if *r.Valid || r.Test != "exchange" && r.Criterion != "verification" {
+				t.Errorf("%s has too few cases, which at 1000 it should not, and valid is %v", cell, *r.Valid)
 			}
 		case *r.Valid && strings.Contains(r.Note, "conservative"):
 			check.Near(t, cell, max(*r.Rate, 0.05), 0.05, margin)
@@ -103,9 +103,9 @@ func sizeTables(sizes []results.Rate) (text string) {
 		text += fmt.Sprintf("\n## %s\n\nWorld `%s`, family `%s`.\n\n", part[2], part[0], part[1])
 		text += crossTable("test", rates, func(r results.Rate) (row, column, text string) {
 			if text = fmt.Sprintf("%.1f", 100**r.Rate); *r.Valid {
-				if text = "**" + text + "**"; tooFew(r) {
-					text += "†"
-				}
+				text = "**" + text + "**"
+			} else if tooFew(r) {
+				text += "†"
 			}
 			return "`" + r.Test + "`", r.Criterion, text
 		})

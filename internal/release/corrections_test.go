@@ -18,9 +18,15 @@ var corrections = []correction{
 		func(d difference) bool {
 			return d.in("tests rates plans", "valid note") && d.now["valid"] == "false"
 		}},
-	{"A plan has no answer for a test that is no longer valid.",
+	{"A note warned of too few cases where the size is right.",
 		func(d difference) bool {
-			return d.table == "plans" && d.was["valid"] == "true" && d.now["valid"] == "false"
+			was := string(d.was["note"])
+			return d.in("tests rates plans audit", "note") &&
+				(strings.Contains(was, "expected counts are") || strings.Contains(was, "a few cases carry"))
+		}},
+	{"An audit's note did not say that a cell has too few cases for the test.",
+		func(d difference) bool {
+			return d.in("audit", "note") && strings.Contains(string(d.now["note"]), "its size may be wrong")
 		}},
 	{"An audit's rivals are the valid tests, so one that is no longer valid drops out.",
 		func(d difference) bool {

@@ -142,6 +142,8 @@ func planFindings(plans []results.Plan) (all []finding) {
 		for _, p := range answered {
 			if value(p.Size)-3*value(p.SizeSE) > p.Alpha {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
+			} else if invalid(p.Valid) {
+				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
 		f.about = "Against " + question(forFlaw)(asked[0]).Flaw + bracketed(where(asked[0]))

@@ -29,6 +29,9 @@ type plan struct {
 	// own cuts the criterion's values. exchanged cuts the exchange test's, and is own along a flat criterion.
 	own, exchanged   *cutter
 	test, expectancy *exchange.Design
+	// wanders is the answer of [Engine.Wanders] in the run wanderRun.
+	wanders   bool
+	wanderRun int
 }
 
 // exchanges reports whether the criterion is needed for other verifications than the true one.
