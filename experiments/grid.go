@@ -227,6 +227,8 @@ func (r *Run) candidates(ctx context.Context, l *ledger) (all []*scenario, err e
 }
 
 func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
+	// The default tests are meant to complement each other, so no note says where one of them cannot be formed.
+	usual := !slices.ContainsFunc(tests.Defaults(), func(t tests.Test) bool { return !slices.Contains(testNames(r.study.Tests), t.String()) })
 	for _, criterion := range r.study.Strata {
 		d, err := tests.NewDesign(sc.layout, criterion, r.study.Options)
 		if !l.record(err, false, entryOf("criterion", criterion)) {
@@ -238,7 +240,7 @@ func (r *Run) addPanels(sc *scenario, l *ledger, testsGiven bool) {
 		panel, verdicts := tests.Panel{Design: d}, []verdict(nil)
 		for _, t := range r.study.Tests {
 			p, err := tests.Prepare(t, d)
-			if l.record(err, !testsGiven && r.command == CheckCommand, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
+			if l.record(err, usual, entryOf("test", t)) && (!claimOf(p).invalid() || testsGiven || r.command != CheckCommand) {
 				if sc.sampler != nil && !sc.sampler.ConsistencyKnown() && p.Valid {
 					// The claim rests on a lead and a null hypothesis that nobody has vouched for.
 					p.Valid, p.Note = false, ""
