@@ -4,6 +4,7 @@ package release
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -49,12 +50,16 @@ var corrections = []correction{
 		}},
 	{"A score's note did not say when the estimator's bias swamps its standard error.",
 		func(d difference) bool {
-			name := string(d.row()["score"])
-			return d.in("scores", "note") && (strings.Contains(name, "_reliability") || strings.Contains(name, "_resolution"))
+			return d.in("scores", "note") && strings.Contains(string(d.now["note"]), "exceeds its standard error")
 		}},
-	{"For rain, the bands of the spread_error diagram missed their expectation in a quarter of the bins.",
+	{"Where errors have heavy tails, as for rain, the intervals of the spread_error diagram ended too low.",
 		func(d difference) bool {
-			return d.mentions("rain") && d.in("diagrams", "low high") && d.was["diagram"] == "spread_error"
+			if d.was["diagram"] != "spread_error" || !d.in("diagrams", "low high") {
+				return false
+			}
+			was, absent := strconv.ParseFloat(string(d.was[d.column]), 64)
+			now, lost := strconv.ParseFloat(string(d.now[d.column]), 64)
+			return lost == nil && (absent != nil || d.column == "high" && now > was)
 		}},
 	{"Papers were called off for loose wording, for our own extension, and several times for one misprint.",
 		func(d difference) bool {

@@ -51,10 +51,32 @@ func (v *verifier) drawSpreadError() {
 		// The interval is even on the logarithm of the mean square, which is less skewed.
 		mse := squares[i] / n
 		rmse, factor := math.Sqrt(mse), math.Exp(z*se[i]/mse/2)
+		low, high := rmse/factor, rmse*factor
+		expected := v.all.sums[swappedError][i] / v.all.sums[swappedCases][i]
+		// A squared error of this size is typical of those that make up the mean.
+		typical := v.all.sums[swappedFourth][i] / v.all.sums[swappedError][i]
+		if typical > heavyKurtosis*expected && finite(typical) && finite(se[i]) {
+			if mse == 0 {
+				low, high = 0, 0
+			}
+			high = max(high, math.Sqrt(withOneMore(mse, se[i], typical/n)))
+		}
 		v.plot(Point{Diagram: "spread_error", Series: ensemble, X: math.Sqrt(v.all.sums[binVariance][i] / n),
-			Y: number(rmse), Low: number(rmse / factor), High: number(rmse * factor),
-			Expected: number(math.Sqrt(v.all.sums[swappedError][i] / v.all.sums[swappedCases][i])), Count: number(n)})
+			Y: number(rmse), Low: number(low), High: number(high), Expected: number(math.Sqrt(expected)), Count: number(n)})
 	}
+}
+
+// heavyKurtosis is the kurtosis of errors beyond which a few large ones make up their mean square. A normal's is 3.
+const heavyKurtosis = 4
+
+// withOneMore is an upper 97.5% limit for a mean that rare large terms make up. If none came, the mean and its
+// error are both too small. So it adds one such term to both, and takes the gamma law of those moments.
+// For a count of equal terms that is the exact Poisson limit.
+func withOneMore(mean, se, term float64) float64 {
+	mean += term
+	shape := math.Pow(mean/math.Hypot(se, term), 2)
+	// The cube root of a gamma variate is nearly normal, which gives this point to 1% for a shape from 1.
+	return mean * math.Pow(1-1/(9*shape)+1.96/(3*math.Sqrt(shape)), 3)
 }
 
 // drawROC gives the hit rate against the false alarm rate of "at least j members", from (0, 0) to (1, 1).

@@ -40,7 +40,6 @@ func (h *held) add(e []float64, y float64) {
 // climateCRPS sets the uncertainty of the pooled tallies.
 func (v *verifier) climateCRPS() {
 	h := &v.held
-	h.sorted = slices.Sorted(slices.Values(h.obs))
 	v.all.uncertainty = math.NaN()
 	if !h.on {
 		for _, t := range v.without {
@@ -49,13 +48,11 @@ func (v *verifier) climateCRPS() {
 		return
 	}
 	v.all.uncertainty = halfMeanDifference(h.sorted, nil)
-	rest, without := h.obs, v.without
-	for _, b := range v.batches {
-		if b.means[crps].n > 0 {
-			n := int(b.complete())
-			without[0].uncertainty = halfMeanDifference(h.sorted, slices.Sorted(slices.Values(rest[:n])))
-			rest, without = rest[n:], without[1:]
-		}
+	rest := h.obs
+	for i, b := range v.batches {
+		n := int(b.complete())
+		v.without[i].uncertainty = halfMeanDifference(h.sorted, slices.Sorted(slices.Values(rest[:n])))
+		rest = rest[n:]
 	}
 }
 

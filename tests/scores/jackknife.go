@@ -33,6 +33,11 @@ func jackknife(values []float64) float64 {
 	return math.Sqrt(max(0, stat.Variance(values, nil))/b) * (b - 1)
 }
 
+// jackknifeBias estimates a bias that falls as 1/N, from the values with each batch left out.
+func jackknifeBias(value float64, leftOut []float64) float64 {
+	return float64(len(leftOut)-1) * (stat.Mean(leftOut, nil) - value)
+}
+
 // critical is the half-width of a 95% interval, in standard errors.
 func (v *verifier) critical() float64 {
 	if len(v.without) < 2 {
@@ -95,6 +100,9 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 			se = max(se, e.floor)
 		}
 		s.SE = &se
+		if bias := jackknifeBias(e.value, leftOut); math.Abs(bias) > se && math.Abs(bias) > 1e-9*math.Abs(e.value) {
+			s.Note = join(s.Note, fmt.Sprintf("its bias, roughly %+.1g, exceeds its standard error, which does not allow for it", bias))
+		}
 	}
 	return s
 }

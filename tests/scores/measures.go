@@ -41,7 +41,7 @@ func (v *verifier) measure(t *tally) []estimate {
 		s.subset = fmt.Sprintf("of the complete cases only (%.0f)", n)
 	}
 	s.continuous()
-	s.binary(v.lead())
+	s.binary(v.lead() == 1 && v.persistence.correlation() == 0)
 	s.categorical(&v.cells)
 	s.spreadAndError()
 	if v.layout.Dims > 1 {
@@ -112,7 +112,7 @@ func (t *tally) hersbach() (width, frequency []float64) {
 	return width, frequency
 }
 
-func (s *sheet) binary(lead int) {
+func (s *sheet) binary(independent bool) {
 	score := s.mean("brier", brier, "").value
 	s.mean("brier_fair", brierFair, needsTwo)
 	var cells []scoring.Cell
@@ -130,11 +130,11 @@ func (s *sheet) binary(lead int) {
 	s.ofComplete("brier_recalibrated", s.relabelled(), "too few cases to set some aside")
 	area, se := s.rocArea()
 	e := s.ofComplete("roc_area", area, needsBoth)
-	e.floor, e.alone = se, lead == 1
+	e.floor, e.alone = se, independent
 }
 
-// relabelled is the Brier score when each batch's member counts are replaced by
-// the event's frequencies in the other batches, or for a new count by their base rate.
+// relabelled is the Brier score when each piece's member counts are replaced by
+// the event's frequencies in the other pieces, or for a new count by their base rate.
 func (t *tally) relabelled() float64 {
 	n, happened, sum := t.complete(), floats.Sum(t.sums[events]), 0.0
 	for _, b := range t.parts {

@@ -4,15 +4,16 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 )
 
-// read makes the one pass that fills the batches.
+// read makes the one pass that fills the pieces.
 func (v *verifier) read(ctx context.Context) error {
 	l := v.layout
-	v.batches = make([]*tally, batchCount(l.Cases, v.lead()))
-	for i := range v.batches {
-		v.batches[i] = v.newTally()
+	v.pieces = make([]*tally, batchCount(l.Cases, v.lead()))
+	for i := range v.pieces {
+		v.pieces[i] = v.newTally()
 	}
 	v.held.start(l.Cases)
 	var (
@@ -35,7 +36,7 @@ func (v *verifier) read(ctx context.Context) error {
 			if len(e) == 0 || math.IsNaN(y) {
 				continue
 			}
-			t, complete := v.batches[(now.First+c)*len(v.batches)/l.Cases], len(e) == l.Members
+			t, complete := v.pieces[(now.First+c)*len(v.pieces)/l.Cases], len(e) == l.Members
 			t.addCRPS(e, y, complete)
 			t.addSpread(e, y, v.spreadCuts)
 			t.addEvent(e, y, v.threshold, complete)
@@ -54,12 +55,9 @@ func (v *verifier) read(ctx context.Context) error {
 			}
 		}
 	}
-	v.all = v.pool(nil)
-	for _, b := range v.batches {
-		if b.means[crps].n > 0 {
-			v.without = append(v.without, v.pool(b))
-		}
-	}
+	v.all = v.pool(v.pieces)
+	v.held.sorted = slices.Sorted(slices.Values(v.held.obs))
+	v.joinBatches()
 	v.climateCRPS()
 	return nil
 }

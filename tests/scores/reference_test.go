@@ -4,6 +4,7 @@ package scores_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
@@ -60,7 +61,13 @@ func TestRealArchives(t *testing.T) {
 			} {
 				r.want(score, want)
 			}
-			check.Near(t, "DeLong's error", *r.score("roc_area").SE, f.ROC.SD, 1e-10)
+			// DeLong's error is for independent cases, which the same cases in a random order are.
+			var shuffled rows
+			for _, c := range rand.New(rand.NewPCG(1, 1)).Perm(len(obs)) {
+				shuffled = append(shuffled, append([]float64{obs[c]}, members[c]...))
+			}
+			area := compute(t, shuffled, scores.Options{Threshold: &f.Brier.Threshold}).score("roc_area")
+			check.Near(t, "DeLong's error", *area.SE, f.ROC.SD, 1e-10)
 			for c := range 5 {
 				compute(t, check.Must(archive.New(obs[c:c+1], members[c:c+1], 1, 1)), scores.Options{}).want("crps", f.CRPS.First[c])
 			}

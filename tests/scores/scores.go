@@ -147,9 +147,14 @@ type verifier struct {
 	threshold              float64
 	categories, spreadCuts []float64
 
-	batches []*tally
+	// The cases are summed in consecutive pieces. A batch is one piece, or several if the verifications persist.
+	// Batches without cases are left out.
+	pieces, batches []*tally
+	batchLength     int
+	persistence     persistence
+
 	all     *tally
-	without []*tally // all but one batch, for each that has cases
+	without []*tally // all but each batch
 	cells   cellIndex
 	held    held
 }
@@ -176,10 +181,11 @@ func (v *verifier) describe() {
 	}
 	switch b := len(v.without); {
 	case b >= 10:
-		v.notef("standard-errors", "Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.layout.Cases/len(v.batches))
+		v.notef("standard-errors", "Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.batchLength)
 	case b >= 2:
 		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive cases and are rough: a 95%% interval is ±%.1f of them.", b, v.critical())
 	}
+	v.describePersistence()
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

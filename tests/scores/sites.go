@@ -187,11 +187,17 @@ func climateScore(counts []float64) (sum float64) {
 // sumSites returns the totals of all cases, and with each batch left out. A batch is the same
 // stretch of every site's series, so that it holds whole times however the rows are ordered.
 func (v *verifier) sumSites(sites []*site) (all siteSums, without []siteSums) {
+	var p persistence
 	longest := 0
 	for _, s := range sites {
+		series := make([]float64, len(s.cases))
+		for i, c := range s.cases {
+			series[i] = c.verification
+		}
+		p.add(series, slices.Sorted(slices.Values(series)))
 		longest = max(longest, len(s.cases))
 	}
-	without = make([]siteSums, batchCount(longest, v.lead()))
+	without = make([]siteSums, p.batches(longest, batchCount(longest, v.lead())))
 	for _, s := range sites {
 		t, n := v.newSiteTally(s), len(s.cases)
 		v.addSiteCases(t, s, s.cases, 1)
@@ -277,8 +283,7 @@ func (v *verifier) warnOfPooling(name string, climates float64, leftOut []float6
 	// Where the weather persists, the frequencies at sites with one climate differ by chance. That is the bias.
 	sure := climates
 	if se := jackknife(leftOut); finite(se) {
-		b := float64(len(leftOut))
-		sure -= max(0, (b-1)*(floats.Sum(leftOut)/b-climates)) + 2*se
+		sure -= max(0, jackknifeBias(climates, leftOut)) + 2*se
 	}
 	if pooled == nil || !finite(sure) || sure <= max(*pooled/2, leastSiteSkill) {
 		return false

@@ -50,9 +50,10 @@ func (t *tally) binSpread(e []float64, y, miss, s2 float64, cuts []float64) {
 	t.sums[binError][bin] += miss * miss
 
 	weight, gain, centre := 1/(k+1), (k+1)/(k*k), miss*k/(k+1)
-	cases, squares := t.sums[swappedCases], t.sums[swappedError]
+	cases, squares, fourths := t.sums[swappedCases], t.sums[swappedError], t.sums[swappedFourth]
 	cases[bin] += weight
 	squares[bin] += weight * miss * miss
+	fourths[bin] += weight * miss * miss * miss * miss
 	for _, x := range e {
 		d := x - y - centre
 		others := top - fall*d*d - slack
@@ -63,6 +64,8 @@ func (t *tally) binSpread(e []float64, y, miss, s2 float64, cuts []float64) {
 			bin++
 		}
 		cases[bin] += weight
-		squares[bin] += gain * d * d
+		square := gain * d * d
+		squares[bin] += square
+		fourths[bin] += square * square * (k + 1)
 	}
 }

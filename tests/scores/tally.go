@@ -55,13 +55,14 @@ type table int
 
 const (
 	// Of all cases.
-	byEvent      table = iota // cases without and with the event
-	byCategory                // cases in each observed category
-	binCases                  // by bin of spread: cases,
-	binVariance               // variances
-	binError                  // and squared errors
-	swappedCases              // the cases and
-	swappedError              // squared errors expected by exchange
+	byEvent       table = iota // cases without and with the event
+	byCategory                 // cases in each observed category
+	binCases                   // by bin of spread: cases,
+	binVariance                // variances
+	binError                   // and squared errors
+	swappedCases               // the cases,
+	swappedError               // squared errors and
+	swappedFourth              // fourth powers of errors expected by exchange
 	// Of complete cases.
 	quiet    // cases without the event, by the number of members above the threshold
 	events   // and with it
@@ -78,7 +79,7 @@ const (
 type tally struct {
 	means [quantities]mean
 	sums  [tables][]float64
-	// parts are the batches that were summed, and uncertainty is the CRPS of their climatology.
+	// parts are the pieces that were summed, and uncertainty is the CRPS of their climatology.
 	parts       []*tally
 	uncertainty float64
 }
@@ -87,7 +88,7 @@ func (v *verifier) newTally() *tally {
 	j, bins := v.layout.Members+1, len(v.spreadCuts)+1
 	sizes := [tables]int{
 		byEvent: 2, byCategory: len(v.categories) + 1,
-		binCases: bins, binVariance: bins, swappedCases: bins, swappedError: bins, binError: bins,
+		binCases: bins, binVariance: bins, swappedCases: bins, swappedError: bins, swappedFourth: bins, binError: bins,
 		quiet: j, events: j, under: j, over: j, outliers: 2, closest: j - 1,
 	}
 	if v.options.Earlier != nil {
@@ -102,15 +103,12 @@ func (v *verifier) newTally() *tally {
 
 func (t *tally) complete() float64 { return floats.Sum(t.sums[quiet]) + floats.Sum(t.sums[events]) }
 
-// pool sums the batches but one. Subtracting it from the total would fail on infinities and outliers.
-func (v *verifier) pool(except *tally) *tally {
+// pool sums some pieces. Subtracting the others from the total would fail on infinities and outliers.
+func (v *verifier) pool(pieces []*tally) *tally {
 	t := v.newTally()
+	t.parts = pieces
 	t.sums[outcomes] = make([]float64, len(v.cells.forecasts))
-	for _, b := range v.batches {
-		if b == except {
-			continue
-		}
-		t.parts = append(t.parts, b)
+	for _, b := range pieces {
 		for q := range t.means {
 			t.means[q].merge(b.means[q])
 		}

@@ -1,0 +1,88 @@
+package scores
+
+import (
+	"math"
+	"slices"
+)
+
+// A persistence sums up the dependence of consecutive verifications, in one series or several.
+// Even a perfect ensemble's scores inherit it: where the weather lasts, so do the spells near a threshold.
+type persistence struct{ cases, products, squares float64 }
+
+// add takes in a series and its sorted values. It clips the outer 1% at each end, so that no outlier decides.
+func (p *persistence) add(series, sorted []float64) {
+	n := len(series)
+	if n < 2 {
+		return
+	}
+	low, high := sorted[n/100], sorted[n-1-n/100]
+	if low == high {
+		low, high = sorted[0], sorted[n-1]
+	}
+	var centre, last float64
+	for _, y := range series {
+		centre += min(max(y, low), high) - low
+	}
+	centre /= float64(n)
+	for _, y := range series {
+		d := min(max(y, low), high) - low - centre
+		p.products, p.squares, last = p.products+d*last, p.squares+d*d, d
+	}
+	p.cases += float64(n)
+}
+
+// correlation is that of consecutive values, or 0 unless it is over three standard errors above 0.
+func (p persistence) correlation() float64 {
+	if r := p.products / p.squares; r > 3/math.Sqrt(p.cases) {
+		return r
+	}
+	return 0
+}
+
+// fewestBatches is the least number that persistence may leave, as an error from fewer says too little.
+const fewestBatches = 5
+
+// batches returns how many batches to make of a series that has so many cases and pieces.
+//
+// In an AR(1) series with the correlation r, batches of b cases lose a share m/b of the variance of the mean,
+// with m = 2r/(1 − r²). Longer batches are fewer, which makes the error noisier, and b = ∛(m²N) gives it the least
+// mean squared error. Too small an error does the more harm, so a batch is half as long again.
+func (p persistence) batches(cases, pieces int) int {
+	r, n := p.correlation(), float64(cases)
+	m := 2 * r / (1 - r*r)
+	joined := math.Ceil(1.5 * math.Cbrt(m*m*n) * float64(pieces) / n)
+	if !(joined > 1) {
+		return pieces
+	}
+	return max(int(float64(pieces)/joined), min(fewestBatches, pieces))
+}
+
+// joinBatches joins consecutive pieces into batches that outlast the persistence, and sums all but each.
+func (v *verifier) joinBatches() {
+	h := &v.held
+	v.persistence.add(h.obs, h.sorted)
+	n := v.persistence.batches(len(h.obs), len(v.pieces))
+	v.batchLength = v.layout.Cases / n
+	for i := range n {
+		from, to := i*len(v.pieces)/n, (i+1)*len(v.pieces)/n
+		if batch := v.pool(v.pieces[from:to]); batch.means[crps].n > 0 {
+			v.batches = append(v.batches, batch)
+			v.without = append(v.without, v.pool(slices.Concat(v.pieces[:from], v.pieces[to:])))
+		}
+	}
+}
+
+// describePersistence says what the persistence means for the errors.
+func (v *verifier) describePersistence() {
+	r := v.persistence.correlation()
+	if r == 0 || len(v.batches) < 2 {
+		return
+	}
+	// So many independent values would give the mean as precisely.
+	independent := v.persistence.cases * (1 - r) / (1 + r)
+	if independent < 50 {
+		v.notef("persistence", "Consecutive verifications have the correlation %.2f, so the archive is worth only about %.0f "+
+			"independent ones. Scores that depend on the climate or on a threshold may vary more than their standard errors "+
+			"suggest, above all for a rare event.", r, independent)
+	}
+}
