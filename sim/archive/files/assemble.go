@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // sizes returns the least and the greatest number of rows of the cases that have any.
@@ -35,7 +36,7 @@ func (c *collector) joinSplitCases() {
 	var joined, firsts []int32
 	for _, k := range l.doubtful {
 		trial := append(slices.Clip(without), k)
-		if len(trial) == len(l.identity) || c.ctx.Err() != nil {
+		if len(trial) == len(l.identity) || c.Context.Err() != nil {
 			break
 		}
 		if into, first := c.casesWithout(trial); c.canJoin(into, first) {
@@ -56,7 +57,7 @@ func (c *collector) joinSplitCases() {
 			l.identity, l.keys = slices.Delete(l.identity, k, k+1), slices.Delete(l.keys, k, k+1)
 		}
 	}
-	c.notef(layoutNote, "ignored %s, which varies between the members of a case", list(varying))
+	c.notef(layoutNote, "ignored %s, which varies between the members of a case", table.List(varying))
 	c.join(joined, firsts)
 }
 
@@ -176,8 +177,8 @@ func (c *collector) numberMembers() (memberOf []int32, err error) {
 		}
 	}
 	if _, most := l.sizes(c.cases); most == 1 && len(labels) > 1 {
-		return nil, c.errorf("no two rows have the same %s, so no case has two members; "+
-			"remove the column that differs between a case's members", list(c.plan.named(l.identity)))
+		return nil, c.Errorf("no two rows have the same %s, so no case has two members; "+
+			"remove the column that differs between a case's members", table.List(c.plan.named(l.identity)))
 	}
 	natural(labels, func(label int32) string { return l.labels.texts[label] })
 	set, sizes := l.ensembles(c.cases), make([]int32, len(used))
@@ -188,7 +189,7 @@ func (c *collector) numberMembers() (memberOf []int32, err error) {
 	}
 	size := int(slices.Max(sizes))
 	if size > archive.MaxMembers {
-		return nil, c.errorAt(0, name, "there are more than %d members; save fewer, or number them afresh in each case",
+		return nil, c.ErrorAt(0, name, "there are more than %d members; save fewer, or number them afresh in each case",
 			archive.MaxMembers)
 	}
 	for m := range size {
@@ -216,9 +217,9 @@ func (c *collector) placeMembers() error {
 		}
 		place := c.place(c.members[memberOf[r.label]], r.at)
 		if math.Float64bits(*place) != unset {
-			return c.errorAt(r.line, p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, "+
+			return c.ErrorAt(r.line, p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, "+
 				"with the same %s; remove one, or add a column that tells the cases apart",
-				quote(l.labels.texts[r.label]), c.unit, c.line.at(r.at), list(p.named(l.identity)))
+				table.Quote(l.labels.texts[r.label]), c.Unit, c.line.at(r.at), table.List(p.named(l.identity)))
 		}
 		*place = r.value
 	}

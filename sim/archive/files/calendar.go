@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 var leadingYear = regexp.MustCompile(`^\d{4}`)
@@ -42,7 +44,7 @@ func (k *calendar) date(i int32) []byte {
 func (k *calendar) order(cases []int32) (repeated int, shuffled bool) {
 	dates := make([][]byte, 0, len(cases))
 	for _, i := range cases {
-		if date := k.date(i); !oneOf(usualCodes, view(date)) {
+		if date := k.date(i); !table.OneOf(table.UsualCodes, table.View(date)) {
 			dates = append(dates, date)
 		}
 	}
@@ -66,7 +68,7 @@ func (c *collector) noteCalendar() {
 		n, unsorted := c.calendar.order(g.available)
 		repeated, shuffled, cases = repeated+n, shuffled || unsorted, cases+len(g.available)
 	}
-	names := list(c.plan.named(c.plan.dates))
+	names := table.List(c.plan.named(c.plan.dates))
 	switch {
 	case repeated > 0:
 		mend := "part stations or lead times (check has --by)"
@@ -74,7 +76,7 @@ func (c *collector) noteCalendar() {
 			mend = "part them (check has --by " + strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
 		}
 		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; %s, and remove doubled rows",
-			repeated, count(cases, "case"), names, mend)
+			repeated, table.Count(cases, "case"), names, mend)
 	case shuffled:
 		c.warnf(unsortedTimesNote, "the cases are not in order of %s, "+
 			"which hides their dependence from the tests and standard errors; sort them", names)
@@ -121,7 +123,7 @@ func (c *collector) checkLoneMember() error {
 		bits := func(c *column) uint64 { return math.Float64bits(c.at(i)) }
 		if !math.IsNaN(c.obs.at(i)) {
 			t := &c.timeline
-			rows[key{view(c.calendar.date(i)), bits(&c.group), bits(&t.site.column), bits(&t.lead.column), bits(&c.obs)}]++
+			rows[key{table.View(c.calendar.date(i)), bits(&c.group), bits(&t.site.column), bits(&t.lead.column), bits(&c.obs)}]++
 			observed++
 		}
 	}
@@ -133,9 +135,9 @@ func (c *collector) checkLoneMember() error {
 	}
 	dated := max(c.plan.start, c.plan.valid) >= 0 && len(c.plan.dates) > 0
 	if dated && 10*len(rows) < 6*observed || divisor > 1 && len(rows) >= 8 {
-		return c.errorf("%s would be the only member, yet the %s hold only %s; if each member has a row, "+
+		return c.Errorf("%s would be the only member, yet the %s hold only %s; if each member has a row, "+
 			"name the column that numbers them with --member, and otherwise part the rows with --by or --site",
-			quote(c.members[0].name), count(observed, c.unit), count(len(rows), "different case"))
+			table.Quote(c.members[0].name), table.Count(observed, c.Unit), table.Count(len(rows), "different case"))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // drawn returns a table of 100 cases, whose values come from a function of the row and the column.
@@ -26,7 +27,7 @@ func TestFillValuesAreSuspected(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, fill := range []string{"-888888", "1e15", "1e20", "9.97e36", "-9999", "-99", "999.9", "0", "-777.7", "-1.2345e30"} {
 		for where := range 2 {
-			x, _ := parse([]byte(fill))
+			x, _ := table.Parse([]byte(fill))
 			text := drawn("obs,m1,m2", func(row, column int) float64 {
 				if column == where && row < 3 {
 					return x

@@ -9,12 +9,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // Missing says what becomes of a case that lacks a value.
@@ -84,18 +83,18 @@ type Data struct {
 
 // Read reads a file, or standard input if path is "-". The content tells the format.
 func Read(ctx context.Context, path string, o Options) (*Data, error) {
-	return readWithin(ctx, path, o, usualLimits)
+	return readWithin(ctx, path, o, table.UsualLimits)
 }
 
-func readWithin(ctx context.Context, path string, o Options, l limits) (*Data, error) {
-	r := &reading{ctx: ctx, Options: o, limits: l, name: strconv.Quote(path), unit: "line"}
+func readWithin(ctx context.Context, path string, o Options, l table.Limits) (*Data, error) {
+	r := newReading(ctx, strconv.Quote(path), o, l)
 	file := os.Stdin
 	if path == "-" {
-		r.name = "standard input"
+		r.Name = "standard input"
 	} else {
 		var err error
 		if file, err = os.Open(path); err != nil {
-			return nil, r.errorf("it cannot be opened: %v; check the path", atomicfile.Cause(err))
+			return nil, r.Errorf("it cannot be opened: %v; check the path", atomicfile.Cause(err))
 		}
 		defer func() { _ = file.Close() }() // it was only read
 	}
@@ -108,31 +107,45 @@ func readWithin(ctx context.Context, path string, o Options, l limits) (*Data, e
 
 // A reading is one call of Read.
 type reading struct {
+	*table.File
 	Options
-	ctx        context.Context
-	name, unit string // of the file, and "line" or "row"
 	notes
-	limits limits
 }
 
-// A table supplies the rows below a header.
-type table interface {
-	// next adds a row to b, or returns io.EOF.
-	next(b *batch) error
+func newReading(ctx context.Context, name string, o Options, l table.Limits) *reading {
+	r := &reading{Options: o}
+	r.File = &table.File{Context: ctx, Name: name, Unit: "line", Limits: l, Codes: table.NewCodes(o.NA)}
+	r.Say = func(kind, text string) { r.notef(NoteKind(kind), "%s", text) }
+	r.Choose = func(h table.Header) ([]table.Use, error) {
+		p, err := newPlan(h, o)
+		if err != nil {
+			return nil, err
+		}
+		return p.uses(), nil
+	}
+	return r
 }
 
-// collect reads a table to its end.
-func (r *reading) collect(t table, p *plan) (*Data, error) {
+// collect reads a table to its end, and closes it. It takes the results of a format's Open.
+func (r *reading) collect(t table.Table, err error) (*Data, error) {
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	p, err := newPlan(t.Header(), r.Options)
+	if err != nil {
+		return nil, r.Errorf("%v", err)
+	}
 	c := newCollector(r, p)
-	var b batch
+	var b table.Batch
 	for {
-		b.reset()
+		b.Reset()
 		var err error
-		for err == nil && !b.full() {
-			err = t.next(&b)
+		for err == nil && !b.Full() {
+			err = t.Next(&b)
 		}
 		// The rows before a broken one come first, so that the first fault is the one named.
-		if err := errors.Join(r.ctx.Err(), c.add(&b)); err != nil {
+		if err := errors.Join(r.Context.Err(), c.add(&b)); err != nil {
 			return nil, err
 		}
 		if errors.Is(err, io.EOF) {
@@ -141,61 +154,4 @@ func (r *reading) collect(t table, p *plan) (*Data, error) {
 			return nil, err
 		}
 	}
-}
-
-func (r *reading) errorf(format string, args ...any) error {
-	return r.errorAt(0, "", format, args...)
-}
-
-// errorAt places a problem. A line of 0 or an empty column is left unsaid.
-func (r *reading) errorAt(line int, column, format string, args ...any) error {
-	place := r.name
-	if line > 0 {
-		place += fmt.Sprintf(", %s %d", r.unit, line)
-	}
-	if column != "" {
-		place += ", column " + quote(column)
-	}
-	return errors.New(oneLine(place + ": " + fmt.Sprintf(format, args...)))
-}
-
-// oneLine keeps a file's text from breaking a line or steering a terminal.
-func oneLine(text string) string {
-	return strings.Map(func(c rune) rune {
-		// The two joiners are part of the spelling of Persian, Indic scripts and emoji.
-		if !strconv.IsPrint(c) && c != '\u200c' && c != '\u200d' {
-			return ' '
-		}
-		return c
-	}, text)
-}
-
-func quote(text string) string { return strconv.Quote(clip(text)) }
-
-func clip(text string) string {
-	if short := fmt.Sprintf("%.60s", text); len(short) < len(text) {
-		return short + "..."
-	}
-	return text
-}
-
-// list joins names, and shortens a long run of them.
-func list(names []string) string {
-	var shown []string
-	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
-	for i, name := range names {
-		if len(names) <= 12 || i < 9 || i == len(names)-1 {
-			shown = append(shown, clip(name))
-		} else if i == 9 {
-			shown = append(shown, fmt.Sprintf("(%d more)", len(names)-10))
-		}
-	}
-	return strings.Join(shown, ", ")
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // usualFills are numbers that archives commonly use for a missing value.
@@ -153,7 +155,7 @@ func (n *notes) noteFills(g *Group) {
 	}
 	for _, v := range s.outliers() {
 		n.warnGroupf(g.Label, SuspectValues, "%s occurs %s, far from all other values, and was read as a number; "+
-			"if it means missing, give --na %[1]s", fillText(v.x), count(v.count, "time"))
+			"if it means missing, give --na %[1]s", fillText(v.x), table.Count(v.count, "time"))
 		delete(s.usual, v.x)
 	}
 	// 999 is a fair pressure, and shows itself as a code only by being the largest value.
@@ -170,6 +172,6 @@ func (n *notes) noteFills(g *Group) {
 	// A usual code among values of its own size may well be data, so it does not stop a diagnosis.
 	for _, x := range slices.Sorted(maps.Keys(s.usual)) {
 		n.warnGroupf(g.Label, possibleFillNote, "%s occurs %s and was read as a number; if it means missing, give --na %[1]s",
-			fillText(x), count(s.usual[x], "time"))
+			fillText(x), table.Count(s.usual[x], "time"))
 	}
 }

@@ -9,18 +9,20 @@ import (
 	"strings"
 
 	"golang.org/x/text/width"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 func (c *collector) finish() (*Data, error) {
 	if c.cases == 0 && c.long == nil {
-		return nil, c.errorf("there are no cases below the header; give a file with data")
+		return nil, c.Errorf("there are no cases below the header; give a file with data")
 	}
-	if s := c.first[grouped]; s.line > 0 && c.first[comma].line == 0 {
-		return nil, c.errorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, and no other number settles it; save numbers with a decimal point", quote(s.text))
+	if s := c.first[table.Grouped]; s.line > 0 && c.first[table.Comma].line == 0 {
+		return nil, c.ErrorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, and no other number settles it; save numbers with a decimal point", table.Quote(s.text))
 	}
-	for i := 1; i < len(c.NA) && c.first[comma].line > 0; i++ {
+	for i := 1; i < len(c.NA) && c.first[table.Comma].line > 0; i++ {
 		if _, err := strconv.Atoi(c.NA[i-1] + c.NA[i]); err == nil {
-			return nil, c.errorf("it has decimal commas, so --na %s,%s could be one code or two; write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
+			return nil, c.Errorf("it has decimal commas, so --na %s,%s could be one code or two; write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
 		}
 	}
 	if c.long != nil {
@@ -37,7 +39,7 @@ func (c *collector) finish() (*Data, error) {
 	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
 	var shrunk notes
 	for i, g := range c.groups {
-		if err := c.ctx.Err(); err != nil {
+		if err := c.Context.Err(); err != nil {
 			return nil, err
 		}
 		var empty, emptyEarlier []string
@@ -47,9 +49,9 @@ func (c *collector) finish() (*Data, error) {
 		if empty = append(empty, emptyEarlier...); len(empty) > 0 {
 			where := "the file"
 			if len(c.By) > 0 {
-				where = "group " + quote(g.Label)
+				where = "group " + table.Quote(g.Label)
 			}
-			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s", span(empty), where, count(len(g.members), "member"))
+			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s", span(empty), where, table.Count(len(g.members), "member"))
 		}
 		if err := c.sift(g, all[i], gaps[:]); err != nil {
 			return nil, err
@@ -57,16 +59,16 @@ func (c *collector) finish() (*Data, error) {
 	}
 	for i, note := range shrunk {
 		if i == 10 {
-			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s", count(len(shrunk)-i, "further group"))
+			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s", table.Count(len(shrunk)-i, "further group"))
 			break
 		}
 		c.notes = append(c.notes, note)
 	}
 	for why, n := range gaps {
 		if why >= int(someMembers) && n > 0 && c.Missing == Available {
-			c.notef(incompleteNote, "kept %d of %s, with %s, for the scores only", n, count(int(c.cases), "case"), gapNames[why])
+			c.notef(incompleteNote, "kept %d of %s, with %s, for the scores only", n, table.Count(int(c.cases), "case"), gapNames[why])
 		} else if why != int(noGap) && n > 0 {
-			c.warnf(droppedNote, "dropped %d of %s, with %s", n, count(int(c.cases), "case"), gapNames[why])
+			c.warnf(droppedNote, "dropped %d of %s, with %s", n, table.Count(int(c.cases), "case"), gapNames[why])
 		}
 	}
 	for _, g := range c.groups {
@@ -96,7 +98,7 @@ func (c *collector) partLabels() {
 		}
 	}
 	if len(renamed) > 0 {
-		c.warnf(labelsNote, "some groups differ only in commas or hidden characters, and are kept apart as %s", list(renamed))
+		c.warnf(labelsNote, "some groups differ only in commas or hidden characters, and are kept apart as %s", table.List(renamed))
 	}
 }
 
@@ -106,7 +108,7 @@ func (c *collector) noteNearLabels() {
 	for _, g := range c.groups {
 		plain := strings.ToLower(strings.TrimRight(width.Fold.String(g.Label), ". "))
 		if other, met := first[plain]; met {
-			c.warnf(labelsNote, "%s and %s are kept apart; if they are one group, spell them alike", quote(other), quote(g.Label))
+			c.warnf(labelsNote, "%s and %s are kept apart; if they are one group, spell them alike", table.Quote(other), table.Quote(g.Label))
 			return
 		}
 		first[plain] = g.Label
@@ -123,12 +125,12 @@ func namesOf(columns []*column) (names []string) {
 func (c *collector) noteColumns() {
 	before := c.notes
 	c.notes = nil
-	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name, span(namesOf(c.members)), count(len(c.members), "member"))
+	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name, span(namesOf(c.members)), table.Count(len(c.members), "member"))
 	if len(c.earlier) > 0 {
-		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)), count(len(c.earlier), "member"))
+		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)), table.Count(len(c.earlier), "member"))
 	}
 	c.notes = slices.Concat(c.notes, c.plan.notes, before)
-	if c.first[comma].line > 0 {
+	if c.first[table.Comma].line > 0 {
 		c.notef(encodingNote, "read commas in numbers as decimal marks")
 	}
 }
@@ -142,7 +144,7 @@ func (c *collector) codeText() (columns []*column, labels [][]string) {
 		}
 		texts, rank := slices.Sorted(maps.Keys(kept.codes)), make([]float64, len(kept.codes))
 		for i, text := range texts {
-			labels[k] = append(labels[k], oneLine(text))
+			labels[k] = append(labels[k], table.OneLine(text))
 			rank[kept.codes[text]], texts[i] = float64(i+1), fmt.Sprint(i+1, " = ", text)
 		}
 		for i := range c.cases {
@@ -150,7 +152,7 @@ func (c *collector) codeText() (columns []*column, labels [][]string) {
 				*x = rank[int(*x)]
 			}
 		}
-		c.notef(labelsNote, "coded the text of %s as %s", kept.name, list(texts))
+		c.notef(labelsNote, "coded the text of %s as %s", kept.name, table.List(texts))
 	}
 	return columns, labels
 }

@@ -11,10 +11,18 @@ import (
 	"github.com/parquet-go/parquet-go/compress"
 
 	"github.com/mcelab/mcelab/sim/archive"
+	parquettable "github.com/mcelab/mcelab/sim/archive/files/internal/parquet"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/text"
 )
 
 func fuzzed(t *testing.T) *reading {
-	return &reading{ctx: t.Context(), Options: Options{Missing: Available}, limits: usualLimits, name: "the file", unit: "line"}
+	return newReading(t.Context(), "the file", Options{Missing: Available}, table.UsualLimits)
+}
+
+func readText(t *testing.T, content string) (*Data, error) {
+	r := fuzzed(t)
+	return r.collect(text.Open(r.File, []byte(content), strings.NewReader(content)))
 }
 
 // holdSound wants one line of error, or else finite numbers that read back the same from the project's own CSV.
@@ -33,7 +41,7 @@ func holdSound(t *testing.T, d *Data, err error) {
 	if len(rows) == 0 {
 		return
 	}
-	again, err := fuzzed(t).readText(strings.NewReader(written(func(w io.Writer) error { return archive.WriteCSV(t.Context(), w, source) })))
+	again, err := readText(t, written(func(w io.Writer) error { return archive.WriteCSV(t.Context(), w, source) }))
 	if err != nil || !slices.EqualFunc(rowsOf(again.Groups[0].Complete(1, 1)), rows, slices.Equal) {
 		t.Fatalf("%v came back as %v, %v", rows, again, err)
 	}
@@ -47,8 +55,7 @@ func FuzzText(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		r := fuzzed(t)
-		d, err := r.readText(r.decode([]byte(text), strings.NewReader(text)))
+		d, err := readText(t, text)
 		holdSound(t, d, err)
 	})
 }
@@ -65,7 +72,8 @@ func FuzzParquet(f *testing.F) {
 		}))
 	}
 	f.Fuzz(func(t *testing.T, content string) {
-		d, err := fuzzed(t).readParquet(io.NewSectionReader(strings.NewReader(content), 0, int64(len(content))))
+		r := fuzzed(t)
+		d, err := r.collect(parquettable.Open(r.File, io.NewSectionReader(strings.NewReader(content), 0, int64(len(content)))))
 		holdSound(t, d, err)
 	})
 }

@@ -3,6 +3,8 @@ package files
 import (
 	"math"
 	"slices"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // A gap is the gravest thing that a case lacks.
@@ -76,9 +78,9 @@ func (c *collector) sift(g *Group, cases []int32, gaps []int) error {
 			g.complete = append(g.complete, i)
 		} else if c.Missing == Fail {
 			if c.long != nil && why >= noMembers {
-				return c.errorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]], "the case that starts here lacks member %s; add it, or give --missing drop", quote(where.name))
+				return c.ErrorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]], "the case that starts here lacks member %s; add it, or give --missing drop", table.Quote(where.name))
 			}
-			return c.errorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")
+			return c.ErrorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")
 		}
 		if c.Missing == Available && (why == noGap || why >= someMembers) {
 			g.available = append(g.available, i)

@@ -35,7 +35,7 @@ func (c *column) runs(cases []int32) iter.Seq[[]float64] {
 	return func(yield func([]float64) bool) {
 		var spare []float64
 		for part := range slices.Chunk(cases, chunkSize) {
-			values := c.view(part)
+			values := c.stored(part)
 			if values == nil {
 				spare = spare[:0]
 				for _, i := range part {
@@ -50,8 +50,8 @@ func (c *column) runs(cases []int32) iter.Seq[[]float64] {
 	}
 }
 
-// view returns the stored values of some cases if they are neighbours in one chunk, and otherwise nil.
-func (c *column) view(cases []int32) []float64 {
+// stored returns the stored values of some cases if they are neighbours in one chunk, and otherwise nil.
+func (c *column) stored(cases []int32) []float64 {
 	first, last := int(cases[0]), int(cases[len(cases)-1])
 	n := first / chunkSize
 	if last-first != len(cases)-1 || last/chunkSize != n || n >= len(c.chunks) || c.chunks[n] == nil {

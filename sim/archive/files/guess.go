@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // memberColumns returns those that could name the member in a long file. A name like "sample" has other uses too,
@@ -27,10 +29,10 @@ func (p *plan) doubt(what string) error {
 		candidates = p.names
 	}
 	if len(p.members) > 0 {
-		return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what, list(candidates))
+		return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what, table.List(candidates))
 	}
 	return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s; "+
-		"if each member has a row, give --member NAME and --ensemble NAME", what, list(candidates))
+		"if each member has a row, give --member NAME and --ensemble NAME", what, table.List(candidates))
 }
 
 // observedVariables returns the letters of each possible observation without its word for one: "rain" for rain_obs.
@@ -81,7 +83,7 @@ func (p *plan) guessMembers() (numbered *family, err error) {
 			memberWords[letters(name)]) && !slices.Contains(p.keep, i)
 	})
 	if len(strays) > 0 {
-		return nil, p.doubt(fmt.Sprintf("%s may or may not belong with %s", quote(p.names[strays[0]]), span(p.named(p.members))))
+		return nil, p.doubt(fmt.Sprintf("%s may or may not belong with %s", table.Quote(p.names[strays[0]]), span(p.named(p.members))))
 	}
 	return numbered, nil
 }
@@ -159,7 +161,7 @@ func (p *plan) guessObs(numbered *family) error {
 	if len(exact) == 1 && len(found) > 1 {
 		others := slices.DeleteFunc(found, func(i int) bool { return i == exact[0] })
 		p.notef(columnsNote, "preferred %s to %s for the observation; choose another with --obs",
-			p.names[exact[0]], list(p.named(others)))
+			p.names[exact[0]], table.List(p.named(others)))
 		found = exact
 	}
 	// Beside rainfc.1, "rain" is what was not forecast. Beside rain_member1, it may be the run without a number.
@@ -175,10 +177,10 @@ func (p *plan) guessObs(numbered *family) error {
 	if len(found) == 0 && len(stems) > 0 {
 		found = stems
 		p.warnf(doubtfulObsNote, "%s has the members' own name without a number, so it may be the control run, "+
-			"and then no result means anything; if it is the observation, say so with --obs", quote(p.names[stems[0]]))
+			"and then no result means anything; if it is the observation, say so with --obs", table.Quote(p.names[stems[0]]))
 	}
 	if len(found) > 1 {
-		return p.doubt(fmt.Sprintf("any of %s could be the observation", list(p.named(found))))
+		return p.doubt(fmt.Sprintf("any of %s could be the observation", table.List(p.named(found))))
 	} else if len(found) == 0 {
 		return p.doubt("the observation is not clear from the column names")
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // A labelColumn has a code for each case, which indexes the distinct texts in order of first appearance.
@@ -60,10 +62,10 @@ func (a *axes) hasBothEnds() bool {
 }
 
 // placeCase stores the times and the site of a new case.
-func (c *collector) placeCase(row []cell, at int32) {
+func (c *collector) placeCase(row []table.Cell, at int32) {
 	p, t := c.plan, &c.timeline
 	label := func(j int) []byte {
-		c.key = appendLabel(c.key[:0], &row[j])
+		c.key = table.AppendLabel(c.key[:0], &row[j])
 		return c.key
 	}
 	if len(p.dates) > 0 {
@@ -71,10 +73,10 @@ func (c *collector) placeCase(row []cell, at int32) {
 		c.addDate(at, c.key)
 	}
 	if p.start >= 0 && p.hasBothEnds() {
-		*c.place(&t.start.column, at) = t.start.parse(view(label(p.start)))
+		*c.place(&t.start.column, at) = t.start.parse(table.View(label(p.start)))
 	}
 	if p.valid >= 0 && p.hasBothEnds() {
-		*c.place(&t.valid.column, at) = t.valid.parse(view(label(p.valid)))
+		*c.place(&t.valid.column, at) = t.valid.parse(table.View(label(p.valid)))
 	}
 	if p.lead >= 0 {
 		*c.place(&t.lead.column, at) = c.code(&t.lead, label(p.lead))
@@ -105,7 +107,7 @@ func (c *collector) placeGroups() {
 			if p.lead >= 0 {
 				mend = "check each alone, with --by " + strings.Join(p.named(append(slices.Clip(p.by), p.lead)), ",")
 			}
-			mixed.warnGroupf(g.Label, MixedLeads, "the cases mix the lead times %s, whose flaws can cancel; %s", list(leads), mend)
+			mixed.warnGroupf(g.Label, MixedLeads, "the cases mix the lead times %s, whose flaws can cancel; %s", table.List(leads), mend)
 		}
 		if p.hasBothEnds() && len(g.available) > 0 {
 			g.lead, g.leadReason = c.leadOf(g, len(leads) > 1)
@@ -115,7 +117,7 @@ func (c *collector) placeGroups() {
 		mixed, mixed[0].Group = mixed[:1], ""
 	}
 	if pooled && c.Site == "" {
-		c.notef(columnsNote, "took %s for the site", list(p.named(p.site)))
+		c.notef(columnsNote, "took %s for the site", table.List(p.named(p.site)))
 	}
 	c.notes = append(c.notes, mixed...)
 }
@@ -126,7 +128,7 @@ func (c *collector) leadsOf(g *Group) (leads []string) {
 	if p.lead >= 0 {
 		codes, _ := t.lead.renumber(g.available)
 		for _, code := range codes {
-			if text := t.lead.texts[code]; !oneOf(usualCodes, text) {
+			if text := t.lead.texts[code]; !table.OneOf(table.UsualCodes, text) {
 				leads = append(leads, text)
 			}
 		}
@@ -220,7 +222,7 @@ func (c *collector) intervalsOf(g *Group, mixed bool) (intervals []interval, fro
 func (c *collector) leadOf(g *Group, mixed bool) (cases int, how string) {
 	intervals, from, whyNot := c.intervalsOf(g, mixed)
 	if whyNot != "" {
-		return 0, oneLine(whyNot)
+		return 0, table.OneLine(whyNot)
 	}
 	if len(intervals) == 1 {
 		return 1, "there is only one case"
@@ -229,7 +231,7 @@ func (c *collector) leadOf(g *Group, mixed bool) (cases int, how string) {
 	if intervals[0].start > intervals[len(intervals)-1].start {
 		slices.Reverse(intervals)
 	}
-	columns := oneLine(strings.Join(c.plan.named(from), " and "))
+	columns := table.OneLine(strings.Join(c.plan.named(from), " and "))
 	var gaps, lengths []float64
 	for j, v := range intervals {
 		switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 func gzipped(text string) string {
@@ -45,30 +46,30 @@ func TestEachLimitIsReachedAndNotPassed(t *testing.T) {
 		Ens []float64 `parquet:"ens,list"`
 	}
 	const head = "obs,m1\n"
-	small := limits{numbers: 2000, text: 8000, whole: 4000}
+	small := table.Limits{Numbers: 2000, Text: 8000, Whole: 4000}
 	for _, c := range []struct {
 		name    string
 		most    int
 		content func(n int) string
 		options Options
-		limits  limits
+		limits  table.Limits
 		want    string
 	}{
-		{"members", 10_000, func(n int) string { return "obs" + numbered(",m%d", n) + "\n0" + strings.Repeat(",1", n) }, Options{}, usualLimits, "the most is 10000"},
-		{"members, long", 10_000, func(n int) string { return "id,obs,value,member\n" + numbered("a,0,1,%d\n", n) }, Options{}, usualLimits, "more than 10000 members"},
+		{"members", 10_000, func(n int) string { return "obs" + numbered(",m%d", n) + "\n0" + strings.Repeat(",1", n) }, Options{}, table.UsualLimits, "the most is 10000"},
+		{"members, long", 10_000, func(n int) string { return "id,obs,value,member\n" + numbered("a,0,1,%d\n", n) }, Options{}, table.UsualLimits, "more than 10000 members"},
 		{"members, listed", 10_000, func(n int) string {
 			return written(func(w io.Writer) error { return parquet.Write(w, []listed{{0, make([]float64, n)}}) })
-		}, Options{}, usualLimits, "the most is 10000"},
-		{"columns", 25_000, func(n int) string { return "obs,m1" + strings.Repeat(",z", n-2) + "\n0" + strings.Repeat(",1", n-1) }, Options{}, usualLimits, "more than 25000 columns"},
-		{"groups", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,%d\n", n) }, Options{By: []string{"s"}}, usualLimits, "more than 100000 groups"},
-		{"texts", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,t%d\n", n) }, Options{Keep: []string{"s"}}, usualLimits, "more than 100000 different texts"},
-		{"line", 1 << 20, func(n int) string { return head + "0,1\n0," + strings.Repeat(" ", n-4) + "1\n" }, Options{}, usualLimits, "line 3: the line is longer than 1048576"},
+		}, Options{}, table.UsualLimits, "the most is 10000"},
+		{"columns", 25_000, func(n int) string { return "obs,m1" + strings.Repeat(",z", n-2) + "\n0" + strings.Repeat(",1", n-1) }, Options{}, table.UsualLimits, "more than 25000 columns"},
+		{"groups", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,%d\n", n) }, Options{By: []string{"s"}}, table.UsualLimits, "more than 100000 groups"},
+		{"texts", 100_000, func(n int) string { return "obs,m1,s\n" + numbered("0,1,t%d\n", n) }, Options{Keep: []string{"s"}}, table.UsualLimits, "more than 100000 different texts"},
+		{"line", 1 << 20, func(n int) string { return head + "0,1\n0," + strings.Repeat(" ", n-4) + "1\n" }, Options{}, table.UsualLimits, "line 3: the line is longer than 1048576"},
 		{"text of a row", 1 << 20, func(n int) string {
 			return written(func(w io.Writer) error {
 				return parquet.Write(w, []struct{ Obs, M1 string }{{"0", strings.Repeat("0", n-1)}})
 			})
-		}, Options{}, usualLimits, "row 1: its text is longer than 1048576"},
-		{"blank lines", 1 << 21, func(n int) string { return head + strings.Repeat("0,1\n", 1000) + strings.Repeat("\n", n) }, Options{}, usualLimits, "lines in a row have no data"},
+		}, Options{}, table.UsualLimits, "row 1: its text is longer than 1048576"},
+		{"blank lines", 1 << 21, func(n int) string { return head + strings.Repeat("0,1\n", 1000) + strings.Repeat("\n", n) }, Options{}, table.UsualLimits, "lines in a row have no data"},
 		{"numbers", 1000, func(n int) string { return head + strings.Repeat("0,1\n", n) }, Options{}, small, "line 1002: there are more than 2000 numbers"},
 		{"numbers, with the gaps of a long file", 44, func(n int) string {
 			return "id,member,obs,value\n" + numbered("%[1]d,%[1]d,0,1\n", n) + strings.TrimPrefix(numbered("1,%d,0,1\n", n), "1,1,0,1\n")
@@ -93,16 +94,16 @@ func TestEachLimitIsReachedAndNotPassed(t *testing.T) {
 func TestWhatUnpacksToTooMuchIsRefused(t *testing.T) {
 	t.Parallel()
 	const sheet = "xl/worksheets/sheet1.xml"
-	small := limits{whole: 4000}
+	small := table.Limits{Whole: 4000}
 	for _, c := range []struct {
 		content string
-		limits  limits
+		limits  table.Limits
 		want    string
 	}{
 		{gzipped("PAR1" + strings.Repeat("x", 4000)), small, "piped Parquet"},
 		{zipped(sheet, strings.Repeat(" ", 4001)), small, "it unpacks to more than"},
-		{zipped(sheet, "<worksheet><sheetData><row>"+strings.Repeat(" ", maxSheetRow)), usualLimits, "a row of it takes over 8 MiB"},
-		{zipped(sheet, strings.Repeat("<a>", 101)), usualLimits, "nest too deeply"},
+		{zipped(sheet, "<worksheet><sheetData><row>"+strings.Repeat(" ", 8<<20)), table.UsualLimits, "a row of it takes over 8 MiB"},
+		{zipped(sheet, strings.Repeat("<a>", 101)), table.UsualLimits, "nest too deeply"},
 	} {
 		if _, err := readWithin(t.Context(), stored(t, c.content), Options{}, c.limits); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got the error %v, want %q", err, c.want)

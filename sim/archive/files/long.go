@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // long holds the rows of a file with a row for each member. They become cases only at the end, since it takes the
@@ -36,7 +38,7 @@ const rowBytes = 64
 
 // newLong takes every other column as part of a case's identity, but for row names, flags and
 // further measurements, which show by their fractions and may differ between members.
-func (c *collector) newLong(b *batch) (*long, error) {
+func (c *collector) newLong(b *table.Batch) (*long, error) {
 	p := c.plan
 	l := &long{caseOf: map[string]int32{}, outputType: -1, otherTypes: map[string]int{}}
 	for _, j := range p.free(func(j int, name string) bool { return !isRowName(name) && !p.lists[j] }) {
@@ -56,28 +58,28 @@ func (c *collector) newLong(b *batch) (*long, error) {
 	}
 	l.identity = slices.Concat(l.identity, p.stated, p.by)
 	if len(l.identity) == 0 {
-		return nil, c.errorf("it has a row for each member, but no column tells the cases apart; add one, such as date or case")
+		return nil, c.Errorf("it has a row for each member, but no column tells the cases apart; add one, such as date or case")
 	}
 	l.keys = make([]labelColumn, len(l.identity))
 	return l, nil
 }
 
 // survey says what column j holds in some rows.
-func (c *collector) survey(b *batch, j int) (hasText, hasFractions bool) {
-	for i := range b.lines {
-		v := b.row(i)[j]
-		c.na.read(&v)
-		hasText = hasText || v.kind != absent && v.kind < number
-		hasFractions = hasFractions || v.kind >= number && v.value != math.Trunc(v.value)
+func (c *collector) survey(b *table.Batch, j int) (hasText, hasFractions bool) {
+	for i := range b.Lines {
+		v := b.Row(i)[j]
+		c.Codes.Read(&v)
+		hasText = hasText || v.Kind != table.Absent && v.Kind < table.Number
+		hasFractions = hasFractions || v.Kind >= table.Number && v.Value != math.Trunc(v.Value)
 	}
 	return hasText, hasFractions
 }
 
-func (c *collector) addLong(row []cell, line int) (err error) {
+func (c *collector) addLong(row []table.Cell, line int) (err error) {
 	l, p := c.long, c.plan
 	if l.outputType >= 0 {
-		c.key = appendLabel(c.key[:0], &row[l.outputType])
-		if oneOf(hubSummaries, view(c.key)) {
+		c.key = table.AppendLabel(c.key[:0], &row[l.outputType])
+		if table.OneOf(hubSummaries, table.View(c.key)) {
 			l.otherTypes[string(c.key)]++
 			return nil
 		}
@@ -90,7 +92,7 @@ func (c *collector) addLong(row []cell, line int) (err error) {
 			return err
 		}
 		for k, j := range l.identity {
-			c.key = appendLabel(c.key[:0], &row[j])
+			c.key = table.AppendLabel(c.key[:0], &row[j])
 			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.key)
 		}
 	}
@@ -98,13 +100,13 @@ func (c *collector) addLong(row []cell, line int) (err error) {
 	if err := c.checkValue(value, line, p.names[p.members[0]]); err != nil {
 		return err
 	}
-	c.key = appendLabel(c.key[:0], &row[p.member])
+	c.key = table.AppendLabel(c.key[:0], &row[p.member])
 	switch {
-	case !oneOf(usualCodes, view(c.key)):
-		l.rows = append(l.rows, memberRow{value.value, line, at, int32(c.code(&l.labels, c.key))})
+	case !table.OneOf(table.UsualCodes, table.View(c.key)):
+		l.rows = append(l.rows, memberRow{value.Value, line, at, int32(c.code(&l.labels, c.key))})
 		c.other += rowBytes
-	case value.kind != absent: // otherwise the row only has an observation
-		return c.errorAt(line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.unit)
+	case value.Kind != table.Absent: // otherwise the row only has an observation
+		return c.ErrorAt(line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.Unit)
 	}
 	return c.addShared(row, at, line)
 }
@@ -116,19 +118,19 @@ var hubSummaries = []string{"quantile", "mean", "median", "pmf", "cdf"}
 func (c *collector) finishLong() error {
 	l, p := c.long, c.plan
 	if len(l.otherTypes) > 0 {
-		types, skipped := list(slices.Sorted(maps.Keys(l.otherTypes))), 0
+		types, skipped := table.List(slices.Sorted(maps.Keys(l.otherTypes))), 0
 		if len(l.rows) == 0 {
-			return c.errorAt(0, p.names[l.outputType], "it has %s but no sample, and so no ensemble; give a file with samples", types)
+			return c.ErrorAt(0, p.names[l.outputType], "it has %s but no sample, and so no ensemble; give a file with samples", types)
 		}
 		for _, n := range l.otherTypes {
 			skipped += n
 		}
-		c.notef(skippedNote, "left out %s whose %s is %s", count(skipped, c.unit), p.names[l.outputType], types)
+		c.notef(skippedNote, "left out %s whose %s is %s", table.Count(skipped, c.Unit), p.names[l.outputType], types)
 	}
 	l.caseOf = nil
 	c.dropNonMembers()
 	if len(l.rows) == 0 {
-		return c.errorAt(0, p.names[p.member], "no row is a member; give the members numbers for names")
+		return c.ErrorAt(0, p.names[p.member], "no row is a member; give the members numbers for names")
 	}
 	c.joinSplitCases()
 	if err := c.placeMembers(); err != nil {
@@ -136,7 +138,7 @@ func (c *collector) finishLong() error {
 	}
 	l.rows = nil
 	c.notef(layoutNote, "read as a row for each %s, with %s for the values and %s to tell cases apart",
-		p.names[p.member], p.names[p.members[0]], list(p.named(l.identity)))
+		p.names[p.member], p.names[p.members[0]], table.List(p.named(l.identity)))
 	return nil
 }
 
@@ -158,11 +160,11 @@ func (c *collector) dropNonMembers() {
 		}
 	}
 	if len(summaries) > 0 {
-		c.notef(skippedNote, "left out the rows of %s %s, which is not a member", column, list(summaries))
+		c.notef(skippedNote, "left out the rows of %s %s, which is not a member", column, table.List(summaries))
 	}
 	if len(controls) > 0 {
 		c.warnf(membersLeftOutNote, "left out the rows of %s %s, which looks like a control or deterministic run; "+
-			"to include it, give it a number for a name", column, list(controls))
+			"to include it, give it a number for a name", column, table.List(controls))
 	}
 	l.rows = slices.DeleteFunc(l.rows, func(r memberRow) bool { return dropped[r.label] })
 }

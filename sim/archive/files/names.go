@@ -213,3 +213,8 @@ func (f *family) continues(name string) bool {
 	rest, found := strings.CutPrefix(strings.ToLower(name), strings.ToLower(f.before))
 	return found && f.before != "" && rest != "" && unicode.IsDigit(rune(rest[0]))
 }
+
+// isDateName reports whether a column's name says that it holds dates. A lead time in seconds is none.
+func isDateName(name string) bool {
+	return !isDuration(name) && slices.ContainsFunc(wordsOf(name), func(w string) bool { return dating[w] })
+}

@@ -1,6 +1,10 @@
 package files
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
+)
 
 // A Note tells of something that [Read] guessed, left out or doubts.
 type Note struct {
@@ -30,9 +34,9 @@ const (
 
 const (
 	columnsNote        NoteKind = "columns"
-	layoutNote         NoteKind = "layout"
-	encodingNote       NoteKind = "encoding"
-	skippedNote        NoteKind = "skipped"
+	layoutNote         NoteKind = table.LayoutNote
+	encodingNote       NoteKind = table.EncodingNote
+	skippedNote        NoteKind = table.SkippedNote
 	droppedNote        NoteKind = "dropped"
 	incompleteNote     NoteKind = "incomplete"
 	membersLeftOutNote NoteKind = "members-left-out"
@@ -47,7 +51,7 @@ const (
 type notes []Note
 
 func (n *notes) notef(kind NoteKind, format string, args ...any) {
-	*n = append(*n, Note{Kind: kind, Text: oneLine(fmt.Sprintf(format, args...))})
+	*n = append(*n, Note{Kind: kind, Text: table.OneLine(fmt.Sprintf(format, args...))})
 }
 
 func (n *notes) warnf(kind NoteKind, format string, args ...any) {
@@ -55,7 +59,7 @@ func (n *notes) warnf(kind NoteKind, format string, args ...any) {
 }
 
 func (n *notes) warnGroupf(group string, kind NoteKind, format string, args ...any) {
-	*n = append(*n, Note{Kind: kind, Warning: true, Group: group, Text: oneLine(fmt.Sprintf(format, args...))})
+	*n = append(*n, Note{Kind: kind, Warning: true, Group: group, Text: table.OneLine(fmt.Sprintf(format, args...))})
 }
 
 // lines returns the notes as they are printed.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"regexp"
 	"slices"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 var (
@@ -105,7 +107,7 @@ var lastNumber = regexp.MustCompile(`(\d+(?:\.\d+)?)\D*$`)
 func levelOf(name string) float64 {
 	level := math.NaN()
 	if m := lastNumber.FindStringSubmatch(name); m != nil {
-		level, _ = parse([]byte(m[1]))
+		level, _ = table.Parse([]byte(m[1]))
 	}
 	return level
 }

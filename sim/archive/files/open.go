@@ -11,15 +11,11 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/parquet"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/text"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/xlsx"
 )
-
-func (r *reading) unreadable(err error) error {
-	if errors.Is(err, errTooLarge) {
-		return r.errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", r.limits.text>>30, r.limits.whole>>30)
-	}
-	return r.errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
-}
 
 const recipe = "; convert it to CSV or Parquet with the recipe in docs/archives.md"
 
@@ -41,12 +37,12 @@ func isGRIB(start []byte) bool {
 func (r *reading) read(file *os.File) (*Data, error) {
 	info, err := file.Stat()
 	if err != nil {
-		return nil, r.unreadable(err)
+		return nil, r.Unreadable(err)
 	} else if info.IsDir() {
-		return nil, r.errorf("it is a folder; give one file")
+		return nil, r.Errorf("it is a folder; give one file")
 	}
 	if term.IsTerminal(int(file.Fd())) {
-		return nil, r.errorf("it is a terminal; pipe the archive in, or name its file")
+		return nil, r.Errorf("it is a terminal; pipe the archive in, or name its file")
 	}
 	const peek = 128
 	in, seekable := bufio.NewReader(file), info.Mode().IsRegular()
@@ -54,37 +50,38 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	if bytes.HasPrefix(start, []byte("\x1f\x8b")) {
 		unpacked, zipErr := gzip.NewReader(in)
 		if zipErr != nil {
-			return nil, r.unreadable(zipErr)
+			return nil, r.Unreadable(zipErr)
 		}
 		in, seekable = bufio.NewReader(unpacked), false
 		start, err = in.Peek(peek)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, r.unreadable(err)
+		return nil, r.Unreadable(err)
 	}
 	for _, f := range foreign {
 		for magic := range strings.SplitSeq(f.starts, " ") {
 			if bytes.HasPrefix(start, []byte(magic)) {
-				return nil, r.errorf("%s", f.advice)
+				return nil, r.Errorf("%s", f.advice)
 			}
 		}
 	}
 	isParquet := bytes.HasPrefix(start, []byte("PAR1"))
 	if isGRIB(start) && !isParquet {
-		return nil, r.errorf("it is a GRIB file%s", recipe)
+		return nil, r.Errorf("it is a GRIB file%s", recipe)
 	} else if !isParquet && !bytes.HasPrefix(start, []byte("PK\x03\x04")) {
-		return r.readText(r.decode(start, &bounded{r.ctx, in, r.limits.text}))
+		return r.collect(text.Open(r.File, start, &table.Bounded{Context: r.Context, From: in, Left: r.Limits.Text}))
 	}
 	content := io.NewSectionReader(file, 0, info.Size())
 	if !seekable {
-		all, err := r.readWhole(in)
+		all, err := r.ReadWhole(in)
 		if err != nil {
 			return nil, err
 		}
 		content = io.NewSectionReader(bytes.NewReader(all), 0, int64(len(all)))
 	}
-	if r.unit = "row"; isParquet {
-		return r.readParquet(content)
+	r.Unit = "row"
+	if isParquet {
+		return r.collect(parquet.Open(r.File, content))
 	}
-	return r.readWorkbook(content)
+	return r.collect(xlsx.Open(r.File, content, isDateName))
 }

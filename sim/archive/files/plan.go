@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // A plan gives each column of a table its part. Columns count from 0, and -1 is none.
@@ -28,15 +29,16 @@ type plan struct {
 	taken []bool
 }
 
-// newPlan finds the columns in a header. subheading and lists, which marks those that hold a list, may be nil.
-func newPlan(names, subheading []string, lists []bool, o Options) (p *plan, err error) {
-	if len(names) > maxColumns {
-		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names), maxColumns)
+// newPlan finds the columns in a header.
+func newPlan(h table.Header, o Options) (p *plan, err error) {
+	names, lists := h.Names, h.Lists
+	if len(names) > table.MaxColumns {
+		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names), table.MaxColumns)
 	}
 	if lists == nil {
 		lists = make([]bool, len(names))
 	}
-	p = &plan{names: names, subheading: subheading, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
+	p = &plan{names: names, subheading: h.Subheading, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
 	if p.keep, err = p.findAll(o.Keep); err != nil {
 		return nil, err
 	}
@@ -75,7 +77,7 @@ func newPlan(names, subheading []string, lists []bool, o Options) (p *plan, err 
 	}
 	if p.member < 0 && len(p.members) == 1 && !p.lists[p.members[0]] {
 		if found := p.memberColumns(); len(found) > 1 {
-			return nil, fmt.Errorf("any of %s could name the member; choose one with --member", list(p.named(found)))
+			return nil, fmt.Errorf("any of %s could name the member; choose one with --member", table.List(p.named(found)))
 		} else if len(found) == 1 {
 			p.member = found[0]
 			p.take(p.member)
@@ -128,9 +130,9 @@ func (p *plan) find(name string) (int, error) {
 		return i, nil
 	}
 	if near := grammar.Nearest(name, p.names); near != "" {
-		return -1, fmt.Errorf("there is no column %s; did you mean %s?", quote(name), quote(near))
+		return -1, fmt.Errorf("there is no column %s; did you mean %s?", table.Quote(name), table.Quote(near))
 	}
-	return -1, fmt.Errorf("there is no column %s; choose from %s", quote(name), list(p.names))
+	return -1, fmt.Errorf("there is no column %s; choose from %s", table.Quote(name), table.List(p.names))
 }
 
 func (p *plan) findAll(names []string) (columns []int, err error) {
@@ -152,14 +154,14 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			if !p.taken[i] {
 				all = append(all, p.namesakes(i)...)
 			} else if !slices.Contains(all, i) {
-				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, quote(pattern))
+				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, table.Quote(pattern))
 			}
 			p.take(all...)
 			continue
 		}
 		glob, passed := plain.Replace(strings.ToLower(pattern)), []string(nil)
 		if _, err := path.Match(glob, ""); err != nil {
-			return nil, fmt.Errorf("%s %s is not a pattern; write names, with * for any text", flag, quote(pattern))
+			return nil, fmt.Errorf("%s %s is not a pattern; write names, with * for any text", flag, table.Quote(pattern))
 		}
 		fits := func(name string) bool {
 			ok, _ := path.Match(glob, strings.ReplaceAll(strings.ToLower(name), "/", "\x00")) // the pattern is sound
@@ -179,10 +181,10 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			return true
 		})
 		if len(found) == 0 && !slices.ContainsFunc(p.named(all), fits) {
-			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag, quote(pattern), list(p.names))
+			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag, table.Quote(pattern), table.List(p.names))
 		}
 		if len(passed) > 0 {
-			p.notef(columnsNote, "%s %s passes over %s; name in full any that is a member", flag, pattern, list(passed))
+			p.notef(columnsNote, "%s %s passes over %s; name in full any that is a member", flag, pattern, table.List(passed))
 		}
 		natural(found, func(i int) string { return p.names[i] })
 		p.take(found...)
@@ -195,7 +197,7 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 // independent of the members and the verification, and are fooled if they are not.
 func (p *plan) checkExternal() error {
 	for _, i := range slices.Concat(p.keep, p.by) {
-		switch name := quote(p.names[i]); {
+		switch name := table.Quote(p.names[i]); {
 		case i == p.obs:
 			return fmt.Errorf("%s is the observation, and parting cases by it bends their histograms; use --strata verification, which allows for that", name)
 		case slices.Contains(p.members, i):
@@ -222,7 +224,7 @@ func (p *plan) check() error {
 	}
 	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.by, p.keep) {
 		if seen[p.names[i]] > 1 {
-			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], quote(p.names[i]))
+			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], table.Quote(p.names[i]))
 		}
 	}
 	if err := p.checkExternal(); err != nil {
@@ -238,7 +240,7 @@ func (p *plan) check() error {
 	}
 	for _, i := range single {
 		if p.lists[i] {
-			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble", quote(p.names[i]))
+			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble", table.Quote(p.names[i]))
 		}
 	}
 	if p.member >= 0 && (len(p.members) > 1 || p.lists[p.members[0]] || p.lists[p.member]) {
@@ -271,5 +273,22 @@ func span(names []string) string {
 		}
 		names = names[n:]
 	}
-	return list(runs)
+	return table.List(runs)
+}
+
+// uses says what is wanted of each column. In a long file, any may tell the cases apart.
+func (p *plan) uses() []table.Use {
+	uses := make([]table.Use, len(p.names))
+	for _, i := range p.placing() {
+		uses[i] = table.Hint
+	}
+	for i := range uses {
+		if p.taken[i] || slices.Contains(p.keep, i) || p.member >= 0 && !p.lists[i] {
+			uses[i] = table.Label
+		}
+	}
+	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier) {
+		uses[i] = table.Values
+	}
+	return uses
 }

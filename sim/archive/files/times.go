@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 const minute, hour, day = 60, 3600, 86400 // seconds
@@ -32,20 +34,20 @@ func (c *timeColumn) parse(text string) float64 {
 	if c.unclear != "" {
 		return math.NaN()
 	}
-	number, kind := parse([]byte(text))
-	if kind == absent {
+	number, kind := table.Parse([]byte(text))
+	if kind == table.Absent {
 		return math.NaN()
 	}
 	for i := 0; i < len(timeLayouts) && !(number < 1e7); i++ {
 		layout := (c.layout + i) % len(timeLayouts)
 		t, err := time.Parse(timeLayouts[layout], text)
 		// Seconds since 1970 can look like a date and hour of the 17th or 18th century.
-		if err == nil && (kind == words || t.Year() >= 1850) {
+		if err == nil && (kind == table.Words || t.Year() >= 1850) {
 			c.layout, c.dated = layout, true
 			return float64(t.Unix())
 		}
 	}
-	if kind == words {
+	if kind == table.Words {
 		c.unclear = strings.Clone(text)
 	}
 	c.plain = true
@@ -84,7 +86,7 @@ func leadSeconds(text, name string) float64 {
 		return seconds
 	}
 	if parts = withUnit.FindStringSubmatch(text); parts != nil {
-		n, _ := parse([]byte(parts[1]))
+		n, _ := table.Parse([]byte(parts[1]))
 		if parts[2] != "" {
 			name = parts[2]
 		}

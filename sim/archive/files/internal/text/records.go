@@ -1,14 +1,15 @@
-package files
+package text
 
 import (
 	"bufio"
 	"bytes"
 	"errors"
 	"io"
-	"regexp"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
 // blanks stands for the separator of aligned columns: any run of spaces and tabs.
@@ -17,7 +18,7 @@ const blanks = ' '
 // records splits text into rows of fields. Unlike encoding/csv it allocates nothing
 // for a row, and takes aligned columns, padding around quotes and lone carriage returns.
 type records struct {
-	*reading
+	*table.File
 	lines     *bufio.Scanner
 	separator byte
 	// joinClock makes one field of a date and the time after it, in aligned columns.
@@ -26,9 +27,9 @@ type records struct {
 	legacy    bool
 }
 
-func (r *reading) newRecords(text io.Reader, separator byte) *records {
-	s := &records{reading: r, lines: bufio.NewScanner(text), separator: separator}
-	s.lines.Buffer(make([]byte, 1<<16), maxLine)
+func newRecords(r *table.File, text io.Reader, separator byte) *records {
+	s := &records{File: r, lines: bufio.NewScanner(text), separator: separator}
+	s.lines.Buffer(make([]byte, 1<<16), table.MaxLine)
 	s.lines.Split(splitLines)
 	return s
 }
@@ -65,16 +66,16 @@ func (s *records) nextLine() ([]byte, error) {
 	more := s.lines.Scan()
 	// After a failed read, the scanner still offers the broken rest as a line.
 	if err := s.lines.Err(); errors.Is(err, bufio.ErrTooLong) {
-		return nil, s.errorAt(s.line+1, "", "the line is longer than %d bytes; give a table with a line for each case", maxLine)
+		return nil, s.ErrorAt(s.line+1, "", "the line is longer than %d bytes; give a table with a line for each case", table.MaxLine)
 	} else if err != nil {
-		return nil, s.unreadable(err)
+		return nil, s.Unreadable(err)
 	} else if !more {
 		return nil, io.EOF
 	}
 	s.line++
 	line := s.lines.Bytes()
 	if bytes.IndexByte(line, 0) >= 0 {
-		return nil, s.errorAt(s.line, "", "there are zero bytes, so this is damaged or not text; save it as CSV, Parquet or xlsx")
+		return nil, s.ErrorAt(s.line, "", "there are zero bytes, so this is damaged or not text; save it as CSV, Parquet or xlsx")
 	}
 	if !utf8.Valid(line) {
 		s.legacy = true
@@ -96,20 +97,13 @@ func mend(line []byte) []byte {
 	return text
 }
 
-var spreadsheetError = regexp.MustCompile(`^#(N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)`)
-
-func isComment(line []byte) bool {
-	line = bytes.TrimLeft(line, ` "`)
-	return len(line) > 0 && line[0] == '#' && !spreadsheetError.Match(line)
-}
-
 // fields adds to b the cells of the row that starts with line, reading on while a quote is open.
-func (s *records) fields(b *batch, line []byte) error {
-	first, start := len(b.cells), s.line
+func (s *records) fields(b *table.Batch, line []byte) error {
+	first, start := len(b.Cells), s.line
 	if s.separator == blanks {
 		line = bytes.TrimSpace(line)
 	}
-	rest := b.hold(line)
+	rest := b.Hold(line)
 	for more := true; more; {
 		var text []byte
 		for len(rest) > 0 && (rest[0] == ' ' || rest[0] == '\t' && s.separator != '\t') {
@@ -128,7 +122,8 @@ func (s *records) fields(b *batch, line []byte) error {
 		} else {
 			end = bytes.IndexByte(rest, s.separator)
 		}
-		if more = end >= 0; !more {
+		more = end >= 0
+		if !more {
 			end = len(rest)
 		}
 		if quoted {
@@ -142,48 +137,47 @@ func (s *records) fields(b *batch, line []byte) error {
 		if more {
 			rest = rest[end+1:]
 		}
-		if last := len(b.cells) - 1; s.joinClock && last >= first && isDateAndClock(b.cells[last].text, text) {
-			from := len(b.text)
-			b.text = append(append(append(b.text, b.cells[last].text...), ' '), text...)
-			b.cells[last].text = b.text[from:]
+		if last := len(b.Cells) - 1; s.joinClock && last >= first && table.IsDateAndClock(b.Cells[last].Text, text) {
+			from := len(b.Text)
+			b.Text = append(append(append(b.Text, b.Cells[last].Text...), ' '), text...)
+			b.Cells[last].Text = b.Text[from:]
 			continue
 		}
-		if b.cells = append(b.cells, cell{text: text}); len(b.cells)-first > maxColumns {
-			return s.errorAt(start, "", "there are more than %d columns; give a line for each case, and leave out columns not needed", maxColumns)
+		b.Cells = append(b.Cells, table.Cell{Text: text})
+		if len(b.Cells)-first > table.MaxColumns {
+			return s.ErrorAt(start, "", "there are more than %d columns; give a line for each case, and leave out columns not needed", table.MaxColumns)
 		}
 	}
 	return nil
 }
 
-func isDateAndClock(date, clock []byte) bool {
-	return len(date) == 10 && date[4] == '-' && date[7] == '-' && len(clock) >= 5 && clock[2] == ':'
-}
-
 // unquote returns the text up to the closing quote, and what follows it.
-func (s *records) unquote(b *batch, rest []byte, start int) (text, after []byte, err error) {
-	from := len(b.text)
+func (s *records) unquote(b *table.Batch, rest []byte, start int) (text, after []byte, err error) {
+	from := len(b.Text)
 	for {
 		end := bytes.IndexByte(rest, '"')
 		switch {
 		case end < 0:
-			b.text = append(append(b.text, rest...), '\n')
-			if rest, err = s.nextLine(); errors.Is(err, io.EOF) || len(b.text)-from > maxLine {
-				return nil, nil, s.errorAt(start, "", "a quote is never closed; close or remove it")
+			b.Text = append(append(b.Text, rest...), '\n')
+			rest, err = s.nextLine()
+			if errors.Is(err, io.EOF) || len(b.Text)-from > table.MaxLine {
+				return nil, nil, s.ErrorAt(start, "", "a quote is never closed; close or remove it")
 			} else if err != nil {
 				return nil, nil, err
 			}
 		case end+1 < len(rest) && rest[end+1] == '"':
-			b.text, rest = append(b.text, rest[:end+1]...), rest[end+2:]
+			b.Text, rest = append(b.Text, rest[:end+1]...), rest[end+2:]
 		default:
-			b.text = append(b.text, rest[:end]...)
-			if text, after = b.text[from:], rest[end+1:]; s.line == start {
+			b.Text = append(b.Text, rest[:end]...)
+			text, after = b.Text[from:], rest[end+1:]
+			if s.line == start {
 				return text, after, nil
 			}
 			// Two stray quotes would otherwise swallow the rows between them.
 			if next := bytes.TrimLeft(after, " "); s.separator != blanks && len(next) > 0 && next[0] != s.separator {
-				return nil, nil, s.errorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it", s.line)
+				return nil, nil, s.ErrorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it", s.line)
 			}
-			return text, b.hold(after), nil
+			return text, b.Hold(after), nil
 		}
 	}
 }

@@ -1,0 +1,132 @@
+package parquet
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
+)
+
+// A converter makes a cell of a Parquet value that is not null.
+type converter func(b *table.Batch, v parquet.Value) table.Cell
+
+func floatCell(x float64) table.Cell {
+	switch {
+	case math.IsNaN(x):
+		return table.Cell{Value: math.NaN(), Kind: table.Absent}
+	case math.IsInf(x, 0):
+		return table.Cell{Text: []byte(strconv.FormatFloat(x, 'g', -1, 64)), Value: math.NaN(), Kind: table.Infinite}
+	}
+	return table.Cell{Value: x, Kind: table.Number}
+}
+
+func integerCell[T int64 | uint64](n T) table.Cell {
+	c := table.Cell{Value: float64(n), Kind: table.Number}
+	if math.Abs(c.Value) >= 1<<53 { // as a label, it keeps every digit
+		c.Text = fmt.Append(nil, n)
+	}
+	return c
+}
+
+func clockOf(unit format.TimeUnit) func(int64) time.Time {
+	switch unit.Value.(type) {
+	case *format.MilliSeconds:
+		return time.UnixMilli
+	case *format.MicroSeconds:
+		return time.UnixMicro
+	}
+	return func(n int64) time.Time { return time.Unix(0, n) }
+}
+
+// converterOf returns nil for a type that has no meaning here.
+func converterOf(t parquet.Type) converter {
+	var logical format.LogicalTypeValue
+	if l := t.LogicalType(); l != nil {
+		logical = l.Value
+	}
+	switch l := logical.(type) {
+	case *format.DateType:
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			return table.TimeCell(b, time.Unix(86400*int64(v.Int32()), 0), table.DateLayout)
+		}
+	case *format.TimestampType:
+		at := clockOf(l.Unit)
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			return table.TimeCell(b, at(v.Int64()), table.DateLayout)
+		}
+	case *format.TimeType:
+		at := clockOf(l.Unit)
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			return table.TimeCell(b, at(v.Int64()), table.ClockLayout)
+		}
+	case *format.NullType: // pandas writes a column of None so
+		return func(*table.Batch, parquet.Value) table.Cell { return floatCell(math.NaN()) }
+	case *format.DecimalType:
+		return func(_ *table.Batch, v parquet.Value) table.Cell { return decimalCell(v, l.Scale) }
+	case *format.IntType:
+		if !l.IsSigned && t.Kind() == parquet.Int32 {
+			return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(uint64(v.Uint32())) }
+		} else if !l.IsSigned {
+			return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(v.Uint64()) }
+		}
+	case *format.UUIDType:
+		return func(_ *table.Batch, v parquet.Value) table.Cell {
+			return table.Cell{Text: fmt.Appendf(nil, "{%x}", v.ByteArray())}
+		}
+	}
+	switch t.Kind() {
+	case parquet.Double:
+		return func(_ *table.Batch, v parquet.Value) table.Cell { return floatCell(v.Double()) }
+	case parquet.Float:
+		return func(_ *table.Batch, v parquet.Value) table.Cell { return floatCell(float64(v.Float())) }
+	case parquet.Int32:
+		return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(int64(v.Int32())) }
+	case parquet.Int64:
+		return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(v.Int64()) }
+	case parquet.Int96: // nanoseconds of the day, then the Julian day
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			n := v.Int96()
+			return table.TimeCell(b, time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0])), table.DateLayout)
+		}
+	case parquet.Boolean:
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			return table.Cell{Text: b.Hold([]byte(strconv.FormatBool(v.Boolean())))}
+		}
+	case parquet.ByteArray:
+		return func(b *table.Batch, v parquet.Value) table.Cell {
+			return table.Cell{Text: b.Hold([]byte(strings.TrimSpace(table.View(v.ByteArray()))))}
+		}
+	}
+	return nil
+}
+
+// decimalCell goes through text, which rounds once, as a CSV file would.
+func decimalCell(v parquet.Value, scale int32) table.Cell {
+	var n big.Int
+	switch v.Kind() {
+	case parquet.Int32:
+		n.SetInt64(int64(v.Int32()))
+	case parquet.Int64:
+		n.SetInt64(v.Int64())
+	default: // big-endian two's complement
+		raw := v.ByteArray()
+		if n.SetBytes(raw); len(raw) > 0 && raw[0] >= 0x80 {
+			n.Sub(&n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
+		}
+	}
+	x, _ := strconv.ParseFloat(fmt.Sprint(&n, "e", -scale), 64) // too large a number comes back infinite
+	c := floatCell(x)
+	if c.Kind == table.Number && math.Abs(x) >= 1<<53 && scale >= 0 { // as a label, it keeps every digit
+		digits := n.String()
+		whole := len(digits) - int(scale)
+		c.Text = []byte(digits[:whole] + strings.TrimRight("."+digits[whole:], ".0"))
+	}
+	return c
+}

@@ -1,0 +1,140 @@
+// Package table is the seam between the file formats and the reader of archives. A format turns a [File] into a
+// [Table] of cells, and knows nothing of observations and members: it asks [File.Choose] which columns are wanted.
+package table
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcelab/mcelab/internal/atomicfile"
+)
+
+// A Table supplies the rows below a header.
+type Table interface {
+	Header() Header
+	// Next adds a row to b, or returns io.EOF.
+	Next(b *Batch) error
+	Close()
+}
+
+// A Header describes a table's columns.
+type Header struct {
+	Names []string
+	// Subheading is a second row under the names, such as one of units, or nil.
+	Subheading []string
+	// Lists marks the columns whose cells are lists, or is nil.
+	Lists []bool
+}
+
+// A Use says what the reader wants of a column.
+type Use uint8
+
+// The uses, from the least to the most that depends on the column.
+const (
+	Unused Use = iota
+	Hint       // it may tell a case's time or place, and a file is not refused for it
+	Label      // it tells cases, groups or strata apart
+	Values     // it holds observations or members
+)
+
+// A File is what every format needs to read one and to speak of it.
+type File struct {
+	Context context.Context
+	// Name begins every error, and Unit is "line" or "row".
+	Name, Unit string
+	Limits     Limits
+	Codes      Codes
+	// Choose returns the use of each column, or says why the header gives no archive.
+	Choose func(Header) ([]Use, error)
+	// Say receives the notes.
+	Say func(kind, text string)
+}
+
+// The kinds of note that formats make.
+const (
+	LayoutNote   = "layout"
+	EncodingNote = "encoding"
+	SkippedNote  = "skipped"
+)
+
+// Notef tells the user of a guess, or of something left out.
+func (f *File) Notef(kind, format string, args ...any) { f.Say(kind, fmt.Sprintf(format, args...)) }
+
+// NoteComments tells of the rows with # that were skipped below the header, if there were any.
+func (f *File) NoteComments(n int) {
+	if n > 0 {
+		f.Notef(SkippedNote, "skipped %s with # below the header", Count(n, f.Unit))
+	}
+}
+
+// Unreadable returns the error for a stream that broke off or grew too large.
+func (f *File) Unreadable(err error) error {
+	if errors.Is(err, ErrTooLarge) {
+		return f.Errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", f.Limits.Text>>30, f.Limits.Whole>>30)
+	}
+	return f.Errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
+}
+
+// Errorf returns an error of one line that begins with the name of the file.
+func (f *File) Errorf(format string, args ...any) error {
+	return f.ErrorAt(0, "", format, args...)
+}
+
+// ErrorAt places a problem. A line of 0 or an empty column is left unsaid.
+func (f *File) ErrorAt(line int, column, format string, args ...any) error {
+	place := f.Name
+	if line > 0 {
+		place += fmt.Sprintf(", %s %d", f.Unit, line)
+	}
+	if column != "" {
+		place += ", column " + Quote(column)
+	}
+	return errors.New(OneLine(place + ": " + fmt.Sprintf(format, args...)))
+}
+
+// OneLine keeps a file's text from breaking a line or steering a terminal.
+func OneLine(text string) string {
+	return strings.Map(func(c rune) rune {
+		// The two joiners are part of the spelling of Persian, Indic scripts and emoji.
+		if !strconv.IsPrint(c) && c != '\u200c' && c != '\u200d' {
+			return ' '
+		}
+		return c
+	}, text)
+}
+
+// Quote shortens a text from a file, and puts it in quotes.
+func Quote(text string) string { return strconv.Quote(clip(text)) }
+
+func clip(text string) string {
+	if short := fmt.Sprintf("%.60s", text); len(short) < len(text) {
+		return short + "..."
+	}
+	return text
+}
+
+// List joins names, and shortens a long run of them.
+func List(names []string) string {
+	var shown []string
+	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
+	for i, name := range names {
+		if len(names) <= 12 || i < 9 || i == len(names)-1 {
+			shown = append(shown, clip(name))
+		} else if i == 9 {
+			shown = append(shown, fmt.Sprintf("(%d more)", len(names)-10))
+		}
+	}
+	return strings.Join(shown, ", ")
+}
+
+// Count writes "1 case" or "2 cases".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
