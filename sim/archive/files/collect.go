@@ -196,10 +196,11 @@ func (c *collector) agree(into *column, at int32, x float64, line int) error {
 
 func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float64, error) {
 	kept.hasNumbers = kept.hasNumbers || v.Kind >= table.Number
-	if kept.hasNumbers && (v.Kind == table.Words || len(kept.codes) > 0) {
+	isText := v.Kind == table.Words || v.Kind == table.Dated
+	if kept.hasNumbers && (isText || len(kept.codes) > 0) {
 		return 0, c.ErrorAt(line, kept.name, "%s makes this a column of both numbers and text; correct it, name a missing code with --na, or use --by", table.Quote(string(table.AppendLabel(nil, v))))
 	}
-	if v.Kind != table.Words {
+	if !isText {
 		return v.Value, c.checkValue(v, line, kept.name)
 	}
 	c.key = table.AppendLabel(c.key[:0], v)
@@ -249,7 +250,7 @@ func (c *collector) checkValue(v *table.Cell, line int, name string) error {
 		return nil
 	case table.Infinite:
 		return c.ErrorAt(line, name, "%s is infinite; correct it, or name it with --na if it means missing", table.Quote(string(v.Text)))
-	case table.Words:
+	case table.Words, table.Dated:
 		text := string(v.Text)
 		if strings.EqualFold(text, name) {
 			return c.ErrorAt(line, name, "the header is repeated; remove this %s", c.Unit)

@@ -75,10 +75,13 @@ func (c *collector) finish() (*Data, error) {
 		c.noteFills(g)
 		c.noteNotMembers(g)
 	}
+	c.noteGauge()
 	c.placeGroups()
 	c.noteNearLabels()
 	c.noteCalendar()
-	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: digest(c.groups)}, nil
+	sum := digest(c.groups) // of the values as they were stored
+	c.roundSingles()
+	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: sum}, nil
 }
 
 // partLabels numbers the groups whose values differ but print alike, or their rows could not be told apart.
@@ -170,4 +173,21 @@ func (c *collector) casesOfGroups() [][]int32 {
 		cases[g] = append(cases[g], i)
 	}
 	return cases
+}
+
+// noteGauge warns if the column "gauge", taken for the observation, holds what look like the numbers of stations.
+func (c *collector) noteGauge() {
+	if c.Obs != "" || gauging.in(c.obs.name) == "" || observing.in(c.obs.name) != "" {
+		return
+	}
+	distinct := map[float64]bool{}
+	for i := range c.cases {
+		x := c.obs.at(i)
+		distinct[x] = true
+		if x != math.Trunc(x) || x < 1 || 5*len(distinct) > int(c.cases) {
+			return
+		}
+	}
+	c.warnf(doubtfulObsNote, "%s has only %s, so it may number the stations; name the observation with --obs",
+		table.Quote(c.obs.name), table.Count(len(distinct), "whole value"))
 }

@@ -147,3 +147,17 @@ func TestALongFileInAnyOrderHasTheCasesOfTheWideOne(t *testing.T) {
 		}
 	}
 }
+
+func TestStatFilesOfMET(t *testing.T) {
+	const header = "VERSION MODEL FCST_LEAD FCST_VALID_BEG OBS_LEAD OBS_VAR LINE_TYPE\n"
+	const start = "V11 EPS 480000 20200101_120000 000000 TMP "
+	const other, orank = start + "RHIST 2 3 1 1 0\n", start + "ORANK 2 1 S0 40.5 9.5 NA 300 "
+	holdLayouts(t, []layoutCase{
+		{"mixed lines", header + other + orank + "1 0.5 1 2 2 2 3 NA 2.5\n" + other + orank + "4 0.5 1 2 2 5 6 NA 5.5\n",
+			Options{}, "[[1 2 3] [4 5 6]]", "skipped 2 lines of other types"},
+		{"a fault", header + other + orank + "x 0.5 1 2 2 2 3\n", Options{}, "", `line 3, column "OBS": "x" is not a number`},
+		{"no ORANK", header + other, Options{}, "", "without ORANK lines"},
+		{"a short line", header + orank + "1 0.5 1 2 2 2\n", Options{}, "", "line 2, column \"N_ENS\": the line does not"},
+		{"two sizes", header + orank + "1 0.5 1 2 2 2 3\n" + orank + "1 0.5 1 1 1 2\n", Options{}, "", "has 1 here and 2 above"},
+	})
+}

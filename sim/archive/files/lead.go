@@ -64,22 +64,19 @@ func (a *axes) hasBothEnds() bool {
 // placeCase stores the times and the site of a new case.
 func (c *collector) placeCase(row []table.Cell, at int32) {
 	p, t := c.plan, &c.timeline
-	label := func(j int) []byte {
-		c.key = table.AppendLabel(c.key[:0], &row[j])
-		return c.key
-	}
 	if len(p.dates) > 0 {
 		c.setKey(row, p.dates)
 		c.addDate(at, c.key)
 	}
 	if p.start >= 0 && p.hasBothEnds() {
-		*c.place(&t.start.column, at) = t.start.parse(table.View(label(p.start)))
+		*c.place(&t.start.column, at) = t.start.parse(&row[p.start])
 	}
 	if p.valid >= 0 && p.hasBothEnds() {
-		*c.place(&t.valid.column, at) = t.valid.parse(table.View(label(p.valid)))
+		*c.place(&t.valid.column, at) = t.valid.parse(&row[p.valid])
 	}
 	if p.lead >= 0 {
-		*c.place(&t.lead.column, at) = c.code(&t.lead, label(p.lead))
+		c.key = table.AppendLabel(c.key[:0], &row[p.lead])
+		*c.place(&t.lead.column, at) = c.code(&t.lead, c.key)
 	}
 	if len(p.site) > 0 {
 		c.setKey(row, p.site)
@@ -169,13 +166,13 @@ func (c *collector) leadsOf(g *Group) (leads []string) {
 
 // comparable reports whether start and valid times were all understood, and are both dates or both plain numbers.
 func (t *timeline) comparable() bool {
-	return t.start.dated != t.start.plain && t.start.unclear+t.valid.unclear == "" &&
+	return t.start.dated != t.start.plain && !t.start.unclear && !t.valid.unclear &&
 		t.valid.dated == t.start.dated && t.valid.plain == t.start.plain
 }
 
 func spanText(length float64, inSeconds bool) string {
 	if inSeconds && length < 1e9 {
-		return durationText(time.Duration(length) * time.Second)
+		return table.DurationText(time.Duration(length) * time.Second)
 	}
 	return strconv.FormatFloat(length, 'g', 9, 64)
 }

@@ -45,7 +45,7 @@ func TestTheLeadInCases(t *testing.T) {
 		{days("time,step", "P2DT12H"), 3, "after 60h"},
 		{days("date,fhr", "6"), 1, "after 6h"},
 		{days("FCST_VALID_BEG,FCST_LEAD", "1200000"), 5, "after 120h"},
-		{days("date,lead", "0h"), 1, "after 0s"},
+		{days("date,lead", "0h"), 1, "after 0h"},
 		{"time,valid_time|2020010100,2020010200|2020010112,2020010212|2020010200,2020010300", 2, "every 12h"},
 		{"init,valid|2001,2003|2002,2004|2003,2005|2004,2006", 2, "every 1 and verify after 2"},
 		{"init,valid|2020-03,2020-05|2020-02,2020-04|2020-01,2020-03", 2, "at least 696h apart"},
@@ -148,5 +148,26 @@ func TestParquetHasTimesAndSitesToo(t *testing.T) {
 	lead, _ := d.Groups[0].Lead()
 	if lead != 2 || fmt.Sprint(d.Groups[0].Sites()) != "[0 1 0 1 0 1]" || said(d, RepeatedTimes) != "" {
 		t.Errorf("the lead is %d, the sites %v and the notes %q", lead, d.Groups[0].Sites(), d.Notes)
+	}
+}
+
+// pyarrow wrote the file. Its times are 22:00 UTC on 24 October 2020, and 2, 3 and 5 hours later.
+func TestArrowsDurationsAndZones(t *testing.T) {
+	for by, want := range map[string]string{
+		"valid": "2020-10-25|2020-10-25 02:00:00+02:00|2020-10-25 02:00:00+01:00|2020-10-25 04:00:00|",
+		"india": "2020-10-25 03:30:00|2020-10-25 05:30:00|2020-10-25 06:30:00|2020-10-25 08:30:00|",
+		"age":   "0h|1.5s|1h30m|24h|",
+	} {
+		got := ""
+		for _, g := range check.Must(Read(t.Context(), "testdata/zones.parquet", Options{By: []string{by}})).Groups {
+			got += g.Label + "|"
+		}
+		if got != want {
+			t.Errorf("%s: got %s", by, got)
+		}
+	}
+	g := check.Must(Read(t.Context(), "testdata/zones.parquet", Options{Keep: []string{"age"}})).Groups[0]
+	if lead, how := g.Lead(); lead != 2 || !strings.Contains(how, "at least 1h apart") || g.kept[0].at(1) != 1500 {
+		t.Errorf("the lead is %d (%s), and the second age %v", lead, how, g.kept[0].at(1))
 	}
 }

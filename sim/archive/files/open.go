@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/mcelab/mcelab/sim/archive/files/internal/met"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/parquet"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/text"
@@ -29,7 +30,7 @@ var foreign = []struct{ starts, advice string }{
 
 // isGRIB looks for the edition number too, since a title may start with the word. A bulletin's heading may come first.
 func isGRIB(start []byte) bool {
-	i := bytes.Index(start, []byte("GRIB"))
+	i := bytes.Index(start[:min(len(start), 128)], []byte("GRIB"))
 	return i >= 0 && i+7 < len(start) && (start[i+7] == 1 || start[i+7] == 2)
 }
 
@@ -44,7 +45,7 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	if term.IsTerminal(int(file.Fd())) {
 		return nil, r.Errorf("it is a terminal; pipe the archive in, or name its file")
 	}
-	const peek = 128
+	const peek = 2048
 	in, seekable := bufio.NewReader(file), info.Mode().IsRegular()
 	start, err := in.Peek(peek)
 	if bytes.HasPrefix(start, []byte("\x1f\x8b")) {
@@ -65,11 +66,18 @@ func (r *reading) read(file *os.File) (*Data, error) {
 			}
 		}
 	}
-	isParquet := bytes.HasPrefix(start, []byte("PAR1"))
-	if isGRIB(start) && !isParquet {
+	isParquet, isWorkbook := bytes.HasPrefix(start, []byte("PAR1")), bytes.HasPrefix(start, []byte("PK\x03\x04"))
+	switch {
+	case isGRIB(start) && !isParquet:
 		return nil, r.Errorf("it is a GRIB file%s", recipe)
-	} else if !isParquet && !bytes.HasPrefix(start, []byte("PK\x03\x04")) {
-		return r.collect(text.Open(r.File, start, &table.Bounded{Context: r.Context, From: in, Left: r.Limits.Text}))
+	case r.Sheet != "" && !isWorkbook:
+		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
+	case !isParquet && !isWorkbook:
+		var lines io.Reader = &table.Bounded{Context: r.Context, From: in, Left: r.Limits.Text}
+		if met.IsStat(start) {
+			lines = met.Table(r.File, lines)
+		}
+		return r.collect(text.Open(r.File, start, lines))
 	}
 	content := io.NewSectionReader(file, 0, info.Size())
 	if !seekable {
@@ -83,5 +91,5 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	if isParquet {
 		return r.collect(parquet.Open(r.File, content))
 	}
-	return r.collect(xlsx.Open(r.File, content, isDateName))
+	return r.collect(xlsx.Open(r.File, content, xlsx.Options{Sheet: r.Sheet, IsDateName: isDateName}))
 }

@@ -16,7 +16,8 @@ import (
 // A plan gives each column of a table its part. Columns count from 0, and -1 is none.
 type plan struct {
 	names []string
-	lists []bool
+	// lists marks the columns that hold a list, and single those of single precision.
+	lists, single []bool
 	// subheading is a second header row, such as one of units, or nil.
 	subheading []string
 	obs        int
@@ -38,7 +39,9 @@ func newPlan(h table.Header, o Options) (p *plan, err error) {
 	if lists == nil {
 		lists = make([]bool, len(names))
 	}
-	p = &plan{names: names, subheading: h.Subheading, lists: lists, obs: -1, member: -1, taken: make([]bool, len(names))}
+	p = &plan{names: names, subheading: h.Subheading, lists: lists, obs: -1, member: -1}
+	p.taken, p.single = make([]bool, len(names)), make([]bool, len(names))
+	copy(p.single, h.Single)
 	if p.keep, err = p.findAll(o.Keep); err != nil {
 		return nil, err
 	}

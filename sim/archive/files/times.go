@@ -4,7 +4,6 @@ import (
 	"math"
 	"regexp"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
@@ -24,17 +23,23 @@ var timeLayouts = []string{
 type timeColumn struct {
 	column
 	dated, plain bool
-	// unclear is the first text that is neither.
-	unclear string
+	// unclear says that some text is neither.
+	unclear bool
 	layout  int // the one that served last
+	label   []byte
 }
 
-// parse returns NaN for a text that is no time, and records what the column holds.
-func (c *timeColumn) parse(text string) float64 {
-	if c.unclear != "" {
+// parse returns NaN for a cell that is no time, and records what the column holds.
+func (c *timeColumn) parse(cell *table.Cell) float64 {
+	if c.unclear {
 		return math.NaN()
+	} else if cell.Kind == table.Dated && len(cell.Text) >= len("2006-01-02 15:04:05") {
+		c.dated = true
+		return cell.Value
 	}
-	number, kind := table.Parse([]byte(text))
+	c.label = table.AppendLabel(c.label[:0], cell)
+	text := table.View(c.label)
+	number, kind := table.Parse(c.label)
 	if kind == table.Absent {
 		return math.NaN()
 	}
@@ -47,10 +52,7 @@ func (c *timeColumn) parse(text string) float64 {
 			return float64(t.Unix())
 		}
 	}
-	if kind == table.Words {
-		c.unclear = strings.Clone(text)
-	}
-	c.plain = true
+	c.plain, c.unclear = true, kind == table.Words
 	return number
 }
 
@@ -99,16 +101,4 @@ func leadSeconds(text, name string) float64 {
 		return d.Seconds()
 	}
 	return math.NaN()
-}
-
-// durationText writes 24h, 1h30m or 45s.
-func durationText(d time.Duration) string {
-	text := d.String()
-	if strings.HasSuffix(text, "m0s") {
-		text = strings.TrimSuffix(text, "0s")
-	}
-	if strings.HasSuffix(text, "h0m") {
-		text = strings.TrimSuffix(text, "0m")
-	}
-	return text
 }

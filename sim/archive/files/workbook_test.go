@@ -1,6 +1,7 @@
 package files
 
 import (
+	"errors"
 	"fmt"
 	"testing"
 
@@ -36,4 +37,50 @@ func TestAWorkbooksDatesAreDatesAndItsNumbersNumbers(t *testing.T) {
 			t.Errorf("from 1904: %v; got\n%s", from1904, got)
 		}
 	}
+}
+
+// sheets returns a workbook whose first sheet has some rows, after a change to it.
+func sheets(rows [][]any, change func(*excelize.File) error) string {
+	book := excelize.NewFile()
+	for i, row := range rows {
+		check.Must(0, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
+	}
+	check.Must(0, change(book))
+	return check.Must(book.WriteToBuffer()).String()
+}
+
+func TestWorkbooks(t *testing.T) {
+	rows := [][]any{{"site", "obs", "m1", "m2", "remark"}, {"A", 0, 2, 3, true}, {nil, 4, 5, nil, 0}, {"B", 7, 8, 9}}
+	hidden := sheets(rows, func(book *excelize.File) error {
+		book.SetActiveSheet(check.Must(book.NewSheet("new")))
+		return errors.Join(book.SetSheetRow("new", "A1", &[]any{"obs", "m1"}), book.SetSheetRow("new", "A2", &[]any{6, 6}),
+			book.SetSheetVisible("Sheet1", false))
+	})
+	merged := sheets(rows, func(book *excelize.File) error {
+		return errors.Join(book.MergeCell("Sheet1", "A2", "A3"), book.MergeCell("Sheet1", "C3", "D3"))
+	})
+	twoLevels := sheets([][]any{{"obs", "Ensemble"}, {nil, "m1", "m2"}, {1, 2, 3}}, func(book *excelize.File) error {
+		return errors.Join(book.MergeCell("Sheet1", "A1", "A2"), book.MergeCell("Sheet1", "B1", "C1"))
+	})
+	formula := func(cell string, onLoad bool) string {
+		return sheets(rows, func(book *excelize.File) error {
+			return errors.Join(book.SetCellFormula("Sheet1", cell, "C2-2"),
+				book.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: &onLoad}))
+		})
+	}
+	boolean := sheets(rows, func(book *excelize.File) error { return book.SetCellBool("Sheet1", "C4", true) })
+	const whole = "[[0 2 3] [7 8 9]]"
+	holdLayouts(t, []layoutCase{
+		{"a hidden sheet", hidden, Options{}, "[[6 6]]", `read sheet "new"`},
+		{"--sheet", hidden, Options{Sheet: "sheet1"}, whole, "!read sheet"},
+		{"no such sheet", hidden, Options{Sheet: "old"}, "", "choose from Sheet1, new"},
+		{"no workbook", clean, Options{Sheet: "old"}, "", "leave out --sheet"},
+		{"merged cells", merged, Options{By: []string{"site"}}, "[[0 2 3] [4 5 5]]", "filled 2 cells"},
+		{"a header of two levels", twoLevels, Options{}, "[[1 2 3]]", "!filled"},
+		{"a formula without a result", formula("D3", false), Options{}, "", "cell D3 has a formula that was never calculated"},
+		{"a stand-in for a result", formula("B2", true), Options{}, "", "cell B2 has a formula"},
+		{"a result of 0", formula("B2", false), Options{}, whole, "!formula"},
+		{"a formula that is not needed", formula("E3", true), Options{}, whole, "!formula"},
+		{"TRUE", boolean, Options{}, "", "cell C4 is TRUE or FALSE"},
+	})
 }

@@ -45,8 +45,20 @@ func clockOf(unit format.TimeUnit) func(int64) time.Time {
 	return func(n int64) time.Time { return time.Unix(0, n) }
 }
 
-// converterOf returns nil for a type that has no meaning here.
-func converterOf(t parquet.Type) converter {
+// durationCell keeps the number of ticks as its value, for strata, and has a text like 24h for a label.
+func durationCell(b *table.Batch, ticks int64, tick time.Duration) table.Cell {
+	c := integerCell(ticks)
+	if d := time.Duration(ticks) * tick; int64(d/tick) == ticks {
+		c.Text = b.Hold([]byte(table.DurationText(d)))
+	}
+	return c
+}
+
+// converterOf returns nil for a type that has no meaning here. tick is 0 unless the column holds durations.
+func converterOf(t parquet.Type, tick time.Duration, zone *time.Location) converter {
+	if tick > 0 && t.Kind() == parquet.Int64 {
+		return func(b *table.Batch, v parquet.Value) table.Cell { return durationCell(b, v.Int64(), tick) }
+	}
 	var logical format.LogicalTypeValue
 	if l := t.LogicalType(); l != nil {
 		logical = l.Value
@@ -54,17 +66,17 @@ func converterOf(t parquet.Type) converter {
 	switch l := logical.(type) {
 	case *format.DateType:
 		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, time.Unix(86400*int64(v.Int32()), 0), table.DateLayout)
+			return table.TimeCell(b, time.Unix(86400*int64(v.Int32()), 0).UTC(), table.DateLayout)
 		}
 	case *format.TimestampType:
 		at := clockOf(l.Unit)
 		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, at(v.Int64()), table.DateLayout)
+			return table.TimeCell(b, at(v.Int64()).In(zone), table.DateLayout)
 		}
 	case *format.TimeType:
 		at := clockOf(l.Unit)
 		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, at(v.Int64()), table.ClockLayout)
+			return table.TimeCell(b, at(v.Int64()).UTC(), table.ClockLayout)
 		}
 	case *format.NullType: // pandas writes a column of None so
 		return func(*table.Batch, parquet.Value) table.Cell { return floatCell(math.NaN()) }
@@ -93,7 +105,8 @@ func converterOf(t parquet.Type) converter {
 	case parquet.Int96: // nanoseconds of the day, then the Julian day
 		return func(b *table.Batch, v parquet.Value) table.Cell {
 			n := v.Int96()
-			return table.TimeCell(b, time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0])), table.DateLayout)
+			at := time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0]))
+			return table.TimeCell(b, at.In(zone), table.DateLayout)
 		}
 	case parquet.Boolean:
 		return func(b *table.Batch, v parquet.Value) table.Cell {

@@ -2,11 +2,13 @@
 package parquet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/parquet-go/parquet-go"
 
@@ -72,15 +74,21 @@ func (t *parquetTable) choose(f *parquet.File) (wanted []bool, err error) {
 			name = c.Path()[0]
 		}
 		h.Names, h.Lists = append(h.Names, strings.TrimSpace(name)), append(h.Lists, c.MaxRepetitionLevel() > 0)
+		h.Single = append(h.Single, c.Type().Kind() == parquet.Float)
 	}
 	uses, err := t.Choose(*h)
 	if err != nil {
 		return nil, t.Errorf("%v", err)
 	}
 	t.leaves, t.rows, wanted = make([]*leaf, len(columns)), int(f.NumRows()), make([]bool, len(columns))
-	numbers := 0.0
+	numbers, types := 0.0, arrowTypes(f)
 	for i, c := range columns {
-		convert := converterOf(c.Type())
+		arrow := types[strings.Join(c.Path(), ".")]
+		zone := location(arrow.zone)
+		if zone == nil && uses[i] != table.Unused {
+			t.Notef(table.LayoutNote, "read %s in UTC, since its time zone %s is unknown", h.Names[i], table.Quote(arrow.zone))
+		}
+		convert := converterOf(c.Type(), arrow.tick, cmp.Or(zone, time.UTC))
 		readable := convert != nil && c.MaxRepetitionLevel() <= 1
 		if !readable && uses[i] > table.Hint {
 			return nil, t.ErrorAt(0, h.Names[i],

@@ -21,6 +21,7 @@ const (
 	Unread   Kind = iota // text that [Codes.Read] has yet to parse
 	Absent               // a missing value
 	Words                // not a number
+	Dated                // a time, whose Value is in seconds since 1970
 	Infinite             // or too large for a float64
 	Number               // with no decimal mark, or stored in binary
 	Point                // 1.5
@@ -150,7 +151,7 @@ func AppendLabel(to []byte, c *Cell) []byte {
 		if x = math.NaN(); bytes.ContainsAny(text, ".,") && len(bytes.Trim(text, "+-.,0123456789")) == 0 {
 			x, _ = Parse(text)
 		}
-	} else if c.Kind == Number && text != nil {
+	} else if c.Kind == Dated || c.Kind == Number && text != nil {
 		x = math.NaN()
 	}
 	switch {
@@ -191,8 +192,28 @@ const (
 	DateLayout  = "2006-01-02 " + ClockLayout
 )
 
-// TimeCell returns the cell of a time, spelt in UTC by one of the layouts.
+// TimeCell returns the cell of a time, spelt in its own zone by one of the layouts.
+// The hour that comes twice when summer time ends has its offset too, or two times would have one label.
 func TimeCell(b *Batch, t time.Time, layout string) Cell {
-	var spare [40]byte
-	return Cell{Text: b.Hold(t.UTC().AppendFormat(spare[:0], layout)), Value: math.NaN(), Kind: Words}
+	var spare [48]byte
+	text := t.AppendFormat(spare[:0], layout)
+	if t.Location() != time.UTC && (t.Add(time.Hour).Hour() == t.Hour() || t.Add(-time.Hour).Hour() == t.Hour()) {
+		text = t.AppendFormat(text, "-07:00")
+	}
+	return Cell{Text: b.Hold(text), Value: float64(t.Unix()), Kind: Dated}
+}
+
+// DurationText writes 24h, 1h30m or 45s.
+func DurationText(d time.Duration) string {
+	if d == 0 {
+		return "0h"
+	}
+	text := d.String()
+	if strings.HasSuffix(text, "m0s") {
+		text = strings.TrimSuffix(text, "0s")
+	}
+	if strings.HasSuffix(text, "h0m") {
+		text = strings.TrimSuffix(text, "0m")
+	}
+	return text
 }

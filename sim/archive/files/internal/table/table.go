@@ -28,6 +28,8 @@ type Header struct {
 	Subheading []string
 	// Lists marks the columns whose cells are lists, or is nil.
 	Lists []bool
+	// Single marks the columns stored in single precision, or is nil.
+	Single []bool
 }
 
 // A Use says what the reader wants of a column.
@@ -73,7 +75,9 @@ func (f *File) NoteComments(n int) {
 
 // Unreadable returns the error for a stream that broke off or grew too large.
 func (f *File) Unreadable(err error) error {
-	if errors.Is(err, ErrTooLarge) {
+	if errors.As(err, new(placedError)) {
+		return err
+	} else if errors.Is(err, ErrTooLarge) {
 		return f.Errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", f.Limits.Text>>30, f.Limits.Whole>>30)
 	}
 	return f.Errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
@@ -93,8 +97,13 @@ func (f *File) ErrorAt(line int, column, format string, args ...any) error {
 	if column != "" {
 		place += ", column " + Quote(column)
 	}
-	return errors.New(OneLine(place + ": " + fmt.Sprintf(format, args...)))
+	return placedError(OneLine(place + ": " + fmt.Sprintf(format, args...)))
 }
+
+// A placedError is ready for the user, even if it comes out of a stream.
+type placedError string
+
+func (e placedError) Error() string { return string(e) }
 
 // OneLine keeps a file's text from breaking a line or steering a terminal.
 func OneLine(text string) string {

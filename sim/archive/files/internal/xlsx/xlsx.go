@@ -2,8 +2,6 @@
 package xlsx
 
 import (
-	"archive/zip"
-	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
@@ -16,97 +14,38 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
+// Options say what to read of a workbook.
+type Options struct {
+	// Sheet names the sheet, in any letter case. If it is "", the first visible one with data is read.
+	Sheet string
+	// IsDateName picks the columns in which counts of days, as which dates are stored, become dates again.
+	IsDateName func(name string) bool
+}
+
 // A workbook is an open file. Once a sheet is chosen, it is that sheet's table.
 type workbook struct {
 	*table.File
-	book          *excelize.File
+	book     *excelize.File
+	surveys  map[string]*survey
+	header   *table.Candidate
+	dates    []bool // for each column, whether it may hold dates
+	from1904 bool
+	sheet
+}
+
+// A sheet is the one being read.
+type sheet struct {
+	survey
 	rows          *excelize.Rows
 	row, comments int // the last row read, and how many were comments
-	header        *table.Candidate
-	dates         []bool // for each column, whether it may hold dates
-	from1904      bool
+	// open has the merged ranges that reach the last row read, and merges those that are still to come.
+	open   []merge
+	filled int // cells, from merged ranges
 }
 
 func (w *workbook) damaged(cause any) error {
-	return w.Errorf("it is not a readable xlsx workbook (%.120s); unpack it if it is a zip file, or save it again as xlsx or CSV", fmt.Sprint(cause))
-}
-
-// The library holds a sheet up to this size in memory, and a larger one in a temporary file.
-const heldSheet = 16 << 20
-
-func isSheet(f *zip.File) bool {
-	name := strings.ToLower(f.Name)
-	return strings.HasPrefix(strings.ReplaceAll(name, `\`, "/"), "xl/worksheets/sheet") && strings.HasSuffix(name, ".xml")
-}
-
-// checkWorkbook refuses a workbook that is too large, or has a broken sheet, where the library would stop without a word.
-func (w *workbook) checkWorkbook(content *io.SectionReader) error {
-	z, err := zip.NewReader(content, content.Size())
-	if err != nil {
-		return w.damaged(err)
-	}
-	var size float64
-	need := float64(content.Size())
-	for _, f := range z.File {
-		bytes := float64(f.UncompressedSize64)
-		size += bytes
-		switch {
-		case size > float64(w.Limits.Whole):
-			return w.Errorf("it unpacks to more than %d GiB; save it as CSV or Parquet", w.Limits.Whole>>30)
-		case isSheet(f):
-			need += min(bytes, heldSheet)
-		case strings.HasPrefix(f.Name, "xl/media/"):
-			need += bytes
-		default:
-			need += 20 * bytes // it becomes a tree
-		}
-	}
-	if err := w.CheckRoom(0, need, 0); err != nil {
-		return err
-	}
-	for _, f := range z.File {
-		if name := strings.ToLower(f.Name); strings.Contains(name, "worksheets/") && strings.HasSuffix(name, ".xml") {
-			if err := w.checkSheet(f); errors.Is(err, table.ErrTooLarge) {
-				return w.Errorf("a row of it takes over %d MiB; give a table with a row for each case", maxSheetRow>>20)
-			} else if err != nil {
-				return w.damaged(err)
-			}
-		}
-	}
-	return nil
-}
-
-// maxSheetRow is in bytes of XML. A full row of 16,384 numbers has about a million.
-const maxSheetRow = 8 << 20
-
-func (w *workbook) checkSheet(f *zip.File) error {
-	part, err := f.Open()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = part.Close() }() // it was only read
-	row := &table.Bounded{Context: w.Context, From: part, Left: maxSheetRow}
-	for d, depth := xml.NewDecoder(row), 0; ; {
-		token, err := d.Token()
-		switch token.(type) {
-		case xml.StartElement:
-			depth++
-			if depth > 100 {
-				return errors.New("its elements nest too deeply")
-			}
-		case xml.EndElement:
-			// A row lies within the worksheet and its data.
-			depth--
-			if depth <= 2 {
-				row.Left = maxSheetRow
-			}
-		}
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-	}
+	return w.Errorf("it is not a readable xlsx workbook (%.120s); "+
+		"unpack it if it is a zip file, or save it again as xlsx or CSV", fmt.Sprint(cause))
 }
 
 // survive turns a panic of the library into an error. It must be deferred.
@@ -116,9 +55,8 @@ func (w *workbook) survive(err *error) {
 	}
 }
 
-// Open prepares to read the first sheet with data. Dates are stored as counts of days, and become dates again in the
-// columns whose names pass isDateName.
-func Open(file *table.File, content *io.SectionReader, isDateName func(string) bool) (_ table.Table, err error) {
+// Open chooses a sheet, and finds its header. The table must be closed, since a large sheet has a temporary file.
+func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table, err error) {
 	w := &workbook{File: file}
 	defer func() {
 		if err != nil {
@@ -126,7 +64,7 @@ func Open(file *table.File, content *io.SectionReader, isDateName func(string) b
 		}
 	}()
 	defer w.survive(&err)
-	if err := w.checkWorkbook(content); err != nil {
+	if w.surveys, err = w.surveySheets(content); err != nil {
 		return nil, err
 	}
 	w.book, err = excelize.OpenReader(content,
@@ -134,12 +72,12 @@ func Open(file *table.File, content *io.SectionReader, isDateName func(string) b
 	if err != nil {
 		return nil, w.damaged(err)
 	}
-	name, err := w.chooseSheet()
+	name, err := w.chooseSheet(o.Sheet)
 	if err != nil {
 		return nil, err
 	}
 	for i, column := range w.header.Names {
-		w.dates = append(w.dates, w.header.Uses[i] != table.Values && isDateName(column))
+		w.dates = append(w.dates, w.header.Uses[i] != table.Values && o.IsDateName(column))
 	}
 	if props, err := w.book.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		w.from1904 = *props.Date1904
@@ -147,11 +85,31 @@ func Open(file *table.File, content *io.SectionReader, isDateName func(string) b
 	return w, w.openSheet(name)
 }
 
+// candidates returns the sheet that was asked for, or else the visible ones.
+func (w *workbook) candidates(asked string) (names []string, err error) {
+	all := w.book.GetSheetList()
+	for _, name := range all {
+		visible, _ := w.book.GetSheetVisible(name) // a name that it refuses cannot be read either
+		if strings.EqualFold(name, asked) || asked == "" && visible {
+			names = append(names, name)
+		}
+	}
+	switch {
+	case len(all) == 0:
+		return nil, w.damaged("it has no sheets")
+	case len(names) == 0 && asked == "":
+		return nil, w.Errorf("all its sheets are hidden; name one with --sheet, from %s", table.List(all))
+	case len(names) == 0:
+		return nil, w.Errorf("there is no sheet %s; choose from %s", table.Quote(asked), table.List(all))
+	}
+	return names, nil
+}
+
 // chooseSheet finds the sheet to read, and its header.
-func (w *workbook) chooseSheet() (name string, err error) {
-	sheets := w.book.GetSheetList()
-	if len(sheets) == 0 {
-		return "", w.damaged("it has no sheets")
+func (w *workbook) chooseSheet(asked string) (name string, err error) {
+	sheets, err := w.candidates(asked)
+	if err != nil {
+		return "", err
 	}
 	for _, sheet := range sheets {
 		s, err := w.sampleSheet(sheet)
@@ -170,7 +128,10 @@ func (w *workbook) chooseSheet() (name string, err error) {
 	}
 	if w.header != nil {
 		w.Name += ", sheet " + table.Quote(name)
-		w.Notef(table.LayoutNote, "read sheet %s of %d", table.Quote(name), len(sheets))
+	}
+	if others := slices.DeleteFunc(w.book.GetSheetList(), func(s string) bool { return s == name }); asked == "" && len(others) > 0 {
+		w.Notef(table.LayoutNote, "read sheet %s, the first visible one with data; --sheet chooses from the others, %s",
+			table.Quote(name), table.List(others))
 	}
 	return name, w.Accept(w.header)
 }
@@ -180,7 +141,10 @@ func (w *workbook) openSheet(name string) (err error) {
 	if w.rows != nil {
 		_ = w.rows.Close() // they were only read
 	}
-	w.row = 0
+	w.sheet = sheet{}
+	if s := w.surveys[name]; s != nil { // a sheet that is a chart has none
+		w.survey = *s
+	}
 	if w.rows, err = w.book.Rows(name); err != nil {
 		return w.damaged(err)
 	}
@@ -212,13 +176,61 @@ func (w *workbook) fields() ([]string, error) {
 		}
 		fields = table.TrimEnd(fields)
 		if len(fields) > 0 {
-			return fields, nil
+			return w.unmerge(fields)
 		}
 	}
 	if err := w.rows.Error(); err != nil {
 		return nil, w.damaged(err)
 	}
 	return nil, io.EOF
+}
+
+// unmerge gives each merged cell of a row the value of its range. Down to the header, a value only goes down its own
+// column, since a title that spans several columns names none of them.
+func (w *workbook) unmerge(fields []string) ([]string, error) {
+	for ; len(w.merges) > 0 && int(w.merges[0].first.row) <= w.row; w.merges = w.merges[1:] {
+		m := w.merges[0]
+		if int(m.first.row) == w.row && int(m.first.column) <= len(fields) && fields[m.first.column-1] != "" {
+			m.value = fields[m.first.column-1]
+			w.open = append(w.open, m)
+		}
+	}
+	w.open = slices.DeleteFunc(w.open, func(m merge) bool { return int(m.last.row) < w.row })
+	cells := 0
+	for _, m := range w.open {
+		first, last := int(m.first.column), int(m.first.column)
+		isData := w.dates != nil && int(m.first.row) > w.header.End
+		if isData {
+			last = max(first, min(int(m.last.column), len(w.dates)))
+			w.filled += last - first + min(w.row-int(m.first.row), 1)
+		} else if w.dates != nil && w.row > w.header.End {
+			continue
+		}
+		fields = append(fields, make([]string, max(0, last-len(fields)))...)
+		for i := first - 1; i < last; i++ {
+			fields[i] = m.value
+		}
+		cells += last - first + 1
+		if cells > excelize.MaxColumns {
+			return nil, w.damaged("its merged cells overlap")
+		}
+	}
+	return fields, nil
+}
+
+// checkCell refuses a cell of the present row whose text is not its value. A hint is only emptied.
+func (w *workbook) checkCell(i int, text *string) error {
+	at, use, name := place{int32(w.row), int32(i + 1)}, w.header.Uses[i], w.header.Names[i]
+	switch uncalculated := has(w.valueless, at); {
+	case uncalculated && use > table.Hint:
+		return w.ErrorAt(w.row, name, "cell %v has a formula that was never calculated; "+
+			"open the workbook in a spreadsheet program, and save it again", at)
+	case uncalculated:
+		*text = ""
+	case use == table.Values && has(w.booleans, at):
+		return w.ErrorAt(w.row, name, "cell %v is TRUE or FALSE, not a number; correct it, or write 1 or 0", at)
+	}
+	return nil
 }
 
 func (w *workbook) sampleSheet(name string) (s table.Sample, err error) {
@@ -248,6 +260,9 @@ func (w *workbook) Next(b *table.Batch) (err error) {
 	}
 	if errors.Is(err, io.EOF) {
 		w.NoteComments(w.comments)
+		if w.filled > 0 {
+			w.Notef(table.LayoutNote, "filled %s with the value of a merged range", table.Count(w.filled, "cell"))
+		}
 	}
 	if err != nil {
 		return err
@@ -255,11 +270,13 @@ func (w *workbook) Next(b *table.Batch) (err error) {
 	if len(fields) > len(w.dates) {
 		return w.ErrorAt(w.row, "", "%s lies beyond the last column name; give every column a name", table.Quote(fields[len(fields)-1]))
 	}
+	fields = append(fields, make([]string, len(w.dates)-len(fields))...)
 	for i, isDate := range w.dates {
-		var c table.Cell
-		if i < len(fields) {
-			c.Text = b.Hold([]byte(fields[i]))
+		if err := w.checkCell(i, &fields[i]); err != nil {
+			b.Cells = b.Cells[:len(b.Cells)-i]
+			return err
 		}
+		c := table.Cell{Text: b.Hold([]byte(fields[i]))}
 		// A date is stored as a count of days. These run from 1927 to 2173.
 		if isDate {
 			if days, _ := table.Parse(c.Text); days >= 1e4 && days < 1e5 {

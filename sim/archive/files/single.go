@@ -1,0 +1,114 @@
+package files
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
+)
+
+// In single precision, 0.1 is stored as 0.100000001490116…, which ties with no observation of 0.1 and exceeds a
+// threshold of 0.1. So such a value is read as the shortest decimal that stands for it, as a CSV file would have it.
+
+// roundSingles replaces the values that were stored in single precision by their decimals.
+func (c *collector) roundSingles() {
+	p := c.plan
+	isSingle := func(i int) bool { return p.single[i] }
+	var singles, doubles []*column
+	add := func(from []int, columns ...*column) {
+		for k, column := range columns {
+			// One column of the file holds all the members of a list or of a long file.
+			if isSingle(from[min(k, len(from)-1)]) {
+				singles = append(singles, column)
+			} else {
+				doubles = append(doubles, column)
+			}
+		}
+	}
+	add([]int{p.obs}, &c.obs)
+	add(p.members, c.members...)
+	add(p.earlier, c.earlier...)
+	// A column that was widened from single precision ties with the others as it is, and must go on doing so.
+	if len(singles) > 0 {
+		singles = append(singles, slices.DeleteFunc(doubles, func(c *column) bool { return !c.fitsSingle() })...)
+	}
+	for k, kept := range c.kept {
+		if isSingle(p.keep[k]) {
+			singles = append(singles, &kept.column)
+		}
+	}
+	if len(singles) == 0 {
+		return
+	}
+	table.Parallel(len(singles), func(i int) {
+		for _, chunk := range singles[i].chunks {
+			for j := 0; chunk != nil && j < chunkSize; j++ {
+				chunk[j] = shortestDecimal(chunk[j])
+			}
+		}
+	})
+	c.notef(encodingNote, "read each single-precision value as its shortest decimal, so that 0.1 ties with 0.1")
+}
+
+func (c *column) fitsSingle() bool {
+	isDouble := func(x float64) bool { return float64(float32(x)) != x && !math.IsNaN(x) }
+	return !slices.ContainsFunc(c.chunks, func(chunk *[chunkSize]float64) bool {
+		return chunk != nil && slices.ContainsFunc(chunk[:], isDouble)
+	})
+}
+
+// A binade has what shortestDecimal needs for the single-precision numbers with one exponent.
+type binade struct {
+	// Multiples of 1/fine lie closer together than the numbers do, and multiples of 1/coarse further apart.
+	// Both are 0 if they are not powers of ten that a float64 holds exactly.
+	coarse, fine float64
+	// first is the decimal of the power of two that begins the binade.
+	first float64
+}
+
+var binades = func() (all [255]binade) {
+	for exponent := range all {
+		all[exponent].first = decimalByText(float64(math.Float32frombits(uint32(exponent) << 23)))
+		spacing := math.Ldexp(1, exponent-150)
+		for n := 1; n <= 22 && spacing < 1; n++ {
+			if spacing*math.Pow10(n) > 1 {
+				all[exponent].coarse, all[exponent].fine = math.Pow10(n-1), math.Pow10(n)
+				break
+			}
+		}
+	}
+	return all
+}()
+
+// shortestDecimal returns the float64 nearest to the shortest decimal that rounds to x in single precision.
+// The interval that rounds to x holds at most one multiple of 1/coarse, which is then the shortest, and at least one
+// of 1/fine, of which the nearest is taken (Giulietti 2020, "The Schubfach way to render doubles").
+func shortestDecimal(x float64) float64 {
+	bits := math.Float32bits(float32(x))
+	exponent := int(bits >> 23 & 0xff)
+	if exponent >= len(binades) {
+		return x // missing
+	}
+	b := &binades[exponent]
+	if bits<<9 == 0 { // 0, or a power of two, whose interval is lopsided
+		return math.Copysign(b.first, x)
+	}
+	scaled := float64(x * b.fine)
+	nearest := math.RoundToEven(scaled)
+	if b.fine == 0 || math.Abs(scaled-nearest) > 0.499999 {
+		return decimalByText(x)
+	}
+	// Which of the two serves is as good as random, so both are worked out and no branch is taken.
+	decimal, short := math.Float64bits(nearest/b.fine), math.RoundToEven(x*b.coarse)/b.coarse
+	if math.Float32bits(float32(short)) == bits {
+		decimal = math.Float64bits(short)
+	}
+	return math.Float64frombits(decimal)
+}
+
+func decimalByText(x float64) float64 {
+	var spare [32]byte
+	decimal, _ := strconv.ParseFloat(table.View(strconv.AppendFloat(spare[:0], x, 'e', -1, 32)), 64) // it is a number
+	return decimal
+}
