@@ -57,6 +57,17 @@ func TestImportsFollowTheDesign(t *testing.T) {
 	}
 }
 
+func TestNoPaperImportsAnother(t *testing.T) {
+	const papers = "experiments/papers/internal/"
+	for folder, p := range packages(t) {
+		for _, path := range p.Imports {
+			if strings.HasPrefix(folder, papers) && strings.Contains(path, papers) && !strings.HasSuffix(path, "/lab") {
+				t.Errorf("%s imports %s", folder, path)
+			}
+		}
+	}
+}
+
 func TestPublicPackagesHaveACommentAndAnExample(t *testing.T) {
 	example := regexp.MustCompile(`(?s)\nfunc Example.*// Output:`)
 	for folder, p := range packages(t) {

@@ -9,7 +9,17 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
+	"golang.org/x/sync/errgroup"
+
+	"github.com/mcelab/mcelab/experiments/papers/internal/broecker2008"
+	"github.com/mcelab/mcelab/experiments/papers/internal/broecker2009"
+	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/experiments/papers/internal/mason2007"
+	"github.com/mcelab/mcelab/experiments/papers/internal/remedies"
+	"github.com/mcelab/mcelab/experiments/papers/internal/siegert2012"
+	"github.com/mcelab/mcelab/experiments/papers/internal/toth2003"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -20,16 +30,20 @@ type Paper struct {
 	// Name is what [Parse] reads, and the column paper holds.
 	Name string
 	// Citation names the publication.
-	Citation string
-	parts    []part
+	Citation    string
+	experiments []lab.Experiment
 }
-
-// A part is one experiment of a paper. Parts run side by side, and their rows keep this order.
-type part func(*lab) error
 
 // All returns every reproduction.
 func All() []Paper {
-	return []Paper{siegert2012, broecker2008, broecker2009, mason2007, toth2003, remedies}
+	return []Paper{
+		{"siegert2012", siegert2012.Citation, siegert2012.Experiments},
+		{"broecker2008", broecker2008.Citation, broecker2008.Experiments},
+		{"broecker2009", broecker2009.Citation, broecker2009.Experiments},
+		{"mason2007", mason2007.Citation, mason2007.Experiments},
+		{"toth2003", toth2003.Citation, toth2003.Experiments},
+		{"remedies", remedies.Citation, remedies.Experiments},
+	}
 }
 
 // Parse reads a list of names with commas between, or "all".
@@ -74,28 +88,25 @@ func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, er
 		return nil, fmt.Errorf("there cannot be %d workers; give 0 for one on each CPU", o.Workers)
 	}
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
-	var labs []*lab
 	for i, p := range papers {
-		if len(p.parts) == 0 || slices.ContainsFunc(papers[:i], func(q Paper) bool { return q.Name == p.Name }) {
+		if len(p.experiments) == 0 || slices.ContainsFunc(papers[:i], func(q Paper) bool { return q.Name == p.Name }) {
 			return nil, fmt.Errorf("the paper %q is unknown or repeated; take the papers from All or Parse", p.Name)
 		}
-		for _, work := range p.parts {
-			labs = append(labs, &lab{quick: o.Quick, seed: *cmp.Or(o.Seed, new(int64(1))), flaw: o.Flaw, workers: o.Workers, paper: p.Name, work: work})
-		}
 	}
-	if err := runAll(ctx, labs, o); err != nil {
+	labs, err := runAll(ctx, papers, o)
+	if err != nil {
 		return nil, err
 	}
 	set := new(results.Set)
 	for _, p := range papers {
-		var claims []claim
+		var claims []lab.Claim
 		for _, l := range labs {
-			if l.paper == p.Name {
-				claims = append(claims, l.claims...)
-				set.Append(l.drawn)
+			if l.Paper == p.Name {
+				claims = append(claims, l.Claims...)
+				set.Append(l.Drawn)
 			}
 		}
-		rows, err := judge(p.Name, claims)
+		rows, err := lab.Judge(p.Name, claims)
 		if err != nil && o.Flaw != nil {
 			err = fmt.Errorf("%w; plant a smaller flaw", err)
 		}
@@ -105,6 +116,39 @@ func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, er
 		set.Claims = append(set.Claims, rows...)
 	}
 	return set, nil
+}
+
+// runAll runs the papers' experiments side by side, and returns their labs in the papers' order.
+func runAll(ctx context.Context, papers []Paper, o Options) (labs []*lab.Lab, err error) {
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(o.Workers)
+	var mutex sync.Mutex
+	seed, done, total := *cmp.Or(o.Seed, new(int64(1))), 0, 0
+	for _, p := range papers {
+		total += len(p.experiments)
+	}
+	for _, p := range papers {
+		for _, experiment := range p.experiments {
+			l := &lab.Lab{Ctx: running, Paper: p.Name, Quick: o.Quick, Seed: seed, Flaw: o.Flaw, Workers: o.Workers}
+			labs = append(labs, l)
+			group.Go(func() error {
+				if running.Err() != nil {
+					return running.Err()
+				}
+				if err := experiment(l); err != nil {
+					return fmt.Errorf("%s: %w", p.Name, err)
+				}
+				mutex.Lock()
+				defer mutex.Unlock()
+				done++
+				if o.Progress != nil {
+					o.Progress(float64(done) / float64(total))
+				}
+				return nil
+			})
+		}
+	}
+	return labs, cmp.Or(group.Wait(), ctx.Err())
 }
 
 // Disagreements returns the claims whose simulation and prediction disagree.

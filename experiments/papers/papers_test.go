@@ -8,13 +8,16 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/experiments/papers/internal/mason2007"
+	"github.com/mcelab/mcelab/experiments/papers/internal/siegert2012"
+	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // fastPapers run in every test run, and the others under the tag reference.
-var fastPapers = []Paper{siegert2012, broecker2009}
+var fastPapers = check.Must(Parse("siegert2012,broecker2009"))
 
 func eachPaper(t *testing.T, papers []Paper, test func(*testing.T, Paper)) {
 	for _, p := range papers {
@@ -85,7 +88,8 @@ func checkWherePaperIsOff(t *testing.T, claims []results.Claim) {
 func checkFigures(t *testing.T, set *results.Set) {
 	points := map[string]int{}
 	for _, c := range set.Curves {
-		if points[c.Figure]++; !allFinite(&c.X, c.Y, c.Low, c.High, c.Z) {
+		points[c.Figure]++
+		if !allFinite(&c.X, c.Y, c.Low, c.High, c.Z) {
 			t.Errorf("%s has a point that is not finite: %q in %q at %v", c.Figure, c.Series, c.Panel, c.X)
 		}
 	}
@@ -103,8 +107,8 @@ func checkFigures(t *testing.T, set *results.Set) {
 func TestAPlantedFlawIsFound(t *testing.T) { eachPaper(t, fastPapers, checkPlantedFlaw) }
 
 func checkPlantedFlaw(t *testing.T, p Paper) {
-	for _, work := range p.parts {
-		set := quickly(t, Paper{Name: p.Name, parts: []part{work}}, Options{Flaw: sim.Combined{sim.Bias(0.2), sim.Spread(0.8)}})
+	for _, work := range p.experiments {
+		set := quickly(t, Paper{Name: p.Name, experiments: []lab.Experiment{work}}, Options{Flaw: sim.Combined{sim.Bias(0.2), sim.Spread(0.8)}})
 		if len(Disagreements(set.Claims)) > 0 {
 			return
 		}
@@ -112,22 +116,13 @@ func checkPlantedFlaw(t *testing.T, p Paper) {
 	t.Error("every claim agrees")
 }
 
-func TestAPlantedFlawJoinsOneOfItsKind(t *testing.T) {
-	l := &lab{flaw: sim.Combined{sim.Bias(0.25), sim.Spread(3)}, ctx: t.Context()}
-	m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.Bias(0.5), Members: 2, Cases: 1}
-	var got [2]float64
-	err := l.read(m, 1, func(b *archive.Block) { got = [2]float64{b.ForecastMean[0], b.ForecastSD[0]} })
-	if err != nil || got != [2]float64{0.75, 3} {
-		t.Errorf("the members' mean and spread are %v, with the error %v", got, err)
-	}
-}
-
 func TestWorkersChangeNothing(t *testing.T) {
-	checkWorkers(t, siegertPlateaus, siegertFig2, masonSignalTest)
+	// These are Fig. 2, the plateaus and the signal test: a read of blocks, a simulation and a calibration.
+	checkWorkers(t, siegert2012.Experiments[1], siegert2012.Experiments[5], mason2007.Experiments[3])
 }
 
-func checkWorkers(t *testing.T, parts ...part) {
-	p := Paper{Name: "mixed", parts: parts}
+func checkWorkers(t *testing.T, experiments ...lab.Experiment) {
+	p := Paper{Name: "mixed", experiments: experiments}
 	if one, three := quickly(t, p, Options{Workers: 1}), quickly(t, p, Options{Workers: 3}); !reflect.DeepEqual(one, three) {
 		t.Error("one worker and three give other tables")
 	}
@@ -145,7 +140,7 @@ func TestReproduceRefusesAWrongCall(t *testing.T) {
 	for name, c := range map[string]struct {
 		papers  []Paper
 		workers int
-	}{"made up": {[]Paper{{Name: "siegert2012"}}, 0}, "repeated": {[]Paper{remedies, remedies}, 0}, "workers": {All(), -1}} {
+	}{"made up": {[]Paper{{Name: "siegert2012"}}, 0}, "repeated": {[]Paper{All()[0], All()[0]}, 0}, "workers": {All(), -1}} {
 		if _, err := Reproduce(t.Context(), c.papers, Options{Workers: c.workers}); err == nil {
 			t.Errorf("%s: there is no error", name)
 		}
