@@ -69,6 +69,10 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 		j.Close()
 		return nil, err
 	}
+	// A shard has no tables to carry the warning.
+	for _, warning := range versionWarning(j.progress) {
+		j.Notes = append(j.Notes, warning.String())
+	}
 	return j, nil
 }
 
@@ -137,8 +141,13 @@ func (j *Job) finish() (*results.Set, error) {
 
 // Merge adds up the finished shards of the folder and writes the tables, which equal those of one process.
 // Open the job with the zero Shard. If any shard is not done, the set is nil and the status says which.
+// Work that a correction has outdated is done again here, unless [Run.CheckAllowed] forbids that.
 func (j *Job) Merge(ctx context.Context) (*results.Set, Status, error) {
-	sum, survey, err := j.progress.Merge(ctx, j.Folder.Path)
+	redo := j.work
+	if j.CheckAllowed() != nil {
+		redo = nil
+	}
+	sum, survey, err := j.progress.Merge(ctx, j.Folder.Path, redo)
 	if sum == nil {
 		return nil, statusOf(survey), err
 	}

@@ -211,6 +211,7 @@ func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	if r.command == CheckCommand {
 		set.Findings = diagnose.AcrossGroups(set.Findings, r.study.Alpha[0])
 	}
+	set.Remarks = append(set.Remarks, versionWarning(p)...)
 	r.addNotes(set)
 	return set
 }

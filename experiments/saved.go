@@ -7,17 +7,26 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/studytext"
+	"github.com/mcelab/mcelab/internal/version"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
 )
 
 // savedWork describes the run to package checkpoint, with a unit for each scenario.
 func (r *Run) savedWork() *checkpoint.Work {
 	study := studytext.Hash(r.Provenance().Settings, r.freeKeys()...)
-	w := &checkpoint.Work{Study: study, Stream: sim.StreamVersion, Replicates: r.replicates()}
+	w := &checkpoint.Work{
+		Study: study, Stream: sim.StreamVersion, Replicates: r.replicates(),
+		Version: version.String(), Revision: version.Revision,
+	}
 	for i, sc := range r.scenarios {
-		unit := checkpoint.Unit{Cells: r.cellNames(sc), Group: i, New: checkpoint.NewRows}
+		unit := checkpoint.Unit{Cells: r.cellNames(sc), Group: i, Corrected: version.Revision, New: checkpoint.NewRows}
 		if r.counts() {
+			unit.Corrected = sc.lastCorrection()
 			unit.New = func() checkpoint.Accumulator {
 				return &scenarioTallies{verdicts: sc.verdicts, levels: len(r.study.Alpha), keep: r.study.KeepReplicates}
 			}
@@ -25,6 +34,36 @@ func (r *Run) savedWork() *checkpoint.Work {
 		w.Units = append(w.Units, unit)
 	}
 	return w
+}
+
+// lastCorrection returns the last [version.Revision] that changed a scenario's tallies, or 0.
+// Finished rows need no such list, since those of any earlier revision are made again.
+func (sc *scenario) lastCorrection() int {
+	m := sc.sampler.Model()
+	_, realArchive := m.World.(sim.Resampled)
+	correctedFlaw := slices.ContainsFunc(sim.Parts(m.Flaw), func(flaw sim.Flaw) bool {
+		_, gain := flaw.(sim.Gain)
+		return gain || flaw == sim.FlatSpread{}
+	})
+	byColumn := slices.ContainsFunc(sc.panels, func(panel tests.Panel) bool {
+		_, column := panel.Design.Criterion.(strata.Column)
+		return column
+	})
+	if realArchive && correctedFlaw || byColumn {
+		return 1
+	}
+	return 0
+}
+
+// versionWarning returns a warning if other versions did any of the work.
+func versionWarning(p *checkpoint.Progress) []results.Note {
+	others := strings.Join(p.OtherVersions(), " and ")
+	if others == "" {
+		return nil
+	}
+	return []results.Note{notes.Warning(notes.MixedVersions, "", "these results include work saved by another version "+
+		"of mcelab, %s; no correction that this version knows of changes that work, "+
+		"but to have them from one version, run the study in a new folder", others)}
 }
 
 // replicates returns how many replicates each scenario needs. One that makes rows is done in a single step.

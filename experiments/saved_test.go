@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/gob"
+	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +16,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/txtar"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 )
@@ -189,5 +194,65 @@ func TestAFolderWhoseDataHaveChangedSaysSo(t *testing.T) {
 	must(t, os.Rename(generated(t, "cases=30 members=3 seed=2"), path))
 	if _, err := Reopen(t.Context(), folder); err == nil || !strings.Contains(err.Error(), "the data have changed") {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+// saveBeforeCorrections saves both shards of a run as revision 0 did.
+func saveBeforeCorrections(t *testing.T, r *Run, folder string) {
+	t.Helper()
+	must(t, r.Split(folder, 2))
+	w := r.savedWork()
+	w.Version, w.Revision = "v0.1", 0
+	for i := range 2 {
+		shard := checkpoint.Shard{Index: i + 1, Count: 2}
+		p := w.Start(shard, checkpoint.ByGroup)
+		must(t, r.work(t.Context(), p))
+		must(t, p.Save(checkpoint.Path(folder, shard)))
+	}
+}
+
+func TestMergeRedoesCorrectedWorkAndWarnsOfTheRest(t *testing.T) {
+	t.Parallel()
+	path := filepath.Join(t.TempDir(), "archive.csv")
+	text, random := "month,obs,m1,m2,m3,m4,m5,m6,m7,m8\n", rand.New(rand.NewPCG(1, 0))
+	for row := range 300 {
+		text += fmt.Sprint(row % 3)
+		signal, spread := 20*random.NormFloat64(), math.Exp(random.NormFloat64())
+		for range 9 {
+			text += fmt.Sprint(",", signal+spread*random.NormFloat64())
+		}
+		text += "\n"
+	}
+	must(t, os.WriteFile(path, []byte(text), 0o600))
+	const small = "cases=30 members=3 tests=g replicates=10 "
+	resampled := small + "world=archive:" + path
+	for _, c := range []struct {
+		command  Command
+		settings string
+		kept     float64
+	}{
+		{SimulateCommand, "cases=30 members=2..4 tests=g", 0},
+		{CheckCommand, "by=month file=" + path, 0},
+		{CalibrateCommand, small + "flaw=gain:1.2,flat-spread", 1},
+		{CalibrateCommand, resampled + " flaw=none,bias:1,bias:1+gain:1.2,gain:0.5", 0.5},
+		{CalibrateCommand, resampled + " strata=column:month", 0},
+	} {
+		folder, r := t.TempDir(), prepared(c.command, c.settings)
+		saveBeforeCorrections(t, r, folder)
+		check.Near(t, c.settings+": the share kept", check.Must(r.Status(t.Context(), folder)).Done, c.kept, 1e-12)
+		got, _ := merge(t, folder)
+		stored, _, err := results.Load(folder)
+		must(t, err)
+		isWarning := func(n results.Note) bool {
+			return n.Kind == notes.MixedVersions && n.Level == results.LevelWarning && strings.Contains(n.Text, "v0.1")
+		}
+		if slices.ContainsFunc(stored.Remarks, isWarning) != (c.kept > 0) {
+			t.Errorf("%s has the notes %v", c.settings, stored.Remarks)
+		}
+		want := run(t, c.command, c.settings)
+		if slices.Equal(slices.DeleteFunc(got.Remarks, isWarning), want.Remarks) {
+			got.Remarks, got.Notes = want.Remarks, want.Notes
+		}
+		same(t, c.settings, got, want)
 	}
 }

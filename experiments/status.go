@@ -20,7 +20,7 @@ type State string
 // The states of a shard. One that is not Done must be run again, and goes on from what it saved.
 const (
 	Missing    = State(checkpoint.Missing)    // it has saved nothing
-	Unfinished = State(checkpoint.Unfinished) // it is running, or was stopped
+	Unfinished = State(checkpoint.Unfinished) // it is running, was stopped, or has outdated work
 	Damaged    = State(checkpoint.Damaged)    // its file cannot be read
 	Done       = State(checkpoint.Done)
 )
@@ -33,7 +33,7 @@ type Status struct {
 	Done float64
 	// Finished says that the tables are written, with the settings that the folder now has.
 	Finished bool
-	// Strays describes each file that is not counted: damaged, repeated or foreign.
+	// Strays describes each file that is not counted: damaged, repeated, foreign or outdated.
 	Strays []string
 }
 

@@ -149,6 +149,9 @@ func TestFoldersOfFormat1GoOnToTheTablesOfAnUnbrokenRun(t *testing.T) {
 				got = p.must("merge shards --format json --no-report")
 			}
 			sameTables(t, got.out, want)
+			if strings.Contains(got.out, `"mixed-versions"`) != tallies {
+				t.Errorf("tallies were kept (%v), and the notes are %s", tallies, got.err)
+			}
 		})
 	}
 }

@@ -17,7 +17,8 @@ import (
 var mergeCommand = command{
 	name: "merge", operand: "DIR", summary: "add up the shards of a result folder",
 	about: "Adds up the shards that run --shard or submit left in a folder, and writes the tables that one " +
-		"process would have. It names every shard that is missing, unfinished, damaged, repeated or foreign, and counts none twice.",
+		"process would have. It names every shard that is missing, unfinished, damaged, repeated or foreign, " +
+		"and counts none twice. Work that a correction has outdated is done again.",
 	example: "mcelab merge results",
 	define: func(flags *pflag.FlagSet) action {
 		form := new(output)
@@ -40,15 +41,32 @@ var mergeCommand = command{
 			case err != nil:
 				return wrongCall{err}
 			case len(status.Shards) == 0:
-				return wrong("%q has no shards to merge; make them with run --shard or submit, or go on with: mcelab run %s", args[0], shell.Quote(filepath.Join(args[0], results.StudyFile), "--out", args[0]))
+				return wrong("%q has no shards to merge; make them with run --shard or submit, or go on with: %s",
+					args[0], resumeCommand(args[0]))
 			}
-			var lacking []string
-			for _, state := range shardStates[1:] {
-				if shards := status.In(state); len(shards) > 0 {
-					lacking = append(lacking, fmt.Sprintf("%s: %s", state, slurm.List(shards)))
-				}
-			}
-			return fmt.Errorf("of the %d shards, these are %s; run or submit them again, then merge", len(status.Shards), strings.Join(lacking, ", and these "))
+			return lackingShards(args[0], run.ExternalFlags(), status)
 		}
 	},
+}
+
+func resumeCommand(folder string) string {
+	return shell.Quote("mcelab", "run", filepath.Join(folder, results.StudyFile), "--out", folder)
+}
+
+// lackingShards names the shards that are not done, and says how to run them.
+func lackingShards(folder, externalFlags string, status experiments.Status) error {
+	var lacking []string
+	for _, state := range shardStates[1:] {
+		if shards := status.In(state); len(shards) > 0 {
+			lacking = append(lacking, fmt.Sprintf("%s: %s", state, slurm.List(shards)))
+		}
+	}
+	mend := "run or submit them again, then merge"
+	if externalFlags != "" {
+		first := experiments.Shard{Index: status.In(shardStates[1:]...)[0], Count: len(status.Shards)}
+		mend += fmt.Sprintf(". Merge runs no script, so each needs a command like: %s --shard %v %s",
+			resumeCommand(folder), first, externalFlags)
+	}
+	return fmt.Errorf("of the %d shards, these are %s; %s",
+		len(status.Shards), strings.Join(lacking, ", and these "), mend)
 }

@@ -147,10 +147,12 @@ func (s *submission) scripts() []jobFile {
 	}
 	// This sets the default workers, of which a task uses those that fit its memory. Too many --workers it would refuse.
 	const cpus = `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
+	const shard = "#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n"
+	study, folder := shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder)
+	mergeWords := shell.Quote(append([]string{s.folder}, s.output.words()...)...)
 	return []jobFile{
-		{"shard.sh", fmt.Appendf(nil, "#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n",
-			cpus, program, shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder), s.shards, flags)},
-		{"merge.sh", fmt.Appendf(nil, "#!/bin/sh\nexec %s merge %s\n", program, shell.Quote(append([]string{s.folder}, s.output.words()...)...))},
+		{"shard.sh", fmt.Appendf(nil, shard, cpus, program, study, folder, s.shards, flags)},
+		{"merge.sh", fmt.Appendf(nil, "#!/bin/sh\nexec %s merge %s\n", program, mergeWords)},
 	}
 }
 

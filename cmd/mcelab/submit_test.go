@@ -162,3 +162,11 @@ func TestOnlyASubmissionThatSlurmTakesFixesTheNumberOfShards(t *testing.T) {
 		t.Errorf("sbatch got\n%s", sent)
 	}
 }
+
+func TestMergeGivesTheCommandForAShardThatNeedsAScript(t *testing.T) {
+	status := experiments.Status{Shards: []experiments.State{experiments.Done, experiments.Unfinished}}
+	const want = "mcelab run 'my out/study.toml' --out 'my out' --shard 2/2 --external mine.R"
+	if err := lackingShards("my out", "--external mine.R", status); !strings.HasSuffix(err.Error(), want) {
+		t.Errorf("got the error %v", err)
+	}
+}

@@ -3,9 +3,11 @@
 package release
 
 import (
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -14,18 +16,39 @@ import (
 	"github.com/mcelab/mcelab/internal/check"
 )
 
-// sameAsUnbroken holds a study that both programs worked on to the release's unbroken run. Replicates are saved as
-// counts, so their tables must also be this program's own, with no correction allowed. Other commands save finished
-// rows, which keep the release's words.
+// withoutVersionWarning removes the warning of mixed versions from the notes and findings, and reports if it was there.
+func withoutVersionWarning(got answer) (_ answer, warned bool) {
+	var tables map[string][]json.RawMessage
+	check.Must(0, json.Unmarshal([]byte(got.Stdout), &tables))
+	for _, name := range []string{"notes", "findings"} {
+		if rows := tables[name]; rows != nil {
+			tables[name] = slices.DeleteFunc(rows, func(row json.RawMessage) bool {
+				return strings.Contains(string(row), "work saved by another version of mcelab, the first release")
+			})
+			warned = warned || len(tables[name]) < len(rows)
+		}
+	}
+	var text strings.Builder
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	check.Must(0, encoder.Encode(tables))
+	got.Stdout = text.String()
+	return got, warned
+}
+
+// sameAsUnbroken holds a study that both programs worked on to the unbroken run of each. The release's tallies
+// are kept, with a warning, and its finished rows are made again.
 func sameAsUnbroken(t *testing.T, study string, got answer) {
 	t.Helper()
+	got, warned := withoutVersionWarning(got)
+	if hasTallies := got.tables(t)["rates"] != nil; warned != hasTallies {
+		t.Errorf("%s has tallies (%v), and a warning of mixed versions (%v)", study, hasTallies, warned)
+	}
 	line := "run " + study + asJSON
 	// The corrections know a call by its words, so they get those of the study file.
 	words := strings.Join(regexp.MustCompile(`[\w:.-]+`).FindAllString(inputs()[study], -1), " ")
 	agree(t, strings.TrimPrefix(words, "command "), releaseAnswer(t, line), got)
-	if tables := got.tables(t); tables["rates"] != nil {
-		report(t, line, differences(line, current.mustCall(t, workspace(t), line).tables(t), tables))
-	}
+	report(t, line, differences(line, current.mustCall(t, workspace(t), line).tables(t), got.tables(t)))
 }
 
 func TestShardsOfBothProgramsMerge(t *testing.T) {
@@ -79,7 +102,7 @@ func interrupt(t *testing.T, folder, line string) {
 	t.Fatalf("%s always finished before it could be interrupted; give the study more work", line)
 }
 
-// resume finishes the release's work. Finished models may be done again if their tables have gained columns.
+// resume finishes the release's work. Finished models are done again, as results have been corrected.
 func resume(t *testing.T, folder, line string) answer {
 	t.Helper()
 	got := current.mustCall(t, folder, line)

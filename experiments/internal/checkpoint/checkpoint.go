@@ -7,6 +7,7 @@ package checkpoint
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 )
 
@@ -32,6 +33,8 @@ type Unit struct {
 	Cells string
 	// Group is the same number, from 0, for units that share their draws: see [ByGroup].
 	Group int
+	// Corrected is the last revision that changed the unit's results, or 0. Work saved before it is done again.
+	Corrected int
 	// New returns an empty accumulator.
 	New func() Accumulator
 }
@@ -42,9 +45,17 @@ type Work struct {
 	Study string
 	// Stream is the version of the random streams.
 	Stream int
+	// Version names this program, and Revision counts the corrections of its results.
+	Version  string
+	Revision int
 	// Replicates is the number of replicates of each unit, at least 1.
 	Replicates int
 	Units      []Unit
+}
+
+// Program names this version as [Progress.OtherVersions] names others. Two builds may share a Version, such as "devel".
+func (w *Work) Program() string {
+	return fmt.Sprintf("%s (results revision %d)", w.Version, w.Revision)
 }
 
 // Progress is the work done on one shard. Workers may call [Progress.Record] while it is being saved.
@@ -54,6 +65,8 @@ type Progress struct {
 	rule  Rule
 	// outdated counts the saved units that this version cannot use.
 	outdated int
+	// others names the other programs whose work is in the accumulators, in order.
+	others []string
 
 	mutex sync.Mutex
 	units []unitProgress
@@ -63,6 +76,8 @@ type unitProgress struct {
 	// done numbers the shard's own replicates from 0.
 	done Spans
 	sum  Accumulator
+	// discarded counts the replicates that were saved, and were outdated.
+	discarded int
 }
 
 // Start returns the progress of a shard on which nothing is done. The rule does not matter to [Whole].
@@ -127,6 +142,25 @@ func (p *Progress) Finished() bool {
 	return done == total
 }
 
+// OtherVersions names the versions, other than this one, that did any of the work.
+func (p *Progress) OtherVersions() []string { return p.others }
+
+func (p *Progress) addVersions(names []string) {
+	own := p.work.Program()
+	names = slices.DeleteFunc(slices.Concat(p.others, names), func(name string) bool { return name == own })
+	p.others = slices.Compact(slices.Sorted(slices.Values(names)))
+}
+
+// ranToEnd reports whether the shard was finished when it was saved, though some of its work may be outdated now.
+func (p *Progress) ranToEnd() bool {
+	for i, unit := range p.units {
+		if unit.done.Size()+unit.discarded < p.share(i) {
+			return false
+		}
+	}
+	return true
+}
+
 // count returns how many of the shard's replicates are done, and how many it has, over all units.
 func (p *Progress) count() (done, total int) {
 	for i, unit := range p.units {
@@ -149,6 +183,7 @@ func (p *Progress) exceeds() bool {
 // absorb adds a finished shard to the progress of the whole. Until every shard is in, only the sizes of the spans
 // mean anything.
 func (p *Progress) absorb(shard *Progress) {
+	p.addVersions(shard.others)
 	for i, from := range shard.units {
 		into := &p.units[i]
 		switch {

@@ -3,6 +3,7 @@ package checkpoint
 import (
 	"bytes"
 	"compress/gzip"
+	"context"
 	"encoding/gob"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -87,7 +89,7 @@ func holdsEachReplicateOnce(t *testing.T, p *Progress) {
 
 func merged(t *testing.T, w *Work, folder string) *Progress {
 	t.Helper()
-	sum, survey, err := resume(w, folder, Shard{}).Merge(t.Context(), folder)
+	sum, survey, err := resume(w, folder, Shard{}).Merge(t.Context(), folder, nil)
 	if sum == nil || err != nil {
 		t.Fatalf("got the survey %+v and the error %v", survey, err)
 	}
@@ -211,5 +213,47 @@ func TestAFailedReadIsNotTakenForDamage(t *testing.T) {
 	// A folder opens, and then fails the first read.
 	if _, err := unzip(t.TempDir()); err == nil || errors.Is(err, errDamaged) {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestMergeRedoesWhatACorrectionOutdatedAndNamesTheVersionsOfTheRest(t *testing.T) {
+	t.Parallel()
+	old, corrected, folder := newWork(12, 0, 1), newWork(12, 0, 1), t.TempDir()
+	old.Version, corrected.Version, corrected.Revision, corrected.Units[1].Corrected = "v1", "v2", 1, 1
+	draws := 0
+	merge := func(redo func(context.Context, *Progress) error) *Progress {
+		sum, _, _ := resume(corrected, folder, Shard{}).Merge(t.Context(), folder, redo)
+		return sum
+	}
+	redo := func(_ context.Context, p *Progress) error {
+		draws += advance(p, always)
+		return nil
+	}
+	interrupted := func(context.Context, *Progress) error { return context.Canceled }
+	runShard(old, folder, Shard{1, 3}, always)
+	runShard(old, folder, Shard{2, 3}, always)
+	runShard(old, folder, Shard{3, 3}, func() bool { draws++; return draws < 7 })
+	draws = 0
+	if merge(redo) != nil || draws != 0 {
+		t.Fatalf("a shard is unfinished, and %d replicates were drawn", draws)
+	}
+	if n := runShard(corrected, folder, Shard{3, 3}, always); n != 4 || merge(nil) != nil || merge(interrupted) != nil {
+		t.Fatalf("the last shard drew %d replicates, or outdated work was merged", n)
+	}
+	for range 2 {
+		sum := merge(redo)
+		holdsEachReplicateOnce(t, sum)
+		if want := []string{old.Program()}; draws != 8 || !slices.Equal(sum.OtherVersions(), want) {
+			t.Errorf("%d replicates were drawn again, and the versions are %q", draws, sum.OtherVersions())
+		}
+	}
+	if _, _, err := old.Resume(folder, Shard{1, 3}); err == nil || !strings.Contains(err.Error(), "install a newer one") {
+		t.Errorf("the old version got the error %v", err)
+	}
+	// A version none of whose work is kept is not named.
+	later := newWork(12, 0, 1)
+	later.Revision, later.Units[0].Corrected, later.Units[1].Corrected = 2, 2, 2
+	if others := resume(later, folder, Shard{1, 3}).OtherVersions(); len(others) > 0 {
+		t.Errorf("the versions are %q", others)
 	}
 }

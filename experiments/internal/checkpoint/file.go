@@ -12,6 +12,7 @@ import (
 	"math"
 	"os"
 	"reflect"
+	"slices"
 	"syscall"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
@@ -31,6 +32,10 @@ type heading struct {
 	Study  string
 	Shard  Shard
 	Rule   Rule
+	// Revision is that of the program that saved the file. It held any older work in it to its own corrections.
+	Revision int
+	// Programs names the versions that did the work.
+	Programs []string
 }
 
 // A label says whose work an accumulator is, so that none is ever taken for other cells or replicates.
@@ -62,7 +67,9 @@ func (p *Progress) Save(path string) error {
 func (p *Progress) encode() ([]byte, error) {
 	var plain bytes.Buffer
 	encoder := gob.NewEncoder(&plain)
-	err := cmp.Or(encoder.Encode(formatVersion), encoder.Encode(heading{p.work.Stream, p.work.Study, p.shard, p.rule}))
+	h := heading{p.work.Stream, p.work.Study, p.shard, p.rule, p.work.Revision, slices.Clone(p.others)}
+	h.Programs = append(h.Programs, p.work.Program())
+	err := cmp.Or(encoder.Encode(formatVersion), encoder.Encode(h))
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	for i, unit := range p.units {
@@ -176,7 +183,11 @@ func (w *Work) decode(plain io.Reader, rule Rule) (*Progress, error) {
 		return nil, errForeign
 	case h.Stream != w.Stream:
 		return nil, versionError(studytext.OtherStreams(h.Stream, w.Stream))
+	case h.Revision > w.Revision:
+		return nil, versionError(fmt.Sprintf("has results of revision %d, and this mcelab has revision %d, "+
+			"without the later corrections; install a newer one", h.Revision, w.Revision))
 	case format == 1:
+		h.Programs = []string{"the first release"}
 		_, _, _ = readHeading(follower) // the same bytes were just read without error
 	default:
 		limited.R = plain
@@ -190,6 +201,9 @@ func (w *Work) decode(plain io.Reader, rule Rule) (*Progress, error) {
 		)
 		err := decoder.Decode(&l)
 		if errors.Is(err, io.EOF) {
+			if done, _ := p.count(); done > 0 {
+				p.addVersions(h.Programs)
+			}
 			return p, nil
 		}
 		if 0 <= l.Scenario && l.Scenario < len(w.Units) && l.Cells == w.Units[l.Scenario].Cells {
@@ -200,23 +214,26 @@ func (w *Work) decode(plain io.Reader, rule Rule) (*Progress, error) {
 			l.Offset = l.Scenario % h.Shard.Count
 			err = cmp.Or(follower.DecodeValue(reflect.Value{}), follower.Decode(&l))
 		}
-		if err != nil || !l.Done.valid() || p.restore(l, sum) != nil {
+		if err != nil || !l.Done.valid() || p.restore(l, sum, h.Revision) != nil {
 			return nil, errDamaged
 		}
 	}
 }
 
 // restore takes up a saved accumulator, which is nil if its cells are unknown, or counts it as outdated.
-func (p *Progress) restore(l label, sum Accumulator) error {
+func (p *Progress) restore(l label, sum Accumulator, revision int) error {
 	err := results.ErrOutdated
-	if sum != nil && l.Offset == p.offset(l.Scenario) {
+	if sum != nil && l.Offset == p.offset(l.Scenario) && revision >= p.work.Units[l.Scenario].Corrected {
 		err = sum.Restore(l.Done.Size())
 	}
 	switch {
 	case err == nil:
-		p.units[l.Scenario] = unitProgress{l.Done, sum}
+		p.units[l.Scenario] = unitProgress{done: l.Done, sum: sum}
 	case errors.Is(err, results.ErrOutdated):
 		p.outdated++
+		if 0 <= l.Scenario && l.Scenario < len(p.units) {
+			p.units[l.Scenario].discarded = l.Done.Size()
+		}
 	default:
 		return err
 	}

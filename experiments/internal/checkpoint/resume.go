@@ -51,11 +51,12 @@ func (p *Progress) notes() (notes []string) {
 		notes = append(notes, fmt.Sprintf("%.0f%% of the work was saved before, and is not done again", percent))
 	}
 	if p.outdated > 0 {
-		notes = append(notes, fmt.Sprintf("the work on %d of the models is done again, "+
-			"as another version saved it with other cells or columns", p.outdated))
+		notes = append(notes, fmt.Sprintf("the work on %d of the models is done again, as %s", p.outdated, whyOutdated))
 	}
 	return notes
 }
+
+const whyOutdated = "another version saved it with other cells or columns, or before a correction"
 
 // MayExceed reports whether a folder may hold replicates beyond those of the work: it does, or it has shards.
 func (w *Work) MayExceed(folder string) bool {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"slices"
 
@@ -28,8 +29,11 @@ type Survey struct {
 	Shards []State
 	// Done is the share of all the work that is saved.
 	Done float64
-	// Strays describes each file that is not counted: damaged, repeated or foreign.
+	// Strays describes each file that is not counted: damaged, repeated, foreign or outdated.
 	Strays []string
+
+	// outdated has the file of each shard, by its index from 0, that is unfinished only as its work is outdated.
+	outdated map[int]string
 }
 
 // Survey reads a folder's saved work, split or not, and changes nothing. A file of a newer version is an error.
@@ -54,7 +58,11 @@ func (w *Work) Survey(ctx context.Context, folder string) (Survey, error) {
 
 // Merge adds up a folder's shards, one at a time, and returns the progress of the whole study, or nil if any shard is
 // not done. Its receiver is the folder's unsplit progress, which stands if an earlier merge or run finished it.
-func (p *Progress) Merge(ctx context.Context, folder string) (*Progress, Survey, error) {
+//
+// If all that the shards lack is outdated work, Merge calls redo to finish each, and saves it. redo may be nil.
+func (p *Progress) Merge(
+	ctx context.Context, folder string, redo func(context.Context, *Progress) error,
+) (*Progress, Survey, error) {
 	sum := p.work.Start(Whole, p.rule)
 	s, err := p.work.surveyShards(ctx, folder, sum.absorb)
 	switch {
@@ -62,12 +70,49 @@ func (p *Progress) Merge(ctx context.Context, folder string) (*Progress, Survey,
 		return nil, s, err
 	case p.Finished():
 		return p, s, nil
-	case sum.Finished():
-		// Only now is no shard writing. A lock would not show that, as some hold on one node alone, or not at all.
-		atomicfile.Sweep(filepath.Join(folder, shardsFolder))
-		return sum, s, nil
 	}
-	return nil, s, nil
+	if redo != nil && s.lacksOnlyOutdated() {
+		for _, i := range slices.Sorted(maps.Keys(s.outdated)) {
+			err = sum.absorbRedone(ctx, s.outdated[i], redo)
+			if err != nil {
+				return nil, s, err
+			}
+			s.Shards[i] = Done
+		}
+	}
+	if !sum.Finished() {
+		return nil, s, nil
+	}
+	s.Done = 1
+	// Only now is no shard writing. A lock would not show that, as some hold on one node alone, or not at all.
+	atomicfile.Sweep(filepath.Join(folder, shardsFolder))
+	return sum, s, nil
+}
+
+func (s *Survey) lacksOnlyOutdated() bool {
+	for i, state := range s.Shards {
+		if state != Done && s.outdated[i] == "" {
+			return false
+		}
+	}
+	return true
+}
+
+// absorbRedone finishes the shard in a file, and adds it. An interrupted shard is not saved, so that the next
+// merge still knows it for one that ran to its end.
+func (p *Progress) absorbRedone(ctx context.Context, path string, redo func(context.Context, *Progress) error) error {
+	shard, err := p.work.load(path, p.rule)
+	if err != nil {
+		return fmt.Errorf("%q %w", path, err)
+	}
+	err = redo(ctx, shard)
+	if err == nil {
+		err = shard.Save(path)
+	}
+	if err == nil {
+		p.absorb(shard)
+	}
+	return err
 }
 
 func (s *Survey) stray(path string, reason error) {
@@ -78,6 +123,7 @@ func (s *Survey) stray(path string, reason error) {
 func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progress)) (s Survey, err error) {
 	split := splitOf(folder)
 	s.Shards = slices.Repeat([]State{Missing}, split.count)
+	s.outdated = map[int]string{}
 	saved := make([]int, split.count)
 	for _, path := range shardFiles(folder) {
 		if ctx.Err() != nil {
@@ -111,8 +157,15 @@ func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progre
 		s.Shards[i], saved[i] = Unfinished, max(saved[i], done)
 		if done == total {
 			s.Shards[i] = Done
+			delete(s.outdated, i)
 			use(p)
+		} else if p.ranToEnd() {
+			s.outdated[i] = path
 		}
+	}
+	if len(s.outdated) > 0 {
+		s.Strays = append(s.Strays, fmt.Sprintf("the work of %d of the shards is outdated, wholly or in part, as %s",
+			len(s.outdated), whyOutdated))
 	}
 	for _, done := range saved {
 		s.Done += float64(done) / (float64(len(w.Units)) * float64(w.Replicates))

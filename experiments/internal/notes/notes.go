@@ -28,6 +28,7 @@ const (
 	Dependence    results.NoteKind = "dependence"
 	Resolution    results.NoteKind = "resolution"
 	Censoring     results.NoteKind = "censoring"
+	MixedVersions results.NoteKind = "mixed-versions"
 	Treatment     results.NoteKind = "treatment"
 )
 
