@@ -165,8 +165,47 @@ func (s *Selector) finish() {
 			s.targets[i].rank += sum
 		}
 	}
-	quickselect(s.kept, 0, s.targets)
+	quickselect(narrow(s.kept, s.targets), 0, s.targets)
 	s.done = true
+}
+
+// narrow divides the items' range into equal spans, keeps only the items whose span holds a target, and turns the
+// targets' ranks into ranks among those. That takes three passes, where quickselect would take many.
+func narrow(items []item, targets []target) []item {
+	const spanBits = 11
+	if len(items) < 1<<spanBits/2 {
+		return items
+	}
+	low, high := items[0].key, items[0].key
+	for _, it := range items {
+		low, high = min(low, it.key), max(high, it.key)
+	}
+	shift := uint(max(bits.Len64(high-low)-spanBits, 0))
+	var (
+		weights [1 << spanBits]int
+		wanted  [1 << spanBits]bool
+	)
+	for _, it := range items {
+		weights[(it.key-low)>>shift] += it.weight
+	}
+	span, before, dropped := 0, 0, 0
+	for i := range targets {
+		for ; targets[i].rank > before+weights[span]; span++ {
+			before += weights[span]
+			if !wanted[span] {
+				dropped += weights[span]
+			}
+		}
+		wanted[span] = true
+		targets[i].rank -= dropped
+	}
+	kept := items[:0]
+	for _, it := range items {
+		if wanted[(it.key-low)>>shift] {
+			kept = append(kept, it)
+		}
+	}
+	return kept
 }
 
 // quickselect sets each target's prefix to its whole key. The items follow a weight of before.

@@ -18,15 +18,17 @@ func TestCutsAreTheOrderStatistics(t *testing.T) {
 	var s Selector
 	for trial := range 600 {
 		groups, limit, draw := 1+random.IntN(40), []int{1, 30, 1 << 20}[trial%3], draws[trial%4]
+		// Every fifth sample is long enough to be narrowed.
+		longest := []int{200, 200, 200, 200, 2000}[trial%5]
 		rows := make([][]float64, 3)
 		var all []float64
 		for i := range rows {
-			for range 1 + random.IntN(200) {
+			for range 1 + random.IntN(longest) {
 				x := draw()
 				rows[i], all = append(rows[i], x), append(all, slices.Repeat([]float64{x}, i+1)...)
 			}
 		}
-		for s.Reset(groups, 600, limit); !s.Done(); s.Next() {
+		for s.Reset(groups, 3*longest, limit); !s.Done(); s.Next() {
 			for i, row := range rows {
 				s.Add(row, i+1)
 			}
