@@ -95,23 +95,17 @@ type votedCase struct {
 
 // drawArchives shows each replicate's cases. Members are drawn alike, so Bob's first five are a random five.
 func drawArchives(l *lab.Lab, replicates int, visit func([]votedCase)) error {
-	category := func(x float64) int { return int(lab.OneIf(x > -tercile) + lab.OneIf(x > tercile)) }
 	cases := make([]votedCase, paperCases)
-	var votes [archive.BlockSize]voteCount
 	model := sim.Model{World: sim.Signal{R: signal}, Family: sim.Normal{}, Members: aliceMembers, Cases: len(cases)}
 	return l.Read(model, replicates, func(b *archive.Block) {
-		clear(votes[:])
-		block := cases[b.First:][:b.Len()]
-		for m := range aliceMembers {
-			for c, x := range b.Members().Row(m) {
-				votes[c][category(x)]++
-				if m == bobMembers-1 {
-					block[c].cell[1], block[c].cell[2] = votes[c].index(), votes[c].favourite()
-				}
-			}
-		}
+		all, five := b.Members(), b.Members().Slice(0, bobMembers)
+		notCold, warm := lab.CountAbove(all, -tercile), lab.CountAbove(all, tercile)
+		bobNotCold, bobWarm := lab.CountAbove(five, -tercile), lab.CountAbove(five, tercile)
 		for c, y := range b.Obs() {
-			block[c].cell[0], block[c].outcome = votes[c].index(), category(y)
+			alice := voteCount{aliceMembers - notCold[c], notCold[c] - warm[c], warm[c]}
+			bob := voteCount{bobMembers - bobNotCold[c], bobNotCold[c] - bobWarm[c], bobWarm[c]}
+			outcome := int(lab.OneIf(y > -tercile) + lab.OneIf(y > tercile))
+			cases[b.First+c] = votedCase{[forecasters]int{alice.index(), bob.index(), bob.favourite()}, outcome}
 		}
 		if b.First+b.Len() == len(cases) {
 			visit(cases)

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // An EventTable is the joint law of a forecast and an event, as probabilities or as counts.
@@ -124,6 +126,15 @@ func (t EventTable) Sampling(measure func(EventTable) float64, n float64) (mean,
 		bias += p * (up + down - 2*centre) / (2 * step * step)
 	}
 	return centre + bias/n, math.Sqrt(variance / n)
+}
+
+// CountAbove returns, for each case, how many of the members exceed the threshold.
+func CountAbove(members vec.Matrix, threshold float64) (above [archive.BlockSize]int) {
+	for m := range members.Rows() {
+		row := members.Row(m)
+		vec.CountAbove(above[:len(row)], row, threshold)
+	}
+	return above
 }
 
 // An EventSample is a table of counts beside its law.

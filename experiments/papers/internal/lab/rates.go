@@ -2,9 +2,11 @@ package lab
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 )
@@ -12,18 +14,32 @@ import (
 // Level is the level of every test, and LevelName that of its guide.
 const Level, LevelName = 0.05, "5% level"
 
-// Rate calibrates one test along one criterion in a study of one model. It draws every member.
-func (l *Lab) Rate(s experiments.Study, c strata.Criterion, t tests.Test) (results.Rate, error) {
-	s.Strata, s.Tests = []strata.Criterion{c}, []tests.Test{t}
-	s.Alpha, s.Engine = []float64{Level}, experiments.Members
+// Rates are rows of the table rates, from one world, family and ensemble size.
+type Rates []results.Rate
+
+// Calibrate runs every test along every criterion over the study's grid. It draws every member. One call for a whole
+// grid gives the same counts as a call for each cell, and is faster, because the cells share their draws.
+func (l *Lab) Calibrate(s experiments.Study, along []strata.Criterion, list ...tests.Test) (Rates, error) {
+	s.Strata, s.Tests, s.Alpha, s.Engine = along, list, []float64{Level}, experiments.Members
 	set, err := l.Run(experiments.CalibrateCommand, s)
 	if err != nil {
-		return results.Rate{}, err
+		return nil, err
 	}
-	if set.Rates[0].Rate == nil {
-		return results.Rate{}, fmt.Errorf("%v along %v has no answer in any archive; plant a smaller flaw", t, c)
+	for _, r := range set.Rates {
+		if r.Rate == nil {
+			return nil, fmt.Errorf("%s along %s has no answer in any archive; plant a smaller flaw",
+				r.Test, r.Criterion)
+		}
 	}
-	return set.Rates[0], nil
+	return set.Rates, nil
+}
+
+// Of returns the rate of one cell, which must be among them.
+func (rates Rates) Of(flaw sim.Flaw, cases int, along strata.Criterion, t tests.Test) results.Rate {
+	return rates[slices.IndexFunc(rates, func(r results.Rate) bool {
+		return r.Flaw == flaw.String() && r.Cases == int64(cases) &&
+			r.Criterion == along.String() && r.Test == t.String()
+	})]
 }
 
 // ClaimRate completes a claim on how a rate stands to the nominal level. Without a relation it is a plain measurement.

@@ -22,9 +22,10 @@ type memberSample struct {
 }
 
 func (s *memberSample) add(b *archive.Block, k int) {
+	values := b.Sorted().Row(k - 1)
+	s.x, s.y = append(s.x, values...), append(s.y, b.Obs()...)
 	for c, y := range b.Obs() {
-		x := b.Sorted().At(k-1, c)
-		s.x, s.y, s.exceeded = append(s.x, x), append(s.y, y), append(s.exceeded, y > x)
+		s.exceeded = append(s.exceeded, y > values[c])
 	}
 }
 

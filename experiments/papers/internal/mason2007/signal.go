@@ -9,7 +9,6 @@ import (
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
-	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -42,17 +41,10 @@ func noSignal(l *lab.Lab) error {
 	above, reached := lab.NewHistogram(make([]float64, most-fewest+1)), 0.0
 	err := l.Read(m, 1, func(b *archive.Block) {
 		s.add(b, medianMember)
+		positive, beyond := lab.CountAbove(b.Members(), 0), lab.CountAbove(b.Members(), high)
 		for c := range b.Len() {
-			count := 0
-			for i := range paperMembers {
-				if b.Members().At(i, c) > 0 {
-					count++
-				}
-			}
-			above.Counts[class(count)]++
-			if b.Sorted().At(paperMembers-medianMember, c) > high {
-				reached++
-			}
+			above.Counts[class(positive[c])]++
+			reached += lab.OneIf(beyond[c] >= medianMember)
 		}
 	})
 	if err != nil {
@@ -111,12 +103,12 @@ func signalTest(l *lab.Lab) error {
 	} {
 		s := lab.StudyOf(sim.Model{World: c.world, Family: sim.Normal{}, Members: paperMembers, Cases: c.cases})
 		s.Replicates = l.Size(2000, 500)
-		rate, err := l.Rate(s, strata.None{}, tests.Signal{})
+		rates, err := l.Calibrate(s, unstratified, tests.Signal{})
 		if err != nil {
 			return err
 		}
 		l.ClaimRate(lab.Claim{Text: c.text, Source: "§3", Kind: results.Analogue, Relation: c.relation,
-			Note: "The counts are compared by Pearson's χ², where the paper uses Kolmogorov–Smirnov."}, rate)
+			Note: "The counts are compared by Pearson's χ², where the paper uses Kolmogorov–Smirnov."}, rates[0])
 	}
 	return nil
 }

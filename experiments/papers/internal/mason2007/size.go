@@ -1,6 +1,7 @@
 package mason2007
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
@@ -13,17 +14,20 @@ import (
 // devianceTests are the deviance test of the median, and its two repairs.
 var devianceTests = []tests.Test{tests.CEP{}, tests.CEPSplit{}, tests.Swap{Test: tests.CEP{}}}
 
-// rejectionRate gives the swap test 39 swaps, the fewest with which its two sides reject exactly 5% of the time.
-func rejectionRate(l *lab.Lab, m sim.Model, t tests.Test) (results.Rate, error) {
-	s := lab.StudyOf(m)
-	s.Replicates = l.Size(3000, 400)
-	if tests.TraitsOf(t).Swapped != nil {
-		s.Replicates, s.Swaps = l.Size(500, 80), 39
+var unstratified = []strata.Criterion{strata.None{}}
+
+// rejectionRates runs the three tests against each flaw. The swap test gets fewer replicates, as it costs more, and 39
+// swaps, the fewest with which its two sides reject exactly 5% of the time.
+func rejectionRates(l *lab.Lab, world sim.World, members, cases int, flaws ...sim.Flaw) (lab.Rates, error) {
+	s, factor := lab.StudyOf(sim.Model{World: world, Family: sim.Normal{}, Members: members, Cases: cases}), 1
+	if cases == paperYears {
+		factor = 3
 	}
-	if m.Cases == paperYears {
-		s.Replicates *= 3
-	}
-	return l.Rate(s, strata.None{}, t)
+	s.Flaws, s.Replicates = flaws, factor*l.Size(3000, 400)
+	plain, errPlain := l.Calibrate(s, unstratified, devianceTests[:2]...)
+	s.Replicates, s.Swaps = factor*l.Size(500, 80), 39
+	swapped, errSwapped := l.Calibrate(s, unstratified, devianceTests[2])
+	return append(plain, swapped...), cmp.Or(errPlain, errSwapped)
 }
 
 // devianceSize measures how often the test of Eq. 3 and its repairs reject a perfect ensemble.
@@ -47,12 +51,12 @@ func devianceSize(l *lab.Lab) error {
 	} {
 		f.Level(w.name, lab.LevelName, lab.Level)
 		for _, cases := range []int{paperYears, 150, 500} {
+			rates, err := rejectionRates(l, w.world, w.members, cases)
+			if err != nil {
+				return err
+			}
 			for _, t := range devianceTests {
-				rate, err := rejectionRate(l, sim.Model{World: w.world, Family: sim.Normal{}, Members: w.members,
-					Cases: cases}, t)
-				if err != nil {
-					return err
-				}
+				rate := rates.Of(sim.None{}, cases, strata.None{}, t)
 				f.Rate(w.name, t.String(), float64(cases), rate)
 				c := lab.Claim{Text: fmt.Sprintf("Size of %v: %s, N = %d", t, w.name, cases), Source: "Eq. 3",
 					Kind: results.Extension}
@@ -85,13 +89,15 @@ func repairedPower(l *lab.Lab) error {
 			"paper's test is quietest a little below that, where a weak signal cancels the slope that sampling " +
 			"makes."})
 	f.Level("", lab.LevelName, lab.Level)
-	for _, gain := range []float64{0.5, 0.75, 0.93, 1, 1.2, 1.5, 2} {
+	gains := []sim.Flaw{sim.Gain(0.5), sim.Gain(0.75), sim.Gain(0.93), sim.Gain(1),
+		sim.Gain(1.2), sim.Gain(1.5), sim.Gain(2)}
+	rates, err := rejectionRates(l, sim.Signal{R: highSkill}, paperMembers, cases, gains...)
+	if err != nil {
+		return err
+	}
+	for _, flaw := range gains {
 		for _, t := range devianceTests {
-			forecast := orderedForecast{signal: highSkill, gain: gain, members: paperMembers}
-			rate, err := rejectionRate(l, forecast.model(cases), t)
-			if err != nil {
-				return err
-			}
+			gain, rate := float64(flaw.(sim.Gain)), rates.Of(flaw, cases, strata.None{}, t)
 			f.Rate("", t.String(), gain, rate)
 			if t != (tests.CEP{}) && (gain == 0.5 || gain == 2) {
 				l.ClaimRate(lab.Claim{

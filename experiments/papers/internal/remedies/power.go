@@ -14,35 +14,14 @@ import (
 // comparedCases is the length of the archives in which flaws are compared.
 const comparedCases = 1000
 
-// A powerSetting is one flaw along one criterion.
-type powerSetting struct {
-	flaw  sim.Flaw
-	along strata.Criterion
-	cases int
-}
-
-func (t powerSetting) study(l *lab.Lab) experiments.Study {
-	s := flawStudy(t.flaw, t.cases)
-	s.Replicates, s.Swaps = l.Size(1000, 200), l.Size(99, 19)
+func powerStudy(l *lab.Lab, along strata.Criterion, flaws ...sim.Flaw) experiments.Study {
+	s := lab.StudyOf(baseModel(comparedCases))
+	s.Flaws, s.Replicates, s.Swaps = flaws, l.Size(1000, 200), l.Size(99, 19)
 	// A fixed cut lets theory give the histograms exactly.
-	if t.along == strata.Median() {
+	if along == strata.Median() {
 		s.Cut = strata.At(0)
 	}
 	return s
-}
-
-// draw adds each remedy's power to a panel, and returns them by name.
-func (t powerSetting) draw(l *lab.Lab, f lab.Figure, panel string, x float64) (map[string]results.Rate, error) {
-	rates := map[string]results.Rate{}
-	for _, r := range allRemedies {
-		rate, err := r.rate(l, t.study(l), t.along)
-		if err != nil {
-			return nil, err
-		}
-		rates[r.name] = rate
-		f.Rate(panel, r.name, x, rate)
-	}
-	return rates, nil
 }
 
 func powerFigure(l *lab.Lab, f results.Figure) lab.Figure {
@@ -72,18 +51,28 @@ func powerByFlaw(l *lab.Lab) error {
 	} {
 		panel := fmt.Sprintf("%s, along %v", p.name, p.along)
 		f.Level(panel, lab.LevelName, lab.Level)
+		var flaws []sim.Flaw
 		for _, size := range p.sizes {
 			flaw, err := sim.ParseFlaw(fmt.Sprintf("%s:%v", p.name, size))
 			if err != nil {
 				return err
 			}
-			t := powerSetting{flaw, p.along, comparedCases}
-			rates, err := t.draw(l, f, panel, size)
-			if err == nil && p.along == strata.Median() {
-				err = t.claims(l, rates)
+			flaws = append(flaws, flaw)
+		}
+		rates, err := calibrate(l, powerStudy(l, p.along, flaws...), p.along)
+		if err != nil {
+			return err
+		}
+		for i, flaw := range flaws {
+			byName := map[string]results.Rate{}
+			for _, r := range allRemedies {
+				byName[r.name] = r.rate(rates, flaw, comparedCases, p.along)
+				f.Rate(panel, r.name, p.sizes[i], byName[r.name])
 			}
-			if err != nil {
-				return err
+			if _, claimed := rankings[flaw.String()]; claimed && p.along == strata.Median() {
+				if err := claimPower(l, flaw, byName); err != nil {
+					return err
+				}
 			}
 		}
 	}
@@ -99,24 +88,20 @@ var rankings = map[string][][2]string{
 	"spread:0.9":      nil,
 }
 
-// claims ranks the remedies, and holds the step test's power to that of the exact histograms.
-func (t powerSetting) claims(l *lab.Lab, rates map[string]results.Rate) error {
+// claimPower ranks the remedies, and holds the step test's power to that of the exact histograms.
+func claimPower(l *lab.Lab, flaw sim.Flaw, rates map[string]results.Rate) error {
 	add := func(c lab.Claim, format string, names ...any) {
-		c.Text = fmt.Sprintf(format, names...) + fmt.Sprintf(" against %v, along the median", t.flaw)
+		c.Text = fmt.Sprintf(format, names...) + fmt.Sprintf(" against %v, along the median", flaw)
 		c.Source, c.Kind = "Siegert §§6, 7", results.Extension
 		l.Claim(c)
 	}
-	pairs, chosen := rankings[t.flaw.String()]
-	if !chosen {
-		return nil
-	}
-	for _, pair := range pairs {
+	for _, pair := range rankings[flaw.String()] {
 		gap := lab.Rejected(rates[pair[0]]).Minus(lab.Rejected(rates[pair[1]]))
 		add(lab.Claim{Predicted: new(0.0), Relation: results.Above, Simulated: gap},
 			"Power of %s less that of %s", pair[0], pair[1])
 	}
-	s := t.study(l)
-	s.Strata, s.Tests, s.Engine = []strata.Criterion{t.along}, []tests.Test{tests.Step{}}, experiments.Direct
+	s := powerStudy(l, strata.Median(), flaw)
+	s.Strata, s.Tests, s.Engine = []strata.Criterion{strata.Median()}, []tests.Test{tests.Step{}}, experiments.Direct
 	s.Replicates, s.Alpha = 50*s.Replicates, []float64{lab.Level}
 	set, err := l.Predict(experiments.CalibrateCommand, s)
 	if err != nil {
@@ -130,10 +115,10 @@ func (t powerSetting) claims(l *lab.Lab, rates map[string]results.Rate) error {
 	againstLevel := func(relation results.Relation, remedy string) lab.Claim {
 		return lab.Claim{Predicted: new(lab.Level), Relation: relation, Simulated: lab.Rejected(rates[remedy])}
 	}
-	if t.flaw == sim.Gain(0.5) {
+	if flaw == sim.Gain(0.5) {
 		add(againstLevel(results.AtMost, "swap:pearson"), "swap:pearson has no power")
 	}
-	if t.flaw == sim.Gain(1.5) {
+	if flaw == sim.Gain(1.5) {
 		for _, r := range allRemedies[1:] {
 			add(againstLevel(results.Above, r.name), "Power of %s", r.name)
 		}
@@ -147,9 +132,15 @@ func powerByCases(l *lab.Lab) error {
 		Title: "Power of the remedies against the length of the archive", XLabel: "cases N", XScale: results.Log,
 		Caption: "The forecast signal is 1.4 times the true one, and the strata are along the median."})
 	f.Level("", lab.LevelName, lab.Level)
-	for _, cases := range []int{250, 500, 1000, 2000, 4000} {
-		if _, err := (powerSetting{sim.Gain(1.4), strata.Median(), cases}).draw(l, f, "", float64(cases)); err != nil {
-			return err
+	s := powerStudy(l, strata.Median(), sim.Gain(1.4))
+	s.Cases = []int{250, 500, 1000, 2000, 4000}
+	rates, err := calibrate(l, s, strata.Median())
+	if err != nil {
+		return err
+	}
+	for _, cases := range s.Cases {
+		for _, r := range allRemedies {
+			f.Rate("", r.name, float64(cases), r.rate(rates, s.Flaws[0], cases, strata.Median()))
 		}
 	}
 	return nil

@@ -2,7 +2,9 @@
 package remedies
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
@@ -36,36 +38,51 @@ var allRemedies = []remedy{
 	{name: "swap:pearson", test: tests.Swap{Test: tests.Pearson{}}},
 }
 
-func flawStudy(flaw sim.Flaw, cases int) experiments.Study {
-	return lab.StudyOf(sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Flaw: flaw, Members: 13, Cases: cases})
+// baseModel is the perfect ensemble of Siegert et al. (2012), section 4.
+func baseModel(cases int) sim.Model {
+	return sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Members: 13, Cases: cases}
 }
 
-// rate runs the remedy. A swap test costs so much more that it gets a fifth of the replicates.
-func (r remedy) rate(l *lab.Lab, s experiments.Study, c strata.Criterion) (results.Rate, error) {
+// calibrate runs every remedy, and Pearson's test alone, along the criteria. A swap test costs so much more that it
+// gets a fifth of the replicates.
+func calibrate(l *lab.Lab, s experiments.Study, along ...strata.Criterion) (lab.Rates, error) {
+	var changed []strata.Criterion
+	for _, c := range along {
+		changed = append(changed, strata.Split{Of: c}, strata.Pooled{Of: c})
+	}
+	own, errOwn := l.Calibrate(s, along, tests.Pearson{}, tests.Step{}, tests.Exchange{}, tests.Exchange{Contrasts: 2})
+	others, errOthers := l.Calibrate(s, changed, tests.Pearson{})
+	s.Replicates /= 5
+	swapped, errSwapped := l.Calibrate(s, along, tests.Swap{Test: tests.Pearson{}})
+	return slices.Concat(own, others, swapped), cmp.Or(errOwn, errOthers, errSwapped)
+}
+
+// rate finds the remedy's row among those of calibrate.
+func (r remedy) rate(rates lab.Rates, flaw sim.Flaw, cases int, c strata.Criterion) results.Rate {
 	if r.along != nil {
 		c = r.along(c)
 	}
-	if tests.TraitsOf(r.test).Swapped != nil {
-		s.Replicates /= 5
-	}
-	return l.Rate(s, c, r.test)
+	return rates.Of(flaw, cases, c, r.test)
 }
 
 // sizeOfEach measures each remedy's size along four criteria, beside that of Pearson's test alone.
 func sizeOfEach(l *lab.Lab) error {
 	// With fewer cases the step test's excess, which is about 2/N, would show.
-	s := flawStudy(nil, 2000)
+	const cases = 2000
+	s := lab.StudyOf(baseModel(cases))
 	s.Replicates, s.Swaps = l.Size(2000, 300), 19
 	f := l.Figure(results.Figure{Figure: "size", Kind: results.Extension, Title: "Every remedy holds its size",
 		XLabel: "remedy", YLabel: "rate of rejection", XScale: results.Named, Columns: 2, SharedY: true,
 		Caption: "Perfect ensembles of 13 members, 2000 cases and two strata, with 95% intervals. Each panel's " +
 			"title has the size of Pearson's test without a remedy. The step test cannot be formed along the mean " +
 			"or the standard deviation."})
-	for _, c := range []strata.Criterion{strata.Median(), strata.IQR(), strata.Mean{}, strata.SD{}} {
-		plain, err := l.Rate(s, c, tests.Pearson{})
-		if err != nil {
-			return err
-		}
+	criteria := []strata.Criterion{strata.Median(), strata.IQR(), strata.Mean{}, strata.SD{}}
+	rates, err := calibrate(l, s, criteria...)
+	if err != nil {
+		return err
+	}
+	for _, c := range criteria {
+		plain := rates.Of(sim.None{}, cases, c, tests.Pearson{})
 		l.ClaimRate(lab.Claim{Text: fmt.Sprintf("Size of pearson along %v, without a remedy", c), Source: "Siegert §4",
 			Kind: results.Extension, Relation: results.Above}, plain)
 		panel := fmt.Sprintf("%v (no remedy: %.2f)", c, *plain.Rate)
@@ -75,10 +92,7 @@ func sizeOfEach(l *lab.Lab) error {
 			if _, few := c.(strata.Ordered); !few && r.name == "step" {
 				continue
 			}
-			rate, err := r.rate(l, s, c)
-			if err != nil {
-				return err
-			}
+			rate := r.rate(rates, sim.None{}, cases, c)
 			f.Series(panel, r.name, results.Points).Named(r.name).Add(x, rate.Rate, rate.RateLow, rate.RateHigh)
 			l.ClaimRate(lab.Claim{Text: fmt.Sprintf("Size of %s along %v", r.name, c), Source: "Siegert §§6, 7",
 				Kind: results.Extension, Relation: results.Equal}, rate)

@@ -36,14 +36,11 @@ func (t eventTables) add(count, outcome int, twinHigh, ownHigh, weight float64) 
 // read adds the cases of a block whose halves are the ensemble and its twin. The event is a value above the threshold.
 func (t eventTables) read(b *archive.Block, threshold float64) {
 	first, second := b.Halves()
-	e, twin, median := first.Sorted(), second.Sorted(), (first.Layout.Members-1)/2
+	above := lab.CountAbove(first.Members(), threshold)
+	// The median of an odd ensemble is above 0 if most of its members are.
+	own, twin, half := lab.CountAbove(first.Members(), 0), lab.CountAbove(second.Members(), 0), first.Layout.Members/2
 	for c, y := range b.Obs() {
-		count := 0
-		for count < e.Rows() && e.At(e.Rows()-1-count, c) > threshold {
-			count++
-		}
-		twinHigh, ownHigh := lab.OneIf(twin.At(median, c) > 0), lab.OneIf(e.At(median, c) > 0)
-		t.add(count, int(lab.OneIf(y > threshold)), twinHigh, ownHigh, 1)
+		t.add(above[c], int(lab.OneIf(y > threshold)), lab.OneIf(twin[c] > half), lab.OneIf(own[c] > half), 1)
 	}
 }
 

@@ -21,11 +21,12 @@ func readRankChances(l *lab.Lab, law theory.Dirichlet, family sim.Family, cases 
 	m := sim.Model{World: sim.Siegert(), Family: family, Members: int(floats.Sum(law)) - 1, Cases: cases}
 	q := make([]float64, len(law))
 	return l.Read(m, 1, func(b *archive.Block) {
+		sorted := b.Sorted()
 		for c := range b.Len() {
 			k, below := 0, 0.0
 			for i, width := range law[:len(law)-1] {
 				k += int(width)
-				upTo := family.CDF((b.Sorted().At(k-1, c) - b.TrueMean[c]) / b.TrueSD[c])
+				upTo := family.CDF((sorted.At(k-1, c) - b.TrueMean[c]) / b.TrueSD[c])
 				q[i], below = upTo-below, upTo
 			}
 			q[len(q)-1] = 1 - below

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
-	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/theory"
@@ -51,10 +50,7 @@ func (e thresholdEvent) law() lab.EventTable {
 func (e thresholdEvent) count(l *lab.Lab, cases int) (lab.EventTable, error) {
 	table := make(lab.EventTable, 2*e.members+2)
 	return table, l.Read(e.model(cases), 1, func(b *archive.Block) {
-		var above [archive.BlockSize]int
-		for m := range e.members {
-			vec.CountAbove(above[:b.Len()], b.Members().Row(m), e.threshold)
-		}
+		above := lab.CountAbove(b.Members(), e.threshold)
 		for c, y := range b.Obs() {
 			table[2*above[c]+int(lab.OneIf(y > e.threshold))]++
 		}

@@ -153,6 +153,11 @@ func (s system) draw(l *lab.Lab, cases int) (t systemSummary, err error) {
 	err = l.Read(s.model(cases), 1, func(b *archive.Block) {
 		var x [allMembers]float64
 		members := b.Members()
+		// above[i] counts the members of the subset that lie above the lower edge of decile i.
+		var above [deciles + 1][archive.BlockSize]int
+		for i, edge := range decileEdges {
+			above[i] = lab.CountAbove(members.Slice(1, 1+subsetMembers), edge)
+		}
 		for c, y := range b.Obs() {
 			nearest := math.Inf(1)
 			for m := range x {
@@ -167,14 +172,12 @@ func (s system) draw(l *lab.Lab, cases int) (t systemSummary, err error) {
 			for i, square := range [...]float64{(x[0] - y) * (x[0] - y), (mean - y) * (mean - y), y * y, variance} {
 				t.squares[i].Add(square)
 			}
-			var classes [deciles]int
 			rank, information := 0, 1.0
 			for _, member := range subset {
 				rank += int(lab.OneIf(member < y))
-				classes[decileOf(member)]++
 			}
-			for _, count := range classes {
-				information -= entropyTerms[count]
+			for i := range deciles {
+				information -= entropyTerms[above[i][c]-above[i+1][c]]
 			}
 			t.ranks.Counts[rank]++
 			t.counted.Add(information)
