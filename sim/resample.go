@@ -33,6 +33,7 @@ type Resampled struct {
 type ensembles struct {
 	names          []string
 	labels         [][]string
+	codes          [][]float64
 	rows, columns  [][]float64
 	means, spreads []float64
 	climate        Climate
@@ -57,7 +58,7 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	// The reader's first note names the columns that it found.
 	w.Remarks[0].Text += "; this world does not use the observation, but holds out a member in its place"
 	w.Notes[0] = w.Remarks[0].Text
-	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels}
+	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels, codes: source.Layout().Codes}
 	var b archive.Block
 	for i := range source.Layout().Blocks() {
 		source.Fill(&b, i)

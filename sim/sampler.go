@@ -71,7 +71,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 		},
 	}
 	if resampled {
-		s.layout.Columns, s.layout.Labels, s.layout.NoSignal = own.names, own.labels, false
+		s.layout.Columns, s.layout.Labels, s.layout.Codes, s.layout.NoSignal = own.names, own.labels, own.codes, false
 	}
 	if err := s.probe(); err != nil {
 		return nil, err

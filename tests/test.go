@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/flatness"
@@ -59,6 +60,9 @@ type Design struct {
 	Members int
 }
 
+// fewCodes is the most values of a criterion that each get a stratum when fewer groups are asked for.
+const fewCodes = 10
+
 // NewDesign returns the design of tests along a criterion, or why the criterion cannot be formed.
 func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) {
 	if err := o.Check(); err != nil {
@@ -84,6 +88,12 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 			cuts = append(cuts, float64(value))
 		}
 		o.Cut = strata.At(cuts...)
+	} else if n := len(profile.Codes); n > 0 && n <= max(fewCodes, o.Cut.Groups) && o.Cut.Rule != strata.AtValues {
+		// A cut at a mean or a quantile would merge codes that stand for different things.
+		o.Cut = strata.At(profile.Codes[: n-1 : n-1]...)
+		for _, code := range profile.Codes {
+			profile.Labels = append(profile.Labels, "code "+grammar.Format(code))
+		}
 	}
 	if o.Swaps == 0 {
 		o.Swaps = DefaultSwaps

@@ -54,6 +54,8 @@ type Layout struct {
 	Columns []string
 	// Labels has, for each of those columns that is text, what its values 1, 2, … stand for. It may be nil.
 	Labels [][]string
+	// Codes has, for each of those columns that holds numeric codes, its different values in ascending order. It may be nil.
+	Codes [][]float64
 	// Simulated archives have a true mean and standard deviation.
 	Simulated bool
 	// Median is the median of the true mean, which parts the two regimes.

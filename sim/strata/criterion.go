@@ -60,6 +60,9 @@ type Profile struct {
 	Steps []int
 	// Labels, if set, name the criterion's values 1, 2, …, each of which is a stratum whatever the cut.
 	Labels []string
+	// Codes, if set, are all the values that the criterion takes, ascending. Unless the cuts are given,
+	// each is a stratum if there are at most 10, or no more than the groups asked for.
+	Codes []float64
 }
 
 // Edges parts the ranks into the runs that the criterion cannot tell apart.

@@ -110,6 +110,9 @@ func (c Column) Profile(l archive.Layout) (Profile, error) {
 	if l.Labels != nil {
 		p.Labels = l.Labels[c.row(l)]
 	}
+	if l.Codes != nil {
+		p.Codes = l.Codes[c.row(l)]
+	}
 	if len(p.Labels) > MaxGroups {
 		return Profile{}, fmt.Errorf("%v has %d different texts; stratify along a column with at most %d", c, len(p.Labels), MaxGroups)
 	}

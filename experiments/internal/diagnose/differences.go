@@ -117,7 +117,9 @@ func (d difference) warning() results.Note {
 		floor, d.had, d.lacks, fmt.Sprint("--censor ", floor))
 }
 
-func distinct(values []float64) []float64 { return slices.Compact(slices.Sorted(slices.Values(values))) }
+func distinct(values []float64) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
+}
 
 // phase returns the origin of the grid of a step that fits some distinct values, and whether they lie on it.
 // The fit is the length of the mean of exp(2πi·x/step), which allows for a second, finer rounding after a change of units.

@@ -171,7 +171,9 @@ func kinds(set *results.Set) (all []results.FindingKind) {
 	return all
 }
 
-func accused(set *results.Set) bool { return slices.ContainsFunc(kinds(set), results.FindingKind.Accuses) }
+func accused(set *results.Set) bool {
+	return slices.ContainsFunc(kinds(set), results.FindingKind.Accuses)
+}
 
 // atMostTheLevel fails if more than 5% of some perfect archives were accused, beyond Monte Carlo error.
 func atMostTheLevel(t *testing.T, what string, accusations, archives, comparisons int) {

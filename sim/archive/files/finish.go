@@ -36,6 +36,7 @@ func (c *collector) finish() (*Data, error) {
 	c.noteColumns()
 	c.partLabels()
 	kept, labels := c.codeText()
+	codes := c.numericCodes()
 	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
 	var shrunk notes
 	for i, g := range c.groups {
@@ -43,7 +44,7 @@ func (c *collector) finish() (*Data, error) {
 			return nil, err
 		}
 		var empty, emptyEarlier []string
-		g.obs, g.kept, g.keep, g.labels = &c.obs, kept, c.Keep, labels
+		g.obs, g.kept, g.keep, g.labels, g.codes = &c.obs, kept, c.Keep, labels, codes
 		g.members, empty = present(c.members, all[i])
 		g.earlier, emptyEarlier = present(c.earlier, all[i])
 		if empty = append(empty, emptyEarlier...); len(empty) > 0 {

@@ -99,6 +99,7 @@ type Group struct {
 	members, earlier, kept []*column
 	keep                   []string
 	labels                 [][]string
+	codes                  [][]float64
 	complete, available    []int32
 	lead                   int
 	leadReason             string
@@ -147,7 +148,7 @@ type source struct {
 
 func (g *Group) source(members []*column, cases []int32, lead int, seed int64) *source {
 	return &source{
-		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep), Labels: g.labels},
+		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes},
 		key:    rng.NewKey(fmt.Sprint("archive ", seed)),
 		values: append([]*column{g.obs}, members...),
 		kept:   g.kept,
