@@ -14,7 +14,10 @@ import (
 )
 
 // summed is the procedure of a statistic of each stratum's binned histogram that adds over strata.
-func summed(bins flatness.Bins, of func(counts []float64) Result, null func(statistic, dof float64) Result) Procedure {
+func (d Design) summed(bins flatness.Bins, of func(counts []float64) Result, null func(statistic, dof float64) Result) Procedure {
+	if d.statisticOnly {
+		null = func(statistic, _ float64) Result { return Result{Statistic: statistic} }
+	}
 	var merged []float64
 	return Procedure{HistogramsOnly: true, Run: func(s *tally.Sample, results []Result) {
 		add(s, results, func(g int) Result {
@@ -46,7 +49,7 @@ func (G) Prepare(d Design) (Procedure, error) {
 
 func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) (Procedure, error) {
 	bins := d.Binning()
-	p := summed(bins, func(counts []float64) Result {
+	p := d.summed(bins, func(counts []float64) Result {
 		return Result{Statistic: statistic(bins, counts), DOF: float64(bins.Len() - 1)}
 	}, ChiSquare)
 	p.Sparse = sparse
@@ -84,7 +87,7 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 	if !stepped || slices.ContainsFunc(d.Profile.Steps, func(k int) bool { return !slices.Contains(steps, k) }) {
 		problem = fmt.Sprintf("a perfect ensemble is not level between these steps along %v; use exchange:2", d.Criterion)
 	}
-	p := summed(bins, func(counts []float64) Result {
+	p := d.summed(bins, func(counts []float64) Result {
 		r := Result{Statistic: bins.Step(counts, steps), DOF: float64(dof), Estimated: len(steps) > 0}
 		if r.Estimated {
 			r.Estimate = bins.Theta(counts, steps[0])
@@ -118,7 +121,7 @@ func polynomial(d Design, t Test, degree int) (Procedure, error) {
 		return Procedure{}, fmt.Errorf("%v needs at least %d bins, not %d; use more members or bins", t, degree+1, bins.Len())
 	}
 	contrast := bins.Contrasts(degree)[degree-1]
-	p := summed(bins, func(counts []float64) Result {
+	p := d.summed(bins, func(counts []float64) Result {
 		return Result{Statistic: flatness.Projection(counts, contrast), DOF: 1}
 	}, ChiSquare)
 	p.Sparse = sparseForContrast(bins, degree)
@@ -158,7 +161,7 @@ func cumulative(d Design, form func(flatness.Bins) flatness.Cumulative) (Procedu
 	bins := d.Binning()
 	prepared := sync.OnceValue(func() flatness.Cumulative { return form(bins) })
 	nulls := map[float64]theory.WeightedChiSquare{}
-	p := summed(bins, func(counts []float64) Result {
+	p := d.summed(bins, func(counts []float64) Result {
 		return Result{Statistic: prepared().Statistic(counts), DOF: 1}
 	}, func(statistic, strata float64) Result {
 		if _, ok := nulls[strata]; !ok {

@@ -3,6 +3,7 @@ package tests
 import (
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/internal/engine"
 	"github.com/mcelab/mcelab/tests/multivariate"
 )
 
@@ -81,7 +82,7 @@ func preparePoints(d Design, t pointTest) (Procedure, error) {
 // round 0 ranks them all, and the later rounds swap the ranks as they did the points.
 type scoredOnce struct {
 	points pointTest
-	source *swapped
+	source *engine.Swapped
 }
 
 func (t scoredOnce) String() string { return t.points.String() }
@@ -103,7 +104,7 @@ func (t scoredOnce) Prepare(d Design) (Procedure, error) {
 	return equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
 		index := b.First / archive.BlockSize
 		held := &ranks[index]
-		if t.source.round == 0 {
+		if t.source.Round == 0 {
 			held.Reset(layout, index, b.Key)
 			for c := range b.Len() {
 				ranker.rankCase(b, c)

@@ -1,11 +1,12 @@
 package tests
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
 
-	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/internal/engine"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -46,9 +47,11 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 	if _, err := Prepare(t.Test, d); err != nil {
 		return Procedure{}, err
 	}
-	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test)}
+	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test), source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
+	// A test of the user's may build its statistic on the p-value of one of ours.
+	_, s.design.statisticOnly = ask[Test](t.Test)
 	if points, ok := ask[pointTest](t.Test); ok && canScoreOnce(d) {
-		s.test = scoredOnce{points, &s.source}
+		s.test = scoredOnce{points, s.source}
 	}
 	return d.judge(Procedure{Run: s.run}, "")
 }
@@ -58,36 +61,18 @@ type swapper struct {
 	design  Design
 	bySlope bool
 	battery *Battery
-	source  swapped
+	source  *engine.Swapped
 }
 
-// swapped is the archive of a sample after one round of swaps. Round 0 is the archive itself.
-type swapped struct {
-	layout archive.Layout
-	sample *tally.Sample
-	round  int
-}
-
-func (s *swapped) Layout() archive.Layout { return s.layout }
-
-func (s *swapped) Fill(b *archive.Block, index int) {
-	if whole := s.sample.Whole(index); s.round == 0 {
-		b.Copy(whole, whole.Key)
-	} else {
-		b.Copy(whole, whole.Key.For("swap").Sub(s.round))
-		b.Swap()
-	}
-}
-
-func (s *swapper) round(round int, each bool) ([]Result, error) {
+func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, error) {
 	if s.battery == nil {
 		var err error
 		if s.battery, err = NewBattery([]Panel{{Design: s.design, Tests: []Test{s.test}}}, 1); err != nil {
 			return nil, err
 		}
 	}
-	s.source.round = round
-	if err := s.battery.Load(s.source.sample.Context(), &s.source); err != nil {
+	s.source.Round = round
+	if err := s.battery.Load(ctx, s.source); err != nil {
 		return nil, err
 	}
 	results := s.battery.Results(0, 0, each)
@@ -95,8 +80,8 @@ func (s *swapper) round(round int, each bool) ([]Result, error) {
 }
 
 func (s *swapper) run(sample *tally.Sample, results []Result) {
-	s.source = swapped{layout: s.design.Layout, sample: sample}
-	observed, err := s.compare(len(results) > 1 || s.bySlope)
+	s.source.Start(sample.Whole)
+	observed, err := s.compare(sample.Context(), len(results) > 1 || s.bySlope)
 	switch {
 	case err != nil:
 		results[0] = Fail(err)
@@ -108,8 +93,8 @@ func (s *swapper) run(sample *tally.Sample, results []Result) {
 }
 
 // compare returns the archive's results with their simulated p-values.
-func (s *swapper) compare(each bool) ([]Result, error) {
-	results, err := s.round(0, each)
+func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
+	results, err := s.round(ctx, 0, each)
 	if err != nil {
 		return nil, err
 	}
@@ -119,7 +104,7 @@ func (s *swapper) compare(each bool) ([]Result, error) {
 	}
 	above, below := make([]float64, len(observed)), make([]float64, len(observed))
 	for round := 1; round <= s.design.Swaps; round++ {
-		if results, err = s.round(round, each); err != nil {
+		if results, err = s.round(ctx, round, each); err != nil {
 			return nil, err
 		}
 		for i := range observed {

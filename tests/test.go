@@ -58,6 +58,9 @@ type Design struct {
 	Profile   strata.Profile
 	// Members is the size of the ensemble that the verification is ranked in.
 	Members int
+
+	// statisticOnly says that no p-value is read, as in the rounds of a swap.
+	statisticOnly bool
 }
 
 // fewCodes is the most values of a criterion that each get a stratum when fewer groups are asked for.
@@ -99,7 +102,7 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 		o.Swaps = DefaultSwaps
 	}
 	o.Cut, err = o.Cut.Resolve()
-	return Design{o, l, c, profile, members}, err
+	return Design{Options: o, Layout: l, Criterion: c, Profile: profile, Members: members}, err
 }
 
 func stepsFit(p strata.Profile, members int) bool {

@@ -122,9 +122,28 @@ def short_archives(n):
     return [pearson(counts).sum(), (2 * (fitted - level) >= CRITICAL[1]).sum()]
 
 
+def swapped_pearson(_):
+    """Pearson's test along the median with 999 swaps. Each case's two possible medians are known before the first."""
+    v = draw((N, J))
+    own = np.count_nonzero(v[:, 1:] < v[:, :1], axis=1).astype(np.int8)
+    v.sort()
+    lower, upper = (rng.uniform(-1, 1, (N, 1)) + rng.uniform(1, 2, (N, 1)) * v[:, [MIDDLE - 1, MIDDLE]]).T.copy()
+    statistics = []
+    for part in range(20):
+        rank = rng.integers(J, size=(50, N), dtype=np.int8)
+        if part == 0:
+            rank[0] = own
+        median = lower + (rank < MIDDLE) * (upper - lower)
+        counts = histograms(rank, median > median.mean(axis=1, keepdims=True))
+        expected = counts.mean(axis=-1, keepdims=True)
+        statistics.append(((counts - expected) ** 2 / expected).sum(axis=(1, 2)))
+    statistics = np.concatenate(statistics)
+    return [np.count_nonzero(statistics >= statistics[0]) <= 50]
+
+
 # Batches that stay in the cache are the fastest.
-work = {"step": median_step, "five": five_criteria, "short": short_archives}[workload]
-batch = 1 if workload == "five" else max(1, 120_000 // (N * J))
+work = {"step": median_step, "five": five_criteria, "short": short_archives, "swap": swapped_pearson}[workload]
+batch = 1 if workload in ("five", "swap") else max(1, 120_000 // (N * J))
 start, total = time.perf_counter(), 0
 for done in range(0, replicates, batch):
     total = total + np.array(work(min(batch, replicates - done)), dtype=int)

@@ -11,7 +11,7 @@ import (
 	"github.com/mcelab/mcelab/internal/vec"
 )
 
-// A workload is one study, which mcelab and both peers can run.
+// A workload is one study, which mcelab and its peers can run. R has no peer of a swap test.
 type workload struct {
 	name, peer, family string
 	members, cases     int
@@ -30,6 +30,7 @@ var workloads = []workload{
 	{"D, gamma:2", "step", "gamma:2", 13, 2000, medianStep, 12_000, 5},
 	{"D, t:5", "step", "t:5", 13, 2000, medianStep, 12_000, 5},
 	{"E", "short", "normal", 24, 50, "--tests pearson,cep", 100_000, 10},
+	{"F", "swap", "normal", 13, 1000, "--strata median --tests swap:pearson", 600, 4},
 }
 
 // A program is one way to run a workload, with the nanoseconds that a case took in each round.
@@ -91,7 +92,10 @@ func speed() {
 		if w.name == "E" {
 			slow = w.replicates
 		}
-		all[i] = []*program{w.ours("mcelab", *mcelab, "", w.replicates), w.theirs("NumPy", *python, "peer.py", slow), w.theirs("R", *rscript, "peer.R", slow/4)}
+		all[i] = []*program{w.ours("mcelab", *mcelab, "", w.replicates), w.theirs("NumPy", *python, "peer.py", slow)}
+		if w.name != "F" {
+			all[i] = append(all[i], w.theirs("R", *rscript, "peer.R", slow/4))
+		}
 	}
 	a := workloads[0]
 	avx2, drawing := all[0][0], a.drawing()

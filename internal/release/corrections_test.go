@@ -23,7 +23,7 @@ var corrections = []correction{
 		func(d difference) bool {
 			was := string(d.was["note"])
 			return d.in("tests rates plans audit", "note") &&
-				(strings.Contains(was, "expected counts are") || strings.Contains(was, "a few cases carry"))
+				(strings.Contains(was, "xpected counts are") || strings.Contains(was, "a few cases carry"))
 		}},
 	{"An audit's note did not say that a cell has too few cases for the test.",
 		func(d difference) bool {

@@ -37,7 +37,8 @@ func (s Size) Histograms() (held, running float64) { return (s.Strata + 20) * s.
 // LogisticFit is the memory of a regression on every case: nine bytes of data, and the fitter's two values.
 func (s Size) LogisticFit() (held, running float64) { return (Growth*9/8 + 2) * s.Cases, 0 }
 
-// OfCriterion is what a criterion says of itself. The zero value describes a function of the members of which theory knows nothing.
+// OfCriterion is what a criterion says of itself. The zero
+// value describes a function of the members of which theory knows nothing.
 type OfCriterion struct {
 	// Is names the criterion's value, if theory can describe it.
 	Is Quantity
@@ -45,6 +46,8 @@ type OfCriterion struct {
 	Copies int
 	// Pooled says that it reads the verification among the members.
 	Pooled bool
+	// Random says that it may draw random numbers, so that the same values need not give the same criterion.
+	Random bool
 }
 
 // A Quantity is a value of a case that theory can describe.

@@ -22,10 +22,13 @@ type Criterion interface {
 // traits are what a built-in criterion says of itself, through a method of that name beside its type.
 type traits = trait.OfCriterion
 
-// TraitsOf returns what a built-in criterion says of its value and its memory. Any other criterion gets the zero
-// value, even if it embeds a built-in one. This serves package experiments, and is not needed to use or write a criterion.
+// TraitsOf returns what a built-in criterion says of its value and its memory. Nothing is assumed of any other, even
+// if it embeds a built-in one. This serves the other packages of mcelab, and is not needed to use or write a criterion.
 func TraitsOf(c Criterion) trait.OfCriterion {
-	if own, ok := c.(interface{ traits() traits }); ok && reflect.TypeOf(c).PkgPath() == reflect.TypeFor[Cut]().PkgPath() {
+	if c == nil || reflect.TypeOf(c).PkgPath() != reflect.TypeFor[Cut]().PkgPath() {
+		return traits{Random: true}
+	}
+	if own, ok := c.(interface{ traits() traits }); ok {
 		return own.traits()
 	}
 	return traits{}

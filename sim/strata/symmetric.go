@@ -11,7 +11,7 @@ import (
 type Split struct{ Of Criterion }
 
 func (s Split) String() string { return "split:" + s.Of.String() }
-func (Split) traits() traits   { return traits{Copies: 1} }
+func (Split) traits() traits   { return traits{Copies: 1, Random: true} }
 
 // Profile implements [Criterion].
 func (s Split) Profile(l archive.Layout) (Profile, error) {
@@ -47,7 +47,9 @@ func RankedMembers(c Criterion, members int) int {
 type Pooled struct{ Of Criterion }
 
 func (p Pooled) String() string { return "pooled:" + p.Of.String() }
-func (Pooled) traits() traits   { return traits{Copies: 1, Pooled: true} }
+func (p Pooled) traits() traits {
+	return traits{Copies: 1, Pooled: true, Random: TraitsOf(p.Of).Random}
+}
 
 // Profile implements [Criterion].
 func (p Pooled) Profile(l archive.Layout) (Profile, error) { return symmetric(p, p.Of, l, l.Members+1) }

@@ -51,7 +51,13 @@ func (e *Engine) digest(l *lane, index int) []digest {
 		*all = make([]digest, len(e.plans))
 	}
 	for k := 0; stale && k < len(e.plans); k++ {
-		(*all)[k].fill(e.plans[k], e.block(l, index))
+		d, p := &(*all)[k], e.plans[k]
+		if s, swapped := e.source.(*Swapped); swapped && s.Round > 0 && s.outcomes != nil {
+			s.lookUp(d, p, l, index)
+		} else {
+			d.read(p, e.block(l, index))
+		}
+		d.summarise(p)
 	}
 	return *all
 }

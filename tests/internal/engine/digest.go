@@ -25,8 +25,8 @@ type digest struct {
 	valueStore, exchangedStore archive.Matrix
 }
 
-func (d *digest) fill(p *plan, b *archive.Block) {
-	if d.read(p, b); p.exchanges() {
+func (d *digest) summarise(p *plan) {
+	if p.exchanges() {
 		d.summary.Resize(3, len(d.values))
 		vec.Summarise(d.summary.Row(0), d.summary.Row(1), d.summary.Row(2), d.exchanged)
 	}
@@ -40,7 +40,11 @@ func (d *digest) read(p *plan, b *archive.Block) {
 		strata.Exchange(&d.exchangedStore, p.Criterion, p.edges, b)
 		d.exchanged = d.exchangedStore
 	}
-	ranks := strata.Ranked(p.Criterion, b).Ranks()
+	d.place(p, strata.Ranked(p.Criterion, b).Ranks())
+}
+
+// place applies the rule for ties.
+func (d *digest) place(p *plan, ranks *archive.Ranks) {
 	if p.Ties == tally.Share && ranks.AnyTied {
 		d.low, d.tied = append(d.low[:0], ranks.Below...), append(d.tied[:0], ranks.Tied...)
 		return

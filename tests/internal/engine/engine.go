@@ -50,6 +50,9 @@ type lane struct {
 	groups    []int
 	exchanged [][]int
 	near      near
+	// uniforms and ranks serve the rounds of a swap.
+	uniforms archive.Matrix
+	ranks    archive.Ranks
 }
 
 // New prepares for archives of a layout. It shares a long archive among so many workers.

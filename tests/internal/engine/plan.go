@@ -25,7 +25,8 @@ type Scheme struct {
 type plan struct {
 	Scheme
 	ranks int
-	edges []int
+	// edges part the ranks into the runs that the criterion cannot tell apart, and runOf has each rank's.
+	edges, runOf []int
 	// own cuts the criterion's values. exchanged cuts the exchange test's, and is own along a flat criterion.
 	own, exchanged   *cutter
 	test, expectancy *exchange.Design
@@ -50,6 +51,11 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 	}
 	p := &plan{Scheme: s, ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
 	p.edges, p.exchanged = profile.Edges(p.ranks), p.own
+	for run, end := range p.edges[1:] {
+		for len(p.runOf) < end {
+			p.runOf = append(p.runOf, run)
+		}
+	}
 	if len(s.Contrasts) > 0 {
 		if p.test = exchange.NewDesign(s.Cut.Groups, p.edges, s.Contrasts, l.Lead); p.exchanges() {
 			p.exchanged = &cutter{Cut: s.Cut}

@@ -96,6 +96,9 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	}
 }
 
+// countWhole is not inlined, since its loop would then spill its registers.
+//
+//go:noinline
 func countWhole(whole, groups, low []int, ranks int) {
 	for c, rank := range low[:len(groups)] {
 		whole[groups[c]*ranks+rank]++
