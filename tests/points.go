@@ -1,6 +1,8 @@
 package tests
 
 import (
+	"slices"
+
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/internal/engine"
@@ -22,8 +24,8 @@ type SpanningTree struct{}
 func (SpanningTree) String() string { return "mst" }
 
 func (SpanningTree) traits() traits {
-	// If all points tie, the tree is a star, with a gap between each two of its branches.
-	return traits{OnFields: true, Memory: func(s trait.Size) (held, running float64) { return s.Ranks * (s.Ranks + 20), 0 }}
+	// The tree may be a star, with a gap between each two of its branches. Up to 128 points keep their distances too.
+	return traits{OnFields: true, Memory: func(s trait.Size) (held, running float64) { return s.Ranks * (s.Ranks + 150), 0 }}
 }
 
 func (SpanningTree) rule() pointRule { return (*multivariate.Ranker).SpanningTree }
@@ -48,20 +50,24 @@ type caseRanker struct {
 	multivariate.Ranker
 	rule   pointRule
 	points []float64
+	rows   [][]float64
 }
 
 func (r *caseRanker) rankCase(b *block, c int) (below, tied int) {
-	dims := len(b.Values)
-	if r.points == nil {
-		r.points = make([]float64, dims*b.Values[0].Rows())
-	}
-	for d := range b.Values {
-		values := &b.Values[d]
-		for i := range values.Rows() {
-			r.points[i*dims+d] = values.At(i, c)
+	// A block's cases come in order, so the first looks up the rows for all.
+	if c == 0 {
+		r.rows = r.rows[:0]
+		for i := range b.Values[0].Rows() {
+			for d := range b.Values {
+				r.rows = append(r.rows, b.Values[d].Row(i))
+			}
 		}
+		r.points = slices.Grow(r.points[:0], len(r.rows))[:len(r.rows)]
 	}
-	return r.rule(&r.Ranker, r.points, dims)
+	for i, row := range r.rows {
+		r.points[i] = row[c]
+	}
+	return r.rule(&r.Ranker, r.points, len(b.Values))
 }
 
 func preparePoints(d Design, t pointTest) (Procedure, error) {

@@ -21,14 +21,18 @@ import (
 // their rounding error are equal. Coordinates must be finite: otherwise the
 // scores have no order, and all members tie.
 type Ranker struct {
-	points    []float64
-	dims      int
-	distances []float64 // squared, from one point
-	nearest   []uint64  // the bits of each point's least squared distance
-	scores    []interval
-	nodes     []node
-	order     []int     // the points as they joined the tree: parents first
-	links     []float64 // every node's table of squared gaps between its branches
+	points []float64
+	dims   int
+	// Squared distances are held as their bits, which are in the same order and compare without a branch.
+	// all has those of every pair if the points are few, distances those from one point, and nearest each point's least.
+	all, distances, nearest []uint64
+	scores                  []interval
+	nodes                   []node
+	waiting                 []edge    // the points that are not yet in the tree, ascending
+	joined                  []edge    // the points but the root as they joined the tree: parents first
+	toward                  []int     // for each node, the branch that holds the point in hand
+	links                   []uint64  // every node's table of squared gaps between its branches
+	gaps                    []float64 // squared, from the branches that are joined again to the others
 }
 
 // interval holds a score and its rounding error.
@@ -40,21 +44,12 @@ func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
 		return r.Rank(0)
 	}
-	// Squares are in the order of their bits, which compare without a branch.
 	r.nearest = resize(r.nearest, len(r.scores))
 	nearest := r.nearest
 	for i := range nearest {
-		least := uint64(math.MaxUint64)
-		if dims == 1 {
-			for j, x := range r.points[:i] {
-				d := math.Float64bits((x - r.points[i]) * (x - r.points[i]))
-				least, nearest[j] = min(least, d), min(nearest[j], d)
-			}
-		} else {
-			for j := range i {
-				d := math.Float64bits(r.squaredDistance(i, j))
-				least, nearest[j] = min(least, d), min(nearest[j], d)
-			}
+		least, earlier := uint64(math.MaxUint64), nearest[:i]
+		for j, d := range r.measure(r.distances[:i], i)[:i] {
+			least, earlier[j] = min(least, d), min(earlier[j], d)
 		}
 		nearest[i] = least
 	}
@@ -75,10 +70,11 @@ func (r *Ranker) load(points []float64, dims int) bool {
 	r.distances = resize(r.distances, len(points)/dims)
 	r.scores = resize(r.scores, len(points)/dims)
 	clear(r.scores)
-	largest := 0.0
+	var bits uint64 // without the sign, and so in the order of size, with NaN last
 	for _, v := range points {
-		largest = max(largest, math.Abs(v))
+		bits = max(bits, math.Float64bits(v)<<1)
 	}
+	largest := math.Float64frombits(bits >> 1)
 	_, exponent := math.Frexp(largest)
 	scale := math.Ldexp(1, min(-exponent, 1023))
 	for i, v := range points {
@@ -87,14 +83,64 @@ func (r *Ranker) load(points []float64, dims int) bool {
 	return largest <= math.MaxFloat64
 }
 
-func (r *Ranker) squaredDistance(i, j int) float64 {
-	p, q := r.points[i*r.dims:][:r.dims], r.points[j*r.dims:][:r.dims]
-	total := 0.0
-	for k, v := range p {
-		gap := v - q[k]
-		total += float64(gap * gap)
+// measure sets dst to the squared distances from point i to the first points, and returns it.
+// A few dimensions have loops of their own, for speed, which add in the same order.
+func (r *Ranker) measure(dst []uint64, i int) []uint64 {
+	p, others := r.points[i*r.dims:][:r.dims], r.points
+	switch r.dims {
+	case 1:
+		for j, x := range others[:len(dst)] {
+			dst[j] = math.Float64bits((p[0] - x) * (p[0] - x))
+		}
+	case 2:
+		for j := range dst {
+			q := (*[2]float64)(others[2*j:])
+			x, y := p[0]-q[0], p[1]-q[1]
+			dst[j] = math.Float64bits(float64(x*x) + float64(y*y))
+		}
+	case 3:
+		p := [3]float64(p)
+		for j := range dst {
+			q := (*[3]float64)(others[3*j:])
+			x, y, z := p[0]-q[0], p[1]-q[1], p[2]-q[2]
+			dst[j] = math.Float64bits(float64(x*x) + float64(y*y) + float64(z*z))
+		}
+	default:
+		for j := range dst {
+			q, total := others[j*len(p):][:len(p)], 0.0
+			for k, v := range p {
+				total += float64((v - q[k]) * (v - q[k]))
+			}
+			dst[j] = math.Float64bits(total)
+		}
 	}
-	return total
+	return dst
+}
+
+// fewPoints is the most points whose distances are all held at once.
+const fewPoints = 128
+
+// measureAll finds each pair's distance once, if the points are few.
+func (r *Ranker) measureAll() {
+	n := len(r.scores)
+	if n > fewPoints {
+		return
+	}
+	r.all = resize(r.all, n*n)
+	all := r.all
+	for i := range n {
+		for j, d := range r.measure(all[i*n:][:i+1], i) {
+			all[j*n+i] = d
+		}
+	}
+}
+
+// from returns the squared distances from point i to every point, after measureAll.
+func (r *Ranker) from(i int) []uint64 {
+	if n := len(r.scores); n <= fewPoints {
+		return r.all[i*n:][:n]
+	}
+	return r.measure(r.distances, i)
 }
 
 // setScore records a score whose terms add up to size in absolute value.
@@ -105,9 +151,16 @@ func (r *Ranker) setScore(i int, score, size float64) {
 
 // Rank returns what the last call would have, had point i been the verification. It takes no new scores.
 func (r *Ranker) Rank(i int) (below, tied int) {
+	own, notAbove := r.scores[i], 0
+	for _, s := range r.scores {
+		below, notAbove = below+indicator(s.high < own.low), notAbove+indicator(s.low <= own.high)
+	}
+	if notAbove == below+1 {
+		return below, 0
+	}
 	// Overlapping intervals are joined until none is left. That makes ties
 	// transitive, and so the same whichever point comes first.
-	for group := r.scores[i]; ; {
+	for group := own; ; {
 		grown := group
 		below, tied = 0, -1 // it ties with itself
 		for _, s := range r.scores {
@@ -124,6 +177,14 @@ func (r *Ranker) Rank(i int) (below, tied int) {
 		}
 		group = grown
 	}
+}
+
+// indicator compiles to no branch, which would be mispredicted half the time.
+func indicator(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 // resize returns n elements of any content, in the storage of s if it fits.

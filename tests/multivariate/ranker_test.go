@@ -50,6 +50,9 @@ func TestRanksMatchTheDefinition(t *testing.T) {
 	var r Ranker
 	for trial := range 300 {
 		size, dims := 2+random.IntN(15), []int{1, 2, 3, 20}[random.IntN(4)]
+		if trial == 0 {
+			size, dims = fewPoints+1, 2 // too many for their distances to be held
+		}
 		points := slices.Collect(slices.Chunk(draw(size*dims, laws[trial%2]), dims))
 		for name, method := range methods {
 			scores := make([]float64, size)
