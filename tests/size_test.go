@@ -123,7 +123,7 @@ func TestValidMeansThatTheSizeIsRight(t *testing.T) { holdSizes(t, 1, sometimesV
 
 func TestValidAtOrdinarySettingsAndNotWhereTheSizeIsKnownToFail(t *testing.T) {
 	for s, want := range map[setting]bool{
-		// These have sizes of 10, 16, 11.5, 19 and 7.1%. The last is binomial: 2·P(X ≤ 10) of 31 tosses.
+		// The first five have sizes of 10, 16, 11.5, 19 and 7.1%. The fifth is binomial: 2·P(X ≤ 10) of 31 tosses.
 		{test: "step", world: "varying", criterion: "median", members: 50, cases: 1825, groups: 5}:           false,
 		{test: "step", world: "varying", criterion: "true-mean", members: 51, cases: 3650, groups: 12}:       false,
 		{test: "step", world: "varying", criterion: "none", members: 200, cases: 1100}:                       false,

@@ -12,7 +12,7 @@ type Null struct {
 	dof, mean, variance, third float64
 	// steps and cases give the distance between the values that the statistic can take, as their ratio.
 	steps, cases float64
-	// gap is that distance for the root of the statistic, in the coarsest stratum that has one degree of freedom.
+	// gap is that distance for the root of the statistic, in the coarsest stratum. It matters with few degrees of freedom.
 	gap float64
 }
 
@@ -31,6 +31,7 @@ func (n Null) deviate() float64 {
 	root := 1 - v + normalAbove5*math.Sqrt(v)
 	critical := n.dof * root * root * root
 	// At worst the critical value lies just under one of the statistic's values, which then stands for half a step below it.
+	// The wide steps of one degree of freedom fill in as more are added, about as their number squared.
 	critical -= max(n.steps/max(n.cases, 1), 2*math.Sqrt(critical)*n.gap/(n.dof*n.dof)) / 2
 
 	skew := max(n.third/(n.variance*math.Sqrt(n.variance)), 1e-3)
@@ -77,12 +78,10 @@ func (n *Null) AddPearson(cases float64, c Cells) {
 		(c.InverseSquare-(3*b+22)*c.Inverse+2*(b*b*b+9*b*b+14*b-12))/(cases*cases)
 }
 
-// Discrete notes that one more pair of cases in a cell raises the statistic by 2·cells/cases.
-// With two cells, one more case in the first moves its root by 1/√(cases·p(1 − p)).
+// Discrete notes that one more pair of cases in a cell raises the statistic by 2·cells/cases. With few cells the
+// steps are wider: with two, one more case in the first moves the statistic's root by √(Σ1/p / cases).
 func (n *Null) Discrete(cases float64, c Cells) {
-	if n.steps, n.cases = n.steps+2*c.Count, n.cases+cases; c.Count == 2 {
-		n.gap = max(n.gap, math.Sqrt(c.Inverse/cases))
-	}
+	n.steps, n.cases, n.gap = n.steps+2*c.Count, n.cases+cases, max(n.gap, math.Sqrt(c.Inverse/cases))
 }
 
 // AddG adds a stratum, or a plateau of one, with the likelihood ratio G. Each degree of freedom has about the moments of a cell
