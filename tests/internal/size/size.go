@@ -31,8 +31,8 @@ func (n Null) deviate() float64 {
 	root := 1 - v + normalAbove5*math.Sqrt(v)
 	critical := n.dof * root * root * root
 	// At worst the critical value lies just under one of the statistic's values, which then stands for half a step below it.
-	// The wide steps of one degree of freedom fill in as more are added, about as their number squared.
-	critical -= max(n.steps/max(n.cases, 1), 2*math.Sqrt(critical)*n.gap/(n.dof*n.dof)) / 2
+	// The wide steps of one degree of freedom fill in as more are added. The power 3/2 comes from exact sums.
+	critical -= max(n.steps/max(n.cases, 1), 2*math.Sqrt(critical)*n.gap/(n.dof*math.Sqrt(n.dof))) / 2
 
 	skew := max(n.third/(n.variance*math.Sqrt(n.variance)), 1e-3)
 	z := (critical - n.mean) / math.Sqrt(n.variance)

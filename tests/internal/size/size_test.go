@@ -15,12 +15,14 @@ func eachHistogram(cases int, p []float64, visit func(probability, pearson, g fl
 	var fill func(cell, left int, logP, pearson, g float64)
 	fill = func(cell, left int, logP, pearson, g float64) {
 		if cell == len(p) {
-			if left == 0 {
-				visit(math.Exp(logP), pearson, g)
-			}
+			visit(math.Exp(logP), pearson, g)
 			return
 		}
-		for count := range left + 1 {
+		least := 0
+		if cell == len(p)-1 {
+			least = left
+		}
+		for count := least; count <= left; count++ {
 			x, e := float64(count), float64(cases)*p[cell]
 			ways, _ := math.Lgamma(x + 1)
 			fill(cell+1, left-count, logP+x*math.Log(p[cell])-ways, pearson+(x-e)*(x-e)/e, g+2*x*math.Log(max(x, 1)/e))
@@ -52,7 +54,7 @@ func TestNoExactSizeThatIsCalledSoundIsAboveTheLimit(t *testing.T) {
 	for _, c := range []struct {
 		p    []float64
 		most int
-	}{{[]float64{0.5, 0.5}, 200}, {[]float64{1.0 / 3, 2.0 / 3}, 200}, {[]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, 70}, {[]float64{0.25, 0.25, 0.25, 0.25}, 45}} {
+	}{{[]float64{0.5, 0.5}, 200}, {[]float64{1.0 / 3, 2.0 / 3}, 200}, {[]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, 70}, {[]float64{0.25, 0.25, 0.25, 0.25}, 70}} {
 		critical, cells := distuv.ChiSquared{K: float64(len(c.p) - 1)}.Quantile(0.95), CellsOf(c.p)
 		for cases := 1; cases <= c.most; cases++ {
 			var nulls [2]Null
