@@ -3,140 +3,112 @@ package experiments
 import (
 	"context"
 	"slices"
-	"sync"
 	"time"
 
+	"github.com/mcelab/mcelab/experiments/internal/budget"
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/rates"
+	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/results"
 )
 
-// An assignment is the replicates of a trial that are still to be run. Its k-th, from 0, is replicate first + k·stride.
-type assignment struct {
-	*trial
-	unit          int
-	sum           *scenarioTallies
-	first, stride int
-	todo          checkpoint.Spans
+// CalibrateCommand is the command of [Calibrate].
+const CalibrateCommand Command = "calibrate"
+
+// Calibrate returns how often each test rejects in each cell.
+func Calibrate(ctx context.Context, s Study) (*results.Set, error) {
+	return do(ctx, CalibrateCommand, s)
 }
 
-func (r *Run) calibrate(ctx context.Context, p *checkpoint.Progress) error {
-	s := &r.study
-	var work []assignment
-	sums := checkpoint.Accumulators[*scenarioTallies](p)
-	for _, a := range p.Assignments() {
-		for _, i := range a.Units {
-			work = append(work, assignment{nil, i, sums[i], a.First, a.Stride, slices.Clone(a.Todo)})
-		}
+// An Engine is a way to draw replicates.
+type Engine int
+
+// The engines.
+const (
+	// Auto takes the fastest engine that is exact.
+	Auto = Engine(rates.Auto)
+	// Members draws every member of every case.
+	Members = Engine(rates.Members)
+	// Direct draws the histograms as one multinomial, at a cost that does not grow with the cases.
+	Direct = Engine(rates.Direct)
+)
+
+// String returns the engine's name in settings and tables.
+func (e Engine) String() string { return rates.EngineNames[e] }
+
+var engineSetting = enumeration("engine",
+	"members draws every case, direct only the histograms, and auto takes direct where it is exact",
+	"engine", rates.EngineNames, func(s *Study) *Engine { return &s.Engine })
+
+type calibration struct{ usual }
+
+func init() { commands[CalibrateCommand] = calibration{} }
+
+func (calibration) replicates() {}
+
+func (calibration) settings() []Setting {
+	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool { return &s.KeepReplicates })
+	return slices.Concat(modelSettings(flawSetting), strataSettings, testSettings,
+		[]Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
+}
+
+func (calibration) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, error) {
+	return r.study.modelGrid(r.study.rules(given))
+}
+
+func (calibration) need(r *Run, sc *grid.Scenario) budget.Need {
+	kept := 0
+	if r.study.KeepReplicates {
+		kept = r.study.Replicates
 	}
-	err := forEach(ctx, len(work), s.Workers, func(ctx context.Context, i int) (err error) {
-		work[i].trial, err = r.trial(ctx, work[i].unit, max(s.Workers/len(work), 1))
-		return err
-	})
+	return budget.Need{Tables: budget.Tallies(sc, len(r.study.Alpha), kept), Work: budget.OfTests(sc)}
+}
+
+func (calibration) unit(r *Run, index int) checkpoint.Unit {
+	sc := r.scenarios[index]
+	return checkpoint.Unit{Group: index, Corrected: rates.LastCorrection(sc), New: func() checkpoint.Accumulator {
+		return rates.NewTallies(sc, r.study.Alpha, r.study.KeepReplicates)
+	}}
+}
+
+func (calibration) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
+	return rates.Count(ctx, r.scenarios, p, rates.Engine(r.study.Engine), r.study.Workers, r.study.Progress)
+}
+
+func (calibration) tables(r *Run, p *checkpoint.Progress) *results.Set {
+	return rates.Tables(r.scenarios, checkpoint.Accumulators[*rates.Tallies](p), r.study.reporter())
+}
+
+func (calibration) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
+	short, longer, err := r.study.shorten(sc)
 	if err != nil {
+		return 0, err
+	}
+	start := time.Now()
+	prepared, err := rates.Prepare(ctx, short, rates.Engine(r.study.Engine), 1)
+	if err != nil {
+		return 0, err
+	}
+	runner, err := prepared.NewRunner(rates.NewTallies(short, r.study.Alpha, false), 1)
+	if err != nil {
+		return 0, err
+	}
+	if !prepared.DrawsMembers() {
+		longer = 1
+	}
+	preparation := time.Since(start).Seconds()
+	each, err := replicate.Time(ctx, runner)
+	return preparation + each*longer*float64(r.study.Replicates), err
+}
+
+// checkDirect prepares a study that asks for the direct engine, since only that shows whether it can run.
+func (r *Run) checkDirect(ctx context.Context) error {
+	if r.study.Engine != Direct || !r.name.takes(replicatesKey) || r.fit.TablesShortage != nil {
+		return nil
+	}
+	return replicate.ForEach(ctx, len(r.scenarios), r.study.Workers, func(ctx context.Context, i int) error {
+		_, err := rates.Prepare(ctx, r.scenarios[i], rates.Direct, 1)
 		return err
-	}
-	m := &meter{report: s.Progress}
-	for _, a := range work {
-		m.total += a.cost() * float64(a.todo.Size())
-	}
-	return (&queue{work: work, levels: s.Alpha, keep: s.KeepReplicates, record: p.Record, advance: m.add}).run(ctx, s.Workers)
-}
-
-func (r *Run) trial(ctx context.Context, scenario, workers int) (*trial, error) {
-	if r.trials != nil {
-		return r.trials[scenario], nil
-	}
-	return r.scenarios[scenario].trial(ctx, r.study.Engine, workers)
-}
-
-// A queue hands out batches of replicates, and adds their outcomes to the tallies.
-// Tallies only count, so the order of the batches does not matter.
-type queue struct {
-	levels []float64
-	keep   bool
-	// record calls add under a lock, and notes that a span of the units is done.
-	record  func(units []int, done checkpoint.Span, add func())
-	advance func(cost float64)
-
-	mutex sync.Mutex
-	work  []assignment
-}
-
-func (q *queue) run(ctx context.Context, workers int) error {
-	left := 0
-	for _, a := range q.work {
-		left += a.todo.Size()
-	}
-	// Few long archives are each shared among several workers.
-	lanes, workers := max(workers/max(left, 1), 1), min(workers, left)
-	largest := max(left/(8*max(workers, 1)), 1)
-	return forEach(ctx, workers, workers, func(ctx context.Context, _ int) (err error) {
-		var (
-			r        *rig
-			outcomes []outcome
-		)
-		for a, batch := q.take(largest); a != nil && err == nil; a, batch = q.take(largest) {
-			if r == nil || r.trial != a.trial {
-				if r, err = a.rig(lanes); err != nil {
-					break
-				}
-			}
-			outcomes, err = q.do(ctx, r, a, batch, outcomes[:0])
-		}
-		return err
-	})
-}
-
-// take returns about a millisecond of plain work, or nil if there is none left.
-func (q *queue) take(largest int) (*assignment, checkpoint.Span) {
-	q.mutex.Lock()
-	defer q.mutex.Unlock()
-	for len(q.work) > 0 && len(q.work[0].todo) == 0 {
-		q.work = q.work[1:]
-	}
-	if len(q.work) == 0 {
-		return nil, checkpoint.Span{}
-	}
-	a := &q.work[0]
-	next := &a.todo[0]
-	batch := checkpoint.Span{From: next.From, To: min(next.To, next.From+min(max(int(1<<20/a.cost()), 1), 512, largest))}
-	if next.From = batch.To; next.From == next.To {
-		a.todo = a.todo[1:]
-	}
-	return a, batch
-}
-
-// do runs a batch. A test can be far slower than its cost says, so what is done is handed in every so often.
-func (q *queue) do(ctx context.Context, r *rig, a *assignment, batch checkpoint.Span, outcomes []outcome) (_ []outcome, err error) {
-	done, since := checkpoint.Span{From: batch.From, To: batch.From}, time.Now()
-	for done.To < batch.To && err == nil {
-		if outcomes, err = r.run(ctx, a.first+done.To*a.stride, outcomes); err == nil {
-			done.To++
-		}
-		if done.To == batch.To || err != nil || r.drawnTests != nil && time.Since(since) > 200*time.Millisecond {
-			q.handIn(a, done, outcomes)
-			outcomes, done.From, since = outcomes[:0], done.To, time.Now()
-		}
-	}
-	return outcomes, err
-}
-
-func (q *queue) handIn(a *assignment, done checkpoint.Span, outcomes []outcome) {
-	if done.From == done.To {
-		return
-	}
-	q.advance(a.cost() * float64(done.To-done.From))
-	q.record([]int{a.unit}, done, func() {
-		if a.sum.Tallies == nil {
-			for _, panel := range a.panels {
-				a.sum.Tallies = append(a.sum.Tallies, make([]rateTally, len(panel.Tests)))
-			}
-		}
-		for _, o := range outcomes {
-			a.sum.Tallies[o.panel][o.test].add(o, q.levels, q.keep)
-		}
-		a.sum.Notes = nil
-		for _, n := range a.notes {
-			a.sum.Notes = append(a.sum.Notes, n.Text)
-		}
 	})
 }

@@ -7,178 +7,160 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/budget"
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/diagnose"
+	"github.com/mcelab/mcelab/experiments/internal/exact"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
-	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/tests/scores"
-	"github.com/mcelab/mcelab/theory"
 )
 
-// reading returns how to read files, with the columns that the criteria name.
-func (s *Study) reading() files.Options {
-	o := s.Read
-	o.Keep = nil
-	for _, c := range s.Strata {
-		if name, ok := strata.ColumnOf(c); ok && !slices.Contains(o.Keep, name) {
-			o.Keep = append(o.Keep, name)
-		}
-	}
-	return o
+// CheckCommand is the command of [Check].
+const CheckCommand Command = "check"
+
+// Check tests and scores the archive in a file. By default it runs only the tests that suit its strata and lead.
+func Check(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, CheckCommand, s) }
+
+type checking struct{ byScenario }
+
+func init() { commands[CheckCommand] = checking{} }
+
+const maxLead = 1000
+
+func (checking) settings() []Setting {
+	return slices.Concat(readingSettings(""), []Setting{
+		text("file", "the archive, which may also be given without the flag", func(s *Study) *string { return &s.File }),
+		texts("earlier", "the members of an earlier forecast of the same cases, like old*",
+			func(s *Study) *[]string { return &s.Read.Earlier }),
+		texts("by", "columns whose values are analysed apart, such as the station",
+			func(s *Study) *[]string { return &s.Read.By }),
+		choice("missing", "drop a case that lacks a value, score it on what is available, or fail", files.ParseMissing,
+			func(s *Study) *files.Missing { return &s.Read.Missing }),
+		count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made; "+
+			"by default from the file's times", 1, maxLead, func(s *Study) *int { return &s.Lead }),
+		amount("resolution", "round observations and members alike to this step, like 1 for whole degrees", "0.1",
+			func(s *Study) *float64 { return &s.Resolution }),
+		optionalNumber("censor", "values below this count as it, in observations and members alike",
+			func(s *Study) **float64 { return &s.Censor }),
+		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in the observations",
+			"0.5", func(s *Study) *float64 { return &s.ObsError }),
+	}, strataSettings, testSettings, scoreSettings, runSettings)
 }
 
-// loadWorlds reads the files of the worlds that resample one. Unless told otherwise, the first sets the ensemble's size.
-func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
-	s := &r.study
-	for i, world := range s.Worlds {
-		w, ok := world.(sim.Resampled)
-		if !ok {
-			continue
-		}
-		w, err := w.Load(ctx, s.reading())
-		if err != nil {
-			return err
-		}
-		if !membersGiven {
-			s.Members, membersGiven = []int{w.Members()}, true
-		}
-		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
-		r.remarks = append(r.remarks, fileNotes(w.Remarks)...)
-	}
-	if o := s.Read; len(r.digests) == 0 && (o.Obs+o.Member+o.Time+o.Site+o.Sheet != "" || len(o.Ensemble)+len(o.NA) > 0) {
-		return errors.New("obs, ensemble, na and the like say how to read a file, and this study has none; leave them out, or use a world like archive:mine.csv")
+func (checking) check(_, s *Study) error {
+	switch {
+	case s.File == "":
+		return errors.New("a check needs an archive; name its file, like mcelab check mine.csv")
+	case s.Cut.Rule == strata.Population:
+		return errors.New("a real archive has no known population; cut at the mean, in equal shares, or at values")
 	}
 	return nil
 }
 
-// groups reads the archive of a check, and returns a scenario without panels for each of its groups.
-func (r *Run) groups(ctx context.Context) (all []*scenario, err error) {
-	s := &r.study
-	switch {
-	case s.File == "":
-		return nil, errors.New("a check needs an archive; name its file, like mcelab check mine.csv")
-	case s.Cut.Rule == strata.Population:
-		return nil, errors.New("a real archive has no known population; cut at the mean, in equal shares, or at values")
-	}
-	data, err := files.Read(ctx, s.File, s.reading())
-	if err != nil {
-		return nil, err
-	}
-	r.digests, r.remarks = []string{data.Digest}, fileNotes(data.Remarks)
-	r.remarks = append(r.remarks, s.treatment().Notes()...)
-	for _, g := range data.Groups {
-		lead, said := s.leadOf(g)
-		r.remarks = append(r.remarks, said...)
-		l := g.Complete(max(lead, 1), *s.Seed).Layout()
-		if l.Cases == 0 {
-			n := notes.Warning(notes.NoWholeCase, "", "no case is whole, so there are no histograms or tests")
-			n.Group = g.Label
-			r.remarks = append(r.remarks, n)
-		}
-		if g.Available(1, 0).Layout().Cases > 0 {
-			all = append(all, &scenario{group: g, layout: l, leadKnown: lead > 0, base: results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}})
+func (checking) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, error) {
+	if r.scenarios == nil {
+		if err := r.readGroups(ctx); err != nil {
+			return nil, err
 		}
 	}
-	if len(all) == 0 {
-		return nil, fmt.Errorf("%q has no case with a verification and all its members; check the columns, or score what there is with --missing available", s.File)
-	}
-	return all, nil
+	rules := r.study.rules(given)
+	rules.Histograms, rules.OnlyValid = true, !rules.TestsGiven
+	// Named in a study file, the default tests would also run where they are not valid.
+	r.unnamedTests = rules.OnlyValid
+	g := grid.New(r.study.axes(), rules)
+	return g, g.Add(r.scenarios)
 }
 
-// leadOf returns a group's lead in cases, or 0 if neither the study nor the file gives it.
-func (s *Study) leadOf(g *files.Group) (lead int, said []results.Note) {
-	inFile, how := g.Lead()
-	var n results.Note
-	switch {
-	case inFile == 0 || s.Lead >= inFile:
-		return s.Lead, nil
-	case s.Lead > 0:
-		lead, n = s.Lead, notes.Warning(notes.Lead, "", "--lead is %d, but %s, which makes it %d cases; the p-values may be too small", s.Lead, how, inFile)
-	case inFile > maxLead:
-		lead, n = maxLead, notes.Warning(notes.Lead, "", "%s, which makes the lead %d cases; the tests allow only for %d, the longest that they can", how, inFile, maxLead)
-	default:
-		lead, n = inFile, notes.New(notes.Lead, "", "%s, so the lead counted in cases is %d", how, inFile)
+// readGroups reads the archive of a check, and makes a scenario without panels of each of its groups.
+func (r *Run) readGroups(ctx context.Context) error {
+	s := &r.study
+	data, err := files.Read(ctx, s.File, s.reading())
+	if err != nil {
+		return err
 	}
-	n.Group = g.Label
-	return lead, []results.Note{n}
+	r.digests, r.fileNotes = []string{data.Digest}, append(fileNotes(data.Remarks), s.treatment().Notes()...)
+	for _, g := range data.Groups {
+		lead, said := diagnose.Lead(g, s.Lead, maxLead)
+		l := g.Complete(max(lead, 1), *s.Seed).Layout()
+		if l.Cases == 0 {
+			said = append(said, notes.Row(notes.NoWholeCase, true, g.Label, "no case is whole, so there are no histograms or tests"))
+		}
+		r.fileNotes = append(r.fileNotes, said...)
+		if g.Available(1, 0).Layout().Cases > 0 {
+			cell := results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}
+			r.scenarios = append(r.scenarios, &grid.Scenario{Group: g, Layout: l, LeadKnown: lead > 0, Base: cell})
+		}
+	}
+	if len(r.scenarios) == 0 {
+		return fmt.Errorf("%q has no case with a verification and all its members; "+
+			"check the columns, or score what there is with --missing available", s.File)
+	}
+	return nil
 }
 
 func (s *Study) treatment() diagnose.Treatment {
 	return diagnose.Treatment{Noise: s.ObsError, Step: s.Resolution, Floor: s.Censor}
 }
 
-func (r *Run) check(ctx context.Context, t task) (set results.Set, err error) {
-	s, lead, seed := &r.study, t.layout.Lead, *r.study.Seed
-	treatment := s.treatment()
-	origin := treatment.Origin(t.group.Complete(lead, seed))
-	options := scores.Options{Sites: t.group.Sites()}
+func (checking) need(_ *Run, sc *grid.Scenario) budget.Need {
+	rows := budget.ArchiveRows(sc, sc.Layout.Cases) + budget.ScoreRows(sc.Layout)
+	work := budget.OfRows(sc, tests.Exchange{Contrasts: 2}).WithScores(sc.Layout)
+	return budget.Need{Tables: budget.Rows(rows), Work: work}
+}
+
+func (checking) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
+	return r.eachScenario(ctx, p, r.checkGroup)
+}
+
+func (checking) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
+	return r.study.time(ctx, sc, r.checkGroup)
+}
+
+func (c checking) tables(r *Run, p *checkpoint.Progress) *results.Set {
+	set := c.byScenario.tables(r, p)
+	set.Findings = diagnose.AcrossGroups(set.Findings, r.study.Alpha[0])
+	return set
+}
+
+func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err error) {
+	s, lead, seed := t.study, t.Layout.Lead, *t.study.Seed
+	treatment, options := s.treatment(), s.scoring()
+	origin := treatment.Origin(t.Group.Complete(lead, seed))
+	options.Sites = t.Group.Sites()
 	if len(s.Read.Earlier) > 0 {
 		own := treatment
 		own.Stream = "earlier"
-		options.Earlier = own.Apply(t.group.Earlier(lead, seed), origin)
+		options.Earlier = own.Apply(t.Group.Earlier(lead, seed), origin)
 	}
-	err = r.addScores(ctx, &set, t.scenario, treatment.Apply(t.group.Available(lead, seed), origin), options)
-	if err != nil || len(t.panels) == 0 {
+	err = tabulate.Scores(ctx, &set, t.Base, treatment.Apply(t.Group.Available(lead, seed), origin), options)
+	if err != nil || len(t.Panels) == 0 {
 		return set, err
 	}
-	panels, err := diagnose.Extend(t.panels)
+	panels, err := diagnose.Extend(t.Panels)
 	if err != nil {
 		return set, err
 	}
-	battery, err := tests.NewBattery(panels, t.workers)
+	source := treatment.Apply(t.Group.Complete(lead, seed), origin)
+	battery, err := t.load(ctx, panels, source)
 	if err != nil {
 		return set, err
 	}
-	battery.Watch(t.advance)
-	source := treatment.Apply(t.group.Complete(lead, seed), origin)
-	if err := battery.Load(ctx, source); err != nil {
-		return set, err
-	}
-	for i, panel := range t.panels {
-		var p pattern
+	for i, panel := range t.Panels {
+		p := tabulate.Panel{Scenario: t.Scenario, Battery: battery, Index: i, Design: panel.Design}
 		if panel.Design.Profile.Kind.Flat() {
-			p = flat(panel.Design)
+			p.Expected = exact.Flat(panel.Design)
 		}
-		o := observation{s, t.scenario, t.cell(panel.Design), panel.Design, false, battery.Sample(i)}
-		o.addAll(&set, p, battery, i, panel.Tests, t.verdicts[i])
+		p.AddTo(&set, s.reporter(), s.Replicate)
 	}
 	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
-		Cell: t.base, Source: source, Panels: panels, Battery: battery, Tests: set.Tests,
-		LeadKnown: t.leadKnown, Suspect: diagnose.Suspect(r.remarks, t.base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
+		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: set.Tests, LeadKnown: t.LeadKnown,
+		Suspect: diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
 	})
 	set.Findings, set.Remarks = found, append(set.Remarks, said...)
 	return set, cmp.Or(ctx.Err(), err, battery.Err())
-}
-
-// flat is the pattern that exchangeability alone gives along a flat criterion.
-func flat(d tests.Design) pattern {
-	return pattern{slices.Repeat([]theory.Stratum{{Frequencies: theory.RankLaw(d.Members).Mean()}}, d.Cut.Groups), true}
-}
-
-// addScores scores a whole archive, unstratified.
-func (r *Run) addScores(ctx context.Context, set *results.Set, sc *scenario, source archive.Source, o scores.Options) error {
-	s := &r.study
-	o.Threshold, o.Categories, o.Seed = s.Threshold, s.Categories, *s.Seed
-	report, err := scores.Compute(ctx, source, o)
-	if err != nil {
-		return err
-	}
-	cell := sc.base
-	cell.Cases, cell.Criterion = int64(source.Layout().Cases), strata.None{}.String()
-	for _, score := range report.Scores {
-		set.Scores = append(set.Scores, results.Score{Cell: cell, Score: score.Name, Value: score.Value, SE: score.SE, Note: score.Note})
-	}
-	for _, p := range report.Points {
-		set.Diagrams = append(set.Diagrams, results.Point{
-			Cell: cell, Diagram: p.Diagram, Series: p.Series, X: p.X, Y: p.Y, Low: p.Low, High: p.High, Expected: p.Expected, Count: p.Count,
-		})
-	}
-	for _, n := range report.Remarks {
-		set.Remarks = append(set.Remarks, notes.Row(n.Kind, n.Warning, "", n.Text))
-	}
-	return nil
 }

@@ -40,8 +40,6 @@ type Entry struct {
 }
 
 const (
-	externalKey   = "external"
-	replicatesKey = "replicates"
 	// A result folder's study has the hashes of the data and scripts that it read.
 	dataKey, scriptKey = "data-sha256", "script-sha256"
 	// maxKeys is several times what any command has.
@@ -102,7 +100,8 @@ func (f *File) parse(text []byte) error {
 			return f.At(e, fmt.Errorf("%q is on line %d too; give it once, with a list for several values", e.Key, first))
 		}
 		var err error
-		if e.Text, err = flagText(node.Value(), true); err != nil {
+		e.Text, err = flagText(node.Value(), true)
+		if err != nil {
 			return f.At(e, fmt.Errorf("%s: %w", e.Key, err))
 		}
 		if err := f.add(e); err != nil {
@@ -149,11 +148,11 @@ func (f *File) add(e Entry) (err error) {
 
 func parseCommand(text string) (Command, error) {
 	var names []string
-	for _, c := range every {
+	for _, c := range Commands() {
 		names = append(names, string(c))
 	}
 	i, err := grammar.Choice("command", text, names...)
-	return every[i], err
+	return Command(names[i]), err
 }
 
 func flagText(value *unstable.Node, listAllowed bool) (string, error) {
@@ -220,14 +219,15 @@ func (f *File) Study(given ...Entry) (s Study, err error) {
 }
 
 func (f *File) unknown(key string) error {
+	// Of the commands that take the key, the one with the most settings is the likeliest to be meant.
+	others := slices.DeleteFunc(Commands(), func(c Command) bool { return !c.takes(key) })
+	if len(others) > 0 {
+		meant := slices.MaxFunc(others, func(a, b Command) int { return len(Settings(a)) - len(Settings(b)) })
+		return fmt.Errorf("%s has no key %s; remove it, or write command = %q", f.Command, key, meant)
+	}
 	keys := append([]string{"command"}, outputKeys...)
-	for _, setting := range settings {
-		switch {
-		case slices.Contains(setting.commands, f.Command):
-			keys = append(keys, setting.Key)
-		case setting.Key == key:
-			return fmt.Errorf("%s has no key %s; remove it, or write command = %q", f.Command, key, setting.commands[0])
-		}
+	for _, setting := range Settings(f.Command) {
+		keys = append(keys, setting.Key)
 	}
 	return grammar.Unknown("key", key, keys)
 }

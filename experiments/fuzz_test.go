@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/sim"
@@ -29,6 +30,11 @@ func FuzzNames(f *testing.F) {
 	for _, text := range []string{"Bias:-0..+.3/1e-1+SPREAD:2", "1..3, 2e5", "-1:0:1e-7", "gap:1..2:8..9", "archive:../a b.csv", "90s", "column:'\"\\", "split:pooled:iqr"} {
 		f.Add(text)
 	}
+	var settings []Setting
+	for _, c := range Commands() {
+		settings = append(settings, Settings(c)...)
+	}
+	settings = grid.Axis(settings, func(s Setting) string { return s.Key + s.Help })
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, setting := range settings {
 			first, second := Study{Seed: new(int64(0))}, Study{}
@@ -36,7 +42,7 @@ func FuzzNames(f *testing.F) {
 				continue
 			}
 			_, literal := setting.get(&first)
-			if literal == "" {
+			if literal == "" || setting.omitted != nil && setting.omitted(&first) {
 				continue
 			}
 			file := &File{}

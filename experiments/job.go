@@ -39,8 +39,8 @@ func (r *Run) Open(folder string, shard Shard) (*Job, error) {
 // OpenContext is [Run.Open] with a context, which ends any wait for the folder.
 // A shard waits up to ten minutes for a merge to let go of it.
 func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *Job, err error) {
-	if r.tablesShortage != nil {
-		return nil, r.tablesShortage
+	if r.fit.TablesShortage != nil {
+		return nil, r.fit.TablesShortage
 	}
 	j = &Job{Run: r, sharded: shard != Shard{}, path: checkpoint.Path(folder, checkpoint.Shard(shard))}
 	resume := func() (err error) {
@@ -94,7 +94,7 @@ func (r *Run) claim(ctx context.Context, folder string, shared bool, accept func
 // checkNotFewer keeps a folder from being asked for fewer replicates than it may hold work on.
 func (r *Run) checkNotFewer(folder, held string) error {
 	before := studytext.Count(held, replicatesKey)
-	if !r.counts() || before <= r.study.Replicates {
+	if !r.isReplicated() || before <= r.study.Replicates {
 		return nil
 	}
 	finished, _ := results.Finished(folder, held) // a damaged table is no work
@@ -127,7 +127,7 @@ func (j *Job) Do(ctx context.Context) (*results.Set, error) {
 // finish writes the tables. A calibration keeps its tallies, so that it can be given more replicates.
 func (j *Job) finish() (*results.Set, error) {
 	set := j.tables(j.progress)
-	if j.counts() {
+	if j.isReplicated() {
 		return set, cmp.Or(j.progress.Save(j.path), j.Folder.Write(set))
 	}
 	err := j.Folder.Write(set)

@@ -4,6 +4,8 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/mcelab/mcelab/experiments/internal/budget"
+	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/internal/check"
 )
 
@@ -33,9 +35,9 @@ func TestTheFootprintBoundsWhatABatteryHolds(t *testing.T) {
 		const lanes = 2
 		r := prepared(CalibrateCommand, settings+" engine=members")
 		before := liveBytes()
-		rig := check.Must(check.Must(r.trial(t.Context(), 0, 1)).rig(lanes))
-		check.Must(rig.run(t.Context(), 1, nil))
-		held, bound := liveBytes()-before, r.footprint(r.scenarios[0]).on(lanes)
+		rig := check.Must(check.Must(rates.Prepare(t.Context(), r.scenarios[0], rates.Members, 1)).NewRunner(nil, lanes))
+		must(t, rig.Run(t.Context(), 1))
+		held, bound := liveBytes()-before, budget.OfTests(r.scenarios[0]).On(lanes)
 		if runtime.KeepAlive(rig); held > bound || bound > 5*held {
 			t.Errorf("%s holds %.0f MB, and its footprint is %.0f", settings, held/1e6, bound/1e6)
 		}

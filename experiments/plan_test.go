@@ -1,51 +1,13 @@
 package experiments
 
 import (
-	"context"
 	"fmt"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
-	"github.com/mcelab/mcelab/internal/rng"
-	"github.com/mcelab/mcelab/theory"
 )
-
-// covers holds the share of intervals that cover the truth to 95%.
-func covers(t *testing.T, what string, seeds int, covered func(seed int) bool) {
-	t.Helper()
-	hits := 0.0
-	for seed := range seeds {
-		if covered(seed) {
-			hits++
-		}
-	}
-	t.Logf("%s: %.1f%% of %d intervals cover", what, 100*hits/float64(seeds), seeds)
-	check.Near(t, what+" coverage", hits/float64(seeds), 0.95, check.Sigmas(10)*check.ShareError(0.95, float64(seeds)))
-}
-
-func TestTheIntervalCoversAKnownCurve(t *testing.T) {
-	t.Parallel()
-	// The power is that of a χ² test on 13 degrees of freedom with λ = u².
-	power := func(u float64) float64 { return theory.NoncentralChiSquareSurvival(22.36203249, 13, u*u) }
-	for _, c := range []struct {
-		truth, start float64
-		replicates   int
-	}{{4.2, 4, 100}, {4.2, 0.1, 1000}, {4.2, 100, 10_000}, {3, 3, 100_000}, {5.2, 5, 10_000}, {5.9, 1, 2500}, {6.6, 1, 30_000}} {
-		covers(t, fmt.Sprint(c), 1000, func(seed int) bool {
-			key, counts := rng.NewKey(fmt.Sprint(c, seed)), make([]float64, 2)
-			s := search{target: power(c.truth), replicates: c.replicates, least: 1e-3, start: c.start, most: 1e3}
-			s.measure = func(_ context.Context, u float64, replicates int) (point, error) {
-				key = key.Sub(0)
-				rng.NewMultinomial([]float64{power(u), 1 - power(u)}).Draw(counts, replicates, key.For("draw"))
-				return point{u, int64(counts[0]), int64(replicates), ""}, nil
-			}
-			found := check.Must(s.solve(t.Context()))
-			return found.low <= c.truth && c.truth <= found.high
-		})
-	}
-}
 
 func TestPlansAgreeWithCalibrate(t *testing.T) {
 	t.Parallel()

@@ -1,19 +1,17 @@
 package experiments
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/internal/version"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/tests"
 )
 
 // savedWork describes the run to package checkpoint, with a unit for each scenario.
@@ -24,35 +22,11 @@ func (r *Run) savedWork() *checkpoint.Work {
 		Version: version.String(), Revision: version.Revision,
 	}
 	for i, sc := range r.scenarios {
-		unit := checkpoint.Unit{Cells: r.cellNames(sc), Group: i, Corrected: version.Revision, New: checkpoint.NewRows}
-		if r.counts() {
-			unit.Corrected = sc.lastCorrection()
-			unit.New = func() checkpoint.Accumulator {
-				return &scenarioTallies{verdicts: sc.verdicts, levels: len(r.study.Alpha), keep: r.study.KeepReplicates}
-			}
-		}
+		unit := r.command.(tabulator).unit(r, i)
+		unit.Cells = cellNames(sc)
 		w.Units = append(w.Units, unit)
 	}
 	return w
-}
-
-// lastCorrection returns the last [version.Revision] that changed a scenario's tallies, or 0.
-// Finished rows need no such list, since those of any earlier revision are made again.
-func (sc *scenario) lastCorrection() int {
-	m := sc.sampler.Model()
-	_, realArchive := m.World.(sim.Resampled)
-	correctedFlaw := slices.ContainsFunc(sim.Parts(m.Flaw), func(flaw sim.Flaw) bool {
-		_, gain := flaw.(sim.Gain)
-		return gain || flaw == sim.FlatSpread{}
-	})
-	byColumn := slices.ContainsFunc(sc.panels, func(panel tests.Panel) bool {
-		_, column := panel.Design.Criterion.(strata.Column)
-		return column
-	})
-	if realArchive && correctedFlaw || byColumn {
-		return 1
-	}
-	return 0
 }
 
 // versionWarning returns a warning if other versions did any of the work.
@@ -68,7 +42,7 @@ func versionWarning(p *checkpoint.Progress) []results.Note {
 
 // replicates returns how many replicates each scenario needs. One that makes rows is done in a single step.
 func (r *Run) replicates() int {
-	if r.counts() {
+	if r.isReplicated() {
 		return r.study.Replicates
 	}
 	return 1
@@ -76,57 +50,25 @@ func (r *Run) replicates() int {
 
 // freeKeys are the settings in which a study stays the same one: a calibration or audit may be given more replicates.
 func (r *Run) freeKeys() []string {
-	if r.counts() {
+	if r.isReplicated() {
 		return []string{replicatesKey}
 	}
 	return nil
 }
 
 // cellNames names a scenario's cells. Saved work is kept only if this text is the same, so its form must not change.
-func (r *Run) cellNames(sc *scenario) string {
+func cellNames(sc *grid.Scenario) string {
 	var cells strings.Builder
-	fmt.Fprintln(&cells, sc.base.Group, sc.base.World, sc.base.Family, sc.base.Flaw, sc.base.Members, sc.base.Cases)
-	for _, panel := range sc.panels {
+	fmt.Fprintln(&cells, sc.Base.Group, sc.Base.World, sc.Base.Family, sc.Base.Flaw, sc.Base.Members, sc.Base.Cases)
+	for _, panel := range sc.Panels {
 		fmt.Fprint(&cells, panel.Design.Criterion)
 		for _, t := range panel.Tests {
 			// The settings of a check need not name a script's p-values, and merge does not run it to ask.
-			if _, isScript := externalOf(t); !isScript || r.command != CheckCommand {
+			if _, isScript := scripts.Of(t); !isScript || sc.Group == nil {
 				fmt.Fprint(&cells, " ", t)
 			}
 		}
 		fmt.Fprintln(&cells)
 	}
 	return cells.String()
-}
-
-// scenarioTallies is the accumulator of a calibration. The names of its exported fields are stored.
-type scenarioTallies struct {
-	// Notes say which cuts are estimates.
-	Notes []string
-	// Tallies has one for each test of each panel.
-	Tallies [][]rateTally
-
-	// These give the shape that saved tallies must have.
-	verdicts [][]verdict
-	levels   int
-	keep     bool
-}
-
-func (s *scenarioTallies) Add(other checkpoint.Accumulator) {
-	for panel, tallies := range other.(*scenarioTallies).Tallies {
-		for k := range tallies {
-			s.Tallies[panel][k].merge(&tallies[k])
-		}
-	}
-}
-
-func (s *scenarioTallies) Restore(replicates int) error {
-	wrong := func(t rateTally) bool { return !t.addsUp(int64(replicates), s.levels, s.keep) }
-	fits := func(tallies []rateTally, verdicts []verdict) bool {
-		return len(tallies) == len(verdicts) && !slices.ContainsFunc(tallies, wrong)
-	}
-	if !slices.EqualFunc(s.Tallies, s.verdicts, fits) {
-		return errors.New("the tallies do not add up")
-	}
-	return nil
 }

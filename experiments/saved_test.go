@@ -39,7 +39,7 @@ func holdFrozenStudies(t *testing.T) {
 func TestFrozenStudiesKeepTheirIdentity(t *testing.T) {
 	t.Parallel()
 	holdFrozenStudies(t)
-	for _, c := range every {
+	for _, c := range Commands() {
 		for _, s := range Settings(c) {
 			if s.get != nil && !slices.ContainsFunc(frozenStudies().Files, func(f txtar.File) bool { return bytes.Contains(f.Data, []byte("\n"+s.Key+" = ")) }) {
 				t.Errorf("add a study with the key %s to testdata/studies-1.txtar", s.Key)
@@ -49,12 +49,12 @@ func TestFrozenStudiesKeepTheirIdentity(t *testing.T) {
 }
 
 func TestASettingAddedLaterLeavesOldStudiesTheSame(t *testing.T) {
-	defer func(before []Setting) { settings = before }(settings)
+	defer func(before []Setting) { runSettings = before }(runSettings)
 	// This stands for a choice, whose default has a name.
-	later := Setting{Key: "later", commands: every, get: func(s *Study) (string, string) {
+	later := Setting{Key: "later", get: func(s *Study) (string, string) {
 		return quoted(map[bool]string{false: "as-before", true: "new"}[s.Replicate == 77])
 	}}
-	settings = slices.Insert(slices.Clone(settings), 0, later)
+	runSettings = slices.Insert(slices.Clone(runSettings), 0, later)
 	holdFrozenStudies(t)
 	if text := prepared(SimulateCommand, "replicate=77").Provenance().Settings; !strings.Contains(text, "later = 'new'") {
 		t.Errorf("a value other than the default is not in\n%s", text)
@@ -66,7 +66,7 @@ func TestWorkSavedForOtherCellsIsDoneAgainAndTheRestKept(t *testing.T) {
 	const settings = "cases=30 members=3 flaw=none,bias:0.5 tests=g,slope replicates=200 engine=members"
 	// An earlier version had the first model's tests in another order.
 	earlier, folder := prepared(CalibrateCommand, settings), t.TempDir()
-	slices.Reverse(earlier.scenarios[0].panels[0].Tests)
+	slices.Reverse(earlier.scenarios[0].Panels[0].Tests)
 	check.Must(doJob(t.Context(), earlier, folder, Shard{}))
 	job := check.Must(prepared(CalibrateCommand, settings).Open(folder, Shard{}))
 	defer job.Close()
@@ -147,7 +147,7 @@ func TestARunWithoutHistogramsFinishes(t *testing.T) {
 		set := check.Must(doJob(t.Context(), r, folder, Shard{}))
 		_, _, err := results.Load(folder)
 		if status := check.Must(r.Status(t.Context(), folder)); len(set.Histograms) > 0 || err != nil || !status.Finished {
-			t.Errorf("%s has %d bars, the status %+v and the error %v", r.command, len(set.Histograms), status, err)
+			t.Errorf("%s has %d bars, the status %+v and the error %v", r.name, len(set.Histograms), status, err)
 		}
 	}
 }
@@ -164,7 +164,7 @@ func TestARunCutShortAmongItsTablesIsNotFinished(t *testing.T) {
 		for _, table := range check.Must(doJob(t.Context(), r, folder, Shard{})).Tables() {
 			must(t, os.Remove(filepath.Join(folder, table.Name+".parquet")))
 			if check.Must(r.Status(t.Context(), folder)).Finished {
-				t.Errorf("%s is finished without the tables up to %s", r.command, table.Name)
+				t.Errorf("%s is finished without the tables up to %s", r.name, table.Name)
 			}
 		}
 	}

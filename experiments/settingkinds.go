@@ -40,9 +40,9 @@ func quoted(text string) (string, string) {
 	return text, strings.TrimSuffix(strings.TrimPrefix(string(line), "k = "), "\n")
 }
 
-func list[T any](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
+func list[T any](key, help string, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) error {
 			values, err := grammar.Axis(text, parse)
 			*field(s) = append(*field(s), values...)
@@ -62,19 +62,19 @@ func list[T any](key, help string, commands []Command, parse func(string) (T, er
 	}
 }
 
-func names[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
-	return list(key, help, commands, parse, field, func(value T) (string, string) { return quoted(value.String()) })
+func names[T fmt.Stringer](key, help string, parse func(string) (T, error), field func(*Study) *[]T) Setting {
+	return list(key, help, parse, field, func(value T) (string, string) { return quoted(value.String()) })
 }
 
-func numbers[T int | float64](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *[]T) Setting {
-	return list(key, help, commands, parse, field, func(x T) (string, string) {
+func numbers[T int | float64](key, help string, parse func(string) (T, error), field func(*Study) *[]T) Setting {
+	return list(key, help, parse, field, func(x T) (string, string) {
 		return grammar.Format(float64(x)), grammar.Format(float64(x))
 	})
 }
 
-func choice[T fmt.Stringer](key, help string, commands []Command, parse func(string) (T, error), field func(*Study) *T) Setting {
+func choice[T fmt.Stringer](key, help string, parse func(string) (T, error), field func(*Study) *T) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) (err error) {
 			*field(s), err = parse(text)
 			return err
@@ -83,9 +83,20 @@ func choice[T fmt.Stringer](key, help string, commands []Command, parse func(str
 	}
 }
 
-func count(key, help string, commands []Command, low, high int, field func(*Study) *int) Setting {
+// enumeration is a setting whose values are the positions of some names. An error calls one of them a what.
+func enumeration[T interface {
+	~int
+	fmt.Stringer
+}](key, help, what string, names []string, field func(*Study) *T) Setting {
+	return choice(key, help, func(text string) (T, error) {
+		i, err := grammar.Choice(what, text, names...)
+		return T(i), err
+	}, field)
+}
+
+func count(key, help string, low, high int, field func(*Study) *int) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) (err error) {
 			*field(s), err = counter(key, low, high)(strings.TrimSpace(text))
 			return err
@@ -100,9 +111,9 @@ func count(key, help string, commands []Command, low, high int, field func(*Stud
 }
 
 // amount is a setting of a number above 0, which is 0 if it is not given.
-func amount(key, help string, commands []Command, example string, field func(*Study) *float64) Setting {
+func amount(key, help string, example string, field func(*Study) *float64) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) (err error) {
 			*field(s), err = grammar.Number(strings.TrimSpace(text))
 			if err == nil && *field(s) <= 0 {
@@ -120,9 +131,9 @@ func amount(key, help string, commands []Command, example string, field func(*St
 }
 
 // optionalNumber is a setting of any number, which is nil if it is not given.
-func optionalNumber(key, help string, commands []Command, field func(*Study) **float64) Setting {
+func optionalNumber(key, help string, field func(*Study) **float64) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) error {
 			x, err := grammar.Number(strings.TrimSpace(text))
 			*field(s) = &x
@@ -137,9 +148,9 @@ func optionalNumber(key, help string, commands []Command, field func(*Study) **f
 	}
 }
 
-func toggle(key, help string, commands []Command, field func(*Study) *bool) Setting {
+func toggle(key, help string, field func(*Study) *bool) Setting {
 	return Setting{
-		Key: key, Help: help, Switch: true, commands: commands,
+		Key: key, Help: help, Switch: true,
 		set: func(s *Study, text string) (err error) {
 			*field(s), err = grammar.Switch(text)
 			return err
@@ -156,11 +167,12 @@ func toggle(key, help string, commands []Command, field func(*Study) *bool) Sett
 var errEmpty = errors.New("the value is empty; give one, or leave the setting out")
 
 // text is a setting of the user's own words, taken as they are.
-func text(key, help string, commands []Command, field func(*Study) *string) Setting {
+func text(key, help string, field func(*Study) *string) Setting {
 	return Setting{
-		Key: key, Help: help, commands: commands,
+		Key: key, Help: help,
 		set: func(s *Study, text string) error {
-			if *field(s) = text; text == "" {
+			*field(s) = text
+			if text == "" {
 				return errEmpty
 			}
 			return nil
@@ -174,11 +186,12 @@ func text(key, help string, commands []Command, field func(*Study) *string) Sett
 	}
 }
 
-func texts(key, help string, commands []Command, field func(*Study) *[]string) Setting {
-	f := list(key, help, commands, nil, field, quoted)
+func texts(key, help string, field func(*Study) *[]string) Setting {
+	f := list(key, help, nil, field, quoted)
 	f.set = func(s *Study, text string) error {
 		for word := range strings.SplitSeq(text, ",") {
-			if word = strings.TrimSpace(word); word == "" {
+			word = strings.TrimSpace(word)
+			if word == "" {
 				return errEmpty
 			}
 			*field(s) = append(*field(s), word)
@@ -190,7 +203,7 @@ func texts(key, help string, commands []Command, field func(*Study) *[]string) S
 
 // interpreter is a setting that names a program, and so cannot stand in a study file.
 func interpreter(key, help string, field func(*Study) *string) Setting {
-	f := text(key, help, tested, field)
+	f := text(key, help, field)
 	f.get, f.runsCode = nil, true
 	return f
 }

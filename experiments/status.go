@@ -78,7 +78,11 @@ func prepareFile(ctx context.Context, path string) (*Run, error) {
 // Status reads how much of the run a result folder holds, while other processes may be working there.
 // It changes nothing. A file of a newer format, or a table of another study, is an error.
 func (r *Run) Status(ctx context.Context, folder string) (Status, error) {
-	survey, err := r.savedWork().Survey(ctx, folder)
+	var survey checkpoint.Survey
+	var err error
+	if r.CheckSaves() == nil {
+		survey, err = r.savedWork().Survey(ctx, folder)
+	}
 	s := statusOf(survey)
 	if err != nil {
 		return s, err

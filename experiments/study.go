@@ -8,21 +8,22 @@ package experiments
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strconv"
 
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/internal/grammar"
-	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/scores"
 )
 
 // A Study is a grid and how to run it. Each slice is an axis. What is left empty
@@ -87,101 +88,47 @@ type Study struct {
 	Progress func(done float64)
 }
 
-// named is what a study file says beside its settings: the scripts, which that does not let run, and what a result folder's study first ran with.
+// named is what a study file says beside its settings: its scripts, which naming them there
+// does not let run, and what a result folder's study first ran with.
 type named struct {
 	scripts, scriptDigests, dataDigests []string
 	stream                              int
 }
 
-// An Engine is a way to draw replicates.
-type Engine int
-
-// The engines.
-const (
-	// Auto takes the fastest engine that is exact.
-	Auto Engine = iota
-	// Members draws every member of every case.
-	Members
-	// Direct draws the histograms as one multinomial, at a cost that does not grow with the cases.
-	Direct
-)
-
-var engineNames = []string{"auto", "members", "direct"}
-
-func (e Engine) String() string { return engineNames[e] }
-
-// A Command is a question to ask of a study.
-type Command string
-
-// The commands.
-const (
-	SimulateCommand  Command = "simulate"
-	CalibrateCommand Command = "calibrate"
-	TheoryCommand    Command = "theory"
-	PlanCommand      Command = "plan"
-	CheckCommand     Command = "check"
-	GenerateCommand  Command = "generate"
-	AuditCommand     Command = "audit"
-	// ReproduceCommand only has its settings here. Package papers does its work.
-	ReproduceCommand Command = "reproduce"
-)
-
+// The limits of a study. Those on cells and rows keep its tables in memory.
 const (
 	maxReplicates = 1_000_000_000
-	maxLead       = 1000
-	maxAudited    = 500
 	maxCategories = 100 // package scores would say so only once the work has begun
 	maxWorkers    = 4096
+	maxCells      = 50_000
+	maxRates      = 2_000_000
+	maxKept       = 5_000_000
 )
-
-// axis returns values without repeats, or else the defaults.
-func axis[T any](values []T, name func(T) string, defaults ...T) []T {
-	if len(values) == 0 {
-		return defaults
-	}
-	seen := map[string]bool{}
-	return slices.DeleteFunc(slices.Clone(values), func(v T) bool {
-		repeated := seen[name(v)]
-		seen[name(v)] = true
-		return repeated
-	})
-}
 
 // withDefaults returns the study with every setting filled in.
 func (s Study) withDefaults(c Command) Study {
-	cases, criteria := 1000, []strata.Criterion{strata.None{}}
-	if c == SimulateCommand || c == TheoryCommand {
-		cases = 200_000
+	s.Alpha, s.External = grid.Axis(s.Alpha, grammar.Format, 0.05), grid.Axis(s.External, filepath.Clean)
+	if len(s.Tests) == 0 {
+		s.Tests = nil
 	}
-	if c == SimulateCommand {
-		criteria = []strata.Criterion{strata.Mean{}, strata.SD{}, strata.Median(), strata.IQR(), strata.Range()}
+	if commands[c] != nil {
+		commands[c].defaults(&s)
 	}
-	s.Worlds = axis(s.Worlds, sim.World.String, sim.World(sim.Siegert()))
-	s.Families = axis(s.Families, sim.Family.String, sim.Family(sim.Normal{}))
-	s.Flaws = axis(s.Flaws, sim.Flaw.String, sim.Flaw(sim.None{}))
-	s.Members = axis(s.Members, strconv.Itoa, 13)
-	s.Cases = axis(s.Cases, strconv.Itoa, cases)
-	s.Strata = axis(s.Strata, strata.Criterion.String, criteria...)
-	s.Alpha = axis(s.Alpha, grammar.Format, 0.05)
-	s.External = axis(s.External, filepath.Clean)
-	var byDefault []tests.Test
-	for _, path := range s.scripts() {
-		byDefault = append(byDefault, external.Test{Name: external.NameOf(path)})
-	}
-	if c != AuditCommand {
-		byDefault = append(byDefault, tests.Defaults()...)
-	}
-	if s.Tests = axis(s.Tests, tests.Test.String, byDefault...); !slices.Contains(tested, c) {
+	s.Worlds = grid.Axis(s.Worlds, sim.World.String, sim.World(sim.Siegert()))
+	s.Families = grid.Axis(s.Families, sim.Family.String, sim.Family(sim.Normal{}))
+	s.Flaws = grid.Axis(s.Flaws, sim.Flaw.String, sim.Flaw(sim.None{}))
+	s.Members, s.Cases = grid.Axis(s.Members, strconv.Itoa, 13), grid.Axis(s.Cases, strconv.Itoa, 1000)
+	s.Strata = grid.Axis(s.Strata, strata.Criterion.String, strata.Criterion(strata.None{}))
+	switch {
+	case !c.takes(testsKey):
 		s.Tests, s.External = nil, nil
-	}
-	if c == AuditCommand {
-		s.auditDefaults()
+	case s.Tests == nil:
+		s.Tests = append(s.scriptTests(), tests.Defaults()...)
+	default:
+		s.Tests = grid.Axis(s.Tests, tests.Test.String)
 	}
 	s.Scripts.Timeout = cmp.Or(s.Scripts.Timeout, external.DefaultTimeout)
-	s.Power = axis(s.Power, grammar.Format, 0.8)
-	if c == PlanCommand && s.Solve == SolveFlaw {
-		s.Flaws = withSizes(s.Flaws)
-	}
+	s.Power = grid.Axis(s.Power, grammar.Format, 0.8)
 	s.Swaps = cmp.Or(s.Swaps, tests.DefaultSwaps)
 	s.Replicates, s.Replicate = cmp.Or(s.Replicates, 10_000), cmp.Or(s.Replicate, 1)
 	s.Seed = cmp.Or(s.Seed, new(int64(1)))
@@ -189,8 +136,34 @@ func (s Study) withDefaults(c Command) Study {
 	return s
 }
 
-// check finds what is wrong whatever the grid's other values are.
-func (s Study) check(c Command) error {
+// Check says what is wrong with a study whatever its command: a number out of its range, or a world, family, flaw,
+// criterion or test that no cell can use. It reads no file and runs no script. [Prepare] does, and checks for one command.
+func (s Study) Check() error {
+	if err := s.checkComplete(); err != nil {
+		return err
+	}
+	filled := s.withDefaults(CalibrateCommand)
+	readsFile := s.File != "" || slices.ContainsFunc(s.Worlds, func(w sim.World) bool {
+		_, resampled := w.(sim.Resampled)
+		return resampled
+	})
+	err := filled.checkValues()
+	if err == nil && !readsFile {
+		_, err = filled.modelGrid(filled.rules(&s))
+	}
+	return err
+}
+
+func (s *Study) checkComplete() error {
+	if slices.Contains(s.Worlds, nil) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
+		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) {
+		return errors.New("a world, family, flaw, criterion or test is nil; set it, or leave it out")
+	}
+	return nil
+}
+
+// checkValues finds what is wrong with a study that has its defaults, whatever the grid's other values are.
+func (s *Study) checkValues() error {
 	for i := range max(len(s.Members), len(s.Cases)) {
 		m := sim.Model{World: sim.Fixed{}, Family: sim.Normal{}, Flaw: sim.None{}}
 		m.Members, m.Cases = s.Members[i%len(s.Members)], s.Cases[i%len(s.Cases)]
@@ -199,31 +172,22 @@ func (s Study) check(c Command) error {
 		}
 	}
 	switch {
-	case !slices.Contains(every, c):
-		return fmt.Errorf("unknown command %q; use one of the constants of package experiments", c)
-	case c == TheoryCommand && len(s.Cases) > 1:
-		return errors.New("theory does not depend on the number of cases; give one number, for its estimates")
-	case c == SimulateCommand && !s.Scores && (s.Threshold != nil || s.Categories != nil):
-		return errors.New("the threshold and categories are those of the scores; add --scores, or leave them out")
-	case c == AuditCommand && len(s.Tests) == 0:
-		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit --external mytest.R")
-	case c == AuditCommand && len(s.Tests) > maxAudited:
-		return fmt.Errorf("an audit cannot have %d tests; give at most %d", len(s.Tests), maxAudited)
 	case len(s.Categories) > maxCategories:
 		return fmt.Errorf("there are %d limits of categories; give from 1 to %d", len(s.Categories), maxCategories)
-	case c == AuditCommand && len(s.Alpha) > 1:
-		return errors.New("an audit is at one level; give one, and run it again for another")
-	case c == ReproduceCommand && len(s.Flaws) > 1:
-		return errors.New("a reproduction plants one flaw; join several with +")
 	case *s.Seed < 0:
 		return fmt.Errorf("the seed cannot be %d; give 0 or more", *s.Seed)
 	case s.Engine < Auto || s.Engine > Direct:
 		return errors.New("the engine is unknown; use one of the constants of package experiments")
+	case s.Solve < SolveCases || s.Solve > SolveFlaw:
+		return errors.New("the thing to solve for is unknown; use one of the constants of package experiments")
+	case !(s.PerYear >= 0 && s.PerYear < math.Inf(1)):
+		return fmt.Errorf("a year cannot have %v cases; give a number above 0, like 365", s.PerYear)
 	}
 	return cmp.Or(
 		checkProbability("level", "0.05", s.Alpha...), checkProbability("power", "0.8", s.Power...),
 		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
-		s.treatment().Check(), within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead), s.Check(),
+		within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead),
+		within("max-cases", s.MaxCases, 0, sim.MaxCases), s.treatment().Check(), s.Options.Check(),
 	)
 }
 
@@ -243,31 +207,37 @@ func within(what string, n, low, high int) error {
 	return nil
 }
 
-// Simulate draws one archive for each cell, and returns its histograms beside theory and its tests.
-func Simulate(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, SimulateCommand, s) }
-
-// Calibrate returns how often each test rejects in each cell.
-func Calibrate(ctx context.Context, s Study) (*results.Set, error) {
-	return do(ctx, CalibrateCommand, s)
+func (s *Study) axes() grid.Axes {
+	return grid.Axes{
+		Worlds: s.Worlds, Families: s.Families, Flaws: s.Flaws, Members: s.Members, Cases: s.Cases,
+		Strata: s.Strata, Tests: s.Tests,
+	}
 }
 
-// Plan returns the smallest archive, or flaw, with which each test reaches the wanted power.
-func Plan(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, PlanCommand, s) }
-
-// Check tests and scores the archive in a file. By default it runs only the tests that are valid there.
-func Check(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, CheckCommand, s) }
-
-// Audit tries each test on a standard battery of cells, and says where it can be trusted. Of the grid it reads only the tests.
-func Audit(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, AuditCommand, s) }
-
-// Theory returns each cell's histograms, exact where that is possible and else estimated.
-func Theory(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, TheoryCommand, s) }
-
-func do(ctx context.Context, c Command, s Study) (*results.Set, error) {
-	run, err := Prepare(ctx, c, s)
-	if err != nil {
-		return nil, err
+// rules returns the usual rules for forming cells. given is the study before its defaults.
+func (s *Study) rules(given *Study) grid.Rules {
+	return grid.Rules{
+		Options: s.Options, Seed: *s.Seed, Alpha: slices.Min(s.Alpha),
+		StrataGiven: len(given.Strata) > 0, TestsGiven: len(given.Tests) > 0,
 	}
-	defer run.Close()
-	return run.Do(ctx)
+}
+
+// modelGrid forms every cell that the study's axes can form.
+func (s *Study) modelGrid(rules grid.Rules) (*grid.Grid, error) {
+	g := grid.New(s.axes(), rules)
+	switch cells := g.Size(); {
+	case cells > maxCells:
+		return nil, fmt.Errorf("the grid has %.0f cells; split it into studies of at most %d", cells, maxCells)
+	case cells*float64(len(s.Alpha)*len(s.Power)) > maxRates:
+		return nil, fmt.Errorf("the cells at each level and power make %.0f rows; use fewer, to make at most %d",
+			cells*float64(len(s.Alpha)*len(s.Power)), maxRates)
+	case s.KeepReplicates && cells*float64(s.Replicates) > maxKept:
+		return nil, fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d",
+			cells*float64(s.Replicates), maxKept)
+	}
+	return g, g.AddModels()
+}
+
+func (s *Study) scoring() scores.Options {
+	return scores.Options{Threshold: s.Threshold, Categories: s.Categories, Seed: *s.Seed}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
@@ -36,8 +37,8 @@ func TestTheIntervalCoversTheTrueCases(t *testing.T) {
 		w := float64(i-2) / math.Sqrt2
 		mean, square = mean+p*w, square+p*w*w
 	}
-	truth := math.Pow((z95+theory.Normal{}.Quantile(0.8)*math.Sqrt(square-mean*mean))/mean, 2)
-	covers(t, "plan", 400, func(seed int) bool {
+	truth := math.Pow((rates.Z95+theory.Normal{}.Quantile(0.8)*math.Sqrt(square-mean*mean))/mean, 2)
+	check.Covers(t, "plan", 400, func(seed int) bool {
 		p := run(t, PlanCommand, fmt.Sprint("members=4 flaw=bias:0.05 tests=slope replicates=200 seed=", seed)).Plans[0]
 		return float64(*p.CasesLow) <= truth && truth <= float64(*p.CasesHigh)
 	})

@@ -3,10 +3,9 @@ package experiments
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
-	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 )
 
 // A Workload is the size of a run, and a rough estimate of its time.
@@ -21,12 +20,13 @@ type Workload struct {
 }
 
 // Workload times a small version of a few models from across the grid, and scales that up. It stores nothing.
-func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
-	w = Workload{Models: len(r.scenarios), Replicates: r.replicates(), Workers: r.study.Workers}
-	if r.command == PlanCommand {
-		w.Replicates = 0
+func (r *Run) Workload(ctx context.Context) (Workload, error) {
+	w := Workload{Models: len(r.scenarios), Replicates: r.replicates(), Workers: r.study.Workers}
+	if r.name.takes(replicatesKey) && !r.isReplicated() {
+		w.Replicates = 0 // it draws as many as its search needs
 	}
-	if r.command == GenerateCommand || r.command == ReproduceCommand {
+	command, makesTables := r.command.(tabulator)
+	if !makesTables {
 		return w, errNoTables
 	}
 	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
@@ -34,77 +34,46 @@ func (r *Run) Workload(ctx context.Context) (w Workload, err error) {
 	}
 	const samples = 6
 	var all, sampled float64
+	stretch := (len(r.scenarios) + samples - 1) / samples
 	for i, sc := range r.scenarios {
-		for _, panel := range sc.panels {
+		for _, panel := range sc.Panels {
 			w.Cells += max(len(panel.Tests), 1)
 		}
 		// One model stands for each stretch of the grid, in proportion to the values drawn.
-		all += sc.cost()
-		if stretch := (len(r.scenarios) + samples - 1) / samples; i%stretch == i/stretch%stretch || len(r.scenarios) <= samples {
-			seconds, err := r.time(ctx, sc)
+		all += sc.Cost()
+		if i%stretch == i/stretch%stretch {
+			seconds, err := command.seconds(ctx, r, sc)
 			if err != nil {
 				return w, err
 			}
-			w.Seconds, sampled = w.Seconds+seconds, sampled+sc.cost()
+			w.Seconds, sampled = w.Seconds+seconds, sampled+sc.Cost()
 		}
 	}
 	w.Seconds *= all / sampled
 	return w, nil
 }
 
-// time estimates one model's seconds on one core.
-func (r *Run) time(ctx context.Context, sc *scenario) (float64, error) {
-	if sc.group != nil {
-		start := time.Now()
-		_, err := r.check(ctx, task{sc, 1, func(float64) {}})
-		return time.Since(start).Seconds(), err
-	}
-	if r.command == AuditCommand {
-		return r.timeReplicates(ctx, sc, 1)
-	}
-	s, m, factor := r.study, sc.sampler.Model(), 1.0
-	s.Worlds, s.Families, s.Flaws, s.Members = []sim.World{m.World}, []sim.Family{m.Family}, []sim.Flaw{m.Flaw}, []int{m.Members}
-	s.Workers, s.Progress, s.KeepReplicates = 1, nil, false
-	cases := min(m.Cases, max(1<<21/(m.Members+1), 1000))
-	if r.command == PlanCommand {
-		// A search draws some 1500 replicates to find its way, and then three times its effort.
-		cases, s.Replicates = m.Cases, min(s.Replicates, 200)
-		factor = float64(1500+3*r.study.Replicates) / float64(1500+3*s.Replicates)
-	}
-	// Laying out drops what this model cannot use, in place.
-	s.Cases, s.Strata, s.Tests = []int{cases}, slices.Clone(s.Strata), slices.Clone(s.Tests)
-	small := &Run{command: r.command, study: s, scripts: r.scripts}
-	if err := small.layOut(ctx, Study{}); err != nil {
-		return 0, err
-	}
-	if r.command != CalibrateCommand {
-		start := time.Now()
-		_, err := small.Do(ctx)
-		return time.Since(start).Seconds() * factor * float64(m.Cases) / float64(cases), err
-	}
-	return r.timeReplicates(ctx, small.scenarios[0], float64(m.Cases)/float64(cases))
+// shorten returns a scenario whose archives are short enough to be timed, and how many times as long the true ones are.
+func (s *Study) shorten(sc *grid.Scenario) (short *grid.Scenario, longer float64, err error) {
+	m := sc.Sampler.Model()
+	m.Cases = min(m.Cases, max(1<<21/(m.Members+1), 1000))
+	short, err = sc.With(m, *s.Seed)
+	return short, float64(sc.Layout.Cases) / float64(m.Cases), err
 }
 
-// timeReplicates estimates the seconds of all replicates, if the true archives are so many times as long as the scenario's.
-func (r *Run) timeReplicates(ctx context.Context, sc *scenario, longer float64) (float64, error) {
+// time returns the seconds that a scenario's rows take on one core.
+func (s *Study) time(ctx context.Context, sc *grid.Scenario, makeRows rowMaker) (float64, error) {
 	start := time.Now()
-	t, err := sc.trial(ctx, r.study.Engine, 1)
+	_, err := makeRows(ctx, task{sc, s, 1, func(float64) {}})
+	return time.Since(start).Seconds(), err
+}
+
+// timeShortened estimates [Study.time] from a shorter archive.
+func (s *Study) timeShortened(ctx context.Context, sc *grid.Scenario, makeRows rowMaker) (float64, error) {
+	short, longer, err := s.shorten(sc)
 	if err != nil {
 		return 0, err
 	}
-	rig, err := t.rig(1)
-	if err != nil {
-		return 0, err
-	}
-	if len(t.drawn.panels) == 0 {
-		longer = 1
-	}
-	var outcomes []outcome
-	preparation, done := time.Since(start), 0
-	for start = time.Now(); done == 0 || time.Since(start) < 50*time.Millisecond; done++ {
-		if outcomes, err = rig.run(ctx, done+1, outcomes[:0]); err != nil {
-			return 0, err
-		}
-	}
-	return preparation.Seconds() + time.Since(start).Seconds()/float64(done)*longer*float64(r.study.Replicates), nil
+	seconds, err := s.time(ctx, short, makeRows)
+	return seconds * longer, err
 }

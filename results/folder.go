@@ -241,8 +241,8 @@ func (f *Folder) Write(s *Set) error {
 func tableFile(folder, name string) string { return filepath.Join(folder, name+".parquet") }
 
 func tableFiles(folder string) (files []string) {
-	for _, one := range new(Set).shelves() {
-		path := tableFile(folder, one.title())
+	for _, one := range new(Set).slots() {
+		path := tableFile(folder, one.name)
 		if _, err := os.Lstat(path); err == nil {
 			files = append(files, path)
 		}

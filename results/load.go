@@ -64,14 +64,14 @@ func allWritten(tables []Table) (bool, error) {
 	switch first := tables[0]; first.Name {
 	case "strata":
 		var set Set
-		_, err := set.shelf(first.Name).load(first)
+		_, err := set.slot(first.Name).load(first)
 		hasBars := func(s Stratum) bool { return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0 }
 		return err == nil && !slices.ContainsFunc(set.Strata, hasBars), err
 	case "scores":
 		// A check that has strata has findings about their cases too, and writes them earlier.
 		var set Set
 		if i := slices.IndexFunc(tables, func(t Table) bool { return t.Name == "findings" }); i >= 0 {
-			if _, err := set.shelf("findings").load(tables[i]); err != nil {
+			if _, err := set.slot("findings").load(tables[i]); err != nil {
 				return false, err
 			}
 		}
@@ -95,7 +95,7 @@ func Load(folder string) (*Set, Provenance, error) {
 	}
 	set := new(Set)
 	for _, t := range tables {
-		if _, err := set.shelf(t.Name).load(t); err != nil {
+		if _, err := set.slot(t.Name).load(t); err != nil {
 			return nil, Provenance{}, err
 		}
 	}
@@ -116,11 +116,12 @@ type target struct {
 
 // targets matches columns to fields by name. The library's typed reader would turn a missing or mistyped column into zeros.
 // complete is false if the table is older than some column, which for that reason must be one that can be null.
-func (r rows[R]) targets(t Table) (all []target, complete bool, err error) {
-	columns, full := t.Columns(), parquet.SchemaOf(new(R)).Fields()
+func (s tableSlot) targets(t Table) (all []target, complete bool, err error) {
+	fields, schema := s.fields()
+	columns, full := t.Columns(), schema.Fields()
 	absent := absentColumns(t.checked())
 	complete = true
-	for i, f := range fieldsOf[R]() {
+	for i, f := range fields {
 		name := full[i].Name()
 		switch column := slices.Index(columns, name); {
 		case column < 0 && slices.Contains(absent, name):
@@ -137,19 +138,20 @@ func (r rows[R]) targets(t Table) (all []target, complete bool, err error) {
 	return all, complete, nil
 }
 
-func (r rows[R]) load(t Table) (complete bool, err error) {
-	targets, complete, err := r.targets(t)
+func (s tableSlot) load(t Table) (complete bool, err error) {
+	targets, complete, err := s.targets(t)
 	if err != nil {
 		return false, err
 	}
-	if err := memory.Check(float64(t.Len) * float64(int(reflect.TypeFor[R]().Size())+8*len(targets))); err != nil {
+	if err := memory.Check(float64(t.Len) * float64(int(s.rows.Type().Elem().Size())+8*len(targets))); err != nil {
 		return false, &ReadError{Path: t.path, Problem: fmt.Sprintf("%v; use a machine with more, or read it with mcelab show", err)}
 	}
-	*r.all = slices.Grow(*r.all, int(t.Len))
+	s.rows.Grow(int(t.Len))
 	texts := make([]string, len(t.schema.Fields()))
 	return complete, t.each(func(values parquet.Row) error {
-		*r.all = append(*r.all, *new(R))
-		row := reflect.ValueOf(&(*r.all)[len(*r.all)-1]).Elem()
+		s.rows.Grow(1)
+		s.rows.SetLen(s.rows.Len() + 1)
+		row := s.rows.Index(s.rows.Len() - 1)
 		for _, to := range targets {
 			switch v := values[to.column]; {
 			case !v.IsNull():

@@ -34,7 +34,7 @@ func (s *Set) Pack() (map[string][]byte, error) {
 func Unpack(packed map[string][]byte) (*Set, error) {
 	set := new(Set)
 	for _, name := range slices.Sorted(maps.Keys(packed)) {
-		file, into := packed[name], set.shelf(name)
+		file, into := packed[name], set.slot(name)
 		if into == nil {
 			return nil, ErrOutdated
 		}

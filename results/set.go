@@ -2,87 +2,76 @@ package results
 
 import (
 	"iter"
+	"reflect"
 	"slices"
+	"strings"
 )
 
-// A Set is all that a run found.
+// A Set is all that a run found. Each field with the tag table holds the rows of the table of that name.
+// A main table answers a command's question.
 type Set struct {
-	Histograms []Histogram
-	Strata     []Stratum
-	Tests      []Test
-	Rates      []Rate
-	PValues    []PValue
-	Replicates []Replicate
-	Plans      []Plan
-	CEP        []CEP
-	Scores     []Score
-	Diagrams   []Point
-	Findings   []Finding
-	Audit      []Audit
-	Claims     []Claim
-	Figures    []Figure
-	Curves     []Curve
-	// Remarks are the rows of the table notes: what was taken, left out, estimated or undefined.
-	Remarks []Note
+	Audit      []Audit     `table:"audit,main"`
+	Claims     []Claim     `table:"claims,main"`
+	Histograms []Histogram `table:"histograms,main"`
+	Rates      []Rate      `table:"rates,main"`
+	Plans      []Plan      `table:"plans,main"`
+	Strata     []Stratum   `table:"strata"`
+	Tests      []Test      `table:"tests"`
+	PValues    []PValue    `table:"pvalues"`
+	Replicates []Replicate `table:"replicates"`
+	CEP        []CEP       `table:"cep"`
+	Scores     []Score     `table:"scores"`
+	Diagrams   []Point     `table:"diagrams"`
+	Findings   []Finding   `table:"findings"`
+	Figures    []Figure    `table:"figures"`
+	Curves     []Curve     `table:"curves"`
+	// Remarks say what was taken, left out, estimated or undefined.
+	Remarks []Note `table:"notes"`
 	// Notes are the remarks as lines to print, with what many groups repeat said once. They also
 	// have what a run says about its own progress, which is not stored, and which [Load] cannot give back.
 	Notes []string
 }
 
-type row interface {
-	Histogram | Stratum | Test | Rate | PValue | Replicate | Plan | CEP | Score | Point | Finding |
-		Audit | Claim | Figure | Curve | Note
-	checked() bool
-}
+// A row says whether it is of a check, whose tables have other columns. Embedding [Cell] provides that.
+type row interface{ checked() bool }
 
-// A shelf is one of a set's slices, whatever its rows.
-type shelf interface {
-	title() string
-	table() Table
-	add(other shelf)
-	cells(yield func(*Cell) bool) bool
-	load(t Table) (complete bool, err error)
-}
-
-type rows[R row] struct {
+// A tableSlot is the field of a set that holds one table.
+type tableSlot struct {
 	name string
-	all  *[]R
+	main bool
+	// rows is the field itself, a slice of a row type.
+	rows reflect.Value
 }
 
-func (r rows[R]) title() string   { return r.name }
-func (r rows[R]) table() Table    { return tableOf(r.name, *r.all) }
-func (r rows[R]) add(other shelf) { *r.all = append(*r.all, *other.(rows[R]).all...) }
-
-func (r rows[R]) cells(yield func(*Cell) bool) bool {
-	for i := range *r.all {
-		if row, ok := any(&(*r.all)[i]).(interface{ cell() *Cell }); ok && !yield(row.cell()) {
-			return false
+// slots returns the set's tables in the order of its fields, which has the main ones first.
+func (s *Set) slots() (all []tableSlot) {
+	for field, rows := range reflect.ValueOf(s).Elem().Fields() {
+		if name, main := strings.CutSuffix(field.Tag.Get("table"), ",main"); name != "" {
+			all = append(all, tableSlot{name, main, rows})
 		}
 	}
-	return true
+	return all
 }
 
-// main reports whether a table answers a command's question. Those come first among the shelves.
-func (t Table) main() bool {
-	return slices.Contains([]string{"audit", "claims", "histograms", "rates", "plans"}, t.Name)
-}
-
-func (s *Set) shelves() []shelf {
-	return []shelf{
-		rows[Audit]{"audit", &s.Audit}, rows[Claim]{"claims", &s.Claims},
-		rows[Histogram]{"histograms", &s.Histograms}, rows[Rate]{"rates", &s.Rates}, rows[Plan]{"plans", &s.Plans},
-		rows[Stratum]{"strata", &s.Strata}, rows[Test]{"tests", &s.Tests}, rows[PValue]{"pvalues", &s.PValues},
-		rows[Replicate]{"replicates", &s.Replicates}, rows[CEP]{"cep", &s.CEP},
-		rows[Score]{"scores", &s.Scores}, rows[Point]{"diagrams", &s.Diagrams}, rows[Finding]{"findings", &s.Findings},
-		rows[Figure]{"figures", &s.Figures}, rows[Curve]{"curves", &s.Curves}, rows[Note]{"notes", &s.Remarks},
+// slot returns the slot of a table, or nil if there is no such table.
+func (s *Set) slot(name string) *tableSlot {
+	all := s.slots()
+	if i := slices.IndexFunc(all, func(slot tableSlot) bool { return slot.name == name }); i >= 0 {
+		return &all[i]
 	}
+	return nil
+}
+
+func (t Table) main() bool {
+	slot := new(Set).slot(t.Name)
+	return slot != nil && slot.main
 }
 
 // Append adds the rows and notes of another set.
 func (s *Set) Append(other Set) {
-	theirs := other.shelves()
-	for i, mine := range s.shelves() {
-		mine.add(theirs[i])
+	theirs := other.slots()
+	for i, mine := range s.slots() {
+		mine.rows.Set(reflect.AppendSlice(mine.rows, theirs[i].rows))
 	}
 	s.Notes = append(s.Notes, other.Notes...)
 }
@@ -90,29 +79,21 @@ func (s *Set) Append(other Set) {
 // Cells yields the cell of every row that has one.
 func (s *Set) Cells() iter.Seq[*Cell] {
 	return func(yield func(*Cell) bool) {
-		for _, one := range s.shelves() {
-			if !one.cells(yield) {
-				return
+		for _, slot := range s.slots() {
+			for i := range slot.rows.Len() {
+				if row, ok := reflect.TypeAssert[interface{ cell() *Cell }](slot.rows.Index(i).Addr()); ok && !yield(row.cell()) {
+					return
+				}
 			}
 		}
 	}
 }
 
-// shelf returns the shelf of a table, or nil.
-func (s *Set) shelf(name string) shelf {
-	for _, one := range s.shelves() {
-		if one.title() == name {
-			return one
-		}
-	}
-	return nil
-}
-
 // Tables returns the tables that have rows, the main one first.
 func (s *Set) Tables() (tables []Table) {
-	for _, one := range s.shelves() {
-		if t := one.table(); t.Len > 0 {
-			tables = append(tables, t)
+	for _, slot := range s.slots() {
+		if slot.rows.Len() > 0 {
+			tables = append(tables, slot.table())
 		}
 	}
 	return tables

@@ -60,30 +60,32 @@ func absentColumns(checked bool) []string {
 
 func (t Table) checked() bool { return slices.Contains(t.Columns(), "group") }
 
-// fieldsOf returns a row's fields in the order of its columns.
-func fieldsOf[R row]() []reflect.StructField {
-	return slices.DeleteFunc(reflect.VisibleFields(reflect.TypeFor[R]()), func(f reflect.StructField) bool { return f.Anonymous })
+// fields returns the fields of the slot's row type in the order of its columns, and the schema of them all.
+func (s tableSlot) fields() ([]reflect.StructField, *parquet.Schema) {
+	row := s.rows.Type().Elem()
+	return slices.DeleteFunc(reflect.VisibleFields(row), func(f reflect.StructField) bool { return f.Anonymous }),
+		parquet.SchemaOf(reflect.New(row).Interface())
 }
 
-func tableOf[R row](name string, rows []R) Table {
-	if len(rows) == 0 {
-		return Table{Name: name}
-	}
-	full, absent := parquet.SchemaOf(new(R)), absentColumns(rows[0].checked())
+// table returns the rows that a slot has now, of which there must be some.
+func (s tableSlot) table() Table {
+	name, rows := s.name, s.rows.Slice(0, s.rows.Len())
+	all, full := s.fields()
+	absent := absentColumns(rows.Index(0).Interface().(row).checked())
 	var (
 		fields []reflect.StructField
 		kept   []int
 	)
-	for i, f := range fieldsOf[R]() {
+	for i, f := range all {
 		if !slices.Contains(absent, full.Fields()[i].Name()) {
 			fields, kept = append(fields, reflect.StructField{Name: f.Name, Type: f.Type, Tag: f.Tag}), append(kept, i)
 		}
 	}
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
-	return Table{Name: name, Len: int64(len(rows)), schema: parquet.NewSchema(name, schema), each: func(visit func(parquet.Row) error) error {
+	return Table{Name: name, Len: int64(rows.Len()), schema: parquet.NewSchema(name, schema), each: func(visit func(parquet.Row) error) error {
 		var row parquet.Row
-		for i := range rows {
-			row = full.Deconstruct(row[:0], &rows[i])
+		for i := range rows.Len() {
+			row = full.Deconstruct(row[:0], rows.Index(i).Addr().Interface())
 			for column, from := range kept {
 				row[column] = row[from].Level(0, row[from].DefinitionLevel(), column)
 			}

@@ -8,16 +8,17 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var auditCommand = command{
-	name: "audit", operand: "[TEST]", summary: "try one test on a standard battery, and say where to trust it",
-	about: "Measures a test's size across archive lengths, ensemble sizes, families, ties, criteria and lead times, and its " +
-		"power against each flaw beside the best valid built-in test. The verdicts allow for the number of cells. " +
-		"Name a built-in test, or give your own with --external.",
-	example: "mcelab audit pearson --quick",
-	define:  studyAction(experiments.AuditCommand),
+func init() {
+	register(experiments.AuditCommand, studyCommand{place: 70, operandFlag: "tests", describe: describeAudit, command: command{
+		operand: "[TEST]", summary: "try one test on a standard battery, and say where to trust it",
+		about: "Measures a test's size across archive lengths, ensemble sizes, families, ties, criteria and lead times, and its " +
+			"power against each flaw beside the best valid built-in test. The verdicts allow for the number of cells. " +
+			"Name a built-in test, or give your own with --external.",
+		example: "mcelab audit pearson --quick",
+	}})
 }
 
-func describeAudit(p *page, set *results.Set) {
+func describeAudit(p *page, _ experiments.Study, set *results.Set) {
 	for i, rows := range runs(set.Audit, func(r results.Audit) string { return r.Test }) {
 		if i > 0 {
 			p.line("")

@@ -8,13 +8,14 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var calibrateCommand = command{
-	name: "calibrate", summary: "measure the size and power of tests over a grid",
-	about: "Draws many archives for each cell of the grid and counts how often each test rejects. " +
-		"Without a flaw that is the test's size, and with one its power. If the grid has the flaw " +
-		"none too, power is also given at the critical value that makes the size right.",
-	example: "mcelab calibrate --flaw none,gain:1.4 --strata median --replicates 2000",
-	define:  studyAction(experiments.CalibrateCommand),
+func init() {
+	register(experiments.CalibrateCommand, studyCommand{place: 20, describe: describeRates, command: command{
+		summary: "measure the size and power of tests over a grid",
+		about: "Draws many archives for each cell of the grid and counts how often each test rejects. " +
+			"Without a flaw that is the test's size, and with one its power. If the grid has the flaw " +
+			"none too, power is also given at the critical value that makes the size right.",
+		example: "mcelab calibrate --flaw none,gain:1.4 --strata median --replicates 2000",
+	}})
 }
 
 func describeRates(p *page, study experiments.Study, set *results.Set) {

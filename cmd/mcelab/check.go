@@ -9,13 +9,14 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var checkCommand = command{
-	name: "check", operand: "FILE", summary: "test and score an archive of your own",
-	about: "Reads an archive from CSV, TSV, Parquet or xlsx, or from standard input if FILE is -. It prints the rank " +
-		"histograms beside what a perfect ensemble would show, the tests that are valid for the strata and lead " +
-		"time, and the main scores, and ends with what is wrong in plain words.",
-	example: "mcelab check biased.csv --strata none,sd",
-	define:  studyAction(experiments.CheckCommand),
+func init() {
+	register(experiments.CheckCommand, studyCommand{place: 60, operandFlag: "file", describe: describeCheck, warnsItself: true, command: command{
+		operand: "FILE", summary: "test and score an archive of your own",
+		about: "Reads an archive from CSV, TSV, Parquet or xlsx, or from standard input if FILE is -. It prints the rank " +
+			"histograms beside what a perfect ensemble would show, the tests that are valid for the strata and lead " +
+			"time, and the main scores, and ends with what is wrong in plain words.",
+		example: "mcelab check biased.csv --strata none,sd",
+	}})
 }
 
 // manyGroups is the number of groups from which each gets one line in place of its histograms.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers"
 	"github.com/mcelab/mcelab/internal/grammar"
 )
@@ -108,10 +110,10 @@ func offersAfter(before []string, last string) (kept string, offers []offer) {
 		})
 		return "", append(offers, offer{"--help", "explain the command"})
 	}
-	switch all[i].name {
-	case auditCommand.name:
+	switch cmp.Or(studyCommands[experiments.Command(all[i].name)].operandFlag, all[i].name) {
+	case "tests":
 		return values("tests", last)
-	case reproduceCommand.name:
+	case "paper":
 		return last[:strings.LastIndex(last, ",")+1], offersOf(append(paperNames(papers.All()), "all")...)
 	case completionCommand.name:
 		return "", offersOf(shells...)

@@ -39,9 +39,9 @@ func TestCompletion(t *testing.T) {
 
 func TestEveryChoiceOfferedIsAccepted(t *testing.T) {
 	for name, words := range choices {
-		flags, _ := planCommand.flags()
+		flags, _ := studyCommands["plan"].flags()
 		if flags.Lookup(name) == nil {
-			flags, _ = checkCommand.flags()
+			flags, _ = studyCommands["check"].flags()
 		}
 		for _, word := range words {
 			if err := flags.Set(name, word); err != nil {

@@ -11,23 +11,36 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/spf13/pflag"
+
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
-var generateCommand = command{
-	name: "generate", summary: "write one simulated archive as CSV or Parquet",
-	about: "Writes one archive, with the columns case, obs, m1 to mK, true_mean and true_sd. It is the very " +
-		"archive that calibrate uses as that replicate when it draws members. It replaces a file only if that holds a generated archive.",
-	example: "mcelab generate --flaw bias:0.2 --cases 500 --replicate 7 --file biased.csv",
-	define:  studyAction(experiments.GenerateCommand),
+func init() {
+	register(experiments.GenerateCommand, studyCommand{place: 50, defineOutput: defineFile, start: (*launch).generate, command: command{
+		summary: "write one simulated archive as CSV or Parquet",
+		about: "Writes one archive, with the columns case, obs, m1 to mK, true_mean and true_sd. It is the very " +
+			"archive that calibrate uses as that replicate when it draws members. It replaces a file only if that holds a generated archive.",
+		example: "mcelab generate --flaw bias:0.2 --cases 500 --replicate 7 --file biased.csv",
+	}})
 }
 
-func generate(ctx context.Context, c console, run *experiments.Run, path string) error {
-	if path != "" && path != "-" {
-		return generateFile(ctx, c, run, path)
+func defineFile(l *launch, flags *pflag.FlagSet) {
+	definePath(flags, &l.file, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
+}
+
+func (l *launch) generate(ctx context.Context, c console) error {
+	run, err := l.prepare(ctx, c)
+	switch {
+	case err != nil:
+		return err
+	case run.CheckMemory() != nil:
+		return wrongCall{run.CheckMemory()}
+	case l.file != "" && l.file != "-":
+		return generateFile(ctx, c, run, l.file)
 	}
 	out := bufio.NewWriter(c.out)
 	if err := cmp.Or(archive.WriteCSV(ctx, out, run.Archive()), out.Flush()); err != nil {

@@ -14,7 +14,30 @@ import (
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/shell"
+	"github.com/mcelab/mcelab/results"
 )
+
+// A studyCommand is a command whose flags are the settings of a study. Its file registers it.
+type studyCommand struct {
+	command
+	// place orders the commands in the help.
+	place int
+	// operandFlag is the flag that the operand stands for.
+	operandFlag string
+	// describe writes the results as text. The warnings follow, unless it has them among its findings.
+	describe    func(*page, experiments.Study, *results.Set)
+	warnsItself bool
+	// A command that saves no work has its own way to start, and may have its own flags for the output.
+	start        func(*launch, context.Context, console) error
+	defineOutput func(*launch, *pflag.FlagSet)
+}
+
+var studyCommands = map[experiments.Command]studyCommand{}
+
+func register(name experiments.Command, c studyCommand) {
+	c.name, c.define = string(name), studyAction(name)
+	studyCommands[name] = c
+}
 
 // A launch is a study with where its results go.
 type launch struct {
@@ -45,8 +68,8 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		}
 		flags.Lookup(s.Key).Hidden = s.Key == "file" || s.Key == "paper" // it is the operand
 	}
-	if l.command == experiments.GenerateCommand {
-		definePath(flags, &l.file, "file", "NAME.csv or NAME.parquet", "CSV on standard output")
+	if own := studyCommands[l.command].defineOutput; own != nil {
+		own(l, flags)
 		return
 	}
 	definePath(flags, &l.out, "out", "the result folder", "mcelab-out/"+string(l.command)+"-HASH")
@@ -57,9 +80,6 @@ func (l *launch) define(flags *pflag.FlagSet) {
 	})
 }
 
-// operandFlags are the flags that the commands' operands stand for.
-var operandFlags = map[experiments.Command]string{experiments.CheckCommand: "file", experiments.AuditCommand: "tests", experiments.ReproduceCommand: "paper"}
-
 // studyAction defines a command whose flags are a study.
 func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 	return func(flags *pflag.FlagSet) action {
@@ -67,7 +87,7 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 		l.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
 			for _, operand := range args {
-				if err := flags.Set(operandFlags[name], operand); err != nil {
+				if err := flags.Set(studyCommands[name].operandFlag, operand); err != nil {
 					return wrongCall{errors.Unwrap(err)}
 				}
 			}
@@ -99,24 +119,21 @@ func (l *launch) prepare(ctx context.Context, c console) (*experiments.Run, erro
 }
 
 func (l *launch) start(ctx context.Context, c console) error {
+	if own := studyCommands[l.command].start; own != nil && l.shard.Count == 0 {
+		return own(l, ctx, c)
+	}
 	bar := c.progress()
 	l.study.Progress = bar.set
-	if l.command == experiments.ReproduceCommand && l.shard.Count == 0 {
-		defer bar.clear()
-		return l.reproduce(ctx, c, bar)
-	}
 	run, err := l.prepare(ctx, c)
 	if err != nil {
 		return err
 	}
 	defer run.Close()
 	switch err := run.CheckSaves(); {
-	case err != nil && l.shard.Count > 0:
+	case err != nil:
 		return wrongCall{err}
 	case run.CheckMemory() != nil:
 		return wrongCall{run.CheckMemory()}
-	case l.command == experiments.GenerateCommand:
-		return generate(ctx, c, run, l.file)
 	case l.dryRun:
 		return describeWorkload(ctx, c, run, l.shard.Count)
 	}
@@ -127,7 +144,8 @@ func (l *launch) start(ctx context.Context, c console) error {
 	defer job.Close()
 	c.note(job.Notes)
 	set, err := job.Do(ctx)
-	if bar.clear(); set != nil {
+	bar.clear()
+	if set != nil {
 		return l.deliver(c, run, job.Folder.Path, set, err)
 	}
 	if err == nil {

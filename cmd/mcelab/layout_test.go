@@ -57,6 +57,32 @@ func TestImportsFollowTheDesign(t *testing.T) {
 	}
 }
 
+// studyParts has the others that each internal package of experiments may import. None may import experiments itself.
+var studyParts = map[string]string{
+	"notes": "", "checkpoint": "", "replicate": "checkpoint", "exact": "notes", "grid": "notes", "diagnose": "notes",
+	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts",
+	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates",
+	"power": "notes grid scripts rates replicate", "audit": "notes grid rates",
+}
+
+func TestThePartsOfAStudyKnowOnlyWhatTheyNeed(t *testing.T) {
+	for folder, p := range packages(t) {
+		part, internal := strings.CutPrefix(folder, "experiments/internal/")
+		if _, listed := studyParts[part]; internal && !listed {
+			t.Errorf("%s is not in the table studyParts", folder)
+		}
+		for _, path := range p.Imports {
+			other, ours := strings.CutPrefix(path, "github.com/mcelab/mcelab/experiments")
+			if internal && ours && !slices.Contains(strings.Fields(studyParts[part]), strings.TrimPrefix(other, "/internal/")) {
+				t.Errorf("%s imports %s", folder, path)
+			}
+			if strings.HasPrefix(folder, "results") && strings.HasSuffix(path, "/slurm") {
+				t.Errorf("%s imports %s", folder, path)
+			}
+		}
+	}
+}
+
 func TestNoPaperImportsAnother(t *testing.T) {
 	const papers = "experiments/papers/internal/"
 	for folder, p := range packages(t) {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"os/signal"
 	"slices"
@@ -83,11 +84,12 @@ type command struct {
 	define func(*pflag.FlagSet) action
 }
 
-func commands() []command {
-	return []command{
-		simulateCommand, calibrateCommand, planCommand, theoryCommand, generateCommand, checkCommand, auditCommand, reproduceCommand,
-		runCommand, submitCommand, statusCommand, mergeCommand, reportCommand, showCommand, listCommand, completionCommand, versionCommand,
+func commands() (all []command) {
+	for _, c := range slices.SortedFunc(maps.Values(studyCommands), func(a, b studyCommand) int { return a.place - b.place }) {
+		all = append(all, c.command)
 	}
+	return append(all, runCommand, submitCommand, statusCommand, mergeCommand,
+		reportCommand, showCommand, listCommand, completionCommand, versionCommand)
 }
 
 func main() {

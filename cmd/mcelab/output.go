@@ -91,23 +91,9 @@ func (o *output) deliver(c console, run *experiments.Run, folder string, set *re
 		return cmp.Or(failed, c.printTables(o.format, set.Tables()))
 	}
 	var p page
-	switch run.Command() {
-	case experiments.SimulateCommand:
-		describeSimulation(&p, run.Study(), set)
-	case experiments.CalibrateCommand:
-		describeRates(&p, run.Study(), set)
-	case experiments.AuditCommand:
-		describeAudit(&p, set)
-	case experiments.ReproduceCommand:
-		describeClaims(&p, set)
-	case experiments.CheckCommand:
-		describeCheck(&p, run.Study(), set)
-	case experiments.PlanCommand:
-		describePlans(&p, run.Study(), set)
-	default:
-		describeTheory(&p, set)
-	}
-	if run.Command() != experiments.CheckCommand { // whose findings have them
+	command := studyCommands[run.Command()]
+	command.describe(&p, run.Study(), set)
+	if !command.warnsItself {
 		listWarnings(&p, set.Remarks)
 	}
 	return cmp.Or(failed, c.print(p.String()+"\n"+where))

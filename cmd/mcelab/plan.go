@@ -10,13 +10,14 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var planCommand = command{
-	name: "plan", summary: "find the archive that a test needs to detect a flaw",
-	about: "Finds the smallest number of cases with which each valid test reaches the wanted power, with a 95% " +
-		"interval, and measures power and size there on fresh replicates. With --solve flaw it finds the " +
-		"smallest flaw that --cases cases can detect. More --replicates narrow the interval.",
-	example: "mcelab plan --flaw spread:0.9,bias:0.1 --per-year 365",
-	define:  studyAction(experiments.PlanCommand),
+func init() {
+	register(experiments.PlanCommand, studyCommand{place: 30, describe: describePlans, command: command{
+		summary: "find the archive that a test needs to detect a flaw",
+		about: "Finds the smallest number of cases with which each valid test reaches the wanted power, with a 95% " +
+			"interval, and measures power and size there on fresh replicates. With --solve flaw it finds the " +
+			"smallest flaw that --cases cases can detect. More --replicates narrow the interval.",
+		example: "mcelab plan --flaw spread:0.9,bias:0.1 --per-year 365",
+	}})
 }
 
 var argument = regexp.MustCompile(`:[^+]*`)

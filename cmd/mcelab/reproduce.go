@@ -15,12 +15,13 @@ import (
 	"github.com/mcelab/mcelab/sim"
 )
 
-var reproduceCommand = command{
-	name: "reproduce", operand: "[PAPER]", summary: "reproduce a paper's figures and claims, or all",
-	about: "Repeats a paper's experiments, draws its figures, and sets each published value beside our prediction and our " +
-		"simulation. The exit status is 1 if any simulation and prediction disagree. The papers are " + strings.Join(paperNames(papers.All()), ", ") + ", and all.",
-	example: "mcelab reproduce broecker2009 --quick",
-	define:  studyAction(experiments.ReproduceCommand),
+func init() {
+	register(experiments.ReproduceCommand, studyCommand{place: 80, operandFlag: "paper", describe: describeClaims, start: (*launch).reproduce, command: command{
+		operand: "[PAPER]", summary: "reproduce a paper's figures and claims, or all",
+		about: "Repeats a paper's experiments, draws its figures, and sets each published value beside our prediction and our " +
+			"simulation. The exit status is 1 if any simulation and prediction disagree. The papers are " + strings.Join(paperNames(papers.All()), ", ") + ", and all.",
+		example: "mcelab reproduce broecker2009 --quick",
+	}})
 }
 
 func paperNames(all []papers.Paper) (names []string) {
@@ -30,7 +31,10 @@ func paperNames(all []papers.Paper) (names []string) {
 	return names
 }
 
-func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error {
+func (l *launch) reproduce(ctx context.Context, c console) error {
+	bar := c.progress()
+	defer bar.clear()
+	l.study.Progress = bar.set
 	if len(l.study.Papers) == 0 {
 		return wrong("reproduce needs a paper; choose from %s, or all", strings.Join(paperNames(papers.All()), ", "))
 	}
@@ -69,7 +73,7 @@ func (l *launch) reproduce(ctx context.Context, c console, bar *progress) error 
 	return cmp.Or(l.deliver(c, run, folder.Path, set, folder.Write(set)), err)
 }
 
-func describeClaims(p *page, set *results.Set) {
+func describeClaims(p *page, _ experiments.Study, set *results.Set) {
 	p.wrap("", "Simulated values are ± their Monte Carlo error. A claim about a whole histogram is given as the z-score of its misfit, "+
 		"which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or ≤ is a bound. "+
 		"A published value in brackets is of data that we lack, and is only quoted. "+

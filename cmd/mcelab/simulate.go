@@ -10,13 +10,14 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var simulateCommand = command{
-	name: "simulate", summary: "draw one archive: rank histograms beside theory, and the tests",
-	about: "Draws one archive for each cell of the grid, stratifies it, and prints its rank histograms " +
-		"beside what theory expects, with the tests' verdicts. With no flags it repeats the " +
-		"experiment of Siegert et al. (2012), Fig. 1.",
-	example: "mcelab simulate --flaw spread:0.9 --strata none,median --cases 5e4",
-	define:  studyAction(experiments.SimulateCommand),
+func init() {
+	register(experiments.SimulateCommand, studyCommand{place: 10, describe: describeSimulation, command: command{
+		summary: "draw one archive: rank histograms beside theory, and the tests",
+		about: "Draws one archive for each cell of the grid, stratifies it, and prints its rank histograms " +
+			"beside what theory expects, with the tests' verdicts. With no flags it repeats the " +
+			"experiment of Siegert et al. (2012), Fig. 1.",
+		example: "mcelab simulate --flaw spread:0.9 --strata none,median --cases 5e4",
+	}})
 }
 
 func jointTests(set *results.Set) map[results.Cell][]results.Test {

@@ -5,15 +5,16 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
-var theoryCommand = command{
-	name: "theory", summary: "print exact rank histograms, with no simulation",
-	about: "Prints the rank histograms of an endless archive, with cuts over the population. They are exact " +
-		"along external criteria, one member and a gap. Where nothing exact is known, as along mean " +
-		"or sd, it says so and gives an estimate from --cases cases with its standard error.",
-	example: "mcelab theory --members 11 --strata median,iqr --groups 3",
-	define:  studyAction(experiments.TheoryCommand),
+func init() {
+	register(experiments.TheoryCommand, studyCommand{place: 40, describe: describeTheory, command: command{
+		summary: "print exact rank histograms, with no simulation",
+		about: "Prints the rank histograms of an endless archive, with cuts over the population. They are exact " +
+			"along external criteria, one member and a gap. Where nothing exact is known, as along mean " +
+			"or sd, it says so and gives an estimate from --cases cases with its standard error.",
+		example: "mcelab theory --members 11 --strata median,iqr --groups 3",
+	}})
 }
 
-func describeTheory(p *page, set *results.Set) {
+func describeTheory(p *page, _ experiments.Study, set *results.Set) {
 	eachModel(p, set, func(results.Cell) {}, func([]results.Histogram, []results.Cell) {})
 }

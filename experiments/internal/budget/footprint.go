@@ -1,8 +1,9 @@
-package experiments
+package budget
 
 import (
 	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -12,15 +13,15 @@ import (
 // This file bounds what a battery of tests holds, in values of 8 bytes. It mirrors the storage of
 // packages tally, exchange and tests, and a test holds it above what they are measured to take.
 
-// A footprint is the memory for working on one archive: a part that is held once, and one for each worker that shares the archive.
-type footprint struct {
+// A Footprint is the memory for working on one archive: a part that is held once, and one for each worker that shares the archive.
+type Footprint struct {
 	once, lane float64
 	// mostLanes is the number of workers that the archive is long enough for.
 	mostLanes int
 }
 
-// on returns bytes.
-func (f footprint) on(lanes int) float64 {
+// On returns the bytes when so many workers share the archive.
+func (f Footprint) On(lanes int) float64 {
 	return 8 * (f.once + f.lane*float64(min(lanes, f.mostLanes)))
 }
 
@@ -35,53 +36,38 @@ const (
 
 func hasCurves(p tests.Panel) bool { return slices.ContainsFunc(p.Tests, tests.HasCurves) }
 
-func (r *Run) footprint(sc *scenario) footprint {
-	s, l := &r.study, sc.layout
-	panels, expect := slices.Clone(sc.panels), !slices.Contains(replicated, r.command)
-	if r.command == PlanCommand {
-		return r.planFootprint(sc)
-	}
+// OfTests returns the memory for counting rejections in a scenario's panels.
+func OfTests(sc *grid.Scenario) Footprint { return ofBattery(sc.Layout, sc.Panels) }
+
+// OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.
+func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
+	l, panels := sc.Layout, slices.Clone(sc.Panels)
 	for i := range panels {
-		if r.command == CheckCommand {
-			panels[i].Tests = append(slices.Clip(panels[i].Tests), tests.Test(tests.Exchange{Contrasts: 2}))
-		}
-		panels[i].Expect = expect
+		panels[i].Tests, panels[i].Expect = slices.Concat(panels[i].Tests, further), true
 	}
-	f := batteryFootprint(l, panels)
-	for _, p := range panels {
-		if expect && hasCurves(p) {
-			held, _ := trait.Size{Cases: float64(max(l.Cases, min(1<<22, l.Cases*l.Members)))}.LogisticFit()
-			f.once += held
-			break
-		}
-	}
-	if r.command == GenerateCommand {
-		f.once += 1<<23 + 1000*float64(l.Members) // a Parquet file's row group and columns
-	}
-	if r.command == TheoryCommand {
-		f.mostLanes = max(f.mostLanes, len(panels))
-	}
-	if r.command == CheckCommand || s.Scores {
-		// Some 80 sets of sums, and a few blocks.
-		f.once += 12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(l, nil)
+	f := ofBattery(l, panels)
+	if slices.ContainsFunc(panels, hasCurves) {
+		held, _ := trait.Size{Cases: float64(max(l.Cases, min(1<<22, l.Cases*l.Members)))}.LogisticFit()
+		f.once += held
 	}
 	return f
 }
 
-// planFootprint is that of the largest question, as a plan asks one at a time.
-func (r *Run) planFootprint(sc *scenario) (largest footprint) {
-	for _, panel := range sc.panels {
-		for _, t := range panel.Tests {
-			q := question{study: &r.study, design: panel.Design, test: t}
-			if r.study.Solve == SolveCases {
-				q.design.Layout.Cases = q.mostCases()
-			}
-			if f := batteryFootprint(q.design.Layout, []tests.Panel{{Design: q.design, Tests: []tests.Test{t}}}); f.on(1) > largest.on(1) {
-				largest = f
-			}
-		}
-	}
-	return largest
+// WithScores adds what scoring an archive takes: some 80 sets of sums, and a few blocks.
+func (f Footprint) WithScores(l archive.Layout) Footprint {
+	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(l, nil))
+}
+
+// With adds so many values that are held once.
+func (f Footprint) With(values float64) Footprint {
+	f.once += values
+	return f
+}
+
+// WithLanes lets at least so many workers share the work, however short the archive.
+func (f Footprint) WithLanes(lanes int) Footprint {
+	f.mostLanes = max(f.mostLanes, lanes)
+	return f
 }
 
 // blockValues counts a block as drawn, sorted and with its scratch rows, and the blocks that criteria and tests derive from it.
@@ -99,8 +85,8 @@ func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 
 func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archive.BlockSize)) }
 
-func batteryFootprint(l archive.Layout, panels []tests.Panel) footprint {
-	f := footprint{lane: blockValues(l, panels), mostLanes: (l.Cases + chunkCases - 1) / chunkCases}
+func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
+	f := Footprint{lane: blockValues(l, panels), mostLanes: (l.Cases + chunkCases - 1) / chunkCases}
 	var sums, digests, mostRuns, inFlight float64
 	for _, p := range panels {
 		d := p.Design
@@ -115,7 +101,8 @@ func batteryFootprint(l archive.Layout, panels []tests.Panel) footprint {
 		}
 		// The exchange test's sums and the expected counts each list where a block's cases change their stratum.
 		common := groups*(2*ranks+runs) + trait.Growth*4*blockCases(l)*min(runs-1, 2*groups)
-		if sums += 2 * groups * ranks; p.Expect {
+		sums += 2 * groups * ranks
+		if p.Expect {
 			sums += common
 		}
 		if contrasts > 0 {
@@ -153,7 +140,7 @@ func testValues(t tests.Test, d tests.Design) (held, running float64) {
 	size := trait.Size{Cases: float64(d.Layout.Cases), Ranks: float64(d.Members + 1), Strata: float64(d.Cut.Groups)}
 	switch traits := tests.TraitsOf(t); {
 	case traits.Swapped != nil:
-		inner := batteryFootprint(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{traits.Swapped}}})
+		inner := ofBattery(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{traits.Swapped}}})
 		return inner.once + inner.lane, 0
 	case traits.Memory != nil:
 		return traits.Memory(size)

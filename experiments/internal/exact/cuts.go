@@ -1,4 +1,4 @@
-package experiments
+package exact
 
 import (
 	"context"
@@ -16,35 +16,45 @@ import (
 	"github.com/mcelab/mcelab/theory"
 )
 
-// fixCuts returns the scenario's panels with each cut over the population turned into
-// values, and notes on those that are estimates. If all is set, mean and equal are over the population too.
-func (sc *scenario) fixCuts(ctx context.Context, all bool, workers int) (panels []tests.Panel, said []results.Note, err error) {
-	panels = slices.Clone(sc.panels)
-	for i := range panels {
-		d := &panels[i].Design
+// FixCuts returns panels in which each cut over the population is turned into values. It also says which
+// of those are estimates. If all is set, the cuts mean and equal are taken over the population too.
+func FixCuts(
+	ctx context.Context, sampler *sim.Sampler, panels []tests.Panel, all bool, workers int,
+) (fixed []tests.Panel, estimated Estimated, err error) {
+	fixed = slices.Clone(panels)
+	for i := range fixed {
+		d := &fixed[i].Design
 		if d.Cut.Rule == strata.AtValues || d.Cut.Rule != strata.Population && !all {
 			continue
 		}
 		if d.Cut.Rule == strata.Population {
-			if d.Cut, err = (strata.Cut{Groups: d.Cut.Groups}).Resolve(); err != nil {
-				return nil, nil, err
-			}
+			d.Cut, _ = strata.Cut{Groups: d.Cut.Groups}.Resolve() // the design has checked the groups
 		}
-		cuts, err := exactCuts(sc.sampler.Model(), *d)
+		cuts, err := exactCuts(sampler.Model(), *d)
 		if errors.Is(err, theory.ErrNotExact) {
 			var cases int
-			cuts, cases, err = pilotCuts(ctx, sc.sampler.Model(), *d, workers)
-			said = append(said, estimatedCuts(fmt.Sprintf("the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases)))
+			cuts, cases, err = pilotCuts(ctx, sampler.Model(), *d, workers)
+			estimated = append(estimated, fmt.Sprintf(
+				"the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases))
 		}
 		if err != nil {
 			return nil, nil, err
 		}
 		d.Cut = strata.At(cuts...)
 	}
-	return panels, said, nil
+	return fixed, estimated, nil
 }
 
-func estimatedCuts(text string) results.Note { return notes.New(notes.EstimatedCuts, "", "%s", text) }
+// Estimated has a sentence for each criterion whose cuts are estimates.
+type Estimated []string
+
+// Notes returns the sentences as notes.
+func (e Estimated) Notes() (said []results.Note) {
+	for _, text := range e {
+		said = append(said, notes.New(notes.EstimatedCuts, "", "%s", text))
+	}
+	return said
+}
 
 func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 	cuts, quantity := make([]float64, d.Cut.Groups-1), strata.TraitsOf(d.Criterion).Is
@@ -65,14 +75,14 @@ func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 		}
 		return cuts, nil
 	}
-	model, err := exactModel(m)
+	model, err := toModel(m)
 	if err != nil {
 		return nil, err
 	}
 	if quantity == trait.EnsembleMean && d.Cut.Rule == strata.AtMean && model.Flaw == theory.NoFlaw() {
 		return []float64{m.World.Climate().Mean}, nil
 	}
-	criterion, err := exactCriterion(d)
+	criterion, err := toCriterion(d)
 	for g := 0; err == nil && g < len(cuts); g++ {
 		if d.Cut.Rule == strata.AtMean {
 			// A mean of 0 should read as 0, and not as quadrature's rounding.

@@ -1,4 +1,4 @@
-package experiments
+package rates
 
 import (
 	"maps"
@@ -6,16 +6,17 @@ import (
 	"slices"
 )
 
-// pValueBins is the number of bins of the table pvalues.
-const pValueBins = 20
+// PValueBins is the number of bins of the table pvalues.
+const PValueBins = 20
 
-// A rateTally counts what one test did in one cell. But for Kept, its size does not depend on the number of replicates.
-type rateTally struct {
+// A Tally counts what one test did in one cell. But for Kept, its size does not depend on
+// the number of replicates. The names of its fields are stored.
+type Tally struct {
 	Direct             bool
 	Defined, Undefined int64
 	Rejections         []int64 // by level
-	PValues            [pValueBins]int64
-	Evidence           *evidence
+	PValues            [PValueBins]int64
+	Evidence           *logPHistogram
 
 	// Reason is why the earliest undefined replicate, FirstUndefined, is so.
 	Reason         string
@@ -36,22 +37,25 @@ type kept struct {
 	Undefined          string
 }
 
-func (t *rateTally) add(o outcome, levels []float64, keep bool) {
-	if t.Direct = o.direct; keep {
+func (t *Tally) add(o *outcome, levels []float64, keep bool) {
+	t.Direct = o.direct
+	if keep {
 		t.Kept = append(t.Kept, kept{o.replicate, o.result.Statistic, o.result.P, o.result.LogP, o.result.Undefined})
 	}
 	if t.Rejections == nil {
-		t.Rejections, t.Evidence = make([]int64, len(levels)), new(evidence)
+		t.Rejections, t.Evidence = make([]int64, len(levels)), new(logPHistogram)
 	}
 	t.Skipped += int64(o.skipped)
-	if t.Screened++; o.doubt != "" {
+	t.Screened++
+	if o.doubt != "" {
 		t.addDoubt(o.doubt, 1)
 	}
 	if o.emptyStratum {
 		t.EmptyStratum++
 	}
 	if o.result.Undefined != "" {
-		if t.Undefined++; t.Undefined == 1 || o.replicate < t.FirstUndefined {
+		t.Undefined++
+		if t.Undefined == 1 || o.replicate < t.FirstUndefined {
 			t.Reason, t.FirstUndefined = o.result.Undefined, o.replicate
 		}
 		return
@@ -62,7 +66,7 @@ func (t *rateTally) add(o outcome, levels []float64, keep bool) {
 			t.Rejections[i]++
 		}
 	}
-	bin := min(int(o.result.P*pValueBins), pValueBins-1)
+	bin := min(int(o.result.P*PValueBins), PValueBins-1)
 	if bin > 0 && o.result.P <= pValueEdge(bin) {
 		bin--
 	}
@@ -70,13 +74,13 @@ func (t *rateTally) add(o outcome, levels []float64, keep bool) {
 	t.Evidence.add(o.result.LogP)
 }
 
-func (t *rateTally) merge(other *rateTally) {
+func (t *Tally) merge(other *Tally) {
 	if other.Undefined > 0 && (t.Undefined == 0 || other.FirstUndefined < t.FirstUndefined) {
 		t.Reason, t.FirstUndefined = other.Reason, other.FirstUndefined
 	}
 	t.Defined, t.Undefined = t.Defined+other.Defined, t.Undefined+other.Undefined
-	t.Sparse, t.EmptyStratum, t.Skipped = t.Sparse+other.Sparse, t.EmptyStratum+other.EmptyStratum, t.Skipped+other.Skipped
-	t.Screened += other.Screened
+	t.EmptyStratum, t.Skipped = t.EmptyStratum+other.EmptyStratum, t.Skipped+other.Skipped
+	t.Screened, t.Sparse = t.Screened+other.Screened, t.Sparse+other.Sparse
 	for reason, count := range other.Doubts {
 		t.addDoubt(reason, count)
 	}
@@ -86,21 +90,22 @@ func (t *rateTally) merge(other *rateTally) {
 	t.Kept = append(t.Kept, other.Kept...)
 }
 
-func (t *rateTally) addDoubt(reason string, count int64) {
+func (t *Tally) addDoubt(reason string, count int64) {
 	if t.Doubts == nil {
 		t.Doubts = map[string]int64{}
 	}
 	t.Doubts[reason] += count
 }
 
-// doubt returns the commonest reason to doubt the test's size, if over a quarter of the replicates have one.
-func (t *rateTally) doubt() (commonest string) {
+// Doubt returns the commonest reason to doubt the test's size, if over a quarter of the replicates have one.
+func (t *Tally) Doubt() (commonest string) {
 	if t.Screened == 0 && 2*t.Sparse > t.Defined+t.Undefined {
 		return "expected counts are small, so its size may be wrong; use swap: before its name, or more cases"
 	}
 	var all int64
 	for _, reason := range slices.Sorted(maps.Keys(t.Doubts)) {
-		if all += t.Doubts[reason]; t.Doubts[reason] > t.Doubts[commonest] {
+		all += t.Doubts[reason]
+		if t.Doubts[reason] > t.Doubts[commonest] {
 			commonest = reason
 		}
 	}
@@ -111,10 +116,11 @@ func (t *rateTally) doubt() (commonest string) {
 }
 
 // addsUp reports whether a saved tally could be that of so many replicates.
-func (t *rateTally) addsUp(replicates int64, levels int, keep bool) bool {
+func (t *Tally) addsUp(replicates int64, levels int, keep bool) bool {
 	possible := func(n int64) bool { return 0 <= n && n <= t.Defined }
 	return t.Evidence != nil && len(t.Rejections) == levels && t.Undefined >= 0 && t.Defined+t.Undefined == replicates &&
-		total(t.PValues[:]) == t.Defined && total(t.Evidence[:]) == t.Defined && (keep && len(t.Kept) == int(replicates) || !keep && t.Kept == nil) &&
+		total(t.PValues[:]) == t.Defined && total(t.Evidence[:]) == t.Defined &&
+		(keep && len(t.Kept) == int(replicates) || !keep && t.Kept == nil) &&
 		!slices.ContainsFunc(slices.Concat(t.Rejections, t.PValues[:]), func(n int64) bool { return !possible(n) })
 }
 
@@ -131,28 +137,29 @@ func addCounts[N int64 | uint32](dst, more []N) {
 	}
 }
 
-func (t *rateTally) engine() Engine {
-	if t.Direct {
-		return Direct
+// EngineName returns the name of the direct engine, or of that which draws members.
+func EngineName(direct bool) string {
+	if direct {
+		return EngineNames[Direct]
 	}
-	return Members
+	return EngineNames[Members]
 }
 
-// rate returns the share of the defined replicates that rejected at a level, and its standard error.
-func (t *rateTally) rate(level int) (rate, se float64) {
+// Rate returns the share of the defined replicates that rejected at a level, and its standard error.
+func (t *Tally) Rate(level int) (rate, se float64) {
 	rate = float64(t.Rejections[level]) / float64(t.Defined)
 	return rate, math.Sqrt(rate * (1 - rate) / float64(t.Defined))
 }
 
-func pValueEdge(i int) float64 { return float64(i) / pValueBins }
+func pValueEdge(i int) float64 { return float64(i) / PValueBins }
 
-// evidence is a histogram of −ln p, with 128 bins to a doubling from 2⁻⁷ to 2⁹, and then
+// logPHistogram is a histogram of −ln p, with 128 bins to a doubling from 2⁻⁷ to 2⁹, and then
 // 4 to a doubling: an invalid test's critical value can lie far out. Near p = 0.05 a bin spans 1.6% of p.
-type evidence [fineBins + 128]uint32
+type logPHistogram [fineBins + 128]uint32
 
 const fineBins = 16 * 128
 
-func (e *evidence) add(logP float64) {
+func (e *logPHistogram) add(logP float64) {
 	// A positive float's leading bits are its exponent and then its mantissa.
 	bin := int(math.Float64bits(math.Abs(logP))>>45) - int(math.Float64bits(0x1p-7)>>45)
 	if bin > fineBins {
@@ -163,7 +170,7 @@ func (e *evidence) add(logP float64) {
 
 // power returns the rate of a test that rejects the share alpha of the null's
 // replicates with the least p. It rejects at random within the bin where that share ends.
-func (t *rateTally) power(null *rateTally, alpha float64) float64 {
+func (t *Tally) power(null *Tally, alpha float64) float64 {
 	left, rejected := alpha*float64(null.Defined), 0.0
 	for bin := len(t.Evidence) - 1; bin >= 0; bin-- {
 		if inNull := float64(null.Evidence[bin]); inNull > left {
@@ -177,7 +184,7 @@ func (t *rateTally) power(null *rateTally, alpha float64) float64 {
 // adjusted returns the size-adjusted rate and its standard error. That has two parts: the rate's
 // own, and that of the critical value, carried by the slope of power against size. It treats
 // them as independent, which overstates it, since the two cells share their draws.
-func (t *rateTally) adjusted(null *rateTally, alpha float64) (rate, se float64) {
+func (t *Tally) adjusted(null *Tally, alpha float64) (rate, se float64) {
 	rate = t.power(null, alpha)
 	sizeError := math.Sqrt(alpha * (1 - alpha) / float64(null.Defined))
 	low, high := max(alpha-2*sizeError, 0), min(alpha+2*sizeError, 1)
@@ -185,11 +192,12 @@ func (t *rateTally) adjusted(null *rateTally, alpha float64) (rate, se float64) 
 	return rate, math.Hypot(math.Sqrt(rate*(1-rate)/float64(t.Defined)), slope*sizeError)
 }
 
-const z95 = 1.959963984540054
+// Z95 is the half-width of a normal 95% interval, in standard errors.
+const Z95 = 1.959963984540054
 
-// wilson returns Wilson's 95% interval for a proportion.
-func wilson(successes, trials int64) (low, high float64) {
-	const z = z95
+// Wilson returns Wilson's 95% interval for a proportion.
+func Wilson(successes, trials int64) (low, high float64) {
+	const z = Z95
 	x, n := float64(successes), float64(trials)
 	centre, half := x+z*z/2, z*math.Sqrt(x*(n-x)/n+z*z/4)
 	low, high = (centre-half)/(n+z*z), (centre+half)/(n+z*z)

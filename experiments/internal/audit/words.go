@@ -1,10 +1,11 @@
-package experiments
+package audit
 
 import (
 	"fmt"
 	"sort"
 	"strings"
 
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -46,13 +47,13 @@ func places(rows []results.Audit, detail func(results.Audit) string) string {
 
 func inPercent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
 
-// auditFindings says in words what one test's rows show.
-func auditFindings(rows []results.Audit) (findings []results.Finding) {
-	base, _ := sim.NewSampler(auditBase, 0) // the base is sound
-	cell := sampled(base).base
+// findings says in words what one test's rows show.
+func findings(rows []results.Audit) (found []results.Finding) {
+	sampler, _ := sim.NewSampler(base, 0) // the base is sound
+	cell := grid.Sampled(sampler).Base
 	cell.Criterion = strata.None{}.String()
 	say := func(kind results.FindingKind, format string, args ...any) {
-		findings = append(findings, results.Finding{Cell: cell, Finding: kind, Text: rows[0].Test + " " + fmt.Sprintf(format, args...)})
+		found = append(found, results.Finding{Cell: cell, Finding: kind, Text: rows[0].Test + " " + fmt.Sprintf(format, args...)})
 	}
 	bare := func(results.Audit) string { return "" }
 	rate := func(row results.Audit) string { return " (" + inPercent(*row.Rate) + ")" }
@@ -105,7 +106,7 @@ func auditFindings(rows []results.Audit) (findings []results.Finding) {
 			say(group.kind, group.format, places(cells, group.detail))
 		}
 	}
-	return findings
+	return found
 }
 
 // highestThatHolds returns the highest rate at which a row's size would be neither too high nor in doubt.

@@ -1,10 +1,11 @@
-package experiments
+package power
 
 import (
 	"context"
 	"fmt"
 	"math"
 
+	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/theory"
 )
 
@@ -49,8 +50,13 @@ type solution struct {
 
 func (s *search) clamp(u float64) float64 { return min(max(u, s.least), s.most) }
 
-// leastReplicates is the number that expects 20 of the rarer outcome. With fewer, all may reject, which shows no slope.
-func leastReplicates(target float64) int { return int(math.Ceil(20/min(target, 1-target) - 1e-6)) }
+// noise is the standard error of a power at the target, from so many trials.
+func (s *search) noise(trials int64) float64 {
+	return math.Sqrt(s.target * (1 - s.target) / float64(trials))
+}
+
+// LeastReplicates is the number that expects 20 of the rarer outcome. With fewer, all may reject, which shows no slope.
+func LeastReplicates(target float64) int { return int(math.Ceil(20/min(target, 1-target) - 1e-6)) }
 
 func (s *search) solve(ctx context.Context) (solution, error) {
 	if s.blocked != "" {
@@ -58,7 +64,7 @@ func (s *search) solve(ctx context.Context) (solution, error) {
 	}
 	found, err := s.bracket(ctx)
 	// Each stage places the next one's two points close enough for a straight line between them.
-	least := 2 * leastReplicates(s.target)
+	least := 2 * LeastReplicates(s.target)
 	for _, replicates := range []int{max(s.replicates/64, least), max(s.replicates/8, least), s.replicates} {
 		switch {
 		case err != nil || found.blocked != "":
@@ -79,7 +85,7 @@ func (s *search) side(ctx context.Context, u float64) (total point, err error) {
 			return total, err
 		}
 		total = point{p.u, total.rejections + p.rejections, total.trials + p.trials, p.undefined}
-		if math.Abs(total.power()-s.target) > 3*math.Sqrt(s.target*(1-s.target)/float64(total.trials))+2/float64(total.trials) {
+		if math.Abs(total.power()-s.target) > 3*s.noise(total.trials)+2/float64(total.trials) {
 			break
 		}
 	}
@@ -90,7 +96,7 @@ func (s *search) unreachable(p point) solution {
 	if p.undefined != "" {
 		return solution{blocked: "the test is undefined in most replicates (" + p.undefined + "); use another test or criterion"}
 	}
-	low, high := wilson(p.rejections, p.trials)
+	low, high := rates.Wilson(p.rejections, p.trials)
 	return solution{blocked: s.limit(fmt.Sprintf("%.0f%% to %.0f%%", 100*low, 100*high))}
 }
 
@@ -107,7 +113,7 @@ func (s *search) bracket(ctx context.Context) (solution, error) {
 		case u < s.most:
 			below = u
 		default:
-			if _, high := wilson(p.rejections, p.trials); high < s.target {
+			if _, high := rates.Wilson(p.rejections, p.trials); high < s.target {
 				return s.unreachable(p), nil
 			}
 			return solution{u: u}, nil
@@ -132,7 +138,7 @@ func (s *search) refine(ctx context.Context, guess float64, replicates int) (fou
 	// This distance knows the slope to about a tenth, and shrinks so that the curvature's bias stays below the noise.
 	// The probit rises by about z + 2 as u grows by a factor e.
 	z := theory.Normal{}.Quantile(s.target)
-	noise := math.Sqrt(s.target*(1-s.target)/float64(replicates)) / theory.Normal{}.Density(z)
+	noise := s.noise(int64(replicates)) / theory.Normal{}.Density(z)
 	spread := min(12*noise/(max(z, 0)+2), 0.35)
 	// The upper point must expect 8 misses for its probit to be trusted. If need be, both points move down.
 	room := max(theory.Normal{}.Quantile(max(1-16/float64(replicates), 0.5))-z, 0) / (max(z, 0) + 2)
@@ -144,7 +150,8 @@ func (s *search) refine(ctx context.Context, guess float64, replicates int) (fou
 		upper := guess * math.Exp(min(spread, room))
 		lower := upper * math.Exp(-2*spread)
 		for i, u := range []float64{lower, upper} {
-			if ends[i], err = s.measure(ctx, s.clamp(u), replicates/2); err != nil {
+			ends[i], err = s.measure(ctx, s.clamp(u), replicates/2)
+			if err != nil {
 				return found, err
 			}
 		}
@@ -161,7 +168,8 @@ func (s *search) refine(ctx context.Context, guess float64, replicates int) (fou
 			break
 		}
 		guess = s.clamp(min(max(found.u, guess*math.Exp(-3*spread)), guess*math.Exp(3*spread)))
-		if found.u = guess; !bounded {
+		found.u = guess
+		if !bounded {
 			spread = min(2*spread, 0.7)
 		} else {
 			found.low, found.high = math.Inf(-1), math.Inf(1)
@@ -181,7 +189,7 @@ func (s *search) interpolate(low, high point) solution {
 	miss, rise := z0-theory.Normal{}.Quantile(s.target), z1-z0
 	at := func(w float64) float64 { return low.u + w*(high.u-low.u) }
 	// (miss + w·rise)² = 1.96²·((1 − w)²·v0 + w²·v1)
-	const square = z95 * z95
+	const square = rates.Z95 * rates.Z95
 	a, b, c := rise*rise-square*(v0+v1), miss*rise+square*v0, miss*miss-square*v0
 	if rise <= 0 || a <= 0 {
 		return solution{u: at(0.5 - (miss+rise/2)/math.Sqrt(v0+v1)/2), low: math.Inf(-1), high: math.Inf(1)}
@@ -198,15 +206,16 @@ const fewCases = 30
 func (s *search) scan(ctx context.Context, guess float64) (solution, error) {
 	found := solution{high: math.Inf(1)}
 	var p point
-	for cases := math.Ceil(guess * guess / 3); cases <= 4*fewCases && math.IsInf(found.high, 1) && math.Sqrt(cases) <= s.most; cases++ {
+	for cases := math.Ceil(guess * guess / 3); cases <= 4*fewCases && math.Sqrt(cases) <= s.most; cases++ {
 		var err error
-		if p, err = s.side(ctx, math.Sqrt(cases)); err == nil && p.power() > s.target-4*math.Sqrt(s.target*(1-s.target)/float64(p.trials)) {
+		p, err = s.side(ctx, math.Sqrt(cases))
+		if err == nil && p.power() > s.target-4*s.noise(p.trials) {
 			p, err = s.measure(ctx, p.u, s.replicates/4)
 		}
 		if err != nil {
 			return found, err
 		}
-		low, high := wilson(p.rejections, p.trials)
+		low, high := rates.Wilson(p.rejections, p.trials)
 		if found.low == 0 && high >= s.target {
 			found.low = p.u
 		}
@@ -215,6 +224,7 @@ func (s *search) scan(ctx context.Context, guess float64) (solution, error) {
 		}
 		if low >= s.target {
 			found.high = p.u
+			break
 		}
 	}
 	switch {

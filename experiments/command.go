@@ -1,0 +1,141 @@
+package experiments
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/mcelab/mcelab/experiments/internal/budget"
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/internal/version"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// A Command is a question to ask of a study. Each has a constant here, such as [SimulateCommand].
+type Command string
+
+// A command is what one [Command] does. Each is in a file of its own, which registers it.
+type command interface {
+	// settings returns what the command can be told.
+	settings() []Setting
+	// defaults fills in the settings whose defaults are the command's own. The usual ones follow.
+	defaults(s *Study)
+	// check finds what is wrong with a study for this command alone. It gets the study as given, and with its defaults.
+	check(given, s *Study) error
+	// layOut forms the run's cells. It is called again once the p-values of any scripts are known.
+	layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, error)
+	// need returns the memory that one scenario takes.
+	need(r *Run, sc *grid.Scenario) budget.Need
+}
+
+// A tabulator is a command that makes tables, and saves its work as it goes.
+type tabulator interface {
+	command
+	// unit says how one scenario's work is saved. It leaves out the names of the cells.
+	unit(r *Run, index int) checkpoint.Unit
+	// work does what a progress lacks, and tables turns a finished one into tables.
+	work(ctx context.Context, r *Run, p *checkpoint.Progress) error
+	tables(r *Run, p *checkpoint.Progress) *results.Set
+	// seconds estimates the time of one scenario on one core.
+	seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error)
+}
+
+// A replicating command adds up Study.Replicates of each scenario, and can later be given more.
+type replicating interface{ replicates() }
+
+var commands = map[Command]command{}
+
+// Commands returns every command, in alphabetical order.
+func Commands() []Command { return slices.Sorted(maps.Keys(commands)) }
+
+// Settings returns what a command can be told, or nil if there is no such command.
+func Settings(c Command) []Setting {
+	if commands[c] == nil {
+		return nil
+	}
+	return commands[c].settings()
+}
+
+func (c Command) takes(key string) bool {
+	return slices.ContainsFunc(Settings(c), func(s Setting) bool { return s.Key == key })
+}
+
+// usual is embedded by a command that has no defaults or checks of its own.
+type usual struct{}
+
+func (usual) defaults(*Study)         {}
+func (usual) check(_, _ *Study) error { return nil }
+
+// byScenario is embedded by a command that makes each scenario's rows in one go.
+type byScenario struct{ usual }
+
+func (byScenario) unit(_ *Run, index int) checkpoint.Unit {
+	// Finished rows of any earlier revision are made again.
+	return checkpoint.Unit{Group: index, Corrected: version.Revision, New: checkpoint.NewRows}
+}
+
+func (byScenario) tables(_ *Run, p *checkpoint.Progress) *results.Set {
+	set := new(results.Set)
+	for _, rows := range checkpoint.Accumulators[*checkpoint.Rows](p) {
+		set.Append(*rows.Set())
+	}
+	return set
+}
+
+// A task is one scenario's work, with the workers that it may use and where to report the share of it that is done.
+type task struct {
+	*grid.Scenario
+	study   *Study
+	workers int
+	advance func(share float64)
+}
+
+// load returns a battery that has read an archive into some panels, and reports its progress.
+func (t task) load(ctx context.Context, panels []tests.Panel, source archive.Source) (*tests.Battery, error) {
+	battery, err := tests.NewBattery(panels, t.workers)
+	if err != nil {
+		return nil, err
+	}
+	battery.Watch(t.advance)
+	return battery, battery.Load(ctx, source)
+}
+
+type rowMaker func(context.Context, task) (results.Set, error)
+
+// eachScenario makes the rows of the scenarios that a progress lacks.
+func (r *Run) eachScenario(ctx context.Context, p *checkpoint.Progress, makeRows rowMaker) error {
+	var todo []int
+	meter := &replicate.Meter{Report: r.study.Progress}
+	for _, a := range p.Assignments() {
+		for _, i := range a.Units {
+			todo, meter.Total = append(todo, i), meter.Total+r.scenarios[i].Cost()
+		}
+	}
+	sums := checkpoint.Accumulators[*checkpoint.Rows](p)
+	return replicate.ForEach(ctx, len(todo), r.study.Workers, func(ctx context.Context, job int) error {
+		sc := r.scenarios[todo[job]]
+		advance := func(share float64) { meter.Add(share * sc.Cost()) }
+		rows, err := makeRows(ctx, task{sc, &r.study, max(r.study.Workers/len(todo), 1), advance})
+		if err != nil {
+			return err
+		}
+		for i := range rows.Remarks {
+			rows.Remarks[i].Group = sc.Base.Group
+		}
+		p.Record(todo[job:job+1], checkpoint.Span{To: 1}, func() { *sums[todo[job]].Set() = rows })
+		return nil
+	})
+}
+
+func do(ctx context.Context, c Command, s Study) (*results.Set, error) {
+	run, err := Prepare(ctx, c, s)
+	if err != nil {
+		return nil, err
+	}
+	defer run.Close()
+	return run.Do(ctx)
+}

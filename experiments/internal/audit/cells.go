@@ -1,0 +1,171 @@
+// Package audit holds the cells in which an audit tries a test, and the verdicts on them.
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// An auditCell is one setting in which a test is tried. It departs from the base in one way.
+type auditCell struct {
+	topic   results.Topic
+	setting string
+	model   sim.Model
+	// criterion is nil for the test's own: none, or the median if it needs strata.
+	criterion strata.Criterion
+}
+
+var base = sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Flaw: sim.None{}, Members: 13, Cases: 1000}
+
+// cells returns every cell of an audit.
+func cells() (all []auditCell) {
+	add := func(topic results.Topic, setting string, c strata.Criterion, change func(*sim.Model)) {
+		m := base
+		change(&m)
+		all = append(all, auditCell{topic, setting, m, c})
+	}
+	for _, n := range []int{50, 200, 1000, 5000} {
+		add(results.TopicCases, strconv.Itoa(n), nil, func(m *sim.Model) { m.Cases = n })
+	}
+	for _, k := range []int{2, 5, 51} {
+		add(results.TopicMembers, strconv.Itoa(k), nil, func(m *sim.Model) { m.Members = k })
+	}
+	for _, f := range []sim.Family{sim.Uniform{}, sim.StudentT{DF: 5}, sim.Gamma{Shape: 2}, sim.Rounded{Step: 1}, sim.Rain{P: 0.5}} {
+		topic := results.TopicFamily
+		if sim.Tied(f) {
+			topic = results.TopicTies
+		}
+		add(topic, f.String(), nil, func(m *sim.Model) { m.Family = f })
+	}
+	for _, c := range []strata.Criterion{
+		strata.TrueMean{}, strata.Split{Of: strata.Mean{}}, strata.Pooled{Of: strata.SD{}},
+		strata.Median(), strata.Range(), strata.Mean{}, strata.SD{}, strata.Verification{},
+	} {
+		add(results.TopicCriterion, c.String(), c, func(*sim.Model) {})
+	}
+	for _, lead := range []int{1, 2, 5, 10} {
+		add(results.TopicLead, strconv.Itoa(lead), nil, func(m *sim.Model) { m.World = sim.AR1{A: 0.9, Lead: lead} })
+	}
+	// Each flaw is of a size that the best test finds often, but not always.
+	// One that cancels over the archive gets the strata that show it.
+	for _, f := range []struct {
+		sim.Flaw
+		along strata.Criterion
+	}{
+		{sim.Bias(0.08), nil}, {sim.Spread(0.93), nil}, {sim.Noise(0.35), nil}, {sim.ObsError(0.35), nil},
+		{sim.Shape{Family: sim.StudentT{DF: 6}}, nil}, {sim.Correlated(0.1), nil}, {sim.Control(1.5), nil}, {sim.Drift(0.5), nil},
+		{sim.Gain(1.25), strata.TrueMean{}}, {sim.RegimeBias(0.08), strata.TrueMean{}},
+	} {
+		add(results.TopicFlaw, f.String(), f.along, func(m *sim.Model) { m.Flaw = f.Flaw })
+	}
+	add(results.TopicFlaw, "flat-spread", strata.TrueSD{}, func(m *sim.Model) {
+		m.World, m.Flaw = sim.Varying{A: 1, Low: 1, High: 1.35}, sim.FlatSpread{}
+	})
+	add(results.TopicFlaw, "range:0.7", nil, func(m *sim.Model) {
+		m.World, m.Flaw = sim.Field{Dims: 3, Range: 2}, sim.Range(0.7)
+	})
+	return all
+}
+
+// rivals are the tests of the catalogue that need no argument and compete in a model's world.
+func rivals(m sim.Model) (all []tests.Test) {
+	for _, doc := range tests.Catalogue() {
+		t, err := tests.Parse(doc.Name())
+		if traits := tests.TraitsOf(t); err == nil && !traits.NeedsTruth && traits.OnFields == (m.World.Climate().Dims > 0) {
+			all = append(all, cmp.Or(traits.Rival, t))
+		}
+	}
+	return all
+}
+
+// Effort returns the default replicates of an audit, and a number of swaps at which the level is a possible p-value.
+func Effort(audited []tests.Test, alpha float64, quick bool) (replicates, swaps int) {
+	replicates, perLevel, forCurves := 10_000, 10, 12
+	if quick {
+		replicates, perLevel, forCurves = 2000, 2, 4
+	}
+	isSwap := func(t tests.Test) bool { return tests.TraitsOf(t).Swapped != nil }
+	if slices.ContainsFunc(audited, isSwap) {
+		replicates /= 5
+	}
+	// Each side of each of two strata has a quarter of the level. A quick audit makes no more calls for that.
+	if slices.ContainsFunc(audited, func(t tests.Test) bool { return isSwap(t) && tests.HasCurves(t) }) {
+		perLevel = forCurves
+		if quick {
+			replicates /= 2
+		}
+	}
+	return replicates, int(min(math.Ceil(float64(perLevel)/alpha), tests.MaxSwaps)) - 1
+}
+
+// place returns the design in which a test meets a cell, or why it cannot.
+func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.Design, error) {
+	sampler, err := sim.NewSampler(at.model, rules.Seed)
+	if err != nil {
+		return nil, tests.Design{}, err
+	}
+	choices := []strata.Criterion{strata.None{}, strata.Median()}
+	if at.criterion != nil && at.topic == results.TopicFlaw {
+		choices = slices.Insert(choices, 0, at.criterion)
+	} else if at.criterion != nil {
+		choices = []strata.Criterion{at.criterion}
+	}
+	var first error
+	for _, c := range choices {
+		d, err := tests.NewDesign(sampler.Layout(), c, rules.Options)
+		if err == nil {
+			_, err = tests.Prepare(t, d)
+		}
+		if err == nil {
+			return sampler, d, nil
+		}
+		first = cmp.Or(first, err)
+	}
+	return sampler, tests.Design{Criterion: choices[0]}, first
+}
+
+// LayOut returns the grid of an audit of the axes' tests.
+// A flaw's cell has the rivals too, and a flawless match for adjusting power.
+func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
+	g := grid.New(axes, rules)
+	for _, t := range axes.Tests {
+		var refusal error
+		formed := false
+		for _, at := range cells() {
+			sampler, d, err := at.place(t, rules)
+			refusal, formed = cmp.Or(refusal, err), formed || err == nil
+			switch {
+			case err != nil:
+			case at.topic != results.TopicFlaw:
+				g.Include(sampler, d, t)
+			default:
+				at.model.Flaw = sim.None{}
+				flawless, _ := sim.NewSampler(at.model, rules.Seed) // it was formed with a flaw
+				includeWithRivals(g, flawless, d, t)
+				includeWithRivals(g, sampler, d, t)
+			}
+		}
+		if !formed {
+			return nil, fmt.Errorf("no cell of the audit can form %v: %w", t, refusal)
+		}
+	}
+	return g, nil
+}
+
+func includeWithRivals(g *grid.Grid, sampler *sim.Sampler, d tests.Design, t tests.Test) {
+	g.Include(sampler, d, t)
+	for _, rival := range rivals(sampler.Model()) {
+		if p, err := tests.Prepare(rival, d); err == nil && p.Valid {
+			g.Include(sampler, d, rival)
+		}
+	}
+}

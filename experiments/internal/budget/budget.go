@@ -1,0 +1,119 @@
+// Package budget estimates the memory of a study, and fits its workers to the memory that is free.
+package budget
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/rates"
+	"github.com/mcelab/mcelab/internal/memory"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// A Need is the memory that one scenario takes.
+type Need struct {
+	// Tables is the bytes of its results, which are held for every scenario at once.
+	Tables float64
+	// Work is what it takes while one of its archives is worked on.
+	Work Footprint
+}
+
+// The bytes that a row, or a test's tally, takes on its way to the tables, the saved work, the text and the report.
+const (
+	rowBytes      = 900
+	keptBytes     = 600
+	tallyBytes    = 20_000
+	scenarioBytes = 40_000
+	// baseBytes covers the writers, fonts and figures.
+	baseBytes = 60e6
+)
+
+// Rows returns the bytes of a scenario that has so many finished rows.
+func Rows(rows int) float64 { return scenarioBytes + rowBytes*float64(rows) }
+
+// ScoreRows returns about how many rows the scores and diagrams of an archive have.
+func ScoreRows(l archive.Layout) int { return 300 + 6*l.Members }
+
+// ArchiveRows returns how many rows describe an archive of so many cases along a scenario's criteria.
+func ArchiveRows(sc *grid.Scenario, cases int) (rows int) {
+	for _, panel := range sc.Panels {
+		d := panel.Design
+		filled := min(d.Cut.Groups, cases)
+		rows += d.Cut.Groups + filled*(d.Binning().Len()+len(panel.Tests)) + len(panel.Tests)
+		if hasCurves(panel) {
+			rows += filled * (d.Members + 1)
+		}
+	}
+	return rows
+}
+
+// Tallies returns the bytes of a scenario's rates at so many levels, with so many replicates kept.
+func Tallies(sc *grid.Scenario, levels, kept int) (bytes float64) {
+	for _, panel := range sc.Panels {
+		each := rowBytes*float64(levels+rates.PValueBins/2) + tallyBytes + keptBytes*float64(kept)
+		probabilities := 10 * float64(panel.Design.Cut.Groups*(panel.Design.Members+1)) // of the direct engine
+		bytes += each*float64(len(panel.Tests)) + probabilities
+	}
+	return bytes
+}
+
+// A Fit is what the free memory allows.
+type Fit struct {
+	// Workers is how many to use, and Note says so if that is fewer than were wanted.
+	Workers int
+	Note    string
+	// TablesShortage says that the memory is too small for the results, and WorkShortage for those and the work.
+	TablesShortage, WorkShortage error
+}
+
+// NewFit holds scenarios against the memory that is free now. Up to so many archives of each may be worked on at once.
+// If the user gave the number of workers, too many is a shortage.
+func NewFit(needs []Need, archives, workers int, given bool) Fit {
+	fit, tables := Fit{Workers: workers}, baseBytes
+	for _, n := range needs {
+		tables += n.Tables
+	}
+	if err := memory.Check(tables); err != nil {
+		fit.TablesShortage = fmt.Errorf("the study %w; split it into smaller ones, "+
+			"with fewer cells, groups or kept replicates, or use more memory", err)
+		fit.WorkShortage = fit.TablesShortage
+		return fit
+	}
+	need := func(workers int) float64 { return tables + working(needs, archives, workers) }
+	shortage, short := errors.AsType[*memory.Shortage](memory.Check(need(workers)))
+	if !short {
+		return fit
+	}
+	fitting := func(free float64) int { return sort.Search(workers, func(n int) bool { return need(n+1) > free }) }
+	switch most := fitting(shortage.Free); {
+	case most == 0:
+		shortage.Need = need(1)
+		fit.WorkShortage = fmt.Errorf("even on one worker the study %w; "+
+			"use fewer members, groups, criteria, tests or cases, or more memory", shortage)
+	case given:
+		// Go places its heap at random, so the next run may have one more of its 64 MiB arenas mapped.
+		most = max(fitting(shortage.Free-64<<20), 1)
+		fit.WorkShortage = fmt.Errorf("on %d workers the study %w; give --workers %d, which changes no number",
+			workers, shortage, most)
+	default:
+		fit.Workers, fit.Note = most, fmt.Sprintf("the memory has room for only %d of the %d workers", most, workers)
+	}
+	return fit
+}
+
+// working returns the most bytes that so many workers hold at once: those of the largest archives.
+func working(needs []Need, archives, workers int) (bytes float64) {
+	sizes, lanes := make([]float64, len(needs)), max(workers/max(len(needs)*archives, 1), 1)
+	for i, n := range needs {
+		sizes[i] = n.Work.On(lanes)
+	}
+	slices.Sort(sizes)
+	for _, size := range slices.Backward(sizes) {
+		bytes += size * float64(min(archives, workers))
+		workers -= min(archives, workers)
+	}
+	return bytes
+}

@@ -1,0 +1,27 @@
+package diagnose
+
+import (
+	"fmt"
+
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive/files"
+)
+
+// Lead returns a group's lead in cases, up to most, with any note on it. That is the given lead unless this is 0,
+// and else the one that the file's times call for. It is 0 if neither is known.
+func Lead(g *files.Group, given, most int) (lead int, said []results.Note) {
+	inFile, how := g.Lead()
+	say := func(warning bool, format string, args ...any) []results.Note {
+		return []results.Note{notes.Row(notes.Lead, warning, g.Label, fmt.Sprintf(format, args...))}
+	}
+	switch {
+	case inFile == 0 || given >= inFile:
+		return given, nil
+	case given > 0:
+		return given, say(true, "--lead is %d, but %s, which makes it %d cases; the p-values may be too small", given, how, inFile)
+	case inFile > most:
+		return most, say(true, "%s, which makes the lead %d cases; the tests can allow only for %d", how, inFile, most)
+	}
+	return inFile, say(false, "%s, so the lead counted in cases is %d", how, inFile)
+}

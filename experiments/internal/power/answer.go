@@ -1,0 +1,132 @@
+package power
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/rates"
+	"github.com/mcelab/mcelab/internal/binomial"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/tests"
+)
+
+// Answer adds the row of a plan to a set, with its notes. The scenario has one panel, with one test.
+func Answer(ctx context.Context, set *results.Set, sc *grid.Scenario, alpha, target float64, o Options) error {
+	panel, v := sc.Panels[0], sc.Validity[0][0]
+	q := &question{Options: o, scenario: sc, design: panel.Design, test: panel.Tests[0], alpha: alpha}
+	row := results.Plan{Cell: sc.Cell(q.design), Test: q.test.String(), Alpha: alpha, Target: target, Valid: v.Valid}
+	if !o.SolveFlaw {
+		row.Cases = 0
+	}
+	if v.Invalid() {
+		row.Note = "no recommendation, as the test is not valid: " + v.Note
+		q.notes = append(q.notes, notes.New(notes.NotValid, row.Test,
+			"%s along %s gets no plan, as it is not valid: %s", row.Test, row.Criterion, v.Note))
+	} else if err := q.answer(ctx, &row); err != nil {
+		return err
+	}
+	set.Plans, set.Remarks = append(set.Plans, row), append(set.Remarks, q.notes...)
+	return nil
+}
+
+// answer fills in a row whose test is valid.
+func (q *question) answer(ctx context.Context, row *results.Plan) error {
+	s, err := q.search(ctx, row.Target)
+	if err != nil {
+		return err
+	}
+	row.Engine = rates.EngineName(q.direct)
+	found, err := s.solve(ctx)
+	if err != nil {
+		return err
+	}
+	if found.blocked != "" {
+		row.Note = "unreachable: " + found.blocked
+		return nil
+	}
+	m := q.at(found.u)
+	row.Reachable, row.Cases, row.Flaw = true, int64(m.Cases), m.Flaw.String()
+	q.fillInterval(row, found)
+	return q.confirm(ctx, row, m)
+}
+
+func (q *question) fillInterval(row *results.Plan, found solution) {
+	years := func(cases int64) *float64 {
+		if q.PerYear == 0 {
+			return nil
+		}
+		return new(float64(cases) / q.PerYear)
+	}
+	row.Years = years(row.Cases)
+	end := func(u float64) (cases *int64, inYears *float64, flaw string) {
+		switch m := q.at(u); {
+		case math.IsInf(u, 0):
+			row.Note = "the power changes too slowly here to bound the answer; use more replicates"
+			return nil, nil, ""
+		case q.SolveFlaw:
+			return nil, nil, m.Flaw.String()
+		default:
+			return new(int64(m.Cases)), years(int64(m.Cases)), ""
+		}
+	}
+	row.CasesLow, row.YearsLow, row.FlawLow = end(found.low)
+	row.CasesHigh, row.YearsHigh, row.FlawHigh = end(found.high)
+}
+
+// confirm measures the power and the size at the answer, on replicates that the search did not use.
+func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) error {
+	replicates := q.Replicates
+	if q.direct {
+		replicates *= 2
+	}
+	flawed, err := q.measure(ctx, m, replicates)
+	if err != nil {
+		return err
+	}
+	m.Flaw = sim.None{}
+	perfect, err := q.measure(ctx, m, replicates)
+	if err != nil {
+		return err
+	}
+	said := []string{row.Note, flawed.Note()}
+	// The last preparation is that without a flaw.
+	if v := q.last.Validity[0][0].Given(perfect.Doubt()); v.Invalid() {
+		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d cases: %s", m.Cases, v.Note))
+	}
+	hasSize := q.last.Sampler.Consistent()
+	if !hasSize {
+		said = append(said, "the world is not known to be consistent, so there is no size, "+
+			"and the power is only a rate of rejection")
+	} else if row.Valid == nil {
+		said = append(said, "the test is not known to be valid, so look at its size")
+	}
+	if flawed.Defined > 0 {
+		power, se := flawed.Rate(0)
+		row.Power, row.PowerSE = &power, &se
+		// The search has an error like the confirmation's.
+		if power < row.Target-6*se {
+			said = append(said, "fresh replicates fall short of the target, so the power is not smooth here; "+
+				"check with calibrate")
+		}
+	}
+	if hasSize && perfect.Defined > 0 {
+		size, se := perfect.Rate(0)
+		row.Size, row.SizeSE = &size, &se
+		if binomial.CompareSize(perfect.Rejections[0], perfect.Defined, q.alpha) > 0 {
+			said = append(said, sizeNote(q.test, q.design))
+		}
+	}
+	row.Note = notes.Join(said...)
+	return nil
+}
+
+func sizeNote(t tests.Test, d tests.Design) string {
+	if d.Layout.Lead > 1 {
+		return "the size is above the level here, which flatters the power"
+	}
+	return fmt.Sprintf("the size is above the level here, which flatters the power; use swap:%v", t)
+}

@@ -1,0 +1,69 @@
+package experiments
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive/files"
+	"github.com/mcelab/mcelab/sim/strata"
+)
+
+// reading returns how to read files, with the columns that the criteria name.
+func (s *Study) reading() files.Options {
+	o := s.Read
+	o.Keep = nil
+	for _, c := range s.Strata {
+		if name, ok := strata.ColumnOf(c); ok && !slices.Contains(o.Keep, name) {
+			o.Keep = append(o.Keep, name)
+		}
+	}
+	return o
+}
+
+// loadWorlds reads the files of the worlds that resample one.
+// Unless told otherwise, the first sets the ensemble's size.
+func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
+	s := &r.study
+	for i, world := range s.Worlds {
+		w, ok := world.(sim.Resampled)
+		if !ok {
+			continue
+		}
+		w, err := w.Load(ctx, s.reading())
+		if err != nil {
+			return err
+		}
+		if !membersGiven {
+			s.Members, membersGiven = []int{w.Members()}, true
+		}
+		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
+		r.fileNotes = append(r.fileNotes, fileNotes(w.Remarks)...)
+	}
+	if len(r.digests) == 0 && s.readFlags() != nil {
+		return errors.New("obs, ensemble, na and the like say how to read a file, and this study has none; " +
+			"leave them out, or use a world like archive:mine.csv")
+	}
+	return nil
+}
+
+// readFlags returns the words of a shell command that say how to read the file of a world.
+func (s *Study) readFlags() (words []string) {
+	for _, f := range worldFileSettings {
+		if text, _ := f.get(s); text != "" {
+			words = append(words, "--"+f.Key, text)
+		}
+	}
+	return words
+}
+
+// fileNotes converts what the reader said of a file.
+func fileNotes(said []files.Note) (rows []results.Note) {
+	for _, n := range said {
+		rows = append(rows, notes.Row(n.Kind, n.Warning, n.Group, n.Text))
+	}
+	return rows
+}
