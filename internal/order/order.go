@@ -78,6 +78,15 @@ func (s *Selector) Done() bool { return s.done }
 
 // Add shows the selector values that each count weight times.
 func (s *Selector) Add(values []float64, weight int) {
+	if s.known == 0 && s.digit == 0 {
+		// The whole sample is kept, so no value needs its prefix looked up.
+		kept := slices.Grow(s.kept, len(values))
+		for _, x := range values {
+			kept = append(kept, item{key(x), weight})
+		}
+		s.kept = kept
+		return
+	}
 	for _, x := range values {
 		k := key(x)
 		prefix := k >> (64 - s.known)
