@@ -15,7 +15,7 @@ import (
 	"github.com/mcelab/mcelab/internal/check"
 )
 
-func shell(t *testing.T, folder, script string) string {
+func runShell(t *testing.T, folder, script string) string {
 	t.Helper()
 	cmd := exec.CommandContext(t.Context(), "sh", "-ec", script)
 	cmd.Dir = folder
@@ -33,10 +33,10 @@ func doesTheThreeJobs(t *testing.T, program string) {
 	if err := os.WriteFile(filepath.Join(folder, "mytest.R"), []byte("test <- function(obs, ens, stratum) t.test(obs - rowMeans(ens))$p.value\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	shell(t, folder, program+" calibrate --external mytest.R --tests mytest --replicates 50 --out a && test -s a/report.html")
-	shell(t, folder, program+" reproduce broecker2009 --quick --figures pdf --out b && ls b/figures/*.pdf")
+	runShell(t, folder, program+" calibrate --external mytest.R --tests mytest --replicates 50 --out a && test -s a/report.html")
+	runShell(t, folder, program+" reproduce broecker2009 --quick --figures pdf --out b && ls b/figures/*.pdf")
 	const plan = " plan --flaw bias:0.2 --tests pearson --format csv --no-report --out "
-	if got, want := shell(t, folder, program+plan+"c 2>/dev/null"), mustCall(t, plan+t.TempDir()); got != want {
+	if got, want := runShell(t, folder, program+plan+"c 2>/dev/null"), mustCall(t, plan+t.TempDir()); got != want {
 		t.Errorf("%s plans\n%s\nand this build\n%s", program, got, want)
 	}
 }
@@ -44,7 +44,7 @@ func doesTheThreeJobs(t *testing.T, program string) {
 // make test-install has made the archives.
 func TestInstallAnArchive(t *testing.T) {
 	dist, folder := check.Must(filepath.Abs("../../.cache/dist")), t.TempDir()
-	shell(t, dist, "sha256sum --check SHA256SUMS")
+	runShell(t, dist, "sha256sum --check SHA256SUMS")
 	for _, archive := range check.Must(filepath.Glob(filepath.Join(dist, "mcelab-*"))) {
 		unpack, magic, name := "tar -xf ", "\x7fELF", "mcelab"
 		if strings.Contains(filepath.Base(archive), "windows") {
@@ -52,14 +52,14 @@ func TestInstallAnArchive(t *testing.T) {
 		} else if strings.Contains(filepath.Base(archive), "darwin") {
 			magic = "\xcf\xfa\xed\xfe"
 		}
-		shell(t, folder, unpack+archive)
+		runShell(t, folder, unpack+archive)
 		inside := filepath.Join(folder, strings.Split(filepath.Base(archive), ".")[0])
-		if shell(t, inside, "test -s LICENSE -a -s THIRD-PARTY.txt -a -s README.md -a -s docs/install.md && head -c "+strconv.Itoa(len(magic))+" "+name) != magic {
+		if runShell(t, inside, "test -s LICENSE -a -s THIRD-PARTY.txt -a -s README.md -a -s docs/install.md && head -c "+strconv.Itoa(len(magic))+" "+name) != magic {
 			t.Errorf("%s holds no program for its system", archive)
 		}
 	}
 	doesTheThreeJobs(t, filepath.Join(folder, "mcelab-linux-"+runtime.GOARCH, "mcelab"))
-	if got := shell(t, folder, "qemu-aarch64 mcelab-linux-arm64/mcelab version"); !strings.Contains(got, "linux/arm64") {
+	if got := runShell(t, folder, "qemu-aarch64 mcelab-linux-arm64/mcelab version"); !strings.Contains(got, "linux/arm64") {
 		t.Errorf("the version is %s", got)
 	}
 }
@@ -68,15 +68,15 @@ func TestInstallAnArchive(t *testing.T) {
 func TestInstallWithGo(t *testing.T) {
 	page, home := string(check.Must(os.ReadFile("../../docs/install.md"))), t.TempDir()
 	source := filepath.Join(home, "source")
-	t.Setenv("GOPROXY", strings.TrimSpace(shell(t, ".", `echo "file://$(go env GOMODCACHE)/cache/download,$(go env GOPROXY)"`)))
+	t.Setenv("GOPROXY", strings.TrimSpace(runShell(t, ".", `echo "file://$(go env GOMODCACHE)/cache/download,$(go env GOPROXY)"`)))
 	for key, value := range map[string]string{
 		"GOMODCACHE": filepath.Join(home, "modules"), "GOFLAGS": os.Getenv("GOFLAGS") + " -modcacherw", "GOSUMDB": "off",
 		"GOBIN": filepath.Join(home, "bin"), "GIT_CONFIG_GLOBAL": filepath.Join(home, "gitconfig"), "URL": "file://" + source,
 	} {
 		t.Setenv(key, value)
 	}
-	shell(t, "../..", "mkdir "+source+" && git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "+source)
-	shell(t, source, "git init -q -b main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm test")
+	runShell(t, "../..", "mkdir "+source+" && git ls-files -z --cached --others --exclude-standard | xargs -0 cp --parents -t "+source)
+	runShell(t, source, "git init -q -b main && git add -A && git -c user.name=test -c user.email=test@localhost commit -qm test")
 
 	var script string
 	for _, line := range regexp.MustCompile(`(?m)^    ((?:git|go|export) .*)$`).FindAllStringSubmatch(page[strings.Index(page, "## From a git URL"):], -1) {
@@ -84,11 +84,11 @@ func TestInstallWithGo(t *testing.T) {
 	}
 	own := t.TempDir()
 	saveListings(t, own, page)
-	if out := shell(t, own, script); !regexp.MustCompile(`pearson rejects \d+ of 1000`).MatchString(out) {
+	if out := runShell(t, own, script); !regexp.MustCompile(`pearson rejects \d+ of 1000`).MatchString(out) {
 		t.Errorf("the library's example printed %s", out)
 	}
 	doesTheThreeJobs(t, filepath.Join(home, "bin", "mcelab"))
-	if out := shell(t, source, "go run ./cmd/mcelab simulate"); !strings.Contains(out, "FOOLED") {
+	if out := runShell(t, source, "go run ./cmd/mcelab simulate"); !strings.Contains(out, "FOOLED") {
 		t.Errorf("the README's first command printed %s", out)
 	}
 }

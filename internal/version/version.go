@@ -7,7 +7,7 @@ const module = "github.com/mcelab/mcelab"
 
 // Revision counts the versions that corrected a result, so that work saved before a correction can be done again.
 // The first release is revision 0. Raise it with a correction, and if that changes any test's p-values, name
-// the cells in lastCorrection of package experiments.
+// the cells in LastCorrection of experiments/internal/rates.
 const Revision = 1
 
 // String returns the module's version, whether it is the program or a library of one.
