@@ -53,7 +53,7 @@ func (a Archive) strongestRejection() (strongest *results.Test, tried int) {
 }
 
 func along(t *results.Test) string {
-	if t.Criterion == "none" {
+	if t.Unstratified() {
 		return ""
 	}
 	return " along " + t.Criterion

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
@@ -148,7 +149,7 @@ func newView(source archive.Source, panels []tests.Panel, battery *tests.Battery
 	last := len(panels) - 1
 	v := view{source: source, whole: stratification{panels[last].Design, battery.Sample(last)}}
 	for i, panel := range panels[:last] {
-		if panel.Design.Criterion != (strata.None{}) {
+		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant {
 			v.along = append(v.along, stratification{panel.Design, battery.Sample(i)})
 		}
 	}

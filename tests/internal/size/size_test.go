@@ -39,7 +39,7 @@ func TestPearsonsMomentsAreExact(t *testing.T) {
 			n.AddPearson(float64(cases), CellsOf(p))
 			var mean, variance, third float64
 			eachHistogram(cases, p, func(probability, x, _ float64) {
-				mean, variance, third = mean+probability*x, variance+probability*math.Pow(x-n.mean, 2), third+probability*math.Pow(x-n.mean, 3)
+				mean, variance, third = mean+probability*x, variance+probability*(x-n.mean)*(x-n.mean), third+probability*(x-n.mean)*(x-n.mean)*(x-n.mean)
 			})
 			what := fmt.Sprint(cases, " cases in ", p)
 			check.Near(t, what+": mean", n.mean, mean, 1e-9)

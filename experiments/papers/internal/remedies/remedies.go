@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -89,7 +90,7 @@ func sizeOfEach(l *lab.Lab) error {
 		for i, r := range allRemedies {
 			x := float64(i + 1)
 			f.Series(panel, lab.LevelName, results.Guide).Named(r.name).Point(x, lab.Level)
-			if _, few := c.(strata.Ordered); !few && r.name == "step" {
+			if strata.TraitsOf(c).Is != trait.Ordered && r.name == "step" {
 				continue
 			}
 			rate := r.rate(rates, sim.None{}, cases, c)
