@@ -139,7 +139,8 @@ func differences(call string, was, now map[string][]row) []difference {
 func agree(t *testing.T, call string, was, now answer) {
 	t.Helper()
 	if was.Status != now.Status {
-		t.Fatalf("mcelab %s\nended with the status %d, and the release with %d: %s", call, now.Status, was.Status, now.Stderr)
+		t.Fatalf("mcelab %s\nended with the status %d, and the release with %d: %s",
+			call, now.Status, was.Status, now.Stderr)
 	}
 	report(t, call, slices.DeleteFunc(differences(call, was.tables(t), now.tables(t)), isCorrection))
 }

@@ -70,7 +70,8 @@ func buildRelease(root, scratch string) error {
 	if err := tool(scratch, "tar", "-xf", "source.tar"); err != nil {
 		return err
 	}
-	if err := tool(scratch+"/source", "go", "build", "-buildvcs=false", "-o", "../release", "./cmd/mcelab"); err != nil {
+	err := tool(scratch+"/source", "go", "build", "-buildvcs=false", "-o", "../release", "./cmd/mcelab")
+	if err != nil {
 		return err
 	}
 	return os.Rename(scratch+"/release", string(release))

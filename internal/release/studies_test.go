@@ -19,8 +19,10 @@ var examples = map[string]string{
 	"t": "t:5", "gamma": "gamma:2", "lognormal": "lognormal:0.5", "rain": "rain:0.4", "rounded": "rounded:0.5",
 
 	"bias": "bias:0.3", "spread": "spread:0.8", "gain": "gain:1.4", "noise": "noise:0.5",
-	"regime-bias": "regime-bias:0.3", "shape": "shape:uniform", "correlated": "correlated:0.3", "control": "control:0.5",
-	"drift": "drift:0.5", "obs-error": "obs-error:0.4", "dress": "dress:0.4 obs-error:0.4+dress:0.4", "range:F": "range:2",
+	"regime-bias": "regime-bias:0.3", "shape": "shape:uniform", "correlated": "correlated:0.3",
+	"control": "control:0.5",
+	"drift":   "drift:0.5", "obs-error": "obs-error:0.4",
+	"dress": "dress:0.4 obs-error:0.4+dress:0.4", "range:F": "range:2",
 
 	"column": "column:wind", "member": "member:2", "quantile": "quantile:0.7", "gap": "gap:2:5",
 	"split": "split:mean split:range", "pooled": "pooled:sd pooled:median",
@@ -89,7 +91,8 @@ func catalogueStudies(kinds map[string][]string) []string {
 
 // otherStudies has the remaining commands, the engines and the settings outside the catalogue.
 var otherStudies = []string{
-	"calibrate --engine direct --flaw none,bias:0.1,spread:0.9 --cases 100,1000 --tests pearson,g,slope,ks --replicates 500",
+	"calibrate --engine direct --flaw none,bias:0.1,spread:0.9 --cases 100,1000 " +
+		"--tests pearson,g,slope,ks --replicates 500",
 	"calibrate --engine direct --strata median,iqr --cut population --tests pearson,step --replicates 500",
 	"calibrate --engine members --flaw none,bias:0.1 --tests pearson,g --replicates 300",
 	"calibrate --engine auto --flaw none,bias:0.1 --tests pearson,g --replicates 300 --alpha 0.1 --seed 7",
@@ -198,7 +201,8 @@ func TestEveryTestAndEngineIsCompared(t *testing.T) {
 }
 
 func TestCommandsFlagsAndNamesRemain(t *testing.T) {
-	commands := regexp.MustCompile(`(?m)^  ([a-z]+) +[a-z]+ .* .*$`).FindAllStringSubmatch(releaseAnswer(t, "help").Stdout, -1)
+	help := releaseAnswer(t, "help").Stdout
+	commands := regexp.MustCompile(`(?m)^  ([a-z]+) +[a-z]+ .* .*$`).FindAllStringSubmatch(help, -1)
 	if len(commands) != 17 {
 		t.Fatalf("found %d of the release's 17 commands", len(commands))
 	}
