@@ -2,12 +2,11 @@ package files
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
@@ -25,7 +24,6 @@ type collector struct {
 	store
 	checked int // the bytes at the last look at the memory
 	plan    *plan
-	numeric []int // the columns that are parsed
 
 	cases            int32
 	obs, line, group column
@@ -57,50 +55,87 @@ type keptColumn struct {
 func newCollector(r *reading, p *plan) *collector {
 	c := &collector{reading: r, plan: p, groupOf: map[string]int{}}
 	c.obs.name = p.names[p.obs]
-	c.numeric = slices.DeleteFunc(slices.Concat([]int{p.obs}, p.members, p.earlier, p.keep), func(i int) bool { return p.lists[i] })
 	for _, name := range p.named(p.keep) {
 		c.kept = append(c.kept, &keptColumn{column: column{name: name}, codes: map[string]int{}})
 	}
 	return c
 }
 
-// parseAll reads the numbers of a batch, which is most of the work, on every core.
-func (c *collector) parseAll(b *table.Batch) {
-	var wg sync.WaitGroup
-	workers := min(runtime.GOMAXPROCS(0), 8)
-	for w := range workers {
-		wg.Go(func() {
-			for i := w * len(b.Lines) / workers; i < (w+1)*len(b.Lines)/workers; i++ {
-				row := b.Row(i)
-				for _, j := range c.numeric {
-					c.Codes.Read(&row[j])
-				}
-			}
-		})
-	}
-	for i := range b.Items {
-		c.Codes.Read(&b.Items[i])
-	}
-	wg.Wait()
+// A row is one of a batch.
+type row struct {
+	columns []table.Column
+	i, line int
 }
+
+func (r row) cell(j int) *table.Cell { return &r.columns[j].Cells[r.i] }
+func (r row) value(j int) float64    { return r.columns[j].Values[r.i] }
+
+// A mark is a cell of an observation or a member that needs a look.
+type mark struct {
+	*table.Cell
+	row    int
+	column string
+}
+
+// marks returns those of a batch in the order of its rows.
+func (c *collector) marks(b *table.Batch) (all []mark) {
+	for _, j := range slices.Concat([]int{c.plan.obs}, c.plan.members, c.plan.earlier) {
+		column := &b.Columns[j]
+		for k, m := range column.Marked {
+			if m.Kind >= table.Number && c.first[m.Kind].line > 0 {
+				continue
+			}
+			found := mark{&column.Marked[k].Cell, m.Index, c.plan.names[j]}
+			if c.plan.lists[j] {
+				after, _ := slices.BinarySearch(column.Starts, m.Index+1)
+				found.row, found.column = after-1, itemName(found.column, m.Index-column.Starts[after-1])
+			}
+			all = append(all, found)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b mark) int { return cmp.Compare(a.row, b.row) })
+	return all
+}
+
+func itemName(list string, i int) string { return fmt.Sprintf("%s[%d]", list, i+1) }
 
 var totals = []string{"total", "totals", "grand total", "sum", "mean", "average"}
 
+// add turns the rows of a batch into cases.
 func (c *collector) add(b *table.Batch) (err error) {
-	c.parseAll(b)
-	if c.plan.member >= 0 && c.long == nil && len(b.Lines) > 0 {
+	if len(b.Lines) == 0 {
+		return nil
+	}
+	for _, j := range c.plan.keep {
+		column := &b.Columns[j]
+		for i := range b.Lines {
+			if i == len(column.Cells) { // an earlier member can be a column to stratify along too
+				column.Cells = append(column.Cells, table.NumberCell(column.Values[i]))
+			}
+			c.Codes.Read(&column.Cells[i])
+		}
+	}
+	if c.plan.member >= 0 && c.long == nil {
 		if c.long, err = c.newLong(b); err != nil {
 			return err
 		}
 	}
+	first, marks := c.cases, c.marks(b)
 	for i, line := range b.Lines {
-		if first := b.Row(i)[0].Text; table.OneOf(totals, table.View(first)) && c.plan.member != 0 {
-			return c.ErrorAt(line, c.plan.names[0], "%s looks like a summary of other cases; remove this %s, or rename it if it is a case", table.Quote(string(first)), c.Unit)
+		r := row{b.Columns, i, line}
+		if len(b.Columns[0].Cells) > 0 && c.plan.member != 0 && table.OneOf(totals, table.View(r.cell(0).Text)) {
+			return c.ErrorAt(line, c.plan.names[0], "%s looks like a summary of other cases; "+
+				"remove this %s, or rename it if it is a case", table.Quote(string(r.cell(0).Text)), c.Unit)
+		}
+		for ; len(marks) > 0 && marks[0].row == i; marks = marks[1:] {
+			if err := c.checkValue(marks[0].Cell, line, marks[0].column); err != nil {
+				return err
+			}
 		}
 		if c.long != nil {
-			err = c.addLong(b.Row(i), line)
+			err = c.addLong(r)
 		} else {
-			err = c.addWide(b, b.Row(i), line)
+			err = c.addWide(r)
 		}
 		if err != nil {
 			return err
@@ -108,6 +143,10 @@ func (c *collector) add(b *table.Batch) (err error) {
 		if err := c.checkSize(line); err != nil {
 			return err
 		}
+	}
+	if c.long == nil {
+		c.storeMembers(c.members, c.plan.members, b, first)
+		c.storeMembers(c.earlier, c.plan.earlier, b, first)
 	}
 	return nil
 }
@@ -125,33 +164,34 @@ func (c *collector) checkSize(line int) error {
 	return c.CheckRoom(line, float64(bytes), float64(bytes-caseBytes*int(c.cases)))
 }
 
-func (c *collector) addWide(b *table.Batch, row []table.Cell, line int) error {
-	at, err := c.newCase(row, line)
+// addWide makes a case of a row. Its members are stored later, with those of the whole batch.
+func (c *collector) addWide(r row) error {
+	at, err := c.newCase(r)
 	if err == nil {
-		err = c.addShared(row, at, line)
+		err = c.addShared(r, at)
 	}
 	if err == nil {
-		err = c.addMembers(&c.members, c.plan.members, b, row, at, line)
+		err = c.nameMembers(&c.members, c.plan.members, r)
 	}
 	if err == nil {
-		err = c.addMembers(&c.earlier, c.plan.earlier, b, row, at, line)
+		err = c.nameMembers(&c.earlier, c.plan.earlier, r)
 	}
 	return err
 }
 
-func (c *collector) setKey(row []table.Cell, columns []int) {
+func (c *collector) setKey(r row, columns []int) {
 	c.key = c.key[:0]
 	for _, j := range columns {
-		c.key = append(table.AppendLabel(c.key, &row[j]), 0)
+		c.key = append(table.AppendLabel(c.key, r.cell(j)), 0)
 	}
 }
 
-func (c *collector) newCase(row []table.Cell, line int) (int32, error) {
-	c.setKey(row, c.plan.by)
+func (c *collector) newCase(r row) (int32, error) {
+	c.setKey(r, c.plan.by)
 	g, ok := c.groupOf[string(c.key)]
 	if !ok {
 		if g = len(c.groups); g == maxGroups {
-			return 0, c.ErrorAt(line, c.plan.names[c.plan.by[0]], "there are more than %d groups; give --by columns with fewer values", maxGroups)
+			return 0, c.ErrorAt(r.line, c.plan.names[c.plan.by[0]], "there are more than %d groups; give --by columns with fewer values", maxGroups)
 		}
 		c.groupOf[string(c.key)], c.other = g, c.other+2*len(c.key)+4*entryBytes
 		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
@@ -159,23 +199,20 @@ func (c *collector) newCase(row []table.Cell, line int) (int32, error) {
 	}
 	at := c.cases
 	c.cases, c.other = c.cases+1, c.other+caseBytes
-	*c.place(&c.group, at), *c.place(&c.line, at) = float64(g), float64(line)
-	c.placeCase(row, at)
+	*c.place(&c.group, at), *c.place(&c.line, at) = float64(g), float64(r.line)
+	c.placeCase(r, at)
 	return at, nil
 }
 
 // addShared stores what a case has one of, however many rows it takes.
-func (c *collector) addShared(row []table.Cell, at int32, line int) error {
-	if err := c.checkValue(&row[c.plan.obs], line, c.obs.name); err != nil {
-		return err
-	}
-	if err := c.agree(&c.obs, at, row[c.plan.obs].Value, line); err != nil {
+func (c *collector) addShared(r row, at int32) error {
+	if err := c.agree(&c.obs, at, r.value(c.plan.obs), r.line); err != nil {
 		return err
 	}
 	for k, kept := range c.kept {
-		x, err := c.keptValue(kept, &row[c.plan.keep[k]], line)
+		x, err := c.keptValue(kept, r.cell(c.plan.keep[k]), r.line)
 		if err == nil {
-			err = c.agree(&kept.column, at, x, line)
+			err = c.agree(&kept.column, at, x, r.line)
 		}
 		if err != nil {
 			return err
@@ -214,33 +251,37 @@ func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float6
 	return float64(code), nil
 }
 
-func (c *collector) addMembers(set *[]*column, from []int, b *table.Batch, row []table.Cell, at int32, line int) error {
-	if len(from) == 1 && c.plan.lists[from[0]] {
-		name, items := c.plan.names[from[0]], b.Items[row[from[0]].From:row[from[0]].To]
-		if len(items) > archive.MaxMembers {
-			return c.ErrorAt(line, name, "there are %d members, and the most is %d; save fewer", len(items), archive.MaxMembers)
-		}
-		for m := range items {
-			if m == len(*set) {
-				*set = append(*set, &column{name: fmt.Sprintf("%s[%d]", name, m+1)})
-			}
-			if err := c.checkValue(&items[m], line, (*set)[m].name); err != nil {
-				return err
-			}
-			*c.place((*set)[m], at) = items[m].Value
+// nameMembers gives a set the columns that a row needs. from has the set's columns in the file.
+func (c *collector) nameMembers(set *[]*column, from []int, r row) error {
+	if len(from) != 1 || !c.plan.lists[from[0]] {
+		for _, j := range from[len(*set):] {
+			*set = append(*set, &column{name: c.plan.names[j]})
 		}
 		return nil
 	}
-	for m, j := range from {
-		if m == len(*set) {
-			*set = append(*set, &column{name: c.plan.names[j]})
-		}
-		if err := c.checkValue(&row[j], line, (*set)[m].name); err != nil {
-			return err
-		}
-		*c.place((*set)[m], at) = row[j].Value
+	name, n := c.plan.names[from[0]], len(r.columns[from[0]].List(r.i))
+	if n > archive.MaxMembers {
+		return c.ErrorAt(r.line, name, "there are %d members, and the most is %d; save fewer", n, archive.MaxMembers)
+	}
+	for m := len(*set); m < n; m++ {
+		*set = append(*set, &column{name: itemName(name, m)})
 	}
 	return nil
+}
+
+// storeMembers stores a set's values for the cases of a batch, which start at first.
+func (c *collector) storeMembers(set []*column, from []int, b *table.Batch, first int32) {
+	if len(from) != 1 || !c.plan.lists[from[0]] {
+		for m, j := range from {
+			c.extend(set[m], first, b.Columns[j].Values[:len(b.Lines)])
+		}
+		return
+	}
+	for i := range b.Lines {
+		for m, x := range b.Columns[from[0]].List(i) {
+			*c.place(set[m], first+int32(i)) = x
+		}
+	}
 }
 
 // checkValue refuses a cell that is neither a number nor missing, and records what may need a warning.

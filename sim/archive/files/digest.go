@@ -16,23 +16,20 @@ import (
 func digest(groups []*Group) string {
 	hash := sha256.New()
 	w := bufio.NewWriterSize(hash, 1<<16)
-	var row []byte
+	var row [8 * chunkSize]byte
 	for _, g := range groups {
 		// Writing to a hash cannot fail.
 		_, _ = fmt.Fprintln(w, strconv.Quote(g.Label), len(g.members), len(g.earlier), len(g.kept), len(g.available), g.dropped)
 		for _, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.kept) {
-			for cases := range slices.Chunk(g.available, chunkSize) {
-				row = row[:0]
-				for _, i := range cases {
-					var bits uint64
-					if x := c.at(i); math.IsNaN(x) {
+			for values := range c.runs(g.available) {
+				for i, x := range values {
+					bits := math.Float64bits(x + 0) // −0 + 0 is 0
+					if math.IsNaN(x) {
 						bits = unset
-					} else if x != 0 {
-						bits = math.Float64bits(x)
 					}
-					row = binary.LittleEndian.AppendUint64(row, bits)
+					binary.LittleEndian.PutUint64(row[8*i:], bits)
 				}
-				_, _ = w.Write(row)
+				_, _ = w.Write(row[:8*len(values)])
 			}
 		}
 	}

@@ -5,9 +5,7 @@ package files
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strconv"
 
@@ -124,34 +122,4 @@ func newReading(ctx context.Context, name string, o Options, l table.Limits) *re
 		return p.uses(), nil
 	}
 	return r
-}
-
-// collect reads a table to its end, and closes it. It takes the results of a format's Open.
-func (r *reading) collect(t table.Table, err error) (*Data, error) {
-	if err != nil {
-		return nil, err
-	}
-	defer t.Close()
-	p, err := newPlan(t.Header(), r.Options)
-	if err != nil {
-		return nil, r.Errorf("%v", err)
-	}
-	c := newCollector(r, p)
-	var b table.Batch
-	for {
-		b.Reset()
-		var err error
-		for err == nil && !b.Full() {
-			err = t.Next(&b)
-		}
-		// The rows before a broken one come first, so that the first fault is the one named.
-		if err := errors.Join(r.Context.Err(), c.add(&b)); err != nil {
-			return nil, err
-		}
-		if errors.Is(err, io.EOF) {
-			return c.finish()
-		} else if err != nil {
-			return nil, err
-		}
-	}
 }

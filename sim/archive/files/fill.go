@@ -72,7 +72,12 @@ type fillSearch struct {
 
 func (s *fillSearch) add(values []float64, areMembers bool) {
 	low, high := s.low.bound(), -s.high.bound()
+	// Between these, a value is neither extreme nor a usual fill.
+	least, most := max(low, -98), min(high, 998)
 	for _, x := range values {
+		if x > least && x < most {
+			continue
+		}
 		if x <= low {
 			low = s.low.add(x, areMembers)
 		}

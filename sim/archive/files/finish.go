@@ -37,7 +37,7 @@ func (c *collector) finish() (*Data, error) {
 	c.partLabels()
 	kept, labels := c.codeText()
 	codes := c.numericCodes()
-	all, gaps := c.casesOfGroups(), [len(gapNames)]int{}
+	all, marked, gaps := c.casesOfGroups(), c.markGaps(), [len(gapNames)]int{}
 	var shrunk notes
 	for i, g := range c.groups {
 		if err := c.Context.Err(); err != nil {
@@ -54,7 +54,7 @@ func (c *collector) finish() (*Data, error) {
 			}
 			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s", span(empty), where, table.Count(len(g.members), "member"))
 		}
-		if err := c.sift(g, all[i], gaps[:]); err != nil {
+		if err := c.sift(g, all[i], marked, gaps[:]); err != nil {
 			return nil, err
 		}
 	}
@@ -72,6 +72,9 @@ func (c *collector) finish() (*Data, error) {
 			c.warnf(droppedNote, "dropped %d of %s, with %s", n, table.Count(int(c.cases), "case"), gapNames[why])
 		}
 	}
+	// The hash takes one core, and the doubts another. It is of the values as they were stored.
+	hashed := make(chan string)
+	go func() { hashed <- digest(c.groups) }()
 	for _, g := range c.groups {
 		c.noteFills(g)
 		c.noteNotMembers(g)
@@ -80,7 +83,7 @@ func (c *collector) finish() (*Data, error) {
 	c.placeGroups()
 	c.noteNearLabels()
 	c.noteCalendar()
-	sum := digest(c.groups) // of the values as they were stored
+	sum := <-hashed
 	c.roundSingles()
 	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: sum}, nil
 }

@@ -41,7 +41,8 @@ func present(members []*column, cases []int32) (found []*column, empty []string)
 func lacking(columns []*column, i int32) (n int, first *column) {
 	for _, c := range columns {
 		if math.IsNaN(c.at(i)) {
-			if n++; first == nil {
+			n++
+			if first == nil {
 				first = c
 			}
 		}
@@ -67,14 +68,42 @@ func (g *Group) gap(i int32) (gap, *column) {
 	return noGap, nil
 }
 
+// markGaps says for each case of the file whether it lacks a value in any column, which few do.
+func (c *collector) markGaps() []bool {
+	marked := make([]bool, c.cases)
+	columns := slices.DeleteFunc(slices.Concat(c.shared(), c.members, c.earlier), func(column *column) bool {
+		return column.gapless == len(marked)
+	})
+	table.Parallel((len(marked)+chunkSize-1)/chunkSize, func(n int) {
+		marked := marked[n*chunkSize : min((n+1)*chunkSize, len(marked))]
+		for _, column := range columns {
+			if n >= len(column.chunks) || column.chunks[n] == nil {
+				copy(marked, slices.Repeat([]bool{true}, chunkSize))
+				return
+			}
+			for i, x := range column.chunks[n][:len(marked)] {
+				if math.IsNaN(x) {
+					marked[i] = true
+				}
+			}
+		}
+	})
+	return marked
+}
+
 // sift applies the rule for missing values to a group, and counts the gaps.
-func (c *collector) sift(g *Group, cases []int32, gaps []int) error {
-	if g.complete = cases[:0]; c.Missing == Available {
+func (c *collector) sift(g *Group, cases []int32, marked []bool, gaps []int) error {
+	g.complete = cases[:0]
+	if c.Missing == Available {
 		g.available = make([]int32, 0, len(cases))
 	}
 	for _, i := range cases {
-		why, where := g.gap(i)
-		if gaps[why]++; why == noGap {
+		why, where := noGap, (*column)(nil)
+		if marked[i] {
+			why, where = g.gap(i)
+		}
+		gaps[why]++
+		if why == noGap {
 			g.complete = append(g.complete, i)
 		} else if c.Missing == Fail {
 			if c.long != nil && why >= noMembers {

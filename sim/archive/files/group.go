@@ -2,91 +2,11 @@ package files
 
 import (
 	"fmt"
-	"iter"
-	"math"
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/rng"
 	"github.com/mcelab/mcelab/sim/archive"
 )
-
-const chunkSize = 256
-
-// unset is the NaN of a place that no row has filled, as distinct from a missing value.
-const unset = 0x7ff8_0000_0000_dead
-
-// A column has a number for each case of the file. It grows a chunk at a time,
-// and all groups share it, so nothing is copied and a small group wastes nothing.
-type column struct {
-	name   string
-	chunks []*[chunkSize]float64
-}
-
-func (c *column) at(i int32) float64 {
-	if n := int(i / chunkSize); n < len(c.chunks) && c.chunks[n] != nil {
-		return c.chunks[n][i%chunkSize]
-	}
-	return math.Float64frombits(unset)
-}
-
-// runs yields the values of some cases, which are in rising order, a few hundred at a time.
-// They must not be changed or kept, since a run of neighbouring cases is not copied.
-func (c *column) runs(cases []int32) iter.Seq[[]float64] {
-	return func(yield func([]float64) bool) {
-		var spare []float64
-		for part := range slices.Chunk(cases, chunkSize) {
-			values := c.stored(part)
-			if values == nil {
-				spare = spare[:0]
-				for _, i := range part {
-					spare = append(spare, c.at(i))
-				}
-				values = spare
-			}
-			if !yield(values) {
-				return
-			}
-		}
-	}
-}
-
-// stored returns the stored values of some cases if they are neighbours in one chunk, and otherwise nil.
-func (c *column) stored(cases []int32) []float64 {
-	first, last := int(cases[0]), int(cases[len(cases)-1])
-	n := first / chunkSize
-	if last-first != len(cases)-1 || last/chunkSize != n || n >= len(c.chunks) || c.chunks[n] == nil {
-		return nil
-	}
-	return c.chunks[n][first%chunkSize:][:len(cases)]
-}
-
-// A store makes room in columns, and counts it.
-type store struct {
-	numbers int
-	// other counts the bytes of all else that grows with the file.
-	other int
-}
-
-func (s *store) place(c *column, i int32) *float64 {
-	n := int(i / chunkSize)
-	if n >= len(c.chunks) || c.chunks[n] == nil {
-		s.grow(c, n)
-	}
-	return &c.chunks[n][i%chunkSize]
-}
-
-func (s *store) grow(c *column, n int) {
-	for len(c.chunks) <= n {
-		s.other += 16
-		c.chunks = append(c.chunks, nil)
-	}
-	chunk := new([chunkSize]float64)
-	for i := range chunk {
-		chunk[i] = math.Float64frombits(unset)
-	}
-	c.chunks[n] = chunk
-	s.numbers += chunkSize
-}
 
 // A Group is the cases that share their values of [Options.By].
 type Group struct {
@@ -168,6 +88,10 @@ func (s *source) Fill(b *archive.Block, index int) {
 func gather(into archive.Matrix, columns []*column, cases []int32) {
 	for r, c := range columns {
 		row := into.Row(r)
+		if stored := c.stored(cases); stored != nil {
+			copy(row, stored)
+			continue
+		}
 		for j, i := range cases {
 			row[j] = c.at(i)
 		}

@@ -62,24 +62,24 @@ func (a *axes) hasBothEnds() bool {
 }
 
 // placeCase stores the times and the site of a new case.
-func (c *collector) placeCase(row []table.Cell, at int32) {
+func (c *collector) placeCase(r row, at int32) {
 	p, t := c.plan, &c.timeline
 	if len(p.dates) > 0 {
-		c.setKey(row, p.dates)
+		c.setKey(r, p.dates)
 		c.addDate(at, c.key)
 	}
 	if p.start >= 0 && p.hasBothEnds() {
-		*c.place(&t.start.column, at) = t.start.parse(&row[p.start])
+		*c.place(&t.start.column, at) = t.start.parse(r.cell(p.start))
 	}
 	if p.valid >= 0 && p.hasBothEnds() {
-		*c.place(&t.valid.column, at) = t.valid.parse(&row[p.valid])
+		*c.place(&t.valid.column, at) = t.valid.parse(r.cell(p.valid))
 	}
 	if p.lead >= 0 {
-		c.key = table.AppendLabel(c.key[:0], &row[p.lead])
+		c.key = table.AppendLabel(c.key[:0], r.cell(p.lead))
 		*c.place(&t.lead.column, at) = c.code(&t.lead, c.key)
 	}
 	if len(p.site) > 0 {
-		c.setKey(row, p.site)
+		c.setKey(r, p.site)
 		*c.place(&t.site.column, at) = c.code(&t.site, c.key)
 	}
 }

@@ -66,9 +66,9 @@ func TestEachLimitIsReachedAndNotPassed(t *testing.T) {
 		{"line", 1 << 20, func(n int) string { return head + "0,1\n0," + strings.Repeat(" ", n-4) + "1\n" }, Options{}, table.UsualLimits, "line 3: the line is longer than 1048576"},
 		{"text of a row", 1 << 20, func(n int) string {
 			return written(func(w io.Writer) error {
-				return parquet.Write(w, []struct{ Obs, M1 string }{{"0", strings.Repeat("0", n-1)}})
+				return parquet.Write(w, []struct{ Obs, M1 string }{{"0", strings.Repeat("0", n)}})
 			})
-		}, Options{}, table.UsualLimits, "row 1: its text is longer than 1048576"},
+		}, Options{}, table.UsualLimits, "row 1, column \"M1\": its text is longer than 1048576"},
 		{"blank lines", 1 << 21, func(n int) string { return head + strings.Repeat("0,1\n", 1000) + strings.Repeat("\n", n) }, Options{}, table.UsualLimits, "lines in a row have no data"},
 		{"numbers", 1000, func(n int) string { return head + strings.Repeat("0,1\n", n) }, Options{}, small, "line 1002: there are more than 2000 numbers"},
 		{"numbers, with the gaps of a long file", 44, func(n int) string {

@@ -67,7 +67,7 @@ func (c *collector) newLong(b *table.Batch) (*long, error) {
 // survey says what column j holds in some rows.
 func (c *collector) survey(b *table.Batch, j int) (hasText, hasFractions bool) {
 	for i := range b.Lines {
-		v := b.Row(i)[j]
+		v := b.Columns[j].Cells[i]
 		c.Codes.Read(&v)
 		hasText = hasText || v.Kind != table.Absent && v.Kind < table.Number
 		hasFractions = hasFractions || v.Kind >= table.Number && v.Value != math.Trunc(v.Value)
@@ -75,40 +75,37 @@ func (c *collector) survey(b *table.Batch, j int) (hasText, hasFractions bool) {
 	return hasText, hasFractions
 }
 
-func (c *collector) addLong(row []table.Cell, line int) (err error) {
+func (c *collector) addLong(r row) (err error) {
 	l, p := c.long, c.plan
 	if l.outputType >= 0 {
-		c.key = table.AppendLabel(c.key[:0], &row[l.outputType])
+		c.key = table.AppendLabel(c.key[:0], r.cell(l.outputType))
 		if table.OneOf(hubSummaries, table.View(c.key)) {
 			l.otherTypes[string(c.key)]++
 			return nil
 		}
 	}
-	c.setKey(row, l.identity)
+	c.setKey(r, l.identity)
 	at, known := l.caseOf[string(c.key)]
 	if !known {
 		l.caseOf[string(c.key)], c.other = c.cases, c.other+len(c.key)+entryBytes
-		if at, err = c.newCase(row, line); err != nil {
+		if at, err = c.newCase(r); err != nil {
 			return err
 		}
 		for k, j := range l.identity {
-			c.key = table.AppendLabel(c.key[:0], &row[j])
+			c.key = table.AppendLabel(c.key[:0], r.cell(j))
 			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.key)
 		}
 	}
-	value := &row[p.members[0]]
-	if err := c.checkValue(value, line, p.names[p.members[0]]); err != nil {
-		return err
-	}
-	c.key = table.AppendLabel(c.key[:0], &row[p.member])
+	value := r.value(p.members[0])
+	c.key = table.AppendLabel(c.key[:0], r.cell(p.member))
 	switch {
 	case !table.OneOf(table.UsualCodes, table.View(c.key)):
-		l.rows = append(l.rows, memberRow{value.Value, line, at, int32(c.code(&l.labels, c.key))})
+		l.rows = append(l.rows, memberRow{value, r.line, at, int32(c.code(&l.labels, c.key))})
 		c.other += rowBytes
-	case value.Kind != table.Absent: // otherwise the row only has an observation
-		return c.ErrorAt(line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.Unit)
+	case !math.IsNaN(value): // otherwise the row only has an observation
+		return c.ErrorAt(r.line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.Unit)
 	}
-	return c.addShared(row, at, line)
+	return c.addShared(r, at)
 }
 
 // hubSummaries are the output types of a forecast hub other than "sample".

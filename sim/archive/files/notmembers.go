@@ -49,17 +49,26 @@ func numberedInTurn(names []string) bool {
 	})
 }
 
-// mostly reports whether the members of at least 95% of the whole cases pass a test.
+// spread returns the whole cases, or 2000 of them at even steps.
+func (g *Group) spread() []int32 {
+	cases := make([]int32, min(len(g.complete), 2000))
+	for k := range cases {
+		cases[k] = g.complete[k*len(g.complete)/len(cases)]
+	}
+	return cases
+}
+
+// mostly reports whether the members of at least 95% of those cases pass a test.
 func (g *Group) mostly(test func(members []float64) bool) bool {
-	members, failed := make([]float64, len(g.members)), 0
-	for _, i := range g.complete {
+	members, failed, cases := make([]float64, len(g.members)), 0, g.spread()
+	for _, i := range cases {
 		for m, c := range g.members {
 			members[m] = c.at(i)
 		}
 		if !test(members) {
 			failed++
 		}
-		if 20*failed > len(g.complete) {
+		if 20*failed > len(cases) {
 			return false
 		}
 	}
@@ -82,7 +91,7 @@ func (g *Group) sumsTo(total float64) bool {
 		ranges += slices.Max(members) - slices.Min(members)
 		return slices.Min(members) >= 0 && math.Abs(sum-total) <= tolerance
 	})
-	return shares && len(g.complete) >= 10 && ranges > 3*tolerance*float64(len(g.complete))
+	return shares && len(g.complete) >= 10 && ranges > 3*tolerance*float64(len(g.spread()))
 }
 
 // inOrder reports whether the members rise, or fall, in the order of the levels in their names.

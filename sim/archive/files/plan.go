@@ -230,6 +230,9 @@ func (p *plan) check() error {
 			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], table.Quote(p.names[i]))
 		}
 	}
+	if p.obs == p.member || slices.Contains(p.stated, p.obs) {
+		return fmt.Errorf("--obs names %s, which another option names too; give each column one part", table.Quote(p.names[p.obs]))
+	}
 	if err := p.checkExternal(); err != nil {
 		return err
 	}

@@ -60,21 +60,22 @@ func (c *column) fitsSingle() bool {
 
 // A binade has what shortestDecimal needs for the single-precision numbers with one exponent.
 type binade struct {
-	// Multiples of 1/fine lie closer together than the numbers do, and multiples of 1/coarse further apart.
-	// Both are 0 if they are not powers of ten that a float64 holds exactly.
-	coarse, fine float64
+	// scales are two powers of ten. Multiples of 1/scales[0] lie further apart than the numbers do, and multiples of
+	// 1/scales[1] closer together. Both are 0 if a float64 does not hold them exactly.
+	scales [2]float64
+	// reach is half the numbers' spacing, times scales[0].
+	reach float64
 	// first is the decimal of the power of two that begins the binade.
 	first float64
 }
 
 var binades = func() (all [255]binade) {
 	for exponent := range all {
-		all[exponent].first = decimalByText(float64(math.Float32frombits(uint32(exponent) << 23)))
-		spacing := math.Ldexp(1, exponent-150)
-		for n := 1; n <= 22 && spacing < 1; n++ {
+		b, spacing := &all[exponent], math.Ldexp(1, exponent-150)
+		b.first = decimalByText(float64(math.Float32frombits(uint32(exponent) << 23)))
+		for n := 1; n <= 22 && spacing < 1 && b.reach == 0; n++ {
 			if spacing*math.Pow10(n) > 1 {
-				all[exponent].coarse, all[exponent].fine = math.Pow10(n-1), math.Pow10(n)
-				break
+				b.scales, b.reach = [2]float64{math.Pow10(n - 1), math.Pow10(n)}, spacing/2*math.Pow10(n-1)
 			}
 		}
 	}
@@ -82,9 +83,11 @@ var binades = func() (all [255]binade) {
 }()
 
 // shortestDecimal returns the float64 nearest to the shortest decimal that rounds to x in single precision.
-// The interval that rounds to x holds at most one multiple of 1/coarse, which is then the shortest, and at least one
-// of 1/fine, of which the nearest is taken (Giulietti 2020, "The Schubfach way to render doubles").
+// The interval that rounds to x holds at most one multiple of the coarser step, which is then the shortest, and at
+// least one of the finer, of which the nearest is taken (Giulietti 2020, "The Schubfach way to render doubles").
 func shortestDecimal(x float64) float64 {
+	// Adding and subtracting whole rounds to a whole number. tooClose is far above the rounding of the products.
+	const whole, tooClose = 3 << 51, 1e-6
 	bits := math.Float32bits(float32(x))
 	exponent := int(bits >> 23 & 0xff)
 	if exponent >= len(binades) {
@@ -94,17 +97,16 @@ func shortestDecimal(x float64) float64 {
 	if bits<<9 == 0 { // 0, or a power of two, whose interval is lopsided
 		return math.Copysign(b.first, x)
 	}
-	scaled := float64(x * b.fine)
-	nearest := math.RoundToEven(scaled)
-	if b.fine == 0 || math.Abs(scaled-nearest) > 0.499999 {
+	coarse := float64(x * b.scales[0])
+	room := b.reach - math.Abs(coarse-(coarse+whole-whole))
+	// Which step serves is as good as random, so the sign picks it without a branch.
+	scale := b.scales[math.Float64bits(room)>>63]
+	scaled := float64(x * scale)
+	nearest := scaled + whole - whole
+	if math.Abs(room) < tooClose || math.Abs(scaled-nearest) > 0.5-tooClose {
 		return decimalByText(x)
 	}
-	// Which of the two serves is as good as random, so both are worked out and no branch is taken.
-	decimal, short := math.Float64bits(nearest/b.fine), math.RoundToEven(x*b.coarse)/b.coarse
-	if math.Float32bits(float32(short)) == bits {
-		decimal = math.Float64bits(short)
-	}
-	return math.Float64frombits(decimal)
+	return nearest / scale
 }
 
 func decimalByText(x float64) float64 {

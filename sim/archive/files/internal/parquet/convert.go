@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"math/big"
@@ -15,17 +16,7 @@ import (
 )
 
 // A converter makes a cell of a Parquet value that is not null.
-type converter func(b *table.Batch, v parquet.Value) table.Cell
-
-func floatCell(x float64) table.Cell {
-	switch {
-	case math.IsNaN(x):
-		return table.Cell{Value: math.NaN(), Kind: table.Absent}
-	case math.IsInf(x, 0):
-		return table.Cell{Text: []byte(strconv.FormatFloat(x, 'g', -1, 64)), Value: math.NaN(), Kind: table.Infinite}
-	}
-	return table.Cell{Value: x, Kind: table.Number}
-}
+type converter func(c *table.Column, v parquet.Value) table.Cell
 
 func integerCell[T int64 | uint64](n T) table.Cell {
 	c := table.Cell{Value: float64(n), Kind: table.Number}
@@ -46,18 +37,18 @@ func clockOf(unit format.TimeUnit) func(int64) time.Time {
 }
 
 // durationCell keeps the number of ticks as its value, for strata, and has a text like 24h for a label.
-func durationCell(b *table.Batch, ticks int64, tick time.Duration) table.Cell {
-	c := integerCell(ticks)
+func durationCell(c *table.Column, ticks int64, tick time.Duration) table.Cell {
+	cell := integerCell(ticks)
 	if d := time.Duration(ticks) * tick; int64(d/tick) == ticks {
-		c.Text = b.Hold([]byte(table.DurationText(d)))
+		cell.Text = c.Hold([]byte(table.DurationText(d)))
 	}
-	return c
+	return cell
 }
 
 // converterOf returns nil for a type that has no meaning here. tick is 0 unless the column holds durations.
 func converterOf(t parquet.Type, tick time.Duration, zone *time.Location) converter {
 	if tick > 0 && t.Kind() == parquet.Int64 {
-		return func(b *table.Batch, v parquet.Value) table.Cell { return durationCell(b, v.Int64(), tick) }
+		return func(c *table.Column, v parquet.Value) table.Cell { return durationCell(c, v.Int64(), tick) }
 	}
 	var logical format.LogicalTypeValue
 	if l := t.LogicalType(); l != nil {
@@ -65,56 +56,56 @@ func converterOf(t parquet.Type, tick time.Duration, zone *time.Location) conver
 	}
 	switch l := logical.(type) {
 	case *format.DateType:
-		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, time.Unix(86400*int64(v.Int32()), 0).UTC(), table.DateLayout)
+		return func(c *table.Column, v parquet.Value) table.Cell {
+			return table.TimeCell(c, time.Unix(86400*int64(v.Int32()), 0).UTC(), table.DateLayout)
 		}
 	case *format.TimestampType:
 		at := clockOf(l.Unit)
-		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, at(v.Int64()).In(zone), table.DateLayout)
+		return func(c *table.Column, v parquet.Value) table.Cell {
+			return table.TimeCell(c, at(v.Int64()).In(zone), table.DateLayout)
 		}
 	case *format.TimeType:
 		at := clockOf(l.Unit)
-		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.TimeCell(b, at(v.Int64()).UTC(), table.ClockLayout)
+		return func(c *table.Column, v parquet.Value) table.Cell {
+			return table.TimeCell(c, at(v.Int64()).UTC(), table.ClockLayout)
 		}
 	case *format.NullType: // pandas writes a column of None so
-		return func(*table.Batch, parquet.Value) table.Cell { return floatCell(math.NaN()) }
+		return func(*table.Column, parquet.Value) table.Cell { return table.NumberCell(math.NaN()) }
 	case *format.DecimalType:
-		return func(_ *table.Batch, v parquet.Value) table.Cell { return decimalCell(v, l.Scale) }
+		return func(_ *table.Column, v parquet.Value) table.Cell { return decimalCell(v, l.Scale) }
 	case *format.IntType:
 		if !l.IsSigned && t.Kind() == parquet.Int32 {
-			return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(uint64(v.Uint32())) }
+			return func(_ *table.Column, v parquet.Value) table.Cell { return integerCell(uint64(v.Uint32())) }
 		} else if !l.IsSigned {
-			return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(v.Uint64()) }
+			return func(_ *table.Column, v parquet.Value) table.Cell { return integerCell(v.Uint64()) }
 		}
 	case *format.UUIDType:
-		return func(_ *table.Batch, v parquet.Value) table.Cell {
+		return func(_ *table.Column, v parquet.Value) table.Cell {
 			return table.Cell{Text: fmt.Appendf(nil, "{%x}", v.ByteArray())}
 		}
 	}
 	switch t.Kind() {
 	case parquet.Double:
-		return func(_ *table.Batch, v parquet.Value) table.Cell { return floatCell(v.Double()) }
+		return func(_ *table.Column, v parquet.Value) table.Cell { return table.NumberCell(v.Double()) }
 	case parquet.Float:
-		return func(_ *table.Batch, v parquet.Value) table.Cell { return floatCell(float64(v.Float())) }
+		return func(_ *table.Column, v parquet.Value) table.Cell { return table.NumberCell(float64(v.Float())) }
 	case parquet.Int32:
-		return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(int64(v.Int32())) }
+		return func(_ *table.Column, v parquet.Value) table.Cell { return integerCell(int64(v.Int32())) }
 	case parquet.Int64:
-		return func(_ *table.Batch, v parquet.Value) table.Cell { return integerCell(v.Int64()) }
+		return func(_ *table.Column, v parquet.Value) table.Cell { return integerCell(v.Int64()) }
 	case parquet.Int96: // nanoseconds of the day, then the Julian day
-		return func(b *table.Batch, v parquet.Value) table.Cell {
+		return func(c *table.Column, v parquet.Value) table.Cell {
 			n := v.Int96()
 			at := time.Unix(86400*(int64(n[2])-2440588), int64(n[1])<<32|int64(n[0]))
-			return table.TimeCell(b, at.In(zone), table.DateLayout)
+			return table.TimeCell(c, at.In(zone), table.DateLayout)
 		}
 	case parquet.Boolean:
-		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.Cell{Text: b.Hold([]byte(strconv.FormatBool(v.Boolean())))}
+		return func(c *table.Column, v parquet.Value) table.Cell {
+			return table.Cell{Text: c.Hold([]byte(strconv.FormatBool(v.Boolean())))}
 		}
 	case parquet.ByteArray:
-		return func(b *table.Batch, v parquet.Value) table.Cell {
-			return table.Cell{Text: b.Hold([]byte(strings.TrimSpace(table.View(v.ByteArray()))))}
+		return func(c *table.Column, v parquet.Value) table.Cell {
+			return table.Cell{Text: c.Hold(bytes.TrimSpace(v.ByteArray()))}
 		}
 	}
 	return nil
@@ -135,7 +126,7 @@ func decimalCell(v parquet.Value, scale int32) table.Cell {
 		}
 	}
 	x, _ := strconv.ParseFloat(fmt.Sprint(&n, "e", -scale), 64) // too large a number comes back infinite
-	c := floatCell(x)
+	c := table.NumberCell(x)
 	if c.Kind == table.Number && math.Abs(x) >= 1<<53 && scale >= 0 { // as a label, it keeps every digit
 		digits := n.String()
 		whole := len(digits) - int(scale)

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/bits"
+	"slices"
 	"strings"
 	"time"
 
@@ -16,22 +18,12 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
-// A leaf reads one column of a Parquet file.
-type leaf struct {
-	*parquet.Column
-	convert converter
-	pages   parquet.Pages
-	page    parquet.Page
-	reader  parquet.ValueReader
-	values  []parquet.Value // read and not yet used
-	buffer  []parquet.Value
-}
-
 type parquetTable struct {
 	*table.File
 	header    table.Header
 	leaves    []*leaf // nil for a column that is not needed
 	row, rows int
+	batchRows int
 }
 
 func (t *parquetTable) damaged(cause any) error {
@@ -95,17 +87,32 @@ func (t *parquetTable) choose(f *parquet.File) (wanted []bool, err error) {
 				"its type is not numbers, text, dates or a plain list; cast it to DOUBLE or text, or leave it out")
 		}
 		if readable && uses[i] != table.Unused {
-			t.leaves[i] = &leaf{Column: c, convert: convert, pages: c.Pages(), buffer: make([]parquet.Value, 64)}
+			t.leaves[i] = &leaf{
+				Column: c, convert: convert, plain: uses[i] == table.Values && isPlain(c.Type()),
+				pages: c.Pages(), buffer: make([]parquet.Value, 64),
+			}
 			wanted[i] = true
 		}
 		if uses[i] == table.Values {
 			numbers += float64(t.rows)
 		}
 	}
+	t.sizeBatches()
 	if numbers > float64(t.Limits.Numbers) {
 		return nil, t.TooManyNumbers(0)
 	}
 	return wanted, t.CheckRoom(0, 8*numbers, 0)
+}
+
+// sizeBatches makes a batch about a megabyte of numbers, and bounds its text.
+func (t *parquetTable) sizeBatches() {
+	const batchValues, batchText, listLength = 1 << 17, 1 << 28, 256
+	leaves, width := slices.DeleteFunc(slices.Clone(t.leaves), func(l *leaf) bool { return l == nil }), 0
+	for _, l := range leaves {
+		l.mostText = max(table.MaxLine, batchText/len(leaves))
+		width += 1 + listLength*l.MaxRepetitionLevel()
+	}
+	t.batchRows = 1 << (bits.Len(uint(min(max(batchValues/width, 16), 4096))) - 1) // a power of two fills whole blocks
 }
 
 func (t *parquetTable) Header() table.Header { return t.header }
@@ -128,90 +135,53 @@ func leavesOf(c *parquet.Column) (leaves []*parquet.Column) {
 	return leaves
 }
 
-// fill makes sure of a value in l.values, or returns io.EOF.
-func (l *leaf) fill() (err error) {
-	for len(l.values) == 0 {
-		if l.reader == nil {
-			parquet.Release(l.page)
-			if l.page, err = l.pages.ReadPage(); err != nil {
-				l.page = nil
-				return err
-			}
-			l.reader = l.page.Values()
+// Next reads the columns on several cores. A batch with a damaged column has no rows.
+func (t *parquetTable) Next(b *table.Batch) error {
+	rows, faults := min(t.batchRows, t.rows-t.row), make([]error, len(t.leaves))
+	table.Parallel(len(t.leaves), func(j int) {
+		if t.leaves[j] != nil {
+			faults[j] = t.readColumn(j, &b.Columns[j], rows)
+		} else if c := &b.Columns[j]; c.Use == table.Hint { // its type cannot be read
+			c.Cells = slices.Repeat([]table.Cell{table.NumberCell(math.NaN())}, rows)
 		}
-		n, err := l.reader.ReadValues(l.buffer)
-		if l.values = l.buffer[:n]; errors.Is(err, io.EOF) {
-			l.reader = nil
-		} else if err != nil {
-			return err
-		} else if n == 0 {
-			return io.ErrNoProgress
-		}
+	})
+	if err := cmp.Or(faults...); err != nil {
+		return err
+	}
+	for range rows {
+		t.row++
+		b.Lines = append(b.Lines, t.row)
+	}
+	if rows == 0 {
+		return io.EOF
 	}
 	return nil
 }
 
-// take may let the batch's text grow to a size. A dictionary can repeat a long text at no cost to the file.
-func (l *leaf) take(b *table.Batch, mostText int) (table.Cell, error) {
-	v := l.values[0]
-	switch l.values = l.values[1:]; {
-	case v.IsNull():
-		return table.Cell{Value: math.NaN(), Kind: table.Absent}, nil
-	case v.Kind() >= parquet.ByteArray && len(b.Text)+len(v.ByteArray()) > mostText:
-		return table.Cell{}, table.ErrTooLarge
-	}
-	return l.convert(b, v), nil
-}
-
-// next returns the cell of the next row. A list's items go to the batch.
-func (l *leaf) next(b *table.Batch, mostText int) (table.Cell, error) {
-	if err := l.fill(); err != nil {
-		return table.Cell{}, err
-	}
-	if l.MaxRepetitionLevel() == 0 {
-		return l.take(b, mostText)
-	}
-	from := len(b.Items)
-	for {
-		item, err := l.take(b, mostText)
-		if err == nil {
-			b.Items, err = append(b.Items, item), l.fill()
-		}
-		if err != nil && !errors.Is(err, io.EOF) {
-			return table.Cell{}, err
-		}
-		// A list too long to be an ensemble is cut short here, and refused later.
-		if err != nil || l.values[0].RepetitionLevel() == 0 || len(b.Items)-from > table.MaxColumns {
-			return table.Cell{From: int32(from), To: int32(len(b.Items))}, nil
-		}
-	}
-}
-
-func (t *parquetTable) Next(b *table.Batch) (err error) {
+// readColumn adds some rows of column j to c. If rows is 0, it checks that the column has ended.
+func (t *parquetTable) readColumn(j int, c *table.Column, rows int) (err error) {
 	defer t.survive(&err)
-	if t.row == t.rows {
-		for _, l := range t.leaves {
-			if l != nil && !errors.Is(l.fill(), io.EOF) {
-				return t.damaged("a column has more values than there are rows")
-			}
+	l, name := t.leaves[j], t.header.Names[j]
+	if rows == 0 {
+		if _, err := l.unread(); !errors.Is(err, io.EOF) {
+			return t.damaged("a column has more values than there are rows")
 		}
-		return io.EOF
+		return nil
 	}
-	first, mostText := len(b.Cells), len(b.Text)+table.MaxLine
-	for _, l := range t.leaves {
-		var c table.Cell
-		if l != nil {
-			var err error
-			if c, err = l.next(b, mostText); err != nil {
-				if b.Cells = b.Cells[:first]; errors.Is(err, table.ErrTooLarge) {
-					return t.ErrorAt(t.row+1, "", "its text is longer than %d bytes; leave out the columns of long text", table.MaxLine)
-				}
-				return t.damaged(err)
-			}
+	switch err := l.read(c, rows); {
+	case errors.Is(err, table.ErrTooLarge):
+		row := len(c.Cells) + len(c.Values) + 1
+		if len(c.Starts) > 0 {
+			row, _ = slices.BinarySearch(c.Starts, row)
 		}
-		b.Cells = append(b.Cells, c)
+		return t.ErrorAt(t.row+row, name,
+			"its text is longer than %d bytes, or than %d with the rows just before it; leave out the columns of long text",
+			table.MaxLine, l.mostText)
+	case errors.Is(err, errLongList):
+		return t.ErrorAt(t.row+len(c.Starts), name, "the list has more than %d members; save fewer", table.MaxColumns)
+	case err != nil:
+		return t.damaged(err)
 	}
-	t.row++
-	b.Lines = append(b.Lines, t.row)
+	c.ApplyCodes()
 	return nil
 }

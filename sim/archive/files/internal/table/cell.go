@@ -31,38 +31,9 @@ const (
 
 // A Cell is one field of a row.
 type Cell struct {
-	Text     []byte
-	Value    float64
-	From, To int32 // the items of a list, in the batch
-	Kind     Kind
-}
-
-// A Batch is some rows of a table. Its storage is used again for the next.
-type Batch struct {
-	Cells, Items []Cell
-	Lines        []int // where each row starts in the file, from 1
-	Text         []byte
-}
-
-// Reset empties the batch.
-func (b *Batch) Reset() {
-	b.Cells, b.Items, b.Lines, b.Text = b.Cells[:0], b.Items[:0], b.Lines[:0], b.Text[:0]
-}
-
-// Full reports whether the batch is large enough to hand on.
-func (b *Batch) Full() bool { return len(b.Cells)+len(b.Items) >= 1<<15 || len(b.Text) >= 1<<20 }
-
-// Row returns the cells of row i.
-func (b *Batch) Row(i int) []Cell {
-	width := len(b.Cells) / len(b.Lines)
-	return b.Cells[i*width : (i+1)*width]
-}
-
-// Hold returns a copy of text that lasts as long as the rows.
-func (b *Batch) Hold(text []byte) []byte {
-	start := len(b.Text)
-	b.Text = append(b.Text, text...)
-	return b.Text[start:]
+	Text  []byte
+	Value float64
+	Kind  Kind
 }
 
 // View spares a copy for each field. The string must not be kept.
@@ -194,13 +165,13 @@ const (
 
 // TimeCell returns the cell of a time, spelt in its own zone by one of the layouts.
 // The hour that comes twice when summer time ends has its offset too, or two times would have one label.
-func TimeCell(b *Batch, t time.Time, layout string) Cell {
+func TimeCell(c *Column, t time.Time, layout string) Cell {
 	var spare [48]byte
 	text := t.AppendFormat(spare[:0], layout)
 	if t.Location() != time.UTC && (t.Add(time.Hour).Hour() == t.Hour() || t.Add(-time.Hour).Hour() == t.Hour()) {
 		text = t.AppendFormat(text, "-07:00")
 	}
-	return Cell{Text: b.Hold(text), Value: float64(t.Unix()), Kind: Dated}
+	return Cell{Text: c.Hold(text), Value: float64(t.Unix()), Kind: Dated}
 }
 
 // DurationText writes 24h, 1h30m or 45s.
@@ -216,4 +187,15 @@ func DurationText(d time.Duration) string {
 		text = strings.TrimSuffix(text, "0m")
 	}
 	return text
+}
+
+// NumberCell returns the cell of a number that was stored in binary. NaN is a missing value.
+func NumberCell(x float64) Cell {
+	switch {
+	case math.IsNaN(x):
+		return Cell{Value: math.NaN(), Kind: Absent}
+	case math.IsInf(x, 0):
+		return Cell{Text: []byte(strconv.FormatFloat(x, 'g', -1, 64)), Value: math.NaN(), Kind: Infinite}
+	}
+	return Cell{Value: x, Kind: Number}
 }

@@ -16,9 +16,16 @@ import (
 // A Table supplies the rows below a header.
 type Table interface {
 	Header() Header
-	// Next adds a row to b, or returns io.EOF.
+	// Next fills an empty batch. With the last rows, or none, it returns io.EOF. With a fault, b has rows before it.
+	// The columns that are Unused may stay empty.
 	Next(b *Batch) error
 	Close()
+}
+
+// A Decoder is a Table whose Next only finds the rows. Decode then fills the columns, and may run for several batches
+// at once, and beside Next. At a fault it shortens b.Lines to the rows before it.
+type Decoder interface {
+	Decode(b *Batch) error
 }
 
 // A Header describes a table's columns.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -15,21 +16,26 @@ import (
 // blanks stands for the separator of aligned columns: any run of spaces and tabs.
 const blanks = ' '
 
+// A dialect says how a row is parted into fields.
+type dialect struct {
+	separator byte
+	// joinClock makes one field of a date and the time after it, in aligned columns.
+	joinClock bool
+}
+
 // records splits text into rows of fields. Unlike encoding/csv it allocates nothing
 // for a row, and takes aligned columns, padding around quotes and lone carriage returns.
 type records struct {
 	*table.File
-	lines     *bufio.Scanner
-	separator byte
-	// joinClock makes one field of a date and the time after it, in aligned columns.
-	joinClock bool
-	line      int
-	legacy    bool
+	dialect
+	lines  *bufio.Scanner
+	line   int
+	legacy bool
 }
 
 func newRecords(r *table.File, text io.Reader, separator byte) *records {
-	s := &records{File: r, lines: bufio.NewScanner(text), separator: separator}
-	s.lines.Buffer(make([]byte, 1<<16), table.MaxLine)
+	s := &records{File: r, lines: bufio.NewScanner(text), dialect: dialect{separator: separator}}
+	s.lines.Buffer(make([]byte, 1<<18), table.MaxLine)
 	s.lines.Split(splitLines)
 	return s
 }
@@ -97,87 +103,113 @@ func mend(line []byte) []byte {
 	return text
 }
 
-// fields adds to b the cells of the row that starts with line, reading on while a quote is open.
-func (s *records) fields(b *table.Batch, line []byte) error {
-	first, start := len(b.Cells), s.line
+// appendRow appends the row that starts with line, reading on while a quote is open.
+func (s *records) appendRow(to, line []byte) ([]byte, error) {
 	if s.separator == blanks {
 		line = bytes.TrimSpace(line)
 	}
-	rest := b.Hold(line)
-	for more := true; more; {
-		var text []byte
-		for len(rest) > 0 && (rest[0] == ' ' || rest[0] == '\t' && s.separator != '\t') {
-			rest = rest[1:]
+	from, start := len(to), s.line
+	to = append(to, line...)
+	for at := from; ; {
+		quote := bytes.IndexByte(to[at:], '"')
+		if quote < 0 {
+			return to, nil
 		}
-		quoted := len(rest) > 0 && rest[0] == '"'
-		if quoted {
-			var err error
-			if text, rest, err = s.unquote(b, rest[1:], start); err != nil {
-				return err
-			}
-		}
-		var end int
-		if s.separator == blanks {
-			end = bytes.IndexAny(rest, " \t")
-		} else {
-			end = bytes.IndexByte(rest, s.separator)
-		}
-		more = end >= 0
-		if !more {
-			end = len(rest)
-		}
-		if quoted {
-			text = append(text[:len(text):len(text)], bytes.TrimSpace(rest[:end])...)
-		} else {
-			text = rest[:end]
-		}
-		if n := len(text); n > 0 && (text[0]-'!' > '~'-'!' || text[n-1]-'!' > '~'-'!') {
-			text = bytes.TrimSpace(text)
-		}
-		if more {
-			rest = rest[end+1:]
-		}
-		if last := len(b.Cells) - 1; s.joinClock && last >= first && table.IsDateAndClock(b.Cells[last].Text, text) {
-			from := len(b.Text)
-			b.Text = append(append(append(b.Text, b.Cells[last].Text...), ' '), text...)
-			b.Cells[last].Text = b.Text[from:]
+		at += quote + 1
+		if !s.startsField(to[from : at-1]) {
 			continue
 		}
-		b.Cells = append(b.Cells, table.Cell{Text: text})
-		if len(b.Cells)-first > table.MaxColumns {
-			return s.ErrorAt(start, "", "there are more than %d columns; give a line for each case, and leave out columns not needed", table.MaxColumns)
+		opened, end := at, closingQuote(to[at:])
+		for ; end < 0; end = closingQuote(to[at:]) {
+			line, err := s.nextLine()
+			if errors.Is(err, io.EOF) || len(to)-opened > table.MaxLine {
+				return to, s.ErrorAt(start, "", "a quote is never closed; close or remove it")
+			} else if err != nil {
+				return to, err
+			}
+			at, to = len(to), append(append(to, '\n'), line...)
+		}
+		at += end + 1
+		// Two stray quotes would otherwise swallow the rows between them.
+		next := bytes.TrimLeft(to[at:], " ")
+		if s.line > start && s.separator != blanks && len(next) > 0 && next[0] != s.separator {
+			return to, s.ErrorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it", s.line)
 		}
 	}
-	return nil
 }
 
-// unquote returns the text up to the closing quote, and what follows it.
-func (s *records) unquote(b *table.Batch, rest []byte, start int) (text, after []byte, err error) {
-	from := len(b.Text)
-	for {
-		end := bytes.IndexByte(rest, '"')
-		switch {
-		case end < 0:
-			b.Text = append(append(b.Text, rest...), '\n')
-			rest, err = s.nextLine()
-			if errors.Is(err, io.EOF) || len(b.Text)-from > table.MaxLine {
-				return nil, nil, s.ErrorAt(start, "", "a quote is never closed; close or remove it")
-			} else if err != nil {
-				return nil, nil, err
-			}
-		case end+1 < len(rest) && rest[end+1] == '"':
-			b.Text, rest = append(b.Text, rest[:end+1]...), rest[end+2:]
-		default:
-			b.Text = append(b.Text, rest[:end]...)
-			text, after = b.Text[from:], rest[end+1:]
-			if s.line == start {
-				return text, after, nil
-			}
-			// Two stray quotes would otherwise swallow the rows between them.
-			if next := bytes.TrimLeft(after, " "); s.separator != blanks && len(next) > 0 && next[0] != s.separator {
-				return nil, nil, s.ErrorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it", s.line)
-			}
-			return text, b.Hold(after), nil
+func (s dialect) isPadding(c byte) bool { return c == ' ' || c == '\t' && s.separator != '\t' }
+
+// startsField reports whether a field starts after the first bytes of a row.
+func (s dialect) startsField(before []byte) bool {
+	n := len(before)
+	for n > 0 && s.isPadding(before[n-1]) {
+		n--
+	}
+	return n == 0 || before[n-1] == s.separator || s.separator == blanks && n < len(before)
+}
+
+// closingQuote returns the index of the first quote that is not doubled, or -1.
+func closingQuote(text []byte) int {
+	for at := 0; ; at += 2 {
+		quote := bytes.IndexByte(text[at:], '"')
+		if quote < 0 {
+			return -1
+		}
+		at += quote
+		if at+1 == len(text) || text[at+1] != '"' {
+			return at
 		}
 	}
+}
+
+// cut returns the first field of the rest of a row, and the bytes that it takes with its separator.
+// The end of the row counts as a separator, so that after the last field n is len(rest) + 1.
+func (s dialect) cut(rest []byte) (text []byte, n int) {
+	for n < len(rest) && s.isPadding(rest[n]) {
+		n++
+	}
+	var quoted []byte
+	if n < len(rest) && rest[n] == '"' {
+		if end := closingQuote(rest[n+1:]); end >= 0 {
+			quoted, n = rest[n+1:][:end:end], n+end+2
+		}
+	}
+	end := bytes.IndexByte(rest[n:], s.separator)
+	if s.separator == blanks {
+		end = bytes.IndexAny(rest[n:], " \t")
+	}
+	if end < 0 {
+		end = len(rest) - n
+	}
+	text, n = rest[n:][:end], n+end+1
+	if quoted != nil {
+		if bytes.IndexByte(quoted, '"') >= 0 {
+			quoted = bytes.ReplaceAll(quoted, []byte(`""`), []byte(`"`))
+		}
+		text = append(quoted, bytes.TrimSpace(text)...)
+	}
+	text = bytes.TrimSpace(text)
+	if s.joinClock && n < len(rest) && len(text) == len("2006-01-02") {
+		plain := dialect{separator: s.separator}
+		if clock, more := plain.cut(rest[n:]); table.IsDateAndClock(text, clock) {
+			return slices.Concat(text, []byte(" "), clock), n + more
+		}
+	}
+	return text, n
+}
+
+// fields returns those of the row that starts with line.
+func (s *records) fields(line []byte) (fields []string, err error) {
+	start := s.line
+	row, err := s.appendRow(nil, line)
+	for at := 0; err == nil && at <= len(row); {
+		text, n := s.cut(row[at:])
+		fields, at = append(fields, string(text)), at+n
+		if len(fields) > table.MaxColumns {
+			err = s.ErrorAt(start, "", "there are more than %d columns; "+
+				"give a line for each case, and leave out columns not needed", table.MaxColumns)
+		}
+	}
+	return fields, err
 }

@@ -44,24 +44,20 @@ var declaration = regexp.MustCompile(`^\x{feff}?"?(?i:sep)=([\t -~])"?[,;\t]*[\r
 // sampleText splits the start of a file. A fault ends the sample, to be met again when the file is read.
 func sampleText(r *table.File, start []byte, separator byte) (s table.Sample, err error) {
 	rows := newRecords(r, bytes.NewReader(start), separator)
-	var b table.Batch
 	for more := true; more; {
-		b.Reset()
 		line, err := rows.nextLine()
 		if err != nil {
 			return s, err
 		}
 		row := table.Row{Line: rows.line, Comment: table.IsComment(line)}
 		if row.Comment {
-			if line = []byte(uncomment(string(line))); bytes.Count(line, []byte(`"`))%2 == 1 {
+			line = bytes.TrimLeft(line, "# ") // NumPy writes the names after a #
+			if bytes.Count(line, []byte(`"`))%2 == 1 {
 				line = bytes.ReplaceAll(line, []byte(`"`), nil)
 			}
 		}
-		if err := rows.fields(&b, line); err != nil {
+		if row.Fields, err = rows.fields(line); err != nil {
 			return s, err
-		}
-		for _, c := range b.Cells {
-			row.Fields = append(row.Fields, string(c.Text))
 		}
 		row.End = rows.line
 		more = s.Add(row)
@@ -102,9 +98,6 @@ func sniff(r *table.File, start []byte) (best *table.Candidate, separator byte, 
 	return best, separator, nil
 }
 
-// maxSkipped bounds a run of blank and # lines. It is twice the rows of a spreadsheet.
-const maxSkipped = 1 << 21
-
 // A textTable is the rows of a CSV file or its like.
 type textTable struct {
 	*records
@@ -112,6 +105,8 @@ type textTable struct {
 	// A row has width fields, of which the first named have a column.
 	width, named int
 	comments     int
+	// plainSeparator says that the separator can be no part of a number.
+	plainSeparator bool
 }
 
 // Open finds the separator and the header of a text, whose first bytes tell its encoding.
@@ -133,7 +128,10 @@ func Open(r *table.File, first []byte, text io.Reader) (table.Table, error) {
 	if err := r.Accept(h); err != nil {
 		return nil, err
 	}
-	t := &textTable{records: newRecords(r, io.MultiReader(bytes.NewReader(start), text), separator), header: h.Header, width: len(h.Fields)}
+	t := &textTable{
+		records: newRecords(r, io.MultiReader(bytes.NewReader(start), text), separator),
+		header:  h.Header, width: len(h.Fields), plainSeparator: !strings.ContainsRune("0123456789+-.eE", rune(separator)),
+	}
 	if err := t.shape(h); err != nil {
 		return nil, err
 	}
@@ -177,51 +175,6 @@ func (t *textTable) shape(h *table.Candidate) error {
 	return nil
 }
 
-func filled(c table.Cell) bool { return len(c.Text) > 0 }
-
-func (t *textTable) Next(b *table.Batch) error {
-	for before := t.line; ; {
-		if t.line-before > maxSkipped {
-			return t.ErrorAt(t.line, "", "more than %d lines in a row have no data; remove them", maxSkipped)
-		}
-		line, err := t.nextLine()
-		if errors.Is(err, io.EOF) {
-			t.noteSkipped()
-		}
-		if err != nil {
-			return err
-		}
-		if table.IsComment(line) {
-			t.comments++
-			continue
-		}
-		first, held, start := len(b.Cells), len(b.Text), t.line
-		err = t.fields(b, line)
-		row := b.Cells[first:]
-		b.Cells = b.Cells[:first]
-		switch {
-		case err != nil:
-			return err
-		case !slices.ContainsFunc(row, filled):
-			b.Text = b.Text[:held]
-			continue
-		case len(row) != t.width:
-			return t.ragged(start, len(row), t.width)
-		case slices.ContainsFunc(row[t.named:], filled):
-			return t.ErrorAt(start, "", "there is a value beyond the last column name; give every column a name")
-		}
-		b.Cells, b.Lines = b.Cells[:first+t.named], append(b.Lines, start)
-		return nil
-	}
-}
-
-func (t *textTable) noteSkipped() {
-	t.NoteComments(t.comments)
-	if t.legacy {
-		t.Notef(table.EncodingNote, "guessed the encoding Windows-1252, since the text is not UTF-8; if names look wrong, save it as UTF-8")
-	}
-}
-
 // rowNamed reports whether the rows start with names that the header does not cover, as R writes them.
 func (t *textTable) rowNamed(h *table.Candidate) (bool, error) {
 	width := len(h.Names)
@@ -252,6 +205,3 @@ func (t *textTable) ragged(line, got, want int) error {
 	}
 	return t.ErrorAt(line, "", "it has %s, not %d; %s", table.Count(got, "field"), want, mend)
 }
-
-// uncomment removes the # before a header's first name, as NumPy writes it.
-func uncomment(line string) string { return strings.TrimLeft(line, "# ") }

@@ -252,6 +252,16 @@ func (w *workbook) sampleSheet(name string) (s table.Sample, err error) {
 
 func (w *workbook) Next(b *table.Batch) (err error) {
 	defer w.survive(&err)
+	for text := 0; err == nil && !b.Full(text); {
+		err, text = w.addRow(b), 0
+		for j := range b.Columns {
+			text += b.Columns[j].Held()
+		}
+	}
+	return err
+}
+
+func (w *workbook) addRow(b *table.Batch) error {
 	fields, err := w.fields()
 	for ; err == nil && (w.row <= w.header.End || table.IsComment([]byte(fields[0]))); fields, err = w.fields() {
 		if w.row > w.header.End {
@@ -273,19 +283,18 @@ func (w *workbook) Next(b *table.Batch) (err error) {
 	fields = append(fields, make([]string, len(w.dates)-len(fields))...)
 	for i, isDate := range w.dates {
 		if err := w.checkCell(i, &fields[i]); err != nil {
-			b.Cells = b.Cells[:len(b.Cells)-i]
 			return err
 		}
-		c := table.Cell{Text: b.Hold([]byte(fields[i]))}
+		c := table.Cell{Text: b.Columns[i].Hold([]byte(fields[i]))}
 		// A date is stored as a count of days. These run from 1927 to 2173.
 		if isDate {
 			if days, _ := table.Parse(c.Text); days >= 1e4 && days < 1e5 {
 				if at, err := excelize.ExcelDateToTime(days, w.from1904); err == nil {
-					c = table.TimeCell(b, at.Round(time.Second), table.DateLayout)
+					c = table.TimeCell(&b.Columns[i], at.Round(time.Second), table.DateLayout)
 				}
 			}
 		}
-		b.Cells = append(b.Cells, c)
+		b.Columns[i].Add(c)
 	}
 	b.Lines = append(b.Lines, w.row)
 	return nil
