@@ -31,7 +31,9 @@ func (c *collector) joinSplitCases() {
 		return
 	}
 	// A measurement tends to have more values than a coordinate, so it is tried first.
-	slices.SortStableFunc(l.doubtful, func(a, b int) int { return cmp.Compare(len(l.keys[b].texts), len(l.keys[a].texts)) })
+	slices.SortStableFunc(l.doubtful, func(a, b int) int {
+		return cmp.Compare(len(l.keys[b].texts), len(l.keys[a].texts))
+	})
 	var without []int
 	var joined, firsts []int32
 	for _, k := range l.doubtful {
@@ -189,7 +191,8 @@ func (c *collector) numberMembers() (memberOf []int32, err error) {
 	}
 	size := int(slices.Max(sizes))
 	if size > archive.MaxMembers {
-		return nil, c.ErrorAt(0, name, "there are more than %d members; save fewer, or number them afresh in each case",
+		return nil, c.ErrorAt(0, name,
+			"there are more than %d members; save fewer, or number them afresh in each case",
 			archive.MaxMembers)
 	}
 	for m := range size {

@@ -21,8 +21,8 @@ type axes struct {
 
 var (
 	wholeTimes = vocabularyOf(dateWords + " dttm inittime issuedate startdate")
-	startWords = vocabularyOf(`init initial initialisation initialization inittime initdate start startdate issue issued
-		issuedate reference ref origin base run cycle creation fcdate fcdttm`)
+	startWords = vocabularyOf(`init initial initialisation initialization inittime initdate start startdate
+		issue issued issuedate reference ref origin base run cycle creation fcdate fcdttm`)
 	validWords = vocabularyOf("valid validtime validdate validdatetime validity verification verif target")
 	leadNames  = vocabularyOf("step horizon fhr fhour forecastperiod forecasthour forecaststep forecasthorizon")
 	siteWords  = vocabularyOf("station stationid stn sid site siteid wmo icao location")
@@ -32,8 +32,11 @@ var (
 )
 
 func isLeadName(name string) bool {
-	words := slices.DeleteFunc(wordsOf(units.ReplaceAllString(name, "")), func(w string) bool { return unitSeconds[w] > 0 })
-	return leadNames[letters(name)] || leadNames[strings.Join(words, "")] || isDuration(name) && observing.in(name) == ""
+	words := slices.DeleteFunc(wordsOf(units.ReplaceAllString(name, "")), func(w string) bool {
+		return unitSeconds[w] > 0
+	})
+	return leadNames[letters(name)] || leadNames[strings.Join(words, "")] ||
+		isDuration(name) && observing.in(name) == ""
 }
 
 // isSiteName accepts station and station_id, but not station_height.
@@ -70,7 +73,9 @@ func (p *plan) guessAxes() {
 	if len(p.dates) > 0 {
 		stated = p.dates[0]
 	} else {
-		p.dates = p.free(func(i int, name string) bool { return !p.lists[i] && timing.in(name) != "" && !isLeadName(name) })
+		p.dates = p.free(func(i int, name string) bool {
+			return !p.lists[i] && timing.in(name) != "" && !isLeadName(name)
+		})
 	}
 	p.lead = first(func(i int, name string) bool { return i != stated && isLeadName(name) })
 

@@ -73,9 +73,11 @@ func (c *collector) noteCalendar() {
 	case repeated > 0:
 		mend := "part stations or lead times (check has --by)"
 		if columns := c.pooledColumns(); len(columns) > 0 {
-			mend = "part them (check has --by " + strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
+			by := strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",")
+			mend = "part them (check has --by " + by + ")"
 		}
-		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; %s, and remove doubled rows",
+		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; "+
+			"%s, and remove doubled rows",
 			repeated, table.Count(cases, "case"), names, mend)
 	case shuffled:
 		c.warnf(unsortedTimesNote, "the cases are not in order of %s, "+
@@ -122,8 +124,8 @@ func (c *collector) checkLoneMember() error {
 	for i := range c.cases {
 		bits := func(c *column) uint64 { return math.Float64bits(c.at(i)) }
 		if !math.IsNaN(c.obs.at(i)) {
-			t := &c.timeline
-			rows[key{table.View(c.calendar.date(i)), bits(&c.group), bits(&t.site.column), bits(&t.lead.column), bits(&c.obs)}]++
+			site, lead := bits(&c.timeline.site.column), bits(&c.timeline.lead.column)
+			rows[key{table.View(c.calendar.date(i)), bits(&c.group), site, lead, bits(&c.obs)}]++
 			observed++
 		}
 	}

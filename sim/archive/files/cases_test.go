@@ -98,12 +98,14 @@ func TestFilesThatMustBeRefused(t *testing.T) {
 		{"uncalculated-formulas.xlsx", Options{}, "cell A2 has a formula that was never calculated"},
 		{"boolean-member.xlsx", Options{}, "cell C5 is TRUE"},
 	} {
-		if _, err := Read(t.Context(), sharedCases+c.file, c.options); err == nil || !strings.Contains(err.Error(), c.want) {
+		if _, err := Read(t.Context(), sharedCases+c.file, c.options); err == nil ||
+			!strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: %v", c.file, err)
 		}
 	}
 	long := strings.Replace(string(check.Must(os.ReadFile(sharedCases+"long-sample-id.csv"))), "sample_id", "k", 1)
-	if _, err := readString(t, long, Options{Ensemble: []string{"predicted"}}); !strings.Contains(fmt.Sprint(err), "--member") {
+	if _, err := readString(t, long, Options{Ensemble: []string{"predicted"}}); !strings.Contains(fmt.Sprint(err),
+		"--member") {
 		t.Errorf("as one member: %v", err)
 	}
 }
@@ -132,7 +134,8 @@ func TestGroupsOfFilesThatWereOnceMisread(t *testing.T) {
 func TestSinglePrecisionAgreesWithPandasCSV(t *testing.T) {
 	const script = "import pandas, sys; pandas.read_parquet(sys.argv[1]).to_csv(sys.stdout, index=False)"
 	for _, name := range []string{"float32-members.parquet", "float32-threshold.parquet"} {
-		csv := check.Must(exec.CommandContext(t.Context(), "../../../.cache/readers/bin/python", "-c", script, sharedCases+name).Output())
+		csv := check.Must(exec.CommandContext(t.Context(), "../../../.cache/readers/bin/python", "-c", script,
+			sharedCases+name).Output())
 		want := rowsOf(check.Must(readString(t, string(csv), Options{})).Groups[0].Complete(1, 1))
 		if !slices.EqualFunc(rowsOf(readCase(t, name, Options{}).Groups[0].Complete(1, 1)), want, slices.Equal) {
 			t.Errorf("%s: other numbers", name)

@@ -190,8 +190,10 @@ func (c *collector) newCase(r row) (int32, error) {
 	c.setKey(r, c.plan.by)
 	g, ok := c.groupOf[string(c.key)]
 	if !ok {
-		if g = len(c.groups); g == maxGroups {
-			return 0, c.ErrorAt(r.line, c.plan.names[c.plan.by[0]], "there are more than %d groups; give --by columns with fewer values", maxGroups)
+		g = len(c.groups)
+		if g == maxGroups {
+			return 0, c.ErrorAt(r.line, c.plan.names[c.plan.by[0]],
+				"there are more than %d groups; give --by columns with fewer values", maxGroups)
 		}
 		c.groupOf[string(c.key)], c.other = g, c.other+2*len(c.key)+4*entryBytes
 		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
@@ -225,7 +227,9 @@ func (c *collector) agree(into *column, at int32, x float64, line int) error {
 	if old := c.place(into, at); math.IsNaN(*old) {
 		*old = x
 	} else if *old != x && !math.IsNaN(x) {
-		return c.ErrorAt(line, into.name, "the value conflicts with an earlier row of the case that starts at %s %.0f, with the same %s; correct it, or add a column that tells the cases apart",
+		return c.ErrorAt(line, into.name,
+			"the value conflicts with an earlier row of the case that starts at %s %.0f, with the same %s; "+
+				"correct it, or add a column that tells the cases apart",
 			c.Unit, c.line.at(at), table.List(c.plan.named(c.long.identity)))
 	}
 	return nil
@@ -235,7 +239,8 @@ func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float6
 	kept.hasNumbers = kept.hasNumbers || v.Kind >= table.Number
 	isText := v.Kind == table.Words || v.Kind == table.Dated
 	if kept.hasNumbers && (isText || len(kept.codes) > 0) {
-		return 0, c.ErrorAt(line, kept.name, "%s makes this a column of both numbers and text; correct it, name a missing code with --na, or use --by", table.Quote(string(table.AppendLabel(nil, v))))
+		return 0, c.ErrorAt(line, kept.name, "%s makes this a column of both numbers and text; "+
+			"correct it, name a missing code with --na, or use --by", table.Quote(string(table.AppendLabel(nil, v))))
 	}
 	if !isText {
 		return v.Value, c.checkValue(v, line, kept.name)
@@ -243,8 +248,10 @@ func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float6
 	c.key = table.AppendLabel(c.key[:0], v)
 	code, ok := kept.codes[string(c.key)]
 	if !ok {
-		if code = len(kept.codes); code == maxGroups {
-			return 0, c.ErrorAt(line, kept.name, "there are more than %d different texts; stratify along a column with fewer, or one of numbers", maxGroups)
+		code = len(kept.codes)
+		if code == maxGroups {
+			return 0, c.ErrorAt(line, kept.name, "there are more than %d different texts; "+
+				"stratify along a column with fewer, or one of numbers", maxGroups)
 		}
 		kept.codes[string(c.key)], c.other = code, c.other+3*len(c.key)+entryBytes
 	}
@@ -290,21 +297,26 @@ func (c *collector) checkValue(v *table.Cell, line int, name string) error {
 	case table.Absent:
 		return nil
 	case table.Infinite:
-		return c.ErrorAt(line, name, "%s is infinite; correct it, or name it with --na if it means missing", table.Quote(string(v.Text)))
+		return c.ErrorAt(line, name, "%s is infinite; correct it, or name it with --na if it means missing",
+			table.Quote(string(v.Text)))
 	case table.Words, table.Dated:
 		text := string(v.Text)
 		if strings.EqualFold(text, name) {
 			return c.ErrorAt(line, name, "the header is repeated; remove this %s", c.Unit)
-		} else if strings.Trim(text, "+-0123456789.,' \u00a0\u202f") == "" && strings.ContainsAny(text, ",' \u00a0\u202f") {
-			return c.ErrorAt(line, name, "%s is not a plain number; save numbers without thousands separators", table.Quote(text))
+		} else if strings.Trim(text, "+-0123456789.,' \u00a0\u202f") == "" &&
+			strings.ContainsAny(text, ",' \u00a0\u202f") {
+			return c.ErrorAt(line, name, "%s is not a plain number; save numbers without thousands separators",
+				table.Quote(text))
 		}
-		return c.ErrorAt(line, name, "%s is not a number; correct it, or name it with --na if it means missing", table.Quote(text))
+		return c.ErrorAt(line, name, "%s is not a number; correct it, or name it with --na if it means missing",
+			table.Quote(text))
 	}
 	if c.first[v.Kind].line == 0 {
 		c.first[v.Kind] = sighting{line, name, string(v.Text)}
 		for _, k := range []table.Kind{table.Comma, table.Grouped} {
 			if a, b := c.first[k], c.first[table.Point]; a.line > 0 && b.line > 0 {
-				return c.ErrorAt(a.line, a.column, "%s has a comma, and %s at %s %d has a point; save numbers with one decimal mark and no thousands separators",
+				return c.ErrorAt(a.line, a.column, "%s has a comma, and %s at %s %d has a point; "+
+					"save numbers with one decimal mark and no thousands separators",
 					table.Quote(a.text), table.Quote(b.text), c.Unit, b.line)
 			}
 		}

@@ -19,7 +19,8 @@ func digest(groups []*Group) string {
 	var row [8 * chunkSize]byte
 	for _, g := range groups {
 		// Writing to a hash cannot fail.
-		_, _ = fmt.Fprintln(w, strconv.Quote(g.Label), len(g.members), len(g.earlier), len(g.kept), len(g.available), g.dropped)
+		_, _ = fmt.Fprintln(w, strconv.Quote(g.Label), len(g.members), len(g.earlier), len(g.kept), len(g.available),
+			g.dropped)
 		for _, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.kept) {
 			for values := range c.runs(g.available) {
 				for i, x := range values {

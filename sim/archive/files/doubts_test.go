@@ -25,7 +25,8 @@ func drawn(header string, value func(row, column int) float64) string {
 
 func TestFillValuesAreSuspected(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for _, fill := range []string{"-888888", "1e15", "1e20", "9.97e36", "-9999", "-99", "999.9", "0", "-777.7", "-1.2345e30"} {
+	for _, fill := range []string{"-888888", "1e15", "1e20", "9.97e36", "-9999", "-99", "999.9", "0", "-777.7",
+		"-1.2345e30"} {
 		for where := range 2 {
 			x, _ := table.Parse([]byte(fill))
 			text := drawn("obs,m1,m2", func(row, column int) float64 {
@@ -34,7 +35,8 @@ func TestFillValuesAreSuspected(t *testing.T) {
 				}
 				return 280 + 5*random.NormFloat64()
 			})
-			if got := said(check.Must(readString(t, text, Options{})), SuspectValues); !strings.HasSuffix(got, "--na "+fill) {
+			if got := said(check.Must(readString(t, text, Options{})), SuspectValues); !strings.HasSuffix(got,
+				"--na "+fill) {
 				t.Errorf("%s in column %d: %q", fill, where, got)
 			}
 			d := check.Must(readString(t, text, Options{NA: []string{fill}}))

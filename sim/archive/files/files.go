@@ -1,6 +1,6 @@
-// Package files reads users' forecast archives: CSV, TSV, Parquet and xlsx, with
-// a column for each member or a row for each. What it guesses or leaves out it
-// says in a note, and what is ambiguous is an error. See docs/archives.md.
+// Package files reads users' forecast archives: CSV, TSV, Parquet, xlsx and MET's .stat files, with a column for each
+// member or a row for each. What it guesses or leaves out it says in a note, and what is ambiguous is an error.
+// docs/archives.md has the rules. Each format has a package under internal, and meets this one in internal/table.
 package files
 
 import (
@@ -28,6 +28,7 @@ const (
 
 var missingNames = []string{"drop", "available", "fail"}
 
+// String returns the name that [ParseMissing] reads.
 func (m Missing) String() string {
 	if m < Drop || m > Fail {
 		return fmt.Sprintf("Missing(%d)", int(m))
@@ -35,7 +36,7 @@ func (m Missing) String() string {
 	return missingNames[m]
 }
 
-// ParseMissing reads drop, available or fail.
+// ParseMissing returns the rule named "drop", "available" or "fail", or an error that lists those names.
 func ParseMissing(text string) (Missing, error) {
 	i, err := grammar.Choice("rule for missing values", text, missingNames...)
 	if err != nil {
@@ -44,11 +45,13 @@ func ParseMissing(text string) (Missing, error) {
 	return Missing(i), nil
 }
 
-// Options say what a file does not. Column names match in any letter case.
+// Options say what a file does not. The zero value finds the columns by their usual names, makes one group, and drops
+// incomplete cases. Column names match in any letter case.
 type Options struct {
 	// Obs names the column of observations.
 	Obs string
-	// Ensemble has names or patterns of the members; in a long file, of the column of forecast values.
+	// Ensemble has the members' columns, as names or as patterns with * and ?. In a long file, which has a row for
+	// each member, it names the one column of forecast values.
 	Ensemble []string
 	// Earlier has those of an earlier forecast for the same cases, in a wide file.
 	Earlier []string
@@ -57,7 +60,8 @@ type Options struct {
 	// Keep names columns to stratify along. Text becomes 1, 2, ... in sorted order.
 	Keep []string
 	// NA has further codes for a missing value. Numbers are compared as numbers.
-	NA      []string
+	NA []string
+	// Missing is the rule for a case that lacks a value.
 	Missing Missing
 	// Member names the column that numbers the members of a long file, which has a row for each member.
 	Member string
@@ -70,16 +74,20 @@ type Options struct {
 
 // Data is the content of a file.
 type Data struct {
+	// Groups has one group for each combination of Options.By, and at least one. A group may have no whole case.
 	Groups []*Group
 	// Remarks has a note on the columns taken, and one for each guess, drop and doubt.
 	Remarks []Note
 	// Notes has the text of each of Remarks, after "warning: " if it is a warning.
 	Notes []string
-	// Digest is the SHA-256, in hex, of the labels and numbers, whatever the format.
+	// Digest is the SHA-256, in hex, of the labels and of the numbers as they are stored, whatever the format.
+	// It identifies the data in a result folder.
 	Digest string
 }
 
-// Read reads a file, or standard input if path is "-". The content tells the format.
+// Read reads a whole file into memory, or standard input if path is "-". The content tells the format.
+// It uses several cores, and its result does not depend on their number. The error is that of ctx, or one line with
+// the place in the file, the cause and the mend.
 func Read(ctx context.Context, path string, o Options) (*Data, error) {
 	return readWithin(ctx, path, o, table.UsualLimits)
 }

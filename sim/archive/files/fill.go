@@ -176,7 +176,8 @@ func (n *notes) noteFills(g *Group) {
 	}
 	// A usual code among values of its own size may well be data, so it does not stop a diagnosis.
 	for _, x := range slices.Sorted(maps.Keys(s.usual)) {
-		n.warnGroupf(g.Label, possibleFillNote, "%s occurs %s and was read as a number; if it means missing, give --na %[1]s",
+		n.warnGroupf(g.Label, possibleFillNote,
+			"%s occurs %s and was read as a number; if it means missing, give --na %[1]s",
 			fillText(x), table.Count(s.usual[x], "time"))
 	}
 }

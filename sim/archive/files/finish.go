@@ -18,11 +18,13 @@ func (c *collector) finish() (*Data, error) {
 		return nil, c.Errorf("there are no cases below the header; give a file with data")
 	}
 	if s := c.first[table.Grouped]; s.line > 0 && c.first[table.Comma].line == 0 {
-		return nil, c.ErrorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, and no other number settles it; save numbers with a decimal point", table.Quote(s.text))
+		return nil, c.ErrorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, "+
+			"and no other number settles it; save numbers with a decimal point", table.Quote(s.text))
 	}
 	for i := 1; i < len(c.NA) && c.first[table.Comma].line > 0; i++ {
 		if _, err := strconv.Atoi(c.NA[i-1] + c.NA[i]); err == nil {
-			return nil, c.Errorf("it has decimal commas, so --na %s,%s could be one code or two; write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
+			return nil, c.Errorf("it has decimal commas, so --na %s,%s could be one code or two; "+
+				"write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
 		}
 	}
 	if c.long != nil {
@@ -47,12 +49,14 @@ func (c *collector) finish() (*Data, error) {
 		g.obs, g.kept, g.keep, g.labels, g.codes = &c.obs, kept, c.Keep, labels, codes
 		g.members, empty = present(c.members, all[i])
 		g.earlier, emptyEarlier = present(c.earlier, all[i])
-		if empty = append(empty, emptyEarlier...); len(empty) > 0 {
+		empty = append(empty, emptyEarlier...)
+		if len(empty) > 0 {
 			where := "the file"
 			if len(c.By) > 0 {
 				where = "group " + table.Quote(g.Label)
 			}
-			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s", span(empty), where, table.Count(len(g.members), "member"))
+			shrunk.warnGroupf(g.Label, membersLeftOutNote, "left out %s, missing throughout %s, which has %s",
+				span(empty), where, table.Count(len(g.members), "member"))
 		}
 		if err := c.sift(g, all[i], marked, gaps[:]); err != nil {
 			return nil, err
@@ -60,14 +64,16 @@ func (c *collector) finish() (*Data, error) {
 	}
 	for i, note := range shrunk {
 		if i == 10 {
-			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s", table.Count(len(shrunk)-i, "further group"))
+			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s",
+				table.Count(len(shrunk)-i, "further group"))
 			break
 		}
 		c.notes = append(c.notes, note)
 	}
 	for why, n := range gaps {
 		if why >= int(someMembers) && n > 0 && c.Missing == Available {
-			c.notef(incompleteNote, "kept %d of %s, with %s, for the scores only", n, table.Count(int(c.cases), "case"), gapNames[why])
+			c.notef(incompleteNote, "kept %d of %s, with %s, for the scores only", n,
+				table.Count(int(c.cases), "case"), gapNames[why])
 		} else if why != int(noGap) && n > 0 {
 			c.warnf(droppedNote, "dropped %d of %s, with %s", n, table.Count(int(c.cases), "case"), gapNames[why])
 		}
@@ -100,12 +106,14 @@ func (c *collector) partLabels() {
 			taken[label]++
 			g.Label = fmt.Sprintf("%s (%d)", label, taken[label])
 		}
-		if taken[g.Label] = 1; g.Label != label {
+		taken[g.Label] = 1
+		if g.Label != label {
 			renamed = append(renamed, g.Label)
 		}
 	}
 	if len(renamed) > 0 {
-		c.warnf(labelsNote, "some groups differ only in commas or hidden characters, and are kept apart as %s", table.List(renamed))
+		c.warnf(labelsNote, "some groups differ only in commas or hidden characters, and are kept apart as %s",
+			table.List(renamed))
 	}
 }
 
@@ -115,7 +123,8 @@ func (c *collector) noteNearLabels() {
 	for _, g := range c.groups {
 		plain := strings.ToLower(strings.TrimRight(width.Fold.String(g.Label), ". "))
 		if other, met := first[plain]; met {
-			c.warnf(labelsNote, "%s and %s are kept apart; if they are one group, spell them alike", table.Quote(other), table.Quote(g.Label))
+			c.warnf(labelsNote, "%s and %s are kept apart; if they are one group, spell them alike",
+				table.Quote(other), table.Quote(g.Label))
 			return
 		}
 		first[plain] = g.Label
@@ -132,9 +141,11 @@ func namesOf(columns []*column) (names []string) {
 func (c *collector) noteColumns() {
 	before := c.notes
 	c.notes = nil
-	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name, span(namesOf(c.members)), table.Count(len(c.members), "member"))
+	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name,
+		span(namesOf(c.members)), table.Count(len(c.members), "member"))
 	if len(c.earlier) > 0 {
-		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)), table.Count(len(c.earlier), "member"))
+		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)),
+			table.Count(len(c.earlier), "member"))
 	}
 	c.notes = slices.Concat(c.notes, c.plan.notes, before)
 	if c.first[table.Comma].line > 0 {
@@ -146,7 +157,8 @@ func (c *collector) noteColumns() {
 func (c *collector) codeText() (columns []*column, labels [][]string) {
 	labels = make([][]string, len(c.kept))
 	for k, kept := range c.kept {
-		if columns = append(columns, &kept.column); len(kept.codes) == 0 {
+		columns = append(columns, &kept.column)
+		if len(kept.codes) == 0 {
 			continue
 		}
 		texts, rank := slices.Sorted(maps.Keys(kept.codes)), make([]float64, len(kept.codes))

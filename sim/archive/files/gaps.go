@@ -107,7 +107,9 @@ func (c *collector) sift(g *Group, cases []int32, marked []bool, gaps []int) err
 			g.complete = append(g.complete, i)
 		} else if c.Missing == Fail {
 			if c.long != nil && why >= noMembers {
-				return c.ErrorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]], "the case that starts here lacks member %s; add it, or give --missing drop", table.Quote(where.name))
+				return c.ErrorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]],
+					"the case that starts here lacks member %s; add it, or give --missing drop",
+					table.Quote(where.name))
 			}
 			return c.ErrorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")
 		}

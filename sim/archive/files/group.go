@@ -27,6 +27,7 @@ type Group struct {
 }
 
 // Complete returns the cases that lack nothing, in the file's order. There may be none.
+// lead, counted in cases and at least 1, becomes that of the layout.
 // The seed breaks ties and splits ensembles, as for [archive.New].
 func (g *Group) Complete(lead int, seed int64) archive.Source {
 	return g.source(g.members, g.complete, lead, seed)
@@ -68,7 +69,10 @@ type source struct {
 
 func (g *Group) source(members []*column, cases []int32, lead int, seed int64) *source {
 	return &source{
-		layout: archive.Layout{Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes},
+		layout: archive.Layout{
+			Cases: len(cases), Members: len(members), Dims: 1, Lead: lead,
+			Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes,
+		},
 		key:    rng.NewKey(fmt.Sprint("archive ", seed)),
 		values: append([]*column{g.obs}, members...),
 		kept:   g.kept,

@@ -29,7 +29,8 @@ func (p *plan) doubt(what string) error {
 		candidates = p.names
 	}
 	if len(p.members) > 0 {
-		return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what, table.List(candidates))
+		return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what,
+			table.List(candidates))
 	}
 	return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s; "+
 		"if each member has a row, give --member NAME and --ensemble NAME", what, table.List(candidates))
@@ -40,7 +41,8 @@ func (p *plan) observedVariables() vocabulary {
 	variables := vocabulary{}
 	for i, name := range p.names {
 		if i == p.obs || observing.in(name) != "" {
-			variables[strings.Join(slices.DeleteFunc(wordsOf(name), func(w string) bool { return observing[w] }), "")] = true
+			rest := slices.DeleteFunc(wordsOf(name), func(word string) bool { return observing[word] })
+			variables[strings.Join(rest, "")] = true
 		}
 	}
 	return variables
@@ -79,11 +81,13 @@ func (p *plan) guessMembers() (numbered *family, err error) {
 	}
 	strays := p.free(func(i int, name string) bool {
 		sameStem := letters(name) == letters(numbered.before)
-		return sameStem && (digits.MatchString(name) && digits.FindString(name) != digits.FindString(numbered.before) ||
-			memberWords[letters(name)]) && !slices.Contains(p.keep, i)
+		// The 2 of t2m_1 belongs to the stem, and is no member's number.
+		hasNumber := digits.MatchString(name) && digits.FindString(name) != digits.FindString(numbered.before)
+		return sameStem && (hasNumber || memberWords[letters(name)]) && !slices.Contains(p.keep, i)
 	})
 	if len(strays) > 0 {
-		return nil, p.doubt(fmt.Sprintf("%s may or may not belong with %s", table.Quote(p.names[strays[0]]), span(p.named(p.members))))
+		return nil, p.doubt(fmt.Sprintf("%s may or may not belong with %s", table.Quote(p.names[strays[0]]),
+			span(p.named(p.members))))
 	}
 	return numbered, nil
 }
@@ -91,8 +95,9 @@ func (p *plan) guessMembers() (numbered *family, err error) {
 // wideSets returns each set of columns that could hold a whole ensemble, and the last numbered family among them.
 func (p *plan) wideSets() (sets [][]int, numbered *family) {
 	observed := p.observedVariables()
+	isNotKept := func(i int) bool { return !slices.Contains(p.keep, i) }
 	for _, f := range families(p.names, p.taken) {
-		if f.likely(observed) && slices.ContainsFunc(f.columns, func(i int) bool { return !slices.Contains(p.keep, i) }) {
+		if f.likely(observed) && slices.ContainsFunc(f.columns, isNotKept) {
 			sets, numbered = append(sets, f.columns), f
 		}
 	}
@@ -103,7 +108,8 @@ func (p *plan) wideSets() (sets [][]int, numbered *family) {
 		return sets, numbered
 	}
 	seen := map[string]bool{}
-	for _, i := range p.free(func(_ int, name string) bool { return name != "" && barred(name)+observing.in(name) == "" }) {
+	mayBeMember := func(_ int, name string) bool { return name != "" && barred(name)+observing.in(name) == "" }
+	for _, i := range p.free(mayBeMember) {
 		if seen[p.names[i]] || len(sets) > 1 {
 			continue
 		}
@@ -133,7 +139,8 @@ func (p *plan) namesakes(i int) []int {
 func (p *plan) valueColumns() (found []int) {
 	observed, members := p.observedVariables(), p.memberColumns()
 	spare := func(name string) bool {
-		return !isRowName(name) && barred(name)+observing.in(name)+gauging.in(name) == "" && !coordinates[letters(name)]
+		return !isRowName(name) && barred(name)+observing.in(name)+gauging.in(name) == "" &&
+			!coordinates[letters(name)]
 	}
 	for _, fits := range []func(string) bool{
 		func(name string) bool { return valueNames[letters(name)] || valueNames.in(name) != "" && spare(name) },
@@ -177,7 +184,8 @@ func (p *plan) guessObs(numbered *family) error {
 	if len(found) == 0 && len(stems) > 0 {
 		found = stems
 		p.warnf(doubtfulObsNote, "%s has the members' own name without a number, so it may be the control run, "+
-			"and then no result means anything; if it is the observation, say so with --obs", table.Quote(p.names[stems[0]]))
+			"and then no result means anything; if it is the observation, say so with --obs",
+			table.Quote(p.names[stems[0]]))
 	}
 	if len(found) > 1 {
 		return p.doubt(fmt.Sprintf("any of %s could be the observation", table.List(p.named(found))))
@@ -198,7 +206,8 @@ func (p *plan) noteLeftOut(numbered *family, chosen bool) {
 	}
 	var others []string
 	for _, i := range p.free(func(i int, name string) bool {
-		return observing.in(name)+summarising.in(name) == "" && !slices.Contains(p.keep, i) && !slices.Contains(p.placing(), i)
+		return observing.in(name)+summarising.in(name) == "" && !slices.Contains(p.keep, i) &&
+			!slices.Contains(p.placing(), i)
 	}) {
 		name := p.names[i]
 		word := controlling.in(name)

@@ -104,13 +104,15 @@ func (c *collector) placeGroups() {
 			if p.lead >= 0 {
 				mend = "check each alone, with --by " + strings.Join(p.named(append(slices.Clip(p.by), p.lead)), ",")
 			}
-			mixed.warnGroupf(g.Label, MixedLeads, "the cases mix the lead times %s, whose flaws can cancel; %s", table.List(leads), mend)
+			mixed.warnGroupf(g.Label, MixedLeads, "the cases mix the lead times %s, whose flaws can cancel; %s",
+				table.List(leads), mend)
 		}
 		if p.hasBothEnds() && len(g.available) > 0 {
 			g.lead, g.leadReason = c.leadOf(g, len(leads) > 1)
 		}
 	}
-	if len(mixed) == len(c.groups) && !slices.ContainsFunc(mixed, func(n Note) bool { return n.Text != mixed[0].Text }) {
+	differs := func(n Note) bool { return n.Text != mixed[0].Text }
+	if len(mixed) == len(c.groups) && !slices.ContainsFunc(mixed, differs) {
 		mixed, mixed[0].Group = mixed[:1], ""
 	}
 	if pooled && c.Site == "" {
@@ -155,7 +157,9 @@ func (c *collector) leadsOf(g *Group) (leads []string) {
 	}
 	// One lead time varies by three days if it counts months, and by an hour either way with summer time.
 	shortest, variation := lengths[0], lengths[len(lengths)-1]-lengths[0]
-	if t.start.dated && (shortest >= 28*day && variation <= 3*day+2*hour || shortest >= 23*hour && variation <= 2*hour) {
+	inMonths := shortest >= 28*day && variation <= 3*day+2*hour
+	inLocalTime := shortest >= 23*hour && variation <= 2*hour
+	if t.start.dated && (inMonths || inLocalTime) {
 		return nil
 	}
 	for _, length := range lengths {
@@ -196,7 +200,8 @@ func (c *collector) intervalsOf(g *Group, mixed bool) (intervals []interval, fro
 	}
 	switch {
 	case p.lead < 0:
-		return nil, nil, fmt.Sprintf("%s and %s are not both dates like 2020-01-31 12:00", p.names[p.start], p.names[p.valid])
+		return nil, nil, fmt.Sprintf("%s and %s are not both dates like 2020-01-31 12:00", p.names[p.start],
+			p.names[p.valid])
 	case known.plain:
 		return nil, nil, fmt.Sprintf("%s does not hold dates like 2020-01-31 12:00", p.names[column])
 	case mixed && p.eitherEnd:
@@ -205,7 +210,8 @@ func (c *collector) intervalsOf(g *Group, mixed bool) (intervals []interval, fro
 	for j, i := range g.available {
 		length := t.leadSeconds[int(t.lead.at(i))]
 		if math.IsNaN(length) {
-			return nil, nil, fmt.Sprintf("%s has no unit of fixed length, as lead_hours or 24h would have", p.names[p.lead])
+			return nil, nil, fmt.Sprintf("%s has no unit of fixed length, as lead_hours or 24h would have",
+				p.names[p.lead])
 		}
 		intervals[j] = interval{known.at(i), known.at(i) + length}
 		if column == p.valid {

@@ -60,7 +60,8 @@ func TestTheLeadInCases(t *testing.T) {
 	} {
 		d := check.Must(readString(t, withValues(c.rows), Options{}))
 		cases, how := d.Groups[0].Lead()
-		if cases != c.cases || !strings.Contains(how, c.how) || (how == "") != (c.how == "") || said(d, MixedLeads) != "" {
+		if cases != c.cases || !strings.Contains(how, c.how) || (how == "") != (c.how == "") ||
+			said(d, MixedLeads) != "" {
 			t.Errorf("%s: got %d, %q and %q; want %d and %q", c.rows, cases, how, d.Notes, c.cases, c.how)
 		}
 	}
@@ -92,7 +93,8 @@ func TestTheLeadMeetsItsDefinition(t *testing.T) {
 }
 
 func TestMixedLeadsGetAWarningUntilTheyAreParted(t *testing.T) {
-	rows := withValues("init,lead,valid" + numbered("|2020-01-0%[1]d,1,2020-01-0%[1]d 12:00|2020-01-0%[1]d,2,2020-01-1%[1]d", 9))
+	rows := withValues("init,lead,valid" +
+		numbered("|2020-01-0%[1]d,1,2020-01-0%[1]d 12:00|2020-01-0%[1]d,2,2020-01-1%[1]d", 9))
 	if got := said(check.Must(readString(t, rows, Options{})), MixedLeads); !strings.Contains(got, "1, 2") ||
 		!strings.HasSuffix(got, "--by lead") {
 		t.Error(got)

@@ -58,7 +58,8 @@ func (c *collector) newLong(b *table.Batch) (*long, error) {
 	}
 	l.identity = slices.Concat(l.identity, p.stated, p.by)
 	if len(l.identity) == 0 {
-		return nil, c.Errorf("it has a row for each member, but no column tells the cases apart; add one, such as date or case")
+		return nil, c.Errorf("it has a row for each member, but no column tells the cases apart; " +
+			"add one, such as date or case")
 	}
 	l.keys = make([]labelColumn, len(l.identity))
 	return l, nil
@@ -117,7 +118,8 @@ func (c *collector) finishLong() error {
 	if len(l.otherTypes) > 0 {
 		types, skipped := table.List(slices.Sorted(maps.Keys(l.otherTypes))), 0
 		if len(l.rows) == 0 {
-			return c.ErrorAt(0, p.names[l.outputType], "it has %s but no sample, and so no ensemble; give a file with samples", types)
+			return c.ErrorAt(0, p.names[l.outputType],
+				"it has %s but no sample, and so no ensemble; give a file with samples", types)
 		}
 		for _, n := range l.otherTypes {
 			skipped += n

@@ -21,7 +21,8 @@ func vocabularyOf(text string) vocabulary {
 }
 
 const (
-	dateWords = "date dates datum datetime time timestamp valid validtime validdate validdatetime init initdate issue fcdate fcdttm"
+	dateWords = "date dates datum datetime time timestamp valid validtime validdate validdatetime init initdate " +
+		"issue fcdate fcdttm"
 	timeWords = dateWords + " year yr month mon week day doy hour hr minute"
 )
 
@@ -29,16 +30,21 @@ var (
 	dating      = vocabularyOf(dateWords + " day inittime issuedate startdate enddate obsdate")
 	timing      = vocabularyOf(timeWords)
 	identifying = vocabularyOf(timeWords + ` season lead leadtime step horizon lag station stationid stn
-		sid site wmo id case index row lat latitude lon long longitude alt altitude elev elevation level location region component`)
-	summarising = vocabularyOf(`mean ensmean avg average median spread enssd ensspread sd std stdev stddev sigma variance var
+		sid site wmo id case index row lat latitude lon long longitude alt altitude elev elevation level
+			location region component`)
+	summarising = vocabularyOf(`mean ensmean avg average median spread enssd ensspread sd std stdev
+		stddev sigma variance var
 		quantile percentile prob probability error err bias crps rank weight flag qc count n clim climatology`)
 	extremes    = vocabularyOf("min max")
 	controlling = vocabularyOf("control ctrl ctl cntrl cf c gec det deterministic hres oper")
-	observing   = vocabularyOf("obs observation observations observed verification verif truth analysis actual measured")
-	memberWords = vocabularyOf("m mem memb member members mbr ens ensemble ensmem ensmember ensemblemember realization realisation")
+	observing   = vocabularyOf(`obs observation observations observed verification verif truth
+		analysis actual measured`)
+	memberWords = vocabularyOf(`m mem memb member members mbr ens ensemble ensmem ensmember
+		ensemblemember realization realisation`)
 	looseWords  = vocabularyOf("e f fc fcst forecast p pf pert gep r run sim v x")
 	valueNames  = vocabularyOf("value values forecast forecasts fc fcst prediction pred forecastvalue fcstvalue")
-	memberNames = vocabularyOf(`member mem mbr ens ensemble ensmember ensemblemember memberid membernumber memberno number
+	memberNames = vocabularyOf(`member mem mbr ens ensemble ensmember ensemblemember memberid
+		membernumber memberno number
 		realization realisation perturbationnumber`)
 	sampleNames = vocabularyOf(`sample sampleid draw drawid outputtypeid ensembleid ensid ensemblenumber trace traceid
 		realizationid realisationid`)
@@ -169,7 +175,8 @@ func (f *family) variable() string {
 // likely reports whether the names say that these are members. obs holds the letters of each possible observation.
 func (f *family) likely(obs vocabulary) bool {
 	stem := f.before + " " + f.after
-	if len(f.columns) == 1 && (f.after != "" || !memberWords[letters(f.before)]) || barred(stem) != "" || observing.in(stem) != "" {
+	if len(f.columns) == 1 && (f.after != "" || !memberWords[letters(f.before)]) || barred(stem) != "" ||
+		observing.in(stem) != "" {
 		return false
 	}
 	w := wordsOf(f.before)
@@ -181,7 +188,8 @@ func (f *family) likely(obs vocabulary) bool {
 	if memberWords[last] && len(last) > 1 {
 		return true
 	}
-	return f.counted() && (memberWords[last] || looseWords[last] || f.variable() != letters(f.before) || obs[f.variable()])
+	return f.counted() && (memberWords[last] || looseWords[last] || f.variable() != letters(f.before) ||
+		obs[f.variable()])
 }
 
 // isVariable reports whether a name is that of the members' variable. f may be nil.

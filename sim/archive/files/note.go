@@ -8,6 +8,7 @@ import (
 
 // A Note tells of something that [Read] guessed, left out or doubts.
 type Note struct {
+	// Kind names the subject.
 	Kind NoteKind
 	// Warning is true if cases or members were lost, or if results from the data may mislead.
 	Warning bool
@@ -22,7 +23,8 @@ type Note struct {
 type NoteKind string
 
 const (
-	// SuspectValues says that a value far from all others, such as -9999, was read as a number but likely means missing.
+	// SuspectValues says that a value far from all others, such as -9999, was read as a number but likely means
+	// missing.
 	SuspectValues NoteKind = "suspect-values"
 	// NotMembers says that the columns taken for members look like probabilities or quantiles.
 	NotMembers NoteKind = "not-members"

@@ -34,7 +34,8 @@ func (c *collector) noteNotMembers(g *Group) {
 		c.plan.member >= 0 && levelWords.in(c.plan.names[c.plan.member]) != ""
 	switch {
 	case g.sumsTo(1) || g.sumsTo(100):
-		c.warnGroupf(g.Label, NotMembers, "%s have the same sum in nearly every case, as the probabilities of categories do, %s",
+		c.warnGroupf(g.Label, NotMembers,
+			"%s have the same sum in nearly every case, as the probabilities of categories do, %s",
 			span(names), mend)
 	case namedChances && g.within(0, 100):
 		c.warnGroupf(g.Label, NotMembers, "%s look like probabilities, %s", span(names), mend)
@@ -76,7 +77,9 @@ func (g *Group) mostly(test func(members []float64) bool) bool {
 }
 
 func (g *Group) within(least, most float64) bool {
-	return g.mostly(func(members []float64) bool { return slices.Min(members) >= least && slices.Max(members) <= most })
+	return g.mostly(func(members []float64) bool {
+		return slices.Min(members) >= least && slices.Max(members) <= most
+	})
 }
 
 // sumsTo reports whether the members are shares of a total, each rounded to a hundredth of it at worst.
@@ -99,7 +102,9 @@ func (g *Group) sumsTo(total float64) bool {
 func (g *Group) inOrder() bool {
 	sorted := *g
 	sorted.members = slices.Clone(g.members)
-	slices.SortStableFunc(sorted.members, func(a, b *column) int { return cmp.Compare(levelOf(a.name), levelOf(b.name)) })
+	slices.SortStableFunc(sorted.members, func(a, b *column) int {
+		return cmp.Compare(levelOf(a.name), levelOf(b.name))
+	})
 	sorted.complete = slices.DeleteFunc(slices.Clone(g.complete), func(i int32) bool {
 		return !slices.ContainsFunc(g.members, func(c *column) bool { return c.at(i) != g.members[0].at(i) })
 	})

@@ -23,8 +23,10 @@ const recipe = "; convert it to CSV or Parquet with the recipe in docs/archives.
 // foreign has the first bytes of formats that are not read, and what to do about each.
 var foreign = []struct{ starts, advice string }{
 	{"CDF\x01 CDF\x02 CDF\x05 \x89HDF \x0e\x03\x13\x01", "it is a NetCDF or HDF file" + recipe},
-	{"\xd0\xcf\x11\xe0", "it is an old or password-protected Excel workbook; save it as xlsx without a password, or as CSV"},
-	{"\xfd7zXZ \x28\xb5\x2f\xfd BZh9 7z\xbc\xaf \x1f\x8b", "it is compressed other than once with gzip; unpack it first"},
+	{"\xd0\xcf\x11\xe0", "it is an old or password-protected Excel workbook; " +
+		"save it as xlsx without a password, or as CSV"},
+	{"\xfd7zXZ \x28\xb5\x2f\xfd BZh9 7z\xbc\xaf \x1f\x8b",
+		"it is compressed other than once with gzip; unpack it first"},
 	{"ARROW1 RDX2\n RDX3\n X\n\x00\x00 \x93NUMPY", "it is an Arrow, R or NumPy file; save it as CSV or Parquet"},
 }
 

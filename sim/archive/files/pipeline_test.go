@@ -27,7 +27,8 @@ func onCores(t *testing.T, content string, o Options) (d *Data, err error) {
 		if err == nil {
 			got = fmt.Sprint(d.Digest, d.Notes)
 		}
-		if first = cmp.Or(first, got); got != first {
+		first = cmp.Or(first, got)
+		if got != first {
 			t.Errorf("on %d cores: got %s, and on one %s", cores, got, first)
 		}
 	}
@@ -77,9 +78,11 @@ func TestManyBatchesGiveTheSameOnAnyNumberOfCores(t *testing.T) {
 	lists[20_000].Ens, lists[24_000].Obs = []float64{1, math.Inf(1)}, math.Inf(1)
 	many := strings.Repeat("1,2,3\n", 15_000)
 	for want, content := range map[string]string{
-		`row 20001, column "ens[2]": "+Inf" is infinite`: written(func(w io.Writer) error { return parquet.Write(w, lists) }),
-		`line 15002, column "m2": "x"`:                   "obs,m1,m2\n" + many + "1,2,x\ny,2\n" + many + "\x00",
-		`line 15002: it has 2 fields`:                    "obs,m1,m2\n" + many + "1,2\n1,2,x\n" + many + "1,2,y\n",
+		`row 20001, column "ens[2]": "+Inf" is infinite`: written(func(w io.Writer) error {
+			return parquet.Write(w, lists)
+		}),
+		`line 15002, column "m2": "x"`: "obs,m1,m2\n" + many + "1,2,x\ny,2\n" + many + "\x00",
+		`line 15002: it has 2 fields`:  "obs,m1,m2\n" + many + "1,2\n1,2,x\n" + many + "1,2,y\n",
 	} {
 		if _, err := onCores(t, content, Options{}); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("got the error %v, want %s", err, want)
@@ -102,7 +105,8 @@ func TestQuotes(t *testing.T) {
 	}
 	holdLayouts(t, []layoutCase{
 		{"never closed", "s,obs,m1\na,1,2\n\"b,1,2\nc,1,2\n", Options{}, "", "line 3: a quote is never closed"},
-		{"two strays", "s,obs,m1\na,1,2\n\"b,1,2\n\"c,1,2\n", Options{}, "", "runs on to the middle of a field at line 4"},
+		{"two strays", "s,obs,m1\na,1,2\n\"b,1,2\n\"c,1,2\n", Options{}, "",
+			"runs on to the middle of a field at line 4"},
 	})
 }
 
@@ -110,7 +114,8 @@ func TestAColumnWithTwoParts(t *testing.T) {
 	const text = "k,obs,m1,old\n1,1,2,7\n"
 	d := check.Must(readString(t, text, Options{Keep: []string{"old"}, Earlier: []string{"old"}}))
 	check.Near(t, "the earlier member, to stratify along", d.Groups[0].kept[0].at(0), 7, 0)
-	for _, o := range []Options{{Obs: "k", Time: "k"}, {Obs: "k", Site: "k"}, {Obs: "k", Member: "k", Ensemble: []string{"m1"}}} {
+	for _, o := range []Options{{Obs: "k", Time: "k"}, {Obs: "k", Site: "k"},
+		{Obs: "k", Member: "k", Ensemble: []string{"m1"}}} {
 		if _, err := readString(t, text, o); !strings.Contains(fmt.Sprint(err), "give each column one part") {
 			t.Errorf("%+v: %v", o, err)
 		}
@@ -118,7 +123,8 @@ func TestAColumnWithTwoParts(t *testing.T) {
 }
 
 func TestTheDigestKnowsOneZero(t *testing.T) {
-	a, b := check.Must(readString(t, "obs,m1\n0,1\n", Options{})), check.Must(readString(t, "obs,m1\n-0.0,1\n", Options{}))
+	a, b := check.Must(readString(t, "obs,m1\n0,1\n", Options{})),
+		check.Must(readString(t, "obs,m1\n-0.0,1\n", Options{}))
 	if a.Digest != b.Digest {
 		t.Error("0 and −0 differ")
 	}

@@ -34,7 +34,8 @@ type plan struct {
 func newPlan(h table.Header, o Options) (p *plan, err error) {
 	names, lists := h.Names, h.Lists
 	if len(names) > table.MaxColumns {
-		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names), table.MaxColumns)
+		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names),
+			table.MaxColumns)
 	}
 	if lists == nil {
 		lists = make([]bool, len(names))
@@ -80,7 +81,8 @@ func newPlan(h table.Header, o Options) (p *plan, err error) {
 	}
 	if p.member < 0 && len(p.members) == 1 && !p.lists[p.members[0]] {
 		if found := p.memberColumns(); len(found) > 1 {
-			return nil, fmt.Errorf("any of %s could name the member; choose one with --member", table.List(p.named(found)))
+			return nil, fmt.Errorf("any of %s could name the member; choose one with --member",
+				table.List(p.named(found)))
 		} else if len(found) == 1 {
 			p.member = found[0]
 			p.take(p.member)
@@ -157,14 +159,16 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			if !p.taken[i] {
 				all = append(all, p.namesakes(i)...)
 			} else if !slices.Contains(all, i) {
-				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, table.Quote(pattern))
+				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag,
+					table.Quote(pattern))
 			}
 			p.take(all...)
 			continue
 		}
 		glob, passed := plain.Replace(strings.ToLower(pattern)), []string(nil)
 		if _, err := path.Match(glob, ""); err != nil {
-			return nil, fmt.Errorf("%s %s is not a pattern; write names, with * for any text", flag, table.Quote(pattern))
+			return nil, fmt.Errorf("%s %s is not a pattern; write names, with * for any text", flag,
+				table.Quote(pattern))
 		}
 		fits := func(name string) bool {
 			ok, _ := path.Match(glob, strings.ReplaceAll(strings.ToLower(name), "/", "\x00")) // the pattern is sound
@@ -174,9 +178,11 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			if !fits(name) || isRowName(name) {
 				return false
 			}
-			for _, word := range []string{identifying.in(name), summarising.in(name), observing.in(name), letters(name)} {
+			for _, word := range []string{identifying.in(name), summarising.in(name), observing.in(name),
+				letters(name)} {
 				bare := extremes[word] || memberNames[word] && !digits.MatchString(name)
-				if (bare || identifying[word] || summarising[word] || observing[word]) && !strings.Contains(glob, word) {
+				if (bare || identifying[word] || summarising[word] || observing[word]) &&
+					!strings.Contains(glob, word) {
 					passed = append(passed, name)
 					return false
 				}
@@ -184,10 +190,12 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			return true
 		})
 		if len(found) == 0 && !slices.ContainsFunc(p.named(all), fits) {
-			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag, table.Quote(pattern), table.List(p.names))
+			return nil, fmt.Errorf("%s %s matches no column that could be a member; choose from %s", flag,
+				table.Quote(pattern), table.List(p.names))
 		}
 		if len(passed) > 0 {
-			p.notef(columnsNote, "%s %s passes over %s; name in full any that is a member", flag, pattern, table.List(passed))
+			p.notef(columnsNote, "%s %s passes over %s; name in full any that is a member", flag, pattern,
+				table.List(passed))
 		}
 		natural(found, func(i int) string { return p.names[i] })
 		p.take(found...)
@@ -202,11 +210,14 @@ func (p *plan) checkExternal() error {
 	for _, i := range slices.Concat(p.keep, p.by) {
 		switch name := table.Quote(p.names[i]); {
 		case i == p.obs:
-			return fmt.Errorf("%s is the observation, and parting cases by it bends their histograms; use --strata verification, which allows for that", name)
+			return fmt.Errorf("%s is the observation, and parting cases by it bends their histograms; "+
+				"use --strata verification, which allows for that", name)
 		case slices.Contains(p.members, i):
-			return fmt.Errorf("%s is a member, and parting cases by it bends their histograms; use --strata median, which allows for that", name)
+			return fmt.Errorf("%s is a member, and parting cases by it bends their histograms; "+
+				"use --strata median, which allows for that", name)
 		case summarising.in(p.names[i]) != "" && !strings.HasPrefix(p.names[i], "true_"):
-			p.warnf(derivedColumnNote, "if %s derives from the members, the tests along it are not valid; use --strata mean or sd then", name)
+			p.warnf(derivedColumnNote, "if %s derives from the members, the tests along it are not valid; "+
+				"use --strata mean or sd then", name)
 		}
 	}
 	return nil
@@ -227,11 +238,13 @@ func (p *plan) check() error {
 	}
 	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.by, p.keep) {
 		if seen[p.names[i]] > 1 {
-			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]], table.Quote(p.names[i]))
+			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]],
+				table.Quote(p.names[i]))
 		}
 	}
 	if p.obs == p.member || slices.Contains(p.stated, p.obs) {
-		return fmt.Errorf("--obs names %s, which another option names too; give each column one part", table.Quote(p.names[p.obs]))
+		return fmt.Errorf("--obs names %s, which another option names too; give each column one part",
+			table.Quote(p.names[p.obs]))
 	}
 	if err := p.checkExternal(); err != nil {
 		return err
@@ -239,18 +252,21 @@ func (p *plan) check() error {
 	single := slices.Concat([]int{p.obs}, p.by, p.keep, p.stated)
 	for _, set := range [][]int{p.members, p.earlier} {
 		if len(set) > archive.MaxMembers {
-			return fmt.Errorf("there are %d members, and the most is %d; choose some with --ensemble", len(set), archive.MaxMembers)
+			return fmt.Errorf("there are %d members, and the most is %d; choose some with --ensemble", len(set),
+				archive.MaxMembers)
 		} else if len(set) > 1 {
 			single = append(single, set...)
 		}
 	}
 	for _, i := range single {
 		if p.lists[i] {
-			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble", table.Quote(p.names[i]))
+			return fmt.Errorf("column %s holds lists, which can only be a whole ensemble; name it alone in --ensemble",
+				table.Quote(p.names[i]))
 		}
 	}
 	if p.member >= 0 && (len(p.members) > 1 || p.lists[p.members[0]] || p.lists[p.member]) {
-		return errors.New("--member is for a file with a row for each member; name one column of values with --ensemble, or leave it out")
+		return errors.New("--member is for a file with a row for each member; " +
+			"name one column of values with --ensemble, or leave it out")
 	}
 	if p.member >= 0 && len(p.earlier) > 0 {
 		return errors.New("--earlier needs a column for each member, and this file has a row for each; save it wide")

@@ -48,10 +48,16 @@ func TestSinglePrecisionReadsAsItsCSV(t *testing.T) {
 	o := Options{Keep: []string{"s"}, NA: []string{"-0.7"}}
 	widened := float64(float32(0.1))
 	for name, write := range map[string]func(io.Writer) error{
-		"beside double": func(w io.Writer) error { return parquet.Write(w, []mixed{{0.1, 0.1, 0.3, 0.2}, {1, 1, -0.7, 1}}) },
-		"widened":       func(w io.Writer) error { return parquet.Write(w, []mixed{{widened, 0.1, 0.3, 0.2}}) },
-		"listed":        func(w io.Writer) error { return parquet.Write(w, []listed{{0.1, 0.2, []float32{0.1, 0.3}}}) },
-		"long":          func(w io.Writer) error { return parquet.Write(w, []long{{1, 1, 0.1, 0.1, 0.2}, {1, 2, 0.1, 0.3, 0.2}}) },
+		"beside double": func(w io.Writer) error {
+			return parquet.Write(w, []mixed{{0.1, 0.1, 0.3, 0.2}, {1, 1, -0.7, 1}})
+		},
+		"widened": func(w io.Writer) error { return parquet.Write(w, []mixed{{widened, 0.1, 0.3, 0.2}}) },
+		"listed": func(w io.Writer) error {
+			return parquet.Write(w, []listed{{0.1, 0.2, []float32{0.1, 0.3}}})
+		},
+		"long": func(w io.Writer) error {
+			return parquet.Write(w, []long{{1, 1, 0.1, 0.1, 0.2}, {1, 2, 0.1, 0.3, 0.2}})
+		},
 	} {
 		g := check.Must(readString(t, written(write), o)).Groups[0]
 		if got := fmt.Sprint(rowsOf(g.Complete(1, 1)), g.kept[0].at(0)); got != "[[0.1 0.1 0.3]] 0.2" {
@@ -67,7 +73,8 @@ func TestTheDigestOfSinglePrecisionIsOfTheStoredValues(t *testing.T) {
 	for _, x := range []float32{0.1, 0.3} {
 		bytes = binary.LittleEndian.AppendUint64(bytes, math.Float64bits(float64(x)))
 	}
-	if got, want := check.Must(readString(t, content, Options{})).Digest, fmt.Sprintf("%x", sha256.Sum256(bytes)); got != want {
+	if got, want := check.Must(readString(t, content, Options{})).Digest,
+		fmt.Sprintf("%x", sha256.Sum256(bytes)); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -24,7 +24,8 @@ func TestAWorkbooksDatesAreDatesAndItsNumbersNumbers(t *testing.T) {
 		} {
 			check.Must(0, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
 		}
-		d, err := readString(t, check.Must(book.WriteToBuffer()).String(), Options{By: []string{"valid date", "lead_time", "station"}})
+		d, err := readString(t, check.Must(book.WriteToBuffer()).String(),
+			Options{By: []string{"valid date", "lead_time", "station"}})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -32,7 +33,8 @@ func TestAWorkbooksDatesAreDatesAndItsNumbersNumbers(t *testing.T) {
 		for _, g := range d.Groups {
 			got += fmt.Sprintln(g.Label, rowsOf(g.Complete(1, 1))[0][0])
 		}
-		const want = "2020-01-01, 86400, 11120 99000\n2020-02-29 06:00:00, 86400, 11120 99100\n20200301, 43200, 11120 99200\n2020-03-02, 43200, 11120 99300\n"
+		const want = "2020-01-01, 86400, 11120 99000\n2020-02-29 06:00:00, 86400, 11120 99100\n20200301, 43200, " +
+			"11120 99200\n2020-03-02, 43200, 11120 99300\n"
 		if got != want {
 			t.Errorf("from 1904: %v; got\n%s", from1904, got)
 		}
@@ -53,7 +55,8 @@ func TestWorkbooks(t *testing.T) {
 	rows := [][]any{{"site", "obs", "m1", "m2", "remark"}, {"A", 0, 2, 3, true}, {nil, 4, 5, nil, 0}, {"B", 7, 8, 9}}
 	hidden := sheets(rows, func(book *excelize.File) error {
 		book.SetActiveSheet(check.Must(book.NewSheet("new")))
-		return errors.Join(book.SetSheetRow("new", "A1", &[]any{"obs", "m1"}), book.SetSheetRow("new", "A2", &[]any{6, 6}),
+		return errors.Join(book.SetSheetRow("new", "A1", &[]any{"obs", "m1"}),
+			book.SetSheetRow("new", "A2", &[]any{6, 6}),
 			book.SetSheetVisible("Sheet1", false))
 	})
 	merged := sheets(rows, func(book *excelize.File) error {
@@ -77,7 +80,8 @@ func TestWorkbooks(t *testing.T) {
 		{"no workbook", clean, Options{Sheet: "old"}, "", "leave out --sheet"},
 		{"merged cells", merged, Options{By: []string{"site"}}, "[[0 2 3] [4 5 5]]", "filled 2 cells"},
 		{"a header of two levels", twoLevels, Options{}, "[[1 2 3]]", "!filled"},
-		{"a formula without a result", formula("D3", false), Options{}, "", "cell D3 has a formula that was never calculated"},
+		{"a formula without a result", formula("D3", false), Options{}, "",
+			"cell D3 has a formula that was never calculated"},
 		{"a stand-in for a result", formula("B2", true), Options{}, "", "cell B2 has a formula"},
 		{"a result of 0", formula("B2", false), Options{}, whole, "!formula"},
 		{"a formula that is not needed", formula("E3", true), Options{}, whole, "!formula"},

@@ -61,7 +61,8 @@ func (f *filter) end() error {
 		return err
 	}
 	if f.members == 0 {
-		return f.Errorf("it is a .stat file of MET without ORANK lines; set orank = STAT in Ensemble-Stat's output_flag")
+		return f.Errorf("it is a .stat file of MET without ORANK lines; " +
+			"set orank = STAT in Ensemble-Stat's output_flag")
 	}
 	if f.skipped > 0 {
 		f.Notef(table.SkippedNote, "skipped %s of other types than ORANK", table.Count(f.skipped, "line"))
@@ -89,7 +90,8 @@ func (f *filter) convert(fields []string) error {
 	}
 	switch {
 	case members < 1 || members > len(fields)-first:
-		return f.ErrorAt(f.line, "N_ENS", "the line does not have as many members as it says; check that the file is whole")
+		return f.ErrorAt(f.line, "N_ENS",
+			"the line does not have as many members as it says; check that the file is whole")
 	case f.members == 0:
 		f.members = members
 		f.pending = []byte(strings.Join(slices.Concat(f.header, orankColumns), " "))
@@ -98,7 +100,8 @@ func (f *filter) convert(fields []string) error {
 		}
 		f.pending = append(f.pending, strings.Repeat("\n", f.line-1)...)
 	case members != f.members:
-		return f.ErrorAt(f.line, "N_ENS", "the ensemble has %d here and %d above; give each ensemble a file of its own",
+		return f.ErrorAt(f.line, "N_ENS",
+			"the ensemble has %d here and %d above; give each ensemble a file of its own",
 			members, f.members)
 	}
 	f.pending = fmt.Appendln(f.pending, strings.Join(fields[:first+members], " "))

@@ -163,9 +163,13 @@ func (l *leaf) takePlain(c *table.Column, n int) {
 	}
 }
 
+type number interface {
+	int32 | int64 | float32 | float64
+}
+
 // widen fills values from a page's numbers, starting at one of them, and reports whether any is infinite.
 // If there are indices, they stand in the page, and the numbers are a dictionary.
-func widen[T int32 | int64 | float32 | float64](values []float64, numbers []T, indices []int32, start int) (infinite bool) {
+func widen[T number](values []float64, numbers []T, indices []int32, start int) (infinite bool) {
 	if indices != nil {
 		for i, index := range indices[start : start+len(values) : len(indices)] {
 			values[i] = float64(numbers[index])

@@ -27,7 +27,8 @@ type parquetTable struct {
 }
 
 func (t *parquetTable) damaged(cause any) error {
-	return t.Errorf("it is not a readable Parquet file (%.120s); write it again, with Snappy, gzip or zstd compression", fmt.Sprint(cause))
+	return t.Errorf("it is not a readable Parquet file (%.120s); "+
+		"write it again, with Snappy, gzip or zstd compression", fmt.Sprint(cause))
 }
 
 // survive turns a panic of the library, which some damaged pages cause, into an error. It must be deferred.
@@ -78,7 +79,8 @@ func (t *parquetTable) choose(f *parquet.File) (wanted []bool, err error) {
 		arrow := types[strings.Join(c.Path(), ".")]
 		zone := location(arrow.zone)
 		if zone == nil && uses[i] != table.Unused {
-			t.Notef(table.LayoutNote, "read %s in UTC, since its time zone %s is unknown", h.Names[i], table.Quote(arrow.zone))
+			t.Notef(table.LayoutNote, "read %s in UTC, since its time zone %s is unknown", h.Names[i],
+				table.Quote(arrow.zone))
 		}
 		convert := converterOf(c.Type(), arrow.tick, cmp.Or(zone, time.UTC))
 		readable := convert != nil && c.MaxRepetitionLevel() <= 1
@@ -175,7 +177,8 @@ func (t *parquetTable) readColumn(j int, c *table.Column, rows int) (err error) 
 			row, _ = slices.BinarySearch(c.Starts, row)
 		}
 		return t.ErrorAt(t.row+row, name,
-			"its text is longer than %d bytes, or than %d with the rows just before it; leave out the columns of long text",
+			"its text is longer than %d bytes, or than %d with the rows just before it; "+
+				"leave out the columns of long text",
 			table.MaxLine, l.mostText)
 	case errors.Is(err, errLongList):
 		return t.ErrorAt(t.row+len(c.Starts), name, "the list has more than %d members; save fewer", table.MaxColumns)

@@ -27,7 +27,8 @@ func (b *Batch) Reset() {
 	b.Lines, b.Raw, b.Ends = b.Lines[:0], b.Raw[:0], b.Ends[:0]
 	for j := range b.Columns {
 		c := &b.Columns[j]
-		c.Cells, c.Values, c.Starts, c.Marked, c.text, c.seen = c.Cells[:0], c.Values[:0], c.Starts[:0], c.Marked[:0], c.text[:0], 0
+		c.Cells, c.Values, c.Starts = c.Cells[:0], c.Values[:0], c.Starts[:0]
+		c.Marked, c.text, c.seen = c.Marked[:0], c.text[:0], 0
 	}
 }
 

@@ -44,7 +44,9 @@ var UsualCodes = []string{"", "NA", "NaN", "-NaN", "N/A", "#N/A", "<NA>", "null"
 
 // OneOf reports whether a text is among some codes, in any letter case.
 func OneOf(codes []string, text string) bool {
-	return slices.ContainsFunc(codes, func(code string) bool { return len(code) == len(text) && strings.EqualFold(code, text) })
+	return slices.ContainsFunc(codes, func(code string) bool {
+		return len(code) == len(text) && strings.EqualFold(code, text)
+	})
 }
 
 // Parse reads a number. The value is NaN unless the kind is Number or above.
@@ -78,7 +80,8 @@ func Parse(text []byte) (float64, Kind) {
 	switch {
 	case math.IsInf(x, 0):
 		return math.NaN(), Infinite
-	case err != nil || bytes.IndexByte(text, '_') >= 0 || len(text) > 2 && (text[1]|0x20 == 'x' || text[2]|0x20 == 'x'):
+	case err != nil || bytes.IndexByte(text, '_') >= 0 ||
+		len(text) > 2 && (text[1]|0x20 == 'x' || text[2]|0x20 == 'x'):
 		return math.NaN(), Words // Go's own spellings, 1_000 and 0x1p3, are not data
 	}
 	return x, k
@@ -134,7 +137,8 @@ func AppendLabel(to []byte, c *Cell) []byte {
 		return strconv.AppendFloat(to, x+0, 'f', -1, 64)
 	case text == nil:
 		return strconv.AppendFloat(to, x, 'g', -1, 64)
-	case len(text) >= 19 && text[4] == '-' && text[7] == '-' && text[13] == ':' && (text[10] == 'T' || text[10] == ' '):
+	case len(text) >= 19 && text[4] == '-' && text[7] == '-' && text[13] == ':' &&
+		(text[10] == 'T' || text[10] == ' '):
 		to = append(to, text[:10]...)
 		if clock := bytes.TrimSuffix(text[11:], []byte("Z")); string(clock) != "00:00:00" {
 			to = append(append(to, ' '), clock...)

@@ -89,7 +89,8 @@ func ParseDecimal(text *[DecimalPadding]byte) (x float64, kind Kind, length int)
 			if inThird == 8 || mantissa >= powersOfTen[19-n] {
 				return 0, Unread, 0
 			}
-			mantissa = mantissa*powersOfTen[n] + joinDigits(second, inSecond)*powersOfTen[inThird] + joinDigits(third, inThird)
+			mantissa = mantissa*powersOfTen[n] + joinDigits(second, inSecond)*powersOfTen[inThird] +
+				joinDigits(third, inThird)
 			n += 8
 		}
 		at, exponent = at+n, -int(n)

@@ -17,7 +17,8 @@ func agrees(t *testing.T, text string) bool {
 		return false
 	}
 	want, err := strconv.ParseFloat(text[:n], 64)
-	if _, wantKind := Parse([]byte(text[:n])); err != nil || math.Float64bits(x) != math.Float64bits(want) || kind != wantKind {
+	if _, wantKind := Parse([]byte(text[:n])); err != nil || math.Float64bits(x) != math.Float64bits(want) ||
+		kind != wantKind {
 		t.Fatalf("%q: got %v of kind %d from %d bytes, want %v of kind %d (%v)", text, x, kind, n, want, wantKind, err)
 	}
 	return n == len(text)
@@ -48,8 +49,10 @@ func TestDecimalsAreThoseOfStrconv(t *testing.T) {
 
 func FuzzDecimal(f *testing.F) {
 	for _, text := range []string{
-		"0", "-0.0", "1.", ".5", "-", "1e", "1e+", "1e64", "1e-64", "1e65", "1e99999999", "0.99999999999999999", "12345678",
-		"1.8446744073709551616", "9.007199254740993e15", "0.000000000000000000000000000000000000000000000001", "1,5", "1.2.3",
+		"0", "-0.0", "1.", ".5", "-", "1e", "1e+", "1e64", "1e-64", "1e65", "1e99999999", "0.99999999999999999",
+		"12345678",
+		"1.8446744073709551616", "9.007199254740993e15", "0.000000000000000000000000000000000000000000000001", "1,5",
+		"1.2.3",
 	} {
 		f.Add(text)
 	}

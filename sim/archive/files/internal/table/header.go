@@ -59,7 +59,8 @@ func TrimEnd(fields []string) []string {
 	return fields
 }
 
-// The merits of a header: that its columns were found, that the rows below fit it, that they have numbers, and that it is no comment.
+// The merits of a header: that its columns were found, that the rows below fit it, that they have numbers, and that
+// it is no comment.
 const (
 	planned                            = 1 << 20
 	fitting, aboveNumbers, uncommented = 4, 2, 1
@@ -126,7 +127,8 @@ func (f *File) subheadings(names []string, below Sample) int {
 		}
 		// A case whose values are all missing has one label, or a date. Another header would have its columns found.
 		text := slices.DeleteFunc(slices.Clone(row.Fields), func(field string) bool { return !isWords(field) })
-		if len(text) == 0 || len(TrimEnd(row.Fields)) > len(names) || slices.ContainsFunc(text, dateOrError.MatchString) {
+		if len(text) == 0 || len(TrimEnd(row.Fields)) > len(names) ||
+			slices.ContainsFunc(text, dateOrError.MatchString) {
 			break
 		}
 		if _, err := f.Choose(Header{Names: TrimEnd(row.Fields)}); err == nil {
@@ -157,14 +159,16 @@ func (f *File) judge(h *Candidate, ragged bool) {
 	if h.Problem != nil {
 		if h.Numbers < len(names) && (h.above == 0 || h.Numbers == 0) {
 			h.Merit = len(names) - h.Numbers
-			if n < len(h.Below) && len(h.Below[n].Fields) >= len(names) && (n == 0 || len(h.Below[0].Fields) == len(names)) {
+			if n < len(h.Below) && len(h.Below[n].Fields) >= len(names) &&
+				(n == 0 || len(h.Below[0].Fields) == len(names)) {
 				h.Merit += MaxColumns * min(h.Below[n].Numbers, 2)
 			}
 		}
 		return
 	}
 	misfits := func(r Row) bool {
-		return len(r.Fields) != len(h.Below[0].Fields) || len(r.Fields) < len(names) || len(TrimEnd(r.Fields)) > len(names)+1
+		return len(r.Fields) != len(h.Below[0].Fields) || len(r.Fields) < len(names) ||
+			len(TrimEnd(r.Fields)) > len(names)+1
 	}
 	h.Merit = planned
 	if ragged || !slices.ContainsFunc(h.Below, misfits) {
@@ -183,8 +187,10 @@ func (f *File) Accept(h *Candidate) error {
 	switch {
 	case h == nil:
 		return f.Errorf("it is empty; give a table with a header and a row for each case")
-	case h.Problem != nil && h.Numbers >= 2 && h.Numbers+1 >= len(TrimEnd(h.Fields)) && len(h.Below) > 0 && h.Below[0].Numbers <= h.Numbers:
-		return f.ErrorAt(h.Line, "", "there is no header above the numbers; add a first %s of names, such as date, obs, m1, m2", f.Unit)
+	case h.Problem != nil && h.Numbers >= 2 && h.Numbers+1 >= len(TrimEnd(h.Fields)) && len(h.Below) > 0 &&
+		h.Below[0].Numbers <= h.Numbers:
+		return f.ErrorAt(h.Line, "",
+			"there is no header above the numbers; add a first %s of names, such as date, obs, m1, m2", f.Unit)
 	case h.Problem != nil:
 		return f.ErrorAt(h.Line, "", "%v", h.Problem)
 	}
@@ -192,7 +198,8 @@ func (f *File) Accept(h *Candidate) error {
 		f.Notef(SkippedNote, "skipped %s above the header, which is %s %d", Count(h.above, f.Unit), f.Unit, h.Line)
 	}
 	if h.Comment {
-		f.Notef(LayoutNote, "took %s %d for the header despite its #, since the numbers have no other names", f.Unit, h.Line)
+		f.Notef(LayoutNote, "took %s %d for the header despite its #, since the numbers have no other names", f.Unit,
+			h.Line)
 	}
 	if h.units > 0 {
 		f.Notef(SkippedNote, "skipped %s of units or other text below the header", Count(h.units, f.Unit))

@@ -85,7 +85,8 @@ func (f *File) Unreadable(err error) error {
 	if errors.As(err, new(placedError)) {
 		return err
 	} else if errors.Is(err, ErrTooLarge) {
-		return f.Errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; split it, or give a plain Parquet file", f.Limits.Text>>30, f.Limits.Whole>>30)
+		return f.Errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; "+
+			"split it, or give a plain Parquet file", f.Limits.Text>>30, f.Limits.Whole>>30)
 	}
 	return f.Errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
 }

@@ -72,7 +72,8 @@ func (s *records) nextLine() ([]byte, error) {
 	more := s.lines.Scan()
 	// After a failed read, the scanner still offers the broken rest as a line.
 	if err := s.lines.Err(); errors.Is(err, bufio.ErrTooLong) {
-		return nil, s.ErrorAt(s.line+1, "", "the line is longer than %d bytes; give a table with a line for each case", table.MaxLine)
+		return nil, s.ErrorAt(s.line+1, "", "the line is longer than %d bytes; give a table with a line for each case",
+			table.MaxLine)
 	} else if err != nil {
 		return nil, s.Unreadable(err)
 	} else if !more {
@@ -81,7 +82,8 @@ func (s *records) nextLine() ([]byte, error) {
 	s.line++
 	line := s.lines.Bytes()
 	if bytes.IndexByte(line, 0) >= 0 {
-		return nil, s.ErrorAt(s.line, "", "there are zero bytes, so this is damaged or not text; save it as CSV, Parquet or xlsx")
+		return nil, s.ErrorAt(s.line, "",
+			"there are zero bytes, so this is damaged or not text; save it as CSV, Parquet or xlsx")
 	}
 	if !utf8.Valid(line) {
 		s.legacy = true
@@ -133,7 +135,8 @@ func (s *records) appendRow(to, line []byte) ([]byte, error) {
 		// Two stray quotes would otherwise swallow the rows between them.
 		next := bytes.TrimLeft(to[at:], " ")
 		if s.line > start && s.separator != blanks && len(next) > 0 && next[0] != s.separator {
-			return to, s.ErrorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it", s.line)
+			return to, s.ErrorAt(start, "", "a quote runs on to the middle of a field at line %d; close or remove it",
+				s.line)
 		}
 	}
 }

@@ -47,7 +47,9 @@ func (t *textTable) Next(b *table.Batch) error {
 }
 
 func (t *textTable) isBlank(row []byte) bool {
-	return !bytes.ContainsFunc(row, func(c rune) bool { return c != rune(t.separator) && c != '"' && !unicode.IsSpace(c) })
+	return !bytes.ContainsFunc(row, func(c rune) bool {
+		return c != rune(t.separator) && c != '"' && !unicode.IsSpace(c)
+	})
 }
 
 func (t *textTable) noteSkipped() {
@@ -83,7 +85,8 @@ func (t *textTable) decodeRow(b *table.Batch, at, end, line int) error {
 				at++
 			}
 			x, kind, n := table.ParseDecimal((*[table.DecimalPadding]byte)(raw[at:]))
-			if n > 0 && (raw[at+n] == separator || at+n == end) && t.plainSeparator && columns[fields].AddDecimal(x, kind) {
+			if n > 0 && (raw[at+n] == separator || at+n == end) && t.plainSeparator &&
+				columns[fields].AddDecimal(x, kind) {
 				at += n + 1
 				continue
 			}

@@ -130,7 +130,8 @@ func Open(r *table.File, first []byte, text io.Reader) (table.Table, error) {
 	}
 	t := &textTable{
 		records: newRecords(r, io.MultiReader(bytes.NewReader(start), text), separator),
-		header:  h.Header, width: len(h.Fields), plainSeparator: !strings.ContainsRune("0123456789+-.eE", rune(separator)),
+		header:  h.Header, width: len(h.Fields),
+		plainSeparator: !strings.ContainsRune("0123456789+-.eE", rune(separator)),
 	}
 	if err := t.shape(h); err != nil {
 		return nil, err
@@ -164,7 +165,8 @@ func (t *textTable) shape(h *table.Candidate) error {
 		return err
 	}
 	if named {
-		t.Notef(table.LayoutNote, "took the first field of each line for a row name, since the header is one name short")
+		t.Notef(table.LayoutNote,
+			"took the first field of each line for a row name, since the header is one name short")
 		t.width, t.named = t.width+1, t.named+1
 		t.header = table.Header{Names: append([]string{""}, h.Names...)}
 		return nil

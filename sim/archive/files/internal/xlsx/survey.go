@@ -54,7 +54,8 @@ type merge struct {
 type survey struct {
 	merges   []merge
 	booleans []place
-	// valueless has the formulas without a result, and zeros those whose result is 0. calculated says if any has another.
+	// valueless has the formulas without a result, and zeros those whose result is 0.
+	// calculated says if any has another.
 	valueless, zeros []place
 	calculated       bool
 }
@@ -109,7 +110,8 @@ func (w *workbook) surveySheets(content *io.SectionReader) (map[string]*survey, 
 			err = readPart(f, func(part io.Reader) error { return xml.NewDecoder(part).Decode(&index) })
 		}
 		if errors.Is(err, table.ErrTooLarge) {
-			return nil, w.Errorf("a row of it takes over %d MiB; give a table with a row for each case", maxSheetRow>>20)
+			return nil, w.Errorf("a row of it takes over %d MiB; give a table with a row for each case",
+				maxSheetRow>>20)
 		} else if err != nil {
 			return nil, w.damaged(err)
 		}

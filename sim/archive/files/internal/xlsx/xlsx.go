@@ -129,8 +129,10 @@ func (w *workbook) chooseSheet(asked string) (name string, err error) {
 	if w.header != nil {
 		w.Name += ", sheet " + table.Quote(name)
 	}
-	if others := slices.DeleteFunc(w.book.GetSheetList(), func(s string) bool { return s == name }); asked == "" && len(others) > 0 {
-		w.Notef(table.LayoutNote, "read sheet %s, the first visible one with data; --sheet chooses from the others, %s",
+	others := slices.DeleteFunc(w.book.GetSheetList(), func(s string) bool { return s == name })
+	if asked == "" && len(others) > 0 {
+		w.Notef(table.LayoutNote,
+			"read sheet %s, the first visible one with data; --sheet chooses from the others, %s",
 			table.Quote(name), table.List(others))
 	}
 	return name, w.Accept(w.header)
@@ -278,7 +280,8 @@ func (w *workbook) addRow(b *table.Batch) error {
 		return err
 	}
 	if len(fields) > len(w.dates) {
-		return w.ErrorAt(w.row, "", "%s lies beyond the last column name; give every column a name", table.Quote(fields[len(fields)-1]))
+		return w.ErrorAt(w.row, "", "%s lies beyond the last column name; give every column a name",
+			table.Quote(fields[len(fields)-1]))
 	}
 	fields = append(fields, make([]string, len(w.dates)-len(fields))...)
 	for i, isDate := range w.dates {
