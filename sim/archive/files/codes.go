@@ -9,7 +9,8 @@ import (
 // maxCodes is the most different values that a column of codes may have, as that is the most strata.
 const maxCodes = 1000
 
-// numericCodes returns the different values of each kept column whose numbers repeat: it has at least two cases for each.
+// numericCodes returns the different values of each kept column whose numbers repeat:
+// it has at least two cases for each.
 func (c *collector) numericCodes() [][]float64 {
 	codes := make([][]float64, len(c.kept))
 	for k, kept := range c.kept {

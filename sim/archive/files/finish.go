@@ -38,7 +38,6 @@ func (c *collector) finish() (*Data, error) {
 	c.noteColumns()
 	c.partLabels()
 	kept, labels := c.codeText()
-	codes := c.numericCodes()
 	all, marked, gaps := c.casesOfGroups(), c.markGaps(), [len(gapNames)]int{}
 	var shrunk notes
 	for i, g := range c.groups {
@@ -46,7 +45,7 @@ func (c *collector) finish() (*Data, error) {
 			return nil, err
 		}
 		var empty, emptyEarlier []string
-		g.obs, g.kept, g.keep, g.labels, g.codes = &c.obs, kept, c.Keep, labels, codes
+		g.obs, g.kept, g.keep, g.labels = &c.obs, kept, c.Keep, labels
 		g.members, empty = present(c.members, all[i])
 		g.earlier, emptyEarlier = present(c.earlier, all[i])
 		empty = append(empty, emptyEarlier...)
@@ -91,6 +90,10 @@ func (c *collector) finish() (*Data, error) {
 	c.noteCalendar()
 	sum := <-hashed
 	c.roundSingles()
+	codes := c.numericCodes() // of the values as they are compared
+	for _, g := range c.groups {
+		g.codes = codes
+	}
 	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: sum}, nil
 }
 

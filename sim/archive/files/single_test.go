@@ -78,3 +78,12 @@ func TestTheDigestOfSinglePrecisionIsOfTheStoredValues(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestCodesInSinglePrecisionAreTheValuesOfTheirCases(t *testing.T) {
+	rows := []struct{ Obs, M1, S float32 }{{1, 2, 0.1}, {3, 4, 0.1}}
+	content := written(func(w io.Writer) error { return parquet.Write(w, rows) })
+	g := check.Must(readString(t, content, Options{Keep: []string{"s"}})).Groups[0]
+	if got := fmt.Sprint(g.Complete(1, 1).Layout().Codes); got != "[[0.1]]" {
+		t.Error(got)
+	}
+}
