@@ -1,6 +1,7 @@
 package scores
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -16,11 +17,11 @@ func (v *verifier) plot(p Point) {
 	}
 }
 
-func (v *verifier) draw() {
+func (v *verifier) draw(ctx context.Context) error {
 	v.drawSpreadError()
 	if v.all.complete() == 0 {
 		v.notef("diagram-left-out", "The diagrams that need one ensemble size are left out: %s.", needsComplete)
-		return
+		return nil
 	}
 	v.drawReliability()
 	v.drawROC()
@@ -35,7 +36,7 @@ func (v *verifier) draw() {
 			v.drawHistogram("time_consistency", jumps, false)
 		}
 	}
-	v.drawExceedance()
+	return v.drawExceedance(ctx)
 }
 
 func (v *verifier) drawSpreadError() {

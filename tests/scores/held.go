@@ -1,6 +1,7 @@
 package scores
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -21,52 +22,87 @@ type held struct {
 
 func (h *held) start(cases int) {
 	if h.on = cases <= maxHeld; h.on {
-		h.obs = make([]float64, 0, cases)
+		h.obs = make([]float64, cases)
 		for i := range h.members {
-			h.members[i] = make([]float64, 0, cases)
+			h.members[i] = make([]float64, cases)
 		}
 	}
 }
 
-func (h *held) add(e []float64, y float64) {
+// set keeps a case in a place of its piece's stretch.
+func (h *held) set(place int, e []float64, y float64) {
 	if h.on {
-		h.obs = append(h.obs, y)
-		for i, m := range [3]int{0, (len(e) - 1) / 2, len(e) - 1} {
-			h.members[i] = append(h.members[i], e[m])
-		}
+		h.obs[place] = y
+		h.members[0][place], h.members[1][place], h.members[2][place] = e[0], e[(len(e)-1)/2], e[len(e)-1]
 	}
+}
+
+// sortedPart returns a sorted copy of n verifications, from a place on.
+func (h *held) sortedPart(place, n int) []float64 {
+	if !h.on {
+		return nil
+	}
+	part := slices.Clone(h.obs[place : place+n])
+	slices.Sort(part)
+	return part
+}
+
+// gatherHeld closes the gaps that incomplete cases left between the pieces, and sorts all the verifications.
+func (v *verifier) gatherHeld() {
+	h := &v.held
+	if !h.on {
+		return
+	}
+	for _, values := range []*[]float64{&h.obs, &h.members[0], &h.members[1], &h.members[2]} {
+		n := 0
+		for i, piece := range v.pieces {
+			n += copy((*values)[n:], (*values)[v.pieceStart(i):][:len(piece.sorted)])
+		}
+		*values = (*values)[:n]
+	}
+	h.sorted = mergeSorted(v.pieces)
+}
+
+// mergeSorted returns the verifications of some pieces in ascending order.
+func mergeSorted(pieces []*tally) []float64 {
+	if len(pieces) == 1 {
+		return pieces[0].sorted
+	}
+	a, b := mergeSorted(pieces[:len(pieces)/2]), mergeSorted(pieces[len(pieces)/2:])
+	merged := make([]float64, len(a)+len(b))
+	var i, j int
+	for i < len(a) && j < len(b) {
+		pair := [2]float64{a[i], b[j]}
+		second := indicator(pair[1] < pair[0])
+		merged[i+j], i, j = pair[second], i+1-second, j+second
+	}
+	copy(merged[i+j:], a[i:])
+	copy(merged[len(a)+j:], b[j:])
+	return merged
 }
 
 // climateCRPS sets the uncertainty of the pooled tallies.
-func (v *verifier) climateCRPS() {
+func (v *verifier) climateCRPS(ctx context.Context) error {
 	h := &v.held
-	v.all.uncertainty = math.NaN()
-	if !h.on {
-		for _, t := range v.without {
-			t.uncertainty = math.NaN()
-		}
-		return
-	}
 	v.all.uncertainty = halfMeanDifference(h.sorted, nil)
-	rest := h.obs
-	for i, b := range v.batches {
-		n := int(b.complete())
-		v.without[i].uncertainty = halfMeanDifference(h.sorted, slices.Sorted(slices.Values(rest[:n])))
-		rest = rest[n:]
-	}
+	return v.each(ctx, len(v.batches), func(i int) {
+		v.without[i].uncertainty = halfMeanDifference(h.sorted, mergeSorted(v.batches[i].parts))
+	})
 }
 
-// halfMeanDifference is ∫F(1 − F) for the sorted values less a sorted part of them.
+// halfMeanDifference is ∫F(1 − F) for the sorted values less a sorted part of them. It is NaN if none are left.
 func halfMeanDifference(values, except []float64) float64 {
 	n := float64(len(values) - len(except))
 	var sum, below, last float64
-	for _, x := range values {
-		if len(except) > 0 && except[0] == x {
-			except = except[1:]
-			continue
+	for i, j := 0, 0; i < len(values); i, j = i+1, j+1 {
+		next := math.NaN()
+		if j < len(except) {
+			next = except[j]
 		}
-		sum += (x - last) * (below * (n - below))
-		below, last = below+1, x
+		for ; i < len(values) && values[i] != next; i++ {
+			sum += (values[i] - last) * (below * (n - below))
+			below, last = below+1, values[i]
+		}
 	}
 	return sum / (n * n)
 }
@@ -74,28 +110,26 @@ func halfMeanDifference(values, except []float64) float64 {
 const curvePoints = 41
 
 // drawExceedance gives Mason's curves beside the share of verifications above each value.
-func (v *verifier) drawExceedance() {
+func (v *verifier) drawExceedance(ctx context.Context) error {
 	h := &v.held
 	if !h.on {
 		v.notef("diagram-left-out", "The exceedance diagram is left out: it needs the cases in memory, and there are more than %d.", maxHeld)
-		return
+		return nil
 	}
-	exceeded := make([]bool, len(h.obs))
-	for i, series := range []string{"lowest", "median", "highest"} {
-		x := h.members[i]
-		for c, y := range h.obs {
-			exceeded[c] = y > x[c]
+	var (
+		names    = [...]string{"lowest", "median", "highest"}
+		curves   [len(names)][]Point
+		statuses [len(names)]exceedance.Status
+	)
+	if err := v.each(ctx, len(names), func(i int) { curves[i], statuses[i] = v.exceedanceCurve(names[i], h.members[i]) }); err != nil {
+		return err
+	}
+	for i, curve := range curves {
+		if statuses[i] != exceedance.Fitted {
+			v.notef("no-curve", "The %s member has no exceedance curve: %v.", names[i], statuses[i])
 		}
-		fit := exceedance.Logistic(x, exceeded)
-		if fit.Status != exceedance.Fitted {
-			v.notef("no-curve", "The %s member has no exceedance curve: %v.", series, fit.Status)
-			continue
-		}
-		se, z := v.logitError(fit, x, exceeded), v.critical()
-		for _, at := range floats.Span(make([]float64, curvePoints), slices.Min(x), slices.Max(x)) {
-			logit, half := fit.Intercept+fit.Slope*at, z*se(at)
-			v.plot(Point{Diagram: "exceedance", Series: series, X: at,
-				Y: number(logistic(logit)), Low: number(logistic(logit - half)), High: number(logistic(logit + half))})
+		for _, p := range curve {
+			v.plot(p)
 		}
 	}
 	n := len(h.sorted)
@@ -105,6 +139,26 @@ func (v *verifier) drawExceedance() {
 			last = at
 		}
 	}
+	return nil
+}
+
+// exceedanceCurve fits the chance that the verification exceeds a member, whose values are x.
+func (v *verifier) exceedanceCurve(series string, x []float64) (curve []Point, _ exceedance.Status) {
+	exceeded := make([]bool, len(x))
+	for c, y := range v.held.obs {
+		exceeded[c] = y > x[c]
+	}
+	fit := exceedance.Logistic(x, exceeded)
+	if fit.Status != exceedance.Fitted {
+		return nil, fit.Status
+	}
+	se, z := v.logitError(fit, x, exceeded), v.critical()
+	for _, at := range floats.Span(make([]float64, curvePoints), floats.Min(x), floats.Max(x)) {
+		logit, half := fit.Intercept+fit.Slope*at, z*se(at)
+		curve = append(curve, Point{Diagram: "exceedance", Series: series, X: at,
+			Y: number(logistic(logit)), Low: number(logistic(logit - half)), High: number(logistic(logit + half))})
+	}
+	return curve, fit.Status
 }
 
 // logitError returns the standard error of the fitted logit at any value: a
@@ -112,8 +166,10 @@ func (v *verifier) drawExceedance() {
 func (v *verifier) logitError(fit exceedance.Fit, x []float64, exceeded []bool) func(at float64) float64 {
 	// About the weighted centre, the information matrix is diagonal.
 	var weight, centre float64
-	for _, at := range x {
+	fitted := make([]float64, len(x))
+	for c, at := range x {
 		p := logistic(fit.Intercept + fit.Slope*at)
+		fitted[c] = p
 		weight += p * (1 - p)
 		centre += p * (1 - p) * (at - x[0])
 	}
@@ -123,7 +179,7 @@ func (v *verifier) logitError(fit exceedance.Fit, x []float64, exceeded []bool) 
 	for _, b := range v.batches {
 		var level, slope float64
 		for range int(b.complete()) {
-			residual := float64(indicator(exceeded[c])) - logistic(fit.Intercept+fit.Slope*x[c])
+			residual := float64(indicator(exceeded[c])) - fitted[c]
 			level, slope = level+residual, slope+residual*(x[c]-centre)
 			c++
 		}

@@ -60,17 +60,20 @@ type estimate struct {
 // score reports every measure with its error.
 func (v *verifier) score(ctx context.Context) error {
 	estimates := v.measure(v.all)
-	others := make([][]float64, len(estimates))
-	for _, t := range v.without {
-		if err := ctx.Err(); err != nil {
-			return err
+	leftOut := make([][]float64, len(estimates))
+	for i := range leftOut {
+		leftOut[i] = make([]float64, len(v.without))
+	}
+	err := v.each(ctx, len(v.without), func(batch int) {
+		for i, e := range v.measure(v.without[batch]) {
+			leftOut[i][batch] = e.value
 		}
-		for i, e := range v.measure(t) {
-			others[i] = append(others[i], e.value)
-		}
+	})
+	if err != nil {
+		return err
 	}
 	for i, e := range estimates {
-		v.report.Scores = append(v.report.Scores, v.withError(e, others[i]))
+		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut[i]))
 	}
 	return nil
 }

@@ -9,11 +9,11 @@ import (
 // Even a perfect ensemble's scores inherit it: where the weather lasts, so do the spells near a threshold.
 type persistence struct{ cases, products, squares float64 }
 
-// add takes in a series and its sorted values. It clips the outer 1% at each end, so that no outlier decides.
-func (p *persistence) add(series, sorted []float64) {
+// persistenceOf takes a series and its sorted values. It clips the outer 1% at each end, so that no outlier decides.
+func persistenceOf(series, sorted []float64) (p persistence) {
 	n := len(series)
 	if n < 2 {
-		return
+		return p
 	}
 	low, high := sorted[n/100], sorted[n-1-n/100]
 	if low == high {
@@ -28,7 +28,12 @@ func (p *persistence) add(series, sorted []float64) {
 		d := min(max(y, low), high) - low - centre
 		p.products, p.squares, last = p.products+d*last, p.squares+d*d, d
 	}
-	p.cases += float64(n)
+	p.cases = float64(n)
+	return p
+}
+
+func (p *persistence) merge(o persistence) {
+	p.cases, p.products, p.squares = p.cases+o.cases, p.products+o.products, p.squares+o.squares
 }
 
 // correlation is that of consecutive values, or 0 unless it is over three standard errors above 0.
@@ -60,7 +65,7 @@ func (p persistence) batches(cases, pieces int) int {
 // joinBatches joins consecutive pieces into batches that outlast the persistence, and sums all but each.
 func (v *verifier) joinBatches() {
 	h := &v.held
-	v.persistence.add(h.obs, h.sorted)
+	v.persistence = persistenceOf(h.obs, h.sorted)
 	n := v.persistence.batches(len(h.obs), len(v.pieces))
 	v.batchLength = v.layout.Cases / n
 	for i := range n {

@@ -1,202 +1,150 @@
 package scores
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
-	"sort"
+	"runtime"
+	"sync"
+
+	"github.com/mcelab/mcelab/sim/archive"
 )
 
-// read makes the one pass that fills the pieces.
+// laneBlocks is the number of blocks that are worth a worker of their own.
+const laneBlocks = 64
+
+// lanes returns the number of workers to use.
+func (v *verifier) lanes() int {
+	workers := cmp.Or(v.options.Workers, runtime.GOMAXPROCS(0))
+	return min(workers, (v.layout.Blocks()+laneBlocks-1)/laneBlocks)
+}
+
+// inLanes deals the jobs from 0 to n out in consecutive runs, one to each worker.
+// It returns the error of the earliest run, so that this does not depend on the number of workers.
+func inLanes(lanes, n int, work func(lane, from, to int) error) error {
+	errs := make([]error, min(lanes, n))
+	var group sync.WaitGroup
+	for lane := 1; lane < len(errs); lane++ {
+		group.Go(func() { errs[lane] = work(lane, lane*n/len(errs), (lane+1)*n/len(errs)) })
+	}
+	if n > 0 {
+		errs[0] = work(0, 0, n/len(errs))
+	}
+	group.Wait()
+	return cmp.Or(errs...)
+}
+
+// each does the jobs from 0 to n on the workers, until the context ends.
+func (v *verifier) each(ctx context.Context, n int, job func(i int)) error {
+	return inLanes(v.lanes(), n, func(_, from, to int) error {
+		for i := from; i < to && ctx.Err() == nil; i++ {
+			job(i)
+		}
+		return ctx.Err()
+	})
+}
+
+// pieceStart returns the first case of a piece, so that case c is in the piece ⌊c·pieces/cases⌋.
+func (v *verifier) pieceStart(piece int) int {
+	return (piece*v.layout.Cases + len(v.pieces) - 1) / len(v.pieces)
+}
+
+// read makes the one pass that fills the pieces. One worker sums each piece in the order of its cases,
+// so that not even the rounding depends on the number of workers.
 func (v *verifier) read(ctx context.Context) error {
 	l := v.layout
 	v.pieces = make([]*tally, batchCount(l.Cases, v.lead()))
-	for i := range v.pieces {
-		v.pieces[i] = v.newTally()
-	}
 	v.held.start(l.Cases)
-	var (
-		now, earlier reader
-		fields       = newProjector(l, v.options.Seed)
-		counts       = make([]int, len(v.categories)+1)
-		p            = make([]float64, len(counts))
-	)
-	for i := range l.Blocks() {
-		if err := now.load(ctx, v.source, i); err != nil {
-			return err
+	lanes := make([]*lane, min(v.lanes(), len(v.pieces)))
+	if l.Dims > 1 {
+		lanes = lanes[:1] // the pattern scores draw from one random stream
+	}
+	err := inLanes(len(lanes), len(v.pieces), func(i, from, to int) error {
+		lanes[i] = &lane{
+			verifier: v, own: v.pieces[from:to], fields: newProjector(l, v.options.Seed),
+			counts: make([]int, len(v.categories)+1), loaded: -1,
 		}
-		if v.options.Earlier != nil {
-			if err := earlier.load(ctx, v.options.Earlier, i); err != nil {
-				return fmt.Errorf("in the earlier forecast, %w", err)
-			}
-		}
-		for c, y := range now.Obs() {
-			e := now.ensemble(c)
-			if len(e) == 0 || math.IsNaN(y) {
-				continue
-			}
-			t, complete := v.pieces[(now.First+c)*len(v.pieces)/l.Cases], len(e) == l.Members
-			t.addCRPS(e, y, complete)
-			t.addSpread(e, y, v.spreadCuts)
-			t.addEvent(e, y, v.threshold, complete)
-			observed := t.addCategories(e, y, v.categories, counts, p)
-			if !complete {
-				continue
-			}
-			v.cells.add(t, counts, p, observed)
-			v.held.add(e, y)
-			t.addClosest(&now, c, e)
-			if l.Dims > 1 {
-				fields.add(t, &now.Block, c)
-			}
-			if v.options.Earlier != nil {
-				t.addJumps(e, earlier.ensemble(c))
+		for piece := from; piece < to; piece++ {
+			if err := lanes[i].readPiece(ctx, piece); err != nil {
+				return err
 			}
 		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for _, lane := range lanes {
+		v.cells.absorb(&lane.index, lane.own)
 	}
 	v.all = v.pool(v.pieces)
-	v.held.sorted = slices.Sorted(slices.Values(v.held.obs))
+	v.gatherHeld()
 	v.joinBatches()
-	v.climateCRPS()
+	return v.climateCRPS(ctx)
+}
+
+// A lane is one worker's part of the pass.
+type lane struct {
+	*verifier
+	own          []*tally
+	now, earlier reader
+	loaded       int // the block that the readers have
+	index        cellIndex
+	fields       *projector
+	counts       []int
+}
+
+func (w *lane) readPiece(ctx context.Context, piece int) error {
+	t, first := w.newTally(), w.pieceStart(piece)
+	w.pieces[piece] = t
+	kept := 0
+	for index, end := first, w.pieceStart(piece+1); index < end; index++ {
+		if err := w.load(ctx, index/archive.BlockSize); err != nil {
+			return err
+		}
+		c := index % archive.BlockSize
+		e, y := w.now.ensemble(c), w.now.Obs()[c]
+		if len(e) == 0 || math.IsNaN(y) {
+			continue
+		}
+		complete, rank := len(e) == w.layout.Members, atMost(e, y)
+		miss, variance := w.now.moments(c, e)
+		t.addCRPS(e, y, rank, complete)
+		t.addSpread(e, y, miss, variance, w.spreadCuts)
+		t.addEvent(e, y, w.threshold, complete)
+		observed := t.addCategories(e, y, w.categories, w.counts)
+		w.index.add(t, w.counts, len(e), observed, complete)
+		if w.sites != nil {
+			w.scoreAtSite(index, e, y)
+		}
+		if !complete {
+			continue
+		}
+		w.held.set(first+kept, e, y)
+		kept++
+		t.addClosest(e, w.now.drawn(c), y, rank)
+		if w.fields != nil {
+			w.fields.add(t, &w.now.Block, c)
+		}
+		if w.options.Earlier != nil {
+			t.addJumps(e, w.earlier.ensemble(c))
+		}
+	}
+	t.sorted = w.held.sortedPart(first, kept)
 	return nil
 }
 
-// addCRPS integrates over the gaps between sorted members. No term is negative, so nothing cancels.
-func (t *tally) addCRPS(e []float64, y float64, complete bool) {
-	k := len(e)
-	size := float64(k)
-	below, above := max(e[0]-y, 0), max(y-e[k-1], 0)
-	alphas, betas := t.sums[under], t.sums[over]
-	var squares, linear float64
-	for i := 1; i < k; i++ {
-		var alpha, beta float64
-		switch low, high := e[i-1], e[i]; {
-		case high <= y:
-			alpha = high - low
-		case low >= y:
-			beta = high - low
-		default:
-			alpha, beta = y-low, high-y
-		}
-		left := float64(i)
-		right := size - left
-		a, b := alpha*left, beta*right
-		squares += a*left + b*right
-		linear += a*(left-1) + b*(right-1)
-		if complete {
-			alphas[i] += alpha
-			betas[i] += beta
-		}
+func (w *lane) load(ctx context.Context, block int) error {
+	if block == w.loaded {
+		return nil
 	}
-	t.means[crps].add(below + above + squares/(size*size))
-	if k > 1 {
-		t.means[crpsFair].add(below + above + linear/(size*(size-1)))
+	w.loaded = block
+	if err := w.now.load(ctx, w.source, block); err != nil || w.options.Earlier == nil {
+		return err
 	}
-	if complete {
-		betas[0] += below
-		alphas[k] += above
-		t.sums[outliers][0] += float64(indicator(y <= e[0]))
-		t.sums[outliers][1] += float64(indicator(y > e[k-1]))
+	if err := w.earlier.load(ctx, w.options.Earlier, block); err != nil {
+		return fmt.Errorf("in the earlier forecast, %w", err)
 	}
-}
-
-func (t *tally) addEvent(e []float64, y, threshold float64, complete bool) {
-	k, happened := len(e), indicator(y > threshold)
-	above := k - atMost(e, threshold)
-	wrong := above
-	if happened == 1 {
-		wrong = k - above
-	}
-	t.means[brier].add(float64(wrong*wrong) / float64(k*k))
-	if k > 1 {
-		t.means[brierFair].add(fairBrier(wrong, k))
-	}
-	t.sums[byEvent][happened]++
-	if complete {
-		t.sums[quiet+table(happened)][above]++
-	}
-}
-
-// fairBrier is the chance that two different members are both on the wrong side (Ferro 2014).
-func fairBrier(wrong, k int) float64 { return float64(wrong*(wrong-1)) / float64(k*(k-1)) }
-
-// addCategories also sets each category's count and share of members, and returns the one observed.
-func (t *tally) addCategories(e []float64, y float64, cuts []float64, counts []int, p []float64) (observed int) {
-	k, observed := len(e), sort.SearchFloat64s(cuts, y)
-	fair, before := 0.0, 0
-	for i, cut := range cuts {
-		below := atMost(e, cut)
-		counts[i], before = below-before, below
-		if observed <= i {
-			fair += fairBrier(k-below, k)
-		} else {
-			fair += fairBrier(below, k)
-		}
-	}
-	counts[len(cuts)] = k - before
-	if k > 1 {
-		t.means[rpsFair].add(fair)
-	}
-	negentropy := 0.0
-	for i, count := range counts {
-		if p[i] = float64(count) / float64(k); count > 0 {
-			negentropy += p[i] * math.Log(p[i])
-		}
-	}
-	t.means[information].add(1 + negentropy/math.Log(float64(len(p))))
-	for i, r := range categoryRules {
-		t.means[firstRule+quantity(i)].add(r.Score(p, observed))
-	}
-	t.sums[byCategory][observed]++
-	return observed
-}
-
-// addClosest shares a case among the members nearest to its verification.
-func (t *tally) addClosest(r *reader, c int, e []float64) {
-	y := r.Obs()[c]
-	i := atMost(e, y)
-	low, high := e[max(i-1, 0)], e[min(i, len(e)-1)]
-	// Decimal data that lie midway do so only to within rounding.
-	slack := 0x1p-50 * max(math.Abs(low), math.Abs(high))
-	switch lean := math.Abs(y-low) - math.Abs(high-y); {
-	case lean > slack:
-		low = high
-	case lean < -slack:
-		high = low
-	}
-	share, members := 1/float64(atMost(e, high)-sort.SearchFloat64s(e, low)), r.Members()
-	for m := range e {
-		if x := members.At(m, c); x == low || x == high {
-			t.sums[closest][m] += share
-		}
-	}
-}
-
-// addJumps ranks each member among the earlier ones. Ties are shared, and the case weighs 1 in all.
-func (t *tally) addJumps(e, earlier []float64) {
-	ranks := t.sums[jumps]
-	if len(earlier) != len(ranks)-1 {
-		return
-	}
-	for i := 0; i < len(e); {
-		next := atMost(e, e[i])
-		first, last := sort.SearchFloat64s(earlier, e[i]), atMost(earlier, e[i])
-		for r := first; r <= last; r++ {
-			ranks[r] += float64(next-i) / float64(len(e)*(last-first+1))
-		}
-		i = next
-	}
-}
-
-// atMost counts the sorted values that do not exceed x.
-func atMost(sorted []float64, x float64) int {
-	return sort.Search(len(sorted), func(i int) bool { return sorted[i] > x })
-}
-
-func indicator(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
+	return nil
 }

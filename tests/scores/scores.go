@@ -28,10 +28,12 @@ type Options struct {
 	// Sites has, for each case, the number of its site, from 0. It is nil if all cases are of one site.
 	// Each site's cases must be in the order of time. Giving it adds brier_skill_by_site, rps_skill_by_site
 	// and roc_area_by_site, which are judged against each site's own climate. For these, a nil Threshold or
-	// nil Categories stand for each site's own median or terciles. They hold four numbers for each case in memory.
+	// nil Categories stand for each site's own median or terciles. They hold six numbers for each case in memory.
 	Sites []int
 	// Seed draws the exchanges behind the perfect ensemble's pattern scores. Nothing else is random.
 	Seed int64
+	// Workers is the most cores to use, or 0 for all. The report does not depend on it.
+	Workers int
 }
 
 // A Score is one measure with its standard error. Either is nil where it does
@@ -99,12 +101,12 @@ func Compute(ctx context.Context, source archive.Source, o Options) (*Report, er
 		return nil, err
 	}
 	if o.Sites != nil {
-		if err := v.scoreSites(ctx); err != nil {
-			return nil, err
-		}
+		v.scoreSites()
 	}
 	v.reportThresholds()
-	v.draw()
+	if err := v.draw(ctx); err != nil {
+		return nil, err
+	}
 	return &v.report, nil
 }
 
@@ -116,6 +118,8 @@ func (o Options) check(source archive.Source) error {
 	switch {
 	case l.Cases < 1 || l.Members < 1 || l.Dims < 1:
 		return errors.New("the archive is empty; give at least one case and one member")
+	case o.Workers < 0:
+		return fmt.Errorf("there cannot be %d workers; give a number from 1, or 0 for all cores", o.Workers)
 	case o.Threshold != nil && !finite(*o.Threshold):
 		return fmt.Errorf("the threshold is %v; give a finite number", *o.Threshold)
 	case o.Categories != nil && (len(o.Categories) == 0 || len(o.Categories) > maxThresholds):
@@ -157,6 +161,9 @@ type verifier struct {
 	without []*tally // all but each batch
 	cells   cellIndex
 	held    held
+	// sites are in the order in which they first come, and atSite has the one of each case that can be scored.
+	sites  []*site
+	atSite []siteSlot
 }
 
 func (v *verifier) notef(kind NoteKind, format string, args ...any) {

@@ -1,7 +1,6 @@
 package scores
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -18,6 +17,7 @@ import (
 type site struct {
 	event, categories []float64
 	cases             []siteCase
+	persistence       persistence
 }
 
 // A siteCase is what the scores by site need of one case.
@@ -27,54 +27,51 @@ type siteCase struct {
 	above int
 }
 
-// readSites makes one pass to find each site's thresholds, and another to score its cases by them.
-func (v *verifier) readSites(ctx context.Context) (sites []*site, err error) {
+// A siteSlot is a case's place among those of its site.
+type siteSlot struct {
+	site  *site
+	place int
+}
+
+// formSites gives each site its cases and its thresholds. A verification is NaN if its case cannot be scored.
+func (v *verifier) formSites(ctx context.Context, verifications []float64) error {
 	numbered := map[int]*site{}
-	err = v.eachCase(ctx, func(index int, _ []float64, y float64) {
-		number := v.options.Sites[index]
-		if numbered[number] == nil {
-			numbered[number] = new(site)
-			sites = append(sites, numbered[number])
+	v.atSite = make([]siteSlot, len(verifications))
+	for index, y := range verifications {
+		if math.IsNaN(y) {
+			continue
 		}
-		numbered[number].cases = append(numbered[number].cases, siteCase{verification: y})
-	})
-	if err != nil {
-		return nil, err
-	}
-	for _, s := range sites {
-		s.chooseThresholds(v.options)
-		s.cases = s.cases[:0]
-	}
-	return sites, v.eachCase(ctx, func(index int, e []float64, y float64) {
 		s := numbered[v.options.Sites[index]]
-		c := siteCase{verification: y, brier: rankedScore(e, y, s.event), rps: rankedScore(e, y, s.categories), above: -1}
-		if len(e) == v.layout.Members {
-			c.above = len(e) - atMost(e, s.event[0])
+		if s == nil {
+			s = new(site)
+			numbered[v.options.Sites[index]], v.sites = s, append(v.sites, s)
 		}
-		s.cases = append(s.cases, c)
-	})
-}
-
-// eachCase visits the cases that have a verification and a member.
-func (v *verifier) eachCase(ctx context.Context, visit func(index int, sorted []float64, y float64)) error {
-	var r reader
-	for i := range v.layout.Blocks() {
-		if err := r.load(ctx, v.source, i); err != nil {
-			return err
-		}
-		for c, y := range r.Obs() {
-			if e := r.ensemble(c); len(e) > 0 && !math.IsNaN(y) {
-				visit(r.First+c, e, y)
-			}
-		}
+		v.atSite[index], s.cases = siteSlot{s, len(s.cases)}, append(s.cases, siteCase{verification: y})
 	}
-	return nil
+	return v.each(ctx, len(v.sites), func(i int) { v.sites[i].describe(v.options) })
 }
 
-// chooseThresholds takes those not given from the site's own verifications, as the archive's are taken from all.
-func (s *site) chooseThresholds(o Options) {
-	slices.SortFunc(s.cases, func(a, b siteCase) int { return cmp.Compare(a.verification, b.verification) })
-	sixth := func(i int) float64 { return s.cases[(i*len(s.cases)-1)/6].verification }
+// scoreAtSite scores a case by its site's thresholds.
+func (v *verifier) scoreAtSite(index int, e []float64, y float64) {
+	s := v.atSite[index].site
+	c := &s.cases[v.atSite[index].place]
+	c.brier, c.rps, c.above = rankedScore(e, y, s.event), rankedScore(e, y, s.categories), -1
+	if len(e) == v.layout.Members {
+		c.above = len(e) - atMost(e, s.event[0])
+	}
+}
+
+// describe measures the persistence of the site's verifications, and takes from them the thresholds
+// that are not given, as the archive's are taken from all.
+func (s *site) describe(o Options) {
+	series := make([]float64, len(s.cases))
+	for i, c := range s.cases {
+		series[i] = c.verification
+	}
+	sorted := slices.Clone(series)
+	slices.Sort(sorted)
+	s.persistence = persistenceOf(series, sorted)
+	sixth := func(i int) float64 { return sorted[(i*len(sorted)-1)/6] }
 	s.event, s.categories = []float64{sixth(3)}, slices.Compact([]float64{sixth(2), sixth(4)})
 	if o.Threshold != nil {
 		s.event[0] = *o.Threshold
@@ -186,19 +183,15 @@ func climateScore(counts []float64) (sum float64) {
 
 // sumSites returns the totals of all cases, and with each batch left out. A batch is the same
 // stretch of every site's series, so that it holds whole times however the rows are ordered.
-func (v *verifier) sumSites(sites []*site) (all siteSums, without []siteSums) {
+func (v *verifier) sumSites() (all siteSums, without []siteSums) {
 	var p persistence
 	longest := 0
-	for _, s := range sites {
-		series := make([]float64, len(s.cases))
-		for i, c := range s.cases {
-			series[i] = c.verification
-		}
-		p.add(series, slices.Sorted(slices.Values(series)))
+	for _, s := range v.sites {
+		p.merge(s.persistence)
 		longest = max(longest, len(s.cases))
 	}
 	without = make([]siteSums, p.batches(longest, batchCount(longest, v.lead())))
-	for _, s := range sites {
+	for _, s := range v.sites {
 		t, n := v.newSiteTally(s), len(s.cases)
 		v.addSiteCases(t, s, s.cases, 1)
 		all.add(t)
@@ -213,12 +206,8 @@ func (v *verifier) sumSites(sites []*site) (all siteSums, without []siteSums) {
 }
 
 // scoreSites reports the scores by site, and warns if the pooled ones owe much to the sites' differences.
-func (v *verifier) scoreSites(ctx context.Context) error {
-	sites, err := v.readSites(ctx)
-	if err != nil {
-		return err
-	}
-	all, without := v.sumSites(sites)
+func (v *verifier) scoreSites() {
+	all, without := v.sumSites()
 	leftOut := func(f func(siteSums) float64) (values []float64) {
 		for _, s := range without {
 			values = append(values, f(s))
@@ -253,7 +242,7 @@ func (v *verifier) scoreSites(ctx context.Context) error {
 	}
 	add("roc_area_by_site", join(event, complete), noPairs, func(s siteSums) float64 { return s.rightPairs / s.pairs })
 	if alone := v.all.means[crps].n - all.cases; alone > 0 {
-		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(sites))
+		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(v.sites))
 	}
 
 	// The skill of the sites' climates, as a forecast, against the pooled climate.
@@ -271,7 +260,6 @@ func (v *verifier) scoreSites(ctx context.Context) error {
 			break
 		}
 	}
-	return nil
 }
 
 // leastSiteSkill is the least skill of the sites' climates that is worth a warning.

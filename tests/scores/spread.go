@@ -1,27 +1,9 @@
 package scores
 
-import (
-	"math"
-	"sort"
-)
+import "math"
 
-// moments returns the ensemble mean minus y, and the variance. Measuring from a
-// member makes the variance of equal members exactly 0.
-func moments(e []float64, y float64) (miss, variance float64) {
-	var centre float64
-	for _, x := range e {
-		centre += x - e[0]
-	}
-	centre /= float64(len(e))
-	for _, x := range e {
-		d := x - e[0] - centre
-		variance += d * d
-	}
-	return e[0] - y + centre, variance / float64(max(1, len(e)-1))
-}
-
-func (t *tally) addSpread(e []float64, y float64, cuts []float64) {
-	miss, s2 := moments(e, y)
+// addSpread adds a case whose ensemble mean is miss above y, and whose variance is s2.
+func (t *tally) addSpread(e []float64, y, miss, s2 float64, cuts []float64) {
 	t.means[meanError].add(miss)
 	t.means[squaredError].add(miss * miss)
 	if len(e) < 2 {
@@ -44,7 +26,7 @@ func (t *tally) binSpread(e []float64, y, miss, s2 float64, cuts []float64) {
 	top, fall := s2+miss*miss*k/((k+1)*(k-1)), (k+1)/(k*(k-1))
 	// A variance that equals a cut may exceed it through rounding.
 	slack := 1e-9 * top
-	bin := sort.SearchFloat64s(cuts, s2-slack)
+	bin := binOf(cuts, s2-slack)
 	t.sums[binCases][bin]++
 	t.sums[binVariance][bin] += s2
 	t.sums[binError][bin] += miss * miss
@@ -54,18 +36,38 @@ func (t *tally) binSpread(e []float64, y, miss, s2 float64, cuts []float64) {
 	cases[bin] += weight
 	squares[bin] += weight * miss * miss
 	fourths[bin] += weight * miss * miss * miss * miss
-	for _, x := range e {
-		d := x - y - centre
-		others := top - fall*d*d - slack
-		for bin > 0 && others <= cuts[bin-1] {
-			bin--
+	// Neighbouring members mostly share their bin, so its sums stay in variables until it changes.
+	for i := 0; i < len(e); {
+		d := e[i] - y - centre
+		bin = binOf(cuts, top-fall*d*d-slack)
+		low, high := math.Inf(-1), math.Inf(1)
+		if bin > 0 {
+			low = cuts[bin-1]
 		}
-		for bin < len(cuts) && others > cuts[bin] {
-			bin++
+		if bin < len(cuts) {
+			high = cuts[bin]
 		}
-		cases[bin] += weight
-		square := gain * d * d
-		squares[bin] += square
-		fourths[bin] += square * square * (k + 1)
+		n, sum, fourth := cases[bin], squares[bin], 0.0
+		for {
+			square := gain * d * d
+			n, sum, fourth = n+weight, sum+square, fourth+square*square
+			if i++; i == len(e) {
+				break
+			}
+			d = e[i] - y - centre
+			if others := top - fall*d*d - slack; others <= low || others > high {
+				break
+			}
+		}
+		cases[bin], squares[bin] = n, sum
+		fourths[bin] += fourth * (k + 1)
 	}
+}
+
+// binOf counts the cuts below x. There are at most nine.
+func binOf(cuts []float64, x float64) (bin int) {
+	for _, cut := range cuts {
+		bin += indicator(cut < x)
+	}
+	return bin
 }

@@ -35,7 +35,14 @@ const (
 // A mean sums a quantity. squares is about the mean, which spares it cancellation.
 type mean struct{ n, sum, squares float64 }
 
-func (m *mean) add(x float64) { m.merge(mean{1, x, 0}) }
+// add is merge for a single value.
+func (m *mean) add(x float64) {
+	if m.n > 0 {
+		d := m.sum - x*m.n
+		m.squares += d * d / (m.n * (m.n + 1))
+	}
+	m.n, m.sum = m.n+1, m.sum+x
+}
 
 func (m *mean) merge(o mean) {
 	if m.n > 0 && o.n > 0 {
@@ -82,6 +89,8 @@ type tally struct {
 	// parts are the pieces that were summed, and uncertainty is the CRPS of their climatology.
 	parts       []*tally
 	uncertainty float64
+	// sorted has a piece's verifications that are held, in ascending order.
+	sorted []float64
 }
 
 func (v *verifier) newTally() *tally {

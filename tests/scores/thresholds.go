@@ -13,30 +13,33 @@ import (
 // chooseThresholds takes the thresholds not given from the verifications of the cases that can be scored.
 func (v *verifier) chooseThresholds(ctx context.Context) error {
 	o := v.options
+	// Holding the verifications spares a pass over the archive for each further digit of a threshold.
+	var verifications []float64
+	defaults := o.Threshold == nil || o.Categories == nil
+	if o.Sites != nil || defaults && v.layout.Cases <= maxHeld {
+		verifications = make([]float64, v.layout.Cases)
+		err := inLanes(v.lanes(), v.layout.Blocks(), func(_, from, to int) error {
+			return v.eachVerification(ctx, from, to, func(first int, obs []float64) { copy(verifications[first:], obs) })
+		})
+		if err != nil {
+			return err
+		}
+	}
 	var sixths []float64
-	if o.Threshold == nil || o.Categories == nil {
+	if defaults {
 		var (
-			s   order.Selector
-			b   archive.Block
-			obs []float64
+			s    order.Selector
+			some []float64
 		)
+		add := func(_ int, obs []float64) {
+			some = slices.DeleteFunc(append(some[:0], obs...), math.IsNaN)
+			s.Add(some, 1)
+		}
 		for s.Reset(6, v.layout.Cases, 1<<18); !s.Done(); s.Next() {
-			for i := range v.layout.Blocks() {
-				if err := ctx.Err(); err != nil {
-					return err
-				}
-				v.source.Fill(&b, i)
-				obs = obs[:0]
-				members := b.Members()
-				for c, y := range b.Obs() {
-					for m := 0; m < members.Rows() && finite(y); m++ {
-						if !math.IsNaN(members.At(m, c)) {
-							obs = append(obs, y)
-							break
-						}
-					}
-				}
-				s.Add(obs, 1)
+			if verifications != nil {
+				add(0, verifications)
+			} else if err := v.eachVerification(ctx, 0, v.layout.Blocks(), add); err != nil {
+				return err
 			}
 		}
 		sixths = s.Cuts(nil)
@@ -57,7 +60,34 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 		v.categories = []float64{sixths[1], sixths[3]}
 		v.notef("categories", "The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
 	}
-	return nil
+	if o.Sites == nil {
+		return nil
+	}
+	return v.formSites(ctx, verifications)
+}
+
+// eachVerification visits the verifications of some blocks, with NaN for each case that cannot be scored.
+func (v *verifier) eachVerification(ctx context.Context, from, to int, visit func(first int, obs []float64)) error {
+	var (
+		b   archive.Block
+		obs []float64
+	)
+	for i := from; i < to && ctx.Err() == nil; i++ {
+		v.source.Fill(&b, i)
+		obs = append(obs[:0], b.Obs()...)
+		members := b.Members()
+		for c, y := range obs {
+			m := 0
+			for m < members.Rows() && math.IsNaN(members.At(m, c)) {
+				m++
+			}
+			if m == members.Rows() || !finite(y) {
+				obs[c] = math.NaN()
+			}
+		}
+		visit(b.First, obs)
+	}
+	return ctx.Err()
 }
 
 // reportThresholds ends the scores with the settings that they used.
@@ -85,7 +115,7 @@ func (v *verifier) chooseSpreadBins(ctx context.Context) error {
 		}
 		for c, y := range r.Obs() {
 			if e := r.ensemble(c); len(e) > 1 && !math.IsNaN(y) {
-				_, variance := moments(e, y)
+				_, variance := r.moments(c, e)
 				spreads = append(spreads, variance)
 			}
 		}
