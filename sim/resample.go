@@ -170,7 +170,8 @@ func (w Resampled) check(s *Sampler) error {
 	m := s.model
 	readsMean, readsSD := w.flawReads(s)
 	// A row's mean has the sampling variance σ²/(its members).
-	chance := math.Pow(w.climate.Spread/w.climate.Signal, 2) / float64(len(w.rows[0]))
+	ratio := w.climate.Spread / w.climate.Signal
+	chance := ratio * ratio / float64(len(w.rows[0]))
 	switch {
 	case m.Members > w.Members():
 		return fmt.Errorf("%v has %d members, one of which is held out; use at most %d", w, w.Members()+1, w.Members())

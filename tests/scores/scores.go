@@ -71,7 +71,7 @@ type Note struct {
 	Text    string
 }
 
-// A NoteKind names what a [Note] is about, such as "threshold". docs/tables.md lists the kinds.
+// A NoteKind names what a [Note] is about, such as "threshold". docs/scores.md lists the kinds.
 type NoteKind string
 
 const maxThresholds = 100
