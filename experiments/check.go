@@ -131,7 +131,7 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 	s, lead, seed := t.study, t.Layout.Lead, *t.study.Seed
 	treatment, options := s.treatment(), s.scoring()
 	origin := treatment.Origin(t.Group.Complete(lead, seed))
-	options.Sites = t.Group.Sites()
+	options.Sites, options.Workers = t.Group.Sites(), t.workers
 	if len(s.Read.Earlier) > 0 {
 		own := treatment
 		own.Stream = "earlier"

@@ -108,7 +108,7 @@ func (simulation) rows(ctx context.Context, t task) (set results.Set, err error)
 	}
 	if s.Scores {
 		options := s.scoring()
-		options.Earlier = t.Sampler.Earlier(s.Replicate)
+		options.Earlier, options.Workers = t.Sampler.Earlier(s.Replicate), t.workers
 		err = tabulate.Scores(ctx, &set, t.Base, source, options)
 	}
 	return set, cmp.Or(err, ctx.Err(), battery.Err())

@@ -41,7 +41,7 @@ func (e thresholdEvent) score(l *lab.Lab, cases int, limits []float64) (scoreRep
 	if err != nil {
 		return scoreReport{}, err
 	}
-	options := scores.Options{Threshold: &e.threshold, Categories: limits}
+	options := scores.Options{Threshold: &e.threshold, Categories: limits, Workers: 1}
 	report, err := scores.Compute(l.Ctx, sampler.Archive(1), options)
 	return scoreReport{report}, err
 }
