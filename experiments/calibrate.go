@@ -62,42 +62,50 @@ func (calibration) need(r *Run, sc *grid.Scenario) budget.Need {
 	if r.study.KeepReplicates {
 		kept = r.study.Replicates
 	}
-	return budget.Need{Tables: budget.Tallies(sc, len(r.study.Alpha), kept), Work: budget.OfTests(sc)}
+	tables := budget.Tallies(sc, len(r.study.Alpha), kept, r.study.Engine != Members)
+	return budget.Need{Tables: tables, Work: budget.OfTests(sc)}
 }
 
-func (calibration) unit(r *Run, index int) checkpoint.Unit {
-	sc := r.scenarios[index]
-	return checkpoint.Unit{Group: index, Corrected: rates.LastCorrection(sc), New: func() checkpoint.Accumulator {
+func (calibration) unit(r *Run, sc *grid.Scenario) checkpoint.Unit {
+	return checkpoint.Unit{Corrected: rates.LastCorrection(sc), New: func() checkpoint.Accumulator {
 		return rates.NewTallies(sc, r.study.Alpha, r.study.KeepReplicates)
 	}}
 }
 
 func (calibration) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return rates.Count(ctx, r.scenarios, p, rates.Engine(r.study.Engine), r.study.Workers, r.study.Progress)
+	return rates.Count(ctx, r.scenarios, p, rates.Options{
+		Engine: rates.Engine(r.study.Engine), Workers: r.study.Workers, Bundle: r.bundle, Progress: r.study.Progress,
+	})
 }
 
 func (calibration) tables(r *Run, p *checkpoint.Progress) *results.Set {
 	return rates.Tables(r.scenarios, checkpoint.Accumulators[*rates.Tallies](p), r.study.reporter())
 }
 
-func (calibration) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
-	short, longer, err := r.study.shorten(sc)
+func (calibration) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	short, longer, err := r.study.shorten(bundle)
 	if err != nil {
 		return 0, err
 	}
-	start := time.Now()
-	prepared, err := rates.Prepare(ctx, short, rates.Engine(r.study.Engine), 1)
+	start, drawn := time.Now(), false
+	var targets []rates.Target
+	for _, sc := range short {
+		prepared, err := rates.Prepare(ctx, sc, rates.Engine(r.study.Engine), 1)
+		if err != nil {
+			return 0, err
+		}
+		targets = append(targets, rates.Target{Prepared: prepared, Sum: rates.NewTallies(sc, r.study.Alpha, false)})
+		drawn = drawn || prepared.DrawsMembers()
+	}
+	runner, err := rates.NewRunner(targets, 1)
 	if err != nil {
 		return 0, err
 	}
-	runner, err := prepared.NewRunner(rates.NewTallies(short, r.study.Alpha, false), 1)
-	if err != nil {
-		return 0, err
+	bundled := float64(len(bundle)) / float64(len(short))
+	if !drawn {
+		longer = bundled
 	}
-	if !prepared.DrawsMembers() {
-		longer = 1
-	}
-	preparation := time.Since(start).Seconds()
+	preparation := time.Since(start).Seconds() * bundled
 	each, err := replicate.Time(ctx, runner)
 	return preparation + each*longer*float64(r.study.Replicates), err
 }

@@ -117,8 +117,8 @@ func (checking) work(ctx context.Context, r *Run, p *checkpoint.Progress) error 
 	return r.eachScenario(ctx, p, r.checkGroup)
 }
 
-func (checking) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
-	return r.study.time(ctx, sc, r.checkGroup)
+func (checking) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	return r.study.time(ctx, bundle[0], r.checkGroup)
 }
 
 func (c checking) tables(r *Run, p *checkpoint.Progress) *results.Set {

@@ -35,13 +35,13 @@ type command interface {
 // A tabulator is a command that makes tables, and saves its work as it goes.
 type tabulator interface {
 	command
-	// unit says how one scenario's work is saved. It leaves out the names of the cells.
-	unit(r *Run, index int) checkpoint.Unit
+	// unit says how one scenario's work is saved. It leaves out the names of the cells, and the group.
+	unit(r *Run, sc *grid.Scenario) checkpoint.Unit
 	// work does what a progress lacks, and tables turns a finished one into tables.
 	work(ctx context.Context, r *Run, p *checkpoint.Progress) error
 	tables(r *Run, p *checkpoint.Progress) *results.Set
-	// seconds estimates the time of one scenario on one core.
-	seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error)
+	// seconds estimates the time of some scenarios on one core. They are one, or a bundle that shares its draws.
+	seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error)
 }
 
 // A replicating command adds up Study.Replicates of each scenario, and can later be given more.
@@ -73,9 +73,9 @@ func (usual) check(_, _ *Study) error { return nil }
 // byScenario is embedded by a command that makes each scenario's rows in one go.
 type byScenario struct{ usual }
 
-func (byScenario) unit(_ *Run, index int) checkpoint.Unit {
+func (byScenario) unit(*Run, *grid.Scenario) checkpoint.Unit {
 	// Finished rows of any earlier revision are made again.
-	return checkpoint.Unit{Group: index, Corrected: version.Revision, New: checkpoint.NewRows}
+	return checkpoint.Unit{Corrected: version.Revision, New: checkpoint.NewRows}
 }
 
 func (byScenario) tables(_ *Run, p *checkpoint.Progress) *results.Set {

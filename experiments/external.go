@@ -32,6 +32,9 @@ func (s *Study) reporter() scripts.Reporter {
 // openScripts checks the files of the external tests, and runs none.
 func (r *Run) openScripts() error {
 	s := &r.study
+	if err := scripts.CheckNames(s.scripts(), s.Tests); err != nil {
+		return err
+	}
 	if len(s.External) == 0 {
 		r.scriptDigests = s.named.scriptDigests
 	}
@@ -42,7 +45,7 @@ func (r *Run) openScripts() error {
 		}
 		r.scripts, r.scriptDigests = append(r.scripts, script), append(r.scriptDigests, script.Digest())
 	}
-	return scripts.CheckNames(s.scripts(), s.Tests)
+	return nil
 }
 
 // bindScripts tries each script, and lays the cells out again with a test for each of its p-values.

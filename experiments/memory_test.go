@@ -35,7 +35,7 @@ func TestTheFootprintBoundsWhatABatteryHolds(t *testing.T) {
 		const lanes = 2
 		r := prepared(CalibrateCommand, settings+" engine=members")
 		before := liveBytes()
-		rig := check.Must(check.Must(rates.Prepare(t.Context(), r.scenarios[0], rates.Members, 1)).NewRunner(nil, lanes))
+		rig := check.Must(rates.NewRunner([]rates.Target{{Prepared: check.Must(rates.Prepare(t.Context(), r.scenarios[0], rates.Members, 1))}}, lanes))
 		must(t, rig.Run(t.Context(), 1))
 		held, bound := liveBytes()-before, budget.OfTests(r.scenarios[0]).On(lanes)
 		if runtime.KeepAlive(rig); held > bound || bound > 5*held {

@@ -141,10 +141,10 @@ func (c planning) work(ctx context.Context, r *Run, p *checkpoint.Progress) erro
 	return r.eachScenario(ctx, p, c.rows)
 }
 
-func (c planning) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
+func (c planning) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
 	rough := r.study
 	rough.Replicates = min(rough.Replicates, 200)
-	seconds, err := rough.time(ctx, sc, c.rows)
+	seconds, err := rough.time(ctx, bundle[0], c.rows)
 	// A search draws some 1500 replicates to find its way, and then three times its effort.
 	return seconds * float64(1500+3*r.study.Replicates) / float64(1500+3*rough.Replicates), err
 }

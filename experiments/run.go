@@ -23,6 +23,9 @@ type Run struct {
 	command   command
 	study     Study
 	scenarios []*grid.Scenario
+	// Each scenario has its need of memory, and the number of the group whose draws it shares.
+	needs  []budget.Need
+	groups []int
 	// fileNotes and gridNotes are stored with the results. processNotes are about this process alone, and are not.
 	fileNotes, gridNotes []results.Note
 	processNotes         []string
@@ -96,9 +99,17 @@ func (r *Run) layOut(ctx context.Context, given *Study) error {
 	s := &r.study
 	r.scenarios, r.gridNotes, r.processNotes = g.Scenarios, g.Notes, append(r.processNotes, g.Dropped...)
 	s.Strata, s.Tests = g.Strata, g.Tests
-	needs := make([]budget.Need, len(r.scenarios))
+	r.needs, r.groups = make([]budget.Need, len(r.scenarios)), make([]int, len(r.scenarios))
 	for i, sc := range r.scenarios {
-		needs[i] = r.command.need(r, sc)
+		r.needs[i], r.groups[i] = r.command.need(r, sc), i
+	}
+	if r.isReplicated() {
+		r.groups = grid.Groups(r.scenarios)
+	}
+	needs := slices.Clone(r.needs)
+	bundles, work := r.bundles()
+	for i, bundle := range bundles {
+		needs[bundle[0]].Work = work[i]
 	}
 	first, last := r.replicateRange()
 	r.fit = budget.NewFit(needs, last-first+1, s.Workers, given.Workers > 0)
@@ -106,6 +117,25 @@ func (r *Run) layOut(ctx context.Context, given *Study) error {
 		s.Workers, r.processNotes = r.fit.Workers, append(r.processNotes, r.fit.Note)
 	}
 	return nil
+}
+
+// bundles returns the places of the scenarios that a worker runs together, and the memory that each bundle takes.
+func (r *Run) bundles() (all [][]int, work []budget.Footprint) {
+	members := make([][]int, len(r.groups))
+	for i, group := range r.groups {
+		members[group] = append(members[group], i)
+	}
+	for _, units := range members {
+		bundles, footprints := budget.Bundles(r.scenarios, r.needs, units)
+		all, work = append(all, bundles...), append(work, footprints...)
+	}
+	return all, work
+}
+
+// bundle parts some scenarios of one group into those that a worker runs together.
+func (r *Run) bundle(units []int) [][]int {
+	bundles, _ := budget.Bundles(r.scenarios, r.needs, units)
+	return bundles
 }
 
 // replicateRange returns the first and the last replicate that the run draws of a scenario.

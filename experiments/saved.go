@@ -22,8 +22,8 @@ func (r *Run) savedWork() *checkpoint.Work {
 		Version: version.String(), Revision: version.Revision,
 	}
 	for i, sc := range r.scenarios {
-		unit := r.command.(tabulator).unit(r, i)
-		unit.Cells = cellNames(sc)
+		unit := r.command.(tabulator).unit(r, sc)
+		unit.Cells, unit.Group = cellNames(sc), r.groups[i]
 		w.Units = append(w.Units, unit)
 	}
 	return w

@@ -68,8 +68,8 @@ func (c simulation) work(ctx context.Context, r *Run, p *checkpoint.Progress) er
 	return r.eachScenario(ctx, p, c.rows)
 }
 
-func (c simulation) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
-	return r.study.timeShortened(ctx, sc, c.rows)
+func (c simulation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	return r.study.timeShortened(ctx, bundle[0], c.rows)
 }
 
 func (simulation) rows(ctx context.Context, t task) (set results.Set, err error) {

@@ -49,8 +49,8 @@ func (c expectation) work(ctx context.Context, r *Run, p *checkpoint.Progress) e
 	return r.eachScenario(ctx, p, c.rows)
 }
 
-func (c expectation) seconds(ctx context.Context, r *Run, sc *grid.Scenario) (float64, error) {
-	return r.study.timeShortened(ctx, sc, c.rows)
+func (c expectation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	return r.study.timeShortened(ctx, bundle[0], c.rows)
 }
 
 func (expectation) rows(ctx context.Context, t task) (set results.Set, err error) {

@@ -3,6 +3,7 @@ package experiments
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
@@ -34,31 +35,51 @@ func (r *Run) Workload(ctx context.Context) (Workload, error) {
 	}
 	const samples = 6
 	var all, sampled float64
-	stretch := (len(r.scenarios) + samples - 1) / samples
-	for i, sc := range r.scenarios {
-		for _, panel := range sc.Panels {
-			w.Cells += max(len(panel.Tests), 1)
+	bundles, _ := r.bundles()
+	stretch := (len(bundles) + samples - 1) / samples
+	for i, units := range bundles {
+		var bundle []*grid.Scenario
+		for _, unit := range units {
+			bundle = append(bundle, r.scenarios[unit])
+			for _, panel := range r.scenarios[unit].Panels {
+				w.Cells += max(len(panel.Tests), 1)
+			}
 		}
-		// One model stands for each stretch of the grid, in proportion to the values drawn.
-		all += sc.Cost()
+		// One bundle stands for each stretch of the grid, in proportion to the values drawn.
+		all += cost(bundle)
 		if i%stretch == i/stretch%stretch {
-			seconds, err := command.seconds(ctx, r, sc)
+			seconds, err := command.seconds(ctx, r, bundle)
 			if err != nil {
 				return w, err
 			}
-			w.Seconds, sampled = w.Seconds+seconds, sampled+sc.Cost()
+			w.Seconds, sampled = w.Seconds+seconds, sampled+cost(bundle)
 		}
 	}
 	w.Seconds *= all / sampled
 	return w, nil
 }
 
-// shorten returns a scenario whose archives are short enough to be timed, and how many times as long the true ones are.
-func (s *Study) shorten(sc *grid.Scenario) (short *grid.Scenario, longer float64, err error) {
-	m := sc.Sampler.Model()
+func cost(bundle []*grid.Scenario) (all float64) {
+	for _, sc := range bundle {
+		all += sc.Cost()
+	}
+	return all
+}
+
+// shorten returns scenarios that are short enough to be timed, and how many times as much work the true ones are.
+// Archives that are too long for their draws to be kept share little, so one of them stands for all.
+func (s *Study) shorten(bundle []*grid.Scenario) (short []*grid.Scenario, longer float64, err error) {
+	longest := slices.MaxFunc(bundle, func(a, b *grid.Scenario) int { return a.Layout.Cases - b.Layout.Cases })
+	if len(bundle) > 1 && longest.Cost() <= 1<<22 {
+		return bundle, 1, nil
+	}
+	m := longest.Sampler.Model()
 	m.Cases = min(m.Cases, max(1<<21/(m.Members+1), 1000))
-	short, err = sc.With(m, *s.Seed)
-	return short, float64(sc.Layout.Cases) / float64(m.Cases), err
+	one, err := longest.With(m, *s.Seed)
+	if err != nil {
+		return nil, 0, err
+	}
+	return []*grid.Scenario{one}, cost(bundle) / one.Cost(), nil
 }
 
 // time returns the seconds that a scenario's rows take on one core.
@@ -70,10 +91,10 @@ func (s *Study) time(ctx context.Context, sc *grid.Scenario, makeRows rowMaker) 
 
 // timeShortened estimates [Study.time] from a shorter archive.
 func (s *Study) timeShortened(ctx context.Context, sc *grid.Scenario, makeRows rowMaker) (float64, error) {
-	short, longer, err := s.shorten(sc)
+	short, longer, err := s.shorten([]*grid.Scenario{sc})
 	if err != nil {
 		return 0, err
 	}
-	seconds, err := s.time(ctx, short, makeRows)
+	seconds, err := s.time(ctx, short[0], makeRows)
 	return seconds * longer, err
 }

@@ -26,13 +26,26 @@ func (s source) Fill(b *archive.Block, index int) {
 		return
 	}
 	for d, z := range b.Values {
-		s.standard(b, z, blockKey.Sub(d))
+		s.model.Family.Draw(z, blockKey.Sub(d))
+	}
+	s.relate(b)
+	s.model.World.Draw(b, s.series)
+	s.scaleAll(b)
+}
+
+// relate turns a block's independent z into those of the members' family, and correlates the members and the components.
+func (s *Sampler) relate(b *archive.Block) {
+	for d, z := range b.Values {
+		s.standard(b, z, b.Key.Sub(d))
 		if d > 0 {
 			s.correlate(z, b.Values[d-1])
 		}
 	}
-	s.model.World.Draw(b, s.series)
-	// The first component comes last, so that the block keeps its forecast.
+}
+
+// scaleAll turns z into values. The first component comes last, so that the block keeps its forecast.
+func (s *Sampler) scaleAll(b *archive.Block) {
+	blockKey := b.Key
 	for d, z := range slices.Backward(b.Values) {
 		b.Key = blockKey.Sub(d)
 		s.forecast(b)
@@ -60,10 +73,9 @@ func (s *Sampler) forecast(b *archive.Block) Sampling {
 	return f.Sampling
 }
 
-// standard draws z for the verification and the members.
+// standard draws the members of one component again if they are correlated or of another family.
 func (s *Sampler) standard(b *archive.Block, z archive.Matrix, key archive.Key) {
 	f, members := s.sampling, z.Slice(1, z.Rows())
-	s.model.Family.Draw(z, key)
 	switch {
 	case f.Correlation > 0:
 		if !normal(s.model.Family) {

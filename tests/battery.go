@@ -92,6 +92,22 @@ func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
 	return err
 }
 
+// LoadNested is [Battery.Load] for several batteries, each with its own source. The archives must come from the
+// shortest to the longest, and each must begin with the one before. The results are those of loading each apart,
+// but along the same criteria they come far sooner. They are all valid until any of the batteries loads again.
+func LoadNested(ctx context.Context, batteries []*Battery, sources []archive.Source) error {
+	engines := make([]*engine.Engine, len(batteries))
+	for i, b := range batteries {
+		engines[i], b.samples = b.engine, b.engine.Samples()
+	}
+	if len(engines) == 0 || len(sources) != len(engines) || !slices.IsSortedFunc(sources, func(a, b archive.Source) int {
+		return a.Layout().Cases - b.Layout().Cases
+	}) {
+		return errors.New("the batteries and archives do not match; give one archive for each battery, the shortest first")
+	}
+	return engine.RunNested(ctx, engines, sources)
+}
+
 // LoadHistograms gives a panel an archive of which only the rank histograms are known, one
 // stratum's after another. Only procedures that are HistogramsOnly may then run.
 func (b *Battery) LoadHistograms(panel int, counts []float64) {

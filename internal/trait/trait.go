@@ -46,6 +46,8 @@ type OfCriterion struct {
 	Copies int
 	// Pooled says that it reads the verification among the members.
 	Pooled bool
+	// Foreign says that it is, or rests on, a user's own criterion. Its value for a case may then depend on other cases.
+	Foreign bool
 	// Random says that it may draw random numbers, so that the same values need not give the same criterion.
 	Random bool
 }

@@ -25,15 +25,16 @@ type Block struct {
 	Columns Matrix
 	Truth
 
-	columns, truth, scratch, sorted, mean Matrix
-	sorter                                vec.Sorter
-	ranks                                 Ranks
-	pooled                                *Block
-	halves                                *[2]Block
-	has                                   derived
+	columns, truth, scratch, ordered, sorted, mean Matrix
+	sorter                                         vec.Sorter
+	ranks                                          Ranks
+	pooled                                         *Block
+	halves                                         *[2]Block
+	orderer                                        Orderer
+	has                                            derived
 }
 
-type derived struct{ started, sorted, below, mean, ranks, pooled, halves bool }
+type derived struct{ orderer, started, sorted, below, mean, ranks, pooled, halves bool }
 
 // Truth is what only a simulation knows of each case: the mean and standard
 // deviation of the verification's distribution, and of the members'.
@@ -84,12 +85,28 @@ func (b *Block) Scratch(rows int) Matrix {
 
 // Sorted returns the members in ascending order: row k − 1 is e[k].
 func (b *Block) Sorted() Matrix {
-	if !b.has.sorted {
+	switch {
+	case b.has.sorted:
+	case b.has.orderer:
+		b.ordered.Resize(b.Layout.Members, b.Len())
+		b.orderer.Order(b.ordered, 1, b)
+		b.sorted = b.ordered
+	default:
 		b.startSort()
-		b.sorted, b.has.sorted = b.sorter.Finish(), true
+		b.sorted = b.sorter.Finish()
 	}
+	b.has.sorted = true
 	return b.sorted
 }
+
+// An Orderer is a [Source] that knows the order of its members without sorting them.
+type Orderer interface {
+	// Order sets the rows of dst to a block's ordered members e[first], e[first + 1] and so on, with first from 1.
+	Order(dst Matrix, first int, b *Block)
+}
+
+// OrderBy has a block whose values are set ask o for its ordered members, until its next Reset.
+func (b *Block) OrderBy(o Orderer) { b.orderer, b.has.orderer = o, true }
 
 func (b *Block) startSort() {
 	if !b.has.started {
@@ -102,6 +119,10 @@ func (b *Block) startSort() {
 func (b *Block) Select(dst []float64, k int) {
 	if b.has.sorted {
 		copy(dst, b.sorted.Row(k-1))
+		return
+	}
+	if b.has.orderer {
+		b.orderer.Order(vec.Over(dst[:b.Len()], 1), k, b)
 		return
 	}
 	if b.has.started || k != (b.Layout.Members+1)/2 || !vec.Median(dst, b.Members()) {

@@ -26,7 +26,7 @@ type traits = trait.OfCriterion
 // if it embeds a built-in one. This serves the other packages of mcelab, and is not needed to use or write a criterion.
 func TraitsOf(c Criterion) trait.OfCriterion {
 	if c == nil || reflect.TypeOf(c).PkgPath() != reflect.TypeFor[Cut]().PkgPath() {
-		return traits{Random: true}
+		return traits{Random: true, Foreign: true}
 	}
 	if own, ok := c.(interface{ traits() traits }); ok {
 		return own.traits()
@@ -80,9 +80,9 @@ func (p Profile) Edges(ranks int) []int {
 	return append(edges, ranks)
 }
 
-// An exchanger has a faster way to do what Exchange does. It gets the pooled values in order.
+// An exchanger has a faster way to do what Exchange does.
 type exchanger interface {
-	exchange(dst archive.Matrix, pooled *archive.Block)
+	exchange(dst archive.Matrix, b *archive.Block)
 }
 
 // Exchange sets row i of dst to the values that a criterion would take if the
@@ -90,7 +90,7 @@ type exchanger interface {
 func Exchange(dst *archive.Matrix, c Criterion, edges []int, b *archive.Block) {
 	dst.Resize(len(edges)-1, b.Len())
 	if fast, ok := c.(exchanger); ok {
-		fast.exchange(*dst, b.Pooled())
+		fast.exchange(*dst, b)
 		return
 	}
 	if dst.Rows() == 1 {

@@ -146,7 +146,8 @@ func (Verification) Profile(archive.Layout) (Profile, error) { return Profile{Ki
 // Values implements [Criterion].
 func (Verification) Values(dst []float64, b *archive.Block) { copy(dst, b.Obs()) }
 
-func (Verification) exchange(dst archive.Matrix, pooled *archive.Block) {
+func (Verification) exchange(dst archive.Matrix, b *archive.Block) {
+	pooled := b.Pooled()
 	for j := range dst.Rows() {
 		copy(dst.Row(j), pooled.Sorted().Row(j))
 	}

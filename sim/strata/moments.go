@@ -22,7 +22,8 @@ func (Mean) Profile(archive.Layout) (Profile, error) { return Profile{Kind: AllM
 func (Mean) Values(dst []float64, b *archive.Block) { copy(dst, b.Mean()) }
 
 // Without v, the mean m of the pooled values becomes m − (v − m)/K.
-func (Mean) exchange(dst archive.Matrix, pooled *archive.Block) {
+func (Mean) exchange(dst archive.Matrix, b *archive.Block) {
+	pooled := b.Pooled()
 	v := pooled.Sorted()
 	vec.Stretch(dst, v, pooled.Mean(), -1/float64(v.Rows()-1))
 }
@@ -55,7 +56,8 @@ func (SD) Values(dst []float64, b *archive.Block) {
 }
 
 // Without v, the pooled sum of squares falls by (v − m)²·J/K.
-func (SD) exchange(dst archive.Matrix, pooled *archive.Block) {
+func (SD) exchange(dst archive.Matrix, b *archive.Block) {
+	pooled := b.Pooled()
 	v, sum := pooled.Sorted(), pooled.Scratch(1).Row(0)
 	k := float64(v.Rows() - 1)
 	squares(sum, pooled, 1/(k-1))
@@ -98,7 +100,8 @@ func (ERPS) Values(dst []float64, b *archive.Block) {
 
 // Leaving out v[j+1] in place of v[j] moves one value down across the gap
 // between them, away from the J − j − 1 values above and towards the j − 1 below.
-func (ERPS) exchange(dst archive.Matrix, pooled *archive.Block) {
+func (ERPS) exchange(dst archive.Matrix, b *archive.Block) {
+	pooled := b.Pooled()
 	v := pooled.Sorted()
 	ranks := v.Rows()
 	weight := 1 / float64((ranks-2)*(ranks-2))

@@ -91,20 +91,28 @@ func (o Ordered) Values(dst []float64, b *archive.Block) {
 	}
 }
 
-// read takes the lower and the upper member from so many rows further up.
-func (o Ordered) read(dst []float64, e archive.Matrix, members, lowShift, highShift int) {
-	low := e.Row(o.low.in(members) - 1 + lowShift)
-	if o.isGap() {
-		vec.Sub(dst, e.Row(o.high.in(members)-1+highShift), low)
-	} else {
-		copy(dst, low)
+// around returns the pooled values v[k] and v[k+1], between which e[k] lies. Only e[k−1] to e[k+1] bear on them.
+func around(scratch archive.Matrix, b *archive.Block, k int) (lower, upper []float64) {
+	first, last := max(k-1, 1), min(k+1, b.Layout.Members)
+	e, v := scratch.Slice(0, last-first+1), scratch.Slice(3, last-first+5)
+	for r := range e.Rows() {
+		b.Select(e.Row(r), first+r)
 	}
+	vec.Insert(v, e, b.Obs())
+	return v.Row(k - first), v.Row(k - first + 1)
 }
 
 // Among the pooled values v, e[k] is v[k+1] if the rank is k or less, and v[k] otherwise.
-func (o Ordered) exchange(dst archive.Matrix, pooled *archive.Block) {
-	v := pooled.Sorted()
-	for run, shift := range [][2]int{{1, 1}, {0, 1}, {0, 0}}[:dst.Rows()] {
-		o.read(dst.Row(run), v, v.Rows()-1, shift[0], shift[1])
+func (o Ordered) exchange(dst archive.Matrix, b *archive.Block) {
+	scratch := b.Scratch(14)
+	lower, upper := around(scratch.Slice(0, 7), b, o.low.in(b.Layout.Members))
+	if !o.isGap() {
+		copy(dst.Row(0), upper)
+		copy(dst.Row(1), lower)
+		return
 	}
+	highLower, highUpper := around(scratch.Slice(7, 14), b, o.high.in(b.Layout.Members))
+	vec.Sub(dst.Row(0), highUpper, upper)
+	vec.Sub(dst.Row(1), highUpper, lower)
+	vec.Sub(dst.Row(2), highLower, lower)
 }

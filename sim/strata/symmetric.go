@@ -11,7 +11,9 @@ import (
 type Split struct{ Of Criterion }
 
 func (s Split) String() string { return "split:" + s.Of.String() }
-func (Split) traits() traits   { return traits{Copies: 1, Random: true} }
+func (s Split) traits() traits {
+	return traits{Copies: 1, Random: true, Foreign: TraitsOf(s.Of).Foreign}
+}
 
 // Profile implements [Criterion].
 func (s Split) Profile(l archive.Layout) (Profile, error) {
@@ -48,7 +50,7 @@ type Pooled struct{ Of Criterion }
 
 func (p Pooled) String() string { return "pooled:" + p.Of.String() }
 func (p Pooled) traits() traits {
-	return traits{Copies: 1, Pooled: true, Random: TraitsOf(p.Of).Random}
+	return traits{Copies: 1, Pooled: true, Random: TraitsOf(p.Of).Random, Foreign: TraitsOf(p.Of).Foreign}
 }
 
 // Profile implements [Criterion].

@@ -51,11 +51,14 @@ func ArchiveRows(sc *grid.Scenario, cases int) (rows int) {
 }
 
 // Tallies returns the bytes of a scenario's rates at so many levels, with so many replicates kept.
-func Tallies(sc *grid.Scenario, levels, kept int) (bytes float64) {
+// The direct engine holds the probability of every bar.
+func Tallies(sc *grid.Scenario, levels, kept int, direct bool) (bytes float64) {
 	for _, panel := range sc.Panels {
 		each := rowBytes*float64(levels+rates.PValueBins/2) + tallyBytes + keptBytes*float64(kept)
-		probabilities := 10 * float64(panel.Design.Cut.Groups*(panel.Design.Members+1)) // of the direct engine
-		bytes += each*float64(len(panel.Tests)) + probabilities
+		bytes += each * float64(len(panel.Tests))
+		if direct {
+			bytes += 10 * float64(panel.Design.Cut.Groups*(panel.Design.Members+1))
+		}
 	}
 	return bytes
 }

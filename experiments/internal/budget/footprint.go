@@ -87,7 +87,7 @@ func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archiv
 
 func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 	f := Footprint{lane: blockValues(l, panels), mostLanes: (l.Cases + chunkCases - 1) / chunkCases}
-	var sums, digests, mostRuns, inFlight float64
+	var sums, digests, inFlight float64
 	for _, p := range panels {
 		d := p.Design
 		groups, ranks, runs := float64(d.Cut.Groups), float64(d.Members+1), 1.0
@@ -99,26 +99,26 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 		if l.Lead > 1 {
 			lagged = size
 		}
-		// The exchange test's sums and the expected counts each list where a block's cases change their stratum.
-		common := groups*(2*ranks+runs) + trait.Growth*4*blockCases(l)*min(runs-1, 2*groups)
+		// The exchange test's sums and the expected counts each count the cases by rank and by run.
+		common := groups * (2*ranks + runs)
 		sums += 2 * groups * ranks
 		if p.Expect {
 			sums += common
 		}
 		if contrasts > 0 {
-			sums += common + (groups*runs+archive.BlockSize)*size + (groups*(runs+ranks)+archive.BlockSize+float64(l.Lead))*lagged
-			f.once += (2+trait.Growth)*(ranks+runs)*contrasts + 4*size*size
+			sums += common + groups*runs*size + (groups*(runs+ranks)+float64(l.Lead))*lagged
+			f.once += (2+trait.Growth)*(ranks+runs)*contrasts + 4*size*size + trait.Growth*groups*ranks*lagged
 		}
 		if d.Cut.Rule != strata.AtValues && d.Cut.Groups > 1 && d.Cut.Rule != strata.AtMean {
 			f.once += min(2*cutValues, 2*trait.Growth*float64(l.Cases)*(runs+1))
 		}
-		digests, mostRuns = digests+runs+8, max(mostRuns, runs)
+		digests += runs + 8
 		for _, t := range p.Tests {
 			held, called := testValues(t, d)
 			f.once, inFlight = f.once+held, max(inFlight, called)
 		}
 	}
-	f.lane += blockCases(l)*digests + 3*archive.BlockSize*mostRuns
+	f.lane += blockCases(l) * digests
 	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) + min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
 	if f.mostLanes > 1 {
 		f.lane += max(sums, min(64*sums, slotValues))

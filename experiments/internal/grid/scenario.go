@@ -146,3 +146,18 @@ func Axis[T any](values []T, name func(T) string, defaults ...T) []T {
 		return repeated
 	})
 }
+
+// Groups numbers the scenarios from 0, with the same number for those that share their draws: the same world,
+// family and ensemble size. Saved shards depend on these numbers, so the rule must not change.
+func Groups(scenarios []*Scenario) []int {
+	numbers, groups := map[results.Cell]int{}, make([]int, len(scenarios))
+	for i, sc := range scenarios {
+		key := sc.Base
+		key.Flaw, key.Cases = "", 0
+		if _, seen := numbers[key]; !seen {
+			numbers[key] = len(numbers)
+		}
+		groups[i] = numbers[key]
+	}
+	return groups
+}

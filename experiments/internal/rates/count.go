@@ -62,45 +62,64 @@ func (s *Tallies) Restore(replicates int) error {
 	return nil
 }
 
+// Options say how to count.
+type Options struct {
+	Engine  Engine
+	Workers int
+	// Bundle parts the scenarios of one group, given by their places, into those that a worker can hold at once.
+	Bundle func(units []int) [][]int
+	// Progress, unless nil, hears what share of the work is done.
+	Progress func(share float64)
+}
+
 // Count runs the replicates that a progress lacks. Its units are the scenarios, with [Tallies] as accumulators.
-func Count(
-	ctx context.Context, scenarios []*grid.Scenario, p *checkpoint.Progress, engine Engine, workers int, progress func(float64),
-) error {
-	var tasks []replicate.Task
-	for _, a := range p.Assignments() {
-		for i := range a.Units {
-			one := a
-			one.Units = a.Units[i : i+1]
-			tasks = append(tasks, replicate.Task{Assignment: one})
-		}
+func Count(ctx context.Context, scenarios []*grid.Scenario, p *checkpoint.Progress, o Options) error {
+	var units []int
+	assignments, sums := p.Assignments(), checkpoint.Accumulators[*Tallies](p)
+	for _, a := range assignments {
+		units = append(units, a.Units...)
 	}
-	sums := checkpoint.Accumulators[*Tallies](p)
-	err := replicate.ForEach(ctx, len(tasks), workers, func(ctx context.Context, i int) error {
-		unit := tasks[i].Units[0]
-		prepared, err := Prepare(ctx, scenarios[unit], engine, max(workers/len(tasks), 1))
-		if err == nil {
-			tasks[i] = prepared.task(tasks[i].Assignment, sums[unit])
-		}
+	prepared := make([]*Prepared, len(scenarios))
+	err := replicate.ForEach(ctx, len(units), o.Workers, func(ctx context.Context, i int) (err error) {
+		prepared[units[i]], err = Prepare(ctx, scenarios[units[i]], o.Engine, max(o.Workers/len(units), 1))
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	return replicate.Do(ctx, tasks, workers, p.Record, progress)
+	var tasks []replicate.Task
+	for _, a := range assignments {
+		for _, a.Units = range o.Bundle(a.Units) {
+			var targets []Target
+			for _, unit := range a.Units {
+				targets = append(targets, Target{prepared[unit], sums[unit]})
+			}
+			tasks = append(tasks, task(a, targets))
+		}
+	}
+	return replicate.Do(ctx, tasks, o.Workers, p.Record, o.Progress)
 }
 
-func (p *Prepared) task(a checkpoint.Assignment, sum *Tallies) replicate.Task {
-	return replicate.Task{Assignment: a, Cost: p.cost(), NewRunner: func(workers int) (replicate.Runner, error) {
-		return p.NewRunner(sum, workers)
-	}}
+// sharedShare is about what a scenario costs once another has drawn and ordered its archive.
+const sharedShare = 0.1
+
+func task(a checkpoint.Assignment, targets []Target) replicate.Task {
+	var largest, all float64
+	for _, t := range targets {
+		largest, all = max(largest, t.cost()), all+t.cost()
+	}
+	return replicate.Task{
+		Assignment: a, Cost: largest + sharedShare*(all-largest),
+		NewRunner: func(workers int) (replicate.Runner, error) { return NewRunner(targets, workers) },
+	}
 }
 
 // Measure returns the tally of a scenario's first test at one level, over so many replicates from first on.
 func (p *Prepared) Measure(ctx context.Context, first, replicates int, alpha float64, workers int) (*Tally, error) {
 	sum := NewTallies(p.Scenario, []float64{alpha}, false)
-	task := p.task(checkpoint.Assignment{Todo: checkpoint.Spans{{To: replicates}}, First: first, Stride: 1}, sum)
+	all := checkpoint.Assignment{Todo: checkpoint.Spans{{To: replicates}}, First: first, Stride: 1}
 	var mutex sync.Mutex
-	err := replicate.Do(ctx, []replicate.Task{task}, workers, func(_ []int, _ checkpoint.Span, add func()) {
+	err := replicate.Do(ctx, []replicate.Task{task(all, []Target{{p, sum}})}, workers, func(_ []int, _ checkpoint.Span, add func()) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		add()

@@ -1,161 +1,47 @@
-// Package rates counts how often tests reject over many replicates, and makes the tables of a calibration.
 package rates
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
-	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/theory"
 )
 
-// An Engine is a way to draw replicates. The constants are those of package experiments.
-type Engine int
-
-// The engines.
-const (
-	Auto Engine = iota
-	Members
-	Direct
-)
-
-// EngineNames has the name of each engine.
-var EngineNames = []string{"auto", "members", "direct"}
-
-// A Prepared scenario is ready for replicates: its cuts are fixed, and each test has its engine.
-type Prepared struct {
-	*grid.Scenario
-	// Estimated says which cuts are estimates.
-	Estimated exact.Estimated
-	// Probabilities has those of the histograms of each panel that the direct engine runs, one stratum's after another.
-	Probabilities [][]float64
-	drawn, direct selection
-}
-
-// A selection is the part of a scenario's panels that one engine runs.
-type selection struct {
-	panels []tests.Panel
-	// places has, for each of their tests, its position in the scenario.
-	places [][]place
-}
-
-type place struct{ panel, test int }
-
-func (s *selection) add(from tests.Panel, places []place) {
-	if len(places) == 0 {
-		return
-	}
-	panel := tests.Panel{Design: from.Design}
-	for _, p := range places {
-		panel.Tests = append(panel.Tests, from.Tests[p.test])
-	}
-	s.panels, s.places = append(s.panels, panel), append(s.places, places)
-}
-
-// Prepare gives the direct engine each test that it can run exactly, unless the engine is Members.
-// With the engine Direct, any other test is an error.
-func Prepare(ctx context.Context, sc *grid.Scenario, engine Engine, workers int) (*Prepared, error) {
-	panels, estimated, err := exact.FixCuts(ctx, sc.Sampler, sc.Panels, false, workers)
-	if err != nil {
-		return nil, err
-	}
-	p := &Prepared{Scenario: sc, Estimated: estimated}
-	for i, panel := range panels {
-		var probabilities []float64
-		var inexact error
-		if engine != Members && slices.ContainsFunc(sc.Validity[i], func(v grid.Validity) bool { return v.HistogramsOnly }) {
-			probabilities, inexact = exact.Multinomial(sc.Sampler, panel.Design)
-		}
-		if inexact != nil && !errors.Is(inexact, theory.ErrNotExact) {
-			return nil, inexact
-		}
-		var drawn, direct []place
-		for k, v := range sc.Validity[i] {
-			switch {
-			case probabilities != nil && v.HistogramsOnly:
-				direct = append(direct, place{i, k})
-			case engine == Direct:
-				return nil, fmt.Errorf("the direct engine cannot run %v along %v (%w); use the engine auto",
-					panel.Tests[k], panel.Design.Criterion, cmp.Or(inexact, errors.New("it reads more than the histograms")))
-			default:
-				drawn = append(drawn, place{i, k})
-			}
-		}
-		p.drawn.add(panel, drawn)
-		p.direct.add(panel, direct)
-		if direct != nil {
-			p.Probabilities = append(p.Probabilities, probabilities)
-		}
-	}
-	return p, nil
-}
-
-// Resized returns the preparation for a scenario that differs only in its cases, on which cuts and probabilities do not depend.
-func (p Prepared) Resized(sc *grid.Scenario) *Prepared {
-	p.Scenario = sc
-	for _, s := range []*selection{&p.drawn, &p.direct} {
-		s.panels = slices.Clone(s.panels)
-		for i := range s.panels {
-			s.panels[i].Design.Layout = sc.Layout
-		}
-	}
-	return &p
-}
-
-// DrawsMembers reports whether any test needs the cases drawn, and not only their histograms.
-func (p *Prepared) DrawsMembers() bool { return len(p.drawn.panels) > 0 }
-
-// cost is the work of one replicate, in values drawn.
-func (p *Prepared) cost() (cost float64) {
-	for _, probabilities := range p.Probabilities {
-		cost += 50 * float64(len(probabilities))
-	}
-	if p.DrawsMembers() {
-		cost += p.Cost()
-	}
-	return cost
-}
-
-// OnHistograms runs the first test of the direct engine on given counts, one stratum's after another.
-func (p *Prepared) OnHistograms(counts []float64) (tests.Result, error) {
-	battery, err := tests.NewBattery(p.direct.panels, 1)
-	if err != nil {
-		return tests.Result{}, err
-	}
-	battery.LoadHistograms(0, counts)
-	return battery.Results(0, 0, false)[0], nil
-}
-
-// A runner runs a scenario's replicates for one worker.
-type runner struct {
+// A Target is a prepared scenario with the accumulator that its replicates go to.
+type Target struct {
 	*Prepared
-	sum                     *Tallies
+	Sum *Tallies
+}
+
+// A runner runs the replicates of scenarios that share their draws, for one worker.
+type runner struct {
+	cells []*runningScenario
+	// ladders has the scenarios that draw members. Those of one ladder have nested archives, from the shortest up.
+	ladders [][]*runningScenario
+	// draws is nil if there is only one such scenario.
+	draws *sim.Draws
+	// pit is the transform of the ladder being run.
+	pit func(y, mean, sd, u float64) float64
+
+	batteries []*tests.Battery
+	sources   []archive.Source
+}
+
+type runningScenario struct {
+	Target
 	drawnTests, directTests *tests.Battery
 	laws                    []rng.Multinomial
 	counts                  []float64
-	held                    []outcome
-}
-
-// NewRunner returns a runner that adds to a sum, and shares each archive among so many workers.
-func (p *Prepared) NewRunner(sum *Tallies, workers int) (_ replicate.Runner, err error) {
-	r := &runner{Prepared: p, sum: sum}
-	for _, probabilities := range p.Probabilities {
-		r.laws, r.counts = append(r.laws, rng.NewMultinomial(probabilities)), slices.Grow(r.counts, len(probabilities))
-	}
-	if p.DrawsMembers() {
-		r.drawnTests, err = tests.NewBattery(p.drawn.panels, workers)
-	}
-	if err == nil && len(r.laws) > 0 {
-		r.directTests, err = tests.NewBattery(p.direct.panels, 1)
-	}
-	return r, err
+	// held has the outcomes of whole replicates up to complete, and then any of the replicate being run.
+	held     []outcome
+	complete int
 }
 
 // An outcome is one test of one replicate.
@@ -168,39 +54,132 @@ type outcome struct {
 	skipped              int
 }
 
-func (r *runner) Run(ctx context.Context, replicate int) (err error) {
-	outcomes := r.held
-	collect := func(b *tests.Battery, panel int, places []place) {
-		sample := b.Sample(panel)
-		for k, p := range places {
-			outcomes = append(outcomes, outcome{
-				p, replicate, b.Results(panel, k, false)[0],
-				b.Doubt(panel, k, 0), b == r.directTests, slices.Contains(sample.Totals, 0), sample.Skipped,
-			})
+// NewRunner returns a runner of scenarios of one group, which shares each archive among so many workers.
+func NewRunner(targets []Target, workers int) (_ replicate.Runner, err error) {
+	r, drawn := new(runner), 0
+	// Flaws take turns with one battery, which keeps its storage in the processor's cache.
+	batteries, ladderOf := map[string]*tests.Battery{}, map[string]int{}
+	battery := func(engine string, panels []tests.Panel) (_ *tests.Battery, err error) {
+		key := engine + batteryKey(panels)
+		if len(panels) > 0 && batteries[key] == nil {
+			batteries[key], err = tests.NewBattery(r.forAnyFlaw(panels), workers)
 		}
-		err = cmp.Or(err, ctx.Err(), b.Err())
+		return batteries[key], err
 	}
-	if r.drawnTests != nil {
-		if err := r.drawnTests.Load(ctx, r.Sampler.Archive(replicate)); err != nil {
+	for _, t := range targets {
+		sc := &runningScenario{Target: t}
+		r.cells = append(r.cells, sc)
+		for _, probabilities := range t.Probabilities {
+			sc.laws, sc.counts = append(sc.laws, rng.NewMultinomial(probabilities)), slices.Grow(sc.counts, len(probabilities))
+		}
+		sc.directTests, err = battery("direct", t.direct.panels)
+		if err == nil {
+			sc.drawnTests, err = battery("drawn", t.drawn.panels)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if !t.DrawsMembers() {
+			continue
+		}
+		drawn++
+		if _, seen := ladderOf[t.Base.Flaw]; !seen || !t.Sampler.Nested() {
+			ladderOf[t.Base.Flaw], r.ladders = len(r.ladders), append(r.ladders, nil)
+		}
+		r.ladders[ladderOf[t.Base.Flaw]] = append(r.ladders[ladderOf[t.Base.Flaw]], sc)
+	}
+	for _, ladder := range r.ladders {
+		slices.SortFunc(ladder, func(a, b *runningScenario) int { return a.Layout.Cases - b.Layout.Cases })
+	}
+	longest := func(ladder []*runningScenario) int { return ladder[len(ladder)-1].Layout.Cases }
+	slices.SortStableFunc(r.ladders, func(a, b []*runningScenario) int { return longest(b) - longest(a) })
+	if drawn > 1 {
+		r.draws = new(sim.Draws)
+	}
+	return r, nil
+}
+
+// batteryKey is the same for panels of one group that can use the same battery.
+func batteryKey(panels []tests.Panel) (key string) {
+	for _, panel := range panels {
+		d := panel.Design
+		key += fmt.Sprintf("%d %t %q %q %v %d;",
+			d.Layout.Cases, d.Layout.PIT == nil, d.Criterion, grid.Names(panel.Tests), d.Cut, d.Cut.Groups)
+	}
+	return key
+}
+
+// forAnyFlaw returns panels that follow the flaw being run. Of a layout, only the transform PIT depends on that.
+func (r *runner) forAnyFlaw(panels []tests.Panel) []tests.Panel {
+	panels = slices.Clone(panels)
+	for i := 0; panels[0].Design.Layout.PIT != nil && i < len(panels); i++ {
+		panels[i].Design.Layout.PIT = func(y, mean, sd, u float64) float64 { return r.pit(y, mean, sd, u) }
+	}
+	return panels
+}
+
+func (r *runner) Run(ctx context.Context, replicate int) (err error) {
+	for _, sc := range r.cells {
+		sc.held = sc.held[:sc.complete]
+	}
+	for _, ladder := range r.ladders {
+		if err := r.load(ctx, ladder, replicate); err != nil {
 			return err
 		}
+		for _, sc := range ladder {
+			for i, places := range sc.drawn.places {
+				err = cmp.Or(err, sc.collect(sc.drawnTests, i, places, replicate))
+			}
+		}
 	}
-	for i, places := range r.drawn.places {
-		collect(r.drawnTests, i, places)
+	for _, sc := range r.cells {
+		for i, law := range sc.laws {
+			counts := sc.counts[:len(law)]
+			law.Draw(counts, sc.Layout.Cases, sc.Sampler.Key(replicate).For("direct"))
+			sc.directTests.LoadHistograms(i, counts)
+			err = cmp.Or(err, sc.collect(sc.directTests, i, sc.direct.places[i], replicate))
+		}
 	}
-	for i, law := range r.laws {
-		counts := r.counts[:len(law)]
-		law.Draw(counts, r.Layout.Cases, r.Sampler.Key(replicate).For("direct"))
-		r.directTests.LoadHistograms(i, counts)
-		collect(r.directTests, i, r.direct.places[i])
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return err
 	}
-	if err == nil {
-		r.held = outcomes
+	for _, sc := range r.cells {
+		sc.complete = len(sc.held)
 	}
-	return err
+	return nil
+}
+
+func (r *runner) load(ctx context.Context, ladder []*runningScenario, replicate int) error {
+	r.pit, r.batteries, r.sources = ladder[0].Layout.PIT, r.batteries[:0], r.sources[:0]
+	for _, sc := range ladder {
+		r.batteries = append(r.batteries, sc.drawnTests)
+		if r.draws != nil {
+			r.sources = append(r.sources, r.draws.Archive(sc.Sampler, replicate))
+		} else {
+			r.sources = append(r.sources, sc.Sampler.Archive(replicate))
+		}
+	}
+	if len(ladder) == 1 {
+		return r.batteries[0].Load(ctx, r.sources[0])
+	}
+	return tests.LoadNested(ctx, r.batteries, r.sources)
+}
+
+// collect runs a panel's tests, and holds their outcomes.
+func (sc *runningScenario) collect(b *tests.Battery, panel int, places []place, replicate int) error {
+	sample := b.Sample(panel)
+	for k, p := range places {
+		sc.held = append(sc.held, outcome{
+			p, replicate, b.Results(panel, k, false)[0],
+			b.Doubt(panel, k, 0), b == sc.directTests, slices.Contains(sample.Totals, 0), sample.Skipped,
+		})
+	}
+	return b.Err()
 }
 
 func (r *runner) HandIn() {
-	r.sum.add(r.held)
-	r.sum.Notes, r.held = r.Estimated, r.held[:0]
+	for _, sc := range r.cells {
+		sc.Sum.add(sc.held[:sc.complete])
+		sc.Sum.Notes, sc.held, sc.complete = sc.Estimated, sc.held[:0], 0
+	}
 }

@@ -109,9 +109,15 @@ func (q *queue) run(ctx context.Context, runner Runner, task *Task, batch checkp
 
 // Time returns the seconds that one replicate takes, from a twentieth of a second of them.
 func Time(ctx context.Context, runner Runner) (float64, error) {
+	// The first replicate makes the runner's storage, and so does not count unless it is slow.
 	start, done := time.Now(), 0
+	err := runner.Run(ctx, 1)
+	if err != nil || time.Since(start) > 200*time.Millisecond {
+		return time.Since(start).Seconds(), err
+	}
+	start = time.Now()
 	for ; done == 0 || time.Since(start) < 50*time.Millisecond; done++ {
-		if err := runner.Run(ctx, done+1); err != nil {
+		if err := runner.Run(ctx, done+2); err != nil {
 			return 0, err
 		}
 		runner.HandIn()

@@ -46,6 +46,9 @@ func (e *Engine) revisit(index int) *archive.Block {
 
 // digest returns a block's digest for each scheme.
 func (e *Engine) digest(l *lane, index int) []digest {
+	if e.longest != nil {
+		return e.borrow(index)
+	}
 	all, stale := find(e, e.digests, &l.digests, index)
 	if *all == nil {
 		*all = make([]digest, len(e.plans))

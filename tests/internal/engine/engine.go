@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"sync"
@@ -34,6 +35,10 @@ type Engine struct {
 	// These keep a short archive between passes, and are nil for a long one.
 	digests []held[[]digest]
 	blocks  []held[archive.Block]
+	// longest, unless nil, is the engine whose digests this run borrows, and last is the part of them in its last block.
+	longest *Engine
+	last    held[[]digest]
+	nest    nest
 
 	runs   int
 	ctx    context.Context
@@ -46,10 +51,11 @@ type Engine struct {
 type lane struct {
 	block   held[archive.Block]
 	digests held[[]digest]
-	// groups has the stratum of each case of a block, and exchanged has that for each run of ranks.
-	groups    []int
-	exchanged [][]int
-	near      near
+	// groups has the stratum of each case of a block, and least and greatest bound the strata of its exchanged values.
+	groups, least, greatest, own []int
+	// near lists the cases whose stratum depends on their rank.
+	near   []int
+	tracer tracer
 	// uniforms and ranks serve the rounds of a swap.
 	uniforms archive.Matrix
 	ranks    archive.Ranks
@@ -58,14 +64,15 @@ type lane struct {
 // New prepares for archives of a layout. It shares a long archive among so many workers.
 func New(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
 	e := &Engine{layout: l, chunk: chunkBlocks, ctx: context.Background()}
-	rows, runs := 0, 1
+	rows := 0
 	for _, s := range schemes {
 		p, err := newPlan(l, s)
 		if err != nil {
 			return nil, err
 		}
-		if rows += 4; p.exchanges() {
-			rows, runs = rows+len(p.edges)+3, max(runs, len(p.edges)-1)
+		rows += 4
+		if p.exchanges() {
+			rows += len(p.edges) + 3
 		}
 		if p.test != nil && l.Lead > 1 {
 			e.chunk = l.Blocks() // lag terms reach across any boundary
@@ -77,11 +84,8 @@ func New(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
 	}
 	e.total = e.newSums()
 	for range max(min(workers, e.chunks()), 1) {
-		l := &lane{groups: make([]int, archive.BlockSize)}
-		for range max(runs, 2) {
-			l.exchanged = append(l.exchanged, make([]int, archive.BlockSize))
-		}
-		e.lanes = append(e.lanes, l)
+		const n = archive.BlockSize
+		e.lanes = append(e.lanes, &lane{groups: make([]int, n), least: make([]int, n), greatest: make([]int, n)})
 	}
 	for range e.slotCount() {
 		e.slots = append(e.slots, e.newSums())
@@ -113,29 +117,47 @@ func shape(l archive.Layout) [4]int { return [4]int{l.Cases, l.Members, l.Dims, 
 
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
-	if l := source.Layout(); !SameShape(l, e.layout) {
-		return nil, fmt.Errorf("the archive's cases, members, components and lead are %v, and the design's %v; make the design from the archive's layout", shape(l), shape(e.layout))
-	}
-	e.ctx, e.source = ctx, source
-	e.runs++
-	// Finding cuts takes an unknown number of passes, so each gets half of what is left.
-	left := 1.0
-	for e.startCuts(); !e.cutsDone(); e.nextCuts() {
-		if left /= 2; e.pass(surveying, left) != nil {
-			return nil, ctx.Err()
-		}
-		if err := e.checkFinite(); err != nil {
-			return nil, err
-		}
-	}
-	if err := e.pass(counting, left); err != nil {
+	if err := e.start(ctx, source, nil); err != nil {
 		return nil, err
 	}
+	left, err := e.findCuts()
+	if err == nil {
+		err = e.pass(counting, left)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return e.samples, e.finish()
+}
+
+func (e *Engine) start(ctx context.Context, source archive.Source, longest *Engine) error {
+	if l := source.Layout(); !SameShape(l, e.layout) {
+		return fmt.Errorf("the archive's cases, members, components and lead are %v, and the design's %v; "+
+			"make the design from the archive's layout", shape(l), shape(e.layout))
+	}
+	e.ctx, e.source, e.longest = ctx, source, longest
+	e.runs++
+	return nil
+}
+
+// findCuts takes an unknown number of passes, so each counts for half of the share of the run that is left.
+func (e *Engine) findCuts() (left float64, err error) {
+	left = 1
+	for e.startCuts(); !e.cutsDone(); e.nextCuts() {
+		left /= 2
+		if err := cmp.Or(e.pass(surveying, left), e.checkFinite()); err != nil {
+			return 0, err
+		}
+	}
+	return left, nil
+}
+
+func (e *Engine) finish() error {
 	for i, s := range e.samples {
 		s.Cuts, s.Skipped = e.plans[i].own.cuts, e.total[i].skipped
 		addUp(s)
 	}
-	return e.samples, e.checkFinite()
+	return e.checkFinite()
 }
 
 // SetCounts makes a scheme's sample that of given histograms, one stratum's after another.

@@ -24,6 +24,7 @@ type Scheme struct {
 // A plan is a scheme with what follows from it.
 type plan struct {
 	Scheme
+	name  string
 	ranks int
 	// edges part the ranks into the runs that the criterion cannot tell apart, and runOf has each rank's.
 	edges, runOf []int
@@ -49,7 +50,7 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 	if s.Cut.Rule == strata.Population {
 		return nil, errors.New("one archive does not show the population's cuts; give them as values")
 	}
-	p := &plan{Scheme: s, ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
+	p := &plan{Scheme: s, name: s.Criterion.String(), ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
 	p.edges, p.exchanged = profile.Edges(p.ranks), p.own
 	for run, end := range p.edges[1:] {
 		for len(p.runOf) < end {

@@ -10,9 +10,12 @@ func Example() {
 	// One member makes two ranks and one contrast. There are two strata, and the cases are independent.
 	sums := exchange.NewDesign(2, []int{0, 1, 2}, [][]float64{{-1, 1}}, 1).NewSums()
 	// The last two cases straddle the cut, so their stratum depends on which value is the verification.
-	ifLower, ifUpper := []int{0, 0, 1, 1, 1}, []int{0, 0, 1, 0, 0}
-	ranks := []int{1, 1, 0, 1, 0}
-	sums.Add([][]int{ifLower, ifUpper}, ranks, nil)
+	straddles := []exchange.Change{{Run: 1, From: 1, To: 0}}
+	sums.AddCase(0, nil, 1, 0)
+	sums.AddCase(0, nil, 1, 0)
+	sums.AddCase(1, nil, 0, 0)
+	sums.AddCase(1, straddles, 1, 0)
+	sums.AddCase(1, straddles, 0, 0)
 	fmt.Println("expected in the low stratum:", sums.Expected(nil, 0))
 	statistic, dof, err := sums.Statistic(1, 0, 2)
 	fmt.Printf("%.3f on %d dof, %v\n", statistic, dof, err)

@@ -16,8 +16,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // A Design is what all sums over archives of one kind share.
@@ -27,6 +25,8 @@ type Design struct {
 	runOf                          []int
 	// w holds the contrasts of each rank, and cumulative their sum below each edge, over J.
 	w, cumulative []float64
+	// placed has b for each stratum and rank. Only a lead above 1 needs it.
+	placed []float64
 }
 
 // maxValues bounds each table of the sums.
@@ -62,12 +62,17 @@ func NewDesign(groups int, edges []int, contrasts [][]float64, lead int) *Design
 			}
 		}
 	}
+	for cell := 0; lead > 1 && cell < groups*d.ranks; cell++ {
+		b := make([]float64, d.size())
+		copy(b[cell/d.ranks*d.contrasts:], row(d.w, cell%d.ranks, d.contrasts))
+		d.placed = append(d.placed, b...)
+	}
 	return d
 }
 
 func (d *Design) runs() int { return len(d.edges) - 1 }
 
-// Lagged reports whether the cases are dependent, and so must all be given to [Sums.Add] in order.
+// Lagged reports whether the cases are dependent, and so must all be given in order.
 func (d *Design) Lagged() bool { return d.lead > 1 }
 
 // size is the length of z.
@@ -91,17 +96,18 @@ type Sums struct {
 
 	// history is a ring of the last lead − 1 values of z, and past their sum.
 	history, past []float64
-	seen          int
+	// oldest is where the earliest z begins in the ring.
+	oldest int
 
-	// steady counts the cases of AddSteady, which is quicker in integers.
-	steady  []int
-	changes []change
-	// m and pasts have a row for each case of a block. Between calls m is 0.
-	m, pasts []float64
-	solver   solver
+	// steady counts the cases that have no changes, which is quicker in integers.
+	steady []int
+	// m is that of the case at hand.
+	m      []float64
+	solver solver
 }
 
-type change struct{ c, run, from, to int }
+// A Change says that a case would be in stratum To, and not From, if its rank were in Run and not in the run before.
+type Change struct{ Run, From, To int }
 
 // NewSums returns empty sums.
 func (d *Design) NewSums() *Sums {
@@ -113,7 +119,7 @@ func (d *Design) NewSums() *Sums {
 	s := &Sums{
 		Design: d, steady: make([]int, cells), all: make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
 		history: make([]float64, (d.lead-1)*lagSize), past: make([]float64, lagSize),
-		m: make([]float64, archive.BlockSize*d.size()), pasts: make([]float64, archive.BlockSize*lagSize),
+		m: make([]float64, d.size()),
 	}
 	rest := s.all
 	take := func(n int) (part []float64) {
@@ -126,7 +132,7 @@ func (d *Design) NewSums() *Sums {
 }
 
 // Size returns about how many values the sums hold.
-func (s *Sums) Size() int { return len(s.all) + len(s.steady) + len(s.m) + len(s.pasts) }
+func (s *Sums) Size() int { return len(s.all) + len(s.steady) }
 
 // Reset empties the sums.
 func (s *Sums) Reset() {
@@ -134,43 +140,87 @@ func (s *Sums) Reset() {
 	clear(s.steady)
 	clear(s.history)
 	clear(s.past)
-	s.seen = 0
+	s.oldest = 0
 }
 
 // Merge adds the sums of other cases, which must be independent of these.
 func (s *Sums) Merge(other *Sums) { floats.Add(s.all, other.all) }
 
-// Add takes the next cases, at most a block of them. strata[run][c] is the stratum,
-// from 0, that case c would have with its rank in that run. Its rank, from 0, is
-// low[c]; or, if tied is not empty, it is shared evenly from there to low[c] + tied[c].
-func (s *Sums) Add(strata [][]int, low, tied []int) {
-	s.findChanges(strata, len(low))
-	size := s.size()
-	for _, ch := range s.changes {
-		m, w := row(s.m, ch.c, size), row(s.cumulative, ch.run, s.contrasts)
-		transfer(row(m, ch.from, len(w)), row(m, ch.to, len(w)), w)
+// AddCase takes the next case. It is in stratum first, from 0, with its rank in the first run, and then has some
+// changes. Its rank, from 0, is shared evenly from low to low + tied.
+//
+// At a lead above 1, each z is paired with the sum of those just before it.
+// Since z = b − m, the product of b goes to lagged, and that of m to crossPast.
+func (s *Sums) AddCase(first int, changes []Change, low, tied int) {
+	size, runs, m := s.size(), s.runs(), s.m
+	clear(m)
+	for _, ch := range changes {
+		w := row(s.cumulative, ch.Run, s.contrasts)
+		transfer(m[ch.From*len(w):], m[ch.To*len(w):], w)
 	}
-	if s.lead > 1 || len(tied) > 0 {
-		s.addInOrder(strata, low, tied)
-	} else {
-		for c, rank := range low {
-			s.observed[strata[s.runOf[rank]][c]*s.ranks+rank]++
-		}
-	}
-	for _, ch := range s.changes {
-		from, to := ch.from*s.runs()+ch.run, ch.to*s.runs()+ch.run
+	s.entering[first*runs]++
+	for _, ch := range changes {
+		from, to := ch.From*runs+ch.Run, ch.To*runs+ch.Run
 		s.entering[from]--
 		s.entering[to]++
-		transfer(row(s.cross, from, size), row(s.cross, to, size), row(s.m, ch.c, size))
+		transfer(s.cross[from*size:], s.cross[to*size:], m)
 		if s.lead > 1 {
-			transfer(row(s.crossPast, from, size), row(s.crossPast, to, size), row(s.pasts, ch.c, size))
+			transfer(s.crossPast[from*size:], s.crossPast[to*size:], s.past)
 		}
 	}
-	clear(s.m[:len(low)*size])
+	// m becomes z.
+	for i := 0; s.lead > 1 && i < len(m); i++ {
+		m[i] = -m[i]
+	}
+	share, stratum := 1/float64(tied+1), first
+	for rank := low; rank <= low+tied; rank++ {
+		for ; len(changes) > 0 && changes[0].Run <= s.runOf[rank]; changes = changes[1:] {
+			stratum = changes[0].To
+		}
+		cell := stratum*s.ranks + rank
+		s.observed[cell] += share
+		if s.lead > 1 {
+			addScaled(s.lagged[cell*size:], share, s.past)
+			addScaled(m[stratum*s.contrasts:], share, row(s.w, rank, s.contrasts))
+		}
+	}
+	if s.lead > 1 {
+		oldest := s.history[s.oldest:][:size]
+		for i, z := range m {
+			s.past[i], oldest[i] = s.past[i]-oldest[i]+z, z
+		}
+		s.oldest = (s.oldest + size) % len(s.history)
+	}
+}
+
+// AddInOrder is [Sums.AddCase] at a lead above 1 for the next cases, which have no changes and no shared rank.
+func (s *Sums) AddInOrder(strata, ranks []int) {
+	size, at, past, history := s.size(), s.oldest, s.past, s.history
+	for c, rank := range ranks {
+		cell := strata[c]*s.ranks + rank
+		s.steady[cell]++
+		lagged, oldest, z := s.lagged[cell*size:][:len(past)], history[at:][:len(past)], s.placed[cell*size:][:len(past)]
+		for i, sum := range past {
+			lagged[i] += sum
+			past[i], oldest[i] = sum-oldest[i]+z[i], z[i]
+		}
+		at += size
+		if at == len(history) {
+			at = 0
+		}
+	}
+	s.oldest = at
+}
+
+// AddCounts takes independent cases whose stratum is the same whatever their rank, as one histogram after another.
+func (s *Sums) AddCounts(counts []int) {
+	for cell, n := range counts {
+		s.steady[cell] += n
+	}
 }
 
 // AddSteady takes the independent cases whose stratum is the same whatever their rank, which is those
-// with least[c] = greatest[c]. It appends the others to rest, to be given to [Sums.Add].
+// with least[c] = greatest[c]. It appends the others to rest, to be given to [Sums.AddCase].
 func (s *Sums) AddSteady(rest, least, greatest, ranks []int) []int {
 	// Neither counting nor listing branches, as which cases are steady is a matter of chance.
 	n, steady, width := len(rest), s.steady, s.ranks
@@ -184,7 +234,7 @@ func (s *Sums) AddSteady(rest, least, greatest, ranks []int) []int {
 	return rest[:n]
 }
 
-// Settle must come after AddSteady, before the sums are merged or read.
+// Settle must come after the cases are added, before the sums are merged or read.
 func (s *Sums) Settle() {
 	for g := range s.groups {
 		total := 0
@@ -206,62 +256,16 @@ func (s *Sums) AddFlat(counts []float64) {
 }
 
 func transfer(plus, minus, x []float64) {
+	plus, minus = plus[:len(x)], minus[:len(x)]
 	for i, v := range x {
 		plus[i] += v
 		minus[i] -= v
 	}
 }
 
-func (s *Sums) findChanges(strata [][]int, n int) {
-	runs := s.runs()
-	for _, g := range strata[0][:n] {
-		s.entering[g*runs]++
-	}
-	s.changes = s.changes[:0]
-	for run := 1; run < runs; run++ {
-		before := strata[run-1][:n]
-		for c, g := range strata[run][:n] {
-			if g != before[c] {
-				s.changes = append(s.changes, change{c, run, before[c], g})
-			}
-		}
-	}
-}
-
-// addInOrder counts shared ranks, and pairs each z with the sum of those just before it.
-// Since z = b − m, the product of b goes to lagged, and that of m to crossPast.
-func (s *Sums) addInOrder(strata [][]int, low, tied []int) {
-	size := s.size()
-	for c, first := range low {
-		last := first
-		if len(tied) > 0 {
-			last += tied[c]
-		}
-		share := 1 / float64(last-first+1)
-		for rank := first; rank <= last; rank++ {
-			cell := strata[s.runOf[rank]][c]*s.ranks + rank
-			if s.observed[cell] += share; s.lead > 1 {
-				addScaled(row(s.lagged, cell, size), share, s.past)
-			}
-		}
-		if s.lead == 1 {
-			continue
-		}
-		m, z := row(s.m, c, size), row(s.history, s.seen%(s.lead-1), size)
-		s.seen++
-		copy(row(s.pasts, c, size), s.past)
-		for i := range s.past {
-			s.past[i], z[i] = s.past[i]-z[i], -m[i]
-		}
-		for rank := first; rank <= last; rank++ {
-			addScaled(row(z, strata[s.runOf[rank]][c], s.contrasts), share, row(s.w, rank, s.contrasts))
-		}
-		floats.Add(s.past, z)
-	}
-}
-
 // addScaled is floats.AddScaled with the same bits on every architecture.
 func addScaled(dst []float64, a float64, x []float64) {
+	dst = dst[:len(x)]
 	for i, v := range x {
 		dst[i] += float64(a * v)
 	}

@@ -1,0 +1,114 @@
+package sim
+
+import (
+	"sync"
+
+	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// keptValues bounds what a [Draws] holds, at 64 MB. The rest of a longer archive is drawn again each time.
+const keptValues = 1 << 23
+
+// Draws keeps one replicate's random numbers, so that samplers that differ only in their flaw or their cases
+// need not draw or order them again. The zero value is ready. Give each worker its own.
+type Draws struct {
+	blocks []*drawnBlock
+}
+
+// A drawnBlock is one block before any flaw: z for each component, and the truth.
+type drawnBlock struct {
+	mutex sync.Mutex
+	key   archive.Key
+	archive.Block
+}
+
+// Archive returns the same archive as s.Archive(replicate). It may be read until d is asked for
+// another seed, world, family, ensemble size or replicate. Ask for the longest archive first.
+func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
+	own := source{s, s.Key(replicate), s.Key(replicate)}
+	if _, resampled := s.model.World.(Resampled); resampled || !builtIn(s.model.World) || !builtIn(s.model.Family) {
+		return own
+	}
+	blocks := min(s.layout.Blocks(), keptValues/blockValues(s.layout))
+	for len(d.blocks) < blocks {
+		d.blocks = append(d.blocks, new(drawnBlock))
+	}
+	return &sharedSource{own, d.blocks[:blocks]}
+}
+
+// blockValues counts a kept block's values: each component as drawn, and the first in order too.
+func blockValues(l archive.Layout) int { return archive.BlockSize * (l.Members + 8) * (l.Dims + 1) }
+
+// DrawsBytes returns the most memory that a [Draws] takes for archives of a layout.
+func DrawsBytes(l archive.Layout) float64 {
+	return 8 * min(keptValues, float64(l.Blocks())*float64(blockValues(l)))
+}
+
+// Nested reports whether the sampler's archive is known to be the beginning of any longer one of its model.
+// That is not so under a drift, and not known of a world, family or flaw from outside this package.
+func (s *Sampler) Nested() bool {
+	known := builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
+	for _, part := range Parts(s.model.Flaw) {
+		known = known && builtIn(part)
+	}
+	return known && !s.Drifts()
+}
+
+// A sharedSource applies its sampler's flaw to draws that are kept.
+type sharedSource struct {
+	source
+	kept []*drawnBlock
+}
+
+// draw makes sure that a kept block has at least the cases of b. The caller holds its lock.
+func (s *sharedSource) draw(kept *drawnBlock, b *archive.Block, index int) {
+	if kept.key == b.Key && kept.Values != nil && kept.Len() >= b.Len() {
+		return
+	}
+	kept.key = b.Key
+	kept.Reset(s.layout, index, b.Key)
+	for d, z := range kept.Values {
+		s.model.Family.Draw(z, b.Key.Sub(d))
+	}
+	// Only the world ar1 replaces z, and it has one component, so no correlation comes between.
+	s.model.World.Draw(&kept.Block, s.series)
+}
+
+func (s *sharedSource) Fill(b *archive.Block, index int) {
+	if index >= len(s.kept) {
+		s.source.Fill(b, index)
+		return
+	}
+	b.Reset(s.layout, index, s.members.Sub(index))
+	kept := s.kept[index]
+	kept.mutex.Lock()
+	s.draw(kept, b, index)
+	for d, z := range kept.Values {
+		b.Values[d].Set(z.Window(0, b.Len()))
+	}
+	copy(b.TrueMean, kept.TrueMean)
+	copy(b.TrueSD, kept.TrueSD)
+	kept.mutex.Unlock()
+	s.relate(b)
+	s.scaleAll(b)
+	// A shift and a scale that is not negative keep the members' order, and so does rounding or censoring them.
+	if f := s.sampling; f.Correlation == 0 && f.Control == 1 && f.Dress == 0 && !s.reshaped {
+		b.OrderBy(s)
+	}
+}
+
+// Order implements [archive.Orderer], by scaling the ordered z just as the members were scaled.
+func (s *sharedSource) Order(dst archive.Matrix, first int, b *archive.Block) {
+	kept := s.kept[b.First/archive.BlockSize]
+	kept.mutex.Lock()
+	z := kept.Sorted()
+	for r := range dst.Rows() {
+		copy(dst.Row(r), z.Row(first-1+r))
+	}
+	kept.mutex.Unlock()
+	vec.Scale(dst, b.ForecastSD, b.ForecastMean)
+	if c, ok := s.model.Family.(censor); ok {
+		c.coarsen(dst, s.climate)
+	}
+}
