@@ -20,6 +20,8 @@ type Draws struct {
 type drawnBlock struct {
 	mutex sync.Mutex
 	key   archive.Key
+	// place is where the last flaw put the verifications among the z. The next one moves few of them.
+	place vec.Place
 	archive.Block
 }
 
@@ -67,6 +69,7 @@ func (s *sharedSource) draw(kept *drawnBlock, b *archive.Block, index int) {
 		return
 	}
 	kept.key = b.Key
+	kept.place.Forget()
 	kept.Reset(s.layout, index, b.Key)
 	for d, z := range kept.Values {
 		s.model.Family.Draw(z, b.Key.Sub(d))
@@ -92,10 +95,58 @@ func (s *sharedSource) Fill(b *archive.Block, index int) {
 	kept.mutex.Unlock()
 	s.relate(b)
 	s.scaleAll(b)
-	// A shift and a scale that is not negative keep the members' order, and so does rounding or censoring them.
-	if f := s.sampling; f.Correlation == 0 && f.Control == 1 && f.Dress == 0 && !s.reshaped {
-		b.OrderBy(s)
+	if s.keepsOrder() {
+		b.OrderBy(s, nil)
 	}
+}
+
+// keepsOrder reports whether the members are only shifted, scaled by a number that is not negative, and perhaps coarsened.
+func (s *Sampler) keepsOrder() bool {
+	f := s.sampling
+	return f.Correlation == 0 && f.Control == 1 && f.Dress == 0 && !s.reshaped
+}
+
+// FillOrdered implements [archive.Orderer]. It ranks the verification among the z, so that no member need be scaled.
+func (s *sharedSource) FillOrdered(b *archive.Block, index int) {
+	if index >= len(s.kept) || !s.keepsOrder() || s.layout.Dims > 1 || Tied(s.model.Family) || !s.rankAmongZ(b, index) {
+		s.Fill(b, index)
+	}
+}
+
+// rankAmongZ reports false if rounding might give the scaled members another rank, or a tie.
+func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
+	b.Reset(s.layout, index, s.members.Sub(index))
+	kept := s.kept[index]
+	kept.mutex.Lock()
+	defer kept.mutex.Unlock()
+	s.draw(kept, b, index)
+	copy(b.Obs(), kept.Obs())
+	copy(b.TrueMean, kept.TrueMean)
+	copy(b.TrueSD, kept.TrueSD)
+	b.Key = kept.key.Sub(0) // that of the one component
+	s.forecast(b)
+	obs := b.Values[0].Slice(0, 1)
+	vec.Scale(obs, b.TrueSD, b.TrueMean)
+	addError(b, obs, s.sampling.ObsError, "obs-error")
+	b.Key = kept.key
+
+	work := b.Scratch(2)
+	standardised := work.Row(0)
+	vec.Sub(standardised, b.Obs(), b.ForecastMean)
+	vec.Div(standardised, standardised, b.ForecastSD)
+	kept.place.Move(kept.Sorted(), standardised)
+	// The two members that should enclose the verification are scaled as usual, and must do so.
+	copy(work.Row(0), kept.place.Under[:])
+	copy(work.Row(1), kept.place.Over[:])
+	vec.Scale(work, b.ForecastSD, b.ForecastMean)
+	under, over := work.Row(0), work.Row(1)
+	for c, y := range b.Obs() {
+		if !(under[c] < y && y < over[c]) {
+			return false
+		}
+	}
+	b.OrderBy(s, kept.place.Below[:b.Len()])
+	return true
 }
 
 // Order implements [archive.Orderer], by scaling the ordered z just as the members were scaled.

@@ -46,6 +46,8 @@ type OfCriterion struct {
 	Copies int
 	// Pooled says that it reads the verification among the members.
 	Pooled bool
+	// Peaked says that its exchanged values never rise again once they have fallen, as the rank grows.
+	Peaked bool
 	// Foreign says that it is, or rests on, a user's own criterion. Its value for a case may then depend on other cases.
 	Foreign bool
 	// Random says that it may draw random numbers, so that the same values need not give the same criterion.

@@ -147,12 +147,14 @@ func RootOfSquares(dst, m Matrix, centre, offset []float64, a float64) {
 	})
 }
 
-// Leaves returns the first row, from row up to end, in which a case's value is at most low or above high. If none is, it returns end.
-func Leaves(m Matrix, c, row, end int, low, high float64) int {
-	for i, data, stride := row*m.stride+c, m.data, m.stride; row < end; row, i = row+1, i+stride {
-		if x := data[i]; x <= low || x > high {
-			break
-		}
-	}
-	return row
+// A Column is one case of a matrix. It is small, and so quick to pass around.
+type Column struct {
+	data   []float64
+	stride int
 }
+
+// ColumnOf returns a case of a matrix, sharing its storage.
+func ColumnOf(m *Matrix, c int) Column { return Column{m.data[c:], m.stride} }
+
+// At returns the value in a row.
+func (c Column) At(row int) float64 { return c.data[row*c.stride] }

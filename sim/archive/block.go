@@ -103,10 +103,20 @@ func (b *Block) Sorted() Matrix {
 type Orderer interface {
 	// Order sets the rows of dst to a block's ordered members e[first], e[first + 1] and so on, with first from 1.
 	Order(dst Matrix, first int, b *Block)
+	// FillOrdered is Fill for a reader that asks only for the verifications, the truth, the ranks and
+	// the ordered members. It may leave the members unset in Values.
+	FillOrdered(b *Block, index int)
 }
 
-// OrderBy has a block whose values are set ask o for its ordered members, until its next Reset.
-func (b *Block) OrderBy(o Orderer) { b.orderer, b.has.orderer = o, true }
+// OrderBy has a block ask o for its ordered members, until its next Reset. Unless it is nil,
+// below has the number of members below each verification, none of which ties with it.
+func (b *Block) OrderBy(o Orderer, below []int) {
+	b.orderer, b.has.orderer = o, true
+	if below != nil {
+		copy(b.below(), below)
+		b.ranks.AnyTied, b.has.below = false, true
+	}
+}
 
 func (b *Block) startSort() {
 	if !b.has.started {

@@ -139,6 +139,7 @@ func ColumnOf(c Criterion) (name string, ok bool) {
 type Verification struct{}
 
 func (Verification) String() string { return "verification" }
+func (Verification) traits() traits { return traits{Peaked: true} }
 
 // Profile implements [Criterion].
 func (Verification) Profile(archive.Layout) (Profile, error) { return Profile{Kind: Outcome}, nil }

@@ -13,7 +13,7 @@ import (
 type Mean struct{}
 
 func (Mean) String() string { return "mean" }
-func (Mean) traits() traits { return traits{Is: trait.EnsembleMean} }
+func (Mean) traits() traits { return traits{Is: trait.EnsembleMean, Peaked: true} }
 
 // Profile implements [Criterion].
 func (Mean) Profile(archive.Layout) (Profile, error) { return Profile{Kind: AllMembers}, nil }
@@ -39,6 +39,7 @@ func needsSpread(c Criterion, l archive.Layout) (Profile, error) {
 type SD struct{}
 
 func (SD) String() string { return "sd" }
+func (SD) traits() traits { return traits{Peaked: true} }
 
 // Profile implements [Criterion].
 func (c SD) Profile(l archive.Layout) (Profile, error) { return needsSpread(c, l) }
@@ -79,6 +80,7 @@ func (SD) exchange(dst archive.Matrix, b *archive.Block) {
 type ERPS struct{}
 
 func (ERPS) String() string { return "erps" }
+func (ERPS) traits() traits { return traits{Peaked: true} }
 
 // Profile implements [Criterion].
 func (c ERPS) Profile(l archive.Layout) (Profile, error) { return needsSpread(c, l) }

@@ -55,7 +55,7 @@ func IQR() Ordered { return Ordered{"iqr", place{share: 0.25}, place{share: 0.75
 func Range() Ordered { return Ordered{"range", place{member: 1}, place{share: 1}} }
 
 func (o Ordered) String() string { return o.name }
-func (Ordered) traits() traits   { return traits{Is: trait.Ordered} }
+func (Ordered) traits() traits   { return traits{Is: trait.Ordered, Peaked: true} }
 
 func (o Ordered) isGap() bool { return o.high != place{} }
 

@@ -64,9 +64,18 @@ func Extend(panels []tests.Panel) ([]tests.Panel, error) {
 		if _, err := tests.Prepare(test, panel.Design); err == nil {
 			panel.Tests = append(slices.Clip(panel.Tests), test)
 		}
-		panel.Expect = true
+		panel.Tests, panel.Expect = append(slices.Clip(panel.Tests), cutsAlone{}), true
 	}
 	return extended, nil
+}
+
+// cutsAlone stands for a test that is sound at any length, so that only the cuts can put it in doubt.
+type cutsAlone struct{}
+
+func (cutsAlone) String() string { return "cuts" }
+
+func (cutsAlone) Prepare(tests.Design) (tests.Procedure, error) {
+	return tests.Procedure{Valid: true}, nil
 }
 
 // Findings returns an archive's findings, and notes on what would have made them wrong.
@@ -138,7 +147,7 @@ type stratification struct {
 	*tally.Sample
 }
 
-// A view is an archive as the findings see it: whole, and along each criterion that parts it.
+// A view is an archive as the findings see it: whole, and along each criterion that parts it at sound cuts.
 type view struct {
 	source archive.Source
 	whole  stratification
@@ -149,7 +158,7 @@ func newView(source archive.Source, panels []tests.Panel, battery *tests.Battery
 	last := len(panels) - 1
 	v := view{source: source, whole: stratification{panels[last].Design, battery.Sample(last)}}
 	for i, panel := range panels[:last] {
-		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant {
+		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant && battery.Doubt(i, len(panel.Tests)-1, 0) == "" {
 			v.along = append(v.along, stratification{panel.Design, battery.Sample(i)})
 		}
 	}

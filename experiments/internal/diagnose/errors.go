@@ -78,6 +78,9 @@ func (a Archive) errorsAgainstPerfect(ctx context.Context, v view, s stratificat
 	if err != nil {
 		return nil, err
 	}
+	if len(perfect.along) == 0 {
+		return own, nil
+	}
 	for g, reference := range perfect.along[0].errors() {
 		own[g].bias -= reference.bias
 		own[g].ratio /= reference.ratio

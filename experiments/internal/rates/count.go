@@ -9,8 +9,6 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
-	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 )
 
@@ -133,17 +131,8 @@ func (p *Prepared) Measure(ctx context.Context, first, replicates int, alpha flo
 // LastCorrection returns the last version.Revision that changed a scenario's tallies, or 0.
 // Finished rows need no such list, since those of any earlier revision are made again.
 func LastCorrection(sc *grid.Scenario) int {
-	m := sc.Sampler.Model()
-	_, realArchive := m.World.(sim.Resampled)
-	correctedFlaw := slices.ContainsFunc(sim.Parts(m.Flaw), func(flaw sim.Flaw) bool {
-		_, gain := flaw.(sim.Gain)
-		return gain || flaw == sim.FlatSpread{}
-	})
-	byColumn := slices.ContainsFunc(sc.Panels, func(panel tests.Panel) bool {
-		_, column := panel.Design.Criterion.(strata.Column)
-		return column
-	})
-	if realArchive && correctedFlaw || byColumn {
+	// Revision 1 gave each of a column's few codes a stratum.
+	if slices.ContainsFunc(sc.Panels, func(panel tests.Panel) bool { return panel.Design.Profile.Codes != nil }) {
 		return 1
 	}
 	return 0

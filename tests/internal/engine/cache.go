@@ -44,6 +44,20 @@ func (e *Engine) revisit(index int) *archive.Block {
 	return e.block(e.lanes[0], index)
 }
 
+// toDigest returns b unless it is nil, and else a block that has at least what the criteria read.
+func (e *Engine) toDigest(b *archive.Block, l *lane, index int) *archive.Block {
+	if b != nil {
+		return b
+	}
+	orderer, ok := e.source.(archive.Orderer)
+	// A block that a test reads, or will read, is filled whole.
+	if !ok || !e.readsInOrder || e.blocks != nil || l.block.run == e.runs && l.block.index == index {
+		return e.block(l, index)
+	}
+	orderer.FillOrdered(&l.ordered, index)
+	return &l.ordered
+}
+
 // digest returns a block's digest for each scheme.
 func (e *Engine) digest(l *lane, index int) []digest {
 	if e.longest != nil {
@@ -53,12 +67,14 @@ func (e *Engine) digest(l *lane, index int) []digest {
 	if *all == nil {
 		*all = make([]digest, len(e.plans))
 	}
+	var b *archive.Block
 	for k := 0; stale && k < len(e.plans); k++ {
 		d, p := &(*all)[k], e.plans[k]
 		if s, swapped := e.source.(*Swapped); swapped && s.Round > 0 && s.outcomes != nil {
 			s.lookUp(d, p, l, index)
 		} else {
-			d.read(p, e.block(l, index))
+			b = e.toDigest(b, l, index)
+			d.read(p, b)
 		}
 		d.summarise(p)
 	}

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -32,6 +33,8 @@ type Engine struct {
 	// slots hold the sums of a round's chunks.
 	slots [][]sums
 	chunk int
+	// readsInOrder says that some criterion needs the ordered members, and none needs them as drawn.
+	readsInOrder bool
 	// These keep a short archive between passes, and are nil for a long one.
 	digests []held[[]digest]
 	blocks  []held[archive.Block]
@@ -50,6 +53,7 @@ type Engine struct {
 // A lane is one worker's storage.
 type lane struct {
 	block   held[archive.Block]
+	ordered archive.Block
 	digests held[[]digest]
 	// groups has the stratum of each case of a block, and least and greatest bound the strata of its exchanged values.
 	groups, least, greatest, own []int
@@ -79,6 +83,8 @@ func New(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
 		}
 		e.plans = append(e.plans, p)
 	}
+	e.readsInOrder = slices.ContainsFunc(e.plans, func(p *plan) bool { return p.ordered }) &&
+		!slices.ContainsFunc(e.plans, func(p *plan) bool { return p.traits.Random })
 	if e.fits(rows) {
 		e.digests = make([]held[[]digest], l.Blocks())
 	}

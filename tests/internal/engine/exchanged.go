@@ -2,9 +2,9 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcelab/mcelab/internal/vec"
-	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
@@ -22,9 +22,9 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 		case greatest[c] == first:
 		case groups != nil && d.exchanged.Rows() == p.ranks:
 			// A case that lies on a cut must not cross it because its exchanged value rounds otherwise.
-			first, changes = l.tracer.trace(d.exchanged, c, d.low[c], groups[c])
+			first, changes = l.tracer.throughout(vec.ColumnOf(&d.exchanged, c), p.ranks, d.low[c], groups[c])
 		default:
-			first, changes = l.tracer.trace(d.exchanged, c, -1, 0)
+			first, changes = l.tracer.trace(p, vec.ColumnOf(&d.exchanged, c), greatest[c])
 		}
 		sums.AddCase(first, changes, d.low[c], tied)
 	}
@@ -75,25 +75,46 @@ func (t *tracer) setCuts(cuts []float64, tolerance float64) {
 	t.bounds = append(t.bounds, math.Inf(1))
 }
 
-// trace returns a case's stratum in the first run, and its changes from there.
-// Unless it is −1, the run known is in the given stratum whatever its value.
-func (t *tracer) trace(exchanged archive.Matrix, c, known, given int) (first int, changes []exchange.Change) {
+// trace returns a case's stratum in the first run, and its changes from there. peak is its highest stratum.
+func (t *tracer) trace(p *plan, values vec.Column, peak int) (first int, changes []exchange.Change) {
+	runs := len(p.edges) - 1
+	if !p.traits.Peaked {
+		return t.throughout(values, runs, -1, 0)
+	}
+	// The values rise to the peak from both ends, and mostly reach its stratum within a few runs.
+	first, changes = t.stratumOf(values.At(0), peak), t.changes[:0]
+	for run, stratum := 1, first; stratum < peak; run++ {
+		if x := values.At(run); x > t.bounds[stratum+1] {
+			next := t.stratumOf(x, stratum+1)
+			changes, stratum = append(changes, exchange.Change{Run: run, From: stratum, To: next}), next
+		}
+	}
+	rising := len(changes)
+	for run, stratum := runs-1, t.stratumOf(values.At(runs-1), peak); stratum < peak; run-- {
+		if x := values.At(run - 1); x > t.bounds[stratum+1] {
+			before := t.stratumOf(x, stratum+1)
+			changes, stratum = append(changes, exchange.Change{Run: run, From: before, To: stratum}), before
+		}
+	}
+	slices.Reverse(changes[rising:])
+	t.changes = changes
+	return first, changes
+}
+
+// throughout is trace by looking at every run. Unless it is −1, the run known is in the given stratum whatever its value.
+func (t *tracer) throughout(values vec.Column, runs, known, given int) (first int, changes []exchange.Change) {
 	changes, stratum := t.changes[:0], 0
-	for run, runs := 0, exchanged.Rows(); run < runs; {
+	for run := range runs {
 		next := given
 		if run != known {
-			next = t.stratumOf(exchanged.At(run, c), stratum)
+			next = t.stratumOf(values.At(run), stratum)
 		}
 		if run == 0 {
 			first = next
 		} else if next != stratum {
 			changes = append(changes, exchange.Change{Run: run, From: stratum, To: next})
 		}
-		end := runs
-		if run < known {
-			end = known
-		}
-		stratum, run = next, vec.Leaves(exchanged, c, run+1, end, t.bounds[next], t.bounds[next+1])
+		stratum = next
 	}
 	t.changes = changes
 	return first, changes
@@ -106,6 +127,16 @@ func (t *tracer) stratumOf(x float64, stratum int) int {
 	}
 	for stratum > 0 && x <= t.bounds[stratum] {
 		stratum--
+	}
+	return stratum
+}
+
+// count is stratumOf without a branch on x, for a value that is as likely to lie on one side of a cut as on the other.
+func (t *tracer) count(x float64) (stratum int) {
+	for _, bound := range t.bounds[1 : len(t.bounds)-1] {
+		if x > bound {
+			stratum++
+		}
 	}
 	return stratum
 }

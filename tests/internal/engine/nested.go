@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
-	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -60,7 +60,7 @@ func (e *Engine) canBorrow(longest *Engine) bool {
 	return longest.digests != nil && len(e.lanes) == 1 && len(longest.lanes) == 1 &&
 		slices.EqualFunc(e.plans, longest.plans, func(p, q *plan) bool {
 			return p.name == q.name && p.Ties == q.Ties && p.Cut.Groups == q.Cut.Groups &&
-				p.exchanges() == q.exchanges() && !strata.TraitsOf(p.Criterion).Foreign
+				p.exchanges() == q.exchanges() && !p.traits.Foreign
 		})
 }
 
@@ -126,7 +126,7 @@ func (e *Engine) countsSteadily() bool {
 type nest struct {
 	// settled counts those cases so far, by stratum and rank, and unsettled holds the others.
 	settled   []int
-	unsettled []digest
+	unsettled []unsettledCase
 	// Of the lengths that are still to come, low has the least of each cut, and high the greatest.
 	low, high []float64
 	// finite adds up the criterion, only to find values that are not finite.
@@ -154,10 +154,7 @@ func (n *nest) count(engines []*Engine, scheme int) {
 		if t.test != nil {
 			t.test.AddCounts(n.settled)
 		}
-		for k := range n.unsettled {
-			part := n.unsettled[k].window(0, len(n.unsettled[k].low))
-			t.count(e.plans[scheme], &part, l, tolerance)
-		}
+		n.countUnsettled(t, e.plans[scheme], &l.tracer, tolerance)
 		t.own.merge(n.finite)
 		t.settle()
 	}
@@ -192,37 +189,40 @@ func (n *nest) add(p *plan, d *digest, l *lane, tolerance float64) {
 		count += moves
 	}
 	l.near = near[:count]
-	n.keep(d, l.near)
-}
-
-// keep copies some cases of a digest to the end of the unsettled ones.
-func (n *nest) keep(d *digest, cases []int) {
-	for len(cases) > 0 {
-		if last := len(n.unsettled) - 1; last < 0 || len(n.unsettled[last].low) == archive.BlockSize {
-			n.unsettled = slices.Grow(n.unsettled, 1)[:last+2]
-			fresh := &n.unsettled[last+1]
-			fresh.values, fresh.low = fresh.values[:0], fresh.low[:0]
-			fresh.exchanged.Resize(d.exchanged.Rows(), archive.BlockSize)
-			fresh.summary.Resize(d.summary.Rows(), archive.BlockSize)
+	for _, c := range l.near {
+		one := unsettledCase{d.values[c], d.values[c], d.values[c], ranks[c], vec.ColumnOf(&d.exchanged, c)}
+		if p.exchanges() {
+			one.smallest, one.largest = d.summary.At(0, c), d.summary.At(1, c)
 		}
-		into := &n.unsettled[len(n.unsettled)-1]
-		at := len(into.low)
-		some := cases[:min(len(cases), archive.BlockSize-at)]
-		for _, c := range some {
-			into.values, into.low = append(into.values, d.values[c]), append(into.low, d.low[c])
-		}
-		gather(into.exchanged, at, d.exchanged, some)
-		gather(into.summary, at, d.summary, some)
-		cases = cases[len(some):]
+		n.unsettled = append(n.unsettled, one)
 	}
 }
 
-// gather copies some cases of a matrix into another, from the case at on.
-func gather(into archive.Matrix, at int, from archive.Matrix, cases []int) {
-	for r := range from.Rows() {
-		row, dst := from.Row(r), into.Row(r)[at:][:len(cases)]
-		for i, c := range cases {
-			dst[i] = row[c]
+// An unsettledCase lies so near a cut that it is counted anew for each length.
+type unsettledCase struct {
+	// value is its criterion, and smallest and largest bound its exchanged values.
+	value, smallest, largest float64
+	rank                     int
+	exchanged                vec.Column
+}
+
+func (n *nest) countUnsettled(t *sums, p *plan, tr *tracer, tolerance float64) {
+	tr.setCuts(p.own.cuts, tolerance)
+	for i := range n.unsettled {
+		c := &n.unsettled[i]
+		t.whole[tr.count(c.value)*p.ranks+c.rank]++
+	}
+	if t.test == nil {
+		return
+	}
+	tr.setCuts(p.exchanged.cuts, tolerance)
+	for i := range n.unsettled {
+		c := &n.unsettled[i]
+		if least, greatest := tr.count(c.smallest), tr.count(c.largest); least == greatest {
+			t.test.AddOne(least, c.rank)
+		} else {
+			first, changes := tr.trace(p, c.exchanged, greatest)
+			t.test.AddCase(first, changes, c.rank, 0)
 		}
 	}
 }

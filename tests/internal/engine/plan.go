@@ -3,6 +3,7 @@ package engine
 import (
 	"errors"
 
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
@@ -24,8 +25,11 @@ type Scheme struct {
 // A plan is a scheme with what follows from it.
 type plan struct {
 	Scheme
-	name  string
-	ranks int
+	name   string
+	traits trait.OfCriterion
+	// ordered says that the criterion reads the members, and only in order.
+	ordered bool
+	ranks   int
 	// edges part the ranks into the runs that the criterion cannot tell apart, and runOf has each rank's.
 	edges, runOf []int
 	// own cuts the criterion's values. exchanged cuts the exchange test's, and is own along a flat criterion.
@@ -51,6 +55,8 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 		return nil, errors.New("one archive does not show the population's cuts; give them as values")
 	}
 	p := &plan{Scheme: s, name: s.Criterion.String(), ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
+	p.traits = strata.TraitsOf(s.Criterion)
+	p.ordered = profile.Kind != strata.External && !p.traits.Random
 	p.edges, p.exchanged = profile.Edges(p.ranks), p.own
 	for run, end := range p.edges[1:] {
 		for len(p.runOf) < end {

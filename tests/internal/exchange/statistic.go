@@ -94,35 +94,56 @@ func (s *Sums) Contrast(stratum, contrast int) (z float64, ok bool) {
 func (s *Sums) assemble(contrasts, first, last int) int {
 	n, o := (last-first)*contrasts, &s.solver
 	o.d, o.v, o.lags = zeros(o.d, n), zeros(o.v, n*n), zeros(o.lags, n*n)
-	// outer adds w·xᵀ, with w in the place of stratum g and x cut down to the chosen contrasts and strata.
-	outer := func(dst []float64, g int, scale float64, w, x []float64) {
-		for c, weight := range w[:contrasts] {
-			line := row(dst, (g-first)*contrasts+c, n)
-			for h := first; h < last; h++ {
-				addScaled(row(line, h-first, contrasts), scale*weight, row(x, h, s.contrasts)[:contrasts])
-			}
-		}
-	}
 	for g := first; g < last; g++ {
 		at := (g - first) * contrasts
 		o.expected = s.Expected(o.expected[:0], g)
-		for rank, expected := range o.expected {
-			cell, w := g*s.ranks+rank, row(s.w, rank, s.contrasts)[:contrasts]
-			addScaled(o.d[at:], s.observed[cell]-expected, w)
-			for c, weight := range w {
-				addScaled(o.v[(at+c)*n+at:], expected*weight, w)
+		observed := row(s.observed, g, s.ranks)
+		for c := range contrasts {
+			d := 0.0
+			for rank, expected := range o.expected {
+				d += float64((observed[rank] - expected) * s.w[rank*s.contrasts+c])
 			}
-			if s.lead > 1 {
-				outer(o.lags, g, 1, w, row(s.lagged, cell, s.size()))
-			}
-		}
-		for run := 1; run < s.runs(); run++ {
-			w := row(s.cumulative, run, s.contrasts)
-			outer(o.v, g, -1, w, row(s.cross, g*s.runs()+run, s.size()))
-			if s.lead > 1 {
-				outer(o.lags, g, -1, w, row(s.crossPast, g*s.runs()+run, s.size()))
+			o.d[at+c] = d
+			v, lags := row(o.v, at+c, n), row(o.lags, at+c, n)
+			s.addProducts(v[at:][:contrasts], o.expected, c)
+			for h := first; h < last; h++ {
+				// Each table has a row for each of the stratum's runs or ranks, and in it a place for each stratum's contrasts.
+				own, place := (h-first)*contrasts, h*s.contrasts
+				s.addWeighted(v[own:][:contrasts], -1, s.cumulative[c:], s.cross[g*s.runs()*s.size()+place:], 1, s.runs())
+				if s.lead > 1 {
+					s.addWeighted(lags[own:][:contrasts], 1, s.w[c:], s.lagged[g*s.ranks*s.size()+place:], 0, s.ranks)
+					s.addWeighted(lags[own:][:contrasts], -1, s.cumulative[c:], s.crossPast[g*s.runs()*s.size()+place:], 1, s.runs())
+				}
 			}
 		}
 	}
 	return n
+}
+
+// addProducts adds Σ expected·w[c]·w over the ranks. Like addWeighted, it keeps two sums at a time in registers.
+func (s *Sums) addProducts(dst, expected []float64, c int) {
+	w, stride := s.w, s.contrasts
+	for i := 0; i < len(dst); i += 2 {
+		j := min(i+1, len(dst)-1)
+		a, b := dst[i], dst[j]
+		for rank, e := range expected {
+			weight := e * w[rank*stride+c]
+			a, b = a+float64(weight*w[rank*stride+i]), b+float64(weight*w[rank*stride+j])
+		}
+		dst[i], dst[j] = a, b
+	}
+}
+
+// addWeighted adds sign·Σ weight·row over a table's rows from one up to another. There is a weight for each row and contrast.
+func (s *Sums) addWeighted(dst []float64, sign float64, weights, table []float64, from, to int) {
+	stride, size := s.contrasts, s.size()
+	for i := 0; i < len(dst); i += 2 {
+		j := min(i+1, len(dst)-1)
+		a, b := dst[i], dst[j]
+		for r := from; r < to; r++ {
+			weight := sign * weights[r*stride]
+			a, b = a+float64(weight*table[r*size+i]), b+float64(weight*table[r*size+j])
+		}
+		dst[i], dst[j] = a, b
+	}
 }

@@ -152,6 +152,10 @@ func (s *Sums) Merge(other *Sums) { floats.Add(s.all, other.all) }
 // At a lead above 1, each z is paired with the sum of those just before it.
 // Since z = b − m, the product of b goes to lagged, and that of m to crossPast.
 func (s *Sums) AddCase(first int, changes []Change, low, tied int) {
+	if s.lead == 1 && tied == 0 && s.groups == 2 && s.contrasts == 2 {
+		s.addUsualCase(first, changes, low)
+		return
+	}
 	size, runs, m := s.size(), s.runs(), s.m
 	clear(m)
 	for _, ch := range changes {
@@ -189,13 +193,44 @@ func (s *Sums) AddCase(first int, changes []Change, low, tied int) {
 		for i, z := range m {
 			s.past[i], oldest[i] = s.past[i]-oldest[i]+z, z
 		}
-		s.oldest = (s.oldest + size) % len(s.history)
+		s.oldest += size
+		if s.oldest == len(s.history) {
+			s.oldest = 0
+		}
+	}
+}
+
+// addUsualCase is AddCase for two contrasts in two strata, an independent case and a whole rank. There each change
+// leads to the other stratum, so what one gains the other loses, and m is (m0, m1, −m0, −m1).
+func (s *Sums) addUsualCase(first int, changes []Change, rank int) {
+	runs, run, stratum := s.runs(), s.runOf[rank], first
+	var m0, m1 float64
+	for _, ch := range changes {
+		sign := float64(ch.To - ch.From)
+		m0, m1 = m0+float64(sign*s.cumulative[2*ch.Run]), m1+float64(sign*s.cumulative[2*ch.Run+1])
+		if ch.Run <= run {
+			stratum = ch.To
+		}
+	}
+	s.entering[first*runs]++
+	s.observed[stratum*s.ranks+rank]++
+	for _, ch := range changes {
+		from, to := ch.From*runs+ch.Run, ch.To*runs+ch.Run
+		s.entering[from]--
+		s.entering[to]++
+		plus, minus := (*[4]float64)(s.cross[4*from:]), (*[4]float64)(s.cross[4*to:])
+		plus[0], plus[1], plus[2], plus[3] = plus[0]+m0, plus[1]+m1, plus[2]-m0, plus[3]-m1
+		minus[0], minus[1], minus[2], minus[3] = minus[0]-m0, minus[1]-m1, minus[2]+m0, minus[3]+m1
 	}
 }
 
 // AddInOrder is [Sums.AddCase] at a lead above 1 for the next cases, which have no changes and no shared rank.
 func (s *Sums) AddInOrder(strata, ranks []int) {
 	size, at, past, history := s.size(), s.oldest, s.past, s.history
+	if size == 4 {
+		s.addFoursInOrder(strata, ranks)
+		return
+	}
 	for c, rank := range ranks {
 		cell := strata[c]*s.ranks + rank
 		s.steady[cell]++
@@ -211,6 +246,28 @@ func (s *Sums) AddInOrder(strata, ranks []int) {
 	}
 	s.oldest = at
 }
+
+// addFoursInOrder is AddInOrder for the usual two contrasts in two strata, with past in registers.
+func (s *Sums) addFoursInOrder(strata, ranks []int) {
+	at, history, steady, width, allLagged, placed := s.oldest, s.history, s.steady, s.ranks, s.lagged, s.placed
+	p0, p1, p2, p3 := s.past[0], s.past[1], s.past[2], s.past[3]
+	for c, rank := range ranks[:len(strata)] {
+		cell := strata[c]*width + rank
+		steady[cell]++
+		lagged, oldest, z := (*[4]float64)(allLagged[4*cell:]), (*[4]float64)(history[at:]), (*[4]float64)(placed[4*cell:])
+		lagged[0], lagged[1], lagged[2], lagged[3] = lagged[0]+p0, lagged[1]+p1, lagged[2]+p2, lagged[3]+p3
+		p0, p1, p2, p3 = p0-oldest[0]+z[0], p1-oldest[1]+z[1], p2-oldest[2]+z[2], p3-oldest[3]+z[3]
+		*oldest = *z
+		at += 4
+		if at == len(history) {
+			at = 0
+		}
+	}
+	s.oldest, s.past[0], s.past[1], s.past[2], s.past[3] = at, p0, p1, p2, p3
+}
+
+// AddOne takes an independent case whose stratum is the same whatever its rank.
+func (s *Sums) AddOne(stratum, rank int) { s.steady[stratum*s.ranks+rank]++ }
 
 // AddCounts takes independent cases whose stratum is the same whatever their rank, as one histogram after another.
 func (s *Sums) AddCounts(counts []int) {
