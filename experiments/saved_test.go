@@ -234,7 +234,7 @@ func TestMergeRedoesCorrectedWorkAndWarnsOfTheRest(t *testing.T) {
 		{SimulateCommand, "cases=30 members=2..4 tests=g", 0},
 		{CheckCommand, "by=month file=" + path, 0},
 		{CalibrateCommand, small + "flaw=gain:1.2,flat-spread", 1},
-		{CalibrateCommand, resampled + " flaw=none,bias:1,bias:1+gain:1.2,gain:0.5", 0.5},
+		{CalibrateCommand, resampled + " flaw=none,bias:1,bias:1+gain:1.2,gain:0.5", 1},
 		{CalibrateCommand, resampled + " strata=column:month", 0},
 	} {
 		folder, r := t.TempDir(), prepared(c.command, c.settings)
