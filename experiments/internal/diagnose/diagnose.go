@@ -42,8 +42,8 @@ type Archive struct {
 // Suspect reports whether the notes on a file say that some of a group's values are unlikely to be forecasts or observations.
 func Suspect(said []results.Note, group string) bool {
 	return slices.ContainsFunc(said, func(n results.Note) bool {
-		kind := files.NoteKind(n.Kind)
-		return (kind == files.SuspectValues || kind == files.NotMembers) && (n.Group == "" || n.Group == group)
+		kinds := []files.NoteKind{files.SuspectValues, files.NotMembers, files.DoubtfulObservation}
+		return slices.Contains(kinds, files.NoteKind(n.Kind)) && (n.Group == "" || n.Group == group)
 	})
 }
 
@@ -82,7 +82,7 @@ func (cutsAlone) Prepare(tests.Design) (tests.Procedure, error) {
 func Findings(ctx context.Context, a Archive) (found []results.Finding, said []results.Note, err error) {
 	if a.Suspect {
 		return []results.Finding{a.row(results.Untestable, "No diagnosis is made, since some of the values "+
-			"do not seem to be forecasts or observations. Mend what the warning names, and check again.")}, nil, nil
+			"may not be forecasts or observations. Mend what the warning names, and check again.")}, nil, nil
 	}
 	sample := sampleValues(a.Source)
 	first := newView(a.Source, a.Panels, a.Battery)

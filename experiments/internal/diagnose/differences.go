@@ -55,6 +55,8 @@ type difference struct {
 	origin float64
 	// had and lacks name the two sides.
 	had, lacks string
+	// mostly says that some of the values were spared the treatment.
+	mostly bool
 	// newTies is the share of members that tie with their observation only once both are treated.
 	newTies float64
 }
@@ -68,9 +70,12 @@ func (s valueSample) differences(done Treatment) (found []difference) {
 	obs, members := side{"observations", slices.Sorted(slices.Values(s.obs))}, side{"members", slices.Sorted(slices.Values(s.members))}
 	for _, sides := range [][2]side{{obs, members}, {members, obs}} {
 		one, other := sides[0], sides[1]
-		step, origin := resolution(one.sorted)
-		if otherStep, _ := resolution(other.sorted); step > 1.5*max(otherStep, done.Step) {
-			found = append(found, difference{Treatment: Treatment{Step: step}, origin: origin, had: one.name, lacks: other.name})
+		step, origin, all := resolution(one.sorted)
+		otherStep, _, _ := resolution(other.sorted)
+		if step > 1.5*max(otherStep, done.Step) {
+			found = append(found, difference{
+				Treatment: Treatment{Step: step}, origin: origin, had: one.name, lacks: other.name, mostly: !all,
+			})
 		}
 		if floor, ok := traceThreshold(one.sorted, other.sorted); ok && done.Floor == nil {
 			found = append(found, difference{Treatment: Treatment{Floor: &floor}, had: one.name, lacks: other.name})
@@ -109,8 +114,12 @@ func alike(source archive.Source, differences []difference) archive.Source {
 func (d difference) warning() results.Note {
 	const effect = "which can make a perfect ensemble seem flawed. The findings treat both alike; %s does that for the tests and scores too"
 	if d.Step > 0 {
-		step := grammar.Format(d.Step)
-		return notes.Warning(notes.Resolution, "", "the %s come in steps of %s and the %s do not, "+effect, d.had, step, d.lacks, "--resolution "+step)
+		step, come := grammar.Format(d.Step), "come"
+		if d.mostly {
+			come = "mostly come"
+		}
+		return notes.Warning(notes.Resolution, "", "the %s %s in steps of %s and the %s do not, "+effect,
+			d.had, come, step, d.lacks, "--resolution "+step)
 	}
 	floor := grammar.Format(*d.Floor)
 	return notes.Warning(notes.Censoring, "", "below %s the %s have only one value, as with a threshold for traces, and the %s have others, "+effect,
@@ -136,11 +145,12 @@ func phase(values []float64, step float64) (origin float64, fits bool) {
 	return math.Round(cmplx.Phase(sum)/(2*math.Pi)*step*scale)/scale + 0, true
 }
 
-// resolution returns the grid on which sorted values lie, or on which most of them heap. The step is 0 if there is none.
-func resolution(sorted []float64) (step, origin float64) {
+// resolution returns the grid on which all of some sorted values lie, or on which most of them heap.
+// The step is 0 if there is none.
+func resolution(sorted []float64) (step, origin float64, all bool) {
 	values := slices.Compact(slices.Clone(sorted))
 	if len(values) < 3 {
-		return 0, 0
+		return 0, 0, false
 	}
 	// The least and greatest values may be point masses, such as no rain, which say nothing of rounding.
 	first, _ := slices.BinarySearch(sorted, values[1])
@@ -155,9 +165,9 @@ func resolution(sorted []float64) (step, origin float64) {
 		}
 	}
 	if heap := heapingStep(inner, step); heap > 0 {
-		return heap, 0
+		return heap, 0, false
 	}
-	return step, origin
+	return step, origin, true
 }
 
 // usualGap estimates the step of distinct sorted values that lie on a grid, to four digits.

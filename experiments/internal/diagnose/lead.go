@@ -16,6 +16,8 @@ func Lead(g *files.Group, given, most int) (lead int, said []results.Note) {
 		return []results.Note{notes.Row(notes.Lead, warning, g.Label, fmt.Sprintf(format, args...))}
 	}
 	switch {
+	case inFile == 0 && given == 0 && how != "":
+		return 0, say(false, "the lead is not known: %s; give it with --lead, counted in cases", how)
 	case inFile == 0 || given >= inFile:
 		return given, nil
 	case given > 0:

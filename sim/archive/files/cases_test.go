@@ -50,7 +50,7 @@ func TestFilesThatWereOnceMisread(t *testing.T) {
 		words          string
 	}{
 		{"control-as-obs.csv", Options{}, 0, 4, 3.511531, membersLeftOutNote, "temperature_2m,"},
-		{"no-observations.csv", Options{}, 0, 5, 0, doubtfulObsNote, "control run"},
+		{"no-observations.csv", Options{}, 0, 5, 0, DoubtfulObservation, "control run"},
 		{"control-dropped.csv", Options{}, 0, 5, 0, membersLeftOutNote, "left out temperature_2m (°C)"},
 		{"lagged-members.csv", Options{}, 0, 6, 0.577037, "", ""},
 		{"long-sample-id.csv", Options{}, 30, 5, 0.553920, "", ""},

@@ -207,6 +207,6 @@ func (c *collector) noteGauge() {
 			return
 		}
 	}
-	c.warnf(doubtfulObsNote, "%s has only %s, so it may number the stations; name the observation with --obs",
+	c.warnf(DoubtfulObservation, "%s has only %s, so it may number the stations; name the observation with --obs",
 		table.Quote(c.obs.name), table.Count(len(distinct), "whole value"))
 }

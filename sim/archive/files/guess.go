@@ -183,7 +183,7 @@ func (p *plan) guessObs(numbered *family) error {
 	}
 	if len(found) == 0 && len(stems) > 0 {
 		found = stems
-		p.warnf(doubtfulObsNote, "%s has the members' own name without a number, so it may be the control run, "+
+		p.warnf(DoubtfulObservation, "%s has the members' own name without a number, so it may be the control run, "+
 			"and then no result means anything; if it is the observation, say so with --obs",
 			table.Quote(p.names[stems[0]]))
 	}

@@ -28,6 +28,8 @@ const (
 	SuspectValues NoteKind = "suspect-values"
 	// NotMembers says that the columns taken for members look like probabilities or quantiles.
 	NotMembers NoteKind = "not-members"
+	// DoubtfulObservation says that the column taken for the observation may be a control run, or a station's number.
+	DoubtfulObservation NoteKind = "doubtful-observation"
 	// RepeatedTimes says that several cases of a group have the same time, and so are unlikely to be independent.
 	RepeatedTimes NoteKind = "repeated-times"
 	// MixedLeads says that a group holds forecasts of several lead times.
@@ -44,7 +46,6 @@ const (
 	membersLeftOutNote NoteKind = "members-left-out"
 	labelsNote         NoteKind = "labels"
 	derivedColumnNote  NoteKind = "derived-column"
-	doubtfulObsNote    NoteKind = "doubtful-observation"
 	possibleFillNote   NoteKind = "possible-fill"
 	unsortedTimesNote  NoteKind = "unsorted-times"
 )
