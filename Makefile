@@ -1,10 +1,14 @@
 # Tools that are not Go modules of this project are installed under .cache.
 GOLANGCI_VERSION := 2.12.2
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+RUFF_VERSION := 0.16.9
+MYPY_VERSION := 1.20.0
 DUCKDB_VERSION := 1.5.6-r.1
 GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
 DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 READERS := .cache/readers
+PEERS := .cache/peers
+PYTHON_LINT := .cache/python-lint-$(RUFF_VERSION)-$(MYPY_VERSION)
 APIDIFF := .cache/apidiff-$(APIDIFF_VERSION)/apidiff
 
 CONDA := micromamba create --quiet --yes --override-channels --channel conda-forge --prefix
@@ -15,10 +19,15 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 export CGO_ENABLED := 0
 export GOFLAGS += -trimpath -vet=off
 
-# The peer of the benchmark. Debian's NumPy sorts more slowly than this one.
-PYTHON ?= $(READERS)/bin/python
+# The Python of the benchmark's peers. Debian's NumPy sorts more slowly than this one.
+PYTHON ?= $(PEERS)/bin/python
 
-.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint api generate validity gallery bench tools
+# All Python that git tracks is checked, but for these files of the first release. Tests need no types.
+UNCHECKED := internal/bench/peer.py sim/archive/files/testdata/arrow.py tests/external/runner.py
+CHECKED = $(filter-out $(UNCHECKED),$(shell git ls-files '*.py'))
+TYPED = $(filter-out $(shell git ls-files '*/test_*.py' '*/conftest.py' '*/testdata/*.py'),$(CHECKED))
+
+.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint lint-python api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -63,13 +72,18 @@ test-install: dist-sample
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
-lint: $(GOLANGCI) $(APIDIFF)
+lint: lint-python $(GOLANGCI) $(APIDIFF)
 	go build ./...
 	go vet -tags reference,slurm,interpreters,browser,install,release ./...
 	go vet -C internal/vec/gen ./...
 	$(GOLANGCI) run
 	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run
 	@$(call unchanged,,The public API is not that of .ci/api.export; make api records an addition.)
+
+lint-python: $(PYTHON_LINT)/bin/mypy
+	$(PYTHON_LINT)/bin/ruff check $(CHECKED)
+	$(PYTHON_LINT)/bin/ruff format --check $(CHECKED)
+	$(PYTHON_LINT)/bin/mypy $(TYPED)
 
 api: $(APIDIFF)
 	@$(call unchanged,-incompatible,Programs written against a release would break.)
@@ -89,11 +103,11 @@ gallery: build
 	sh docs/gallery/draw.sh
 
 # Baseline amd64 checks for FMA before each one. The second build does not, like arm64.
-bench: build $(filter $(READERS)/%,$(PYTHON))
+bench: build $(filter $(PEERS)/%,$(PYTHON))
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(PYTHON)' $(PARTS)
 
-tools: $(GOLANGCI) $(READERS)/bin/python $(APIDIFF) $(DUCKDB)
+tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
@@ -103,6 +117,12 @@ $(GOLANGCI):
 # Other readers and writers of Parquet, which Debian lacks, and a current NumPy.
 $(READERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(READERS)' duckdb-cli r-nanoparquet pandas pyarrow scipy
+
+$(PEERS)/bin/python:
+	$(CONDA) '$(CURDIR)/$(PEERS)' numpy=2.5 numba=0.68 scipy pyarrow
+
+$(PYTHON_LINT)/bin/mypy:
+	$(CONDA) '$(CURDIR)/$(PYTHON_LINT)' ruff=$(RUFF_VERSION) mypy=$(MYPY_VERSION) numpy
 
 $(APIDIFF):
 	GOBIN='$(CURDIR)/$(@D)' go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)

@@ -1,7 +1,7 @@
 //go:build unix
 
-// Bench holds mcelab to its targets of speed and memory, beside NumPy and R. Run it with
-// "make bench", or some of its parts with "make bench PARTS='speed cores'".
+// Bench holds mcelab to its targets of speed and memory, beside its last release, NumPy, Numba, pyarrow and R.
+// Run it with "make bench", or some of its parts with "make bench PARTS='speed cores'".
 package main
 
 import (
@@ -12,28 +12,49 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 )
 
 var (
 	mcelab  = flag.String("mcelab", "bin/mcelab", "the program to measure")
-	python  = flag.String("python", "python3", "a Python with NumPy and SciPy")
+	python  = flag.String("python", "python3", "a Python with NumPy, SciPy, Numba and pyarrow")
+	scale   = flag.Float64("scale", 1, "the share of their work that the parts from surface to check do, to try them out")
 	rscript = flag.String("rscript", "Rscript", "an R with matrixStats")
 	missed  bool
 )
 
 const rounds = 5
 
+var parts = []struct {
+	name string
+	run  func()
+}{
+	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"quick-plan", quickPlan},
+	{"audit", quickAudit}, {"papers", papers}, {"check", checking},
+	{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests},
+	{"batteries", batteries}, {"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},
+}
+
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
+	var names []string
+	for _, part := range parts {
+		names = append(names, part.name)
+	}
+	for _, name := range flag.Args() {
+		if !slices.Contains(names, name) {
+			log.Fatalf("there is no part %q; choose among %s", name, strings.Join(names, ", "))
+		}
+	}
+	if !(0 < *scale && *scale <= 1) {
+		log.Fatalf("the scale cannot be %v; give a share above 0, and up to 1", *scale)
+	}
 	fmt.Print(execute(nil, *mcelab, "version").output)
-	for _, part := range []struct {
-		name string
-		run  func()
-	}{
-		{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests}, {"batteries", batteries},
-		{"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},
-	} {
+	if *scale < 1 {
+		fmt.Println("This is a trial at a small scale, so its times mean little.")
+	}
+	for _, part := range parts {
 		if flag.NArg() == 0 || slices.Contains(flag.Args(), part.name) {
 			part.run()
 		}

@@ -72,16 +72,19 @@ func (w workload) drawing() *program {
 	}}
 }
 
-// agrees holds every rate against another program's, within 4.5 standard errors.
+// agrees holds every rate against another program's, within 4.5 standard errors and the correction for continuity.
 func (p *program) agrees(with *program) bool {
+	if len(p.rejections) != len(with.rejections) {
+		return false
+	}
 	n, m := float64(p.replicates), float64(with.replicates)
 	for i, x := range p.rejections {
 		pooled := (x + with.rejections[i]) / (n + m)
-		if math.Abs(x/n-with.rejections[i]/m) > 4.5*math.Sqrt(pooled*(1-pooled)*(1/n+1/m)) {
+		if math.Abs(x/n-with.rejections[i]/m)-(1/n+1/m)/2 > 4.5*math.Sqrt(pooled*(1-pooled)*(1/n+1/m)) {
 			return false
 		}
 	}
-	return len(p.rejections) == len(with.rejections)
+	return true
 }
 
 // speed interleaves all the programs, so that a change in the machine's load falls on all.
@@ -114,7 +117,6 @@ func speed() {
 			}
 		}
 	}
-	times := func(slow, fast *program) float64 { return median(slow.nanos) / median(fast.nanos) }
 	for i, w := range workloads {
 		lab, numpy, agree := all[i][0], all[i][1], true
 		fmt.Printf("\n%s: K = %d, N = %d, %s; one core\n", w.name, w.members, w.cases, w.flags)

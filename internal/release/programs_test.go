@@ -10,28 +10,23 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/mcelab/mcelab/internal/check"
 )
 
-const commit = "66dc859f4d675d5d009d025dda7cdc1be5f084d9"
-
 // A program is the path of a build of mcelab.
 type program string
 
 var (
 	release, current program
-	// cache holds the release and its answers. Their last bits may depend on the compiler and the architecture.
+	// cache holds the release and its answers.
 	cache string
 )
 
 func TestMain(m *testing.M) {
 	root := check.Must(filepath.Abs("../.."))
-	cache = filepath.Join(root, ".cache",
-		strings.Join([]string{"release", commit[:7], runtime.Version(), runtime.GOOS, runtime.GOARCH}, "-"))
 	if err := buildAndRun(m, root); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
@@ -39,51 +34,21 @@ func TestMain(m *testing.M) {
 }
 
 func buildAndRun(m *testing.M, root string) error {
-	if err := os.MkdirAll(cache, 0o777); err != nil {
+	built, err := Build(root)
+	if err != nil {
 		return err
 	}
+	cache = filepath.Dir(built)
 	scratch, err := os.MkdirTemp(cache, "scratch")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
-	release, current = program(filepath.Join(cache, "mcelab")), program(filepath.Join(scratch, "mcelab"))
-	if err := buildRelease(root, scratch); err != nil {
-		return err
-	}
+	release, current = program(built), program(filepath.Join(scratch, "mcelab"))
 	if err := tool(root, "go", "build", "-o", string(current), "./cmd/mcelab"); err != nil {
 		return err
 	}
 	m.Run()
-	return nil
-}
-
-// buildRelease builds the release unless the cache has it. It appears by renaming, so checkouts may share a cache.
-func buildRelease(root, scratch string) error {
-	if _, err := os.Stat(string(release)); err == nil {
-		return nil
-	}
-	if err := tool(root, "git", "archive", "--prefix=source/", "-o", scratch+"/source.tar", commit); err != nil {
-		return fmt.Errorf("the release is built from the commit %s, which git cannot find here; "+
-			"in a shallow clone, run git fetch --unshallow first\n%w", commit, err)
-	}
-	if err := tool(scratch, "tar", "-xf", "source.tar"); err != nil {
-		return err
-	}
-	err := tool(scratch+"/source", "go", "build", "-buildvcs=false", "-o", "../release", "./cmd/mcelab")
-	if err != nil {
-		return err
-	}
-	return os.Rename(scratch+"/release", string(release))
-}
-
-func tool(folder, name string, arguments ...string) error {
-	cmd := exec.Command(name, arguments...)
-	cmd.Dir = folder
-	output, err := cmd.CombinedOutput()
-	if err != nil {
-		return fmt.Errorf("%s: %w\n%s", cmd, err, output)
-	}
 	return nil
 }
 

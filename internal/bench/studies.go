@@ -1,0 +1,150 @@
+//go:build unix
+
+package main
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/mcelab/mcelab/internal/release"
+)
+
+// fewRounds is the rounds of the comparisons with the release and Numba.
+const fewRounds = 3
+
+var oneCore = []string{"GOMAXPROCS=1"}
+
+// released returns the path of the last release's program.
+var released = sync.OnceValue(func() string {
+	program, err := release.Build(".")
+	must(err)
+	return program
+})
+
+// scaled returns the share of some replicates or cases that the flag -scale asks for.
+func scaled(n int) int { return max(int(float64(n)**scale), 1) }
+
+// calibration is a build's way to run a study on so many cores. Peers write no report, so neither does it.
+func calibration(name, build, flags string, cores, replicates int) *program {
+	return &program{name: name, replicates: scaled(replicates), run: func(n int) timing {
+		return calibrate(build, []string{fmt.Sprint("GOMAXPROCS=", cores)},
+			fmt.Sprint(flags, " --engine members --no-report --workers ", cores, " --replicates ", n))
+	}}
+}
+
+// pythonPeer is a script's way to run a study. The replicates are its last argument.
+func pythonPeer(name, script, args string, replicates int) *program {
+	return &program{name: name, replicates: scaled(replicates), run: func(n int) timing {
+		return peer(*python, script, fmt.Sprint(args, " ", n))
+	}}
+}
+
+// race runs programs in turns, and prints the time that each takes for a unit of work, of which a replicate has so
+// many. The unit "ms a replicate" thus has 1e6 of them, as times are kept in nanoseconds.
+func race(unit string, units float64, programs ...*program) {
+	for range fewRounds {
+		for _, p := range programs {
+			t := p.run(p.replicates)
+			p.nanos, p.rejections = append(p.nanos, t.seconds*1e9/float64(p.replicates)/units), t.rejections
+		}
+	}
+	for _, p := range programs {
+		fmt.Printf("  %-22s %8.3f %s  %6.2f × mcelab's time  (%d replicates)\n",
+			p.name, median(p.nanos), unit, times(p, programs[0]), p.replicates)
+	}
+}
+
+// times returns how many times as fast one program is as another.
+func times(slow, fast *program) float64 { return median(slow.nanos) / median(fast.nanos) }
+
+func atLeast(factor float64, slow, fast *program) {
+	target(times(slow, fast) >= factor, "at least %g × %s: %.2f", factor, slow.name, times(slow, fast))
+}
+
+// sameCounts holds our counts against the release's, on its replicates.
+func sameCounts(lab, old *program) {
+	target(slices.Equal(lab.run(old.replicates).rejections, old.rejections), "every count is the release's")
+}
+
+const (
+	surfaceTest    = "--members 51 --tests exchange:2 "
+	surfaceLengths = surfaceTest + "--cases 200..2000/200 "
+	tenBiases      = "--strata median --flaw bias:0.02..0.2/0.02"
+	perReplicate   = "ms a replicate"
+)
+
+func surface() {
+	const replicates, flags = 6000, surfaceLengths + tenBiases
+	fmt.Println("\nThe power surface, on one core unless stated: calibrate " + flags)
+	lab := calibration("mcelab", *mcelab, flags, 1, replicates)
+	two := calibration("mcelab on two cores", *mcelab, flags, 2, replicates)
+	largest := calibration("its largest cell", *mcelab,
+		surfaceTest+"--cases 2000 --strata median --flaw bias:0.2", 1, replicates)
+	numba := pythonPeer("Numba", "peers/numba_studies.py", "surface normal 51 2000", 2000)
+	numpy := pythonPeer("NumPy", "peers/numpy_surface.py", "51 2000", 600)
+	old := calibration("the release", released(), flags, 1, 100)
+	race(perReplicate, 1e6, lab, two, largest, numba, numpy, old)
+	target(numba.agrees(lab) && numpy.agrees(lab), "the peers' rates agree in all %d cells", len(lab.rejections))
+	sameCounts(lab, old)
+	atLeast(2.5, numba, lab)
+	atLeast(6, numpy, lab)
+	target(times(lab, largest) <= 3, "at most 3 times the time of its largest cell: %.2f", times(lab, largest))
+	target(times(lab, two) >= 1.85, "two cores at least 1.85 times as fast as one: %.2f", times(lab, two))
+	// The estimate is printed in whole units, so it is asked for a study that takes some minutes.
+	const many = 1e6
+	estimate := dryRun(fmt.Sprint("calibrate ", flags, " --replicates ", many)) / (median(lab.nanos) * many / 1e3)
+	target(0.5 <= estimate && estimate <= 2, "--dry-run within a factor of two: %.2f times the time", estimate)
+}
+
+var estimated = regexp.MustCompile(`about ([0-9.]+) (seconds|minutes|hours) on one core`)
+
+// dryRun returns the seconds that a study is said to take on one core.
+func dryRun(line string) float64 {
+	said := execute(oneCore, *mcelab, append(strings.Fields(line), "--dry-run")...).output
+	words := estimated.FindStringSubmatch(said)
+	if words == nil {
+		must(fmt.Errorf("--dry-run gave no time for one core: %s", said))
+	}
+	amount, err := strconv.ParseFloat(words[1], 64)
+	must(err)
+	return amount * map[string]float64{"seconds": 1, "minutes": 60, "hours": 3600}[words[2]]
+}
+
+func otherSurfaces() {
+	for _, flags := range []string{"--strata sd --flaw spread:0.8..0.98/0.02", tenBiases + " --world ar1:0.9:5"} {
+		flags = surfaceLengths + flags
+		fmt.Println("\nA power surface on one core: calibrate " + flags)
+		lab, old := calibration("mcelab", *mcelab, flags, 1, 1000), calibration("the release", released(), flags, 1, 80)
+		race(perReplicate, 1e6, lab, old)
+		sameCounts(lab, old)
+		atLeast(10, old, lab)
+	}
+}
+
+// cells holds the workloads of one cell against the release and Numba, and the swap test against NumPy.
+func cells() {
+	// Two timings of the same code differ by about so much.
+	const noise = 0.03
+	for _, w := range workloads {
+		flags := fmt.Sprintf("--family %s --members %d --cases %d %s", w.family, w.members, w.cases, w.flags)
+		args, replicates := fmt.Sprint(w.peer, " ", w.family, " ", w.members, " ", w.cases), w.replicates/2
+		fmt.Printf("\n%s, on one core: calibrate %s\n", w.name, flags)
+		lab := calibration("mcelab", *mcelab, flags, 1, replicates)
+		old := calibration("the release", released(), flags, 1, replicates)
+		other := pythonPeer("Numba", "peers/numba_studies.py", args, replicates/4)
+		if w.name == "F" {
+			old.replicates, other = scaled(replicates/5), pythonPeer("NumPy", "peer.py", args, replicates/5)
+		}
+		race("ns a case", float64(w.cases), lab, old, other)
+		target(other.agrees(lab) && old.agrees(lab), "all rates agree")
+		target(times(old, lab) >= 1-noise, "no slower than the release, within %g%%: %.2f times as fast",
+			100*noise, times(old, lab))
+		if w.name == "F" {
+			atLeast(w.target, other, lab)
+		}
+	}
+}
