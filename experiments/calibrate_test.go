@@ -70,14 +70,14 @@ func (s scripted) Prepare(tests.Design) (tests.Procedure, error) {
 	}}, nil
 }
 
-func script(t *testing.T, p ...[]float64) *results.Set {
+func calibrateGiven(t *testing.T, p ...[]float64) *results.Set {
 	all := slices.Concat(p...)
 	return check.Must(Calibrate(t.Context(), Study{Cases: []int{1}, Tests: []tests.Test{scripted(all)}, Replicates: len(all), Workers: 1}))
 }
 
 func TestUndefinedReplicatesAreCountedApart(t *testing.T) {
 	t.Parallel()
-	set := script(t, slices.Repeat([]float64{0.05, 0, 0.15, 1, math.NaN()}, 20))
+	set := calibrateGiven(t, slices.Repeat([]float64{0.05, 0, 0.15, 1, math.NaN()}, 20))
 	r := set.Rates[0]
 	if r.Replicates != 100 || r.Rejections != 40 || r.Undefined != 20 || *r.Rate != 0.5 || !strings.Contains(r.Note, "first replicate 5") {
 		t.Errorf("%+v", r)
@@ -88,7 +88,7 @@ func TestUndefinedReplicatesAreCountedApart(t *testing.T) {
 			t.Errorf("%d p-values up to %v, want %d", bin.Count, bin.High, want)
 		}
 	}
-	set = script(t, []float64{math.NaN(), 2})
+	set = calibrateGiven(t, []float64{math.NaN(), 2})
 	if r := set.Rates[0]; r.Rate != nil || r.RateLow != nil || r.AdjustedRate != nil || r.Undefined != 2 || len(set.Notes) != 1 {
 		t.Errorf("a test that always fails gave %+v and the notes %q", r, set.Notes)
 	}

@@ -3,14 +3,19 @@ package experiments
 import (
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/internal/script"
 	"github.com/mcelab/mcelab/internal/shell"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
 )
 
-// scripts returns the files of the study's external tests, whether or not they may run.
+// scripts returns the files of the study's scripts, whether or not they may run.
 func (s *Study) scripts() []string {
 	if len(s.External) > 0 {
 		return s.External
@@ -26,24 +31,63 @@ func (s *Study) scriptTests() (all []tests.Test) {
 }
 
 func (s *Study) reporter() scripts.Reporter {
-	return scripts.Reporter{Seed: *s.Seed, ReadFlags: s.readFlags()}
+	return scripts.Reporter{Seed: *s.Seed, ReadFlags: s.readFlags(), Scripts: s.scripts()}
 }
 
-// openScripts checks the files of the external tests, and runs none.
-func (r *Run) openScripts() error {
+func (s *Study) uses() scripts.Uses { return scripts.Uses{Worlds: s.Worlds, Tests: s.Tests} }
+
+// openScripts checks the files of the scripts, and runs none.
+func (r *Run) openScripts() (err error) {
 	s := &r.study
-	if err := scripts.CheckNames(s.scripts(), s.Tests); err != nil {
+	if err := s.uses().CheckNames(s.scripts()); err != nil {
 		return err
 	}
+	s.Unseeded, err = scripts.Named(s.Unseeded, s.scripts())
+	if err != nil {
+		return err
+	}
+	s.facts = nil
 	if len(s.External) == 0 {
-		r.scriptDigests = s.named.scriptDigests
+		r.scriptDigests, s.facts = s.named.scriptDigests, s.named.facts
 	}
 	for _, path := range s.External {
-		script, err := external.Open(path, s.Scripts)
+		opened, err := external.Open(path, s.Scripts)
 		if err != nil {
 			return err
 		}
-		r.scripts, r.scriptDigests = append(r.scripts, script), append(r.scriptDigests, script.Digest())
+		opened.Program().Record() // for replayScripts
+		r.scripts, r.scriptDigests = append(r.scripts, opened), append(r.scriptDigests, opened.Digest())
+	}
+	return nil
+}
+
+// loadScripts starts each script to learn its functions. One without a test leaves the default tests.
+func (r *Run) loadScripts(ctx context.Context, given *Study) error {
+	s := &r.study
+	var taken []string
+	for _, opened := range r.scripts {
+		offer, err := opened.Program().Offer(ctx)
+		if err != nil {
+			return err
+		}
+		if !offer.Defines(script.Test) && len(given.Tests) == 0 {
+			s.Tests = slices.DeleteFunc(slices.Clone(s.Tests), scripts.IsTestOf(opened.Name()))
+		}
+		used, err := s.uses().Functions(opened, offer)
+		if err != nil {
+			return err
+		}
+		for _, f := range used {
+			taken = append(taken, offer.Functions[f]...)
+		}
+	}
+	if r.CheckAllowed() != nil || s.uses().HasGoCode() {
+		return nil // what those functions read cannot be known
+	}
+	for _, p := range s.Params {
+		if !slices.Contains(taken, p.Name) {
+			return scripts.UnusedParam(p.Name, taken)
+		}
 	}
 	return nil
 }
@@ -51,44 +95,88 @@ func (r *Run) openScripts() error {
 // bindScripts tries each script, and lays the cells out again with a test for each of its p-values.
 func (r *Run) bindScripts(ctx context.Context, given *Study) error {
 	if len(r.scripts) == 0 {
-		return nil
+		return r.loadScripts(ctx, given) // which still checks the parameters
 	}
 	if err := r.CheckMemory(); err != nil {
+		return err
+	}
+	if err := r.loadScripts(ctx, given); err != nil {
 		return err
 	}
 	s := &r.study
 	prober := scripts.Prober{Reporter: s.reporter(), Scenarios: r.scenarios, Workers: s.Workers}
 	prober.First, prober.Last = r.replicateRange()
-	for i, script := range r.scripts {
-		probe, err := prober.Probe(ctx, script, s.External[i])
+	if err := prober.TryWorlds(ctx); err != nil {
+		return err
+	}
+	for _, opened := range r.scripts {
+		if !slices.ContainsFunc(s.Tests, scripts.IsTestOf(opened.Name())) {
+			continue
+		}
+		probe, err := prober.ProbeTest(ctx, opened)
 		if err == nil {
-			s.Tests, err = scripts.Bind(s.Tests, probe, s.External[i])
+			s.Tests, err = scripts.Bind(s.Tests, probe)
 		}
 		if err != nil {
 			return err
 		}
 	}
+	if err := r.replayScripts(ctx); err != nil {
+		return err
+	}
 	return r.layOut(ctx, given)
 }
 
-// Close ends the processes of the run's external tests.
-func (r *Run) Close() {
-	for _, script := range r.scripts {
-		script.Close()
-	}
-}
-
-// CheckAllowed returns an error if the study comes from a file that names external tests, and has not been given them.
-// Such a run can say what a folder holds and merge its shards, but can do no work.
-func (r *Run) CheckAllowed() error {
-	if paths := r.study.scripts(); len(paths) > len(r.scripts) {
-		return fmt.Errorf("the study names an external test, and code runs only when the command line names it; "+
-			"if you trust it, add %s", r.ExternalFlags())
+// replayScripts makes sure that each script gives its answers again, and keeps them to guard the saved work.
+func (r *Run) replayScripts(ctx context.Context) error {
+	r.probes = scripts.Probes{}
+	for _, opened := range r.scripts {
+		if slices.Contains(r.study.Unseeded, opened.Name()) {
+			opened.Program().StopRecording()
+			r.probes[opened.Name()] = scripts.Probed{Unseeded: true}
+			continue
+		}
+		answers, err := opened.Program().Replay(ctx)
+		if err != nil {
+			return err
+		}
+		r.probes[opened.Name()] = scripts.Probed{Answers: answers}
 	}
 	return nil
 }
 
-// ExternalFlags returns the words of a shell command that let the run's external tests run, or "".
+// unseededWarnings says what is lost with each script that is not held to its seed.
+func (s *Study) unseededWarnings() (warnings []results.Note) {
+	for _, name := range s.Unseeded {
+		warnings = append(warnings, notes.Warning(notes.Unseeded, name, "%s was run with --unseeded, so its results "+
+			"cannot be repeated, and a change to what it loads would go unnoticed; if each of its processes "+
+			"starts from the same random state, replicates also repeat random numbers, and the errors given are too small", name))
+	}
+	return warnings
+}
+
+// Close ends the processes of the run's scripts.
+func (r *Run) Close() {
+	for _, opened := range r.scripts {
+		opened.Close()
+	}
+}
+
+// CheckAllowed returns an error if the study comes from a file that names scripts, and has not been given them.
+// Such a run can say what a folder holds and merge its shards, but can do no work.
+func (r *Run) CheckAllowed() error {
+	if len(r.study.scripts()) == len(r.scripts) {
+		return nil
+	}
+	what := "test"
+	if slices.ContainsFunc(r.study.Worlds, func(w sim.World) bool { return scripts.WorldOf(w) != nil }) {
+		what = "world"
+	}
+	return fmt.Errorf("the study names an external %s, and code runs only when the command line names it; "+
+		"if you trust it, add %s", what, r.ExternalFlags())
+}
+
+// ExternalFlags returns the words of a shell command that let the run's scripts run, or "".
 func (r *Run) ExternalFlags() string {
 	var words []string
 	for _, path := range r.study.scripts() {

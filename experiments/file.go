@@ -42,6 +42,8 @@ type Entry struct {
 const (
 	// A result folder's study has the hashes of the data and scripts that it read.
 	dataKey, scriptKey = "data-sha256", "script-sha256"
+	// It also has what was learnt by running the scripts: see scripts.Facts.
+	factsKey = "script-facts"
 	// maxKeys is several times what any command has.
 	maxKeys = 200
 )
@@ -136,6 +138,8 @@ func (f *File) add(e Entry) (err error) {
 		f.named.dataDigests = strings.Split(e.Text, ",")
 	case scriptKey:
 		f.named.scriptDigests = strings.Split(e.Text, ",")
+	case factsKey:
+		f.named.facts = strings.Split(e.Text, ",")
 	case studytext.StreamKey:
 		f.named.stream, err = grammar.Count(e.Text)
 	case studytext.FormatKey:
@@ -180,7 +184,7 @@ func flagText(value *unstable.Node, listAllowed bool) (string, error) {
 }
 
 // outputKeys say where results go. They are the command line's business, and no part of a Study.
-var outputKeys = []string{"out", "format", "file", "dry-run", "no-report", "figures"}
+var outputKeys = []string{"out", "format", "file", "dry-run", "fresh", "no-report", "figures"}
 
 // Study returns the study that the file describes. Entries that are given take the place of those with their keys.
 // Only they can let code run: see [Run.CheckAllowed].

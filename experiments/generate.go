@@ -18,7 +18,8 @@ type generation struct{ usual }
 func init() { commands[GenerateCommand] = generation{} }
 
 func (generation) settings() []Setting {
-	return slices.Concat(modelSettings(flawSetting), []Setting{replicateSetting, seedSetting}, worldFileSettings)
+	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, replicateSetting, seedSetting},
+		scriptSettings, worldFileSettings)
 }
 
 func (generation) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, error) {
@@ -35,10 +36,18 @@ func (generation) need(_ *Run, sc *grid.Scenario) budget.Need {
 }
 
 // Archive returns the first cell's archive of the study's Replicate: the very one that [Calibrate] uses.
-// It is nil for a check or a reproduction, which have no model.
+// It is nil for a check or a reproduction, which have no model. For a user's own world, use [Run.Draw].
 func (r *Run) Archive() archive.Source {
 	if len(r.scenarios) == 0 || r.scenarios[0].Sampler == nil {
 		return nil
 	}
 	return r.scenarios[0].Sampler.Archive(r.study.Replicate)
+}
+
+// Draw is [Run.Archive] for a world that may fail, as a user's own can.
+func (r *Run) Draw(ctx context.Context) (archive.Source, error) {
+	if len(r.scenarios) == 0 || r.scenarios[0].Sampler == nil {
+		return nil, fmt.Errorf("%s has no model to draw an archive from; use generate", r.name)
+	}
+	return r.scenarios[0].Sampler.Draw(ctx, r.study.Replicate)
 }

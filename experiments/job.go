@@ -44,11 +44,13 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 	}
 	j = &Job{Run: r, sharded: shard != Shard{}, path: checkpoint.Path(folder, checkpoint.Shard(shard))}
 	resume := func() (err error) {
-		j.progress, j.Notes, err = r.savedWork().Resume(folder, checkpoint.Shard(shard))
+		var notes []string
+		j.progress, notes, err = r.savedWork().Resume(folder, checkpoint.Shard(shard))
+		j.Notes = append(j.Notes, notes...)
 		return err
 	}
 	if !j.sharded {
-		j.Folder, err = r.claim(ctx, folder, false, resume)
+		j.Folder, err = r.claim(ctx, folder, false, &j.Notes, resume)
 		if err != nil {
 			return nil, err
 		}
@@ -56,7 +58,7 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 	}
 	_, err = ParseShard(shard.String())
 	if err == nil {
-		j.Folder, err = r.claim(ctx, folder, true, func() error { return checkpoint.Split(folder, shard.Count) })
+		j.Folder, err = r.claim(ctx, folder, true, &j.Notes, func() error { return checkpoint.Split(folder, shard.Count) })
 	}
 	if err != nil {
 		return nil, err
@@ -70,13 +72,16 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 		return nil, err
 	}
 	// A shard has no tables to carry the warning.
-	for _, warning := range versionWarning(j.progress) {
+	for _, warning := range append(versionWarning(j.progress), r.study.unseededWarnings()...) {
 		j.Notes = append(j.Notes, warning.String())
 	}
 	return j, nil
 }
 
-func (r *Run) claim(ctx context.Context, folder string, shared bool, accept func() error) (*results.Folder, error) {
+// claim holds a folder for the run, and adds to notes what there is to say of its probes.
+func (r *Run) claim(
+	ctx context.Context, folder string, shared bool, notes *[]string, accept func() error,
+) (*results.Folder, error) {
 	if err := r.CheckSaves(); err != nil {
 		return nil, err
 	}
@@ -86,6 +91,11 @@ func (r *Run) claim(ctx context.Context, folder string, shared bool, accept func
 			if err := r.checkNotFewer(folder, held); err != nil {
 				return err
 			}
+			said, err := r.keepProbes(folder)
+			if err != nil {
+				return err
+			}
+			*notes = append(*notes, said...)
 			return accept()
 		},
 	})

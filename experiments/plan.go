@@ -60,7 +60,7 @@ func (planning) settings() []Setting {
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
-	return slices.Concat(model, strataSettings, testSettings, []Setting{
+	return slices.Concat(model, []Setting{paramSetting}, strataSettings, testSettings, []Setting{
 		replicatesSetting, engineSetting,
 		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
 		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for", unknownNames,
@@ -95,7 +95,7 @@ func (planning) check(given, s *Study) error {
 	lowest, alpha := slices.Min(s.Power), slices.Max(s.Alpha)
 	least := max(power.LeastReplicates(lowest), power.LeastReplicates(slices.Max(s.Power)))
 	switch {
-	case len(given.Flaws) == 0:
+	case len(given.Flaws) == 0 && (s.Solve == SolveFlaw || !slices.ContainsFunc(s.Worlds, isOwn)): // it may have its own
 		return errors.New("a plan needs a flaw to detect; give one like --flaw spread:0.9")
 	case len(given.Cases) > 0 && s.Solve == SolveCases:
 		return errors.New("the number of cases is what a plan finds; leave it out, or add --solve flaw")

@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -32,6 +33,8 @@ type Run struct {
 	// digests are hashes of the files that were read.
 	digests, scriptDigests []string
 	scripts                []*external.Script
+	// probes are what the scripts answered before the run.
+	probes scripts.Probes
 	// unnamedTests keeps the tests out of the stored study.
 	unnamedTests bool
 	fit          budget.Fit
@@ -58,7 +61,7 @@ func Prepare(ctx context.Context, c Command, s Study) (*Run, error) {
 // prepare takes the study as given, before its defaults.
 func (r *Run) prepare(ctx context.Context, given *Study) error {
 	s := &r.study
-	if err := s.checkValues(); err != nil {
+	if err := cmp.Or(s.tidyParams(r.name), s.checkValues()); err != nil {
 		return err
 	}
 	if err := r.command.check(given, s); err != nil {
@@ -73,12 +76,16 @@ func (r *Run) prepare(ctx context.Context, given *Study) error {
 	if err := r.openScripts(); err != nil {
 		return err
 	}
+	if err := r.bindWorlds(ctx); err != nil {
+		return err
+	}
 	if err := r.layOut(ctx, given); err != nil {
 		return err
 	}
 	if err := r.bindScripts(ctx, given); err != nil {
 		return err
 	}
+	r.shareWorlds()
 	if r.unnamedTests {
 		s.Tests = nil
 	}
@@ -199,7 +206,7 @@ func (r *Run) Provenance() results.Provenance {
 
 // Name returns the command and a hash of the settings, which is the same for the same study.
 func (r *Run) Name() string {
-	return fmt.Sprintf("%s-%.10s", r.name, studytext.Hash(r.Provenance().Settings))
+	return fmt.Sprintf("%s-%.10s", r.name, studytext.Hash(r.Provenance().Settings, factsKey, unseededKey))
 }
 
 var errNoTables = errors.New("this run makes no tables; call Archive for generate, and package papers for reproduce")
@@ -227,7 +234,8 @@ func (r *Run) work(ctx context.Context, p *checkpoint.Progress) error {
 // tables takes the progress of the whole study. The run's own notes come before those of its work.
 func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	set := r.command.(tabulator).tables(r, p)
-	set.Remarks = notes.Distinct(slices.Concat(r.fileNotes, r.gridNotes, set.Remarks, versionWarning(p)))
+	set.Remarks = notes.Distinct(slices.Concat(
+		r.fileNotes, r.gridNotes, r.study.unseededWarnings(), set.Remarks, versionWarning(p)))
 	set.Notes = slices.Clone(r.processNotes)
 	condensed := notes.Condense(set.Remarks, len(r.scenarios))
 	for _, n := range condensed {

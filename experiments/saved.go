@@ -48,18 +48,23 @@ func (r *Run) replicates() int {
 	return 1
 }
 
-// freeKeys are the settings in which a study stays the same one: a calibration or audit may be given more replicates.
+// freeKeys are the settings in which a study stays the same one: a calibration or audit may be given more
+// replicates. What is stored about the scripts is guarded by their probes instead, which allow for rounding.
 func (r *Run) freeKeys() []string {
+	free := []string{factsKey, unseededKey}
 	if r.isReplicated() {
-		return []string{replicatesKey}
+		free = append(free, replicatesKey)
 	}
-	return nil
+	return free
 }
 
 // cellNames names a scenario's cells. Saved work is kept only if this text is the same, so its form must not change.
 func cellNames(sc *grid.Scenario) string {
 	var cells strings.Builder
 	fmt.Fprintln(&cells, sc.Base.Group, sc.Base.World, sc.Base.Family, sc.Base.Flaw, sc.Base.Members, sc.Base.Cases)
+	if sc.Base.Params != "" {
+		fmt.Fprintln(&cells, sc.Base.Params)
+	}
 	for _, panel := range sc.Panels {
 		fmt.Fprint(&cells, panel.Design.Criterion)
 		for _, t := range panel.Tests {

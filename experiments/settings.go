@@ -21,7 +21,7 @@ type Setting struct {
 	Key, Help string
 	// Switch says that the setting is true or false.
 	Switch bool
-	// Late says that it must be set after the others: the names of tests depend on the external ones.
+	// Late says that it must be set after the others: the names of worlds and tests depend on the scripts.
 	Late bool
 
 	runsCode, noDefault bool
@@ -51,18 +51,31 @@ func (f Setting) withoutDefault() Setting {
 }
 
 // The keys that the code asks after.
-const worldKey, testsKey, externalKey, replicatesKey = "world", "tests", "external", "replicates"
+const (
+	worldKey, testsKey, replicatesKey = "world", "tests", "replicates"
+	externalKey, unseededKey          = "external", "unseeded"
+)
 
 // The settings here are those that several commands take. A command's own are in its file.
 
 var flawSetting = names("flaw", "how the ensemble departs from it; + combines flaws", sim.ParseFlaw,
 	func(s *Study) *[]sim.Flaw { return &s.Flaws })
 
+func worldsOf(s *Study) *[]sim.World { return &s.Worlds }
+
+var worldSetting = Setting{
+	Key: worldKey, Help: "how the true distribution moves from case to case", Late: true,
+	set: func(s *Study, text string) error {
+		parse := func(name string) (sim.World, error) { return scripts.ParseWorld(name, s.scripts()) }
+		return names("", "", parse, worldsOf).set(s, text)
+	},
+	get: names("", "", nil, worldsOf).get,
+}
+
 // modelSettings ends with the cases.
 func modelSettings(flaw Setting) []Setting {
 	return []Setting{
-		names(worldKey, "how the true distribution moves from case to case", sim.ParseWorld,
-			func(s *Study) *[]sim.World { return &s.Worlds }),
+		worldSetting,
 		names("family", "the shape of that distribution", sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
 		flaw,
 		numbers("members", "the ensemble size K", counter("members", 1, archive.MaxMembers),
@@ -110,7 +123,29 @@ var strataSettings = []Setting{
 
 func testsOf(s *Study) *[]tests.Test { return &s.Tests }
 
-var testSettings = []Setting{
+var scriptSettings = []Setting{
+	{
+		Key:  externalKey,
+		Help: "a .R or .py file, or a program, that defines a test, a statistic or a world, named after the file",
+		set:  texts("", "", func(s *Study) *[]string { return &s.External }).set,
+		get:  texts("", "", func(s *Study) *[]string { return new(s.scripts()) }).get,
+	},
+	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string { return &s.Scripts.Rscript }),
+	interpreter("python", "a Python with NumPy, if not python3 on the PATH", func(s *Study) *string { return &s.Scripts.Python }),
+	{
+		Key: "timeout", Help: "the seconds that a script may take for one archive, or a time like 5m (default 60)",
+		set: func(s *Study, text string) (err error) {
+			s.Scripts.Timeout, err = parseTimeout(text)
+			return err
+		},
+		get:     func(s *Study) (string, string) { return "", grammar.Format(s.Scripts.Timeout.Seconds()) },
+		omitted: func(s *Study) bool { return len(s.scripts()) == 0 },
+	},
+	texts(unseededKey, "scripts whose random numbers cannot be seeded; they run unchecked, with a stored warning",
+		func(s *Study) *[]string { return &s.Unseeded }),
+}
+
+var testSettings = slices.Concat([]Setting{
 	{
 		Key: testsKey, Help: "the tests, each run where it can be formed", Late: true,
 		set: func(s *Study, text string) error {
@@ -119,27 +154,11 @@ var testSettings = []Setting{
 		},
 		get: names("", "", nil, testsOf).get,
 	},
-	{
-		Key:  externalKey,
-		Help: "a .R or .py file that defines test(obs, ens, stratum), or a program; the test is named after the file",
-		set:  texts("", "", func(s *Study) *[]string { return &s.External }).set,
-		get:  texts("", "", func(s *Study) *[]string { return new(s.scripts()) }).get,
-	},
-	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string { return &s.Scripts.Rscript }),
-	interpreter("python", "a Python with NumPy, if not python3 on the PATH", func(s *Study) *string { return &s.Scripts.Python }),
-	{
-		Key: "timeout", Help: "the seconds that an external test may take for one archive, or a time like 5m (default 60)",
-		set: func(s *Study, text string) (err error) {
-			s.Scripts.Timeout, err = parseTimeout(text)
-			return err
-		},
-		get:     func(s *Study) (string, string) { return "", grammar.Format(s.Scripts.Timeout.Seconds()) },
-		omitted: func(s *Study) bool { return len(s.scripts()) == 0 },
-	},
+}, scriptSettings, []Setting{
 	count("swaps", "simulated archives behind each p-value of a swap: test", 1, tests.MaxSwaps,
 		func(s *Study) *int { return &s.Swaps }),
 	numbers("alpha", "the level of the tests", probability("level", "0.05"), func(s *Study) *[]float64 { return &s.Alpha }),
-}
+})
 
 var scoreSettings = []Setting{
 	optionalNumber("threshold", "scores are for values above this; by default the verifications' median",
@@ -206,6 +225,7 @@ func (s *Study) toml(c Command, digests, scriptDigests []string) string {
 		}
 	}
 	hashes(scriptKey, scriptDigests)
+	hashes(factsKey, s.facts)
 	hashes(dataKey, digests)
 	return text
 }

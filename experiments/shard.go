@@ -52,7 +52,7 @@ func (r *Run) SplitContext(ctx context.Context, folder string, shards int, submi
 	}
 	// The folder is not held meanwhile, as submit may take long, and the shards or their merge may start at once.
 	withFolder := func(step func(folder string, shards int) error) error {
-		f, err := r.claim(ctx, folder, true, func() error { return step(folder, shards) })
+		f, err := r.claim(ctx, folder, true, new([]string), func() error { return step(folder, shards) })
 		if err == nil {
 			f.Close()
 		}

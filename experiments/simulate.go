@@ -30,7 +30,7 @@ func init() { commands[SimulateCommand] = simulation{} }
 
 func (simulation) settings() []Setting {
 	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool { return &s.Scores })
-	return slices.Concat(modelSettings(flawSetting), strataSettings, testSettings,
+	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting}, strataSettings, testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)
 }
 
@@ -81,7 +81,10 @@ func (simulation) rows(ctx context.Context, t task) (set results.Set, err error)
 	for i := range panels {
 		panels[i].Expect = true
 	}
-	source := t.Sampler.Archive(s.Replicate)
+	source, err := t.Sampler.Draw(ctx, s.Replicate)
+	if err != nil {
+		return set, err
+	}
 	battery, err := t.load(ctx, panels, source)
 	if err != nil {
 		return set, err

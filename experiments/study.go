@@ -17,6 +17,7 @@ import (
 	"strconv"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
@@ -36,13 +37,20 @@ type Study struct {
 	Cases    []int
 	Strata   []strata.Criterion
 	Tests    []tests.Test
+	// Params are further axes, whose values go to the users' own functions.
+	Params []Param
 	tests.Options
 
 	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name them
 	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
 	External []string
 	Scripts  external.Options
+	// Unseeded names scripts whose random numbers cannot be seeded. They run without
+	// the checks that their answers can be repeated, and the results carry a warning.
+	Unseeded []string
 	named    named
+	// facts are what has been learnt from the scripts, to be stored with the settings.
+	facts scripts.Facts
 
 	// Replicates is the number of archives for each cell of [Calibrate], and Alpha its levels.
 	Replicates int
@@ -92,6 +100,7 @@ type Study struct {
 // does not let run, and what a result folder's study first ran with.
 type named struct {
 	scripts, scriptDigests, dataDigests []string
+	facts                               scripts.Facts
 	stream                              int
 }
 
@@ -121,11 +130,14 @@ func (s Study) withDefaults(c Command) Study {
 	s.Strata = grid.Axis(s.Strata, strata.Criterion.String, strata.Criterion(strata.None{}))
 	switch {
 	case !c.takes(testsKey):
-		s.Tests, s.External = nil, nil
+		s.Tests = nil
 	case s.Tests == nil:
 		s.Tests = append(s.scriptTests(), tests.Defaults()...)
 	default:
 		s.Tests = grid.Axis(s.Tests, tests.Test.String)
+	}
+	if !c.takes(externalKey) {
+		s.External, s.Unseeded = nil, nil
 	}
 	s.Scripts.Timeout = cmp.Or(s.Scripts.Timeout, external.DefaultTimeout)
 	s.Power = grid.Axis(s.Power, grammar.Format, 0.8)
@@ -145,17 +157,22 @@ func (s Study) Check() error {
 	filled := s.withDefaults(CalibrateCommand)
 	readsFile := s.File != "" || slices.ContainsFunc(s.Worlds, func(w sim.World) bool {
 		_, resampled := w.(sim.Resampled)
-		return resampled
+		return resampled || scripts.WorldOf(w) != nil
 	})
-	err := filled.checkValues()
+	err := cmp.Or(filled.tidyParams(CalibrateCommand), filled.checkValues())
 	if err == nil && !readsFile {
 		_, err = filled.modelGrid(filled.rules(&s))
 	}
 	return err
 }
 
+func isMissing(w sim.World) bool {
+	own, is := w.(sim.Own)
+	return w == nil || is && own.Generator == nil
+}
+
 func (s *Study) checkComplete() error {
-	if slices.Contains(s.Worlds, nil) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
+	if slices.ContainsFunc(s.Worlds, isMissing) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
 		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) {
 		return errors.New("a world, family, flaw, criterion or test is nil; set it, or leave it out")
 	}
@@ -210,7 +227,7 @@ func within(what string, n, low, high int) error {
 func (s *Study) axes() grid.Axes {
 	return grid.Axes{
 		Worlds: s.Worlds, Families: s.Families, Flaws: s.Flaws, Members: s.Members, Cases: s.Cases,
-		Strata: s.Strata, Tests: s.Tests,
+		Strata: s.Strata, Tests: s.Tests, Params: grid.Combine(convertParams[grid.Param](s.Params)),
 	}
 }
 

@@ -171,7 +171,7 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 	if held, err = heldStudy(f.Path); err != nil {
 		return "", err
 	}
-	files, ours := tableFiles(f.Path), studytext.Hash(f.provenance.Settings, terms.Free...)
+	files, ours := TableFiles(f.Path), studytext.Hash(f.provenance.Settings, terms.Free...)
 	switch stream := studytext.Count(held, studytext.StreamKey); {
 	case held == "" && len(files) > 0:
 		return "", fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path, filepath.Base(files[0]))
@@ -240,7 +240,8 @@ func (f *Folder) Write(s *Set) error {
 
 func tableFile(folder, name string) string { return filepath.Join(folder, name+".parquet") }
 
-func tableFiles(folder string) (files []string) {
+// TableFiles returns the paths of the tables that a result folder has.
+func TableFiles(folder string) (files []string) {
 	for _, one := range new(Set).slots() {
 		path := tableFile(folder, one.name)
 		if _, err := os.Lstat(path); err == nil {

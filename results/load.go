@@ -30,7 +30,7 @@ func readFolder(path string, free ...string) (tables []Table, err error) {
 	if _, err := heldStudy(path); err != nil {
 		return nil, err
 	}
-	for _, file := range tableFiles(path) {
+	for _, file := range TableFiles(path) {
 		t, err := Read(file)
 		switch tables = append(tables, t); {
 		case err != nil:
@@ -119,7 +119,7 @@ type target struct {
 func (s tableSlot) targets(t Table) (all []target, complete bool, err error) {
 	fields, schema := s.fields()
 	columns, full := t.Columns(), schema.Fields()
-	absent := absentColumns(t.checked())
+	absent := append(absentColumns(t.checked()), paramsColumn)
 	complete = true
 	for i, f := range fields {
 		name := full[i].Name()

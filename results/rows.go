@@ -15,6 +15,9 @@ type Cell struct {
 	// Cases is 0, and null in a table, for theory and for a plan without an answer.
 	Cases     int64  `parquet:"cases,optional"`
 	Criterion string `parquet:"criterion,dict"`
+	// Params has the values of the study's parameters, like "beta=1,rho=0.5".
+	// Only the tables of a study with parameters have this column, and it is their last.
+	Params string `parquet:"params,optional,dict"`
 }
 
 // Unstratified reports whether the cell's criterion puts every case in one stratum.

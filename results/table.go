@@ -58,6 +58,18 @@ func absentColumns(checked bool) []string {
 	return []string{"group"}
 }
 
+// paramsColumn comes last, and only in a study with parameters, so that the other columns keep their places.
+const paramsColumn = "params"
+
+func hasParams(rows reflect.Value) bool {
+	for i := range rows.Len() {
+		if r, ok := rows.Index(i).Addr().Interface().(interface{ cell() *Cell }); !ok || r.cell().Params != "" {
+			return ok
+		}
+	}
+	return false
+}
+
 func (t Table) checked() bool { return slices.Contains(t.Columns(), "group") }
 
 // fields returns the fields of the slot's row type in the order of its columns, and the schema of them all.
@@ -71,25 +83,30 @@ func (s tableSlot) fields() ([]reflect.StructField, *parquet.Schema) {
 func (s tableSlot) table() Table {
 	name, rows := s.name, s.rows.Slice(0, s.rows.Len())
 	all, full := s.fields()
-	absent := absentColumns(rows.Index(0).Interface().(row).checked())
-	var (
-		fields []reflect.StructField
-		kept   []int
-	)
-	for i, f := range all {
+	absent := append(absentColumns(rows.Index(0).Interface().(row).checked()), paramsColumn)
+	var kept []int
+	for i := range all {
 		if !slices.Contains(absent, full.Fields()[i].Name()) {
-			fields, kept = append(fields, reflect.StructField{Name: f.Name, Type: f.Type, Tag: f.Tag}), append(kept, i)
+			kept = append(kept, i)
 		}
+	}
+	if hasParams(rows) {
+		kept = append(kept, slices.IndexFunc(all, func(f reflect.StructField) bool { return f.Name == "Params" }))
+	}
+	var fields []reflect.StructField
+	for _, i := range kept {
+		fields = append(fields, reflect.StructField{Name: all[i].Name, Type: all[i].Type, Tag: all[i].Tag})
 	}
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
 	return Table{Name: name, Len: int64(rows.Len()), schema: parquet.NewSchema(name, schema), each: func(visit func(parquet.Row) error) error {
-		var row parquet.Row
+		var whole parquet.Row
+		row := make(parquet.Row, len(kept))
 		for i := range rows.Len() {
-			row = full.Deconstruct(row[:0], rows.Index(i).Addr().Interface())
+			whole = full.Deconstruct(whole[:0], rows.Index(i).Addr().Interface())
 			for column, from := range kept {
-				row[column] = row[from].Level(0, row[from].DefinitionLevel(), column)
+				row[column] = whole[from].Level(0, whole[from].DefinitionLevel(), column)
 			}
-			if err := visit(row[:len(kept)]); err != nil {
+			if err := visit(row); err != nil {
 				return err
 			}
 		}

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/vec"
@@ -28,6 +29,9 @@ type drawnBlock struct {
 // Archive returns the same archive as s.Archive(replicate). It may be read until d is asked for
 // another seed, world, family, ensemble size or replicate. Ask for the longest archive first.
 func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
+	if s.facts != nil {
+		return s.Archive(replicate)
+	}
 	own := source{s, s.Key(replicate), s.Key(replicate)}
 	if _, resampled := s.model.World.(Resampled); resampled || !builtIn(s.model.World) || !builtIn(s.model.Family) {
 		return own
@@ -37,6 +41,14 @@ func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
 		d.blocks = append(d.blocks, new(drawnBlock))
 	}
 	return &sharedSource{own, d.blocks[:blocks]}
+}
+
+// Draw is [Draws.Archive] for a world that may fail: see [Sampler.Draw]. If d is nil, nothing is kept.
+func (d *Draws) Draw(ctx context.Context, s *Sampler, replicate int) (archive.Source, error) {
+	if d == nil || s.facts != nil {
+		return s.Draw(ctx, replicate)
+	}
+	return d.Archive(s, replicate), nil
 }
 
 // blockValues counts a kept block's values: each component as drawn, and the first in order too.
@@ -50,7 +62,7 @@ func DrawsBytes(l archive.Layout) float64 {
 // Nested reports whether the sampler's archive is known to be the beginning of any longer one of its model.
 // That is not so under a drift, and not known of a world, family or flaw from outside this package.
 func (s *Sampler) Nested() bool {
-	known := builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
+	known := s.facts == nil && builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
 	for _, part := range Parts(s.model.Flaw) {
 		known = known && builtIn(part)
 	}

@@ -82,6 +82,7 @@ type Bias float64
 
 func (b Bias) String() string        { return grammar.Name("bias", float64(b)) }
 func (b Bias) scaled(t float64) Flaw { return shifted(b, t) }
+func (b Bias) isHarmless() bool      { return b == 0 }
 
 // Apply implements [Flaw].
 func (b Bias) Apply(f *Forecast) { vec.AddScaled(f.ForecastMean, f.ForecastMean, f.TrueSD, float64(b)) }
@@ -91,6 +92,7 @@ type Spread float64
 
 func (s Spread) String() string        { return grammar.Name("spread", float64(s)) }
 func (s Spread) scaled(t float64) Flaw { return raised(s, t) }
+func (s Spread) isHarmless() bool      { return s == 1 }
 
 // Apply implements [Flaw].
 func (s Spread) Apply(f *Forecast) { vec.Affine(f.ForecastSD, f.ForecastSD, float64(s), 0) }
@@ -114,6 +116,7 @@ type Noise float64
 
 func (e Noise) String() string        { return grammar.Name("noise", float64(e)) }
 func (e Noise) scaled(t float64) Flaw { return shifted(e, t) }
+func (e Noise) isHarmless() bool      { return e == 0 }
 
 // Apply implements [Flaw].
 func (e Noise) Apply(f *Forecast) {
@@ -144,6 +147,7 @@ type Drift float64
 
 func (b Drift) String() string        { return grammar.Name("drift", float64(b)) }
 func (b Drift) scaled(t float64) Flaw { return shifted(b, t) }
+func (b Drift) isHarmless() bool      { return b == 0 }
 func (b Drift) drifts() bool          { return b != 0 }
 
 // Apply implements [Flaw].

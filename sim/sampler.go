@@ -45,12 +45,17 @@ type Sampler struct {
 	consistent bool
 	// fairWorld says that the world is consistent without a flaw, and knownWorld that this is known either way.
 	fairWorld, knownWorld bool
+	// facts is nil unless the world is an [Own] one.
+	facts *Facts
 }
 
 // NewSampler checks a model and returns its sampler.
 func NewSampler(m Model, seed int64) (*Sampler, error) {
 	if err := m.check(); err != nil {
 		return nil, err
+	}
+	if w, own := m.World.(Own); own {
+		return w.newSampler(m, seed)
 	}
 	own, resampled := m.World.(Resampled)
 	address := m.World.String()
@@ -102,7 +107,7 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 
 func (m Model) check() error {
 	switch {
-	case m.World == nil || m.Family == nil || m.Flaw == nil:
+	case m.World == nil || lacksGenerator(m.World) || m.Family == nil || m.Flaw == nil:
 		return errors.New("the model lacks a world, family or flaw; set all three, with sim.None{} for a perfect ensemble")
 	case m.Members < 1 || m.Members > archive.MaxMembers:
 		return fmt.Errorf("an ensemble cannot have %d members; give from 1 to %d", m.Members, archive.MaxMembers)
@@ -202,8 +207,12 @@ func (s *Sampler) Consistent() bool { return s.consistent }
 // consistent: see [World]. [Sampler.Consistent] is then false too, though the ensemble may be perfect.
 func (s *Sampler) ConsistencyKnown() bool { return s.knownWorld }
 
-// Archive returns a replicate, counted from 1.
+// Archive returns a replicate, counted from 1. For an [Own] world use [Sampler.Draw], which says when it fails:
+// here the archive of a failure has NaN for every value, which the tests refuse.
 func (s *Sampler) Archive(replicate int) archive.Source {
+	if s.facts != nil {
+		return s.ownArchive(replicate)
+	}
 	return source{s, s.Key(replicate), s.Key(replicate)}
 }
 

@@ -13,6 +13,9 @@ type (
 	drifting interface{ drifts() bool }
 	// A blurring flaw adds an error to the verification.
 	blurring interface{ blurs() }
+	// A movingMembers flaw needs σ only as a unit and μ only as a centre, so the members' own can stand for them.
+	// isHarmless reports whether it has the size at which it changes nothing.
+	movingMembers interface{ isHarmless() bool }
 )
 
 // builtIn reports whether a value's type is one of this package's. A user's type that embeds one

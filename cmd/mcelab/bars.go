@@ -23,6 +23,9 @@ func modelOf(cell results.Cell) results.Cell {
 
 func describeModel(cell results.Cell) string {
 	text := fmt.Sprintf("World %s, family %s, flaw %s", cell.World, cell.Family, cell.Flaw)
+	if cell.Params != "" {
+		text += ", " + cell.Params
+	}
 	if cell.Group != "" {
 		text = "Group " + cell.Group
 	} else if cell.World == "" {

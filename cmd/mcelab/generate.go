@@ -34,28 +34,33 @@ func defineFile(l *launch, flags *pflag.FlagSet) {
 
 func (l *launch) generate(ctx context.Context, c console) error {
 	run, err := l.prepare(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer run.Close()
+	if err := run.CheckMemory(); err != nil {
+		return wrongCall{err}
+	}
+	source, err := run.Draw(ctx)
 	switch {
 	case err != nil:
 		return err
-	case run.CheckMemory() != nil:
-		return wrongCall{run.CheckMemory()}
 	case l.file != "" && l.file != "-":
-		return generateFile(ctx, c, run, l.file)
+		return generateFile(ctx, c, source, run.Provenance(), l.file)
 	}
 	out := bufio.NewWriter(c.out)
-	if err := cmp.Or(archive.WriteCSV(ctx, out, run.Archive()), out.Flush()); err != nil {
+	if err := cmp.Or(archive.WriteCSV(ctx, out, source), out.Flush()); err != nil {
 		return printFailed(err)
 	}
 	return nil
 }
 
-func generateFile(ctx context.Context, c console, run *experiments.Run, path string) error {
-	source := run.Archive()
+func generateFile(ctx context.Context, c console, source archive.Source, origin results.Provenance, path string) error {
 	write := func(w io.Writer) error { return archive.WriteCSV(ctx, w, source) }
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".csv":
 	case ".parquet":
-		write = func(w io.Writer) error { return archive.WriteParquet(ctx, w, source, run.Provenance().Metadata()) }
+		write = func(w io.Writer) error { return archive.WriteParquet(ctx, w, source, origin.Metadata()) }
 	default:
 		return wrong("--file: the kind of %q is unknown; end its name in .csv or .parquet", path)
 	}

@@ -25,7 +25,7 @@ func (g *grid) add(cell results.Cell, more []field, findings []string, note stri
 		cases = fmt.Sprint(cell.Cases)
 	}
 	g.settings = append(g.settings, append([]field{
-		{"world", cell.World}, {"family", cell.Family}, {"flaw", cell.Flaw},
+		{"world", cell.World}, {"params", cell.Params}, {"family", cell.Family}, {"flaw", cell.Flaw},
 		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"criterion", cell.Criterion},
 	}, more...))
 	if note != "" {

@@ -45,8 +45,8 @@ type launch struct {
 	study     experiments.Study
 	out, file string
 	output
-	dryRun bool
-	shard  experiments.Shard
+	dryRun, fresh bool
+	shard         experiments.Shard
 	// late has the flags that are read after the others.
 	late []func() error
 }
@@ -57,7 +57,12 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		set := func(text string) error { return s.Set(&l.study, text) }
 		if s.Late {
 			set = func(text string) error {
-				l.late = append(l.late, func() error { return s.Set(&l.study, text) })
+				l.late = append(l.late, func() error {
+					if err := s.Set(&l.study, text); err != nil {
+						return wrong("--%s: %w", s.Key, err)
+					}
+					return nil
+				})
 				return nil
 			}
 		}
@@ -78,6 +83,12 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		l.dryRun, err = grammar.Switch(text)
 		return err
 	})
+	if studyCommands[l.command].start == nil {
+		defineSwitch(flags, "fresh", "discard the folder's saved work on this study, and start again", func(text string) (err error) {
+			l.fresh, err = grammar.Switch(text)
+			return err
+		})
+	}
 }
 
 // studyAction defines a command whose flags are a study.
@@ -93,7 +104,7 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 			}
 			for _, read := range l.late {
 				if err := read(); err != nil {
-					return wrong("--tests: %w", err)
+					return err
 				}
 			}
 			return l.start(ctx, c)
@@ -134,8 +145,15 @@ func (l *launch) start(ctx context.Context, c console) error {
 		return wrongCall{err}
 	case run.CheckMemory() != nil:
 		return wrongCall{run.CheckMemory()}
+	case l.fresh && l.shard.Count > 0:
+		return wrong("--fresh would have each shard discard the work of the others; " +
+			"give it to mcelab submit or to a run without --shard, or remove the folder")
 	case l.dryRun:
 		return describeWorkload(ctx, c, run, l.shard.Count)
+	case l.fresh:
+		if err := run.Discard(ctx, l.folder(run)); err != nil {
+			return badFolder(err)
+		}
 	}
 	job, err := run.OpenContext(ctx, l.folder(run), l.shard)
 	if err != nil {

@@ -61,7 +61,7 @@ func TestImportsFollowTheDesign(t *testing.T) {
 var studyParts = map[string]string{
 	"notes": "", "checkpoint": "", "replicate": "checkpoint", "exact": "notes", "grid": "notes", "diagnose": "notes",
 	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts",
-	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates",
+	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates scripts",
 	"power": "notes grid scripts rates replicate", "audit": "notes grid rates",
 }
 

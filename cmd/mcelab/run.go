@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -19,7 +20,7 @@ var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
 	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, reproduce, theory or generate, " +
 		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
-		"The study.toml of a result folder repeats that run. An external test runs only if --external names it here.",
+		"The study.toml of a result folder repeats that run. A script runs only if --external names it here.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",
 	define: func(flags *pflag.FlagSet) action {
 		var shard experiments.Shard
@@ -27,7 +28,7 @@ var runCommand = command{
 			shard, err = experiments.ParseShard(text)
 			return err
 		})
-		read := defineOverrides(flags, "out", "format", "dry-run", "workers", "external")
+		read := defineOverrides(flags, "out", "format", "dry-run", "fresh", "workers", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
 			if err != nil {
@@ -96,6 +97,9 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 			err := fmt.Errorf("it does not apply to %s; leave it out", file.Command)
 			if f := theirs.Lookup(e.Key); f != nil {
 				err = f.Value.Set(e.Text)
+			}
+			if e.Key == "fresh" && e.Line > 0 {
+				err = errors.New("a study file cannot discard work; remove the line, and give --fresh on the command line")
 			}
 			if err != nil && e.Line > 0 {
 				return nil, file.At(e, fmt.Errorf("%s: %w", e.Key, err))

@@ -40,7 +40,7 @@ var submitCommand = command{
 			}
 			return err
 		})
-		read := defineOverrides(flags, "out", "dry-run", "external")
+		read := defineOverrides(flags, "out", "dry-run", "fresh", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
 			if err == nil {
@@ -89,6 +89,11 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 	if err := slurm.CheckPath(s.folder); err != nil {
 		return err
 	}
+	if l.fresh && !l.dryRun {
+		if err := s.discard(ctx); err != nil {
+			return err
+		}
+	}
 	if s.status, err = s.run.Status(ctx, s.folder); err != nil {
 		return err
 	}
@@ -100,6 +105,21 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 		return err
 	}
 	return slurm.Check()
+}
+
+// discard empties the folder of its work, unless a job that is still queued would go on with it.
+func (s *submission) discard(ctx context.Context) error {
+	if err := slurm.Check(); err != nil {
+		return err
+	}
+	queue, err := queuedJobs(ctx, s.folder)
+	if err != nil {
+		return err
+	}
+	if len(queue.Tasks)+len(queue.Others) > 0 {
+		return fmt.Errorf("Slurm still has jobs for %q; cancel them, or wait for them, before --fresh", s.folder)
+	}
+	return s.run.Discard(ctx, s.folder)
 }
 
 func (s *submission) path(name string) string { return filepath.Join(s.folder, "slurm", name) }

@@ -56,6 +56,8 @@ type Layout struct {
 	Labels [][]string
 	// Codes has, for each of those columns that holds numeric codes, its different values in ascending order. It may be nil.
 	Codes [][]float64
+	// Params are the cell's values of the parameters that users' worlds, tests and statistics may read.
+	Params Params
 	// Simulated archives have a true mean and standard deviation.
 	Simulated bool
 	// Median is the median of the true mean, which parts the two regimes.

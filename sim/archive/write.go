@@ -25,7 +25,15 @@ func columns(l Layout) (indices, numbers []string) {
 	if l.Simulated {
 		numbers = append(numbers, "true_mean", "true_sd")
 	}
-	return indices, numbers
+	return indices, append(numbers, plainColumns(l)...)
+}
+
+// plainColumns returns the further columns of an archive, unless they are a file's, whose numbers may stand for text.
+func plainColumns(l Layout) []string {
+	if l.Labels != nil || l.Codes != nil {
+		return nil
+	}
+	return l.Columns
 }
 
 func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []float64) error) error {
@@ -51,6 +59,9 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 				if b.Layout.Simulated {
 					numbers = append(numbers, b.TrueMean[c], b.TrueSD[c])
 				}
+				for i := range plainColumns(b.Layout) {
+					numbers = append(numbers, b.Columns.At(i, c))
+				}
 				if err := row(indices, numbers); err != nil {
 					return err
 				}
@@ -61,7 +72,7 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 }
 
 // WriteCSV writes an archive with the columns case, obs, m1 to mK, true_mean and
-// true_sd. Every number reads back to the same bits.
+// true_sd. A user's own world has its columns in place of the last two. Every number reads back to the same bits.
 func WriteCSV(ctx context.Context, w io.Writer, s Source) error {
 	indices, numbers := columns(s.Layout())
 	if _, err := fmt.Fprintln(w, strings.Join(append(indices, numbers...), ",")); err != nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/script"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
 )
@@ -18,19 +19,20 @@ type Probe struct {
 	names           []string
 	worked, several bool
 	spent           int
+	// ofStatistic says that it tries the script's statistic, and not its test.
+	ofStatistic bool
 }
 
-// A probe gives up after 60 errors. Crashes and hangs take longer, so 12 or 3 of those are enough.
-const patience = 60
-
-var costs = [...]int{lived: 1, crashed: 5, hung: 20}
+// StatisticProbe returns a probe that learns about the script's statistic in place of its test.
+func (s *Script) StatisticProbe() *Probe { return &Probe{Script: s, ofStatistic: true} }
 
 // Done reports whether the script has worked, or has failed too often.
-func (p *Probe) Done() bool { return p.worked || p.spent >= patience }
+func (p *Probe) Done() bool { return p.worked || p.spent >= script.Patience }
 
 // Values returns the names of the p-values, just "" if no reply had several, or nil if the script has not worked.
 func (p *Probe) Values() []string {
-	if p.worked && !p.several {
+	// The name of a statistic's only value is kept, as its true value may go by it.
+	if p.worked && !p.several && (!p.ofStatistic || len(p.names) != 1) {
 		return []string{""}
 	}
 	return slices.Clone(p.names)
@@ -40,28 +42,36 @@ func (p *Probe) String() string { return p.Script.name }
 
 // Prepare implements [tests.Test].
 func (p *Probe) Prepare(d tests.Design) (tests.Procedure, error) {
+	f, undefined := script.Test, func(r script.Reply, name string) string { return pValue(r, name).Undefined }
+	if p.ofStatistic {
+		f, undefined = script.Statistic, func(r script.Reply, name string) string { return estimate(r, name).Undefined }
+	}
 	return tests.Procedure{Run: func(s *tally.Sample, results []tests.Result) {
-		r, err := p.Script.Test("").ask(d, s)
+		r, err := p.Script.ask(f, d, s)
+		values := r.Values
+		if p.ofStatistic {
+			values = withoutLimits(r)
+		}
 		switch {
 		case err != nil:
 			results[0] = tests.Fail(err)
-		case slices.ContainsFunc(r.values, func(v value) bool { return r.result(v.name).Undefined == "" }):
-			p.learn(r.values)
-		case p.spent == 0 && len(r.values) > 0:
-			p.Problem, p.spent = r.result(r.values[0].name).Undefined, 1
+		case slices.ContainsFunc(values, func(v script.Value) bool { return undefined(r, v.Name) == "" }):
+			p.learn(values)
+		case p.spent == 0 && len(values) > 0:
+			p.Problem, p.spent = undefined(r, values[0].Name), 1
 		case p.spent == 0:
-			p.Problem, p.spent = r.problem, costs[r.fate]
+			p.Problem, p.spent = r.Problem, r.Fate.Cost()
 		default:
-			p.spent += costs[r.fate]
+			p.spent += r.Fate.Cost()
 		}
 	}}, nil
 }
 
-func (p *Probe) learn(values []value) {
+func (p *Probe) learn(values []script.Value) {
 	p.worked, p.several = true, p.several || len(values) > 1
 	for _, v := range values {
-		if v.name != "" && !slices.ContainsFunc(p.names, func(name string) bool { return strings.EqualFold(name, v.name) }) {
-			p.names = append(p.names, v.name)
+		if v.Name != "" && !slices.ContainsFunc(p.names, func(name string) bool { return strings.EqualFold(name, v.Name) }) {
+			p.names = append(p.names, v.Name)
 		}
 	}
 }

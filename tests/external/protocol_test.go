@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/script"
 )
 
 var replies = []struct {
@@ -24,7 +25,8 @@ var replies = []struct {
 
 func TestReplies(t *testing.T) {
 	for _, c := range replies {
-		if r := parseReply(c.line).result(c.name); r.P != c.p || (r.Undefined == "") != (c.problem == "") || !strings.Contains(r.Undefined, c.problem) {
+		r := pValue(script.ParseValues(script.Test, c.line), c.name)
+		if r.P != c.p || (r.Undefined == "") != (c.problem == "") || !strings.Contains(r.Undefined, c.problem) {
 			t.Errorf("%q, %q: got %+v", c.line, c.name, r)
 		}
 	}
@@ -35,17 +37,17 @@ func FuzzReply(f *testing.F) {
 		f.Add(c.line)
 	}
 	f.Fuzz(func(t *testing.T, line string) {
-		r := parseReply(line)
-		if (r.problem == "") == (len(r.values) == 0) || !utf8.ValidString(r.problem) || strings.Contains(r.problem, "\n") {
+		r := script.ParseValues(script.Test, line)
+		if (r.Problem == "") == (len(r.Values) == 0) || !utf8.ValidString(r.Problem) || strings.Contains(r.Problem, "\n") {
 			t.Fatalf("got %+v", r)
 		}
-		for _, v := range r.values {
+		for _, v := range r.Values {
 			// A name must come back from a study file as it went in.
-			name := Test{Name: "mine", Value: v.name}.String()
+			name := Test{Name: "mine", Value: v.Name}.String()
 			if words, err := grammar.Axis(name, func(word string) (string, error) { return word, nil }); err != nil || len(words) != 1 || words[0] != name {
 				t.Errorf("%q is read as %q, %v", name, words, err)
 			}
-			if got := r.result(v.name); got.Undefined == "" && !(got.P >= 0 && got.P <= 1 && got.Statistic >= 0) {
+			if got := pValue(r, v.Name); got.Undefined == "" && !(got.P >= 0 && got.P <= 1 && got.Statistic >= 0) {
 				t.Errorf("got %+v", got)
 			}
 		}

@@ -1,8 +1,10 @@
-# Loads a script that defines test(obs, ens, stratum), and speaks version 1 of mcelab's pipe protocol for it.
+# Loads a script that defines a test, a statistic or a world, and speaks version 2 of mcelab's pipe protocol for it.
 # Its names come from base, so the script cannot hide them.
 local(envir = new.env(parent = baseenv()), {
   mark <- Sys.getenv("MCELAB_MARK")
   output <- stdout()
+  sys.source(file.path(dirname(Sys.getenv("MCELAB_ARCHIVE")), "mcelab_calls.R"), environment())
+  read_text_as_utf8()
   say <- function(text) {
     # This ends any sink that the script left open, and is quicker than asking sink.number.
     while (unclass(stdout()) != 1L) sink()
@@ -12,7 +14,7 @@ local(envir = new.env(parent = baseenv()), {
   complain <- function(e) {
     call <- conditionCall(e)
     name <- if (is.call(call)) deparse(call[[1L]])[1L] else "test"
-    place <- if (name %in% c("test", "source", "eval", "doTryCatch")) "" else paste0("in ", name, "(): ")
+    place <- if (name %in% c(function_names, "source", "eval", "doTryCatch")) "" else paste0("in ", name, "(): ")
     paste0("error ", place, gsub("[[:space:]]+", " ", paste(conditionMessage(e), collapse = " "), useBytes = TRUE))
   }
 
@@ -42,8 +44,8 @@ local(envir = new.env(parent = baseenv()), {
     bytes <- readBin(script, "raw", file.size(script))
     if (identical(bytes[1:3], as.raw(c(0xef, 0xbb, 0xbf)))) writeBin(bytes[-(1:3)], script <- tempfile())
     source(script, local = globalenv())
-    test <- get0("test", globalenv(), mode = "function")
-    if (is.null(test)) stop("it defines no test; write test <- function(obs, ens, stratum) ...", call. = FALSE)
+    functions <- find_functions()
+    list2env(functions, environment())
     NULL
   }, error = complain)
   if (!is.null(problem)) {
@@ -58,16 +60,27 @@ local(envir = new.env(parent = baseenv()), {
   if (.Platform$endian == "little" && identical(body(readBin)[[length(body(readBin))]], direct)) {
     read <- compiler::cmpfun(function(what, n) .Internal(readBin(input, what, n, NA_integer_, TRUE, FALSE)))
   }
-  say("ready 1")
+  say(offer(functions))
   serve <- function() repeat {
-    head <- read("integer", 4L)
-    if (length(head) < 4L) quit(status = 0L)
+    if (!is_still_open(input)) input <<- file("stdin", "rb")
+    head <- read("integer", 8L)
+    if (length(head) < 8L) quit(status = 0L)
+    params <- if (head[8L] > 0L) parse_params(read("raw", head[8L]))
+    if (head[5L] == 3L) {
+      set.seed(head[4L])
+      say(answer_world(do.call("world", c(list(as.double(head[1L]), as.double(head[2L])), params))))
+      next
+    }
     obs <- read("double", head[1L])
     ens <- read("double", head[1L] * head[2L])
     dim(ens) <- head[1:2]
     stratum <- read("integer", head[1L])
     set.seed(head[4L])
-    p <- test(obs, ens, stratum)
+    if (head[5L] == 2L) {
+      say(answer_statistic(do.call("statistic", c(alist(obs, ens, stratum), params))))
+      next
+    }
+    p <- if (is.null(params)) test(obs, ens, stratum) else do.call("test", c(alist(obs, ens, stratum), params))
     say(if (is.double(p) && length(p) == 1L && is.null(names(p)) && !is.na(p)) sprintf("p %.17g", p) else answer(p))
   }
   # The handler is set once for each error, not once for each archive.

@@ -1,4 +1,4 @@
-"""Loads a script that defines test(obs, ens, stratum), and speaks version 1 of mcelab's pipe protocol for it."""
+"""Loads a script that defines a test, a statistic or a world, and speaks version 2 of mcelab's pipe protocol for it."""
 import os
 import random
 import re
@@ -12,7 +12,7 @@ PATH = sys.argv[1]
 
 # The script gets an empty standard input, and cannot close or redirect the replies.
 # A buffer that holds only a request's head lets the rest go straight into its arrays.
-requests, replies = os.fdopen(os.dup(0), "rb", buffering=16), os.dup(1)
+requests, replies = os.fdopen(os.dup(0), "rb", buffering=32), os.dup(1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
 
@@ -34,6 +34,8 @@ try:
     import numpy as np
 except ImportError:
     refuse("%s has no NumPy; install it, or name another interpreter with --python" % sys.executable)
+
+import mcelab_calls as calls
 
 
 class NoPValue(Exception):
@@ -67,7 +69,7 @@ def reseed(seed, generators):
         if isinstance(generator, random.Random):
             generator.seed(i << 32 | seed)
         elif isinstance(generator, np.random.RandomState):
-            generator.seed([seed, i])
+            calls.seed_random_state(generator, [seed, i])
         else:
             # Setting the state alone would leave spawn counting on from the last archive.
             generator.bit_generator.__init__([seed, i])
@@ -90,27 +92,34 @@ def load():
     except (Exception, SystemExit) as error:
         complain(error)
         sys.exit(1)
-    if not callable(getattr(module, "test", None)):
-        refuse("it defines no test; write def test(obs, ens, stratum): ...")
+    functions = calls.find_functions(module)
+    if not functions:
+        refuse("it defines no test, statistic or world; write def test(obs, ens, stratum): ...")
     kinds = (random.Random, np.random.RandomState, np.random.Generator)
-    return module.test, [value for value in vars(module).values() if isinstance(value, kinds)]
+    return functions, [value for value in vars(module).values() if isinstance(value, kinds)]
 
 
-def serve(test, generators):
-    while len(head := requests.read(16)) == 16:
-        n, k, _, seed = struct.unpack("<4i", head)
-        values, stratum = np.empty((k + 1, n), "<f8"), np.empty(n, "<i4")
-        requests.readinto(values)
-        requests.readinto(stratum)
+def serve(functions, generators):
+    while len(head := requests.read(32)) == 32:
+        n, k, _, seed, number, _, _, length = struct.unpack("<8i", head)
+        name, params = calls.NAMES[number - 1], calls.parse_params(requests.read(length))
+        if name != "world":
+            values, stratum = np.empty((k + 1, n), "<f8"), np.empty(n, "<i4")
+            requests.readinto(values)
+            requests.readinto(stratum)
         reseed(seed, generators)
         try:
-            say(answer(test(values[0], values[1:].T, stratum.astype(int))))
-        except NoPValue as error:
+            if name == "world":
+                say(calls.answer_world(functions[name](n, k, **params)))
+            else:
+                result = functions[name](values[0], values[1:].T, stratum.astype(int), **params)
+                say(answer(result) if name == "test" else calls.answer_statistic(result))
+        except (NoPValue, calls.WrongResult) as error:
             say("error %s" % error)
         except (Exception, SystemExit) as error:
             complain(error)
 
 
 loaded = load()
-say("ready 1")
+say(calls.offer(loaded[0]))
 serve(*loaded)

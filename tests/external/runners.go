@@ -2,7 +2,7 @@ package external
 
 import (
 	"cmp"
-	_ "embed"
+	"embed"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,13 +12,10 @@ import (
 	"github.com/mcelab/mcelab/internal/atomicfile"
 )
 
-// A runner loads a script, and speaks the protocol for it.
-var (
-	//go:embed runner.R
-	rRunner []byte
-	//go:embed runner.py
-	pythonRunner []byte
-)
+// A runner loads a script, and speaks the protocol for it with the help of a second file.
+//
+//go:embed runner.R mcelab_calls.R runner.py mcelab_calls.py
+var runners embed.FS
 
 // command returns what starts a script. It writes the runner into a folder.
 func command(path, folder string, o Options) ([]string, error) {
@@ -26,15 +23,12 @@ func command(path, folder string, o Options) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	var (
-		interpreter, flag string
-		runner            []byte
-	)
+	var interpreter, flag, extension string
 	switch strings.ToLower(filepath.Ext(path)) {
 	case ".r":
-		interpreter, flag, runner = cmp.Or(o.Rscript, "Rscript"), "--rscript", rRunner
+		interpreter, flag, extension = cmp.Or(o.Rscript, "Rscript"), "--rscript", ".R"
 	case ".py":
-		interpreter, flag, runner = cmp.Or(o.Python, "python3"), "--python", pythonRunner
+		interpreter, flag, extension = cmp.Or(o.Python, "python3"), "--python", ".py"
 	default:
 		if _, err := exec.LookPath(whole); err != nil {
 			return nil, fmt.Errorf("%q is neither R, Python nor a program; end its name in .R or .py, or make it executable", path)
@@ -45,9 +39,12 @@ func command(path, folder string, o Options) ([]string, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%q needs %q, which is not found or cannot run; install it, or give its path with %s", path, interpreter, flag)
 	}
-	file := filepath.Join(folder, "runner"+filepath.Ext(path))
-	if err := os.WriteFile(file, runner, 0o600); err != nil {
-		return nil, fmt.Errorf("cannot write to the temporary folder: %w; set TMPDIR to one with room", atomicfile.Cause(err))
+	for _, name := range []string{"runner" + extension, "mcelab_calls" + extension} {
+		text, _ := runners.ReadFile(name) // it is embedded
+		if err := os.WriteFile(filepath.Join(folder, name), text, 0o600); err != nil {
+			return nil, fmt.Errorf("cannot write to the temporary folder: %w; set TMPDIR to one with room",
+				atomicfile.Cause(err))
+		}
 	}
-	return []string{program, file, whole}, nil
+	return []string{program, filepath.Join(folder, "runner"+extension), whole}, nil
 }

@@ -2,8 +2,8 @@ package external
 
 import (
 	"fmt"
-	"sync"
 
+	"github.com/mcelab/mcelab/internal/script"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
@@ -27,36 +27,40 @@ func (t Test) String() string {
 	return t.Name + ":" + t.Value
 }
 
-// Memory bounds a call's storage for package experiments: the request, and the interpreter with two copies of it.
-func (Test) Memory(s trait.Size) (held, running float64) { return 0, 3*s.Cases*(s.Ranks+1) + 1e7 }
+// Memory bounds a call's storage for package experiments.
+func (Test) Memory(s trait.Size) (held, running float64) { return callMemory(s) }
 
 // Prepare implements [tests.Test].
 func (t Test) Prepare(d tests.Design) (tests.Procedure, error) {
-	if most := maxValues / (d.Members + 1); d.Layout.Cases > most {
-		return tests.Procedure{}, fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a gigabyte; use at most %d", t, d.Layout.Cases, d.Members, most)
+	if err := checkSize(t, d); err != nil {
+		return tests.Procedure{}, err
 	}
 	return tests.Procedure{Run: func(s *tally.Sample, results []tests.Result) {
-		r, err := t.ask(d, s)
-		if results[0] = r.result(t.Value); err != nil {
+		if t.Script == nil {
+			results[0] = tests.Fail(fmt.Errorf("the external test %v is only named; open its script", t))
+			return
+		}
+		r, err := t.Script.ask(script.Test, d, s)
+		results[0] = pValue(r, t.Value)
+		if err != nil {
 			results[0] = tests.Fail(err)
 		}
 	}}, nil
 }
 
-// requests has the storage of requests, so that a worker holds one however many tests it has.
-var requests = sync.Pool{New: func() any { return new([]byte) }}
-
-func (t Test) ask(d tests.Design, s *tally.Sample) (reply, error) {
+// pValue returns a reply's answer for one name.
+func pValue(r script.Reply, name string) tests.Result {
+	p, found := r.Find(name)
 	switch {
-	case t.Script == nil:
-		return reply{}, fmt.Errorf("the external test %v is only named; open its script", t)
-	case s.Skipped == d.Layout.Cases:
-		return reply{problem: "every case is skipped as tied; use another rule for ties"}, nil
+	case r.Problem != "":
+		return tests.Undefined(r.Problem)
+	case name == "" && len(r.Values) == 1:
+		p = r.Values[0].Number
+	case name == "":
+		return tests.Undefined("it returned several p-values, and one for the first archives; " +
+			"return the same names each time")
+	case !found:
+		return tests.Undefined("it returned no p-value named " + name)
 	}
-	request := requests.Get().(*[]byte)
-	defer requests.Put(request)
-	if *request = encode(*request, d, s); s.Context().Err() != nil {
-		return reply{}, s.Context().Err()
-	}
-	return t.Script.ask(s.Context(), *request)
+	return tests.BarePValue(p)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -37,7 +38,19 @@ const (
 func hasCurves(p tests.Panel) bool { return slices.ContainsFunc(p.Tests, tests.HasCurves) }
 
 // OfTests returns the memory for counting rejections in a scenario's panels.
-func OfTests(sc *grid.Scenario) Footprint { return ofBattery(sc.Layout, sc.Panels) }
+func OfTests(sc *grid.Scenario) Footprint { return ofBattery(sc.Layout, sc.Panels).With(ownValues(sc)) }
+
+// ownValues bounds what a user's own world takes: the archive, the interpreter with
+// three copies of it, the file that it comes through, and the archives kept for other flaws.
+func ownValues(sc *grid.Scenario) float64 {
+	if sc.Sampler == nil {
+		return 0
+	}
+	if _, own := sc.Sampler.Facts(); !own {
+		return 0
+	}
+	return 5*(sc.Cost()+float64(sc.Layout.Cases*len(sc.Layout.Columns))) + 1e7 + scripts.SpareValues
+}
 
 // OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.
 func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
@@ -45,7 +58,7 @@ func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
 	for i := range panels {
 		panels[i].Tests, panels[i].Expect = slices.Concat(panels[i].Tests, further), true
 	}
-	f := ofBattery(l, panels)
+	f := ofBattery(l, panels).With(ownValues(sc))
 	if slices.ContainsFunc(panels, hasCurves) {
 		held, _ := trait.Size{Cases: float64(max(l.Cases, min(1<<22, l.Cases*l.Members)))}.LogisticFit()
 		f.once += held

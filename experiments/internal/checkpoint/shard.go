@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -150,4 +151,28 @@ func Split(folder string, count int) error {
 		return atomicfile.Unwritable(folder, err)
 	}
 	return nil
+}
+
+// Paths lists the files in which a result folder has saved work.
+func Paths(folder string) (paths []string) {
+	if _, err := os.Lstat(Path(folder, Shard{})); err == nil {
+		paths = append(paths, Path(folder, Shard{}))
+	}
+	// A shard's file under any other name would still be counted.
+	for _, path := range shardFiles(folder) {
+		if strings.HasSuffix(path, ".gob.gz") {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+// Unsplit forgets how many shards a folder has, once their files are gone. The caller must hold the whole folder.
+func Unsplit(folder string) {
+	shards := filepath.Join(folder, shardsFolder)
+	locks, _ := fs.Glob(os.DirFS(shards), ".*.lock") // the pattern is valid
+	// If anything stays, the folder only keeps its number of shards.
+	for _, name := range append(locks, splitFile, ".") {
+		_ = os.Remove(filepath.Join(shards, name))
+	}
 }

@@ -96,10 +96,16 @@ func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 	return cuts, err
 }
 
+// ownPilotCases is few enough for a user's world to draw in one call, even in a loop.
+const ownPilotCases = 100_000
+
 // pilotCuts takes the cuts of one long archive. It is replicate 0 of seed 0,
 // which no study uses, so the cuts are the same for every seed and length.
 func pilotCuts(ctx context.Context, m sim.Model, d tests.Design, workers int) (cuts []float64, cases int, err error) {
 	m.Cases = wholeYears(min(max(1<<24/(m.Members*d.Layout.Dims), 20_000), 1_000_000), d.Layout.Period)
+	if _, own := m.World.(sim.Own); own {
+		m.Cases = min(m.Cases, ownPilotCases, max(1<<24/(m.Members*d.Layout.Dims), 1))
+	}
 	sampler, err := sim.NewSampler(m, 0)
 	if err != nil {
 		return nil, 0, err
@@ -109,7 +115,12 @@ func pilotCuts(ctx context.Context, m sim.Model, d tests.Design, workers int) (c
 	if err != nil {
 		return nil, 0, err
 	}
-	if err := battery.Load(ctx, sampler.Archive(0)); err != nil {
+	source, err := sampler.Draw(ctx, 0)
+	if err != nil {
+		return nil, 0, fmt.Errorf("the population's cuts along %v need an archive of %d cases, and %w; "+
+			"cut at the mean, in equal shares, or at values", d.Criterion, m.Cases, err)
+	}
+	if err := battery.Load(ctx, source); err != nil {
 		return nil, 0, err
 	}
 	return battery.Sample(0).Cuts, m.Cases, nil

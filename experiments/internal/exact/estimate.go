@@ -46,7 +46,11 @@ func NewEstimate(ctx context.Context, m sim.Model, d tests.Design, seed int64) (
 	}
 	sums := make([]ratio, d.Cut.Groups)
 	for batch := range batches {
-		if err := battery.Load(ctx, sampler.Archive(batch+1)); err != nil {
+		source, err := sampler.Draw(ctx, batch+1)
+		if err == nil {
+			err = battery.Load(ctx, source)
+		}
+		if err != nil {
 			return e, err
 		}
 		s := battery.Sample(0)

@@ -4,19 +4,21 @@ package grid
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 )
 
 // Axes are the values that a grid combines.
 type Axes struct {
-	Worlds         []sim.World
+	Worlds []sim.World
+	// Params has each combination of the study's parameters, or the empty one.
+	Params         []archive.Params
 	Families       []sim.Family
 	Flaws          []sim.Flaw
 	Members, Cases []int
@@ -26,23 +28,36 @@ type Axes struct {
 
 // Size returns the number of cells.
 func (a Axes) Size() float64 {
-	size := float64(max(len(a.Tests), 1))
+	size := float64(max(len(a.Tests), 1)) * float64(len(a.Params))
 	for _, n := range []int{len(a.Worlds), len(a.Families), len(a.Flaws), len(a.Members), len(a.Cases), len(a.Strata)} {
 		size *= float64(n)
 	}
 	return size
 }
 
-func (a Axes) models() iter.Seq[sim.Model] {
-	return func(yield func(sim.Model) bool) {
-		for _, world := range a.Worlds {
-			for _, family := range a.Families {
-				for _, flaw := range a.Flaws {
-					for _, members := range a.Members {
-						for _, cases := range a.Cases {
-							if !yield(sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases}) {
-								return
-							}
+// worlds yields each world with each combination of the parameters.
+func (a Axes) worlds(yield func(sim.World, archive.Params) bool) {
+	for _, world := range a.Worlds {
+		for _, params := range a.Params {
+			if own, is := world.(sim.Own); is {
+				own.Params = params
+				world = own
+			}
+			if !yield(world, params) {
+				return
+			}
+		}
+	}
+}
+
+func (a Axes) models(yield func(sim.Model, archive.Params) bool) {
+	for world, params := range a.worlds {
+		for _, family := range a.Families {
+			for _, flaw := range a.Flaws {
+				for _, members := range a.Members {
+					for _, cases := range a.Cases {
+						if !yield(sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases}, params) {
+							return
 						}
 					}
 				}
@@ -108,20 +123,19 @@ func (g *Grid) note(n results.Note) {
 // AddModels forms the cells of every model. A world, family or flaw that no cell can use is an error.
 func (g *Grid) AddModels() error {
 	var all []*Scenario
-	for m := range g.models() {
+	for m, params := range g.models {
 		sampler, err := sim.NewSampler(m, g.rules.Seed)
 		values := []value{{"world", m.World.String()}, {"family", m.Family.String()}, {"flaw", m.Flaw.String()}}
 		if !g.record(err, false, values...) {
 			continue
 		}
-		all = append(all, Sampled(sampler))
+		all = append(all, Sampled(sampler).withParams(params))
 		if sampler.Layout().Dims > 1 {
 			g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "",
 				"of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the first site"))
 		}
 		if !sampler.ConsistencyKnown() {
-			g.note(notes.Warning(notes.UnknownWorld, "", "the world %v draws its own verification, so a rejection may be "+
-				"right or wrong, and no test is called valid; give it the method Consistent() bool", m.World))
+			g.note(unknownWorld(m.World))
 		}
 	}
 	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true), prune(g, "flaw", &g.Flaws, true))
@@ -129,6 +143,15 @@ func (g *Grid) AddModels() error {
 		return err
 	}
 	return g.Add(all)
+}
+
+func unknownWorld(w sim.World) results.Note {
+	if _, own := w.(sim.Own); own {
+		return notes.Warning(notes.UnknownWorld, "", "the world %v does not say whether it is consistent, so a rejection "+
+			"may be right or wrong, and no test is called valid; have it return consistent as true or false", w)
+	}
+	return notes.Warning(notes.UnknownWorld, "", "the world %v draws its own verification, so a rejection may be "+
+		"right or wrong, and no test is called valid; give it the method Consistent() bool", w)
 }
 
 // maxBars keeps the table histograms in memory.

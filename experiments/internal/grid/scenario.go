@@ -30,10 +30,19 @@ type Scenario struct {
 // Sampled returns the scenario of a sampler, without panels.
 func Sampled(sampler *sim.Sampler) *Scenario {
 	m := sampler.Model()
+	family := m.Family.String()
+	if _, own := sampler.Facts(); own {
+		family = "own" // its values need not be normal
+	}
 	return &Scenario{Sampler: sampler, Layout: sampler.Layout(), Base: results.Cell{
-		World: m.World.String(), Family: m.Family.String(), Flaw: m.Flaw.String(),
+		World: m.World.String(), Family: family, Flaw: m.Flaw.String(),
 		Members: int64(m.Members), Cases: int64(m.Cases),
 	}}
+}
+
+func (sc *Scenario) withParams(params archive.Params) *Scenario {
+	sc.Layout.Params, sc.Base.Params = params, string(params)
+	return sc
 }
 
 // Cell returns the scenario's cell along a design's criterion.
@@ -67,7 +76,7 @@ func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	other := Sampled(sampler)
+	other := Sampled(sampler).withParams(sc.Layout.Params)
 	other.Panels, other.Validity = slices.Clone(sc.Panels), make([][]Validity, len(sc.Panels))
 	for i := range other.Panels {
 		panel := &other.Panels[i]

@@ -22,6 +22,8 @@ const (
 	NotValid      results.NoteKind = "not-valid"
 	NoRate        results.NoteKind = "no-rate"
 	ScriptFailure results.NoteKind = "script-failure"
+	WorldFailure  results.NoteKind = "world-failure"
+	Unseeded      results.NoteKind = "unseeded"
 	FirstSite     results.NoteKind = "first-site"
 	NoWholeCase   results.NoteKind = "no-whole-case"
 	Lead          results.NoteKind = "lead"
@@ -57,7 +59,7 @@ func Row[Kind ~string](kind Kind, warning bool, group, text string) results.Note
 func Distinct(all []results.Note) []results.Note {
 	seen := map[results.Note]bool{}
 	return slices.DeleteFunc(slices.Clone(all), func(n results.Note) bool {
-		if n.Kind == ScriptFailure {
+		if n.Kind == ScriptFailure || n.Kind == WorldFailure {
 			n.Text, n.Group = "", ""
 		}
 		repeated := seen[n]

@@ -98,7 +98,9 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d cases: %s", m.Cases, v.Note))
 	}
 	hasSize := q.last.Sampler.Consistent()
-	if !hasSize {
+	if !hasSize && q.last.Sampler.ConsistencyKnown() {
+		said = append(said, "the world says that it is not consistent even without a flaw, so there is no size")
+	} else if !hasSize {
 		said = append(said, "the world is not known to be consistent, so there is no size, "+
 			"and the power is only a rate of rejection")
 	} else if row.Valid == nil {

@@ -92,6 +92,7 @@ func (q *question) measure(ctx context.Context, m sim.Model, replicates int) (*r
 	}
 	q.used += replicates
 	q.notes = append(q.notes, q.Reporter.Failure(q.test, p.Scenario, q.design, tally.FirstUndefined, tally.Reason)...)
+	q.notes = append(q.notes, q.Reporter.WorldFailure(p.Scenario, tally.Undrawn)...)
 	return tally, nil
 }
 
@@ -114,9 +115,12 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 	} else {
 		q.casesRange(s)
 	}
+	_, own := p.Sampler.Facts()
 	switch few := grid.TooFewSwaps(q.test, q.design, q.alpha); {
 	case few != "":
 		s.blocked = few
+	case p.Sampler.Consistent() && own:
+		s.blocked = "the world says that it is consistent here, so there is nothing to detect"
 	case p.Sampler.Consistent():
 		s.blocked = "this flaw leaves the ensemble perfect"
 	case q.direct:
@@ -137,7 +141,7 @@ func (q *question) point(ctx context.Context, u float64, replicates int) (point,
 	}
 	// A test that mostly has no answer is of no use, however it does when it has one.
 	if tally.Undefined > tally.Defined {
-		return point{u, 0, int64(replicates), tally.Reason}, nil
+		return point{u, 0, int64(replicates), tally.Why()}, nil
 	}
 	return point{u, tally.Rejections[0], tally.Defined, ""}, nil
 }

@@ -3,6 +3,7 @@ package rates
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -52,6 +53,8 @@ type outcome struct {
 	doubt                string
 	direct, emptyStratum bool
 	skipped              int
+	// undrawn says that the world had no archive to test.
+	undrawn bool
 }
 
 // NewRunner returns a runner of scenarios of one group, which shares each archive among so many workers.
@@ -123,8 +126,13 @@ func (r *runner) Run(ctx context.Context, replicate int) (err error) {
 		sc.held = sc.held[:sc.complete]
 	}
 	for _, ladder := range r.ladders {
-		if err := r.load(ctx, ladder, replicate); err != nil {
-			return err
+		failure := r.load(ctx, ladder, replicate)
+		if undrawn, is := errors.AsType[*sim.DrawError](failure); is {
+			ladder[0].collectUndrawn(undrawn) // an own world's archives are not nested, so the ladder has no others
+			continue
+		}
+		if failure != nil {
+			return failure
 		}
 		for _, sc := range ladder {
 			for i, places := range sc.drawn.places {
@@ -153,11 +161,11 @@ func (r *runner) load(ctx context.Context, ladder []*runningScenario, replicate 
 	r.pit, r.batteries, r.sources = ladder[0].Layout.PIT, r.batteries[:0], r.sources[:0]
 	for _, sc := range ladder {
 		r.batteries = append(r.batteries, sc.drawnTests)
-		if r.draws != nil {
-			r.sources = append(r.sources, r.draws.Archive(sc.Sampler, replicate))
-		} else {
-			r.sources = append(r.sources, sc.Sampler.Archive(replicate))
+		source, err := r.draws.Draw(ctx, sc.Sampler, replicate)
+		if err != nil {
+			return err
 		}
+		r.sources = append(r.sources, source)
 	}
 	if len(ladder) == 1 {
 		return r.batteries[0].Load(ctx, r.sources[0])
@@ -171,10 +179,19 @@ func (sc *runningScenario) collect(b *tests.Battery, panel int, places []place, 
 	for k, p := range places {
 		sc.held = append(sc.held, outcome{
 			p, replicate, b.Results(panel, k, false)[0],
-			b.Doubt(panel, k, 0), b == sc.directTests, slices.Contains(sample.Totals, 0), sample.Skipped,
+			b.Doubt(panel, k, 0), b == sc.directTests, slices.Contains(sample.Totals, 0), sample.Skipped, false,
 		})
 	}
 	return b.Err()
+}
+
+// collectUndrawn holds an undefined outcome for every test, since there is no archive.
+func (sc *runningScenario) collectUndrawn(failure *sim.DrawError) {
+	for _, p := range slices.Concat(sc.drawn.places...) {
+		sc.held = append(sc.held, outcome{
+			place: p, replicate: failure.Replicate, result: tests.Undefined(failure.Reason), undrawn: true,
+		})
+	}
 }
 
 func (r *runner) HandIn() {

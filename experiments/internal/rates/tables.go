@@ -60,6 +60,7 @@ func Tables(scenarios []*grid.Scenario, sums []*Tallies, reporter scripts.Report
 				}
 				t.addRows(set, row, sums[n].levels, flawless[anyFlaw(cell, test)])
 				set.Remarks = append(set.Remarks, reporter.Failure(test, sc, panel.Design, t.FirstUndefined, t.Reason)...)
+				set.Remarks = append(set.Remarks, reporter.WorldFailure(sc, t.Undrawn)...)
 			}
 		}
 	}
@@ -90,7 +91,7 @@ func (t *Tally) addRows(set *results.Set, row results.Rate, levels []float64, nu
 	}
 	if t.Defined == 0 {
 		set.Remarks = append(set.Remarks, notes.Warning(notes.NoRate, row.Test,
-			"%s has no rate along %s: it is undefined in every replicate (%s)", row.Test, row.Criterion, t.Reason))
+			"%s has no rate along %s: it is undefined in every replicate (%s)", row.Test, row.Criterion, t.Why()))
 	}
 }
 
@@ -115,8 +116,12 @@ func (t *Tally) withRates(row results.Rate, level int, null *Tally) results.Rate
 // Note counts the undefined replicates, the empty strata and the skipped cases, if there are any.
 func (t *Tally) Note() string {
 	var said []string
-	if t.Undefined > 0 {
-		said = append(said, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", t.Undefined, t.FirstUndefined, t.Reason))
+	if u := t.Undrawn; u.Count > 0 {
+		said = append(said, fmt.Sprintf("%d replicates have no archive, first replicate %d: %s", u.Count, u.First, u.Reason))
+	}
+	if t.unanswered() > 0 {
+		said = append(said, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s",
+			t.unanswered(), t.FirstUndefined, t.Reason))
 	}
 	if t.EmptyStratum > 0 {
 		said = append(said, fmt.Sprintf("%d replicates had an empty stratum, which was left out", t.EmptyStratum))

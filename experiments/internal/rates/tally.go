@@ -1,9 +1,12 @@
 package rates
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 )
 
 // PValueBins is the number of bins of the table pvalues.
@@ -21,6 +24,8 @@ type Tally struct {
 	// Reason is why the earliest undefined replicate, FirstUndefined, is so.
 	Reason         string
 	FirstUndefined int
+	// Undrawn is the part of Undefined that is the world's fault. Reason is about the rest.
+	Undrawn scripts.Undrawn
 	// EmptyStratum counts replicates, and Skipped counts cases.
 	EmptyStratum, Skipped int64
 	// Doubts counts, for each reason, the replicates that leave the test's size in doubt, of the Screened that were asked.
@@ -45,6 +50,11 @@ func (t *Tally) add(o *outcome, levels []float64, keep bool) {
 	if t.Rejections == nil {
 		t.Rejections, t.Evidence = make([]int64, len(levels)), new(logPHistogram)
 	}
+	if o.undrawn {
+		t.Undefined++
+		t.Undrawn.Add(scripts.Undrawn{Count: 1, First: o.replicate, Reason: o.result.Undefined})
+		return
+	}
 	t.Skipped += int64(o.skipped)
 	t.Screened++
 	if o.doubt != "" {
@@ -55,7 +65,7 @@ func (t *Tally) add(o *outcome, levels []float64, keep bool) {
 	}
 	if o.result.Undefined != "" {
 		t.Undefined++
-		if t.Undefined == 1 || o.replicate < t.FirstUndefined {
+		if t.unanswered() == 1 || o.replicate < t.FirstUndefined {
 			t.Reason, t.FirstUndefined = o.result.Undefined, o.replicate
 		}
 		return
@@ -74,10 +84,17 @@ func (t *Tally) add(o *outcome, levels []float64, keep bool) {
 	t.Evidence.add(o.result.LogP)
 }
 
+// unanswered counts the archives that were drawn, and for which the test had no answer.
+func (t *Tally) unanswered() int64 { return t.Undefined - t.Undrawn.Count }
+
+// Why returns the reason for the test's first undefined replicate, or else for the world's.
+func (t *Tally) Why() string { return cmp.Or(t.Reason, t.Undrawn.Reason) }
+
 func (t *Tally) merge(other *Tally) {
-	if other.Undefined > 0 && (t.Undefined == 0 || other.FirstUndefined < t.FirstUndefined) {
+	if other.unanswered() > 0 && (t.unanswered() == 0 || other.FirstUndefined < t.FirstUndefined) {
 		t.Reason, t.FirstUndefined = other.Reason, other.FirstUndefined
 	}
+	t.Undrawn.Add(other.Undrawn)
 	t.Defined, t.Undefined = t.Defined+other.Defined, t.Undefined+other.Undefined
 	t.EmptyStratum, t.Skipped = t.EmptyStratum+other.EmptyStratum, t.Skipped+other.Skipped
 	t.Screened, t.Sparse = t.Screened+other.Screened, t.Sparse+other.Sparse

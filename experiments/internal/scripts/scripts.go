@@ -1,10 +1,10 @@
-// Package scripts puts users' scripts among a study's tests: it reads their names, tries them, and words their failures.
+// Package scripts puts users' scripts among a study's worlds, tests and statistics: it reads their names,
+// tries them, keeps what they answered, and words their failures.
 package scripts
 
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -43,7 +43,7 @@ func ParseTest(text string, paths []string) (tests.Test, error) {
 	if swap {
 		name, _, _ = strings.Cut(value, ":")
 	}
-	if extension := strings.ToLower(filepath.Ext(name)); extension == ".r" || extension == ".py" {
+	if isScriptFile(name) {
 		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its test %.60s", name, external.NameOf(name))
 	}
 	if near := grammar.Nearest(strings.ToLower(name), known); near != "" {
@@ -58,40 +58,23 @@ func Of(t tests.Test) (external.Test, bool) {
 	return e, is
 }
 
-func uses(name string) func(tests.Test) bool {
+// IsTestOf returns whether a test is, or swaps, that of the script with a name.
+func IsTestOf(name string) func(tests.Test) bool {
 	return func(t tests.Test) bool {
 		e, is := Of(t)
 		return is && e.Name == name
 	}
 }
 
-// CheckNames returns an error unless each script has a name of its own, and is among the tests.
-func CheckNames(paths []string, all []tests.Test) error {
-	seen := map[string]string{}
-	for _, path := range paths {
-		name := external.NameOf(path)
-		lower := strings.ToLower(name)
-		switch {
-		case slices.ContainsFunc(tests.Catalogue(), func(d grammar.Doc) bool { return d.Name() == lower }):
-			return fmt.Errorf("the test in %q would have the name of the built-in %s; rename the file, like my-%[2]s", path, lower)
-		case seen[lower] != "":
-			return fmt.Errorf("the tests in %q and %q would have one name; rename one file", seen[lower], path)
-		case !slices.ContainsFunc(all, uses(name)):
-			return fmt.Errorf("the test in %q is not among the tests; add %s to --tests", path, name)
-		}
-		seen[lower] = path
-	}
-	return nil
-}
-
 // Bind puts a script that has been tried in the place of its name: one test for each of its p-values that is wanted.
-func Bind(all []tests.Test, probe *external.Probe, path string) (bound []tests.Test, err error) {
+func Bind(all []tests.Test, probe *external.Probe) (bound []tests.Test, err error) {
 	for _, t := range all {
 		own := bind(t, probe)
 		if len(own) == 0 {
 			e, _ := Of(t)
 			return nil, fmt.Errorf("%s does not return %q as one of several p-values; use %s",
-				path, e.Value, strings.Join(grid.Names(bind(probe.Script.Test(""), probe)), " or "))
+				probe.Script.Program().Path(), e.Value,
+				strings.Join(grid.Names(bind(probe.Script.Test(""), probe)), " or "))
 		}
 		bound = append(bound, own...)
 	}
@@ -120,6 +103,8 @@ type Reporter struct {
 	Seed int64
 	// ReadFlags say how the file of a world that resamples one was read.
 	ReadFlags []string
+	// Scripts has the study's files, one of which may have the world.
+	Scripts []string
 }
 
 // redraw ends a note with the command that writes an archive. A user's file needs none.
@@ -127,15 +112,27 @@ func (r Reporter) redraw(sc *grid.Scenario, replicate int) string {
 	if sc.Sampler == nil {
 		return ""
 	}
-	c := sc.Base
+	return "; to see its archive, run: " + r.generate(sc, replicate)
+}
+
+func (r Reporter) generate(sc *grid.Scenario, replicate int) string {
+	c, m := sc.Base, sc.Sampler.Model()
 	words := []string{
-		"mcelab", "generate", "--world", c.World, "--family", c.Family, "--flaw", c.Flaw, "--members", fmt.Sprint(c.Members),
+		"mcelab", "generate", "--world", c.World, "--family", m.Family.String(),
+		"--flaw", c.Flaw, "--members", fmt.Sprint(c.Members),
 		"--cases", grammar.Format(float64(c.Cases)), "--replicate", fmt.Sprint(replicate), "--seed", fmt.Sprint(r.Seed),
 	}
-	if _, read := sc.Sampler.Model().World.(sim.Resampled); read {
+	if _, read := m.World.(sim.Resampled); read {
 		words = append(words, r.ReadFlags...)
 	}
-	return "; to see its archive, run: " + shell.Quote(words...)
+	if w := WorldOf(m.World); w != nil {
+		i := slices.IndexFunc(r.Scripts, func(path string) bool { return external.NameOf(path) == w.Name })
+		words = append(words, "--external", r.Scripts[i])
+		if c.Params != "" {
+			words = append(words, "--param", c.Params)
+		}
+	}
+	return shell.Quote(words...)
 }
 
 // Failure returns the warning on the first archive for which a script has no answer, for a reason.
@@ -150,4 +147,35 @@ func (r Reporter) Failure(t tests.Test, sc *grid.Scenario, d tests.Design, repli
 	}
 	return []results.Note{notes.Warning(notes.ScriptFailure, t.String(),
 		"%v first failed %s along %v: %s%s", t, where, d.Criterion, reason, r.redraw(sc, replicate))}
+}
+
+// Undrawn counts the replicates for which a user's own world had no archive. The names of its fields are stored.
+type Undrawn struct {
+	Count int64
+	// Reason is that of the earliest, First.
+	First  int
+	Reason string
+}
+
+// Add takes in the failures of other replicates.
+func (u *Undrawn) Add(other Undrawn) {
+	if other.Count > 0 && (u.Count == 0 || other.First < u.First) {
+		u.First, u.Reason = other.First, other.Reason
+	}
+	u.Count += other.Count
+}
+
+// WorldFailure returns the warning on a scenario's archives that could not be drawn, if there are any.
+func (r Reporter) WorldFailure(sc *grid.Scenario, u Undrawn) []results.Note {
+	if u.Count == 0 {
+		return nil
+	}
+	repeat := ""
+	if WorldOf(sc.Sampler.Model().World) != nil {
+		repeat = "; to repeat the failure, run: " + r.generate(sc, u.First)
+	}
+	return []results.Note{notes.Warning(notes.WorldFailure, sc.Base.World,
+		"the world %s first failed in replicate %d%s: %s. Such replicates are counted as undefined, "+
+			"and the results are those of the others%s",
+		sc.Base.World, u.First, with(sim.Setting{Params: sc.Layout.Params}), u.Reason, repeat)}
 }

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package external
+package script
 
 import (
 	"io"

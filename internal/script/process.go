@@ -1,4 +1,4 @@
-package external
+package script
 
 import (
 	"bufio"
@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"sync"
@@ -22,7 +23,7 @@ import (
 // A process is one running copy of a script. It reads requests on its standard input. Its
 // replies are lines of its output that begin with a random mark, so nothing else that it prints is taken for one.
 type process struct {
-	script   *Script
+	program  *Program
 	cmd      *exec.Cmd
 	requests *os.File
 	replies  io.Closer
@@ -33,6 +34,8 @@ type process struct {
 	exited chan struct{}
 	// said has the last lines that it printed in this call.
 	said []string
+	// archiveFile is where it writes the arrays of a world.
+	archiveFile string
 }
 
 const (
@@ -42,33 +45,36 @@ const (
 	maxLine   = 1 << 16
 )
 
-func (s *Script) environment(mark string) []string {
+func (p *process) environment() []string {
 	// The user's own settings come later, and win. The workers already use every core.
-	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1", "PYTHONHASHSEED=0", "PYTHONUNBUFFERED=1", "MPLBACKEND=Agg"}
-	// Otherwise glibc gives each large array back to the system, and faults it in again for the next archive.
-	env = append(env, "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TRIM_THRESHOLD_=134217728")
-	return append(append(env, os.Environ()...), "TMPDIR="+s.folder, "MCELAB_PROTOCOL="+strconv.Itoa(protocolVersion), "MCELAB_MARK="+mark)
+	env := []string{
+		"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1",
+		"PYTHONHASHSEED=0", "PYTHONUNBUFFERED=1", "MPLBACKEND=Agg",
+		// Otherwise glibc gives each large array back to the system, and faults it in again for the next archive.
+		"MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TRIM_THRESHOLD_=134217728",
+	}
+	// A program of the first protocol may check or repeat MCELAB_PROTOCOL, so that stays 1.
+	return append(append(env, os.Environ()...), "TMPDIR="+p.program.options.Folder, "MCELAB_MARK="+string(p.mark),
+		"MCELAB_PROTOCOL=1", "MCELAB_NEWEST_PROTOCOL="+strconv.Itoa(newestProtocol), "MCELAB_ARCHIVE="+p.archiveFile)
 }
 
-// start returns a process that is ready, or else the problem.
-func start(ctx context.Context, s *Script) (_ *process, problem string) {
-	p := &process{script: s, mark: []byte(rand.Text()), exited: make(chan struct{})}
+// start returns a process that is ready and what it offers, or else the problem.
+func start(ctx context.Context, program *Program) (_ *process, _ Offer, problem string) {
+	p := &process{program: program, mark: []byte(rand.Text()), exited: make(chan struct{})}
+	p.archiveFile = filepath.Join(program.options.Folder, "archive-"+rand.Text())
 	if err := p.launch(); err != nil {
-		return nil, fmt.Sprintf("%v; check that it runs on this machine", atomicfile.Cause(err))
+		return nil, Offer{}, fmt.Sprintf("%v; check that it runs on this machine", atomicfile.Cause(err))
 	}
-	line, r := p.exchange(ctx, nil, s.options.Timeout+loadGrace)
-	switch word, version, _ := strings.Cut(line, " "); {
-	case r.fate != lived:
-		return nil, r.problem
-	case word == "ready" && version == strconv.Itoa(protocolVersion):
-		return p, ""
-	case word == "error":
-		problem = parseReply(line).problem
-	default:
-		problem = fmt.Sprintf(`it began with %q; begin with "ready %d", the protocol that this mcelab speaks`, clip(line, ""), protocolVersion)
+	line, r := p.exchange(ctx, nil, program.options.Timeout+loadGrace)
+	if r.Fate != Lived {
+		return nil, Offer{}, r.Problem
 	}
-	p.end()
-	return nil, problem
+	offer, problem := parseOffer(line)
+	if problem != "" {
+		p.end()
+		return nil, Offer{}, problem
+	}
+	return p, offer, ""
 }
 
 func (p *process) launch() error {
@@ -83,8 +89,8 @@ func (p *process) launch() error {
 	}
 	defer func() { _ = output.Close() }() // the child has its own
 	widen(requests)
-	p.cmd = exec.Command(p.script.command[0], p.script.command[1:]...)
-	p.cmd.Env, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = p.script.environment(string(p.mark)), input, output, output
+	p.cmd = exec.Command(p.program.options.Command[0], p.program.options.Command[1:]...)
+	p.cmd.Env, p.cmd.Stdin, p.cmd.Stdout, p.cmd.Stderr = p.environment(), input, output, output
 	kill, err := startTied(p.cmd)
 	if err != nil {
 		_, _ = requests.Close(), replies.Close() // nothing was written
@@ -100,29 +106,34 @@ func (p *process) launch() error {
 	return nil
 }
 
-func (p *process) call(ctx context.Context, request []byte, timeout time.Duration) reply {
-	line, r := p.exchange(ctx, request, timeout)
-	if r.fate != lived {
+func (p *process) call(ctx context.Context, f Function, request []byte) Reply {
+	line, r := p.exchange(ctx, request, p.program.options.Timeout)
+	switch {
+	case r.Fate != Lived:
 		return r
+	case f == World:
+		return readArchive(line, p.archiveFile, request)
 	}
-	return parseReply(line)
+	return ParseValues(f, line)
 }
 
 // exchange sends a request and returns the line of the reply. If there is none, it ends the process and says why.
-func (p *process) exchange(ctx context.Context, request []byte, timeout time.Duration) (line string, r reply) {
+func (p *process) exchange(ctx context.Context, request []byte, timeout time.Duration) (line string, r Reply) {
 	// Closing the pipes ends the wait even if something that escaped the kill holds them open.
 	abandon := func() { p.kill(); _, _ = p.requests.Close(), p.replies.Close() }
 	clock, forget := time.AfterFunc(timeout, abandon), context.AfterFunc(ctx, abandon)
-	if p.said = p.said[:0]; len(request) > 0 {
+	p.said = p.said[:0]
+	if len(request) > 0 {
 		send(p.requests, request)
 	}
 	line, replied := p.listen()
 	inTime, wanted := clock.Stop(), forget()
 	if replied && inTime && wanted {
-		return line, reply{}
+		return line, Reply{}
 	}
-	if p.end(); !inTime {
-		return "", reply{fate: hung, problem: fmt.Sprintf("it gave no answer in %v; mend it, or raise --timeout", timeout)}
+	p.end()
+	if !inTime {
+		return "", Reply{Fate: Hung, Problem: fmt.Sprintf("it gave no answer in %v; mend it, or raise --timeout", timeout)}
 	}
 	if terminated(p.cmd.ProcessState) {
 		// A scheduler signals every process of a job. That is no fault of this archive's, if mcelab is next.
@@ -135,7 +146,7 @@ func (p *process) exchange(ctx context.Context, request []byte, timeout time.Dur
 	if last != "" {
 		last = ", after printing: " + last
 	}
-	return "", reply{fate: crashed, problem: fmt.Sprintf("its process ended (%v)%s", p.cmd.ProcessState, last)}
+	return "", Reply{Fate: Crashed, Problem: fmt.Sprintf("its process ended (%v)%s", p.cmd.ProcessState, last)}
 }
 
 // listen reads up to the next reply, and passes on all else.
@@ -145,7 +156,7 @@ func (p *process) listen() (line string, replied bool) {
 		printed, rest, marked := bytes.Cut(text, p.mark)
 		if printed = bytes.TrimRight(printed, " \t\r\n"); len(printed) > 0 {
 			p.said = append(p.said[max(len(p.said)-2, 0):], clip(string(printed), ""))
-			p.script.show(p.said[len(p.said)-1])
+			p.program.show(p.said[len(p.said)-1])
 		}
 		full := errors.Is(err, bufio.ErrBufferFull)
 		switch {

@@ -1,4 +1,4 @@
-package external
+package script
 
 import (
 	"hash/maphash"
@@ -9,7 +9,7 @@ import (
 // A cache holds a script's latest replies. A request has its seed in it, so the same request has the same reply.
 type cache struct {
 	mutex      sync.Mutex
-	young, old map[identity]reply
+	young, old map[identity]Reply
 }
 
 // An identity is a 128-bit hash of a request.
@@ -26,7 +26,7 @@ func identify(request []byte) identity {
 	return identity{maphash.Comparable(seeds[0], text), maphash.Comparable(seeds[1], text)}
 }
 
-func (c *cache) find(id identity) (r reply, ok bool) {
+func (c *cache) find(id identity) (r Reply, ok bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if r, ok = c.young[id]; !ok {
@@ -35,11 +35,11 @@ func (c *cache) find(id identity) (r reply, ok bool) {
 	return r, ok
 }
 
-func (c *cache) keep(id identity, r reply) {
+func (c *cache) keep(id identity, r Reply) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.young == nil || len(c.young) == generation {
-		c.young, c.old = map[identity]reply{}, c.young
+		c.young, c.old = map[identity]Reply{}, c.young
 	}
 	c.young[id] = r
 }
