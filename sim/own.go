@@ -39,6 +39,8 @@ type Facts struct {
 	// Lead is the lead time in cases, up to 1000: ranks that far apart are independent.
 	// Sites is the number of sites of a field. For both, 0 stands for 1.
 	Lead, Sites int
+	// BaselineMembers is the size of a second system's ensemble, or 0 if there is none. No flaw applies to it.
+	BaselineMembers int
 	// Columns names further values of each case, for the criterion column:NAME.
 	Columns []string
 	// Truth has the true values of any statistics, by name.
@@ -50,6 +52,8 @@ type Drawn struct {
 	// With N cases of K members, and all counted from 0, case c at site d has the verification
 	// Obs[c + N·d] and the members Ens[c + N·(m + K·d)].
 	Obs, Ens []float64
+	// Baseline has the second system's members, in the order of Ens.
+	Baseline []float64
 	// Columns has N values for each of the columns that the facts name.
 	Columns [][]float64
 	// Undefined, unless empty, says why there is no archive. The replicate is then counted as undefined.
@@ -108,7 +112,7 @@ func (w Own) newSampler(m Model, seed int64) (*Sampler, error) {
 		model: m, key: rng.NewKey(fmt.Sprintf("%d own %v %d", seed, w, m.Members)), facts: &facts,
 		layout: archive.Layout{
 			Cases: m.Cases, Members: m.Members, Dims: max(facts.Sites, 1), Lead: max(facts.Lead, 1),
-			Columns: facts.Columns, Params: w.Params,
+			BaselineMembers: facts.BaselineMembers, Columns: facts.Columns, Params: w.Params,
 		},
 		knownWorld: facts.Consistent != nil,
 	}
@@ -117,7 +121,7 @@ func (w Own) newSampler(m Model, seed int64) (*Sampler, error) {
 }
 
 // reservedColumn matches the columns that a written archive has of its own.
-var reservedColumn = regexp.MustCompile(`(?i)^(case|component|obs|m\d+)$`)
+var reservedColumn = regexp.MustCompile(`(?i)^(case|component|obs|m\d+|baseline\d+)$`)
 
 var columnName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
 
@@ -126,15 +130,18 @@ func (f Facts) check(w Own, m Model) error {
 		same := func(other string) bool { return strings.EqualFold(name, other) }
 		if !columnName.MatchString(name) || reservedColumn.MatchString(name) || slices.ContainsFunc(f.Columns[:i], same) {
 			return fmt.Errorf("the world %v has a column %.60q; give each its own name of letters, digits, - and _, "+
-				"other than case, component, obs, m1, m2 and so on", w, name)
+				"other than case, component, obs, m1, baseline1 and so on", w, name)
 		}
 	}
 	switch {
 	case f.Lead < 0 || f.Lead > maxOwnLead:
 		return fmt.Errorf("the world %v has a lead of %d; give from 1 to %d", w, f.Lead, maxOwnLead)
-	case f.Sites < 0 || f.Sites > maxFieldValues/m.Members:
+	case f.BaselineMembers < 0 || f.BaselineMembers > archive.MaxMembers:
+		return fmt.Errorf("the world %v has a baseline of %d members; give at most %d",
+			w, f.BaselineMembers, archive.MaxMembers)
+	case f.Sites < 0 || f.Sites > maxFieldValues/max(m.Members, f.BaselineMembers):
 		return fmt.Errorf("the world %v has %d sites of %d members; give from 1 to %d values a case",
-			w, f.Sites, m.Members, maxFieldValues)
+			w, f.Sites, max(m.Members, f.BaselineMembers), maxFieldValues)
 	case m.Cases > f.mostCases(m.Members):
 		return fmt.Errorf("the world %v gives each archive whole, and %d cases of %d members take over a gigabyte; "+
 			"use at most %d", w, m.Cases, m.Members, f.mostCases(m.Members))
@@ -143,7 +150,7 @@ func (f Facts) check(w Own, m Model) error {
 }
 
 func (f Facts) mostCases(members int) int {
-	return maxOwnValues / ((members+1)*max(f.Sites, 1) + len(f.Columns))
+	return maxOwnValues / ((members+f.BaselineMembers+1)*max(f.Sites, 1) + len(f.Columns))
 }
 
 // Facts returns what an [Own] world says of the sampler's archives, and reports whether the world is one.
@@ -224,7 +231,10 @@ func (d Drawn) problem(l archive.Layout) string {
 		}
 		return nil
 	}
-	problems := []error{problem("obs", d.Obs, l.Dims), problem("ens", d.Ens, l.Dims*l.Members)}
+	problems := []error{
+		problem("obs", d.Obs, l.Dims), problem("ens", d.Ens, l.Dims*l.Members),
+		problem("baseline", d.Baseline, l.Dims*l.BaselineMembers),
+	}
 	for i, column := range d.Columns {
 		problems = append(problems, problem("column "+l.Columns[i], column, 1))
 	}

@@ -51,6 +51,9 @@ func (s ownSource) Fill(b *archive.Block, index int) {
 		for m := range k {
 			copy(values.Row(m+1), s.drawn.Ens[n*(m+k*d)+b.First:])
 		}
+		for m := range s.layout.BaselineMembers {
+			copy(b.Baseline[d].Row(m), s.drawn.Baseline[n*(m+s.layout.BaselineMembers*d)+b.First:])
+		}
 		if s.model.Flaw != (None{}) && k > 1 {
 			s.spoil(values.Slice(1, k+1), index, b.Key.Sub(d))
 		}

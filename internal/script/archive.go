@@ -22,7 +22,7 @@ import (
 // An Archive is the reply of a world. In each array the case runs fastest, then the member, and then the site.
 type Archive struct {
 	Description
-	Obs, Ens []float64
+	Obs, Ens, Baseline []float64
 	// Values has the values of each of the description's Columns.
 	Values [][]float64
 }
@@ -30,6 +30,8 @@ type Archive struct {
 // A Description is all that a world's reply says beside its arrays.
 type Description struct {
 	Cases, Members, Sites, Lead int
+	// BaselineMembers is 0 without a second system.
+	BaselineMembers int
 	// Consistent is nil if the world does not say.
 	Consistent *bool
 	Columns    []string
@@ -43,6 +45,9 @@ func (d Description) String() string {
 		sites = fmt.Sprint("x", d.Sites)
 	}
 	words := []string{fmt.Sprintf("obs=%d%s ens=%[1]dx%[3]d%[2]s lead=%[4]d", d.Cases, sites, d.Members, d.Lead)}
+	if d.BaselineMembers > 0 {
+		words = append(words, fmt.Sprintf("baseline=%dx%d%s", d.Cases, d.BaselineMembers, sites))
+	}
 	if d.Consistent != nil {
 		words = append(words, fmt.Sprint("consistent=", *d.Consistent))
 	}
@@ -62,6 +67,8 @@ func (d Description) Differs(other Description) string {
 	switch {
 	case d.Sites != other.Sites:
 		return "number of sites"
+	case d.BaselineMembers != other.BaselineMembers:
+		return "number of baseline members"
 	case d.Lead != other.Lead:
 		return "lead"
 	case (d.Consistent == nil) != (other.Consistent == nil), d.Consistent != nil && *d.Consistent != *other.Consistent:
@@ -97,8 +104,8 @@ var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.:+-]{0,99}$`)
 // A describer gathers the words of a description.
 type describer struct {
 	Description
-	obs, ens shape
-	columns  []shape
+	obs, ens, baseline shape
+	columns            []shape
 }
 
 func (d *describer) add(key, text string) error {
@@ -112,6 +119,8 @@ func (d *describer) add(key, text string) error {
 		d.obs = array
 	case key == "ens" && isShape && d.obs != nil:
 		d.ens = array
+	case key == "baseline" && isShape && d.ens != nil && d.columns == nil:
+		d.baseline = array
 	case kind == "column" && named && isShape && d.ens != nil:
 		d.Columns, d.columns = append(d.Columns, name), append(d.columns, array)
 	case kind == "truth" && named && notNumber != nil:
@@ -125,7 +134,7 @@ func (d *describer) add(key, text string) error {
 	case key == "consistent" && (text == "true" || text == "false"):
 		d.Consistent = new(text == "true")
 	default:
-		return fmt.Errorf("its reply has %q; give the shapes of obs, ens and any columns in that order, "+
+		return fmt.Errorf("its reply has %q; give the shapes of obs, ens, any baseline and any columns in that order, "+
 			"and nothing else but lead, consistent and truth", clip(key+"="+text, ""))
 	}
 	return nil
@@ -158,6 +167,9 @@ func (d *describer) check() error {
 	if len(d.obs) == 2 {
 		d.Sites = d.obs[1]
 	}
+	if d.baseline != nil {
+		d.BaselineMembers = append(slices.Clip(d.baseline), 1)[1]
+	}
 	// A last dimension of length 1 may be given or left out.
 	has := func(got shape, want ...int) bool {
 		for len(got) < len(want) {
@@ -176,6 +188,9 @@ func (d *describer) check() error {
 	case !has(d.ens, n, k, sites):
 		return fmt.Errorf("its ens has the shape %v; give n × k × D = %v, as obs has %d sites",
 			d.ens, shape{n, k, sites}, sites)
+	case d.baseline != nil && (d.BaselineMembers < 1 || !has(d.baseline, n, d.BaselineMembers, sites)):
+		return fmt.Errorf("its baseline has the shape %v; give that of ens, %v, with any number of members",
+			d.baseline, d.ens)
 	case len(d.Columns) > maxNames || len(d.Truth) > maxNames:
 		return fmt.Errorf("it has %d columns and %d true values; give at most %d of each",
 			len(d.Columns), len(d.Truth), maxNames)
@@ -192,7 +207,7 @@ func (d *describer) check() error {
 
 // Size returns the number of values in an archive.
 func (d Description) Size() float64 {
-	return float64(d.Cases) * (float64(d.Members+1)*float64(d.Sites) + float64(len(d.Columns)))
+	return float64(d.Cases) * (float64(d.Members+d.BaselineMembers+1)*float64(d.Sites) + float64(len(d.Columns)))
 }
 
 // readArchive reads the reply of a world: "archive" and a description, with the arrays in a file, or "error text".
@@ -215,9 +230,15 @@ func readArchive(line, path string, request []byte) Reply {
 	if err != nil {
 		return Reply{Problem: err.Error()}
 	}
-	obs, ens := d.Cases*d.Sites, d.Cases*d.Sites*d.Members
-	a := &Archive{Description: d, Obs: values[:obs], Ens: values[obs : obs+ens]}
-	a.Values = slices.Collect(slices.Chunk(values[obs+ens:], d.Cases))
+	take := func(perCase int) (array []float64) {
+		array, values = values[:d.Cases*perCase], values[d.Cases*perCase:]
+		return array
+	}
+	a := &Archive{Description: d, Obs: take(d.Sites), Ens: take(d.Sites * d.Members)}
+	a.Baseline = take(d.Sites * d.BaselineMembers)
+	for range d.Columns {
+		a.Values = append(a.Values, take(1))
+	}
 	return Reply{Archive: a}
 }
 

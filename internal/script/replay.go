@@ -43,6 +43,9 @@ func answerOf(f Function, r Reply) Answer {
 	}
 	array("obs", r.Archive.Obs)
 	array("ens", r.Archive.Ens)
+	if r.Archive.BaselineMembers > 0 {
+		array("baseline", r.Archive.Baseline)
+	}
 	for i, name := range r.Archive.Columns {
 		array("the column "+name, r.Archive.Values[i])
 	}

@@ -40,6 +40,9 @@ func (o *Offer) Defines(f Function) bool {
 	return defined
 }
 
+// ReadsBaseline reports whether a function has an argument for the members of a second system.
+func (o *Offer) ReadsBaseline(f Function) bool { return slices.Contains(o.Functions[f], "baseline") }
+
 var signature = regexp.MustCompile(`^([a-z]+)(?:\(([^()]*)\))?$`)
 
 // parseOffer reads "ready 1", or a line such as "ready 2 statistic world(beta,rho)".
@@ -71,6 +74,8 @@ func parseOffer(line string) (o Offer, problem string) {
 type Call struct {
 	Function               Function
 	Cases, Members, Strata int
+	// Sites and BaselineMembers are those of the arrays that follow. Version 1 has one site, and no baseline.
+	Sites, BaselineMembers int
 	// Params is like "beta=1,rho=0.5". A function gets those that it has among its parameters.
 	Params string
 }
@@ -88,9 +93,7 @@ func (o *Offer) AppendHead(request []byte, c Call) []byte {
 	}
 	params := strings.Join(own, ",")
 	if o.version > 1 {
-		// A test or statistic gets one site, and no baseline.
-		const sites, baselineMembers = 1, 0
-		head = append(head, int(c.Function), sites, baselineMembers, len(params))
+		head = append(head, int(c.Function), c.Sites, c.BaselineMembers, len(params))
 	}
 	for _, x := range head {
 		request = binary.LittleEndian.AppendUint32(request, uint32(x))

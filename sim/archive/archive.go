@@ -46,6 +46,8 @@ type Layout struct {
 	Cases, Members int
 	// Dims is the number of components of a forecast: 1 unless it is a field.
 	Dims int
+	// BaselineMembers is the size of a second system's ensemble for the same verifications, or 0 if there is none.
+	BaselineMembers int
 	// Lead is the lead time in cases. Ranks that far apart are independent.
 	Lead int
 	// Period is the length of the year in cases, or 0.

@@ -21,11 +21,14 @@ type Block struct {
 	// Values has a matrix for each component. Row 0 holds the verifications, and
 	// the other rows the members as they were drawn. All but multivariate tests read the first.
 	Values []Matrix
+	// Baseline has a matrix for each component, with a row for each of the layout's BaselineMembers. It is nil without any.
+	Baseline []Matrix
 	// Columns has a row for each of the layout's Columns.
 	Columns Matrix
 	Truth
 
 	columns, truth, scratch, ordered, sorted, mean Matrix
+	baseline                                       []Matrix
 	sorter                                         vec.Sorter
 	ranks                                          Ranks
 	pooled                                         *Block
@@ -46,6 +49,14 @@ func (b *Block) Reset(l Layout, index int, key Key) {
 	b.shape(l, first, min(BlockSize, l.Cases-first), key)
 	b.columns.Resize(len(l.Columns), b.Len())
 	b.Columns = b.columns
+	b.Baseline = nil
+	if l.BaselineMembers > 0 {
+		b.baseline = slices.Grow(b.baseline[:0], l.Dims)[:l.Dims]
+		for d := range b.baseline {
+			b.baseline[d].Resize(l.BaselineMembers, b.Len())
+		}
+		b.Baseline = b.baseline
+	}
 	if b.Truth = (Truth{}); l.Simulated {
 		b.truth.Resize(4, b.Len())
 		b.Truth = Truth{b.truth.Row(0), b.truth.Row(1), b.truth.Row(2), b.truth.Row(3)}
@@ -65,7 +76,7 @@ func (b *Block) derive(parent *Block, members int, key Key) {
 	l := parent.Layout
 	l.Members = members
 	b.shape(l, parent.First, parent.Len(), key)
-	b.Truth, b.Columns = parent.Truth, parent.Columns
+	b.Truth, b.Columns, b.Baseline = parent.Truth, parent.Columns, parent.Baseline
 }
 
 // Len returns the number of cases.
@@ -166,7 +177,7 @@ func (b *Block) Pooled() *Block {
 	}
 	b.has.pooled = true
 	l := b.Layout
-	l.Members, l.Dims = k+1, 1
+	l.Members, l.Dims, l.BaselineMembers = k+1, 1, 0
 	p.shape(l, b.First, b.Len(), b.Key.For("pooled"))
 	p.Truth, p.Columns = b.Truth, b.Columns
 	copy(p.Obs(), b.Obs())

@@ -22,6 +22,9 @@ func columns(l Layout) (indices, numbers []string) {
 	for m := range l.Members {
 		numbers = append(numbers, fmt.Sprint("m", m+1))
 	}
+	for m := range l.BaselineMembers {
+		numbers = append(numbers, fmt.Sprint("baseline", m+1))
+	}
 	if l.Simulated {
 		numbers = append(numbers, "true_mean", "true_sd")
 	}
@@ -30,7 +33,7 @@ func columns(l Layout) (indices, numbers []string) {
 
 // plainColumns returns the further columns of an archive, unless they are a file's, whose numbers may stand for text.
 func plainColumns(l Layout) []string {
-	if l.Labels != nil || l.Codes != nil {
+	if l.Simulated || l.Labels != nil || l.Codes != nil {
 		return nil
 	}
 	return l.Columns
@@ -56,6 +59,9 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 				for r := range values.Rows() {
 					numbers = append(numbers, values.At(r, c))
 				}
+				for m := range b.Layout.BaselineMembers {
+					numbers = append(numbers, b.Baseline[d].At(m, c))
+				}
 				if b.Layout.Simulated {
 					numbers = append(numbers, b.TrueMean[c], b.TrueSD[c])
 				}
@@ -72,7 +78,8 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 }
 
 // WriteCSV writes an archive with the columns case, obs, m1 to mK, true_mean and
-// true_sd. A user's own world has its columns in place of the last two. Every number reads back to the same bits.
+// true_sd. The members of a second system are baseline1, baseline2 and so on. A user's
+// own world has its columns in place of the last two. Every number reads back to the same bits.
 func WriteCSV(ctx context.Context, w io.Writer, s Source) error {
 	indices, numbers := columns(s.Layout())
 	if _, err := fmt.Fprintln(w, strings.Join(append(indices, numbers...), ",")); err != nil {

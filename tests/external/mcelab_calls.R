@@ -2,7 +2,7 @@
 
 # The protocol numbers the functions in this order.
 function_names <- c("test", "statistic", "world")
-world_parts <- c("obs", "ens", "consistent", "lead", "columns", "truth")
+world_parts <- c("obs", "ens", "baseline", "consistent", "lead", "columns", "truth")
 archive_file <- Sys.getenv("MCELAB_ARCHIVE")
 
 refuse <- function(...) stop(..., call. = FALSE)
@@ -56,6 +56,13 @@ parse_params <- function(bytes) {
   Encoding(text) <- "UTF-8"
   pairs <- matrix(strsplit(text, "[,=]")[[1L]], 2L)
   structure(lapply(pairs[2L, ], parse_value), names = pairs[1L, ])
+}
+
+# The call has names in place of the arrays, which a warning would otherwise print in full.
+call_with <- function(name, obs, ens, stratum, further, functions) {
+  values <- list(obs = obs, ens = ens, stratum = stratum, baseline = further[["baseline"]])
+  if (!is.null(values$baseline)) further$baseline <- quote(baseline)
+  do.call(name, c(alist(obs, ens, stratum), further), envir = list2env(c(values, functions[name]), parent = globalenv()))
 }
 
 as_numbers <- function(x, what) {
@@ -116,6 +123,7 @@ answer_world <- function(parts) {
     refuse("it returned '", unknown[1L], "', which mcelab does not read; return only ", toString(world_parts), ", once")
   }
   arrays <- list(obs = as_numbers(parts[["obs"]], "its obs"), ens = as_numbers(parts[["ens"]], "its ens"))
+  if (!is.null(parts[["baseline"]])) arrays$baseline <- as_numbers(parts[["baseline"]], "its baseline")
   columns <- if (!is.null(parts[["columns"]])) by_name(parts[["columns"]], "its list of columns")
   for (name in names(columns)) {
     arrays[[paste0("column:", name)]] <- as_numbers(columns[[name]], paste("its column", name))

@@ -12,7 +12,7 @@ import numpy as np
 
 # The protocol numbers the functions in this order, from 1.
 NAMES = ("test", "statistic", "world")
-WORLD_PARTS = ("obs", "ens", "consistent", "lead", "columns", "truth")
+WORLD_PARTS = ("obs", "ens", "baseline", "consistent", "lead", "columns", "truth")
 ARCHIVE_FILE = os.environ["MCELAB_ARCHIVE"]
 NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?(e-?[0-9]+)?")
 
@@ -52,6 +52,15 @@ def parse_value(text: str) -> bool | int | float | str:
 def parse_params(text: bytes) -> dict[str, bool | int | float | str]:
     pairs = (param.split("=") for param in text.decode().split(",") if param)
     return {name: parse_value(value) for name, value in pairs}
+
+
+def split_arrays(values: np.ndarray, k: int, sites: int) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+    """Parts the rows of a request into obs, ens, and any argument baseline. Only a field has an axis of sites."""
+    obs = values[0] if sites == 1 else values[:sites].T
+    ens, baseline = values[sites : sites * (1 + k)].T, values[sites * (1 + k) :].T
+    if sites > 1:
+        ens, baseline = (x.reshape((len(x), x.shape[1] // sites, sites), order="F") for x in (ens, baseline))
+    return obs, ens, {"baseline": baseline} if baseline.size else {}
 
 
 def seed_random_state(generator: np.random.RandomState, seed: list[int]) -> None:
@@ -116,7 +125,7 @@ def answer_world(result: object) -> str:
     for name in parts:
         if name not in WORLD_PARTS:
             raise WrongResult(f"it returned {name}, which mcelab does not read; return only {', '.join(WORLD_PARTS)}")
-    arrays = {name: as_numbers(parts[name], "its " + name) for name in ("obs", "ens")}
+    arrays = {name: as_numbers(parts[name], "its " + name) for name in ("obs", "ens", "baseline") if name in parts}
     for name, column in named_part(parts, "columns").items():
         arrays["column:" + name] = as_numbers(column, "its column " + name)
     words = [f"{name}={'x'.join(map(str, array.shape or (1,)))}" for name, array in arrays.items()]

@@ -21,7 +21,7 @@ func callMemory(s trait.Size) (held, running float64) { return 0, 3*s.Cases*(s.R
 
 // checkSize refuses archives that are too large to send whole.
 func checkSize(user fmt.Stringer, d tests.Design) error {
-	if most := script.MaxValues / (d.Members + 1); d.Layout.Cases > most {
+	if most := script.MaxValues / (d.Members + d.Layout.BaselineMembers + 1); d.Layout.Cases > most {
 		return fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a gigabyte; use at most %d",
 			user, d.Layout.Cases, d.Members, most)
 	}
@@ -46,21 +46,24 @@ func (s *Script) ask(f script.Function, d tests.Design, sample *tally.Sample) (s
 	}
 	request := requests.Get().(*[]byte)
 	defer requests.Put(request)
-	head := offer.AppendHead((*request)[:0], script.Call{
-		Function: f, Cases: cases, Members: d.Members, Strata: len(sample.Totals), Params: string(d.Layout.Params),
-	})
-	*request = appendArrays(head, d, sample)
+	call := script.Call{
+		Function: f, Cases: cases, Members: d.Members, Strata: len(sample.Totals), Sites: 1, Params: string(d.Layout.Params),
+	}
+	if offer.ReadsBaseline(f) {
+		call.BaselineMembers = d.Layout.BaselineMembers
+	}
+	*request = appendArrays(offer.AppendHead((*request)[:0], call), call, sample)
 	if ctx.Err() != nil {
 		return script.Reply{}, ctx.Err()
 	}
 	return s.program.Ask(ctx, f, *request)
 }
 
-// appendArrays completes a request with its seed; the verifications and then
-// each member as N doubles; and N strata as 32-bit integers. All are little-endian.
-func appendArrays(head []byte, d tests.Design, s *tally.Sample) []byte {
-	n, k, order := d.Layout.Cases-s.Skipped, d.Members, binary.LittleEndian
-	size := 8*n*(k+1) + 4*n
+// appendArrays completes a request with its seed; the verifications, the members and the baseline's members,
+// each as N doubles a site; and N strata as 32-bit integers. All are little-endian.
+func appendArrays(head []byte, c script.Call, s *tally.Sample) []byte {
+	n, k, order := c.Cases, c.Members, binary.LittleEndian
+	size := 8*n*c.Sites*(1+k+c.BaselineMembers) + 4*n
 	request := slices.Grow(head, size)[:len(head)+size]
 	values, strata, done := request[len(head):], request[len(request)-4*n:], 0
 	for b, groups := range s.Blocks() {
@@ -68,17 +71,14 @@ func appendArrays(head []byte, d tests.Design, s *tally.Sample) []byte {
 			g := b.Key.For("external").PCG()
 			script.SetSeed(request, uint32(g.Uint64()>>33))
 		}
-		for r := range k + 1 {
-			into, row := values[8*(r*n+done):], b.Values[0].Row(r)
-			if s.Skipped == 0 && !cpu.IsBigEndian {
-				copy(into, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(row))), 8*len(row)))
-				continue
+		put := func(place int, row []float64) { putRow(values[8*(place*n+done):], row, groups, s.Skipped > 0) }
+		for d, site := range b.Values[:c.Sites] {
+			put(d, site.Row(0))
+			for m := range k {
+				put(c.Sites+d*k+m, site.Row(m+1))
 			}
-			for c, x := range row {
-				if groups[c] >= 0 {
-					order.PutUint64(into, math.Float64bits(x))
-					into = into[8:]
-				}
+			for m := range c.BaselineMembers {
+				put(c.Sites*(1+k)+d*c.BaselineMembers+m, b.Baseline[d].Row(m))
 			}
 		}
 		for _, g := range groups {
@@ -89,4 +89,18 @@ func appendArrays(head []byte, d tests.Design, s *tally.Sample) []byte {
 		}
 	}
 	return request
+}
+
+// putRow writes the values of the cases that have a stratum. That is all of them, unless some are skipped.
+func putRow(into []byte, row []float64, groups []int, skips bool) {
+	if !skips && !cpu.IsBigEndian {
+		copy(into, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(row))), 8*len(row)))
+		return
+	}
+	for c, x := range row {
+		if groups[c] >= 0 {
+			binary.LittleEndian.PutUint64(into, math.Float64bits(x))
+			into = into[8:]
+		}
+	}
 }

@@ -71,16 +71,19 @@ local(envir = new.env(parent = baseenv()), {
       say(answer_world(do.call("world", c(list(as.double(head[1L]), as.double(head[2L])), params))))
       next
     }
-    obs <- read("double", head[1L])
-    ens <- read("double", head[1L] * head[2L])
-    dim(ens) <- head[1:2]
+    obs <- read("double", head[1L] * head[6L])
+    ens <- read("double", head[1L] * head[2L] * head[6L])
+    sites <- if (head[6L] > 1L) head[6L]
+    if (head[6L] > 1L) dim(obs) <- c(head[1L], sites)
+    dim(ens) <- c(head[1:2], sites)
+    if (head[7L] > 0L) params$baseline <- array(read("double", head[1L] * head[7L] * head[6L]), c(head[1L], head[7L], sites))
     stratum <- read("integer", head[1L])
     set.seed(head[4L])
     if (head[5L] == 2L) {
-      say(answer_statistic(do.call("statistic", c(alist(obs, ens, stratum), params))))
+      say(answer_statistic(call_with("statistic", obs, ens, stratum, params, functions)))
       next
     }
-    p <- if (is.null(params)) test(obs, ens, stratum) else do.call("test", c(alist(obs, ens, stratum), params))
+    p <- if (is.null(params)) test(obs, ens, stratum) else call_with("test", obs, ens, stratum, params, functions)
     say(if (is.double(p) && length(p) == 1L && is.null(names(p)) && !is.na(p)) sprintf("p %.17g", p) else answer(p))
   }
   # The handler is set once for each error, not once for each archive.

@@ -101,10 +101,10 @@ def load():
 
 def serve(functions, generators):
     while len(head := requests.read(32)) == 32:
-        n, k, _, seed, number, _, _, length = struct.unpack("<8i", head)
+        n, k, _, seed, number, sites, others, length = struct.unpack("<8i", head)
         name, params = calls.NAMES[number - 1], calls.parse_params(requests.read(length))
         if name != "world":
-            values, stratum = np.empty((k + 1, n), "<f8"), np.empty(n, "<i4")
+            values, stratum = np.empty(((1 + k + others) * sites, n), "<f8"), np.empty(n, "<i4")
             requests.readinto(values)
             requests.readinto(stratum)
         reseed(seed, generators)
@@ -112,7 +112,8 @@ def serve(functions, generators):
             if name == "world":
                 say(calls.answer_world(functions[name](n, k, **params)))
             else:
-                result = functions[name](values[0], values[1:].T, stratum.astype(int), **params)
+                obs, ens, baseline = calls.split_arrays(values, k, sites)
+                result = functions[name](obs, ens, stratum.astype(int), **baseline, **params)
                 say(answer(result) if name == "test" else calls.answer_statistic(result))
         except (NoPValue, calls.WrongResult) as error:
             say("error %s" % error)

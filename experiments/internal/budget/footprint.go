@@ -49,7 +49,8 @@ func ownValues(sc *grid.Scenario) float64 {
 	if _, own := sc.Sampler.Facts(); !own {
 		return 0
 	}
-	return 5*(sc.Cost()+float64(sc.Layout.Cases*len(sc.Layout.Columns))) + 1e7 + scripts.SpareValues
+	l := sc.Layout
+	return 5*(sc.Cost()+float64(l.Cases*(l.BaselineMembers*l.Dims+len(l.Columns)))) + 1e7 + scripts.SpareValues
 }
 
 // OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.

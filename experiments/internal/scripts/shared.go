@@ -49,7 +49,7 @@ func (s *Shared) Generate(ctx context.Context, setting sim.Setting, seed uint32)
 	drawn, err := a.draw()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	a.values = len(drawn.Obs) + len(drawn.Ens) + len(drawn.Columns)*setting.Cases
+	a.values = len(drawn.Obs) + len(drawn.Ens) + len(drawn.Baseline) + len(drawn.Columns)*setting.Cases
 	if err != nil {
 		s.kept = nil // the error may be that of a context, which a later run does not share
 	}

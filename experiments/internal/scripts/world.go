@@ -106,7 +106,10 @@ func checkSize(name string, s sim.Setting) error {
 // Describe implements [sim.Generator].
 func (w *World) Describe(s sim.Setting) (sim.Facts, error) {
 	d, err := w.description(s)
-	return sim.Facts{Consistent: d.Consistent, Lead: d.Lead, Sites: d.Sites, Columns: d.Columns, Truth: d.Truth}, err
+	return sim.Facts{
+		Consistent: d.Consistent, Lead: d.Lead, Sites: d.Sites, BaselineMembers: d.BaselineMembers,
+		Columns: d.Columns, Truth: d.Truth,
+	}, err
 }
 
 // Generate implements [sim.Generator].
@@ -124,7 +127,7 @@ func (w *World) Generate(ctx context.Context, s sim.Setting, seed uint32) (sim.D
 		return sim.Drawn{}, w.Script.Program().Fail(fmt.Sprintf("has a world() whose %s is not the same in every "+
 			"archive%s; it must not be random, and only the truth may depend on n", what, with(s)))
 	}
-	return sim.Drawn{Obs: r.Archive.Obs, Ens: r.Archive.Ens, Columns: r.Archive.Values}, nil
+	return sim.Drawn{Obs: r.Archive.Obs, Ens: r.Archive.Ens, Baseline: r.Archive.Baseline, Columns: r.Archive.Values}, nil
 }
 
 func with(s sim.Setting) string {
