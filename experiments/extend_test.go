@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"math/rand/v2"
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/sim"
@@ -109,4 +110,46 @@ func Example_criterion() {
 	// Output:
 	// pearson, flaw none, along chance: rejects often: true
 	// exchange:2, flaw none, along chance: rejects often: false
+}
+
+// Damped forecasts a standard normal signal, which its members have only beta times as strongly.
+type Damped struct{}
+
+func (Damped) String() string { return "damped" }
+
+func (Damped) Describe(s sim.Setting) (sim.Facts, error) {
+	beta, err := s.Params.Number("beta", 1)
+	return sim.Facts{Consistent: new(beta == 1)}, err
+}
+
+func (Damped) Generate(_ context.Context, s sim.Setting, seed uint32) (sim.Drawn, error) {
+	beta, err := s.Params.Number("beta", 1)
+	g := rand.New(rand.NewPCG(uint64(seed), 0))
+	d := sim.Drawn{Obs: make([]float64, s.Cases), Ens: make([]float64, s.Cases*s.Members)}
+	for c := range s.Cases {
+		signal := g.NormFloat64()
+		d.Obs[c] = signal + g.NormFloat64()
+		for m := range s.Members {
+			d.Ens[c+s.Cases*m] = beta*signal + g.NormFloat64()
+		}
+	}
+	return d, err
+}
+
+// A generator draws whole archives, and may read the study's parameters.
+func Example_world() {
+	found, err := experiments.Calibrate(context.Background(), experiments.Study{
+		Worlds: []sim.World{sim.Own{Generator: Damped{}}},
+		Params: []experiments.Param{{Name: "beta", Values: []string{"0.2", "1"}}},
+		Tests:  []tests.Test{tests.Pearson{}}, Cases: []int{300}, Replicates: 500,
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, row := range found.Rates {
+		fmt.Printf("%s: consistent: %v, rejects often: %v\n", row.Params, row.Consistent, *row.Rate > 0.1)
+	}
+	// Output:
+	// beta=0.2: consistent: false, rejects often: true
+	// beta=1: consistent: true, rejects often: false
 }

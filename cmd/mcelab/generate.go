@@ -65,7 +65,7 @@ func generateFile(ctx context.Context, c console, source archive.Source, origin 
 		return wrong("--file: the kind of %q is unknown; end its name in .csv or .parquet", path)
 	}
 	if !replaceable(path) {
-		return wrong("--file: %q holds something that mcelab did not generate; choose another name, or remove it", path)
+		return wrong("--file: %q may hold something that mcelab did not generate; choose another name, or remove it", path)
 	}
 	file, err := atomicfile.Create(path)
 	if err != nil {

@@ -28,7 +28,7 @@ func piped() {
 		os.Exit(3)
 	}
 	say("ready %s", os.Getenv("MCELAB_PROTOCOL"))
-	for {
+	for calls := 1; ; calls++ {
 		var head struct{ N, K, G, Seed int32 }
 		if binary.Read(in, binary.LittleEndian, &head) != nil {
 			return
@@ -43,6 +43,13 @@ func piped() {
 		switch odd := values[0] > 2; {
 		case mode == "several":
 			say("p chi=%v seed=%v", p, float64(head.Seed)/(1<<31))
+		case mode == "counting":
+			say("p %v", 1/float64(calls))
+		case mode == "unseeded":
+			say("p %v", 1/float64(os.Getpid()))
+		case mode == "loading":
+			loaded, _ := os.ReadFile("loaded")
+			say("p %s", loaded)
 		case mode == "strata" && head.G == 1:
 			say("p s1=%v", p)
 		case mode == "strata":
