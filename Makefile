@@ -26,8 +26,11 @@ PYTHON ?= $(PEERS)/bin/python
 UNCHECKED := internal/bench/peer.py sim/archive/files/testdata/arrow.py tests/external/runner.py
 CHECKED = $(filter-out $(UNCHECKED),$(shell git ls-files '*.py'))
 TYPED = $(filter-out $(shell git ls-files '*/test_*.py' '*/conftest.py' '*/testdata/*.py'),$(CHECKED))
+# The same holds for R.
+UNCHECKED_R := internal/bench/peer.R tests/external/runner.R
+CHECKED_R = $(filter-out $(UNCHECKED_R),$(shell git ls-files '*.R'))
 
-.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint lint-python api generate validity gallery bench tools
+.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint lint-python lint-r api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
@@ -72,7 +75,7 @@ test-install: dist-sample
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
 
-lint: lint-python $(GOLANGCI) $(APIDIFF)
+lint: lint-python lint-r $(GOLANGCI) $(APIDIFF)
 	go build ./...
 	go vet -tags reference,slurm,interpreters,browser,install,release ./...
 	go vet -C internal/vec/gen ./...
@@ -84,6 +87,9 @@ lint-python: $(PYTHON_LINT)/bin/mypy
 	$(PYTHON_LINT)/bin/ruff check $(CHECKED)
 	$(PYTHON_LINT)/bin/ruff format --check $(CHECKED)
 	$(PYTHON_LINT)/bin/mypy $(TYPED)
+
+lint-r:
+	Rscript -e 'found <- lapply(commandArgs(TRUE), lintr::lint); for (f in found) print(f); quit(status = any(lengths(found)))' $(CHECKED_R)
 
 api: $(APIDIFF)
 	@$(call unchanged,-incompatible,Programs written against a release would break.)

@@ -62,7 +62,8 @@ parse_params <- function(bytes) {
 call_with <- function(name, obs, ens, stratum, further, functions) {
   values <- list(obs = obs, ens = ens, stratum = stratum, baseline = further[["baseline"]])
   if (!is.null(values$baseline)) further$baseline <- quote(baseline)
-  do.call(name, c(alist(obs, ens, stratum), further), envir = list2env(c(values, functions[name]), parent = globalenv()))
+  caller <- list2env(c(values, functions[name]), parent = globalenv())
+  do.call(name, c(alist(obs, ens, stratum), further), envir = caller)
 }
 
 as_numbers <- function(x, what) {
