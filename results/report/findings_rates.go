@@ -59,6 +59,14 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 	return all
 }
 
+// flawInWords names what a test has power against. A user's own world may have a flaw built in.
+func flawInWords(flaw, family string) string {
+	if flaw == "none" && family == "own" {
+		return "the world's own flaw"
+	}
+	return flaw
+}
+
 // power is size-adjusted if it can be.
 func power(r *results.Rate) (rate, se *float64) {
 	if r.AdjustedRate != nil {
@@ -74,6 +82,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
 			name = flawName(name)
 		}
+		name = flawInWords(name, ofFlaw[0].Family)
 		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool {
 			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
@@ -146,7 +155,7 @@ func planFindings(plans []results.Plan) (all []finding) {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
-		f.about = "Against " + question(forFlaw)(asked[0]).Flaw + bracketed(where(asked[0]))
+		f.about = "Against " + flawInWords(question(forFlaw)(asked[0]).Flaw, asked[0].Family) + bracketed(where(asked[0]))
 		all = append(all, f)
 	}
 	return all

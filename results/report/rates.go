@@ -21,16 +21,22 @@ func isSize(r *results.Rate) bool     { return r.Consistent }
 func isPower(r *results.Rate) bool    { return !r.Consistent && !isNeither(r) }
 func isNeither(r *results.Rate) bool  { return r.Verdict.Is(results.RateNeither) }
 
-// oversized returns whether a row's test rejects too often in the matching flawless cell.
+// oversized returns whether a row's test rejects too often in the matching flawless cell. Where the
+// parameters themselves make the ensemble imperfect, the cells of their other values stand in for that.
 func oversized(rates []results.Rate) func(*results.Rate) bool {
 	key := func(r *results.Rate) settings { return rateAt(r).withFlaw("").withDetail(r.Test) }
-	high := map[settings]bool{}
+	high, highAnywhere := map[settings]bool{}, map[settings]bool{}
 	for _, r := range pointers(rates, isSize) {
-		if r.Judge().Is(results.RateTooHigh) {
-			high[key(r)] = true
+		tooHigh := r.Judge().Is(results.RateTooHigh)
+		high[key(r)] = high[key(r)] || tooHigh
+		if tooHigh {
+			highAnywhere[key(r).withoutParams()] = true
 		}
 	}
-	return func(r *results.Rate) bool { return high[key(r)] }
+	return func(r *results.Rate) bool {
+		tooHigh, hasSize := high[key(r)]
+		return tooHigh || !hasSize && highAnywhere[key(r).withoutParams()]
+	}
 }
 
 func rateFigures(set *results.Set) []figure {
@@ -41,7 +47,8 @@ func rateFigures(set *results.Set) []figure {
 	if len(tests) > seriesInPanel {
 		tests = nil
 	}
-	return slices.Concat(sizeFigures(pointers(set.Rates, isSize), tests), powerFigures(set.Rates, tests), pValueFigures(set.PValues, tests))
+	return slices.Concat(sizeFigures(pointers(set.Rates, isSize), tests), powerFigures(set.Rates, tests),
+		paramRateFigures(set.Rates, tests), pValueFigures(set.PValues, tests))
 }
 
 func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
@@ -93,19 +100,24 @@ func noteHollow(figures []figure, note string) []figure {
 	return figures
 }
 
+// drawRates draws a panel of rejection rates, with the level.
+func drawRates(s sweep[results.Rate], tooHigh func(*results.Rate) bool) func(*chart.Panel, [][]placed[results.Rate]) {
+	return func(p *chart.Panel, all [][]placed[results.Rate]) {
+		for _, series := range all {
+			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
+				return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row))
+			})
+		}
+		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
+	}
+}
+
 func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 	rows, tooHigh := pointers(rates, isPower), oversized(rates)
 	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
 		figures = append(figures, s.figures(kind{name, title,
 			"How often each test rejects the flawed ensemble, with 95% intervals.", "rates",
-			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
-			for _, series := range all {
-				s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
-					return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row))
-				})
-			}
-			p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
-		})...)
+			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, drawRates(s, tooHigh))...)
 	}
 	byCases := varies(rows, func(r *results.Rate) int64 { return r.Cases })
 	if byCases {
@@ -126,7 +138,7 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 		x:    func(r *results.Rate) float64 { return flawSize(r.Flaw) },
 		rest: func(r *results.Rate) settings { return rateAt(r).withFlaw(flawName(r.Flaw)) },
 	}.labelled(swept), "power-flaw", "Power against the size of the flaw", swept)
-	if !byCases {
+	if !byCases && !varies(single, func(r *results.Rate) string { return r.Params }) {
 		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)
 	}

@@ -29,6 +29,7 @@ func settingsOf(c results.Cell) settings {
 func (s settings) withoutCriterion() settings { s.Criterion = ""; return s }
 func (s settings) withoutCases() settings     { s.Cases = 0; return s }
 func (s settings) withoutMembers() settings   { s.Members = 0; return s }
+func (s settings) withoutParams() settings    { s.Params = ""; return s }
 func (s settings) withFlaw(f string) settings { s.Flaw = f; return s }
 func (s settings) withDetail(d string) settings {
 	s.detail = d
