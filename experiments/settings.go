@@ -84,6 +84,9 @@ func modelSettings(flaw Setting) []Setting {
 	}
 }
 
+var poolSetting = toggle("pool", "read every site of a field, and whole times of the world archive; cases then count times",
+	func(s *Study) *bool { return &s.Pool })
+
 var worldFileSettings = readingSettings("for the world archive: ")
 
 func readingSettings(prefix string) []Setting {

@@ -40,6 +40,8 @@ type Study struct {
 	// Params are further axes, whose values go to the users' own functions.
 	Params []Param
 	tests.Options
+	// Pool has every site of a field read, and not only the first. Cases then counts times. [Check] pools by itself.
+	Pool bool
 
 	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name them
 	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
@@ -234,7 +236,7 @@ func (s *Study) axes() grid.Axes {
 // rules returns the usual rules for forming cells. given is the study before its defaults.
 func (s *Study) rules(given *Study) grid.Rules {
 	return grid.Rules{
-		Options: s.Options, Seed: *s.Seed, Alpha: slices.Min(s.Alpha),
+		Options: s.Options, Seed: *s.Seed, Alpha: slices.Min(s.Alpha), Pool: s.Pool,
 		StrataGiven: len(given.Strata) > 0, TestsGiven: len(given.Tests) > 0,
 	}
 }

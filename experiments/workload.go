@@ -74,7 +74,7 @@ func (s *Study) shorten(bundle []*grid.Scenario) (short []*grid.Scenario, longer
 		return bundle, 1, nil
 	}
 	m := longest.Sampler.Model()
-	m.Cases = min(m.Cases, max(1<<21/(m.Members+1), 1000))
+	m.Cases = min(m.Cases, max(1<<21/(m.Members+1)/(longest.Layout.Cases/m.Cases), 1000))
 	one, err := longest.With(m, *s.Seed)
 	if err != nil {
 		return nil, 0, err

@@ -49,17 +49,26 @@ var worlds = grammar.Catalogue[World]{Kind: "world", Entries: []grammar.Entry[Wo
 	{
 		Usage: "ar1:A:L", Example: "ar1:0.95:5", Source: "Bröcker and Ben Bouallègue 2020",
 		Help:  "an AR(1) series forecast L steps ahead; ranks are dependent",
-		Build: func(a *grammar.Args) World { return AR1{a.Number("A", -0.999, 0.999), a.Count("L", 1, 1000)} },
+		Build: func(a *grammar.Args) World { return parseAR1(a) },
 	},
 	{
-		Usage: "field:D:RANGE", Example: "field:5:2", Help: "D normal components with correlation exp(−distance/RANGE)",
-		Build: func(a *grammar.Args) World { return Field{a.Count("D", 2, 1000), a.Number("RANGE", tiny, huge)} },
+		Usage: "field:D:RANGE[:A:L]", Example: "field:5:2",
+		Help: "D normal sites with correlation exp(−distance/RANGE); with A and L, each as in ar1",
+		Build: func(a *grammar.Args) World {
+			field := Field{a.Count("D", 2, 1000), a.Number("RANGE", tiny, huge)}
+			if !a.More() {
+				return field
+			}
+			return SerialField{field, parseAR1(a)}
+		},
 	},
 	{
 		Usage: "archive:FILE", Example: "archive:mine.csv", Help: "rows of your own archive, with one member held out as the verification",
 		Build: func(a *grammar.Args) World { return Resampled{Path: a.Text("FILE")} },
 	},
 }}
+
+func parseAR1(a *grammar.Args) AR1 { return AR1{a.Number("A", -0.999, 0.999), a.Count("L", 1, 1000)} }
 
 var families = grammar.Catalogue[Family]{Kind: "family", Entries: []grammar.Entry[Family]{
 	{Usage: "normal", Help: "the normal distribution", Build: grammar.Is[Family](Normal{})},

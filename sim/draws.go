@@ -29,7 +29,7 @@ type drawnBlock struct {
 // Archive returns the same archive as s.Archive(replicate). It may be read until d is asked for
 // another seed, world, family, ensemble size or replicate. Ask for the longest archive first.
 func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
-	if s.facts != nil {
+	if s.facts != nil || s.layout.Times != nil {
 		return s.Archive(replicate)
 	}
 	own := source{s, s.Key(replicate), s.Key(replicate)}
@@ -60,13 +60,13 @@ func DrawsBytes(l archive.Layout) float64 {
 }
 
 // Nested reports whether the sampler's archive is known to be the beginning of any longer one of its model.
-// That is not so under a drift, and not known of a world, family or flaw from outside this package.
+// That is not so under a drift or with pooled sites, and not known of a world, family or flaw from outside this package.
 func (s *Sampler) Nested() bool {
 	known := s.facts == nil && builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
 	for _, part := range Parts(s.model.Flaw) {
 		known = known && builtIn(part)
 	}
-	return known && !s.Drifts()
+	return known && !s.Drifts() && s.layout.Times == nil
 }
 
 // A sharedSource applies its sampler's flaw to draws that are kept.
@@ -86,7 +86,7 @@ func (s *sharedSource) draw(kept *drawnBlock, b *archive.Block, index int) {
 	for d, z := range kept.Values {
 		s.model.Family.Draw(z, b.Key.Sub(d))
 	}
-	// Only the world ar1 replaces z, and it has one component, so no correlation comes between.
+	// The worlds that replace z do not read it, and correlate leaves theirs alone, so this may come before it.
 	s.model.World.Draw(&kept.Block, s.series)
 }
 
@@ -104,6 +104,9 @@ func (s *sharedSource) Fill(b *archive.Block, index int) {
 	}
 	copy(b.TrueMean, kept.TrueMean)
 	copy(b.TrueSD, kept.TrueSD)
+	if kept.SiteMeans.Rows() > 0 {
+		b.SiteMeans.Set(kept.SiteMeans.Window(0, b.Len()))
+	}
 	kept.mutex.Unlock()
 	s.relate(b)
 	s.scaleAll(b)

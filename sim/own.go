@@ -178,6 +178,13 @@ func (s *Sampler) Draw(ctx context.Context, replicate int) (archive.Source, erro
 	if s.facts == nil {
 		return s.Archive(replicate), nil
 	}
+	if s.fields != nil {
+		fields, err := s.fields.Draw(ctx, replicate)
+		if err != nil {
+			return nil, err
+		}
+		return s.pool(fields, replicate), nil
+	}
 	w := s.model.World.(Own)
 	drawn, err := w.Generate(ctx, w.setting(s.model), ownSeed(s.key, replicate))
 	if err != nil {

@@ -47,6 +47,8 @@ type Sampler struct {
 	fairWorld, knownWorld bool
 	// facts is nil unless the world is an [Own] one.
 	facts *Facts
+	// fields is nil, or draws the fields whose sites this sampler pools.
+	fields *Sampler
 }
 
 // NewSampler checks a model and returns its sampler.
@@ -210,6 +212,9 @@ func (s *Sampler) ConsistencyKnown() bool { return s.knownWorld }
 // Archive returns a replicate, counted from 1. For an [Own] world use [Sampler.Draw], which says when it fails:
 // here the archive of a failure has NaN for every value, which the tests refuse.
 func (s *Sampler) Archive(replicate int) archive.Source {
+	if s.fields != nil {
+		return s.pool(s.fields.Archive(replicate), replicate)
+	}
 	if s.facts != nil {
 		return s.ownArchive(replicate)
 	}
@@ -220,14 +225,23 @@ func (s *Sampler) Archive(replicate int) archive.Source {
 func (s *Sampler) Key(replicate int) archive.Key { return s.key.Sub(replicate) }
 
 // Earlier returns the forecasts made one step earlier for a replicate's verifications,
-// or nil: only the world [AR1] has them.
+// or nil: only the worlds [AR1] and [SerialField] have them. Pooled sites come in the order of [archive.PoolSites].
 func (s *Sampler) Earlier(replicate int) archive.Source {
-	w, serial := s.model.World.(AR1)
-	if !serial {
+	earlier := *s
+	switch w := s.model.World.(type) {
+	case AR1:
+		w.Lead++
+		earlier.model.World = w
+	case SerialField:
+		if s.fields != nil {
+			return archive.PoolSites(s.fields.Earlier(replicate))
+		}
+		w.Series.Lead++
+		earlier.model.World = w
+	default:
 		return nil
 	}
-	w.Lead++
-	earlier := *s
-	earlier.model.World, earlier.layout.Lead, earlier.spread = w, w.Lead, w.Climate().Spread
+	climate := earlier.model.World.Climate()
+	earlier.layout.Lead, earlier.spread = climate.Lead, climate.Spread
 	return source{&earlier, s.Key(replicate), s.Key(replicate).For("earlier")}
 }

@@ -48,6 +48,9 @@ func (s *Sampler) scaleAll(b *archive.Block) {
 	blockKey := b.Key
 	for d, z := range slices.Backward(b.Values) {
 		b.Key = blockKey.Sub(d)
+		if b.SiteMeans.Rows() > 0 {
+			copy(b.TrueMean, b.SiteMeans.Row(d))
+		}
 		s.forecast(b)
 		s.scale(b, z)
 	}
@@ -102,7 +105,9 @@ func mix(z, other []float64, r float64) {
 
 // correlate ties a component to the one before: exp(−|i − j|/range) is the correlation of an AR(1) series.
 func (s *Sampler) correlate(z, previous archive.Matrix) {
-	mix(z.Row(0), previous.Row(0), vec.Exp(-1/s.climate.Range))
+	if _, serial := s.model.World.(SerialField); !serial { // that world ties its own verifications
+		mix(z.Row(0), previous.Row(0), vec.Exp(-1/s.climate.Range))
+	}
 	r := vec.Exp(-1 / (s.climate.Range * s.sampling.Range))
 	for m := 1; m < z.Rows(); m++ {
 		mix(z.Row(m), previous.Row(m), r)

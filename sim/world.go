@@ -171,45 +171,34 @@ func (w AR1) Climate() Climate {
 	return Climate{Signal: math.Abs(r), Spread: complement(r), Steady: true, Lead: w.Lead}
 }
 
-// Draw implements [World]. So that any block can be drawn alone, it runs the
-// series up from far enough back that the start weighs less than e⁻⁴⁰.
+// Draw implements [World].
 func (w AR1) Draw(b *archive.Block, series archive.Key) {
+	w.draw(b.TrueMean, b.Obs(), b.First, series)
+	vec.Fill(b.TrueSD, complement(w.memory()))
+}
+
+// draw sets μ and z of the block that begins at a case. So that any block can be drawn
+// alone, it runs the series up from far enough back that the start weighs less than e⁻⁴⁰.
+func (w AR1) draw(mean, z []float64, first int, series archive.Key) {
 	const size = archive.BlockSize
 	back := (w.Lead + int(40/(1-math.Abs(w.A))) + size) / size
 	r, step := w.memory(), complement(w.A)
 	var buffer [size]float64
-	x, z, noise := 0.0, b.Obs(), vec.Over(buffer[:], 1)
+	x, noise := 0.0, vec.Over(buffer[:], 1)
 	for i := -back; i <= 0; i++ {
-		series.Sub(b.First/size + i).For("world").Normal(noise)
+		series.Sub(first/size + i).For("world").Normal(noise)
 		for j, e := range buffer {
 			x = math.FMA(x, w.A, e*step)
 			c := i*size + j
 			if ahead := c + w.Lead; 0 <= ahead && ahead < len(z) {
-				b.TrueMean[ahead] = r * x
+				mean[ahead] = r * x
 			}
 			if 0 <= c && c < len(z) {
-				z[c] = (x - b.TrueMean[c]) / complement(r)
+				z[c] = (x - mean[c]) / complement(r)
 			}
 		}
 	}
-	vec.Fill(b.TrueSD, complement(r))
 }
-
-// Field has Dims standard normal components with correlation exp(−|i − j|/Range).
-type Field struct {
-	Dims  int
-	Range float64
-}
-
-func (w Field) String() string { return grammar.Name("field", float64(w.Dims), w.Range) }
-
-// Climate implements [World].
-func (w Field) Climate() Climate {
-	return Climate{Spread: 1, Steady: true, Dims: w.Dims, Range: w.Range}
-}
-
-// Draw implements [World].
-func (Field) Draw(b *archive.Block, series archive.Key) { Fixed{}.Draw(b, series) }
 
 // complement returns √(1 − r²).
 func complement(r float64) float64 { return math.Sqrt(math.FMA(-r, r, 1)) }

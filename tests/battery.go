@@ -76,6 +76,9 @@ func Prepare(t Test, d Design) (Procedure, error) {
 			return Procedure{}, err
 		}
 	}
+	if readsFields(t, d.Layout) {
+		return prepareOnFields(t, d)
+	}
 	p, err := t.Prepare(d)
 	if p.Sparse != nil && p.SparseNote == "" {
 		p.SparseNote = "there are too few cases for its null, so its size may be wrong; use swap:" + t.String()

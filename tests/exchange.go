@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/flatness"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
 	"github.com/mcelab/mcelab/tests/internal/size"
@@ -14,7 +15,8 @@ import (
 )
 
 // Exchange holds each case's rank against making each of its values the verification in turn. It is
-// valid along every criterion and at any lead time.
+// valid along every criterion and at any lead time. In a pooled archive it sums over the sites of
+// each time, and so is valid however they are correlated.
 type Exchange struct {
 	// Contrasts is the number of polynomial contrasts, or 0 for all.
 	// If the bins have fewer, it takes those.
@@ -40,6 +42,12 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 	if err := exchange.Check(d.Cut.Groups, ranks, len(d.Profile.Edges(ranks))-1, contrasts, d.Layout.Lead); err != nil {
 		return Procedure{}, err
 	}
+	times := d.Layout.Times
+	if times != nil {
+		if err := exchange.CheckTimes(d.Cut.Groups, contrasts, times.Unfinished(archive.BlockSize)); err != nil {
+			return Procedure{}, err
+		}
+	}
 	run := func(s *tally.Sample, results []Result) {
 		for i := range results {
 			first, last := i-1, i
@@ -59,9 +67,15 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 	}
 	p := Procedure{
 		Run: run, Valid: true, Note: d.sharedTies(), Contrasts: contrasts, Sparse: sparseForExchange(d, contrasts),
-		HistogramsOnly: d.Profile.Kind.Flat() && d.Layout.Lead == 1,
+		HistogramsOnly: d.Profile.Kind.Flat() && d.Layout.Lead == 1 && times == nil,
 	}
-	if d.Layout.Lead > 1 {
+	switch {
+	case times != nil:
+		fewCases, fewTimes := p.Sparse, tooFewTimes(d, contrasts)
+		p.Sparse = func(s *tally.Sample) bool { return fewTimes(s) || fewCases(s) }
+		p.SparseNote = fmt.Sprintf("there are too few times for its null at lead %d, so its size may be wrong; "+
+			"use fewer contrasts or strata, or more times", d.Layout.Lead)
+	case d.Layout.Lead > 1:
 		p.SparseNote = fmt.Sprintf("there are too few cases for its null at lead %d, so its size may be wrong; use fewer contrasts or strata, or more cases", d.Layout.Lead)
 	}
 	return p, nil

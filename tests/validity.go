@@ -10,7 +10,10 @@ import (
 // judge sets Valid and Note for a test of independent cases. Unless its null
 // applies along the criterion, problem says what is wrong and what to use.
 func (d Design) judge(p Procedure, problem string) (Procedure, error) {
-	if p.Note = problem; d.Layout.Lead > 1 {
+	switch p.Note = problem; {
+	case d.Layout.Times != nil:
+		p.Note = "it counts the sites of one time as independent cases; use exchange:2"
+	case d.Layout.Lead > 1:
 		p.Note = fmt.Sprintf("cases are dependent at lead %d; use exchange:2", d.Layout.Lead)
 	}
 	p.Valid = p.Note == ""

@@ -48,8 +48,13 @@ type Layout struct {
 	Dims int
 	// BaselineMembers is the size of a second system's ensemble for the same verifications, or 0 if there is none.
 	BaselineMembers int
-	// Lead is the lead time in cases. Ranks that far apart are independent.
+	// Lead is the lead time in cases, or in times if they are pooled. Ranks that far apart are independent.
 	Lead int
+	// Times is nil unless the archive is pooled. Then each case is one site at one time, Dims is 1,
+	// and the cases of a time may depend on each other in any way.
+	Times *Times
+	// OfFields says that a pooled archive's sites are those of whole fields, which [FieldsOf] gives.
+	OfFields bool
 	// Period is the length of the year in cases, or 0.
 	Period int
 	// Columns names the further values that each case has, to stratify along.

@@ -26,6 +26,8 @@ type Block struct {
 	// Columns has a row for each of the layout's Columns.
 	Columns Matrix
 	Truth
+	// SiteMeans has a row of true means for each component, or no rows if they all have TrueMean.
+	SiteMeans Matrix
 
 	columns, truth, scratch, ordered, sorted, mean Matrix
 	baseline                                       []Matrix
@@ -35,6 +37,7 @@ type Block struct {
 	halves                                         *[2]Block
 	orderer                                        Orderer
 	has                                            derived
+	carried                                        any // see [Carried]
 }
 
 type derived struct{ orderer, started, sorted, below, mean, ranks, pooled, halves bool }
@@ -57,6 +60,7 @@ func (b *Block) Reset(l Layout, index int, key Key) {
 		}
 		b.Baseline = b.baseline
 	}
+	b.SiteMeans.Resize(0, 0)
 	if b.Truth = (Truth{}); l.Simulated {
 		b.truth.Resize(4, b.Len())
 		b.Truth = Truth{b.truth.Row(0), b.truth.Row(1), b.truth.Row(2), b.truth.Row(3)}
@@ -87,6 +91,14 @@ func (b *Block) Obs() []float64 { return b.Values[0].Row(0) }
 
 // Members returns the members in the order drawn.
 func (b *Block) Members() Matrix { return b.Values[0].Slice(1, b.Layout.Members+1) }
+
+// TrueMeanAt returns the true means of one component of a simulated field, from 0.
+func (b *Block) TrueMeanAt(site int) []float64 {
+	if b.SiteMeans.Rows() == 0 {
+		return b.TrueMean
+	}
+	return b.SiteMeans.Row(site)
+}
 
 // Scratch returns working rows, which last until the next call of any method that derives something.
 func (b *Block) Scratch(rows int) Matrix {

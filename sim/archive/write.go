@@ -63,7 +63,7 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 					numbers = append(numbers, b.Baseline[d].At(m, c))
 				}
 				if b.Layout.Simulated {
-					numbers = append(numbers, b.TrueMean[c], b.TrueSD[c])
+					numbers = append(numbers, b.TrueMeanAt(d)[c], b.TrueSD[c])
 				}
 				for i := range plainColumns(b.Layout) {
 					numbers = append(numbers, b.Columns.At(i, c))

@@ -22,13 +22,14 @@ func (v *verifier) drawReliability() {
 		pooled[j] += no[j]
 		pooled[j+1] += yes[j]
 	}
+	together := v.dependentEvents()
 	var sharpness []Point
 	var frequencies, shares []atom
 	for j := range no {
 		pYes, pNo := float64(j+1)/float64(k+1), float64(k+1-j)/float64(k+1)
 		frequencies, shares = frequencies[:0], shares[:0]
-		others := binomial(pooled[j], pNo, v.lead())
-		for _, a := range binomial(pooled[j+1], pYes, v.lead()) {
+		others := binomial(pooled[j], pNo, together)
+		for _, a := range binomial(pooled[j+1], pYes, together) {
 			for _, b := range others {
 				cases, chance := a.value+b.value, a.chance*b.chance
 				shares = append(shares, atom{cases / n, chance})
@@ -48,8 +49,8 @@ func (v *verifier) drawReliability() {
 		sharpness = append(sharpness, p)
 	}
 	v.report.Points = append(v.report.Points, sharpness...)
-	if v.lead() > 1 {
-		v.notef("bands", "The reliability and sharpness bands count one case in %d as independent, and so err on the wide side.", v.lead())
+	if together > 1 {
+		v.notef("bands", "The reliability and sharpness bands count one case in %d as independent, and so err on the wide side.", together)
 	}
 }
 

@@ -145,7 +145,7 @@ func (v *verifier) drawHistogram(diagram string, of table, whole bool) {
 func (v *verifier) wilson(p, n, se, z float64, capped bool) (low, high *float64) {
 	trials := p * (1 - p) / (se * se)
 	if !finite(trials) || trials == 0 {
-		trials = n / float64(v.lead())
+		trials = n / float64(v.mostDependent())
 	} else if capped {
 		trials = min(trials, n)
 	}

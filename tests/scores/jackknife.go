@@ -95,7 +95,7 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 			s.Note += fmt.Sprintf("; batches of consecutive cases give %.2g", se)
 		}
 	case len(leftOut) < 2:
-		s.Note = join(e.note, fmt.Sprintf("too few cases for a standard error at lead %d", v.lead()))
+		s.Note = join(e.note, fmt.Sprintf("too few %s for a standard error at lead %d", v.steps(), v.lead()))
 	case !finite(se):
 		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of cases is left out")
 	default:

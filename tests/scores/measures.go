@@ -41,7 +41,7 @@ func (v *verifier) measure(t *tally) []estimate {
 		s.subset = fmt.Sprintf("of the complete cases only (%.0f)", n)
 	}
 	s.continuous()
-	s.binary(v.lead() == 1 && v.persistence.correlation() == 0)
+	s.binary(v.mostDependent() == 1 && v.persistence.correlation() == 0)
 	s.categorical(&v.cells)
 	s.spreadAndError()
 	if v.layout.Dims > 1 {

@@ -65,9 +65,13 @@ func (p persistence) batches(cases, pieces int) int {
 // joinBatches joins consecutive pieces into batches that outlast the persistence, and sums all but each.
 func (v *verifier) joinBatches() {
 	h := &v.held
-	v.persistence = persistenceOf(h.obs, h.sorted)
-	n := v.persistence.batches(len(h.obs), len(v.pieces))
-	v.batchLength = v.layout.Cases / n
+	if v.layout.Times != nil {
+		v.persistence = v.pooledPersistence()
+	} else {
+		v.persistence = persistenceOf(h.obs, h.sorted)
+	}
+	n := v.persistence.batches(int(v.persistence.cases), len(v.pieces))
+	v.batchLength = v.layout.Length() / n
 	for i := range n {
 		from, to := i*len(v.pieces)/n, (i+1)*len(v.pieces)/n
 		if batch := v.pool(v.pieces[from:to]); batch.means[crps].n > 0 {

@@ -45,16 +45,19 @@ func (v *verifier) each(ctx context.Context, n int, job func(i int)) error {
 	})
 }
 
-// pieceStart returns the first case of a piece, so that case c is in the piece ⌊c·pieces/cases⌋.
+// pieceStart returns the first case of a piece, so that time t is in the piece ⌊t·pieces/times⌋.
 func (v *verifier) pieceStart(piece int) int {
-	return (piece*v.layout.Cases + len(v.pieces) - 1) / len(v.pieces)
+	return v.timeStart((piece*v.layout.Length() + len(v.pieces) - 1) / len(v.pieces))
 }
 
 // read makes the one pass that fills the pieces. One worker sums each piece in the order of its cases,
 // so that not even the rounding depends on the number of workers.
 func (v *verifier) read(ctx context.Context) error {
 	l := v.layout
-	v.pieces = make([]*tally, batchCount(l.Cases, v.lead()))
+	v.pieces = make([]*tally, batchCount(l.Length(), v.lead()))
+	if v.timeSums = nil; l.Times != nil && l.Length() <= maxHeld {
+		v.timeSums = make([]float64, l.Length())
+	}
 	v.held.start(l.Cases)
 	lanes := make([]*lane, min(v.lanes(), len(v.pieces)))
 	if l.Dims > 1 {
@@ -107,6 +110,9 @@ func (w *lane) readPiece(ctx context.Context, piece int) error {
 		e, y := w.now.ensemble(c), w.now.Obs()[c]
 		if len(e) == 0 || math.IsNaN(y) {
 			continue
+		}
+		if w.timeSums != nil {
+			w.timeSums[w.timeOf(index)] += y
 		}
 		complete, rank := len(e) == w.layout.Members, atMost(e, y)
 		miss, variance := w.now.moments(c, e)

@@ -8,6 +8,7 @@
 package scores
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,7 +81,8 @@ const maxThresholds = 100
 // Members that are NaN count as missing. Fields are scored on their first
 // component, apart from the pattern scores.
 func Compute(ctx context.Context, source archive.Source, o Options) (*Report, error) {
-	if err := o.check(source); err != nil {
+	source, err := inTimeOrder(source)
+	if err := cmp.Or(err, o.check(source)); err != nil {
 		return nil, err
 	}
 	v := &verifier{source: source, layout: source.Layout(), options: o}
@@ -161,6 +163,8 @@ type verifier struct {
 	without []*tally // all but each batch
 	cells   cellIndex
 	held    held
+	// timeSums adds up the verifications of each time of a pooled archive, unless there are too many.
+	timeSums []float64
 	// sites are in the order in which they first come, and atSite has the one of each case that can be scored.
 	sites  []*site
 	atSite []siteSlot
@@ -188,9 +192,9 @@ func (v *verifier) describe() {
 	}
 	switch b := len(v.without); {
 	case b >= 10:
-		v.notef("standard-errors", "Standard errors come from %d batches of consecutive cases, and allow for dependence that is short beside a batch of about %d.", b, v.batchLength)
+		v.notef("standard-errors", "Standard errors come from %d batches of consecutive %s, and allow for dependence that is short beside a batch of about %d.", b, v.steps(), v.batchLength)
 	case b >= 2:
-		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive cases and are rough: a 95%% interval is ±%.1f of them.", b, v.critical())
+		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive %s and are rough: a 95%% interval is ±%.1f of them.", b, v.steps(), v.critical())
 	}
 	v.describePersistence()
 }

@@ -25,6 +25,8 @@ type siteCase struct {
 	verification, brier, rps float64
 	// above counts the members above the site's threshold. It is -1 if a member is missing.
 	above int
+	// time is the case's time in a pooled archive.
+	time int
 }
 
 // A siteSlot is a case's place among those of its site.
@@ -46,7 +48,7 @@ func (v *verifier) formSites(ctx context.Context, verifications []float64) error
 			s = new(site)
 			numbered[v.options.Sites[index]], v.sites = s, append(v.sites, s)
 		}
-		v.atSite[index], s.cases = siteSlot{s, len(s.cases)}, append(s.cases, siteCase{verification: y})
+		v.atSite[index], s.cases = siteSlot{s, len(s.cases)}, append(s.cases, siteCase{verification: y, time: v.timeOf(index)})
 	}
 	return v.each(ctx, len(v.sites), func(i int) { v.sites[i].describe(v.options) })
 }
@@ -181,8 +183,8 @@ func climateScore(counts []float64) (sum float64) {
 	return sum
 }
 
-// sumSites returns the totals of all cases, and with each batch left out. A batch is the same
-// stretch of every site's series, so that it holds whole times however the rows are ordered.
+// sumSites returns the totals of all cases, and with each batch left out. A batch holds whole times.
+// If those are not known, it is the same share of every site's series.
 func (v *verifier) sumSites() (all siteSums, without []siteSums) {
 	var p persistence
 	longest := 0
@@ -190,13 +192,22 @@ func (v *verifier) sumSites() (all siteSums, without []siteSums) {
 		p.merge(s.persistence)
 		longest = max(longest, len(s.cases))
 	}
+	if v.layout.Times != nil {
+		longest = v.layout.Length()
+	}
 	without = make([]siteSums, p.batches(longest, batchCount(longest, v.lead())))
 	for _, s := range v.sites {
-		t, n := v.newSiteTally(s), len(s.cases)
+		t := v.newSiteTally(s)
+		start := func(batch int) int {
+			if v.layout.Times == nil {
+				return batch * len(s.cases) / len(without)
+			}
+			return sort.Search(len(s.cases), func(i int) bool { return s.cases[i].time >= batch*longest/len(without) })
+		}
 		v.addSiteCases(t, s, s.cases, 1)
 		all.add(t)
 		for b := range without {
-			batch := s.cases[b*n/len(without) : (b+1)*n/len(without)]
+			batch := s.cases[start(b):start(b+1)]
 			v.addSiteCases(t, s, batch, -1)
 			without[b].add(t)
 			v.addSiteCases(t, s, batch, 1)

@@ -33,6 +33,8 @@ type Sample struct {
 	Blocks func() iter.Seq2[*archive.Block, []int]
 	// Whole returns a block of the archive with all its members. It is valid until the next use of the sample.
 	Whole func(index int) *archive.Block
+	// Fields is nil, or the archive of whole fields whose sites are this sample's cases.
+	Fields archive.Source
 }
 
 // Sums say what would follow if each of a case's values were its verification in turn.

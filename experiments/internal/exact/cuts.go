@@ -33,7 +33,7 @@ func FixCuts(
 		cuts, err := exactCuts(sampler.Model(), *d)
 		if errors.Is(err, theory.ErrNotExact) {
 			var cases int
-			cuts, cases, err = pilotCuts(ctx, sampler.Model(), *d, workers)
+			cuts, cases, err = pilotCuts(ctx, sampler, *d, workers)
 			estimated = append(estimated, fmt.Sprintf(
 				"the population's cuts along %v are estimates, from %d cases of a fixed seed", d.Criterion, cases))
 		}
@@ -101,12 +101,14 @@ const ownPilotCases = 100_000
 
 // pilotCuts takes the cuts of one long archive. It is replicate 0 of seed 0,
 // which no study uses, so the cuts are the same for every seed and length.
-func pilotCuts(ctx context.Context, m sim.Model, d tests.Design, workers int) (cuts []float64, cases int, err error) {
-	m.Cases = wholeYears(min(max(1<<24/(m.Members*d.Layout.Dims), 20_000), 1_000_000), d.Layout.Period)
+func pilotCuts(ctx context.Context, of *sim.Sampler, d tests.Design, workers int) (cuts []float64, cases int, err error) {
+	m := of.Model()
+	perTime := m.Members * d.Layout.Dims * (d.Layout.Cases / d.Layout.Length())
+	m.Cases = wholeYears(min(max(1<<24/perTime, 20_000), 1_000_000), d.Layout.Period)
 	if _, own := m.World.(sim.Own); own {
-		m.Cases = min(m.Cases, ownPilotCases, max(1<<24/(m.Members*d.Layout.Dims), 1))
+		m.Cases = min(m.Cases, ownPilotCases, max(1<<24/perTime, 1))
 	}
-	sampler, err := sim.NewSampler(m, 0)
+	sampler, err := of.With(m, 0)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -53,7 +53,7 @@ func Multinomial(sampler *sim.Sampler, d tests.Design) ([]float64, error) {
 	case sim.Tied(m.Family) && d.Ties != tally.Random:
 		return nil, because("ties are not broken at random")
 	// Whatever the cases' distributions, a consistent ensemble's ranks are independent and uniform at lead 1.
-	case d.Layout.Lead > 1, sampler.Drifts(), inTime && (!single || !sampler.Consistent()):
+	case d.Layout.Lead > 1, d.Layout.Times != nil, sampler.Drifts(), inTime && (!single || !sampler.Consistent()):
 		return nil, because("the cases are not independent and alike")
 	}
 	p, err := Histograms(sampler, d, d.Cut.Values)

@@ -23,7 +23,7 @@ func toModel(m sim.Model) (model theory.Model, err error) {
 		model.World = theory.Fixed()
 	case sim.Regimes:
 		model.World = theory.Regimes(w.M)
-	case sim.Signal, sim.AR1:
+	case sim.Signal, sim.AR1, sim.SerialField:
 		model.World = theory.Signal(w.Climate().Signal)
 	case sim.Seasonal:
 		model.World = theory.Cases(seasons(w, func(int, float64) bool { return true }))
@@ -70,7 +70,7 @@ func toFlaw(flaw sim.Flaw) (f theory.Flaw, err error) {
 	f = theory.NoFlaw()
 	for _, part := range sim.Parts(flaw) {
 		switch p := part.(type) {
-		case sim.None, sim.Range: // ranks are those of a field's first component
+		case sim.None, sim.Range: // the range leaves each site's own ranks as they are
 		case sim.Bias:
 			f.Bias = float64(p)
 		case sim.Spread:

@@ -74,6 +74,8 @@ type Rules struct {
 	Alpha float64
 	// Histograms keeps a criterion that has no test. OnlyValid leaves out a test where it is known not to be valid.
 	Histograms, OnlyValid bool
+	// Pool has every site of a field read, and not only the first.
+	Pool bool
 	// WarnOfFields makes a warning of the note that only the first site of a field is read.
 	WarnOfFields bool
 	// StrataGiven and TestsGiven make it an error if no cell can use one of those. Defaults are dropped instead.
@@ -129,11 +131,11 @@ func (g *Grid) AddModels() error {
 		if !g.record(err, false, values...) {
 			continue
 		}
-		all = append(all, Sampled(sampler).withParams(params))
-		if sampler.Layout().Dims > 1 {
-			g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "",
-				"of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the first site"))
+		if g.rules.Pool {
+			sampler = sampler.PoolSites()
 		}
+		all = append(all, Sampled(sampler).withParams(params))
+		g.noteSites(sampler)
 		if !sampler.ConsistencyKnown() {
 			g.note(unknownWorld(m.World))
 		}
@@ -152,6 +154,19 @@ func unknownWorld(w sim.World) results.Note {
 	}
 	return notes.Warning(notes.UnknownWorld, "", "the world %v draws its own verification, so a rejection may be "+
 		"right or wrong, and no test is called valid; give it the method Consistent() bool", w)
+}
+
+// noteSites says which of a world's sites are read.
+func (g *Grid) noteSites(sampler *sim.Sampler) {
+	switch l := sampler.Layout(); {
+	case l.Dims > 1:
+		g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "", "of a field, the histograms, criteria, scripts and "+
+			"all tests but mst and nearest read only the first site; --pool reads them all"))
+	case l.Times != nil:
+		g.note(notes.New(notes.Pooled, "", "every site is read, and the cases and the lead count times"))
+	case g.rules.Pool:
+		g.note(notes.New(notes.Pooled, "", "the world %v has one site, so --pool changes nothing there", sampler.Model().World))
+	}
 }
 
 // maxBars keeps the table histograms in memory.

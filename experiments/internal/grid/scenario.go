@@ -72,7 +72,7 @@ func (sc *Scenario) EachTest() (all []*Scenario) {
 
 // With returns the scenario's panels on another model, such as one with other cases.
 func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
-	sampler, err := sim.NewSampler(m, seed)
+	sampler, err := sc.Sampler.With(m, seed)
 	if err != nil {
 		return nil, err
 	}

@@ -25,6 +25,7 @@ const (
 	WorldFailure  results.NoteKind = "world-failure"
 	Unseeded      results.NoteKind = "unseeded"
 	FirstSite     results.NoteKind = "first-site"
+	Pooled        results.NoteKind = "pooled"
 	NoWholeCase   results.NoteKind = "no-whole-case"
 	Lead          results.NoteKind = "lead"
 	Dependence    results.NoteKind = "dependence"

@@ -127,7 +127,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 }
 
 func sizeNote(t tests.Test, d tests.Design) string {
-	if d.Layout.Lead > 1 {
+	if d.Layout.Lead > 1 || d.Layout.Times != nil {
 		return "the size is above the level here, which flatters the power"
 	}
 	return fmt.Sprintf("the size is above the level here, which flatters the power; use swap:%v", t)

@@ -149,13 +149,14 @@ func (q *question) point(ctx context.Context, u float64, replicates int) (point,
 // MostCases returns the longest archive that a search tries when it draws members.
 // By default that has about 1.4e7 values: a million cases of 13 members.
 func (o Options) MostCases(t tests.Test, d tests.Design) int {
-	most := max(14_000_000/((d.Layout.Members+1)*d.Layout.Dims), 20_000)
+	sites := d.Layout.Cases / d.Layout.Length()
+	most := max(14_000_000/((d.Layout.Members+1)*d.Layout.Dims*sites), 20_000/sites, 2000)
 	if tests.TraitsOf(t).Swapped != nil {
 		most = max(most/(d.Swaps+1), 5000)
 	}
 	// A test that holds every case has a limit of its own.
 	for most = cmp.Or(o.MaxCases, most); most > 1; most -= (most + 9) / 10 {
-		d.Layout.Cases = most
+		d.Layout = d.Layout.WithLength(most)
 		if _, err := t.Prepare(d); err == nil {
 			break
 		}

@@ -111,7 +111,7 @@ func (s stratifiedSample) addStrata(set *results.Set) {
 	}
 	if s.Skipped > 0 {
 		set.Remarks = append(set.Remarks, notes.New(notes.TiesSkipped, "",
-			"%d of %d cases are skipped, as all their values tie", s.Skipped, s.cell.Cases))
+			"%d of %d cases are skipped, as all their values tie", s.Skipped, s.Design.Layout.Cases))
 	}
 }
 
@@ -146,7 +146,7 @@ func (s stratifiedSample) addBars(set *results.Set, g int) {
 
 // shareError is the binomial standard error, which dependent cases do not have.
 func (s stratifiedSample) shareError(share, cases float64) *float64 {
-	if s.Design.Layout.Lead > 1 {
+	if s.Design.Layout.Lead > 1 || s.Design.Layout.Times != nil {
 		return nil
 	}
 	return new(math.Sqrt(share * (1 - share) / cases))
@@ -203,7 +203,10 @@ func Scores(ctx context.Context, set *results.Set, cell results.Cell, source arc
 	if err != nil {
 		return err
 	}
-	cell.Cases, cell.Criterion = int64(source.Layout().Cases), strata.None{}.String()
+	// A file may have more cases to score than to test. A model's cases are its times.
+	if cell.Criterion = (strata.None{}).String(); cell.World == "" {
+		cell.Cases = int64(source.Layout().Cases)
+	}
 	for _, s := range report.Scores {
 		set.Scores = append(set.Scores, results.Score{Cell: cell, Score: s.Name, Value: s.Value, SE: s.SE, Note: s.Note})
 	}

@@ -58,8 +58,12 @@ type lane struct {
 	// groups has the stratum of each case of a block, and least and greatest bound the strata of its exchanged values.
 	groups, least, greatest, own []int
 	// near lists the cases whose stratum depends on their rank.
-	near   []int
-	tracer tracer
+	near []int
+	// times has those of the cases of a pooled block, and keptTimes those of the cases that are not skipped.
+	times, keptTimes []int
+	// finished counts the times that have no cases beyond that block.
+	finished int
+	tracer   tracer
 	// uniforms and ranks serve the rounds of a swap.
 	uniforms archive.Matrix
 	ranks    archive.Ranks
@@ -78,8 +82,9 @@ func New(l archive.Layout, schemes []Scheme, workers int) (*Engine, error) {
 		if p.exchanges() {
 			rows += len(p.edges) + 3
 		}
-		if p.test != nil && l.Lead > 1 {
-			e.chunk = l.Blocks() // lag terms reach across any boundary
+		// Lag terms and times reach across any boundary, and each site of a field follows from the one before.
+		if p.test != nil && (l.Lead > 1 || l.Times != nil) || l.OfFields {
+			e.chunk = l.Blocks()
 		}
 		e.plans = append(e.plans, p)
 	}
@@ -119,7 +124,7 @@ func (e *Engine) slotCount() int {
 // SameShape reports whether one engine can read archives of both layouts.
 func SameShape(a, b archive.Layout) bool { return shape(a) == shape(b) }
 
-func shape(l archive.Layout) [4]int { return [4]int{l.Cases, l.Members, l.Dims, l.Lead} }
+func shape(l archive.Layout) [5]int { return [5]int{l.Cases, l.Members, l.Dims, l.Lead, l.Length()} }
 
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
@@ -138,11 +143,14 @@ func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sampl
 
 func (e *Engine) start(ctx context.Context, source archive.Source, longest *Engine) error {
 	if l := source.Layout(); !SameShape(l, e.layout) {
-		return fmt.Errorf("the archive's cases, members, components and lead are %v, and the design's %v; "+
+		return fmt.Errorf("the archive's cases, members, components, lead and times are %v, and the design's %v; "+
 			"make the design from the archive's layout", shape(l), shape(e.layout))
 	}
 	e.ctx, e.source, e.longest = ctx, source, longest
 	e.runs++
+	for _, s := range e.samples {
+		s.Fields = archive.FieldsOf(source)
+	}
 	return nil
 }
 
@@ -232,8 +240,12 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 	for k := range into {
 		into[k].reset(s)
 	}
+	times := e.source.Layout().Times
 	for i := chunk * e.chunk; i < min((chunk+1)*e.chunk, e.layout.Blocks()) && e.ctx.Err() == nil; i++ {
 		digests := e.digest(l, i)
+		if times != nil && s == counting {
+			l.place(times, i)
+		}
 		for k, p := range e.plans {
 			if s == counting {
 				into[k].count(p, &digests[k], l, e.layout.Tolerance)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
@@ -16,6 +17,12 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 		least[c], greatest[c] = min(least[c], g), max(greatest[c], g)
 	}
 	l.tracer.setCuts(cuts, tolerance)
+	var times []int
+	if sums.Pooled() {
+		times = l.timesOf(d)
+		sums.Open(slices.Max(l.times) + 1)
+		defer sums.Finish(l.finished)
+	}
 	add := func(c, tied int) {
 		first, changes := least[c], []exchange.Change(nil)
 		switch {
@@ -26,12 +33,21 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 		default:
 			first, changes = l.tracer.trace(p, vec.ColumnOf(&d.exchanged, c), greatest[c])
 		}
-		sums.AddCase(first, changes, d.low[c], tied)
+		if times != nil {
+			sums.AddCaseAt(times[c], first, changes, d.low[c], tied)
+		} else {
+			sums.AddCase(first, changes, d.low[c], tied)
+		}
 	}
 	switch {
 	case len(d.tied) > 0:
 		for c, tied := range d.tied {
 			add(c, tied)
+		}
+	case sums.Pooled():
+		l.near = sums.AddSteadyAt(l.near[:0], times, least, greatest, d.low)
+		for _, c := range l.near {
+			add(c, 0)
 		}
 	case sums.Lagged():
 		from := 0
@@ -49,6 +65,23 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 			add(c, 0)
 		}
 	}
+}
+
+// place finds the times of a pooled block's cases.
+func (l *lane) place(times *archive.Times, index int) {
+	first := index * archive.BlockSize
+	l.times = resized(l.times, min(archive.BlockSize, times.Cases()-first))
+	times.Of(l.times, first)
+	l.finished = times.Finished(first + len(l.times))
+}
+
+// timesOf returns the times of the cases that a digest of the block last placed has kept.
+func (l *lane) timesOf(d *digest) []int {
+	if d.skipped == 0 {
+		return l.times
+	}
+	l.keptTimes = pick(append(l.keptTimes[:0], l.times...), d.kept)
+	return l.keptTimes
 }
 
 // span returns each case's lowest stratum at the high cuts and its highest at the low ones, over all its exchanged values.

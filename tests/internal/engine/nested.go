@@ -57,7 +57,7 @@ func (e *Engine) Samples() []*tally.Sample { return e.samples }
 
 // canBorrow reports whether the digests of a longer archive begin with the engine's own.
 func (e *Engine) canBorrow(longest *Engine) bool {
-	return longest.digests != nil && len(e.lanes) == 1 && len(longest.lanes) == 1 &&
+	return longest.digests != nil && e.layout.Times == nil && len(e.lanes) == 1 && len(longest.lanes) == 1 &&
 		slices.EqualFunc(e.plans, longest.plans, func(p, q *plan) bool {
 			return p.name == q.name && p.Ties == q.Ties && p.Cut.Groups == q.Cut.Groups &&
 				p.exchanges() == q.exchanges() && !p.traits.Foreign

@@ -64,7 +64,11 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 		}
 	}
 	if len(s.Contrasts) > 0 {
-		if p.test = exchange.NewDesign(s.Cut.Groups, p.edges, s.Contrasts, l.Lead); p.exchanges() {
+		newDesign := exchange.NewDesign
+		if l.Times != nil {
+			newDesign = exchange.NewPooledDesign
+		}
+		if p.test = newDesign(s.Cut.Groups, p.edges, s.Contrasts, l.Lead); p.exchanges() {
 			p.exchanged = &cutter{Cut: s.Cut}
 		}
 	}

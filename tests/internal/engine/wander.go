@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 )
 
@@ -24,18 +25,22 @@ func (e *Engine) Wanders(scheme int) bool {
 		_, column := strata.ColumnOf(p.Criterion)
 		p.wanderRun = e.runs
 		// A glance clears most archives, since independent cases are each one memory long.
-		p.wanders = p.own.surveys() && !column && e.layout.Period == 0 && 2*leastMemories <= e.layout.Cases && e.layout.Cases <= 1e5 &&
-			e.memories(scheme, glance) < glance/2 && e.memories(scheme, e.layout.Cases) < leastMemories
+		n := e.layout.Length()
+		p.wanders = p.own.surveys() && !column && e.layout.Period == 0 && 2*leastMemories <= n && n <= 1e5 &&
+			e.memories(scheme, glance) < glance/2 && e.memories(scheme, n) < leastMemories
 	}
 	return p.wanders
 }
 
 // memories returns n(1 − ρ) for up to n of the first values of a scheme's criterion, with ρ their correlation
-// at lag 1 by von Neumann's ratio. It is infinite if they are all the same.
+// at lag 1 by von Neumann's ratio. It is infinite if they are all the same. In a pooled archive a value is a time's mean.
 func (e *Engine) memories(scheme, most int) float64 {
 	var n, first, last, sum, squares, steps float64
 	for i := 0; i < e.layout.Blocks() && int(n) < most; i++ {
 		values := e.digest(e.lanes[0], i)[scheme].values
+		if e.layout.Times != nil {
+			values, i = e.timeMeans(scheme, most), e.layout.Blocks()
+		}
 		for _, x := range values[:min(len(values), most-int(n))] {
 			if n++; n == 1 {
 				first = x
@@ -48,4 +53,27 @@ func (e *Engine) memories(scheme, most int) float64 {
 		return math.Inf(1)
 	}
 	return n * steps / (2 * (squares - sum*sum/n))
+}
+
+// timeMeans returns the mean of a scheme's criterion at each of the first times of a pooled archive, unless all are skipped.
+func (e *Engine) timeMeans(scheme, most int) []float64 {
+	l, times := e.lanes[0], e.source.Layout().Times
+	most = min(most, times.Count())
+	sums, cases := make([]float64, most), make([]float64, most)
+	for i := 0; times.Finished(i*archive.BlockSize) < most; i++ {
+		d := &e.digest(l, i)[scheme]
+		l.place(times, i)
+		for c, time := range l.timesOf(d) {
+			if time < most {
+				sums[time], cases[time] = sums[time]+d.values[c], cases[time]+1
+			}
+		}
+	}
+	means := sums[:0]
+	for time, n := range cases {
+		if n > 0 {
+			means = append(means, sums[time]/n)
+		}
+	}
+	return means
 }

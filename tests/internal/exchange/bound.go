@@ -17,6 +17,6 @@ func (s *Sums) BoundedContrast(stratum, contrast int) (z float64, ok bool) {
 	if independent <= singular {
 		return 0, false
 	}
-	variance := min(independent+2*max(o.lags[n*n-1], 0), float64(s.lead)*independent)
+	variance := min(independent+2*max(o.lags[n*n-1], 0), float64(max(s.lead, s.timeLead))*independent)
 	return o.d[contrast] / math.Sqrt(variance), true
 }

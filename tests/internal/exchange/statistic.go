@@ -13,6 +13,7 @@ import (
 // The reasons why the statistic may be undefined.
 var (
 	ErrEmpty      = errors.New("no case can fall in the stratum")
+	ErrFewTimes   = errors.New("there are no more times than degrees of freedom; use fewer contrasts or strata, or more times")
 	ErrIndefinite = errors.New("the lag terms make the covariance indefinite; use fewer contrasts or more cases")
 )
 
@@ -39,7 +40,7 @@ func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int
 	for i := range n {
 		largest = max(largest, o.v[i*n+i])
 	}
-	if largest == 0 {
+	if largest == 0 || s.Pooled() && largest <= singular {
 		return 0, 0, ErrEmpty
 	}
 	o.factor, o.work = append(o.factor[:0], o.v...), zeros(o.work, 2*n)
@@ -48,8 +49,12 @@ func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int
 	_, dof, _ = lapack64.Pstrf(a, o.pivots, singular*largest, o.work)
 	chosen := o.pivots[:dof]
 
+	if s.Pooled() && dof >= s.times.finished {
+		return 0, 0, ErrFewTimes
+	}
 	// A direction without variance at lead 1 has z = 0 in every case, and so no lag terms.
-	if a.N = dof; s.lead > 1 {
+	lagged := max(s.lead, s.timeLead) > 1
+	if a.N = dof; lagged {
 		for i, p := range chosen {
 			for j, q := range chosen[:i+1] {
 				o.factor[i*n+j] = o.v[p*n+q] + o.lags[p*n+q] + o.lags[q*n+p]
@@ -63,7 +68,7 @@ func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int
 	x := o.work[:dof]
 	for i, p := range chosen {
 		pivot := o.factor[i*n+i]
-		if s.lead > 1 && pivot*pivot <= singular*largest {
+		if lagged && pivot*pivot <= singular*largest {
 			return 0, 0, ErrIndefinite
 		}
 		x[i] = o.d[p]
@@ -92,6 +97,9 @@ func (s *Sums) Contrast(stratum, contrast int) (z float64, ok bool) {
 
 // assemble builds d, V at lead 1, and the lag terms Σ z·pastᵀ. It returns their order.
 func (s *Sums) assemble(contrasts, first, last int) int {
+	if s.Pooled() {
+		return s.assembleTimes(contrasts, first, last)
+	}
 	n, o := (last-first)*contrasts, &s.solver
 	o.d, o.v, o.lags = zeros(o.d, n), zeros(o.v, n*n), zeros(o.lags, n*n)
 	for g := first; g < last; g++ {

@@ -21,8 +21,10 @@ import (
 // A Design is what all sums over archives of one kind share.
 type Design struct {
 	groups, ranks, contrasts, lead int
-	edges                          []int
-	runOf                          []int
+	// timeLead is 0 unless the archive is pooled. Then it is the lead in times, and lead is 1.
+	timeLead int
+	edges    []int
+	runOf    []int
 	// w holds the contrasts of each rank, and cumulative their sum below each edge, over J.
 	w, cumulative []float64
 	// placed has b for each stratum and rank. Only a lead above 1 needs it.
@@ -102,7 +104,9 @@ type Sums struct {
 	// steady counts the cases that have no changes, which is quicker in integers.
 	steady []int
 	// m is that of the case at hand.
-	m      []float64
+	m []float64
+	// times is nil unless the archive is pooled.
+	times  *timeSums
 	solver solver
 }
 
@@ -120,6 +124,9 @@ func (d *Design) NewSums() *Sums {
 		Design: d, steady: make([]int, cells), all: make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
 		history: make([]float64, (d.lead-1)*lagSize), past: make([]float64, lagSize),
 		m: make([]float64, d.size()),
+	}
+	if d.Pooled() {
+		s.times = d.newTimeSums()
 	}
 	rest := s.all
 	take := func(n int) (part []float64) {
@@ -141,9 +148,12 @@ func (s *Sums) Reset() {
 	clear(s.history)
 	clear(s.past)
 	s.oldest = 0
+	if s.times != nil {
+		s.times.reset()
+	}
 }
 
-// Merge adds the sums of other cases, which must be independent of these.
+// Merge adds the sums of other cases, which must be independent of these. Pooled sums cannot be merged.
 func (s *Sums) Merge(other *Sums) { floats.Add(s.all, other.all) }
 
 // AddCase takes the next case. It is in stratum first, from 0, with its rank in the first run, and then has some

@@ -1,0 +1,121 @@
+package sim
+
+import (
+	"github.com/mcelab/mcelab/internal/times"
+	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// PoolSites returns a sampler of the same values, in whose archives each site of each time is a case.
+// Its layout has Times, and the model's Cases counts those. A world of one site gives s itself.
+func (s *Sampler) PoolSites() *Sampler {
+	p, l := *s, s.layout
+	if l.Dims == 1 {
+		return s
+	}
+	p.fields = s
+	if p.layout.Times = times.Cycle(l.Cases, l.Dims); s.drawsBySite() {
+		p.layout.Times = times.BySite(l.Cases, l.Dims, archive.BlockSize)
+	} else {
+		p.layout.PIT = nil
+	}
+	p.layout.Cases, p.layout.Dims, p.layout.Period, p.layout.OfFields = p.layout.Times.Cases(), 1, 0, true
+	return &p
+}
+
+// With returns the sampler of another model and seed, which pools its sites if s does.
+func (s *Sampler) With(m Model, seed int64) (*Sampler, error) {
+	other, err := NewSampler(m, seed)
+	if err != nil || s.layout.Times == nil {
+		return other, err
+	}
+	return other.PoolSites(), nil
+}
+
+// drawsBySite reports whether a site of a field can be drawn from the site before it alone.
+func (s *Sampler) drawsBySite() bool { return builtIn(s.model.World) && s.climate.Dims > 0 }
+
+// pool returns the pooled archive of a replicate's fields.
+func (s *Sampler) pool(fields archive.Source, replicate int) archive.Source {
+	if !s.fields.drawsBySite() {
+		return archive.PoolSites(fields)
+	}
+	return &siteSource{source{s.fields, s.Key(replicate), s.Key(replicate)}, s.layout}
+}
+
+// A siteSource has the very values of [archive.PoolSites], but runs through a block's times at one site after another.
+// So it never holds a whole block of fields, which is too large for the processor's cache, nor has to transpose one.
+type siteSource struct {
+	fields source
+	layout archive.Layout
+}
+
+// A siteCursor has drawn one block of times up to some site.
+type siteCursor struct {
+	of          *siteSource
+	index, site int
+	// z has the standard values of that site and of the one before, by the parity of their numbers.
+	z [2]archive.Block
+	// values has the site as it is forecast.
+	values archive.Block
+}
+
+func (s *siteSource) Layout() archive.Layout { return s.layout }
+
+func (s *siteSource) Fields() archive.Source { return s.fields }
+
+func (s *siteSource) Fill(b *archive.Block, index int) {
+	b.Reset(s.layout, index, s.fields.members.For("sites").Sub(index))
+	cursor := archive.Carried[siteCursor](b)
+	for at := 0; at < b.Len(); {
+		site, time, length := s.layout.Times.Run(b.First + at)
+		cursor.move(s, time/archive.BlockSize, site)
+		drawn, from, n := &cursor.values, time%archive.BlockSize, min(length, b.Len()-at)
+		for r := range b.Values[0].Rows() {
+			copy(b.Values[0].Row(r)[at:at+n], drawn.Values[0].Row(r)[from:])
+		}
+		copy(b.TrueMean[at:at+n], drawn.TrueMean[from:])
+		copy(b.TrueSD[at:at+n], drawn.TrueSD[from:])
+		copy(b.ForecastMean[at:at+n], drawn.ForecastMean[from:])
+		copy(b.ForecastSD[at:at+n], drawn.ForecastSD[from:])
+		at += n
+	}
+}
+
+// move draws the sites up to one, in a block of times. It follows [source.Fill] in its use of the random streams.
+func (c *siteCursor) move(s *siteSource, index, site int) {
+	if c.of != s || c.index != index || c.site > site {
+		c.of, c.index, c.site = s, index, -1
+	}
+	if c.site == site {
+		return
+	}
+	f, l := s.fields, s.fields.layout
+	l.Dims = 1
+	for c.site < site {
+		c.site++
+		z, previous := &c.z[c.site%2], &c.z[1-c.site%2]
+		z.Reset(l, index, f.members.Sub(index).Sub(c.site))
+		f.model.Family.Draw(z.Values[0], z.Key)
+		f.standard(z, z.Values[0], z.Key)
+		if c.site > 0 {
+			f.correlate(z.Values[0], previous.Values[0])
+		}
+		if w, serial := f.model.World.(SerialField); serial {
+			var before siteSeries
+			if c.site > 0 {
+				before = siteSeries{previous.TrueMean, previous.Obs()}
+			}
+			w.drawSite(siteSeries{z.TrueMean, z.Obs()}, before, c.site, z.First, f.series)
+		} else {
+			clear(z.TrueMean)
+		}
+	}
+	z, b := &c.z[site%2], &c.values
+	b.Reset(l, index, z.Key)
+	b.Values[0].Set(z.Values[0])
+	copy(b.TrueMean, z.TrueMean)
+	vec.Fill(b.TrueSD, f.climate.Spread)
+	f.forecast(b)
+	f.scale(b, b.Values[0])
+}
