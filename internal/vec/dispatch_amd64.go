@@ -329,6 +329,19 @@ func summariseVector(n int, data []float64, stride int, rows int, low []float64,
 	return n
 }
 
+func giniVector(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		giniAVX512(n, data, stride, rows, floor, centre, distance, pairs, weight)
+	default:
+		giniAVX2(n, data, stride, rows, floor, centre, distance, pairs, weight)
+	}
+	return n
+}
+
 func insertVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64) int {
 	n &^= Lanes - 1
 	switch {

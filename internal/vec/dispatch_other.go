@@ -104,6 +104,10 @@ func summariseVector(n int, data []float64, stride int, rows int, low []float64,
 	return 0
 }
 
+func giniVector(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
+	return 0
+}
+
 func insertVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64) int {
 	return 0
 }

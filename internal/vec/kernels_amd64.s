@@ -7830,6 +7830,128 @@ done1:
 	VZEROUPPER
 	RET
 
+// func giniAVX2(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·giniAVX2(SB), NOSPLIT, $0-136
+	MOVQ data_base+8(FP), AX
+	MOVQ centre_base+56(FP), CX
+	MOVQ distance_base+80(FP), DX
+	MOVQ pairs_base+104(FP), BX
+	MOVQ stride+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+	MOVQ n+0(FP), R8
+	SHLQ $0x03, R8
+	XORQ R9, R9
+
+loop2:
+	LEAQ         64(R9), R10
+	CMPQ         R10, R8
+	JG           done2
+	VMOVUPD      (CX)(R9*1), Y0
+	VMOVUPD      32(CX)(R9*1), Y1
+	VBROADCASTSD floor+48(FP), Y2
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y3
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y4
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y5
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y6
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y7
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y8
+	LEAQ         (AX)(R9*1), R11
+	MOVQ         DI, R12
+
+repeat2:
+	VMOVUPD      (R11), Y9
+	VMOVUPD      32(R11), Y10
+	VMAXPD       Y2, Y9, Y9
+	VMAXPD       Y2, Y10, Y10
+	VSUBPD       Y0, Y9, Y9
+	VSUBPD       Y1, Y10, Y10
+	VADDPD       Y9, Y5, Y5
+	VADDPD       Y10, Y6, Y6
+	VPAND        constant7fffffffffffffff<>+0(SB), Y9, Y9
+	VPAND        constant7fffffffffffffff<>+0(SB), Y10, Y10
+	VADDPD       Y9, Y3, Y3
+	VADDPD       Y10, Y4, Y4
+	VSUBPD       Y5, Y7, Y7
+	VSUBPD       Y6, Y8, Y8
+	ADDQ         SI, R11
+	DECQ         R12
+	JNZ          repeat2
+	VMOVUPD      Y3, (DX)(R9*1)
+	VMOVUPD      Y4, 32(DX)(R9*1)
+	VBROADCASTSD weight+128(FP), Y0
+	VADDPD       Y7, Y7, Y1
+	VADDPD       Y8, Y8, Y2
+	VMOVAPD      Y5, Y3
+	VMOVAPD      Y6, Y4
+	VFMADD213PD  Y1, Y0, Y3
+	VFMADD213PD  Y2, Y0, Y4
+	VMOVUPD      Y3, (BX)(R9*1)
+	VMOVUPD      Y4, 32(BX)(R9*1)
+	MOVQ         R10, R9
+	JMP          loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+DATA constant7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+DATA constant7fffffffffffffff<>+8(SB)/8, $0x7fffffffffffffff
+DATA constant7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
+DATA constant7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
+GLOBL constant7fffffffffffffff<>(SB), RODATA|NOPTR, $32
+
+// func giniAVX512(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+// Requires: AVX, AVX512F
+TEXT ·giniAVX512(SB), NOSPLIT, $0-136
+	MOVQ data_base+8(FP), AX
+	MOVQ centre_base+56(FP), CX
+	MOVQ distance_base+80(FP), DX
+	MOVQ pairs_base+104(FP), BX
+	MOVQ stride+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+40(FP), DI
+	MOVQ n+0(FP), R8
+	SHLQ $0x03, R8
+	XORQ R9, R9
+
+loop1:
+	LEAQ         64(R9), R10
+	CMPQ         R10, R8
+	JG           done1
+	VMOVUPD      (CX)(R9*1), Z0
+	VBROADCASTSD floor+48(FP), Z1
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z2
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z3
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z4
+	LEAQ         (AX)(R9*1), R11
+	MOVQ         DI, R12
+
+repeat1:
+	VMOVUPD      (R11), Z5
+	VMAXPD       Z1, Z5, Z5
+	VSUBPD       Z0, Z5, Z5
+	VADDPD       Z5, Z3, Z3
+	VPANDQ.BCST  constant7fffffffffffffff<>+0(SB), Z5, Z5
+	VADDPD       Z5, Z2, Z2
+	VSUBPD       Z3, Z4, Z4
+	ADDQ         SI, R11
+	DECQ         R12
+	JNZ          repeat1
+	VMOVUPD      Z2, (DX)(R9*1)
+	VBROADCASTSD weight+128(FP), Z0
+	VADDPD       Z4, Z4, Z1
+	VMOVAPD      Z3, Z2
+	VFMADD213PD  Z1, Z0, Z2
+	VMOVUPD      Z2, (BX)(R9*1)
+	MOVQ         R10, R9
+	JMP          loop1
+
+done1:
+	VZEROUPPER
+	RET
+
 // func insertAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64)
 // Requires: AVX
 TEXT ·insertAVX2(SB), NOSPLIT, $0-128

@@ -16,7 +16,7 @@ import (
 // the events among those with m = j + 1, and the others among those with m = j.
 func (v *verifier) drawReliability() {
 	no, yes := v.all.sums[quiet], v.all.sums[events]
-	k, n := v.layout.Members, v.all.complete()
+	k, n := v.layout.Members, v.all.completeCases
 	pooled := make([]float64, k+2)
 	for j := range no {
 		pooled[j] += no[j]

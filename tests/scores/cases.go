@@ -56,6 +56,22 @@ func (t *tally) addCRPS(e []float64, y float64, rank int, complete bool) {
 	}
 }
 
+// addWeightedCRPS adds the CRPS of the values raised to a threshold (Allen, Ginsbourger and Ziegel 2023).
+// It is mean|x − y| less the members' distances from each other, in which the ith of K counts 2i − K − 1 times.
+func (t *tally) addWeightedCRPS(e []float64, y, threshold float64) {
+	y = max(y, threshold)
+	raised := atMost(e, threshold)
+	k, m := float64(len(e)), float64(raised)
+	distance, pairs, weight := m*(y-threshold), m*(k-m)*(y-threshold), 2*m-k+1
+	for _, x := range e[raised:] {
+		distance, pairs, weight = distance+math.Abs(x-y), pairs+weight*(x-y), weight+2
+	}
+	t.means[weightedCRPS].add(distance/k - pairs/(k*k))
+	if k > 1 {
+		t.means[weightedCRPSFair].add(max(distance/k-pairs/(k*(k-1)), 0))
+	}
+}
+
 func (t *tally) addEvent(e []float64, y, threshold float64, complete bool) {
 	k, happened := len(e), indicator(y > threshold)
 	above := k - atMost(e, threshold)

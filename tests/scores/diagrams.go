@@ -19,7 +19,7 @@ func (v *verifier) plot(p Point) {
 
 func (v *verifier) draw(ctx context.Context) error {
 	v.drawSpreadError()
-	if v.all.complete() == 0 {
+	if v.all.completeCases == 0 {
 		v.notef("diagram-left-out", "The diagrams that need one ensemble size are left out: %s.", needsComplete)
 		return nil
 	}
@@ -29,7 +29,7 @@ func (v *verifier) draw(ctx context.Context) error {
 	v.drawHistogram("equal_likelihood", closest, true)
 	if v.options.Earlier != nil {
 		n := math.Round(floats.Sum(v.all.sums[jumps]))
-		if lost := v.all.complete() - n; lost > 0 {
+		if lost := v.all.completeCases - n; lost > 0 {
 			v.notef("earlier-missing", "Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
 		}
 		if n > 0 {
@@ -119,7 +119,7 @@ func (v *verifier) drawHersbach() {
 		x := float64(i) / float64(len(width)-1)
 		p := Point{Diagram: "crps_hersbach", Series: "frequency", X: x, Y: number(o)}
 		if p.Y != nil {
-			p.Low, p.High = v.wilson(o, v.all.complete(), se[i], z, true)
+			p.Low, p.High = v.wilson(o, v.all.completeCases, se[i], z, true)
 		}
 		v.plot(p)
 		v.plot(Point{Diagram: "crps_hersbach", Series: "width", X: x, Y: number(width[i])})

@@ -178,12 +178,12 @@ func (v *verifier) logitError(fit exceedance.Fit, x []float64, exceeded []bool) 
 	c := 0
 	for _, b := range v.batches {
 		var level, slope float64
-		for range int(b.complete()) {
+		for range int(b.completeCases) {
 			residual := float64(indicator(exceeded[c])) - fitted[c]
 			level, slope = level+residual, slope+residual*(x[c]-centre)
 			c++
 		}
-		if b.complete() > 0 {
+		if b.completeCases > 0 {
 			pulls = append(pulls, [2]float64{level / weight, slope * fit.SlopeSE * fit.SlopeSE})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -39,12 +40,16 @@ func jackknifeBias(value float64, leftOut []float64) float64 {
 }
 
 // critical is the half-width of a 95% interval, in standard errors.
-func (v *verifier) critical() float64 {
-	if len(v.without) < 2 {
-		return math.NaN()
+func (v *verifier) critical() float64 { return criticalValues()[len(v.without)] }
+
+// criticalValues has the 97.5% point of Student's t for each number of batches, or NaN if that is too few.
+var criticalValues = sync.OnceValue(func() []float64 {
+	values := []float64{math.NaN(), math.NaN()}
+	for batches := 2; batches <= maxBatches; batches++ {
+		values = append(values, distuv.StudentsT{Sigma: 1, Nu: float64(batches - 1)}.Quantile(0.975))
 	}
-	return distuv.StudentsT{Sigma: 1, Nu: float64(len(v.without) - 1)}.Quantile(0.975)
-}
+	return values
+})
 
 // An estimate is a measure of one tally. Its value is NaN where it does not exist.
 type estimate struct {
@@ -59,16 +64,7 @@ type estimate struct {
 
 // score reports every measure with its error.
 func (v *verifier) score(ctx context.Context) error {
-	estimates := v.measure(v.all)
-	leftOut := make([][]float64, len(estimates))
-	for i := range leftOut {
-		leftOut[i] = make([]float64, len(v.without))
-	}
-	err := v.each(ctx, len(v.without), func(batch int) {
-		for i, e := range v.measure(v.without[batch]) {
-			leftOut[i][batch] = e.value
-		}
-	})
+	estimates, leftOut, err := v.measureWithout(ctx)
 	if err != nil {
 		return err
 	}
@@ -76,6 +72,21 @@ func (v *verifier) score(ctx context.Context) error {
 		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut[i]))
 	}
 	return nil
+}
+
+// measureWithout returns the measures of all cases, and for each its values with each batch left out.
+func (v *verifier) measureWithout(ctx context.Context) (estimates []estimate, leftOut [][]float64, err error) {
+	estimates = v.measure(nil, v.all)
+	leftOut = make([][]float64, len(estimates))
+	for i := range leftOut {
+		leftOut[i] = make([]float64, len(v.without))
+	}
+	err = v.each(ctx, len(v.without), func(batch int) {
+		for i, e := range v.measure(nil, v.without[batch]) {
+			leftOut[i][batch] = e.value
+		}
+	})
+	return estimates, leftOut, err
 }
 
 // withError gives an estimate its standard error, from its values with each batch left out.

@@ -30,22 +30,43 @@ const (
 // A sheet collects the measures of a tally: the same names in the same order for any tally.
 type sheet struct {
 	*tally
+	wanted    *wanted
 	estimates []estimate
 	// subset names the complete cases, unless those are all.
 	subset string
 }
 
-func (v *verifier) measure(t *tally) []estimate {
-	s := &sheet{tally: t}
-	if n := t.complete(); n < t.means[crps].n {
-		s.subset = fmt.Sprintf("of the complete cases only (%.0f)", n)
+// measure appends the measures of a tally that are wanted, with some that come at no further cost.
+func (v *verifier) measure(dst []estimate, t *tally) []estimate {
+	s, parts := &sheet{tally: t, wanted: &v.wanted, estimates: dst}, v.wanted.parts
+	if t.completeCases < t.cases {
+		s.subset = fmt.Sprintf("of the complete cases only (%.0f)", t.completeCases)
 	}
-	s.continuous()
-	s.binary(v.mostDependent() == 1 && v.persistence.correlation() == 0)
-	s.categorical(&v.cells)
-	s.spreadAndError()
-	if v.layout.Dims > 1 {
+	if parts.has(crpsPart) {
+		s.mean("crps", crps, "")
+		s.mean("crps_fair", crpsFair, needsTwo)
+	}
+	if parts.has(gapsPart) {
+		s.crpsTerms()
+	}
+	if parts.has(eventPart) {
+		s.binary(v.mostDependent() == 1 && v.persistence.correlation() == 0)
+	}
+	if parts.has(categoriesPart) {
+		s.categorical(&v.cells)
+	}
+	if parts.has(spreadPart) {
+		s.spreadAndError()
+	}
+	if parts.has(patternsPart) && v.layout.Dims > 1 {
 		s.patterns(v.layout.Members > v.layout.Dims)
+	}
+	if parts.has(weightedPart) {
+		s.mean("twcrps", weightedCRPS, "")
+		s.mean("twcrps_fair", weightedCRPSFair, needsTwo)
+	}
+	if parts.has(signalPart) {
+		s.signal(v.layout.Members)
 	}
 	return s.estimates
 }
@@ -56,7 +77,7 @@ func (s *sheet) mean(name string, q quantity, reason string) *estimate {
 	e := estimate{name: name, value: m.value(), floor: m.independentError()}
 	if m.n == 0 {
 		e.reason = reason
-	} else if m.n < s.means[crps].n {
+	} else if m.n < s.cases {
 		e.note = fmt.Sprintf("of %.0f cases only: it %s", m.n, reason)
 	}
 	return s.add(e)
@@ -69,15 +90,13 @@ func (s *sheet) add(e estimate) *estimate {
 
 // ofComplete adds a measure of the complete cases.
 func (s *sheet) ofComplete(name string, value float64, reason string) *estimate {
-	if s.complete() == 0 {
+	if s.completeCases == 0 {
 		value, reason = math.NaN(), needsComplete
 	}
 	return s.add(estimate{name: name, value: value, reason: reason, note: s.subset})
 }
 
-func (s *sheet) continuous() {
-	s.mean("crps", crps, "")
-	s.mean("crps_fair", crpsFair, needsTwo)
+func (s *sheet) crpsTerms() {
 	var reliability, potential float64
 	width, frequency := s.hersbach()
 	for i, g := range width {
@@ -100,7 +119,7 @@ func (s *sheet) continuous() {
 
 // hersbach returns g and o of Hersbach (2000): each gap's mean width, and how often the verification lies below it.
 func (t *tally) hersbach() (width, frequency []float64) {
-	n, k := t.complete(), len(t.sums[under])-1
+	n, k := t.completeCases, len(t.sums[under])-1
 	width, frequency = make([]float64, k+1), make([]float64, k+1)
 	for i := 1; i < k; i++ {
 		sum := t.sums[under][i] + t.sums[over][i]
@@ -117,7 +136,7 @@ func (s *sheet) binary(independent bool) {
 	s.mean("brier_fair", brierFair, needsTwo)
 	var cells []scoring.Cell
 	for j, no := range s.sums[quiet] {
-		if yes := s.sums[events][j]; no+yes > 0 {
+		if yes := s.sums[events][j]; no+yes > 0 && s.wanted.hasTermOf("brier") {
 			p := float64(j) / float64(len(s.sums[quiet])-1)
 			cells = append(cells, scoring.Cell{Forecast: []float64{1 - p, p}, Outcomes: []float64{no, yes}})
 		}
@@ -127,18 +146,22 @@ func (s *sheet) binary(independent bool) {
 	s.add(estimate{name: "brier_skill", value: 1 - score/(rate*(1-rate)), reason: needsBoth})
 	s.ofComplete("brier_skill_reliability", (d.Score-d.Recalibrated)/d.Uncertainty, needsBoth)
 	s.ofComplete("brier_skill_resolution", d.Recalibrated/d.Uncertainty, needsBoth)
-	s.ofComplete("brier_recalibrated", s.relabelled(), "too few cases to set some aside")
-	area, se := s.rocArea()
-	e := s.ofComplete("roc_area", area, needsBoth)
-	e.floor, e.alone = se, independent
+	if s.wanted.has("brier_recalibrated") {
+		s.ofComplete("brier_recalibrated", s.relabelled(), "too few cases to set some aside")
+	}
+	if s.wanted.has("roc_area") {
+		area, se := s.rocArea()
+		e := s.ofComplete("roc_area", area, needsBoth)
+		e.floor, e.alone = se, independent
+	}
 }
 
 // relabelled is the Brier score when each piece's member counts are replaced by
 // the event's frequencies in the other pieces, or for a new count by their base rate.
 func (t *tally) relabelled() float64 {
-	n, happened, sum := t.complete(), floats.Sum(t.sums[events]), 0.0
+	n, happened, sum := t.completeCases, floats.Sum(t.sums[events]), 0.0
 	for _, b := range t.parts {
-		base := (happened - floats.Sum(b.sums[events])) / (n - b.complete())
+		base := (happened - floats.Sum(b.sums[events])) / (n - b.completeCases)
 		for j, no := range b.sums[quiet] {
 			yes := b.sums[events][j]
 			if no+yes == 0 {
@@ -191,7 +214,7 @@ func (s *sheet) categorical(index *cellIndex) {
 
 // climateRPS is Σ F(1 − F). Summing counts makes it exactly 0 for a single category.
 func (t *tally) climateRPS() (sum float64) {
-	n, below := t.means[crps].n, 0.0
+	n, below := t.cases, 0.0
 	for _, count := range t.sums[byCategory] {
 		below += count
 		sum += below * (n - below) / (n * n)
@@ -201,6 +224,9 @@ func (t *tally) climateRPS() (sum float64) {
 
 // decompose adds a rule's terms, plug-in and leave-one-out, and returns the former. A reason says why there are no cells.
 func (s *sheet) decompose(name string, r scoring.Rule, cells []scoring.Cell, reason string) scoring.Decomposition {
+	if !s.wanted.hasTermOf(name) {
+		return scoring.Decomposition{}
+	}
 	terms := func(suffix string, d scoring.Decomposition, err error) {
 		why := "a case is the only one of its category after its forecast, so the recalibrated score is infinite without it"
 		uncertainty := d.Uncertainty
@@ -221,7 +247,7 @@ func (s *sheet) decompose(name string, r scoring.Rule, cells []scoring.Cell, rea
 		if s.subset != "" {
 			e.note += fmt.Sprintf(", whose score is %.6g", d.Score)
 		}
-		if suffix == "" && s.complete() < 10*float64(len(cells)) {
+		if suffix == "" && s.completeCases < 10*float64(len(cells)) {
 			for i := range 2 {
 				e := &s.estimates[len(s.estimates)-1-i]
 				e.note = join(e.note, "overstated, with under 10 cases for each distinct forecast: compare the _loo form")

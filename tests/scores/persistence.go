@@ -3,6 +3,8 @@ package scores
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A persistence sums up the dependence of consecutive verifications, in one series or several.
@@ -10,14 +12,15 @@ import (
 type persistence struct{ cases, products, squares float64 }
 
 // persistenceOf takes a series and its sorted values. It clips the outer 1% at each end, so that no outlier decides.
+// Of the sorted values it reads only the n/100 + 1 at each end, so those between may be left out.
 func persistenceOf(series, sorted []float64) (p persistence) {
-	n := len(series)
+	n, top := len(series), len(sorted)-1
 	if n < 2 {
 		return p
 	}
-	low, high := sorted[n/100], sorted[n-1-n/100]
+	low, high := sorted[n/100], sorted[top-n/100]
 	if low == high {
-		low, high = sorted[0], sorted[n-1]
+		low, high = sorted[0], sorted[top]
 	}
 	var centre, last float64
 	for _, y := range series {
@@ -30,6 +33,27 @@ func persistenceOf(series, sorted []float64) (p persistence) {
 	}
 	p.cases = float64(n)
 	return p
+}
+
+// appendEnds appends the m least and then the m greatest of some values, in ascending order.
+func appendEnds(dst, values []float64, m int) []float64 {
+	for _, sign := range [2]float64{1, -1} {
+		start, limit := len(dst), math.Inf(1)
+		for _, x := range values {
+			if sign*x < limit {
+				dst = append(dst, sign*x)
+				if len(dst) == start+2*m {
+					slices.Sort(dst[start:])
+					dst, limit = dst[:start+m], dst[start+m-1]
+				}
+			}
+		}
+		slices.Sort(dst[start:])
+		dst = dst[:start+m]
+		floats.Scale(sign, dst[start:])
+		slices.Sort(dst[start:])
+	}
+	return dst
 }
 
 func (p *persistence) merge(o persistence) {
@@ -74,7 +98,7 @@ func (v *verifier) joinBatches() {
 	v.batchLength = v.layout.Length() / n
 	for i := range n {
 		from, to := i*len(v.pieces)/n, (i+1)*len(v.pieces)/n
-		if batch := v.pool(v.pieces[from:to]); batch.means[crps].n > 0 {
+		if batch := v.pool(v.pieces[from:to]); batch.cases > 0 {
 			v.batches = append(v.batches, batch)
 			v.without = append(v.without, v.pool(slices.Concat(v.pieces[:from], v.pieces[to:])))
 		}

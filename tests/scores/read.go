@@ -83,7 +83,12 @@ func (v *verifier) read(ctx context.Context) error {
 	}
 	v.all = v.pool(v.pieces)
 	v.gatherHeld()
-	v.joinBatches()
+	if !v.wanted.valuesOnly {
+		v.joinBatches()
+	}
+	if !v.wanted.parts.has(gapsPart) {
+		return nil
+	}
 	return v.climateCRPS(ctx)
 }
 
@@ -101,7 +106,6 @@ type lane struct {
 func (w *lane) readPiece(ctx context.Context, piece int) error {
 	t, first := w.newTally(), w.pieceStart(piece)
 	w.pieces[piece] = t
-	kept := 0
 	for index, end := first, w.pieceStart(piece+1); index < end; index++ {
 		if err := w.load(ctx, index/archive.BlockSize); err != nil {
 			return err
@@ -114,31 +118,55 @@ func (w *lane) readPiece(ctx context.Context, piece int) error {
 		if w.timeSums != nil {
 			w.timeSums[w.timeOf(index)] += y
 		}
-		complete, rank := len(e) == w.layout.Members, atMost(e, y)
-		miss, variance := w.now.moments(c, e)
+		t.cases++
+		complete := len(e) == w.layout.Members
+		w.addCase(t, index, e, complete)
+		if complete {
+			w.held.set(first+int(t.completeCases), e, y)
+			t.completeCases++
+		}
+	}
+	t.sorted = w.held.sortedPart(first, int(t.completeCases))
+	return nil
+}
+
+// addCase adds a case of the block that is loaded to the sums of the parts that are wanted. e is its ensemble.
+func (w *lane) addCase(t *tally, index int, e []float64, complete bool) {
+	c, parts := index%archive.BlockSize, w.wanted.parts
+	y := w.now.Obs()[c]
+	rank := atMost(e, y)
+	if parts.has(crpsPart | gapsPart) {
 		t.addCRPS(e, y, rank, complete)
+	}
+	if parts.has(weightedPart) {
+		t.addWeightedCRPS(e, y, w.threshold)
+	}
+	if parts.has(spreadPart | signalPart) {
+		miss, variance := w.now.moments(c, e)
 		t.addSpread(e, y, miss, variance, w.spreadCuts)
+		if complete {
+			t.addSignal(w.now.drawn(c), y, miss, variance)
+		}
+	}
+	if parts.has(eventPart) {
 		t.addEvent(e, y, w.threshold, complete)
+	}
+	if parts.has(categoriesPart) {
 		observed := t.addCategories(e, y, w.categories, w.counts)
 		w.index.add(t, w.counts, len(e), observed, complete)
-		if w.sites != nil {
-			w.scoreAtSite(index, e, y)
-		}
-		if !complete {
-			continue
-		}
-		w.held.set(first+kept, e, y)
-		kept++
+	}
+	if w.sites != nil {
+		w.scoreAtSite(index, e, y)
+	}
+	if complete && w.fields != nil && parts.has(patternsPart) {
+		w.fields.add(t, &w.now.Block, c)
+	}
+	if complete && parts.has(diagramsPart) {
 		t.addClosest(e, w.now.drawn(c), y, rank)
-		if w.fields != nil {
-			w.fields.add(t, &w.now.Block, c)
-		}
 		if w.options.Earlier != nil {
 			t.addJumps(e, w.earlier.ensemble(c))
 		}
 	}
-	t.sorted = w.held.sortedPart(first, kept)
-	return nil
 }
 
 func (w *lane) load(ctx context.Context, block int) error {

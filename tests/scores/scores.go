@@ -85,7 +85,7 @@ func Compute(ctx context.Context, source archive.Source, o Options) (*Report, er
 	if err := cmp.Or(err, o.check(source)); err != nil {
 		return nil, err
 	}
-	v := &verifier{source: source, layout: source.Layout(), options: o}
+	v := &verifier{source: source, layout: source.Layout(), options: o, wanted: wanted{parts: allParts}}
 	if err := v.chooseThresholds(ctx); err != nil {
 		return nil, err
 	}
@@ -95,7 +95,7 @@ func Compute(ctx context.Context, source archive.Source, o Options) (*Report, er
 	if err := v.read(ctx); err != nil {
 		return nil, err
 	}
-	if v.all.means[crps].n == 0 {
+	if v.all.cases == 0 {
 		return nil, errors.New("no case has both a verification and a member; check the columns and the codes for missing values")
 	}
 	v.describe()
@@ -148,6 +148,7 @@ type verifier struct {
 	source  archive.Source
 	layout  archive.Layout
 	options Options
+	wanted  wanted
 	report  Report
 
 	threshold              float64
@@ -180,11 +181,11 @@ func (v *verifier) remark(n Note) {
 
 // describe says which cases were used, and how the errors were made.
 func (v *verifier) describe() {
-	used := int(v.all.means[crps].n)
+	used := int(v.all.cases)
 	if lost := v.layout.Cases - used; lost > 0 {
 		v.notef("not-scored", "Cases left out for lack of a verification or of any member: %d of %d.", lost, v.layout.Cases)
 	}
-	if short := used - int(v.all.complete()); short > 0 {
+	if short := used - int(v.all.completeCases); short > 0 {
 		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
 	}
 	if v.layout.Dims > 1 {

@@ -248,11 +248,11 @@ func (v *verifier) scoreSites() {
 	add("brier_skill_by_site", event, sameOutcome, func(s siteSums) float64 { return 1 - s.brier/s.climateBrier })
 	add("rps_skill_by_site", categories, sameCategory, func(s siteSums) float64 { return 1 - s.rps/s.climateRPS })
 	noPairs := sameOutcome
-	if v.all.complete() < v.all.means[crps].n {
+	if v.all.completeCases < v.all.cases {
 		complete, noPairs = "of the complete cases only", "no site has complete cases both with and without the event"
 	}
 	add("roc_area_by_site", join(event, complete), noPairs, func(s siteSums) float64 { return s.rightPairs / s.pairs })
-	if alone := v.all.means[crps].n - all.cases; alone > 0 {
+	if alone := v.all.cases - all.cases; alone > 0 {
 		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(v.sites))
 	}
 
@@ -265,7 +265,7 @@ func (v *verifier) scoreSites() {
 		{"brier_skill", byEvent, func(s siteSums) float64 { return s.sharedBrier }},
 		{"rps_skill", byCategory, func(s siteSums) float64 { return s.sharedRPS }},
 	} {
-		pooled := climateScore(v.all.sums[rule.counts]) / v.all.means[crps].n
+		pooled := climateScore(v.all.sums[rule.counts]) / v.all.cases
 		skill := func(s siteSums) float64 { return 1 - rule.total(s)/s.cases/pooled }
 		if v.warnOfPooling(rule.name, skill(all), leftOut(skill)) {
 			break

@@ -12,6 +12,8 @@ type quantity int
 const (
 	crps quantity = iota
 	crpsFair
+	weightedCRPS
+	weightedCRPSFair
 	brier
 	brierFair
 	rpsFair
@@ -23,6 +25,11 @@ const (
 	// These two are of the cases with a variance: (K+1)/K times it, and the squared error that this predicts.
 	predictedError
 	pairedError
+	// These four are of the complete cases: the ensemble mean, the verification, their difference, and the variance.
+	forecast
+	verification
+	completeError
+	completeVariance
 	pattern
 	patternPerfect
 	patternBest
@@ -77,6 +84,7 @@ const (
 	over     // and β, over it
 	outliers // cases at or below the lowest member, and above the highest
 	closest  // cases in which each member is nearest
+	offsets  // each member less the ensemble mean
 	jumps    // ranks among the earlier members
 	outcomes // cases by cell of the cellIndex, then by observed category
 	tables
@@ -84,6 +92,9 @@ const (
 
 // A tally holds the sums of some cases.
 type tally struct {
+	// cases counts those that can be scored, and completeCases those of them that have every member.
+	cases, completeCases float64
+
 	means [quantities]mean
 	sums  [tables][]float64
 	// parts are the pieces that were summed, and uncertainty is the CRPS of their climatology.
@@ -98,7 +109,7 @@ func (v *verifier) newTally() *tally {
 	sizes := [tables]int{
 		byEvent: 2, byCategory: len(v.categories) + 1,
 		binCases: bins, binVariance: bins, swappedCases: bins, swappedError: bins, swappedFourth: bins, binError: bins,
-		quiet: j, events: j, under: j, over: j, outliers: 2, closest: j - 1,
+		quiet: j, events: j, under: j, over: j, outliers: 2, closest: j - 1, offsets: j - 1,
 	}
 	if v.options.Earlier != nil {
 		sizes[jumps] = v.options.Earlier.Layout().Members + 1
@@ -110,14 +121,13 @@ func (v *verifier) newTally() *tally {
 	return t
 }
 
-func (t *tally) complete() float64 { return floats.Sum(t.sums[quiet]) + floats.Sum(t.sums[events]) }
-
 // pool sums some pieces. Subtracting the others from the total would fail on infinities and outliers.
 func (v *verifier) pool(pieces []*tally) *tally {
 	t := v.newTally()
 	t.parts = pieces
 	t.sums[outcomes] = make([]float64, len(v.cells.forecasts))
 	for _, b := range pieces {
+		t.cases, t.completeCases = t.cases+b.cases, t.completeCases+b.completeCases
 		for q := range t.means {
 			t.means[q].merge(b.means[q])
 		}

@@ -57,6 +57,7 @@ func matrixKernels() []kernel {
 			r[1].set(high)
 			r[2].set(total)
 		}),
+		gini(),
 		downRows("insert", mapped+"x []float64, last []float64", func(e emitter, r []row, each visitor) {
 			rest := r[0].get()
 			each(func(src, dst row) {
@@ -78,6 +79,27 @@ func matrixKernels() []kernel {
 			})
 		}),
 	}
+}
+
+// gini is not unrolled, since its three sums and two operands would not fit in the registers of AVX2.
+func gini() kernel {
+	const params = "data []float64, stride int, rows int, floor float64, centre []float64, " +
+		"distance []float64, pairs []float64, weight float64"
+	k := downRows("gini", params, func(e emitter, r []row, each visitor) {
+		centre, floor := r[0].get(), e.scalar("floor")
+		distance, running, nested := e.clone(e.bits(0)), e.clone(e.bits(0)), e.clone(e.bits(0))
+		each(func(src, _ row) {
+			d := e.sub(e.greater(src.get(), floor), centre)
+			e.assign(running, e.add(running, d))
+			e.assign(distance, e.add(distance, e.and(d, e.bits(signBit-1))))
+			e.assign(nested, e.sub(nested, running))
+		})
+		r[1].set(distance)
+		r[2].set(e.fma(running, e.scalar("weight"), e.add(nested, nested)))
+	})
+	unrolled := k.emit
+	k.emit = func(t target) { unrolled(byGroup(t)) }
+	return k
 }
 
 // A visitor emits a body for every row of the matrix "data", with the same row of "dst" if there is one.

@@ -1,0 +1,210 @@
+package scores
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/vec"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// A blockScorer computes the scores of blockParts with vector arithmetic, in storage that it keeps from one archive
+// to the next. It fills the same sums as a verifier's own pass, of the same pieces, and forms the same batches.
+type blockScorer struct {
+	pieces, tails []tally
+	head, rest    tally
+	// used has the quantities that were summed, and rows is working storage for their values in one block.
+	used       []quantity
+	rows       archive.Matrix
+	obs, ends  []float64
+	all, other []estimate
+	leftOut    [][]float64
+}
+
+// measure returns what [verifier.measureWithout] does.
+func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) ([]estimate, [][]float64, error) {
+	l, pieces := v.layout, 1
+	if !v.wanted.valuesOnly {
+		pieces = batchCount(l.Cases, v.lead())
+	}
+	s.pieces, s.obs = resized(s.pieces, pieces), s.obs[:0]
+	for i := range s.pieces {
+		s.empty(v, &s.pieces[i])
+	}
+	for i := range l.Blocks() {
+		if err := ctx.Err(); err != nil {
+			return nil, nil, err
+		}
+		b := blocks(i)
+		if total := vec.Sum(b.Obs()); !finite(total) {
+			return nil, nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1, total)
+		}
+		s.addBlock(v, b)
+		if pieces > 1 && l.Cases <= maxHeld {
+			s.obs = append(s.obs, b.Obs()...)
+		}
+	}
+	if n := len(s.obs); n > 1 {
+		s.ends = appendEnds(s.ends[:0], s.obs, n/100+1)
+		v.persistence = persistenceOf(s.obs, s.ends)
+	}
+	s.jackknife(v, v.persistence.batches(len(s.obs), pieces))
+	return s.all, s.leftOut, nil
+}
+
+func resized[T any](x []T, n int) []T { return slices.Grow(x[:0], n)[:n] }
+
+// empty clears what a blockScorer uses of a tally.
+func (s *blockScorer) empty(v *verifier, t *tally) {
+	t.cases, t.completeCases = 0, 0
+	for _, q := range s.used {
+		t.means[q] = mean{}
+	}
+	if v.wanted.has("rpc") {
+		t.sums[offsets] = resized(t.sums[offsets], v.layout.Members)
+		clear(t.sums[offsets])
+	}
+}
+
+// add adds to a tally what a blockScorer uses of another.
+func (s *blockScorer) add(t, other *tally) {
+	t.cases, t.completeCases = t.cases+other.cases, t.completeCases+other.completeCases
+	for _, q := range s.used {
+		t.means[q].merge(other.means[q])
+	}
+	floats.Add(t.sums[offsets], other.sums[offsets])
+}
+
+// jackknife measures all pieces, and all but each batch. The latter are the pieces before a batch and those after.
+func (s *blockScorer) jackknife(v *verifier, batches int) {
+	n := len(s.pieces)
+	s.tails = resized(s.tails, n+1)
+	s.empty(v, &s.tails[n])
+	for i := n - 1; i >= 0; i-- {
+		s.empty(v, &s.tails[i])
+		s.add(&s.tails[i], &s.pieces[i])
+		s.add(&s.tails[i], &s.tails[i+1])
+	}
+	s.all = v.measure(s.all[:0], &s.tails[0])
+	s.leftOut = resized(s.leftOut, len(s.all))
+	for i := range s.leftOut {
+		s.leftOut[i] = s.leftOut[i][:0]
+	}
+	s.empty(v, &s.head)
+	for batch := 0; batch < batches && batches > 1; batch++ {
+		from, to := batch*n/batches, (batch+1)*n/batches
+		s.empty(v, &s.rest)
+		s.add(&s.rest, &s.head)
+		s.add(&s.rest, &s.tails[to])
+		s.other = v.measure(s.other[:0], &s.rest)
+		for i := range s.other {
+			s.leftOut[i] = append(s.leftOut[i], s.other[i].value)
+		}
+		for i := from; i < to; i++ {
+			s.add(&s.head, &s.pieces[i])
+		}
+	}
+}
+
+// eachPiece visits the stretches of a block that lie in one piece.
+func (s *blockScorer) eachPiece(v *verifier, b *archive.Block, visit func(t *tally, from, to int)) {
+	n, cases := len(s.pieces), v.layout.Cases
+	for piece, from := b.First*n/cases, 0; from < b.Len(); piece++ {
+		to := min(((piece+1)*cases+n-1)/n-b.First, b.Len())
+		visit(&s.pieces[piece], from, to)
+		from = to
+	}
+}
+
+// sum adds a quantity's value in each case of a block to the pieces.
+func (s *blockScorer) sum(v *verifier, b *archive.Block, q quantity, values []float64) {
+	if !slices.Contains(s.used, q) {
+		s.used = append(s.used, q)
+	}
+	s.eachPiece(v, b, func(t *tally, from, to int) {
+		m := mean{n: float64(to - from), sum: vec.Sum(values[from:to])}
+		centre := m.value()
+		for _, x := range values[from:to] {
+			m.squares += (x - centre) * (x - centre)
+		}
+		t.means[q].merge(m)
+	})
+}
+
+func (s *blockScorer) addBlock(v *verifier, b *archive.Block) {
+	s.rows.Resize(4, b.Len())
+	s.eachPiece(v, b, func(t *tally, from, to int) {
+		t.cases += float64(to - from)
+		t.completeCases = t.cases
+	})
+	if v.wanted.parts.has(crpsPart) {
+		s.addCRPS(v, b, math.Inf(-1), "crps", crps, "crps_fair", crpsFair)
+	}
+	if v.wanted.parts.has(weightedPart) {
+		s.addCRPS(v, b, v.threshold, "twcrps", weightedCRPS, "twcrps_fair", weightedCRPSFair)
+	}
+	if v.wanted.parts.has(spreadPart | signalPart) {
+		s.addMoments(v, b)
+	}
+}
+
+// addCRPS adds the plain and the fair CRPS of the values raised to a floor, each if it is wanted.
+func (s *blockScorer) addCRPS(
+	v *verifier, b *archive.Block, floor float64, plainName string, plain quantity, fairName string, fair quantity,
+) {
+	y, distance, pairs, score := s.rows.Row(0), s.rows.Row(1), s.rows.Row(2), s.rows.Row(3)
+	vec.Fill(y, floor)
+	vec.Max(y, b.Obs(), y)
+	vec.Gini(distance, pairs, b.Sorted(), floor, y)
+	k, zero := float64(b.Layout.Members), y
+	clear(zero)
+	form := func(q quantity, others float64) {
+		vec.AddScaled(score, distance, pairs, -1/others)
+		vec.Affine(score, score, 1/k, 0)
+		vec.Max(score, zero, score) // it is negative only through rounding
+		s.sum(v, b, q, score)
+	}
+	if v.wanted.has(plainName) {
+		form(plain, k)
+	}
+	if v.wanted.has(fairName) && k > 1 {
+		form(fair, k-1)
+	}
+}
+
+// addMoments adds the quantities of the ensemble's mean and variance.
+func (s *blockScorer) addMoments(v *verifier, b *archive.Block) {
+	miss, squared, s2, scaled := s.rows.Row(0), s.rows.Row(1), s.rows.Row(2), s.rows.Row(3)
+	k, centre := float64(b.Layout.Members), b.Mean()
+	vec.Sub(miss, centre, b.Obs())
+	vec.SquaresAbout(s2, b.Sorted(), centre)
+	vec.Affine(s2, s2, 1/max(k-1, 1), 0)
+	if v.wanted.parts.has(signalPart) {
+		s.sum(v, b, forecast, centre)
+		s.sum(v, b, verification, b.Obs())
+		s.sum(v, b, completeError, miss)
+		s.sum(v, b, completeVariance, s2)
+	}
+	for m := 0; m < b.Layout.Members && v.wanted.has("rpc"); m++ {
+		vec.Sub(scaled, b.Members().Row(m), centre)
+		s.eachPiece(v, b, func(t *tally, from, to int) { t.sums[offsets][m] += vec.Sum(scaled[from:to]) })
+	}
+	if !v.wanted.parts.has(spreadPart) {
+		return
+	}
+	vec.Mul(squared, miss, miss)
+	s.sum(v, b, meanError, miss)
+	s.sum(v, b, squaredError, squared)
+	if k > 1 {
+		s.sum(v, b, pairedError, squared)
+		s.sum(v, b, variance, s2)
+		vec.Affine(scaled, s2, (k+1)/k, 0)
+		s.sum(v, b, predictedError, scaled)
+		vec.Root(scaled, s2)
+		s.sum(v, b, deviation, scaled)
+	}
+}

@@ -1,0 +1,160 @@
+package scores
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/sim/archive"
+)
+
+// A Selection computes some scores of one archive after another, and does no work for the others. Its values and
+// standard errors are those of [Compute] but for rounding. It is not safe for concurrent use.
+type Selection struct {
+	// ValuesOnly leaves out the standard errors, which are most of the work for a short archive.
+	ValuesOnly bool
+	// Seed is that of [Options]. It may be changed from one archive to the next.
+	Seed int64
+
+	names []string
+	parts partSet
+	// given are the options as they came, and fixed has the thresholds of the last whole archive too.
+	given, fixed Options
+	byBlock      blockScorer
+	estimates    []Estimate
+}
+
+// An Estimate is a score of one archive.
+type Estimate struct {
+	// Value is finite, unless Undefined says why there is none.
+	Value     float64
+	Undefined string
+	// If HasError, SE is the standard error, Value ± HalfWidth is a 95% interval,
+	// and Bias is the jackknife's estimate of the bias, which neither allows for.
+	HasError            bool
+	SE, HalfWidth, Bias float64
+}
+
+// Blocks gives an archive's blocks by their index. Each need last only until the next call, and has no missing value.
+type Blocks func(index int) *archive.Block
+
+// Select prepares to compute the named scores for archives of a layout.
+// It reads the options Threshold, Categories and Seed.
+func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
+	s := &Selection{Seed: o.Seed, names: slices.Clone(names), estimates: make([]Estimate, len(names))}
+	s.given = Options{Threshold: o.Threshold, Categories: o.Categories, Workers: 1}
+	s.fixed = s.given
+	for _, name := range names {
+		e, known := byName()[name]
+		switch {
+		case !known:
+			return nil, grammar.Unknown("score", name, Names())
+		case e.part == patternsPart && l.Dims < 2:
+			return nil, fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
+		}
+		s.parts |= e.part
+	}
+	return s, s.given.check(blockSource{layout: l})
+}
+
+// Compute returns an archive's scores, in the order of their names. They are valid until the next call.
+func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks) ([]Estimate, error) {
+	s.fixed = s.given
+	if s.lacksThresholds() {
+		v := &verifier{source: blockSource{l, blocks}, layout: l, options: s.given}
+		if err := v.chooseThresholds(ctx); err != nil {
+			return nil, err
+		}
+		s.fixed.Threshold, s.fixed.Categories = &v.threshold, v.categories
+	}
+	return s.ComputePart(ctx, l, blocks)
+}
+
+func (s *Selection) lacksThresholds() bool {
+	return s.fixed.Threshold == nil && s.parts.has(weightedPart|eventPart) ||
+		s.fixed.Categories == nil && s.parts.has(categoriesPart)
+}
+
+// ComputePart is [Selection.Compute] for some cases of the archive that it last had, such as
+// a stratum. It keeps that archive's thresholds, so that every part is scored on the same events.
+func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Blocks) ([]Estimate, error) {
+	source := blockSource{l, blocks}
+	if err := s.given.check(source); err != nil {
+		return nil, err
+	}
+	if s.lacksThresholds() {
+		return nil, errors.New("the thresholds come from the whole archive; call Compute before ComputePart")
+	}
+	// Each score always takes the same way, so that not even its rounding depends on which others are asked for.
+	for _, parts := range [2]partSet{s.parts & blockParts, s.parts &^ blockParts} {
+		if parts == 0 {
+			continue
+		}
+		v := &verifier{source: source, layout: l, options: s.fixed, categories: s.fixed.Categories}
+		v.wanted, v.options.Seed = wanted{parts, s.names, s.ValuesOnly}, s.Seed
+		if s.fixed.Threshold != nil {
+			v.threshold = *s.fixed.Threshold
+		}
+		if err := s.score(ctx, v, blocks); err != nil {
+			return nil, err
+		}
+	}
+	return s.estimates, nil
+}
+
+func (s *Selection) score(ctx context.Context, v *verifier, blocks Blocks) (err error) {
+	var estimates []estimate
+	var leftOut [][]float64
+	if v.wanted.parts.has(blockParts) {
+		estimates, leftOut, err = s.byBlock.measure(ctx, v, blocks)
+	} else {
+		err = v.read(ctx)
+		if err == nil {
+			estimates, leftOut, err = v.measureWithout(ctx)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	for i, name := range s.names {
+		if at := slices.IndexFunc(estimates, func(e estimate) bool { return e.name == name }); at >= 0 {
+			s.estimates[i] = v.finish(estimates[at], leftOut[at])
+		}
+	}
+	return nil
+}
+
+// finish gives a measure the error that a report would give it.
+func (v *verifier) finish(e estimate, leftOut []float64) Estimate {
+	score := v.withError(e, leftOut)
+	switch {
+	case score.Value == nil:
+		return Estimate{Undefined: score.Note}
+	case math.IsInf(*score.Value, 0):
+		return Estimate{Undefined: "it is infinite: a category that was given no chance came true"}
+	}
+	done := Estimate{Value: *score.Value}
+	if score.SE != nil && len(leftOut) > 1 {
+		done.HasError, done.SE, done.HalfWidth = true, *score.SE, *score.SE*criticalValues()[len(leftOut)]
+		if bias := jackknifeBias(done.Value, leftOut); finite(bias) {
+			done.Bias = bias
+		}
+	}
+	return done
+}
+
+// A blockSource lets a verifier with one worker read blocks that another holds.
+type blockSource struct {
+	layout archive.Layout
+	blocks Blocks
+}
+
+func (s blockSource) Layout() archive.Layout { return s.layout }
+
+func (s blockSource) Fill(b *archive.Block, index int) {
+	from := s.blocks(index)
+	b.Copy(from, from.Key)
+}
