@@ -50,10 +50,11 @@ func (calibration) replicates() {}
 func (calibration) settings() []Setting {
 	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool { return &s.KeepReplicates })
 	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting}, strataSettings, testSettings,
-		[]Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
+		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
 }
 
 func (calibration) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, error) {
+	r.dropUnreadThresholds()
 	return r.study.modelGrid(r.study.rules(given))
 }
 

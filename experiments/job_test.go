@@ -63,6 +63,7 @@ func TestShardsMergeToTheTablesOfOneProcess(t *testing.T) {
 		CalibrateCommand: mixed + "replicates=100",
 		SimulateCommand:  "cases=300 members=2..5 strata=median tests=step,cep",
 		PlanCommand:      "flaw=bias:0.3,none,spread:0.7 replicates=100",
+		EstimateCommand:  mixedEstimates + "replicates=100",
 		TheoryCommand:    "members=2,3 strata=sd cases=640",
 	} {
 		folder := t.TempDir()

@@ -60,7 +60,7 @@ func (planning) settings() []Setting {
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
-	return slices.Concat(model, []Setting{paramSetting, poolSetting}, strataSettings, testSettings, []Setting{
+	return slices.Concat(model, []Setting{paramSetting, poolSetting}, strataSettings, testSettings, scoreSettings, []Setting{
 		replicatesSetting, engineSetting,
 		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
 		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for", unknownNames,
@@ -108,6 +108,7 @@ func (planning) check(given, s *Study) error {
 }
 
 func (planning) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, error) {
+	r.dropUnreadThresholds()
 	rules := r.study.rules(given)
 	// A test that can never reject has that as its answer. One about a field would pass for that of all its sites.
 	rules.Alpha, rules.WarnOfFields = 0, true

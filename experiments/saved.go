@@ -75,5 +75,8 @@ func cellNames(sc *grid.Scenario) string {
 		}
 		fmt.Fprintln(&cells)
 	}
+	for _, m := range sc.Measures {
+		fmt.Fprintln(&cells, m.Panel, m.Name, m.Stratum)
+	}
 	return cells.String()
 }

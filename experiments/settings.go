@@ -56,6 +56,8 @@ const (
 	externalKey, unseededKey          = "external", "unseeded"
 )
 
+const thresholdKey = "threshold"
+
 // The settings here are those that several commands take. A command's own are in its file.
 
 var flawSetting = names("flaw", "how the ensemble departs from it; + combines flaws", sim.ParseFlaw,
@@ -164,7 +166,7 @@ var testSettings = slices.Concat([]Setting{
 })
 
 var scoreSettings = []Setting{
-	optionalNumber("threshold", "scores are for values above this; by default the verifications' median",
+	optionalNumber(thresholdKey, "scores are for values above this; by default the verifications' median",
 		func(s *Study) **float64 { return &s.Threshold }),
 	{
 		Key: "categories", Help: "the scores' class limits, like 0.2:2; by default the verifications' terciles",
@@ -206,7 +208,7 @@ var (
 // any other setting is left out at its default, so that adding one leaves old folders the same studies
 // (see package studytext).
 var spelledOut = strings.Fields("missing world family flaw members cases strata groups cut tests ties swaps " +
-	"replicates replicate alpha engine power solve seed")
+	"replicates replicate alpha engine power solve seed statistics")
 
 // toml writes every setting that can change a result.
 func (s *Study) toml(c Command, digests, scriptDigests []string) string {

@@ -44,7 +44,7 @@ func (simulation) defaults(s *Study) {
 }
 
 func (simulation) check(_, s *Study) error {
-	if !s.Scores && (s.Threshold != nil || s.Categories != nil) {
+	if threshold, categories := s.unreadThresholds(); !s.Scores && (threshold || categories) {
 		return errors.New("the threshold and categories are those of the scores; add --scores, or leave them out")
 	}
 	return nil

@@ -1,7 +1,8 @@
 // Package experiments runs studies: a grid of models, criteria and tests.
 //
 // [Simulate] draws one archive for each cell, [Calibrate] draws many and counts
-// rejections, [Plan] searches for the archive that gives a power, and [Theory] draws none.
+// rejections, [Estimate] draws many and sums up any statistic,
+// [Plan] searches for the archive that gives a power, and [Theory] draws none.
 // [Check] tests an archive in a file, and [Audit] tries a test on a standard battery. The same study and
 // seed give the same tables for any number of workers. [Prepare] and [Run.Open] save the work as it goes.
 package experiments
@@ -25,6 +26,7 @@ import (
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
 	"github.com/mcelab/mcelab/tests/scores"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // A Study is a grid and how to run it. Each slice is an axis. What is left empty
@@ -54,16 +56,22 @@ type Study struct {
 	// facts are what has been learnt from the scripts, to be stored with the settings.
 	facts scripts.Facts
 
-	// Replicates is the number of archives for each cell of [Calibrate], and Alpha its levels.
+	// Replicates is the number of archives for each cell of [Calibrate] and [Estimate], and Alpha has the levels of tests.
 	Replicates int
 	Alpha      []float64
 	Engine     Engine
-	// KeepReplicates asks [Calibrate] for every p-value.
+	// KeepReplicates asks [Calibrate] for every p-value, and [Estimate] for every value.
 	KeepReplicates bool
 	// Quick gives an audit or a reproduction fewer replicates.
 	Quick bool
 	// Papers names what a reproduction is of.
 	Papers []string
+
+	// Statistics are what [Estimate] studies, and Truth has true values by their names in tables. A score that has none
+	// gets its value in one archive of TruthCases cases. If that is 0, the length depends on what a case costs.
+	Statistics []statistic.Statistic
+	Truth      map[string]float64
+	TruthCases int
 
 	// Power has the targets of [Plan], and Solve says what it varies to reach them.
 	Power []float64
@@ -84,6 +92,7 @@ type Study struct {
 	Censor               *float64
 	// Scores asks [Simulate] for the scores that [Check] gives. They are for the event of a value above Threshold,
 	// and for the classes between Categories. By default those are the median and terciles of the verifications.
+	// The scores among Statistics, and those within swap: tests, read the same.
 	Scores     bool
 	Threshold  *float64
 	Categories []float64
@@ -141,6 +150,10 @@ func (s Study) withDefaults(c Command) Study {
 	if !c.takes(externalKey) {
 		s.External, s.Unseeded = nil, nil
 	}
+	if !c.takes(thresholdKey) {
+		s.Threshold, s.Categories = nil, nil
+	}
+	s.shareThresholds()
 	s.Scripts.Timeout = cmp.Or(s.Scripts.Timeout, external.DefaultTimeout)
 	s.Power = grid.Axis(s.Power, grammar.Format, 0.8)
 	s.Swaps = cmp.Or(s.Swaps, tests.DefaultSwaps)
@@ -175,10 +188,10 @@ func isMissing(w sim.World) bool {
 
 func (s *Study) checkComplete() error {
 	if slices.ContainsFunc(s.Worlds, isMissing) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
-		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) {
-		return errors.New("a world, family, flaw, criterion or test is nil; set it, or leave it out")
+		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) || slices.Contains(s.Statistics, nil) {
+		return errors.New("a world, family, flaw, criterion, test or statistic is nil; set it, or leave it out")
 	}
-	return nil
+	return s.checkThresholds()
 }
 
 // checkValues finds what is wrong with a study that has its defaults, whatever the grid's other values are.

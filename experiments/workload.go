@@ -11,7 +11,8 @@ import (
 
 // A Workload is the size of a run, and a rough estimate of its time.
 type Workload struct {
-	// Models counts the combinations of world, family, flaw, members and cases, and Cells those with a criterion and a test.
+	// Models counts the combinations of world, family, flaw, members and cases, and Cells those with a criterion
+	// and a test or statistic.
 	Models, Cells int
 	// Replicates is the number of archives of each model, or 0 for a plan.
 	Replicates int
@@ -41,9 +42,7 @@ func (r *Run) Workload(ctx context.Context) (Workload, error) {
 		var bundle []*grid.Scenario
 		for _, unit := range units {
 			bundle = append(bundle, r.scenarios[unit])
-			for _, panel := range r.scenarios[unit].Panels {
-				w.Cells += max(len(panel.Tests), 1)
-			}
+			w.Cells += r.scenarios[unit].Cells()
 		}
 		// One bundle stands for each stretch of the grid, in proportion to the values drawn.
 		all += cost(bundle)

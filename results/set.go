@@ -10,21 +10,24 @@ import (
 // A Set is all that a run found. Each field with the tag table holds the rows of the table of that name.
 // A main table answers a command's question.
 type Set struct {
-	Audit      []Audit     `table:"audit,main"`
-	Claims     []Claim     `table:"claims,main"`
-	Histograms []Histogram `table:"histograms,main"`
-	Rates      []Rate      `table:"rates,main"`
-	Plans      []Plan      `table:"plans,main"`
-	Strata     []Stratum   `table:"strata"`
-	Tests      []Test      `table:"tests"`
-	PValues    []PValue    `table:"pvalues"`
-	Replicates []Replicate `table:"replicates"`
-	CEP        []CEP       `table:"cep"`
-	Scores     []Score     `table:"scores"`
-	Diagrams   []Point     `table:"diagrams"`
-	Findings   []Finding   `table:"findings"`
-	Figures    []Figure    `table:"figures"`
-	Curves     []Curve     `table:"curves"`
+	Audit         []Audit        `table:"audit,main"`
+	Claims        []Claim        `table:"claims,main"`
+	Histograms    []Histogram    `table:"histograms,main"`
+	Rates         []Rate         `table:"rates,main"`
+	Plans         []Plan         `table:"plans,main"`
+	Estimates     []Estimation   `table:"estimates,main"`
+	Strata        []Stratum      `table:"strata"`
+	Tests         []Test         `table:"tests"`
+	PValues       []PValue       `table:"pvalues"`
+	Replicates    []Replicate    `table:"replicates"`
+	Distributions []Distribution `table:"distributions"`
+	Values        []Value        `table:"values"`
+	CEP           []CEP          `table:"cep"`
+	Scores        []Score        `table:"scores"`
+	Diagrams      []Point        `table:"diagrams"`
+	Findings      []Finding      `table:"findings"`
+	Figures       []Figure       `table:"figures"`
+	Curves        []Curve        `table:"curves"`
 	// Remarks say what was taken, left out, estimated or undefined.
 	Remarks []Note `table:"notes"`
 	// Notes are the remarks as lines to print, with what many groups repeat said once. They also

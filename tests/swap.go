@@ -22,6 +22,7 @@ const MaxSwaps = 10_000_000
 // The p-value is (1 + archives as extreme)/(1 + swaps).
 //
 // An exceedance test is judged by its slope in each stratum, on both sides.
+// Package statistic makes such a two-sided test of any score.
 type Swap struct{ Test Test }
 
 func (t Swap) String() string { return "swap:" + t.Test.String() }
@@ -30,9 +31,11 @@ func (t Swap) traits() traits {
 	inner := TraitsOf(t.Test)
 	leastP := func(swaps, strata int) float64 {
 		least := 1 / float64(swaps+1)
-		if inner.Curves {
-			// The slope has two sides, and the strata have Šidák's correction.
-			return 1 - math.Pow(1-min(2*least, 1), float64(strata))
+		if inner.Curves || inner.TwoSided {
+			least = min(2*least, 1)
+		}
+		if inner.Curves || inner.ByStratum {
+			return 1 - math.Pow(1-least, float64(strata)) // Šidák's correction
 		}
 		return least
 	}
@@ -47,7 +50,9 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 	if _, err := Prepare(t.Test, d); err != nil {
 		return Procedure{}, err
 	}
-	s := &swapper{test: t.Test, design: d, bySlope: HasCurves(t.Test), source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
+	inner := TraitsOf(t.Test)
+	s := &swapper{test: t.Test, design: d, source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
+	s.bySlope, s.twoSided, s.byStratum = inner.Curves, inner.Curves || inner.TwoSided, inner.Curves || inner.ByStratum
 	// A test of the user's may build its statistic on the p-value of one of ours.
 	_, s.design.statisticOnly = ask[Test](t.Test)
 	if points, ok := ask[pointTest](t.Test); ok && canScoreOnce(d) {
@@ -59,9 +64,10 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 type swapper struct {
 	test    Test
 	design  Design
-	bySlope bool
 	battery *Battery
 	source  *engine.Swapped
+
+	bySlope, twoSided, byStratum bool
 }
 
 func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, error) {
@@ -81,11 +87,11 @@ func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, er
 
 func (s *swapper) run(sample *tally.Sample, results []Result) {
 	s.source.Start(sample.Whole)
-	observed, err := s.compare(sample.Context(), len(results) > 1 || s.bySlope)
+	observed, err := s.compare(sample.Context(), len(results) > 1 || s.byStratum)
 	switch {
 	case err != nil:
 		results[0] = Fail(err)
-	case s.bySlope:
+	case s.byStratum:
 		sidak(sample, results, func(g int) Result { return observed[g+1] })
 	default:
 		copy(results, observed)
@@ -128,7 +134,7 @@ func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
 			continue
 		}
 		extreme := 1 + above[i]
-		if s.bySlope {
+		if s.twoSided {
 			extreme = 2 * (1 + min(above[i], below[i]))
 		}
 		observed[i] = PValue(s.measure(r), min(extreme/float64(1+s.design.Swaps), 1))

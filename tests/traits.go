@@ -15,9 +15,10 @@ func TraitsOf(t Test) trait.OfTest[Test] {
 	if own, ok := ask[interface{ traits() traits }](t); ok {
 		return own.traits()
 	}
-	if other, ok := t.(interface {
-		Memory(trait.Size) (held, running float64)
-	}); ok {
+	if other, ok := t.(interface{ Traits() traits }); ok {
+		return other.Traits()
+	}
+	if other, ok := t.(trait.MemoryUser); ok {
 		return traits{Memory: other.Memory}
 	}
 	return traits{}

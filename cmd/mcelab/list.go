@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 //go:generate go test -run TestCataloguePage . -update
@@ -29,6 +30,7 @@ var kinds = []kind{
 	{"flaws", "flaw", sim.Flaws},
 	{"criteria", "strata", strata.Criteria},
 	{"tests", "tests", tests.Catalogue},
+	{"statistics", "statistics", statistic.Catalogue},
 }
 
 func kindOfFlag(flag string) (kind, bool) {
@@ -46,8 +48,8 @@ func (k kind) usages() (usages []string) {
 func (k kind) title() string { return strings.ToUpper(k.name[:1]) + k.name[1:] }
 
 var listCommand = command{
-	name: "list", operand: "[KIND]", summary: "explain every world, family, flaw, criterion and test",
-	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, criteria or tests.",
+	name: "list", operand: "[KIND]", summary: "explain every world, family, flaw, criterion, test and statistic",
+	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, criteria, tests or statistics.",
 	example: "mcelab list flaws",
 	define: func(flags *pflag.FlagSet) action {
 		form := new(format)

@@ -8,6 +8,9 @@ type OfTest[T any] struct {
 	// Curves says that the test rests on conditional exceedance curves, which then get a table.
 	// Theta says that the estimate in its results is the step height θ.
 	Curves, Theta bool
+	// TwoSided says that both tails of its statistic count in a swap.
+	// ByStratum says that a swap judges each stratum apart, and corrects for their number.
+	TwoSided, ByStratum bool
 	// Copies is the number of further blocks that the test derives from each block of cases.
 	Copies int
 	// Swapped, unless nil, is the test that this one runs again on every swapped archive.
@@ -22,6 +25,11 @@ type OfTest[T any] struct {
 	// OnFields says that it competes on fields, and not on single values.
 	// NeedsTruth says that it does not compete, since it cannot run on a real archive.
 	OnFields, NeedsTruth bool
+}
+
+// A MemoryUser is a test or a statistic that states its own storage.
+type MemoryUser interface {
+	Memory(Size) (held, running float64)
 }
 
 // A Size gives the dimensions of an archive that a test's memory depends on. Memory is counted

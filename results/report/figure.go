@@ -32,7 +32,8 @@ type figure struct {
 func figuresOf(set *results.Set) []figure {
 	var figures []figure
 	for _, build := range []func(*results.Set) []figure{
-		groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures, diagramFigures, cepFigures, decompositionFigures,
+		groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures,
+		estimateFigures, diagramFigures, cepFigures, decompositionFigures,
 	} {
 		figures = append(figures, build(set)...)
 	}

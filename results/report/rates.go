@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -76,15 +75,8 @@ func sizeFigures(rows []*results.Rate, tests []string) []figure {
 		for _, series := range all {
 			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid)) })
 		}
-		places := slices.Concat(all...)
-		slices.SortStableFunc(places, func(a, b placed[results.Rate]) int {
-			return cmp.Or(cmp.Compare(a.at.X, b.at.X), cmp.Compare(a.row.Undefined, b.row.Undefined))
-		})
-		var band []chart.Point
-		for _, one := range slices.CompactFunc(places, func(a, b placed[results.Rate]) bool { return a.at.X == b.at.X }) {
-			band = append(band, one.at.Within(binomial.SizeBand(one.row.Replicates-one.row.Undefined, one.row.Alpha)))
-		}
-		p.Add("tolerance", results.Band, band...)
+		addBand(p, all, func(r *results.Rate) int64 { return r.Replicates - r.Undefined },
+			func(r *results.Rate) (low, high float64) { return binomial.SizeBand(r.Replicates-r.Undefined, r.Alpha) })
 		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
 	})
 	return noteHollow(figures, "A hollow point is of a test that is not valid there.")
@@ -134,10 +126,7 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 			single = append(single, flaw...)
 		}
 	}
-	add(sweep[results.Rate]{axis: chart.Axis{Label: "the flaw's last number"}, series: rateTest,
-		x:    func(r *results.Rate) float64 { return flawSize(r.Flaw) },
-		rest: func(r *results.Rate) settings { return rateAt(r).withFlaw(flawName(r.Flaw)) },
-	}.labelled(swept), "power-flaw", "Power against the size of the flaw", swept)
+	add(overFlawSizes(rateAt, rateTest).labelled(swept), "power-flaw", "Power against the size of the flaw", swept)
 	if !byCases && !varies(single, func(r *results.Rate) string { return r.Params }) {
 		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)

@@ -53,6 +53,8 @@ func (s study) title() string {
 		return "A simulated archive"
 	case "calibrate":
 		return "Size and power"
+	case "estimate":
+		return "Sampling distributions"
 	case "plan":
 		return "What it takes to detect a flaw"
 	case "theory":

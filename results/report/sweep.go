@@ -30,6 +30,14 @@ func overMembers[R any](at func(*R) settings, series func(*R) string) sweep[R] {
 		x: func(r *R) float64 { return float64(at(r).Members) }, rest: func(r *R) settings { return at(r).withoutMembers() }}
 }
 
+func overFlawSizes[R any](at func(*R) settings, series func(*R) string) sweep[R] {
+	return sweep[R]{
+		axis: chart.Axis{Label: "the flaw's last number"}, series: series,
+		x:    func(r *R) float64 { return flawSize(at(r).Flaw) },
+		rest: func(r *R) settings { return at(r).withFlaw(flawName(at(r).Flaw)) },
+	}
+}
+
 func overNames[R any](label string, name, series func(*R) string, rest func(*R) settings) sweep[R] {
 	return sweep[R]{axis: chart.Axis{Label: label, Scale: results.Named}, name: name, series: series, rest: rest}
 }
@@ -98,4 +106,17 @@ func (s sweep[R]) addEstimates(p *chart.Panel, series []placed[R], point func(pl
 		p.Add(name, results.Line, line...)
 	}
 	p.Add(name, results.Points, points...)
+}
+
+// addBand adds the grey band of tolerance. At each x it is that of the row with the most replicates.
+func addBand[R any](p *chart.Panel, all [][]placed[R], replicates func(*R) int64, band func(*R) (low, high float64)) {
+	places := slices.Concat(all...)
+	slices.SortStableFunc(places, func(a, b placed[R]) int {
+		return cmp.Or(cmp.Compare(a.at.X, b.at.X), cmp.Compare(replicates(b.row), replicates(a.row)))
+	})
+	var points []chart.Point
+	for _, one := range slices.CompactFunc(places, func(a, b placed[R]) bool { return a.at.X == b.at.X }) {
+		points = append(points, one.at.Within(band(one.row)))
+	}
+	p.Add("tolerance", results.Band, points...)
 }

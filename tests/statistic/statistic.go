@@ -2,7 +2,8 @@
 // find their sampling distributions: scores, the statistics of tests, and your own estimators.
 //
 // A [Statistic] is prepared for a [tests.Design], and then run on each archive of that design.
-// [Func] makes one of a plain function, and [Apply] computes one for a single archive.
+// [Score] and [OfTest] are the built-in ones, and [Func] makes one of a plain function.
+// [Apply] computes one for a single archive, a [Battery] many for many, and [Swap] makes a test of one.
 package statistic
 
 import (
@@ -40,27 +41,17 @@ type Procedure struct {
 	Run func(s *tally.Sample, values [][]Value) error
 }
 
-// A Value is one number that a statistic gives for one archive, or the reason why there is none.
-type Value struct {
-	// Estimate is the number. One that is NaN or infinite counts as undefined.
-	Estimate float64
-	// Low and High bound an interval for the true value, if HasInterval. Either may be infinite.
-	Low, High   float64
-	HasInterval bool
-	// Undefined, unless empty, says why there is no number.
-	Undefined string
+// newValues returns storage for what Run sets.
+func (p Procedure) newValues(d tests.Design) [][]Value {
+	values := make([][]Value, 1)
+	if p.ByStratum && d.Cut.Groups > 1 {
+		values = make([][]Value, 1+d.Cut.Groups)
+	}
+	for row := range values {
+		values[row] = make([]Value, max(len(p.Names), 1))
+	}
+	return values
 }
-
-// Number returns a value without an interval.
-func Number(estimate float64) Value { return Value{Estimate: estimate} }
-
-// Interval returns a value with an interval, whose coverage of the true value a study measures.
-func Interval(estimate, low, high float64) Value {
-	return Value{Estimate: estimate, Low: low, High: high, HasInterval: true}
-}
-
-// Undefined returns the value of an archive that has no answer.
-func Undefined(reason string) Value { return Value{Undefined: reason} }
 
 // A KnownTruth is a world that knows the true values of some statistics. A world
 // of package sim may implement it, and a study then measures bias and coverage against them.

@@ -19,6 +19,8 @@ type Need struct {
 	Tables float64
 	// Work is what it takes while one of its archives is worked on.
 	Work Footprint
+	// Preparation is the bytes that it takes for a while before that.
+	Preparation float64
 }
 
 // The bytes that a row, or a test's tally, takes on its way to the tables, the saved work, the text and the report.
@@ -111,7 +113,7 @@ func NewFit(needs []Need, archives, workers int, given bool) Fit {
 func working(needs []Need, archives, workers int) (bytes float64) {
 	sizes, lanes := make([]float64, len(needs)), max(workers/max(len(needs)*archives, 1), 1)
 	for i, n := range needs {
-		sizes[i] = n.Work.On(lanes)
+		sizes[i] = max(n.Work.On(lanes), n.Preparation)
 	}
 	slices.Sort(sizes)
 	for _, size := range slices.Backward(sizes) {

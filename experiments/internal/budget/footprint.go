@@ -9,6 +9,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // This file bounds what a battery of tests holds, in values of 8 bytes. It mirrors the storage of
@@ -51,6 +52,32 @@ func ownValues(sc *grid.Scenario) float64 {
 	}
 	l := sc.Layout
 	return 5*(sc.Cost()+float64(l.Cases*(l.BaselineMembers*l.Dims+len(l.Columns)))) + 1e7 + scripts.SpareValues
+}
+
+// OfStatistics returns the memory for computing a scenario's statistics on an archive of so many cases.
+func OfStatistics(sc *grid.Scenario, cases int) Footprint {
+	l, panels := sc.Layout, slices.Clone(sc.Panels)
+	l.Cases = cases
+	var held, running float64
+	for i, all := range sc.Statistics {
+		// A panel's scores share their storage.
+		size, scores := sizeOf(panels[i].Design), 0.0
+		size.Cases = float64(cases)
+		for _, s := range all {
+			switch s := s.(type) {
+			case statistic.OfTest:
+				panels[i].Tests = append(slices.Clip(panels[i].Tests), s.Test)
+			case statistic.Score:
+				own, while := s.Memory(size)
+				scores, running = max(scores, own), max(running, while)
+			case trait.MemoryUser:
+				own, while := s.Memory(size)
+				held, running = held+own, max(running, while)
+			}
+		}
+		held += scores
+	}
+	return ofBattery(l, panels).With(held + running + ownValues(sc))
 }
 
 // OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.
@@ -149,9 +176,13 @@ func contrastsOf(p tests.Panel) (most int) {
 	return most
 }
 
+func sizeOf(d tests.Design) trait.Size {
+	return trait.Size{Cases: float64(d.Layout.Cases), Ranks: float64(d.Members + 1), Strata: float64(d.Cut.Groups)}
+}
+
 // testValues returns what a test keeps between archives, and what it takes only while it runs.
 func testValues(t tests.Test, d tests.Design) (held, running float64) {
-	size := trait.Size{Cases: float64(d.Layout.Cases), Ranks: float64(d.Members + 1), Strata: float64(d.Cut.Groups)}
+	size := sizeOf(d)
 	switch traits := tests.TraitsOf(t); {
 	case traits.Swapped != nil:
 		inner := ofBattery(d.Layout, []tests.Panel{{Design: d, Tests: []tests.Test{traits.Swapped}}})

@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // A Scenario is the cells of a grid that have the same archives, with a panel of tests for each criterion.
@@ -25,6 +26,9 @@ type Scenario struct {
 	Panels []tests.Panel
 	// Validity has an entry for each test of each panel.
 	Validity [][]Validity
+	// Statistics has those of each panel of an estimation, and Measures the numbers that they give.
+	Statistics [][]statistic.Statistic
+	Measures   []Measure
 }
 
 // Sampled returns the scenario of a sampler, without panels.
@@ -52,6 +56,18 @@ func (sc *Scenario) Cell(d tests.Design) results.Cell {
 	return cell
 }
 
+// Cells counts each panel's tests or statistics, or the panel itself if it has neither.
+func (sc *Scenario) Cells() (cells int) {
+	for i, panel := range sc.Panels {
+		if sc.Statistics != nil {
+			cells += len(sc.Statistics[i])
+		} else {
+			cells += max(len(panel.Tests), 1)
+		}
+	}
+	return cells
+}
+
 // Cost is the work of one archive, in values drawn.
 func (sc *Scenario) Cost() float64 {
 	return float64(max(sc.Layout.Cases, 1)) * float64((sc.Layout.Members+1)*sc.Layout.Dims)
@@ -77,6 +93,7 @@ func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
 		return nil, err
 	}
 	other := Sampled(sampler).withParams(sc.Layout.Params)
+	other.Statistics, other.Measures = sc.Statistics, sc.Measures
 	other.Panels, other.Validity = slices.Clone(sc.Panels), make([][]Validity, len(sc.Panels))
 	for i := range other.Panels {
 		panel := &other.Panels[i]

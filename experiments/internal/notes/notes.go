@@ -21,6 +21,7 @@ const (
 	TooFewSwaps   results.NoteKind = "too-few-swaps"
 	NotValid      results.NoteKind = "not-valid"
 	NoRate        results.NoteKind = "no-rate"
+	NoEstimate    results.NoteKind = "no-estimate"
 	ScriptFailure results.NoteKind = "script-failure"
 	WorldFailure  results.NoteKind = "world-failure"
 	Unseeded      results.NoteKind = "unseeded"

@@ -16,6 +16,8 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/scores"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // ParseTest reads the name of a built-in test, or of one in the scripts at some paths.
@@ -35,10 +37,16 @@ func ParseTest(text string, paths []string) (tests.Test, error) {
 		if _, is := inner.(external.Test); is {
 			return tests.Swap{Test: inner}, nil
 		}
+		if score := strings.ToLower(value); slices.Contains(scores.Names(), score) {
+			return statistic.Swap(statistic.Score{Name: score}), nil
+		}
 	}
 	t, err := tests.Parse(text)
 	if err == nil {
 		return t, nil
+	}
+	if slices.Contains(scores.Names(), strings.ToLower(name)) {
+		return nil, fmt.Errorf("%s is a score, which has no p-value; write swap:%[1]s to make a test of it", name)
 	}
 	if swap {
 		name, _, _ = strings.Cut(value, ":")

@@ -1,0 +1,229 @@
+package estimates
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/exact"
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/tests/statistic"
+)
+
+// Options say how to estimate.
+type Options struct {
+	// Truth has the true values that the study gives, by name. TruthCases is the length of the long archive, or 0.
+	Truth      map[string]float64
+	TruthCases int
+	Seed       int64
+	Workers    int
+	// Bundle parts the scenarios of one group, given by their places, into those that a worker can hold at once.
+	Bundle func(units []int) [][]int
+	// Progress, unless nil, hears what share of the work is done.
+	Progress func(share float64)
+}
+
+// A prepared scenario is ready for replicates: its cuts are fixed, and its truths are known.
+type prepared struct {
+	*grid.Scenario
+	panels    []statistic.Panel
+	estimated exact.Estimated
+	truths    []Truth
+	sum       *Sums
+}
+
+func prepare(ctx context.Context, sc *grid.Scenario, sum *Sums, workers int) (*prepared, error) {
+	fixed, estimated, err := exact.FixCuts(ctx, sc.Sampler, sc.Panels, false, workers)
+	p := &prepared{Scenario: sc, estimated: estimated, truths: slices.Clone(sum.Truths), sum: sum}
+	for i, panel := range fixed {
+		p.panels = append(p.panels, statistic.Panel{Design: panel.Design, Statistics: sc.Statistics[i]})
+	}
+	return p, err
+}
+
+// Run runs the replicates that a progress lacks. Its units are the scenarios, with [Sums] as accumulators.
+func Run(ctx context.Context, scenarios []*grid.Scenario, progress *checkpoint.Progress, o Options) error {
+	var units []int
+	assignments, sums := progress.Assignments(), checkpoint.Accumulators[*Sums](progress)
+	for _, a := range assignments {
+		units = append(units, a.Units...)
+	}
+	all, long := make([]*prepared, len(scenarios)), &longArchives{scored: map[sharing]func() longScores{}}
+	err := replicate.ForEach(ctx, len(units), o.Workers, func(ctx context.Context, i int) error {
+		p, err := prepare(ctx, scenarios[units[i]], sums[units[i]], max(o.Workers/len(units), 1))
+		// Saved work has its truths, against which its intervals were counted.
+		if err == nil && p.truths == nil {
+			p.truths, err = p.findTruths(ctx, o, long)
+		}
+		all[units[i]] = p
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	var tasks []replicate.Task
+	for _, a := range assignments {
+		for _, a.Units = range o.Bundle(a.Units) {
+			task, bundle := replicate.Task{Assignment: a}, []*prepared(nil)
+			for _, unit := range a.Units {
+				bundle, task.Cost = append(bundle, all[unit]), task.Cost+sharedShare*all[unit].Cost()
+			}
+			task.NewRunner = func(workers int) (replicate.Runner, error) { return newRunner(bundle, workers) }
+			tasks = append(tasks, task)
+		}
+	}
+	return replicate.Do(ctx, tasks, o.Workers, progress.Record, o.Progress)
+}
+
+// sharedShare is about what scoring an archive costs beside drawing it.
+const sharedShare = 0.3
+
+// Time returns the seconds that one replicate of some scenarios of one group takes on one core.
+func Time(ctx context.Context, scenarios []*grid.Scenario) (each, preparation float64, err error) {
+	start, bundle := time.Now(), make([]*prepared, len(scenarios))
+	for i, sc := range scenarios {
+		bundle[i], err = prepare(ctx, sc, NewSums(sc, false), 1)
+		if err != nil {
+			return 0, 0, err
+		}
+		bundle[i].truths = make([]Truth, len(sc.Measures))
+	}
+	r, err := newRunner(bundle, 1)
+	if err != nil {
+		return 0, 0, err
+	}
+	preparation = time.Since(start).Seconds()
+	each, err = replicate.Time(ctx, r)
+	return each, preparation, err
+}
+
+// A runner runs the replicates of scenarios that share their draws, for one worker.
+type runner struct {
+	// scenarios has the longest archives first, since the shorter ones can use their draws.
+	scenarios []*runningScenario
+	// draws is nil if there is only one scenario.
+	draws *sim.Draws
+	// pit is the transform of the scenario being run.
+	pit func(y, mean, sd, u float64) float64
+}
+
+type runningScenario struct {
+	*prepared
+	battery *statistic.Battery
+	// values has the measures of the replicate being run, with nil for one that was not given.
+	values  []*statistic.Value
+	storage []statistic.Value
+	// held sums up the replicates that are not yet handed in, so that workers seldom wait for each other.
+	held *Sums
+}
+
+func newRunner(bundle []*prepared, workers int) (_ *runner, err error) {
+	r := new(runner)
+	// Flaws take turns with one battery, which keeps its storage in the processor's cache.
+	batteries := map[sharing]*statistic.Battery{}
+	for _, p := range bundle {
+		key, n := p.sharing(), len(p.Measures)
+		if batteries[key] == nil {
+			batteries[key], err = statistic.NewBattery(r.forAnyFlaw(p.panels), workers)
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.scenarios = append(r.scenarios, &runningScenario{
+			prepared: p, battery: batteries[key], values: make([]*statistic.Value, n), storage: make([]statistic.Value, n),
+			held: &Sums{Notes: p.estimated, Summaries: make([]Summary, n), Truths: p.truths},
+		})
+	}
+	slices.SortStableFunc(r.scenarios, func(a, b *runningScenario) int { return b.Layout.Cases - a.Layout.Cases })
+	if len(bundle) > 1 {
+		r.draws = new(sim.Draws)
+	}
+	return r, nil
+}
+
+// A sharing is the same for scenarios that can share some work.
+type sharing struct {
+	cell   results.Cell
+	panels string
+}
+
+// sharing is the same for scenarios that can use the same battery.
+func (p *prepared) sharing() sharing {
+	key := sharing{cell: p.Base}
+	key.cell.Flaw = ""
+	for _, panel := range p.panels {
+		d := panel.Design
+		key.panels += fmt.Sprintf("%t %q %q %v %d;",
+			d.Layout.PIT == nil, d.Criterion, grid.Names(panel.Statistics), d.Cut, d.Cut.Groups)
+	}
+	return key
+}
+
+// forAnyFlaw returns panels that follow the flaw being run. Of a layout, only the transform PIT depends on that.
+func (r *runner) forAnyFlaw(panels []statistic.Panel) []statistic.Panel {
+	panels = slices.Clone(panels)
+	for i := range panels {
+		if l := &panels[i].Design.Layout; l.PIT != nil {
+			l.PIT = func(y, mean, sd, u float64) float64 { return r.pit(y, mean, sd, u) }
+		}
+	}
+	return panels
+}
+
+func (r *runner) Run(ctx context.Context, replicate int) error {
+	for _, sc := range r.scenarios {
+		if err := r.compute(ctx, sc, replicate); err != nil {
+			return err
+		}
+	}
+	for _, sc := range r.scenarios {
+		sc.held.Replicates++
+		for i, v := range sc.values {
+			if v != nil {
+				sc.held.Summaries[i].add(replicate, v, &sc.truths[i], sc.sum.keep)
+			}
+		}
+	}
+	return nil
+}
+
+// compute sets a scenario's values to those of a replicate. They are all undefined if the world has no archive.
+func (r *runner) compute(ctx context.Context, sc *runningScenario, replicate int) error {
+	source, err := r.draws.Draw(ctx, sc.Sampler, replicate)
+	if undrawn, is := errors.AsType[*sim.DrawError](err); is {
+		for i := range sc.values {
+			sc.values[i] = new(statistic.Undefined(undrawn.Reason))
+		}
+		return nil
+	}
+	if err == nil {
+		r.pit = sc.Layout.PIT
+		err = sc.battery.Compute(ctx, source)
+	}
+	if err != nil {
+		return err
+	}
+	for i, m := range sc.Measures {
+		sc.values[i] = nil
+		if rows := sc.battery.Values(m.Panel, m.Statistic); m.Stratum < len(rows) {
+			sc.storage[i], sc.values[i] = rows[m.Stratum][m.Value], &sc.storage[i]
+		}
+	}
+	return nil
+}
+
+func (r *runner) HandIn() {
+	for _, sc := range r.scenarios {
+		sc.sum.Add(sc.held)
+		sc.held.Replicates = 0
+		for i := range sc.held.Summaries {
+			sc.held.Summaries[i].reset()
+		}
+	}
+}

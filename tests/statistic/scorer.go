@@ -1,0 +1,157 @@
+package statistic
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/strata"
+	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/scores"
+	"github.com/mcelab/mcelab/tests/tally"
+)
+
+// maxListed is the most cases that can be listed by stratum, at four bytes each.
+const maxListed = 100_000_000
+
+// A scorer computes some scores that have the same thresholds, in one reading of the archive and one of each stratum.
+type scorer struct {
+	design    tests.Design
+	selection *scores.Selection
+	// found has a row for the whole archive and one for each stratum, with a value for each score.
+	found [][]Value
+	// cases lists the cases of the same rows. The first list is needed only if some are skipped.
+	cases [][]int32
+	block archive.Block
+}
+
+func sameThresholds(a, b Score) bool {
+	same := a.Threshold == b.Threshold || a.Threshold != nil && b.Threshold != nil && *a.Threshold == *b.Threshold
+	return same && slices.Equal(a.Categories, b.Categories)
+}
+
+// listsCases reports whether a design's scores need to know the stratum of each case.
+func listsCases(d tests.Design) bool { return d.Cut.Groups > 1 || d.Ties == tally.Skip }
+
+func newScorer(d tests.Design, all []Score) (*scorer, error) {
+	if listsCases(d) && d.Layout.Cases > maxListed {
+		return nil, fmt.Errorf("%v cannot be found by stratum for %d cases; use at most 1e8, or no strata", all[0], d.Layout.Cases)
+	}
+	if d.Layout.Times != nil {
+		return nil, fmt.Errorf("%v cannot be found for pooled sites; leave out --pool", all[0])
+	}
+	var names []string
+	for _, s := range all {
+		names = append(names, s.Name)
+	}
+	o := scores.Options{Threshold: all[0].Threshold, Categories: all[0].Categories}
+	selection, err := scores.Select(d.Layout, o, names...)
+	s := &scorer{design: d, selection: selection, cases: make([][]int32, 1+d.Cut.Groups)}
+	for range s.cases {
+		s.found = append(s.found, make([]Value, len(all)))
+	}
+	return s, err
+}
+
+// run scores the whole archive and, if each is set, every stratum.
+func (s *scorer) run(sample *tally.Sample, each bool) error {
+	if each || sample.Skipped > 0 {
+		s.list(sample)
+	}
+	if s.design.Layout.Dims > 1 {
+		// The exchanges behind the pattern scores must differ from one archive to the next.
+		stream := sample.Whole(0).Key.For("patterns").PCG()
+		s.selection.Seed = int64(stream.Uint64())
+	}
+	for row := 0; row == 0 || each && row < len(s.found); row++ {
+		if err := s.score(sample, row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// read sets the rows of values to what run found of one score.
+func (s *scorer) read(score int, values [][]Value) {
+	for row := range values {
+		values[row][0] = s.found[row][score]
+	}
+}
+
+func (s *scorer) list(sample *tally.Sample) {
+	for row := range s.cases {
+		s.cases[row] = s.cases[row][:0]
+	}
+	for b, groups := range sample.Blocks() {
+		for c, g := range groups {
+			if g >= 0 {
+				s.cases[g+1] = append(s.cases[g+1], int32(b.First+c))
+			}
+			if g >= 0 && sample.Skipped > 0 {
+				s.cases[0] = append(s.cases[0], int32(b.First+c))
+			}
+		}
+	}
+}
+
+func (s *scorer) score(sample *tally.Sample, row int) error {
+	l := archive.Layout{Cases: s.design.Layout.Cases, Members: s.design.Members}
+	l.Dims, l.Lead = s.design.Layout.Dims, s.design.Layout.Lead
+	whole := func(index int) *archive.Block { return strata.Ranked(s.design.Criterion, sample.Whole(index)) }
+	blocks, compute, empty := whole, s.selection.Compute, "every case is skipped as tied; use another rule for ties"
+	if row > 0 {
+		compute, empty = s.selection.ComputePart, "the stratum is empty"
+	}
+	if row > 0 || sample.Skipped > 0 {
+		l.Cases = len(s.cases[row])
+		blocks = func(index int) *archive.Block { return s.gather(l, s.cases[row], index, whole) }
+	}
+	if l.Cases == 0 {
+		for i := range s.found[row] {
+			s.found[row][i] = Undefined(empty)
+		}
+		return nil
+	}
+	estimates, err := compute(sample.Context(), l, blocks)
+	for i, e := range estimates {
+		s.found[row][i] = Value{
+			Estimate: e.Value, Undefined: e.Undefined, se: e.SE, bias: e.Bias,
+			Low: e.Value - e.HalfWidth, High: e.Value + e.HalfWidth, HasInterval: e.HasError,
+		}
+	}
+	return err
+}
+
+// gather returns a block of the archive that some cases make.
+func (s *scorer) gather(l archive.Layout, cases []int32, index int, whole scores.Blocks) *archive.Block {
+	b := &s.block
+	b.Reset(l, index, archive.Key{})
+	cases = cases[b.First:][:b.Len()]
+	for at := 0; at < len(cases); {
+		from := whole(int(cases[at]) / archive.BlockSize)
+		n, _ := slices.BinarySearch(cases[at:], int32(from.First+from.Len()))
+		for d, values := range from.Values {
+			for r := range values.Rows() {
+				dst, src := b.Values[d].Row(r)[at:], values.Row(r)
+				for i, c := range cases[at:][:n] {
+					dst[i] = src[int(c)-from.First]
+				}
+			}
+		}
+		at += n
+	}
+	return b
+}
+
+// A sampleSource gives a sample's archive to a battery that has one worker.
+type sampleSource struct {
+	layout archive.Layout
+	sample *tally.Sample
+}
+
+func (s sampleSource) Layout() archive.Layout { return s.layout }
+
+func (s sampleSource) Fill(b *archive.Block, index int) {
+	whole := s.sample.Whole(index)
+	b.Copy(whole, whole.Key)
+}
