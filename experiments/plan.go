@@ -62,6 +62,8 @@ func (planning) settings() []Setting {
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
 	return slices.Concat(model, []Setting{paramSetting, poolSetting}, strataSettings, testSettings, scoreSettings, []Setting{
 		replicatesSetting, engineSetting,
+		toggle("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
+			func(s *Study) *bool { return &s.Quick }),
 		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
 		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for", unknownNames,
 			func(s *Study) *Unknown { return &s.Solve }),
@@ -118,7 +120,7 @@ func (planning) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, err
 func (s *Study) searching(workers int) power.Options {
 	return power.Options{
 		SolveFlaw: s.Solve == SolveFlaw, Replicates: s.Replicates, MaxCases: s.MaxCases, PerYear: s.PerYear,
-		Engine: rates.Engine(s.Engine), Reporter: s.reporter(), Workers: workers,
+		Engine: rates.Engine(s.Engine), Reporter: s.reporter(), Workers: workers, Quick: s.Quick, Preview: s.Preview,
 	}
 }
 
@@ -130,11 +132,15 @@ func (planning) need(r *Run, sc *grid.Scenario) (need budget.Need) {
 			one.Layout.Cases = s.searching(1).MostCases(panel.Tests[0], panel.Design)
 			panel.Design.Layout = one.Layout
 		}
-		if work := budget.OfTests(one); work.On(1) > need.Work.On(1) {
+		work := budget.OfTests(one)
+		if s.Quick || s.Preview != nil {
+			work = work.Plus(power.PilotValues(one))
+		}
+		if work.On(1) > need.Work.On(1) {
 			need.Work = work
 		}
 	}
-	need.Tables = budget.Rows(len(questions) * len(s.Alpha) * len(s.Power))
+	need.Tables = budget.Rows(len(questions) * len(s.Alpha) * len(s.Power) * (1 + s.searching(1).CurvePoints()))
 	return need
 }
 
@@ -144,6 +150,13 @@ func (c planning) work(ctx context.Context, r *Run, p *checkpoint.Progress) erro
 
 func (c planning) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
 	rough := r.study
+	rough.Preview = nil
+	// A quick plan is timed whole, unless it has more than the usual replicates.
+	if rough.Quick {
+		rough.Replicates = min(rough.Replicates, 10_000)
+		seconds, err := rough.time(ctx, bundle[0], c.rows)
+		return seconds * float64(r.study.Replicates) / float64(rough.Replicates), err
+	}
 	rough.Replicates = min(rough.Replicates, 200)
 	seconds, err := rough.time(ctx, bundle[0], c.rows)
 	// A search draws some 1500 replicates to find its way, and then three times its effort.

@@ -20,6 +20,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -62,7 +63,8 @@ type Study struct {
 	Engine     Engine
 	// KeepReplicates asks [Calibrate] for every p-value, and [Estimate] for every value.
 	KeepReplicates bool
-	// Quick gives an audit or a reproduction fewer replicates.
+	// Quick gives an audit or a reproduction fewer replicates. It has [Plan] answer from the large-sample
+	// law of a test that is a quadratic form, and search with fewer replicates where that does not apply.
 	Quick bool
 	// Papers names what a reproduction is of.
 	Papers []string
@@ -105,6 +107,9 @@ type Study struct {
 	Workers int
 	// Progress, if set, hears what share of the work is done. Calls never overlap.
 	Progress func(done float64)
+	// Preview, if set, hears the large-sample answer to a question of [Plan], where there is one, before the search
+	// for it begins. It changes no result. Its calls may overlap each other and those of Progress.
+	Preview func(results.Plan)
 }
 
 // named is what a study file says beside its settings: its scripts, which naming them there

@@ -5,7 +5,9 @@ package experiments
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcelab/mcelab/experiments/internal/rates"
@@ -42,6 +44,48 @@ func TestTheIntervalCoversTheTrueCases(t *testing.T) {
 		p := run(t, PlanCommand, fmt.Sprint("members=4 flaw=bias:0.05 tests=slope replicates=200 seed=", seed)).Plans[0]
 		return float64(*p.CasesLow) <= truth && truth <= float64(*p.CasesHigh)
 	})
+}
+
+// randomQuestion returns the settings of a plan for a test that is a quadratic form.
+func randomQuestion(random *rand.Rand) string {
+	pick := func(choices string) string {
+		words := strings.Fields(choices)
+		return words[random.IntN(len(words))]
+	}
+	test, criterion := pick("pearson slope convexity cvm watson ad"), pick("none true-mean")
+	if random.IntN(5) < 3 {
+		test, criterion = pick("exchange exchange:1 exchange:2 exchange:3"), pick("none mean sd median range")
+	}
+	size := 0.1 + 0.2*random.Float64()
+	flaws := fmt.Sprintf("bias:%.2f spread:%.2f spread:%.2f gain:%.2f", size, 1-0.8*size, 1+size, 1+2*size)
+	return fmt.Sprintf("world=%s flaw=%s members=%s tests=%s strata=%s groups=%s power=%s seed=%d",
+		pick("varying fixed regimes:1 seasonal:2:100 ar1:0.8:1 ar1:0.7:2 ar1:0.9:3"), pick(flaws), pick("3 5 8"),
+		test, criterion, pick("2 3"), pick("0.5 0.8 0.9"), random.IntN(1e6))
+}
+
+func TestAQuickIntervalCoversTheSearchsAnswer(t *testing.T) {
+	t.Parallel()
+	var misses []float64
+	check.Covers(t, "plan --quick", 100, func(seed int) bool {
+		random := rand.New(rand.NewPCG(uint64(seed), 1))
+		for {
+			// A rough plan picks the questions that the law answers, and whose search is short.
+			question := randomQuestion(random)
+			rough := run(t, PlanCommand, question+" quick=true replicates=200 max-cases=1500").Plans[0]
+			if rough.Engine != results.Asymptotic {
+				continue
+			}
+			quick := run(t, PlanCommand, question+" quick=true").Plans[0]
+			if quick.Engine != results.Asymptotic {
+				continue
+			}
+			searched := run(t, PlanCommand, question).Plans[0].Cases
+			misses = append(misses, 100*math.Abs(float64(quick.Cases)/float64(searched)-1))
+			return *quick.CasesLow <= searched && searched <= *quick.CasesHigh
+		}
+	})
+	slices.Sort(misses)
+	t.Logf("the median difference is %.1f%%, and the largest %.1f%%", misses[len(misses)/2], slices.Max(misses))
 }
 
 func TestAPerfectArchiveIsSeldomAccused(t *testing.T) {

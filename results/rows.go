@@ -183,6 +183,7 @@ type Plan struct {
 	CasesLow  *int64 `parquet:"cases_low"`
 	CasesHigh *int64 `parquet:"cases_high"`
 	// Power and Size are measured at the answer, on replicates that the search did not use.
+	// They are null if the engine is [Asymptotic].
 	Power   *float64 `parquet:"power"`
 	Size    *float64 `parquet:"size"`
 	Note    string   `parquet:"note,optional"`
@@ -198,6 +199,28 @@ type Plan struct {
 	// FlawLow and FlawHigh are the weaker and the stronger end of a 95% interval for a flaw that was solved for.
 	FlawLow  string `parquet:"flaw_low,optional"`
 	FlawHigh string `parquet:"flaw_high,optional"`
+}
+
+// Asymptotic is the engine of a plan that comes from the large-sample law of its test's statistic.
+const Asymptotic = "asymptotic"
+
+// A PowerPoint row is one point of the power curve about a plan's answer. Its Cell has the point's cases and flaw.
+type PowerPoint struct {
+	Cell
+	Test   string  `parquet:"test,dict"`
+	Alpha  float64 `parquet:"alpha"`
+	Target float64 `parquet:"target"`
+	// In a plan for the flaw, the point's flaw is Scale times as strong as FlawGiven.
+	FlawGiven string   `parquet:"flaw_given,optional,dict"`
+	Scale     *float64 `parquet:"scale"`
+	// Power is null where it could not be found. A simulated one has a 95% interval, from its defined Replicates.
+	Power      *float64 `parquet:"power"`
+	PowerLow   *float64 `parquet:"power_low"`
+	PowerHigh  *float64 `parquet:"power_high"`
+	Replicates *int64   `parquet:"replicates"`
+	// Valid is null if the test makes no claim, or the engine is [Asymptotic].
+	Valid  *bool  `parquet:"valid"`
+	Engine string `parquet:"engine,dict"`
 }
 
 // A Score row is one measure of a whole archive.

@@ -28,6 +28,8 @@ type Set struct {
 	Findings      []Finding      `table:"findings"`
 	Figures       []Figure       `table:"figures"`
 	Curves        []Curve        `table:"curves"`
+	// PowerCurves has the power on both sides of each plan's answer.
+	PowerCurves []PowerPoint `table:"power_curves"`
 	// Remarks say what was taken, left out, estimated or undefined.
 	Remarks []Note `table:"notes"`
 	// Notes are the remarks as lines to print, with what many groups repeat said once. They also

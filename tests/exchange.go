@@ -30,7 +30,9 @@ func (t Exchange) String() string {
 	return grammar.Name("exchange", t.Contrasts)
 }
 
-func (Exchange) traits() traits { return traits{Rival: Exchange{Contrasts: 2}} }
+func (t Exchange) traits() traits {
+	return traits{Rival: Exchange{Contrasts: 2}, Quadratic: polynomialForm(1, t.Contrasts, true)}
+}
 
 // Prepare implements [Test].
 func (t Exchange) Prepare(d Design) (Procedure, error) {
@@ -136,12 +138,5 @@ func casesForLead(lead int, dof float64) float64 {
 // contrastsByRank gives each rank the contrasts of its bin.
 func (d Design) contrastsByRank(count int) [][]float64 {
 	bins := d.Binning()
-	contrasts := bins.Contrasts(count)
-	for c, byBin := range contrasts {
-		contrasts[c] = make([]float64, bins.Ranks())
-		for rank := range contrasts[c] {
-			contrasts[c][rank] = byBin[bins.Of(rank)]
-		}
-	}
-	return contrasts
+	return byRank(bins, bins.Contrasts(count))
 }

@@ -32,6 +32,8 @@ type Pearson struct{}
 
 func (Pearson) String() string { return "pearson" }
 
+func (Pearson) traits() traits { return traits{Quadratic: polynomialForm(1, 0, false)} }
+
 // Prepare implements [Test].
 func (Pearson) Prepare(d Design) (Procedure, error) {
 	return omnibus(d, flatness.Bins.Pearson, sparseForPearson(d.Binning()))
@@ -104,6 +106,8 @@ type Slope struct{}
 
 func (Slope) String() string { return "slope" }
 
+func (Slope) traits() traits { return traits{Quadratic: polynomialForm(1, 1, false)} }
+
 // Prepare implements [Test].
 func (t Slope) Prepare(d Design) (Procedure, error) { return polynomial(d, t, 1) }
 
@@ -111,6 +115,8 @@ func (t Slope) Prepare(d Design) (Procedure, error) { return polynomial(d, t, 1)
 type Convexity struct{}
 
 func (Convexity) String() string { return "convexity" }
+
+func (Convexity) traits() traits { return traits{Quadratic: polynomialForm(2, 2, false)} }
 
 // Prepare implements [Test].
 func (t Convexity) Prepare(d Design) (Procedure, error) { return polynomial(d, t, 2) }
@@ -133,6 +139,10 @@ type CramerVonMises struct{}
 
 func (CramerVonMises) String() string { return "cvm" }
 
+func (CramerVonMises) traits() traits {
+	return traits{Quadratic: cumulativeForm(flatness.Bins.CramerVonMises)}
+}
+
 // Prepare implements [Test].
 func (CramerVonMises) Prepare(d Design) (Procedure, error) {
 	return cumulative(d, flatness.Bins.CramerVonMises)
@@ -143,6 +153,8 @@ type Watson struct{}
 
 func (Watson) String() string { return "watson" }
 
+func (Watson) traits() traits { return traits{Quadratic: cumulativeForm(flatness.Bins.Watson)} }
+
 // Prepare implements [Test].
 func (Watson) Prepare(d Design) (Procedure, error) { return cumulative(d, flatness.Bins.Watson) }
 
@@ -150,6 +162,10 @@ func (Watson) Prepare(d Design) (Procedure, error) { return cumulative(d, flatne
 type AndersonDarling struct{}
 
 func (AndersonDarling) String() string { return "ad" }
+
+func (AndersonDarling) traits() traits {
+	return traits{Quadratic: cumulativeForm(flatness.Bins.AndersonDarling)}
+}
 
 // Prepare implements [Test].
 func (AndersonDarling) Prepare(d Design) (Procedure, error) {

@@ -135,6 +135,9 @@ func (l *launch) start(ctx context.Context, c console) error {
 	}
 	bar := c.progress()
 	l.study.Progress = bar.set
+	if bar.terminal != nil {
+		l.study.Preview = func(row results.Plan) { bar.tell(quickAnswer(row)) }
+	}
 	run, err := l.prepare(ctx, c)
 	if err != nil {
 		return err

@@ -15,7 +15,9 @@ func init() {
 		summary: "find the archive that a test needs to detect a flaw",
 		about: "Finds the smallest number of cases with which each valid test reaches the wanted power, with a 95% " +
 			"interval, and measures power and size there on fresh replicates. With --solve flaw it finds the " +
-			"smallest flaw that --cases cases can detect. More --replicates narrow the interval.",
+			"smallest flaw that --cases cases can detect. More --replicates narrow the interval. " +
+			"With --quick, a test that is a quadratic form is answered from its large-sample law, and " +
+			"any other with a tenth of the replicates.",
 		example: "mcelab plan --flaw spread:0.9,bias:0.1 --per-year 365",
 	}})
 }
@@ -55,6 +57,17 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 		title, answer = "The smallest flaw that the archive detects", "smallest flaw"
 	}
 	g.write(p, title, "test", answer, "95% interval", "years", "power %", "size %", "note")
+}
+
+// quickAnswer words the large-sample answer to a question whose search is about to begin.
+func quickAnswer(r results.Plan) string {
+	answer := fmt.Sprintf("needs about %d cases (%s to %s) to detect %s",
+		r.Cases, casesOrUnknown(r.CasesLow), casesOrUnknown(r.CasesHigh), r.Flaw)
+	if r.FlawLow != "" {
+		answer = fmt.Sprintf("detects about %s (%s to %s) with %d cases", r.Flaw, r.FlawLow, r.FlawHigh, r.Cases)
+	}
+	return fmt.Sprintf("quick answer: %s %s; world %s, family %s, members %d, criterion %s, alpha %s, power %s",
+		r.Test, answer, r.World, r.Family, r.Members, r.Criterion, grammar.Format(r.Alpha), grammar.Format(r.Target))
 }
 
 func casesOrUnknown(cases *int64) string {

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -11,6 +13,7 @@ import (
 // A progress is a bar with the time remaining. It shows only on a terminal.
 type progress struct {
 	terminal *os.File
+	mutex    sync.Mutex
 	bar      *progressbar.ProgressBar
 }
 
@@ -28,6 +31,8 @@ func (p *progress) set(done float64) {
 	if p.terminal == nil {
 		return
 	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions(progressSteps,
 			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetPredictTime(true),
@@ -36,6 +41,14 @@ func (p *progress) set(done float64) {
 			progressbar.OptionClearOnFinish())
 	}
 	_ = p.bar.Set(min(int(done*progressSteps), progressSteps-1))
+}
+
+// tell writes a line to the terminal, above the bar.
+func (p *progress) tell(text string) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.clear()
+	_, _ = fmt.Fprintln(p.terminal, printable(text))
 }
 
 func (p *progress) clear() {

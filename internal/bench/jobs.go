@@ -46,6 +46,17 @@ func quickPlan() {
 	lab, old := againstRelease(line)
 	want := answerOf(old)
 	target(reflect.DeepEqual(answerOf(lab), want), "the release's answer: %v against %v", answerOf(lab), want)
+	var seconds []float64
+	var quick planAnswer
+	for range fewRounds {
+		t := study(oneCore, line+" --workers 1 --quick")
+		seconds, quick = append(seconds, t.seconds), answerOf(t)
+	}
+	target(old.seconds >= 40*median(seconds), "--quick at least 40 × the release: %.0f, with %.2f s",
+		old.seconds/median(seconds), median(seconds))
+	off := quick.Cases/want.Cases - 1
+	target(math.Abs(off) <= 0.03 && quick.Engine == "asymptotic",
+		"--quick within 3%%: %+.1f%%, with %v from the engine %s", 100*off, quick, quick.Engine)
 }
 
 func quickAudit() {

@@ -17,6 +17,9 @@ type OfTest[T any] struct {
 	Swapped T
 	// LeastP, unless nil, returns the smallest p-value that can come of so many swaps and strata.
 	LeastP func(swaps, strata int) float64
+	// Quadratic, unless nil, says that the statistic is a quadratic form, and returns it for so many ranks and
+	// bins (0 for none). It reports false if the form has more than the most contrasts that are wanted.
+	Quadratic func(ranks, bins, most int) (Quadratic, bool)
 	// Memory, unless nil, replaces [Size.Histograms] as the bound on the test's own storage.
 	Memory func(Size) (held, running float64)
 	// Every test of the catalogue competes in an audit where it is valid, so a new one changes

@@ -33,7 +33,7 @@ func figuresOf(set *results.Set) []figure {
 	var figures []figure
 	for _, build := range []func(*results.Set) []figure{
 		groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures,
-		estimateFigures, diagramFigures, cepFigures, decompositionFigures,
+		powerCurveFigures, estimateFigures, diagramFigures, cepFigures, decompositionFigures,
 	} {
 		figures = append(figures, build(set)...)
 	}

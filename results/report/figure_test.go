@@ -56,8 +56,8 @@ func TestEachTableGivesItsFigures(t *testing.T) {
 		"check":     "histograms nu r-statistics pattern-strength " + scores + "crps-frequency crps-width decompositions-1 decompositions-2",
 		"theory":    "histograms pattern-strength",
 		"calibrate": "size power-cases power-flaw p-values",
-		"plan":      "plan",
-		"plan-flaw": "plan",
+		"plan":      "plan power-curve",
+		"plan-flaw": "plan power-curve",
 		"audit":     "audit-matrix audit-size audit-power",
 		"paper":     "doe2020-simplex doe2020-logs doe2020-names",
 	} {
@@ -148,6 +148,27 @@ func TestDiagramsAndPlansAreTheTables(t *testing.T) {
 		found := slices.ContainsFunc(drawn(t, plan, "", p.Test, results.Points), func(q chart.Point) bool { return q.Label == p.Flaw && q.Y == float64(p.Cases) })
 		if found != p.Reachable {
 			t.Errorf("drawn is %v for %+v", found, p)
+		}
+	}
+}
+
+func TestPowerCurvesAreTheTable(t *testing.T) {
+	for name, x := range map[string]func(results.PowerPoint) float64{
+		"plan":       func(p results.PowerPoint) float64 { return float64(p.Cases) },
+		"plan-quick": func(p results.PowerPoint) float64 { return float64(p.Cases) },
+		"plan-flaw":  func(p results.PowerPoint) float64 { return flawSize(p.Flaw) },
+	} {
+		set := sets()[name]
+		var points []chart.Point
+		for _, panel := range figureNamed(t, set, "power-curve").chart.Panels {
+			for _, series := range panel.Series {
+				points = append(points, series.Points...)
+			}
+		}
+		for _, row := range set.PowerCurves {
+			if !slices.ContainsFunc(points, func(p chart.Point) bool { return p.X == x(row) && p.Y == *row.Power }) {
+				t.Errorf("%s does not draw %+v", name, row)
+			}
 		}
 	}
 }

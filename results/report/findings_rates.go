@@ -155,6 +155,11 @@ func planFindings(plans []results.Plan) (all []finding) {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
+		byLaw := slices.DeleteFunc(answered, func(p *results.Plan) bool { return p.Engine != results.Asymptotic })
+		if len(byLaw) > 0 {
+			f.text += " The large-sample law, and no simulation of the test, gave the answer for " +
+				places(byLaw, planTest) + "."
+		}
 		f.about = "Against " + flawInWords(question(forFlaw)(asked[0]).Flaw, asked[0].Family) + bracketed(where(asked[0]))
 		all = append(all, f)
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/mcelab/mcelab/tests"
 )
 
-// Answer adds the row of a plan to a set, with its notes. The scenario has one panel, with one test.
+// Answer adds the row of a plan to a set, with its curve and notes. The scenario has one panel, with one test.
 func Answer(ctx context.Context, set *results.Set, sc *grid.Scenario, alpha, target float64, o Options) error {
 	panel, v := sc.Panels[0], sc.Validity[0][0]
 	q := &question{Options: o, scenario: sc, design: panel.Design, test: panel.Tests[0], alpha: alpha}
@@ -30,11 +30,43 @@ func Answer(ctx context.Context, set *results.Set, sc *grid.Scenario, alpha, tar
 		return err
 	}
 	set.Plans, set.Remarks = append(set.Plans, row), append(set.Remarks, q.notes...)
+	set.PowerCurves = append(set.PowerCurves, q.curve...)
 	return nil
 }
 
 // answer fills in a row whose test is valid.
 func (q *question) answer(ctx context.Context, row *results.Plan) error {
+	if !q.Quick {
+		q.preview(ctx, *row)
+		return q.simulate(ctx, row)
+	}
+	refused, err := q.answerByLaw(ctx, row, true)
+	if err != nil || refused == "" {
+		return err
+	}
+	q.Replicates = q.fewer(row.Target)
+	err = q.simulate(ctx, row)
+	// A question that needs no replicates has its full answer.
+	if q.used > 0 {
+		row.Note = notes.Join(row.Note, fmt.Sprintf("simulated with --replicates %d, as %s", q.Replicates, refused))
+	}
+	return err
+}
+
+// preview works on copies and drops its errors, since the results must not depend on whether anyone listens.
+func (q question) preview(ctx context.Context, row results.Plan) {
+	if q.Preview == nil {
+		return
+	}
+	q.notes = nil
+	refused, err := q.answerByLaw(ctx, &row, false)
+	if err == nil && refused == "" {
+		q.Preview(row)
+	}
+}
+
+// simulate fills in a row and its curve by a search.
+func (q *question) simulate(ctx context.Context, row *results.Plan) error {
 	s, err := q.search(ctx, row.Target)
 	if err != nil {
 		return err
@@ -51,7 +83,11 @@ func (q *question) answer(ctx context.Context, row *results.Plan) error {
 	m := q.at(found.u)
 	row.Reachable, row.Cases, row.Flaw = true, int64(m.Cases), m.Flaw.String()
 	q.fillInterval(row, found)
-	return q.confirm(ctx, row, m)
+	confirmed, err := q.confirm(ctx, row, m)
+	if err != nil {
+		return err
+	}
+	return q.trace(ctx, row, s, found.u, confirmed)
 }
 
 func (q *question) fillInterval(row *results.Plan, found solution) {
@@ -78,19 +114,20 @@ func (q *question) fillInterval(row *results.Plan, found solution) {
 }
 
 // confirm measures the power and the size at the answer, on replicates that the search did not use.
-func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) error {
+// It returns the tally of the power.
+func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) (*rates.Tally, error) {
 	replicates := q.Replicates
 	if q.direct {
 		replicates *= 2
 	}
 	flawed, err := q.measure(ctx, m, replicates)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	m.Flaw = sim.None{}
 	perfect, err := q.measure(ctx, m, replicates)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	said := []string{row.Note, flawed.Note()}
 	// The last preparation is that without a flaw.
@@ -123,7 +160,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 		}
 	}
 	row.Note = notes.Join(said...)
-	return nil
+	return flawed, nil
 }
 
 func sizeNote(t tests.Test, d tests.Design) string {

@@ -1,4 +1,5 @@
-// Package power searches for the archive length, or the size of flaw, at which a test reaches a power.
+// Package power finds the archive length, or the size of flaw, at which a test reaches a power.
+// It searches by simulation, or solves the large-sample law of a statistic that is a quadratic form.
 package power
 
 import (
@@ -31,6 +32,10 @@ type Options struct {
 	Engine   rates.Engine
 	Reporter scripts.Reporter
 	Workers  int
+	// Quick answers from the large-sample law where that applies, and elsewhere searches with fewer replicates.
+	Quick bool
+	// Preview, unless nil, hears the law's answer, if there is one, before a search that is not quick.
+	Preview func(results.Plan)
 }
 
 // A question is one row of a plan. It puts the unknown as u, in which the probit of
@@ -48,6 +53,7 @@ type question struct {
 	direct bool
 	last   *rates.Prepared
 	notes  []results.Note
+	curve  []results.PowerPoint
 }
 
 func (q *question) at(u float64) sim.Model {
