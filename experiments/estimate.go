@@ -14,6 +14,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/estimates"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests/statistic"
@@ -37,9 +38,18 @@ const (
 	leastTruthCases, maxTruthCases = 1000, 1_000_000_000
 )
 
+const statisticsKey = "statistics"
+
 func statisticsOf(s *Study) *[]statistic.Statistic { return &s.Statistics }
 
-var statisticsSetting = names("statistics", "the scores, or tests' statistics, to study", statistic.Parse, statisticsOf)
+var statisticsSetting = Setting{
+	Key: statisticsKey, Help: "the scores, tests' statistics, or statistics of your own to study", Late: true,
+	set: func(s *Study, text string) error {
+		parse := func(name string) (statistic.Statistic, error) { return scripts.ParseStatistic(name, s.scripts()) }
+		return names("", "", parse, statisticsOf).set(s, text)
+	},
+	get: names("", "", nil, statisticsOf).get,
+}
 
 var truthSetting = Setting{
 	Key: "truth", Help: "true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
@@ -75,12 +85,14 @@ func (estimation) settings() []Setting {
 		leastTruthCases, maxTruthCases, func(s *Study) *int { return &s.TruthCases })
 	keep := toggle("keep-replicates", "also write every replicate's value and interval",
 		func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), strataSettings, []Setting{statisticsSetting}, scoreSettings,
+	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting}, strataSettings,
+		[]Setting{statisticsSetting}, scriptSettings, scoreSettings,
 		[]Setting{truthSetting, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
 
 func (estimation) defaults(s *Study) {
-	s.Statistics = grid.Axis(s.Statistics, statistic.Statistic.String, statistic.Defaults()...)
+	byDefault := append(s.scriptStatistics(), statistic.Defaults()...)
+	s.Statistics = grid.Axis(s.Statistics, statistic.Statistic.String, byDefault...)
 }
 
 func (estimation) check(_, s *Study) error {
@@ -141,7 +153,7 @@ func (s *Study) checkMeasures(scenarios []*grid.Scenario) error {
 	case s.KeepReplicates && rows*s.Replicates > maxKept:
 		return fmt.Errorf("keeping every replicate would make %d rows; use fewer cells or replicates, to make at most %d",
 			rows*s.Replicates, maxKept)
-	case len(unused) > 0:
+	case len(unused) > 0 && !slices.ContainsFunc(s.Statistics, scripts.IsOnlyNamed):
 		name := slices.Min(slices.Collect(maps.Keys(unused)))
 		return fmt.Errorf("truth: %w", grammar.Unknown("statistic", name, grid.Axis(known, strings.Clone)))
 	}
@@ -173,7 +185,7 @@ func (estimation) work(ctx context.Context, r *Run, p *checkpoint.Progress) erro
 }
 
 func (estimation) tables(r *Run, p *checkpoint.Progress) *results.Set {
-	return estimates.Tables(r.scenarios, checkpoint.Accumulators[*estimates.Sums](p))
+	return estimates.Tables(r.scenarios, checkpoint.Accumulators[*estimates.Sums](p), r.study.reporter())
 }
 
 func (estimation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {

@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // scripts returns the files of the study's scripts, whether or not they may run.
@@ -30,11 +31,20 @@ func (s *Study) scriptTests() (all []tests.Test) {
 	return all
 }
 
+func (s *Study) scriptStatistics() (all []statistic.Statistic) {
+	for _, path := range s.scripts() {
+		all = append(all, external.Statistic{Name: external.NameOf(path)})
+	}
+	return all
+}
+
 func (s *Study) reporter() scripts.Reporter {
 	return scripts.Reporter{Seed: *s.Seed, ReadFlags: s.readFlags(), Scripts: s.scripts()}
 }
 
-func (s *Study) uses() scripts.Uses { return scripts.Uses{Worlds: s.Worlds, Tests: s.Tests} }
+func (s *Study) uses() scripts.Uses {
+	return scripts.Uses{Worlds: s.Worlds, Tests: s.Tests, Statistics: s.Statistics}
+}
 
 // openScripts checks the files of the scripts, and runs none.
 func (r *Run) openScripts() (err error) {
@@ -50,6 +60,11 @@ func (r *Run) openScripts() (err error) {
 	if len(s.External) == 0 {
 		r.scriptDigests, s.facts = s.named.scriptDigests, s.named.facts
 	}
+	for _, path := range s.scripts() {
+		if name := external.NameOf(path); s.facts.SwapsStatistic(name) {
+			s.Tests, _ = scripts.SwapStatistic(s.Tests, name)
+		}
+	}
 	for _, path := range s.External {
 		opened, err := external.Open(path, s.Scripts)
 		if err != nil {
@@ -61,7 +76,7 @@ func (r *Run) openScripts() (err error) {
 	return nil
 }
 
-// loadScripts starts each script to learn its functions. One without a test leaves the default tests.
+// loadScripts starts each script to learn its functions. What it lacks leaves the default tests and statistics.
 func (r *Run) loadScripts(ctx context.Context, given *Study) error {
 	s := &r.study
 	var taken []string
@@ -72,6 +87,13 @@ func (r *Run) loadScripts(ctx context.Context, given *Study) error {
 		}
 		if !offer.Defines(script.Test) && len(given.Tests) == 0 {
 			s.Tests = slices.DeleteFunc(slices.Clone(s.Tests), scripts.IsTestOf(opened.Name()))
+		}
+		if !offer.Defines(script.Statistic) && len(given.Statistics) == 0 {
+			s.Statistics = slices.DeleteFunc(slices.Clone(s.Statistics), scripts.IsStatisticOf(opened.Name()))
+		}
+		swapping, swaps := scripts.SwapStatistic(s.Tests, opened.Name())
+		if swaps && offer.Defines(script.Statistic) && !offer.Defines(script.Test) {
+			s.Tests, s.facts = swapping, s.facts.WithSwappedStatistic(opened.Name())
 		}
 		used, err := s.uses().Functions(opened, offer)
 		if err != nil {
@@ -92,7 +114,7 @@ func (r *Run) loadScripts(ctx context.Context, given *Study) error {
 	return nil
 }
 
-// bindScripts tries each script, and lays the cells out again with a test for each of its p-values.
+// bindScripts tries each script, and lays the cells out again with a test or statistic for each of its values.
 func (r *Run) bindScripts(ctx context.Context, given *Study) error {
 	if len(r.scripts) == 0 {
 		return r.loadScripts(ctx, given) // which still checks the parameters
@@ -110,14 +132,7 @@ func (r *Run) bindScripts(ctx context.Context, given *Study) error {
 		return err
 	}
 	for _, opened := range r.scripts {
-		if !slices.ContainsFunc(s.Tests, scripts.IsTestOf(opened.Name())) {
-			continue
-		}
-		probe, err := prober.ProbeTest(ctx, opened)
-		if err == nil {
-			s.Tests, err = scripts.Bind(s.Tests, probe)
-		}
-		if err != nil {
+		if err := s.bindScript(ctx, prober, opened); err != nil {
 			return err
 		}
 	}
@@ -125,6 +140,24 @@ func (r *Run) bindScripts(ctx context.Context, given *Study) error {
 		return err
 	}
 	return r.layOut(ctx, given)
+}
+
+func (s *Study) bindScript(ctx context.Context, prober scripts.Prober, opened *external.Script) error {
+	try := prober.ProbeTest
+	switch used := s.uses().Of(opened.Name()); {
+	case slices.Contains(used, script.Statistic):
+		try = prober.ProbeStatistic
+	case !slices.Contains(used, script.Test):
+		return nil
+	}
+	probe, err := try(ctx, opened)
+	if err == nil {
+		s.Tests, err = scripts.Bind(s.Tests, probe)
+	}
+	if err == nil {
+		s.Statistics, err = scripts.BindStatistics(s.Statistics, probe)
+	}
+	return err
 }
 
 // replayScripts makes sure that each script gives its answers again, and keeps them to guard the saved work.
@@ -169,6 +202,9 @@ func (r *Run) CheckAllowed() error {
 		return nil
 	}
 	what := "test"
+	if len(r.study.Statistics) > 0 {
+		what = "statistic"
+	}
 	if slices.ContainsFunc(r.study.Worlds, func(w sim.World) bool { return scripts.WorldOf(w) != nil }) {
 		what = "world"
 	}

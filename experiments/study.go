@@ -152,6 +152,9 @@ func (s Study) withDefaults(c Command) Study {
 	default:
 		s.Tests = grid.Axis(s.Tests, tests.Test.String)
 	}
+	if !c.takes(statisticsKey) {
+		s.Statistics = nil
+	}
 	if !c.takes(externalKey) {
 		s.External, s.Unseeded = nil, nil
 	}

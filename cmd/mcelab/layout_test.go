@@ -62,7 +62,7 @@ var studyParts = map[string]string{
 	"notes": "", "checkpoint": "", "replicate": "checkpoint", "exact": "notes", "grid": "notes", "diagnose": "notes",
 	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts",
 	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates scripts",
-	"estimates": "notes grid exact checkpoint replicate",
+	"estimates": "notes grid exact scripts checkpoint replicate",
 	"power":     "notes grid scripts rates replicate", "audit": "notes grid rates",
 }
 

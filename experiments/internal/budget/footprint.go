@@ -45,11 +45,13 @@ const (
 func hasCurves(p tests.Panel) bool { return slices.ContainsFunc(p.Tests, tests.HasCurves) }
 
 // OfTests returns the memory for counting rejections in a scenario's panels.
-func OfTests(sc *grid.Scenario) Footprint { return ofBattery(sc.Layout, sc.Panels).With(ownValues(sc)) }
+func OfTests(sc *grid.Scenario) Footprint {
+	return ofBattery(sc.Layout, sc.Panels).With(ownValues(sc, sc.Layout.Cases))
+}
 
 // ownValues bounds what a user's own world takes: the archive, the interpreter with
 // three copies of it, the file that it comes through, and the archives kept for other flaws.
-func ownValues(sc *grid.Scenario) float64 {
+func ownValues(sc *grid.Scenario, cases int) float64 {
 	if sc.Sampler == nil {
 		return 0
 	}
@@ -57,7 +59,7 @@ func ownValues(sc *grid.Scenario) float64 {
 		return 0
 	}
 	l := sc.Layout
-	return 5*(sc.Cost()+float64(l.Cases*(l.BaselineMembers*l.Dims+len(l.Columns)))) + 1e7 + scripts.SpareValues
+	return 5*float64(cases)*(sc.Cost()/float64(l.Cases)+float64(l.BaselineMembers*l.Dims+len(l.Columns))) + 1e7 + scripts.SpareValues
 }
 
 // OfStatistics returns the memory for computing a scenario's statistics on an archive of so many cases.
@@ -83,7 +85,7 @@ func OfStatistics(sc *grid.Scenario, cases int) Footprint {
 		}
 		held += scores
 	}
-	return ofBattery(l, panels).With(held + running + ownValues(sc))
+	return ofBattery(l, panels).With(held + running + ownValues(sc, cases))
 }
 
 // OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.
@@ -92,7 +94,7 @@ func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
 	for i := range panels {
 		panels[i].Tests, panels[i].Expect = slices.Concat(panels[i].Tests, further), true
 	}
-	f := ofBattery(l, panels).With(ownValues(sc))
+	f := ofBattery(l, panels).With(ownValues(sc, sc.Layout.Cases))
 	if slices.ContainsFunc(panels, hasCurves) {
 		held, _ := trait.Size{Cases: float64(max(l.Cases, min(1<<22, l.Cases*l.Members)))}.LogisticFit()
 		f.once += held

@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests/statistic"
@@ -119,6 +120,8 @@ type runningScenario struct {
 	// values has the measures of the replicate being run, with nil for one that was not given.
 	values  []*statistic.Value
 	storage []statistic.Value
+	// undrawn counts that replicate if the world had no archive for it.
+	undrawn scripts.Undrawn
 	// held sums up the replicates that are not yet handed in, so that workers seldom wait for each other.
 	held *Sums
 }
@@ -184,6 +187,7 @@ func (r *runner) Run(ctx context.Context, replicate int) error {
 	}
 	for _, sc := range r.scenarios {
 		sc.held.Replicates++
+		sc.held.Undrawn.Add(sc.undrawn)
 		for i, v := range sc.values {
 			if v != nil {
 				sc.held.Summaries[i].add(replicate, v, &sc.truths[i], sc.sum.keep)
@@ -193,13 +197,13 @@ func (r *runner) Run(ctx context.Context, replicate int) error {
 	return nil
 }
 
-// compute sets a scenario's values to those of a replicate. They are all undefined if the world has no archive.
+// compute sets a scenario's values to those of a replicate. There are none if the world has no archive.
 func (r *runner) compute(ctx context.Context, sc *runningScenario, replicate int) error {
 	source, err := r.draws.Draw(ctx, sc.Sampler, replicate)
-	if undrawn, is := errors.AsType[*sim.DrawError](err); is {
-		for i := range sc.values {
-			sc.values[i] = new(statistic.Undefined(undrawn.Reason))
-		}
+	sc.undrawn = scripts.Undrawn{}
+	if failure, is := errors.AsType[*sim.DrawError](err); is {
+		sc.undrawn = scripts.Undrawn{Count: 1, First: replicate, Reason: failure.Reason}
+		clear(sc.values)
 		return nil
 	}
 	if err == nil {
@@ -221,7 +225,7 @@ func (r *runner) compute(ctx context.Context, sc *runningScenario, replicate int
 func (r *runner) HandIn() {
 	for _, sc := range r.scenarios {
 		sc.sum.Add(sc.held)
-		sc.held.Replicates = 0
+		sc.held.Replicates, sc.held.Undrawn = 0, scripts.Undrawn{}
 		for i := range sc.held.Summaries {
 			sc.held.Summaries[i].reset()
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
@@ -18,6 +19,8 @@ type Sums struct {
 	// Summaries and Truths have one for each of the scenario's measures, once there is a replicate.
 	Summaries []Summary
 	Truths    []Truth
+	// Undrawn counts the replicates for which the world had no archive. They are in no summary.
+	Undrawn scripts.Undrawn
 
 	measures int
 	keep     bool
@@ -38,6 +41,7 @@ func (s *Sums) Add(other checkpoint.Accumulator) {
 		s.Notes, s.Summaries, s.Truths = more.Notes, make([]Summary, s.measures), slices.Clone(more.Truths)
 	}
 	s.Replicates += more.Replicates
+	s.Undrawn.Add(more.Undrawn)
 	for i := range s.Summaries {
 		s.Summaries[i].merge(&more.Summaries[i])
 		s.Truths[i] = s.Truths[i].agreed(more.Truths[i])
@@ -47,8 +51,9 @@ func (s *Sums) Add(other checkpoint.Accumulator) {
 // Restore implements [checkpoint.Accumulator].
 func (s *Sums) Restore(replicates int) error {
 	fits := s.Replicates == int64(replicates) && len(s.Summaries) == s.measures && len(s.Truths) == s.measures
+	fits = fits && s.Undrawn.Count >= 0
 	for i := 0; fits && i < s.measures; i++ {
-		fits = s.Summaries[i].possible(s.Replicates, s.keep) && finite(s.Truths[i].Value) && finite(s.Truths[i].SE)
+		fits = s.Summaries[i].possible(s.Replicates-s.Undrawn.Count, s.keep) && finite(s.Truths[i].Value) && finite(s.Truths[i].SE)
 	}
 	if !fits {
 		return errors.New("the sums do not add up")

@@ -1,6 +1,7 @@
 package estimates
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -8,38 +9,43 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/results"
 )
 
 // Tables returns the tables estimates, distributions and values, from the finished sums of each scenario.
-func Tables(scenarios []*grid.Scenario, sums []*Sums) *results.Set {
+func Tables(scenarios []*grid.Scenario, sums []*Sums, reporter scripts.Reporter) *results.Set {
 	set := new(results.Set)
 	for n, sc := range scenarios {
 		set.Remarks = append(set.Remarks, exact.Estimated(sums[n].Notes).Notes()...)
+		undrawn := sums[n].Undrawn
+		set.Remarks = append(set.Remarks, reporter.WorldFailure(sc, undrawn)...)
 		for i, m := range sc.Measures {
 			s, d := &sums[n].Summaries[i], sc.Panels[m.Panel].Design
-			if s.Moments.Count+s.Undefined == 0 {
+			if s.Moments.Count+s.Undefined == 0 && m.Stratum > 0 {
 				continue // the test has no statistic for single strata
 			}
 			at := results.Measure{Cell: sc.Cell(d), Statistic: m.Name, Stratum: int64(m.Stratum)}
 			row := s.estimation(at, sums[n].Replicates, sums[n].Truths[i], sc.Layout.Cases)
+			row.Note = notes.Join(undrawn.Note(), row.Note)
 			if d.Members < sc.Layout.Members {
 				row.Note = notes.Join(row.Note, fmt.Sprintf("it is of the %d members that the criterion does not read", d.Members))
 			}
 			set.Estimates = append(set.Estimates, row)
 			s.addDetails(set, at)
-			set.Remarks = append(set.Remarks, s.warnings(row)...)
+			set.Remarks = append(set.Remarks, s.warnings(row, undrawn)...)
+			set.Remarks = append(set.Remarks, reporter.StatisticFailure(sc, m, s.FirstUndefined, s.Reason)...)
 		}
 	}
 	return set
 }
 
 // warnings speaks up where a figure is missing, or rests on replicates that were not chosen at random.
-func (s *Summary) warnings(row results.Estimation) []results.Note {
+func (s *Summary) warnings(row results.Estimation, undrawn scripts.Undrawn) []results.Note {
 	switch {
 	case row.Undefined == row.Replicates:
 		return []results.Note{notes.Warning(notes.NoEstimate, row.Statistic,
-			"in some cells %s is undefined in every replicate (%s)", row.Statistic, s.Reason)}
+			"in some cells %s is undefined in every replicate (%s)", row.Statistic, cmp.Or(s.Reason, undrawn.Reason))}
 	case 10*row.Undefined > row.Replicates:
 		return []results.Note{notes.Warning(notes.NoEstimate, row.Statistic, "in some cells %s is undefined in over "+
 			"a tenth of the replicates, and its figures there describe only the others", row.Statistic)}
@@ -60,7 +66,7 @@ func (s *Summary) estimation(at results.Measure, replicates int64, truth Truth, 
 	defined := s.Moments.Count
 	row := results.Estimation{Measure: at, Replicates: replicates, Undefined: replicates - defined, Intervals: s.Intervals}
 	if s.Undefined > 0 {
-		row.Note = fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", row.Undefined, s.FirstUndefined, s.Reason)
+		row.Note = fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", s.Undefined, s.FirstUndefined, s.Reason)
 	}
 	if defined == 0 {
 		return row

@@ -51,7 +51,8 @@ func Named(values map[string]float64, m grid.Measure) (name string, value float6
 // findTruths returns the truth of each measure: the one given, or else the world's, or else a score's long-run value.
 func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchives) ([]Truth, error) {
 	m := p.Sampler.Model()
-	var stated map[string]float64
+	facts, _ := p.Sampler.Facts()
+	stated := facts.Truth
 	if world, knows := m.World.(statistic.KnownTruth); knows {
 		var err error
 		stated, err = world.TrueValues(m.Members, m.Cases)
@@ -63,18 +64,20 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 	for i, measure := range p.Measures {
 		_, given, isGiven := Named(o.Truth, measure)
 		name, own, isStated := Named(stated, measure)
+		// The world speaks of its own ensemble: not of a flawed one, nor of the half that a split leaves.
 		_, flawless := m.Flaw.(sim.None)
+		whole := p.Panels[measure.Panel].Design.Members == m.Members
 		switch s := p.Statistics[measure.Panel][measure.Statistic]; {
 		case isGiven:
 			truths[i] = Truth{From: results.TruthGiven, Value: given}
 		case isStated && flawless && !finite(own):
 			return nil, fmt.Errorf("the world %v gives %v as the true value of %s; give a finite number", m.World, own, name)
-		case isStated && flawless:
+		case isStated && flawless && whole:
 			truths[i] = Truth{From: results.TruthOfWorld, Value: own}
 		case isScore(s):
 			open = true
 		case isStated:
-			truths[i].Missing = "the world's true value may not hold under a flaw; give one with --truth"
+			truths[i].Missing = "the world's true value may not hold under a flaw or a split; give one with --truth"
 		default:
 			// A test's statistic changes with the archive's length, and so may a user's. No long archive can stand for it.
 			truths[i].Missing = "it has no true value unless --truth or the world gives one"

@@ -116,8 +116,8 @@ func (t *Tally) withRates(row results.Rate, level int, null *Tally) results.Rate
 // Note counts the undefined replicates, the empty strata and the skipped cases, if there are any.
 func (t *Tally) Note() string {
 	var said []string
-	if u := t.Undrawn; u.Count > 0 {
-		said = append(said, fmt.Sprintf("%d replicates have no archive, first replicate %d: %s", u.Count, u.First, u.Reason))
+	if t.Undrawn.Count > 0 {
+		said = append(said, t.Undrawn.Note())
 	}
 	if t.unanswered() > 0 {
 		said = append(said, fmt.Sprintf("%d replicates are undefined, first replicate %d: %s",

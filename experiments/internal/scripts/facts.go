@@ -2,6 +2,7 @@ package scripts
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/script"
@@ -13,10 +14,19 @@ import (
 // laid out again, and so be merged, without running any code. They have no commas, which would part a list.
 //
 //	toy draws beta=1;rho=0 obs=20 ens=20x13 lead=1 consistent=true
+//	toy swaps statistic
 type Facts []string
 
 // noParams stands in a line for the empty parameters.
 const noParams = "-"
+
+func swapsLine(name string) string { return name + " swaps statistic" }
+
+// WithSwappedStatistic adds that swap:NAME is a test of a script's statistic.
+func (f Facts) WithSwappedStatistic(name string) Facts { return append(f, swapsLine(name)) }
+
+// SwapsStatistic reports whether that has been added.
+func (f Facts) SwapsStatistic(name string) bool { return slices.Contains(f, swapsLine(name)) }
 
 // WithWorld adds what a world has described of some settings.
 func (f Facts) WithWorld(w *World, settings []sim.Setting) Facts {

@@ -60,8 +60,12 @@ func ParseTest(text string, paths []string) (tests.Test, error) {
 	return nil, err
 }
 
-// Of returns the external test that a test is or swaps.
+// Of returns the external test that a test is or swaps. A swapped statistic is returned as the test of its name.
 func Of(t tests.Test) (external.Test, bool) {
+	if s, swaps := statistic.Swapped(t); swaps {
+		e, is := s.(external.Statistic)
+		return external.Test(e), is
+	}
 	e, is := cmp.Or(tests.TraitsOf(t).Swapped, t).(external.Test)
 	return e, is
 }
@@ -74,36 +78,45 @@ func IsTestOf(name string) func(tests.Test) bool {
 	}
 }
 
-// Bind puts a script that has been tried in the place of its name: one test for each of its p-values that is wanted.
+// Bind puts a script that has been tried in the place of its name: one test for each of its values that is wanted.
 func Bind(all []tests.Test, probe *external.Probe) (bound []tests.Test, err error) {
 	for _, t := range all {
-		own := bind(t, probe)
-		if len(own) == 0 {
-			e, _ := Of(t)
-			return nil, fmt.Errorf("%s does not return %q as one of several p-values; use %s",
-				probe.Script.Program().Path(), e.Value,
-				strings.Join(grid.Names(bind(probe.Script.Test(""), probe)), " or "))
+		e, is := Of(t)
+		if !is || e.Name != probe.Script.Name() {
+			bound = append(bound, t)
+			continue
 		}
-		bound = append(bound, own...)
+		what, rebuild := "p-values", func(value string) tests.Test { return probe.Script.Test(value) }
+		if _, ofStatistic := statistic.Swapped(t); ofStatistic {
+			what, rebuild = "values", func(value string) tests.Test { return statistic.Swap(probe.Script.Statistic(value)) }
+		} else if tests.TraitsOf(t).Swapped != nil {
+			rebuild = func(value string) tests.Test { return tests.Swap{Test: probe.Script.Test(value)} }
+		}
+		values, err := wanted(probe, e.Value, what)
+		if err != nil {
+			return nil, err
+		}
+		for _, value := range values {
+			bound = append(bound, rebuild(value))
+		}
 	}
 	return grid.Axis(bound, tests.Test.String), nil
 }
 
-func bind(t tests.Test, probe *external.Probe) (all []tests.Test) {
-	e, is := Of(t)
-	if !is || e.Name != probe.Script.Name() {
-		return []tests.Test{t}
-	}
+// wanted returns the probe's value of a name, or all its values for "". what is their noun in the error.
+func wanted(probe *external.Probe, name, what string) (values []string, err error) {
+	var known []string
 	for _, value := range probe.Values() {
-		var own tests.Test = probe.Script.Test(value)
-		if tests.TraitsOf(t).Swapped != nil {
-			own = tests.Swap{Test: own}
-		}
-		if e.Value == "" || strings.EqualFold(e.Value, value) {
-			all = append(all, own)
+		known = append(known, probe.Script.Test(value).String())
+		if name == "" || strings.EqualFold(name, value) {
+			values = append(values, value)
 		}
 	}
-	return all
+	if values == nil {
+		return nil, fmt.Errorf("%s does not return %q as one of several %s; use %s",
+			probe.Script.Program().Path(), name, what, strings.Join(known, " or "))
+	}
+	return values, nil
 }
 
 // A Reporter words the failures of scripts, with the command that writes the archive again.
@@ -173,6 +186,14 @@ func (u *Undrawn) Add(other Undrawn) {
 	u.Count += other.Count
 }
 
+// Note returns the words for a row of a table, or "" if every archive was drawn.
+func (u Undrawn) Note() string {
+	if u.Count == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d replicates have no archive, first replicate %d: %s", u.Count, u.First, u.Reason)
+}
+
 // WorldFailure returns the warning on a scenario's archives that could not be drawn, if there are any.
 func (r Reporter) WorldFailure(sc *grid.Scenario, u Undrawn) []results.Note {
 	if u.Count == 0 {
@@ -185,5 +206,5 @@ func (r Reporter) WorldFailure(sc *grid.Scenario, u Undrawn) []results.Note {
 	return []results.Note{notes.Warning(notes.WorldFailure, sc.Base.World,
 		"the world %s first failed in replicate %d%s: %s. Such replicates are counted as undefined, "+
 			"and the results are those of the others%s",
-		sc.Base.World, u.First, with(sim.Setting{Params: sc.Layout.Params}), u.Reason, repeat)}
+		sc.Base.World, u.First, with(sc.Layout.Params), u.Reason, repeat)}
 }

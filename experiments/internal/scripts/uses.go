@@ -10,38 +10,56 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/scores"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // Uses are the axes of a study on which a script may stand.
 type Uses struct {
-	Worlds []sim.World
-	Tests  []tests.Test
+	Worlds     []sim.World
+	Tests      []tests.Test
+	Statistics []statistic.Statistic
 }
 
-// of returns the functions that the study calls in the script of a name.
-func (u Uses) of(name string) (used []script.Function) {
-	if slices.ContainsFunc(u.Tests, IsTestOf(name)) {
-		used = append(used, script.Test)
+// Of returns the functions that the study calls in the script of a name.
+func (u Uses) Of(name string) (used []script.Function) {
+	for _, t := range u.Tests {
+		if _, ofStatistic := statistic.Swapped(t); ofStatistic && IsTestOf(name)(t) {
+			used = append(used, script.Statistic)
+		} else if IsTestOf(name)(t) {
+			used = append(used, script.Test)
+		}
+	}
+	if slices.ContainsFunc(u.Statistics, IsStatisticOf(name)) {
+		used = append(used, script.Statistic)
 	}
 	if slices.ContainsFunc(u.Worlds, func(w sim.World) bool { return WorldOf(w) != nil && w.String() == name }) {
 		used = append(used, script.World)
 	}
-	return used
+	return slices.Compact(slices.Sorted(slices.Values(used)))
 }
 
 func hasName(docs []grammar.Doc, name string) bool {
 	return slices.ContainsFunc(docs, func(d grammar.Doc) bool { return d.Name() == strings.ToLower(name) })
 }
 
+// reservedNames are those of the first release's tests. A script may hide a later one,
+// so that a new built-in test does not stop a study that ran before.
+var reservedNames = strings.Fields("pearson g slope convexity cvm watson ad ks step exchange evalue pit cep cep-split " +
+	"signal closest spread-error mst nearest swap")
+
 // CheckNames returns an error unless each script has a name of its own, and is used.
 func (u Uses) CheckNames(paths []string) error {
 	seen := map[string]string{}
 	for _, path := range paths {
 		name := external.NameOf(path)
-		lower, used := strings.ToLower(name), u.of(name)
+		lower, used := strings.ToLower(name), u.Of(name)
 		switch {
-		case hasName(tests.Catalogue(), name):
+		case slices.Contains(reservedNames, lower):
 			return fmt.Errorf("the test in %q would have the name of the built-in %s; rename the file, like my-%[2]s",
+				path, lower)
+		case slices.Contains(scores.Names(), lower) && slices.Contains(used, script.Statistic):
+			return fmt.Errorf("the statistic in %q would have the name of the built-in %s; rename the file, like my-%[2]s",
 				path, lower)
 		case hasName(sim.Worlds(), name) && slices.Contains(used, script.World):
 			return builtInWorld(path)
@@ -49,6 +67,8 @@ func (u Uses) CheckNames(paths []string) error {
 			return fmt.Errorf("the tests in %q and %q would have one name; rename one file", seen[lower], path)
 		case used == nil && len(u.Tests) > 0:
 			return fmt.Errorf("the test in %q is not among the tests; add %s to --tests, or for its world to --world", path, name)
+		case used == nil && len(u.Statistics) > 0:
+			return fmt.Errorf("nothing in %q is used; add %s to --statistics, or for its world to --world", path, name)
 		case used == nil:
 			return fmt.Errorf("nothing in %q is used; add --world %s, or leave it out", path, name)
 		}
@@ -64,7 +84,7 @@ func builtInWorld(path string) error {
 
 // Functions returns those that the study calls in a script. It is an error if there is none, or the script lacks one.
 func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Function, error) {
-	name, path, used := s.Name(), s.Program().Path(), u.of(s.Name())
+	name, path, used := s.Name(), s.Program().Path(), u.Of(s.Name())
 	for _, f := range used {
 		if !offer.Defines(f) {
 			return nil, s.Program().Lacks(f)
@@ -77,17 +97,19 @@ func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Funct
 	switch {
 	case offer.Defines(script.World) && (hidden || used == nil && hasName(sim.Worlds(), name)):
 		return nil, builtInWorld(path)
-	case used == nil && offer.Defines(script.Test):
+	case used == nil && len(u.Statistics) > 0 && !offer.Defines(script.World):
+		return nil, s.Program().Lacks(script.Statistic)
+	case used == nil && offer.Defines(script.Test) && len(u.Statistics) == 0:
 		return nil, fmt.Errorf("no archive of this study can be given to %s; check the other settings", path)
 	case used == nil && offer.Defines(script.World):
-		return nil, fmt.Errorf("%q defines no test, and its world is not used; add --world %s", path, name)
+		return nil, fmt.Errorf("nothing in %q is used; for its world, add --world %s", path, name)
 	case used == nil:
 		return nil, fmt.Errorf("%q defines a statistic and no test; use mcelab estimate, or --tests swap:%s", path, name)
 	}
 	return used, nil
 }
 
-// HasGoCode reports whether any world or test is the user's own Go code.
+// HasGoCode reports whether any world, test or statistic is the user's own Go code.
 func (u Uses) HasGoCode() bool {
 	goWorld := func(w sim.World) bool {
 		_, own := w.(sim.Own)
@@ -95,10 +117,16 @@ func (u Uses) HasGoCode() bool {
 	}
 	goTest := func(t tests.Test) bool {
 		_, isScript := Of(t)
-		_, unknown := tests.Parse(t.String())
+		_, unknown := ParseTest(t.String(), nil)
 		return !isScript && unknown != nil
 	}
-	return slices.ContainsFunc(u.Worlds, goWorld) || slices.ContainsFunc(u.Tests, goTest)
+	goStatistic := func(s statistic.Statistic) bool {
+		_, isScript := s.(external.Statistic)
+		_, unknown := statistic.Parse(s.String())
+		return !isScript && unknown != nil
+	}
+	return slices.ContainsFunc(u.Worlds, goWorld) || slices.ContainsFunc(u.Tests, goTest) ||
+		slices.ContainsFunc(u.Statistics, goStatistic)
 }
 
 // UnusedParam returns the error of a parameter that is not among those that the study's functions take.

@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/internal/memory"
 	"github.com/mcelab/mcelab/internal/script"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/external"
 )
 
@@ -125,16 +126,16 @@ func (w *World) Generate(ctx context.Context, s sim.Setting, seed uint32) (sim.D
 	// Tests were prepared, and verdicts will be given, on the first description. No later archive may depart from it.
 	if what := first.Differs(r.Archive.Description); what != "" {
 		return sim.Drawn{}, w.Script.Program().Fail(fmt.Sprintf("has a world() whose %s is not the same in every "+
-			"archive%s; it must not be random, and only the truth may depend on n", what, with(s)))
+			"archive%s; it must not be random, and only the truth may depend on n", what, with(s.Params)))
 	}
 	return sim.Drawn{Obs: r.Archive.Obs, Ens: r.Archive.Ens, Baseline: r.Archive.Baseline, Columns: r.Archive.Values}, nil
 }
 
-func with(s sim.Setting) string {
-	if s.Params == "" {
+func with(params archive.Params) string {
+	if params == "" {
 		return ""
 	}
-	return " with " + string(s.Params)
+	return " with " + string(params)
 }
 
 func (w *World) call(ctx context.Context, s sim.Setting, seed uint32) (script.Reply, error) {
@@ -206,5 +207,5 @@ func (w *World) Learn(ctx context.Context, s sim.Setting, seed int64) error {
 		}
 	}
 	return w.Script.Program().Fail(fmt.Sprintf("gave no archive of %d cases and %d members%s in all %d replicates tried; "+
-		"in replicate 1, %s", s.Cases, s.Members, with(s), tried, l.first))
+		"in replicate 1, %s", s.Cases, s.Members, with(s.Params), tried, l.first))
 }

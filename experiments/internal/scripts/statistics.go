@@ -1,0 +1,109 @@
+package scripts
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/statistic"
+)
+
+// ParseStatistic reads the name of a built-in statistic, or of one in the scripts at some paths.
+func ParseStatistic(text string, paths []string) (statistic.Statistic, error) {
+	name, value, _ := strings.Cut(strings.TrimSpace(text), ":")
+	var known []string
+	for _, path := range paths {
+		own := external.NameOf(path)
+		if strings.EqualFold(own, name) {
+			return external.Statistic{Name: own, Value: value}, nil
+		}
+		known = append(known, own)
+	}
+	s, err := statistic.Parse(text)
+	if err == nil {
+		return s, nil
+	}
+	if isScriptFile(name) {
+		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its statistic %.60s",
+			name, external.NameOf(name))
+	}
+	if near := grammar.Nearest(strings.ToLower(name), known); near != "" {
+		err = fmt.Errorf("unknown statistic %q; did you mean %s?", name, near)
+	}
+	return nil, err
+}
+
+// IsStatisticOf returns whether a statistic is that of the script with a name.
+func IsStatisticOf(name string) func(statistic.Statistic) bool {
+	return func(s statistic.Statistic) bool {
+		e, is := s.(external.Statistic)
+		return is && e.Name == name
+	}
+}
+
+// IsOnlyNamed reports whether a statistic is a script's that has not been tried, so that its values are not known.
+func IsOnlyNamed(s statistic.Statistic) bool {
+	e, is := s.(external.Statistic)
+	return is && e.Script == nil
+}
+
+// SwapStatistic returns the tests with swap:NAME read as the two-sided test of that script's statistic.
+// It reports whether there is such a test. This is the meaning for a script that has no test of its own.
+func SwapStatistic(all []tests.Test, name string) (_ []tests.Test, found bool) {
+	all = slices.Clone(all)
+	for i, t := range all {
+		if e, is := Of(t); is && e.Name == name && tests.TraitsOf(t).Swapped != nil {
+			all[i], found = statistic.Swap(external.Statistic(e)), true
+		}
+	}
+	return all, found
+}
+
+// ProbeStatistic tries a script's statistic on the cells that have it, or a swap of it.
+func (p Prober) ProbeStatistic(ctx context.Context, s *external.Script) (*external.Probe, error) {
+	var cells []cell
+	for _, sc := range p.Scenarios {
+		for i, panel := range sc.Panels {
+			if slices.ContainsFunc(panel.Tests, IsTestOf(s.Name())) ||
+				sc.Statistics != nil && slices.ContainsFunc(sc.Statistics[i], IsStatisticOf(s.Name())) {
+				cells = append(cells, cell{sc, panel.Design})
+			}
+		}
+	}
+	return p.probe(ctx, cells, s.StatisticProbe)
+}
+
+// BindStatistics puts a script that has been tried in the place of its name: one statistic for each value that is wanted.
+func BindStatistics(all []statistic.Statistic, probe *external.Probe) (bound []statistic.Statistic, err error) {
+	for _, s := range all {
+		if !IsStatisticOf(probe.Script.Name())(s) {
+			bound = append(bound, s)
+			continue
+		}
+		values, err := wanted(probe, s.(external.Statistic).Value, "values")
+		if err != nil {
+			return nil, err
+		}
+		for _, value := range values {
+			bound = append(bound, probe.Script.Statistic(value))
+		}
+	}
+	return grid.Axis(bound, statistic.Statistic.String), nil
+}
+
+// StatisticFailure returns the warning on the first archive for which a script's statistic has no value, for a reason.
+// It returns none for a built-in statistic, or if the reason is empty.
+func (r Reporter) StatisticFailure(sc *grid.Scenario, m grid.Measure, replicate int, reason string) []results.Note {
+	if _, is := sc.Statistics[m.Panel][m.Statistic].(external.Statistic); !is || reason == "" {
+		return nil
+	}
+	return []results.Note{notes.Warning(notes.ScriptFailure, m.Name, "%s first failed in replicate %d%s along %v: %s%s",
+		m.Name, replicate, with(sc.Layout.Params), sc.Panels[m.Panel].Design.Criterion, reason, r.redraw(sc, replicate))}
+}
