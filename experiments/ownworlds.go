@@ -99,7 +99,7 @@ func (r *Run) shareWorlds() {
 			if uses[shared] == nil {
 				uses[shared] = map[sim.Setting]int{}
 			}
-			uses[shared][sim.Setting{Cases: sc.Layout.Cases, Members: sc.Layout.Members, Params: own.Params}]++
+			uses[shared][sim.Setting{Cases: sc.Layout.Length(), Members: sc.Layout.Members, Params: own.Params}]++
 		}
 	}
 	for shared, counts := range uses {

@@ -85,9 +85,6 @@ func axesOf(rows []*results.Estimation, at func(*results.Estimation) settings, s
 	for i, s := range overParams(rows, at, series) {
 		axes = append(axes, estimateAxis{s, paramID(i), s.axis.Label, rows})
 	}
-	for i, s := range overParams(rows, at, series) {
-		axes = append(axes, estimateAxis{s, paramID(i), s.axis.Label, rows})
-	}
 	for _, named := range []struct {
 		label string
 		field func(*settings) *string
