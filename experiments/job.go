@@ -153,9 +153,15 @@ func (j *Job) finish() (*results.Set, error) {
 // Open the job with the zero Shard. If any shard is not done, the set is nil and the status says which.
 // Work that a correction has outdated is done again here, unless [Run.CheckAllowed] forbids that.
 func (j *Job) Merge(ctx context.Context) (*results.Set, Status, error) {
-	redo := j.work
-	if j.CheckAllowed() != nil {
-		redo = nil
+	redo := func(ctx context.Context, shard *checkpoint.Progress) error {
+		switch {
+		case shard.LacksOnlyAdded():
+			// Those units have only built-in tests, so no script runs.
+			return j.workUnchecked(ctx, shard)
+		case j.CheckAllowed() != nil:
+			return checkpoint.ErrDeclined
+		}
+		return j.work(ctx, shard)
 	}
 	sum, survey, err := j.progress.Merge(ctx, j.Folder.Path, redo)
 	if sum == nil {

@@ -225,7 +225,15 @@ func (r *Run) Do(ctx context.Context) (*results.Set, error) {
 
 // work does what a shard's progress lacks.
 func (r *Run) work(ctx context.Context, p *checkpoint.Progress) error {
-	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
+	if err := r.CheckAllowed(); err != nil {
+		return err
+	}
+	return r.workUnchecked(ctx, p)
+}
+
+// workUnchecked does not ask whether the study's scripts may run.
+func (r *Run) workUnchecked(ctx context.Context, p *checkpoint.Progress) error {
+	if err := r.CheckMemory(); err != nil {
 		return err
 	}
 	return r.command.(tabulator).work(ctx, r, p)

@@ -23,7 +23,7 @@ func (r *Run) savedWork() *checkpoint.Work {
 	}
 	for i, sc := range r.scenarios {
 		unit := r.command.(tabulator).unit(r, sc)
-		unit.Cells, unit.Group = cellNames(sc), r.groups[i]
+		unit.Cells, unit.Group, unit.Added = cellNames(sc), r.groups[i], sc.Added
 		w.Units = append(w.Units, unit)
 	}
 	return w

@@ -186,7 +186,7 @@ func TestFrozenColumns(t *testing.T) {
 		delete(now, words[0])
 	}
 	for _, name := range slices.Sorted(maps.Keys(now)) {
-		if !strings.HasPrefix(name, "check/") || slices.Contains(strings.Fields("histograms strata tests cep scores diagrams findings"), name[len("check/"):]) {
+		if !strings.HasPrefix(name, "check/") || slices.Contains(strings.Fields("histograms strata tests cep ecdf scores diagrams findings"), name[len("check/"):]) {
 			t.Errorf("add to testdata/columns-1.txt the line\n%s %s", name, strings.Join(now[name], " "))
 		}
 	}

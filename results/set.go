@@ -23,6 +23,7 @@ type Set struct {
 	Distributions []Distribution `table:"distributions"`
 	Values        []Value        `table:"values"`
 	CEP           []CEP          `table:"cep"`
+	ECDF          []ECDF         `table:"ecdf"`
 	Scores        []Score        `table:"scores"`
 	Diagrams      []Point        `table:"diagrams"`
 	Findings      []Finding      `table:"findings"`

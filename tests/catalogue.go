@@ -9,6 +9,7 @@ const (
 	elmore   = "Elmore 2005"
 	jolliffe = "Jolliffe and Primo 2008"
 	mason    = "Mason et al. 2007"
+	wilks    = "Wilks 2019"
 	toth     = "Toth et al. 2003"
 )
 
@@ -24,6 +25,12 @@ func catalogue() grammar.Catalogue[Test] {
 		{Usage: "watson", Help: "flatness, by the discrete Watson U²", Source: elmore, Build: is(Watson{})},
 		{Usage: "ad", Help: "flatness, by the discrete Anderson–Darling A²", Source: elmore, Build: is(AndersonDarling{})},
 		{Usage: "ks", Help: "flatness, by the discrete Kolmogorov–Smirnov distance", Build: is(KolmogorovSmirnov{})},
+		{
+			Usage: "ecdf", Help: "flatness, by a simultaneous band for the cumulative histogram",
+			Source: "Säilynoja et al. 2022", Build: is(ECDF{}),
+		},
+		{Usage: "ri", Help: "flatness, by the reliability index", Source: wilks, Build: is(ReliabilityIndex{})},
+		{Usage: "entropy", Help: "flatness, by the histogram's entropy", Source: wilks, Build: is(Entropy{})},
 		{
 			Usage: "step[:k:m...]", Example: "step:7", Source: "Siegert et al. 2012, Eqs. 24 and C10",
 			Help: "level plateaus between the criterion's steps, or those given",
@@ -42,6 +49,10 @@ func catalogue() grammar.Catalogue[Test] {
 			Build: func(a *grammar.Args) Test { return Exchange{optional(a, "C")} },
 		},
 		{Usage: "evalue", Help: "flatness, by bets that may be watched as the archive grows", Build: is(EValue{})},
+		{
+			Usage: "evalue-beta", Help: "the same, and stronger against a bias or a wrong spread",
+			Source: "Arnold et al. 2023", Build: is(EValueBeta{}),
+		},
 		{Usage: "pit", Help: "a uniform transform under the members' own distribution", Build: is(PIT{})},
 		{
 			Usage: "cep[:k]", Example: "cep:3", Source: mason + ", Eqs. 2 and 3",

@@ -2,7 +2,6 @@ package tests
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -210,26 +209,4 @@ func (KolmogorovSmirnov) Prepare(d Design) (Procedure, error) {
 		})
 	}
 	return d.judgeHistogram(Procedure{Run: run, Sparse: tinyStrata, HistogramsOnly: true}, d.unlessFlat())
-}
-
-// EValue bets on each rank from those before it. Its statistic is the largest
-// product of the bets so far, and its p-value one over that.
-type EValue struct{}
-
-func (EValue) String() string { return "evalue" }
-
-// Prepare implements [Test].
-func (EValue) Prepare(d Design) (Procedure, error) {
-	bins, products := d.Binning(), make([]flatness.EValue, d.Cut.Groups)
-	p, err := d.judge(Procedure{Run: func(s *tally.Sample, results []Result) {
-		for g := range products {
-			products[g].Reset(bins)
-		}
-		eachCase(s, func(b *block, c, g int) { products[g].Add(bins.Of(b.Ranks().Random[c])) })
-		sidak(s, results, func(g int) Result { return LogPValue(math.Exp(products[g].LogMax()), -products[g].LogMax()) })
-	}}, d.unlessFlat())
-	if p.Valid {
-		p.Note = "conservative, since it holds however often the archive is looked at"
-	}
-	return p, err
 }

@@ -9,7 +9,7 @@ import (
 
 // A Result is a test's answer for one stratum, or for all jointly.
 type Result struct {
-	// Statistic grows with the evidence against the null.
+	// Statistic grows with the evidence against the null. Only those of [ECDF] and [Entropy] fall.
 	Statistic float64
 	// DOF is the degrees of freedom of a χ² null, and 0 for other nulls.
 	DOF float64

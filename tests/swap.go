@@ -53,6 +53,7 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 	inner := TraitsOf(t.Test)
 	s := &swapper{test: t.Test, design: d, source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
 	s.bySlope, s.twoSided, s.byStratum = inner.Curves, inner.Curves || inner.TwoSided, inner.Curves || inner.ByStratum
+	s.smallIsExtreme = inner.SmallIsExtreme
 	// A test of the user's may build its statistic on the p-value of one of ours.
 	_, s.design.statisticOnly = ask[Test](t.Test)
 	if points, ok := ask[pointTest](t.Test); ok && canScoreOnce(d) {
@@ -67,7 +68,7 @@ type swapper struct {
 	battery *Battery
 	source  *engine.Swapped
 
-	bySlope, twoSided, byStratum bool
+	bySlope, twoSided, byStratum, smallIsExtreme bool
 }
 
 func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, error) {
@@ -121,6 +122,9 @@ func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
 			// An archive without an answer, or equal but for rounding, counts as extreme: p can only grow.
 			x, y := s.measure(r), s.measure(observed[i])
 			same := r.Undefined != "" || x == y || math.Abs(x-y) <= 1e-10*min(math.Abs(x), math.Abs(y))
+			if s.smallIsExtreme {
+				x, y = y, x
+			}
 			if same || x > y {
 				above[i]++
 			}

@@ -24,9 +24,11 @@ func shipped(t *testing.T, name string) []results.Rate {
 
 // knownFailures match the world, family, criterion and test of the cells that must reject too often.
 var knownFailures = []*regexp.Regexp{
-	regexp.MustCompile(`^varying \S+ (median|iqr|mean|sd|verification) (pearson|g|cvm|watson|ad|ks)$`),
+	regexp.MustCompile(`^varying \S+ (median|iqr|mean|sd|verification) (pearson|g|cvm|watson|ad|ks|ecdf|ri|entropy)$`),
 	regexp.MustCompile(`^varying \S+ ((median|mean) (slope|cep-split)|(iqr|sd) (convexity|spread-error|mst|nearest)|(iqr|verification) evalue)$`),
 	regexp.MustCompile(`^varying \S+ (pooled:sd|verification) pit$`),
+	regexp.MustCompile(`^varying \S+ (median|iqr|mean|sd|verification) evalue-beta$`),
+	regexp.MustCompile(`^ar1\S+ \S+ (none|true-mean) (ecdf|ri|entropy|evalue-beta)$`),
 	regexp.MustCompile(` (cep|signal)$`),
 	regexp.MustCompile(`^ar1\S+ \S+ (none|true-mean) (pearson|g|step|slope|convexity|cvm|watson|ad|ks|evalue|pit|cep-split|spread-error|swap:pearson)$`),
 }

@@ -69,6 +69,11 @@ var corrections = []correction{
 				"broecker2008 After Eq. 13", "broecker2008 r-law",
 			}, place)
 		}},
+	{"An audit's new rivals are additions.",
+		func(d difference) bool {
+			return strings.HasPrefix(d.call, "audit") && d.in("rates pvalues", "") && d.column == rowAdded &&
+				slices.Contains([]value{"ecdf", "ri", "entropy", "evalue-beta"}, d.now["test"])
+		}},
 	{"A new score is an addition.",
 		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},
 	{"In the world archive, a flaw that reads a row's mean or spread took sampling error for signal. It is now refused.",

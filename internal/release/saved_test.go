@@ -139,6 +139,29 @@ func TestAFinishedCalibrationTakesMoreReplicates(t *testing.T) {
 	sameAsUnbroken(t, "calibrate.toml", resume(t, folder, "run calibrate.toml --out out"+asJSON))
 }
 
+// The rivals that the release lacked are run beside its work, none of which is done again.
+func TestAnAuditOfTheReleaseGainsTheNewRivals(t *testing.T) {
+	t.Run("resumed", func(t *testing.T) {
+		folder := workspace(t)
+		release.mustCall(t, folder, "run audit.toml --replicates 13 --out out"+asJSON)
+		got := resume(t, folder, "run audit.toml --out out"+asJSON)
+		if strings.Contains(got.Stderr, "models is done again") {
+			t.Errorf("saved work was lost: %s", got.Stderr)
+		}
+		sameAsUnbroken(t, "audit.toml", got)
+	})
+	t.Run("merged", func(t *testing.T) {
+		folder := workspace(t)
+		release.mustCall(t, folder, "run audit.toml --out out --shard 1/2")
+		release.mustCall(t, folder, "run audit.toml --out out --shard 2/2")
+		got := current.mustCall(t, folder, "merge out"+asJSON)
+		if !slices.ContainsFunc(got.tables(t)["rates"], func(r row) bool { return r["test"] == "evalue-beta" }) {
+			t.Error("evalue-beta is no rival")
+		}
+		sameAsUnbroken(t, "audit.toml", got)
+	})
+}
+
 func TestFinishedFoldersOpenWhole(t *testing.T) {
 	for _, line := range []string{
 		"run calibrate.toml", "run theory.toml", "run plan.toml", "run check.toml", "audit slope --replicates 5",

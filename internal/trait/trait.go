@@ -11,6 +11,11 @@ type OfTest[T any] struct {
 	// TwoSided says that both tails of its statistic count in a swap.
 	// ByStratum says that a swap judges each stratum apart, and corrects for their number.
 	TwoSided, ByStratum bool
+	// SmallIsExtreme says that its statistic falls with the evidence against the null.
+	SmallIsExtreme bool
+	// Band, unless nil, returns the least and the greatest cumulative count at the end of
+	// each bin that the test accepts at a level. The cumulative histograms then get a table.
+	Band func(ranks, bins int, cases, alpha float64) (low, high []float64)
 	// Copies is the number of further blocks that the test derives from each block of cases.
 	Copies int
 	// Swapped, unless nil, is the test that this one runs again on every swapped archive.
@@ -22,9 +27,12 @@ type OfTest[T any] struct {
 	Quadratic func(ranks, bins, most int) (Quadratic, bool)
 	// Memory, unless nil, replaces [Size.Histograms] as the bound on the test's own storage.
 	Memory func(Size) (held, running float64)
-	// Every test of the catalogue competes in an audit where it is valid, so a new one changes
-	// the cells of saved audits. Rival, unless nil, competes in this test's place.
+	// Every test of the catalogue competes in an audit where it is valid.
+	// Rival, unless nil, competes in this test's place.
 	Rival T
+	// LaterRival says that the first release lacked the test. It then competes
+	// in units of work of its own, so that the saved work of an audit is all kept.
+	LaterRival bool
 	// OnFields says that it competes on fields, and not on single values.
 	// NeedsTruth says that it does not compete, since it cannot run on a real archive.
 	OnFields, NeedsTruth bool

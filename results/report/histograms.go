@@ -115,7 +115,8 @@ func histogramFigures(set *results.Set) []figure {
 	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams",
 		"ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
 			"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time.", "histograms",
-		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu), rFigures(all))
+		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu),
+		ecdfFigures(set), rFigures(all))
 }
 
 func (h *histogram) expectation() string { return "expected by " + string(h.bars[0].ExpectedFrom) }

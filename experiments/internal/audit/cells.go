@@ -76,15 +76,20 @@ func cells() (all []auditCell) {
 	return all
 }
 
-// rivals are the tests of the catalogue that need no argument and compete in a model's world.
-func rivals(m sim.Model) (all []tests.Test) {
+// rivals are the tests of the catalogue that need no argument and compete in a model's world:
+// those of the first release, and those that came later.
+func rivals(m sim.Model) (first, later []tests.Test) {
 	for _, doc := range tests.Catalogue() {
 		t, err := tests.Parse(doc.Name())
-		if traits := tests.TraitsOf(t); err == nil && !traits.NeedsTruth && traits.OnFields == (m.World.Climate().Dims > 0) {
-			all = append(all, cmp.Or(traits.Rival, t))
+		switch traits := tests.TraitsOf(t); {
+		case err != nil || traits.NeedsTruth || traits.OnFields != (m.World.Climate().Dims > 0):
+		case traits.LaterRival:
+			later = append(later, cmp.Or(traits.Rival, t))
+		default:
+			first = append(first, cmp.Or(traits.Rival, t))
 		}
 	}
-	return all
+	return first, later
 }
 
 // Effort returns the default replicates of an audit, and a number of swaps at which the level is a possible p-value.
@@ -137,6 +142,7 @@ func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.D
 // A flaw's cell has the rivals too, and a flawless match for adjusting power.
 func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
 	g := grid.New(axes, rules)
+	var contests []contest
 	for _, t := range axes.Tests {
 		var refusal error
 		formed := false
@@ -150,22 +156,60 @@ func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
 			default:
 				at.model.Flaw = sim.None{}
 				flawless, _ := sim.NewSampler(at.model, rules.Seed) // it was formed with a flaw
-				includeWithRivals(g, flawless, d, t)
-				includeWithRivals(g, sampler, d, t)
+				first, _ := rivals(at.model)
+				for _, c := range []contest{{flawless, d}, {sampler, d}} {
+					g.Include(c.sampler, d, t)
+					c.include(g, first)
+					contests = append(contests, c)
+				}
 			}
 		}
 		if !formed {
 			return nil, fmt.Errorf("no cell of the audit can form %v: %w", t, refusal)
 		}
 	}
+	addLaterRivals(g, contests)
 	return g, nil
 }
 
-func includeWithRivals(g *grid.Grid, sampler *sim.Sampler, d tests.Design, t tests.Test) {
-	g.Include(sampler, d, t)
-	for _, rival := range rivals(sampler.Model()) {
-		if p, err := tests.Prepare(rival, d); err == nil && p.Valid {
-			g.Include(sampler, d, rival)
+// A contest is the archives and the design in which an audited test meets its rivals.
+type contest struct {
+	sampler *sim.Sampler
+	design  tests.Design
+}
+
+// include adds those of the rivals that are valid in the contest.
+func (c contest) include(g *grid.Grid, rivals []tests.Test) {
+	for _, rival := range rivals {
+		if p, err := tests.Prepare(rival, c.design); err == nil && p.Valid {
+			g.Include(c.sampler, c.design, rival)
 		}
 	}
+}
+
+// addLaterRivals gives the rivals that the first release lacked scenarios of their own, on the same archives.
+// These come last, since saved work knows a scenario by its place and its tests.
+func addLaterRivals(g *grid.Grid, contests []contest) {
+	type testedCell struct {
+		cell results.Cell
+		test string
+	}
+	first, audited := g.Scenarios, map[testedCell]bool{}
+	for _, sc := range first {
+		for _, panel := range sc.Panels {
+			for _, t := range panel.Tests {
+				audited[testedCell{sc.Cell(panel.Design), t.String()}] = true
+			}
+		}
+	}
+	g.Scenarios = nil
+	for _, c := range contests {
+		_, later := rivals(c.sampler.Model())
+		cell := grid.Sampled(c.sampler).Cell(c.design)
+		c.include(g, slices.DeleteFunc(later, func(t tests.Test) bool { return audited[testedCell{cell, t.String()}] }))
+	}
+	for _, sc := range g.Scenarios {
+		sc.Added = true
+	}
+	g.Scenarios = append(first, g.Scenarios...)
 }

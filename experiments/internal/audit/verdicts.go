@@ -62,7 +62,7 @@ func (m measuredRates) judge(t tests.Test, rules grid.Rules) (rows []results.Aud
 			judgeSize(&row, tail)
 		default:
 			row.AdjustedRate, row.AdjustedSE = rate.AdjustedRate, rate.AdjustedSE
-			m.addBestRival(&row, rivals(at.model))
+			m.addBestRival(&row, slices.Concat(rivals(at.model)))
 			cell.Flaw = "none"
 			judgePower(&row, m.of(cell, row.Test), -theory.Normal{}.Quantile(tail))
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/internal/memory"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests"
 )
 
 // A Need is the memory that one scenario takes.
@@ -45,6 +46,9 @@ func ArchiveRows(sc *grid.Scenario, cases int) (rows int) {
 		d := panel.Design
 		filled := min(d.Cut.Groups, cases)
 		rows += d.Cut.Groups + filled*(d.Binning().Len()+len(panel.Tests)) + len(panel.Tests)
+		if slices.ContainsFunc(panel.Tests, func(t tests.Test) bool { return tests.TraitsOf(t).Band != nil }) {
+			rows += filled * d.Binning().Len()
+		}
 		if hasCurves(panel) {
 			rows += filled * (d.Members + 1)
 		}

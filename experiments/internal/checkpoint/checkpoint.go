@@ -35,6 +35,9 @@ type Unit struct {
 	Group int
 	// Corrected is the last revision that changed the unit's results, or 0. Work saved before it is done again.
 	Corrected int
+	// Added says that the first release did the study without this unit. A shard
+	// that it finished lacks the unit through no interruption, so a merge makes up for that.
+	Added bool
 	// New returns an empty accumulator.
 	New func() Accumulator
 }
@@ -76,7 +79,7 @@ type unitProgress struct {
 	// done numbers the shard's own replicates from 0.
 	done Spans
 	sum  Accumulator
-	// discarded counts the replicates that were saved, and were outdated.
+	// discarded counts the replicates that were saved and were outdated, or that the saving version did not know of.
 	discarded int
 }
 
@@ -140,6 +143,16 @@ func (p *Progress) Record(units []int, done Span, add func()) {
 func (p *Progress) Finished() bool {
 	done, total := p.count()
 	return done == total
+}
+
+// LacksOnlyAdded reports whether all that is left to do is in units that are [Unit.Added].
+func (p *Progress) LacksOnlyAdded() bool {
+	for i, unit := range p.units {
+		if !p.work.Units[i].Added && unit.done.Size() < p.share(i) {
+			return false
+		}
+	}
+	return true
 }
 
 // OtherVersions names the versions, other than this one, that did any of the work.

@@ -194,6 +194,11 @@ func (w *Work) decode(plain io.Reader, rule Rule) (*Progress, error) {
 	}
 	limited.N = math.MaxInt64
 	p := w.Start(h.Shard, rule)
+	for i, unit := range w.Units {
+		if unit.Added && format == 1 {
+			p.units[i].discarded = p.share(i)
+		}
+	}
 	for {
 		var (
 			l   label

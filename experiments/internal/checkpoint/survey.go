@@ -56,6 +56,9 @@ func (w *Work) Survey(ctx context.Context, folder string) (Survey, error) {
 	return s, nil
 }
 
+// ErrDeclined is the answer of a redo that leaves its shard unfinished, which [Progress.Merge] takes for no error.
+var ErrDeclined = errors.New("the work is not done again")
+
 // Merge adds up a folder's shards, one at a time, and returns the progress of the whole study, or nil if any shard is
 // not done. Its receiver is the folder's unsplit progress, which stands if an earlier merge or run finished it.
 //
@@ -74,6 +77,9 @@ func (p *Progress) Merge(
 	if redo != nil && s.lacksOnlyOutdated() {
 		for _, i := range slices.Sorted(maps.Keys(s.outdated)) {
 			err = sum.absorbRedone(ctx, s.outdated[i], redo)
+			if errors.Is(err, ErrDeclined) {
+				return nil, s, nil
+			}
 			if err != nil {
 				return nil, s, err
 			}

@@ -29,6 +29,8 @@ type Scenario struct {
 	// Statistics has those of each panel of an estimation, and Measures the numbers that they give.
 	Statistics [][]statistic.Statistic
 	Measures   []Measure
+	// Added says that the first release laid out the same study without this scenario.
+	Added bool
 }
 
 // Sampled returns the scenario of a sampler, without panels.

@@ -42,6 +42,7 @@ func (p Panel) AddTo(set *results.Set, reporter scripts.Reporter, replicate int)
 	for k, test := range all {
 		found := p.Battery.Results(p.Index, k, true)
 		s.addTest(set, k, found)
+		s.addECDF(set, k)
 		set.Remarks = append(set.Remarks, reporter.Failure(test, p.Scenario, p.Design, replicate, found[0].Undefined)...)
 	}
 	if slices.ContainsFunc(all, tests.HasCurves) {
