@@ -8,6 +8,7 @@ GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
 DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 READERS := .cache/readers
 PEERS := .cache/peers
+ANSWERS := .cache/answers
 PYTHON_LINT := .cache/python-lint-$(RUFF_VERSION)-$(MYPY_VERSION)
 APIDIFF := .cache/apidiff-$(APIDIFF_VERSION)/apidiff
 
@@ -46,7 +47,7 @@ test-race:
 	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short -skip 'Covers|Frozen|NameTheFlaw' \
 		./cmd/... ./experiments ./results ./tests ./sim/archive/...
 
-test-reference: $(DUCKDB) $(READERS)/bin/python
+test-reference: $(DUCKDB) $(READERS)/bin/python $(ANSWERS)/bin/python
 	go test -tags reference -short -timeout 15m ./...
 
 # The last release, built from git, must give the same numbers and leave work that this program can finish.
@@ -113,7 +114,7 @@ bench: build $(filter $(PEERS)/%,$(PYTHON))
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(PYTHON)' $(PARTS)
 
-tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(APIDIFF) $(DUCKDB)
+tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(ANSWERS)/bin/python $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
@@ -126,6 +127,10 @@ $(READERS)/bin/python:
 
 $(PEERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(PEERS)' numpy=2.5 numba=0.68 scipy pyarrow
+
+# Others' answers to hold ours against. They have an environment of their own, as they need an older pandas.
+$(ANSWERS)/bin/python:
+	$(CONDA) '$(CURDIR)/$(ANSWERS)' scoringrules=0.9.0 scores=2.5.0 r-simdesign=2.24
 
 $(PYTHON_LINT)/bin/mypy:
 	$(CONDA) '$(CURDIR)/$(PYTHON_LINT)' ruff=$(RUFF_VERSION) mypy=$(MYPY_VERSION) numpy
