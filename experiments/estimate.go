@@ -52,7 +52,8 @@ var statisticsSetting = Setting{
 }
 
 var truthSetting = Setting{
-	Key: "truth", Help: "true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
+	Key:  "truth",
+	Help: "true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
 	set: func(s *Study, text string) error {
 		for pair := range strings.SplitSeq(text, ",") {
 			at := strings.LastIndex(pair, "=")
@@ -85,7 +86,7 @@ func (estimation) settings() []Setting {
 		leastTruthCases, maxTruthCases, func(s *Study) *int { return &s.TruthCases })
 	keep := toggle("keep-replicates", "also write every replicate's value and interval",
 		func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting}, strataSettings,
+	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting}, strataSettings,
 		[]Setting{statisticsSetting}, scriptSettings, scoreSettings,
 		[]Setting{truthSetting, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
@@ -163,7 +164,7 @@ func (s *Study) checkMeasures(scenarios []*grid.Scenario) error {
 func (estimation) need(r *Run, sc *grid.Scenario) budget.Need {
 	return budget.Need{
 		Tables: budget.Rows(0) + estimates.Bytes(sc, r.study.Replicates, r.study.KeepReplicates),
-		Work:   budget.OfStatistics(sc, sc.Layout.Cases),
+		Work:   budget.OfStatistics(sc, sc.Layout.Length()),
 
 		Preparation: budget.OfStatistics(estimates.ScoresOf(sc), estimates.LongCases(sc, r.study.TruthCases)).On(1),
 	}

@@ -253,3 +253,44 @@ func TestAThresholdThatNoTestReadsLeavesACalibrationTheSameStudy(t *testing.T) {
 		t.Error("a threshold must be part of a study just when a test reads it")
 	}
 }
+
+// Each cell is run alone, which shares nothing and forms every member, and must give every replicate the same bits.
+func TestSharingDrawsChangesNoScore(t *testing.T) {
+	t.Parallel()
+	flaws := []string{"none", "spread:0.7+bias:0.2", "obs-error:0.5", "dress:0.4", "drift:1"}
+	for _, model := range []string{
+		"members=13 statistics=crps,crps_fair", "members=3 family=t:5 statistics=twcrps,rmse,correlation threshold=0.3",
+		"members=4 statistics=twcrps", "members=4 statistics=rpc", "members=4 family=rain:0.4 statistics=crps,spread",
+		"members=5 world=ar1:0.9:2 statistics=crps,brier", "members=6 strata=split:mean groups=1 statistics=crps",
+		"members=2 world=field:3:2 pool=true statistics=crps",
+	} {
+		common := model + " replicates=2 keep-replicates=true truth-cases=1000 workers=1"
+		together := run(t, EstimateCommand, common+" cases=7,261,600 flaw="+strings.Join(flaws, ",")).Values
+		var apart []results.Value
+		for _, flaw := range flaws {
+			for _, cases := range []string{"7", "261", "600"} {
+				apart = append(apart, run(t, EstimateCommand, common+" flaw="+flaw+" cases="+cases).Values...)
+			}
+		}
+		if len(apart) < 30 || !reflect.DeepEqual(together, apart) {
+			t.Errorf("%s: the grid's %d values are not the %d of its cells alone", model, len(together), len(apart))
+		}
+	}
+}
+
+// The sites are so alike that intervals which took them for independent cases would cover about half the time.
+func TestIntervalsOfPooledSitesAllowForTheirDependence(t *testing.T) {
+	t.Parallel()
+	const replicates = 400
+	rows := run(t, EstimateCommand, fmt.Sprint("world=field:10:50 pool=true members=3 cases=300 strata=sd ",
+		"statistics=bias truth-cases=2e4 replicates=", replicates)).Estimates
+	for _, e := range rows {
+		if sigmas := check.Sigmas(6); *e.Coverage < 0.95-sigmas*check.ShareError(0.95, replicates) {
+			t.Errorf("the coverage in stratum %d is %v", e.Stratum, *e.Coverage)
+		}
+		check.Near(t, "the true mean error", *e.Truth, 0, check.Sigmas(6)**e.TruthSE)
+	}
+	if len(rows) != 3 {
+		t.Errorf("there are %d rows", len(rows))
+	}
+}

@@ -121,19 +121,35 @@ func (s *Sampler) keepsOrder() bool {
 	return f.Correlation == 0 && f.Control == 1 && f.Dress == 0 && !s.reshaped
 }
 
+// onlyScales reports whether a block's ordered members are those of its kept z, shifted and scaled.
+func (s *sharedSource) onlyScales(index int) bool {
+	return index < len(s.kept) && s.keepsOrder() && s.layout.Dims == 1 && !Tied(s.model.Family)
+}
+
 // FillOrdered implements [archive.Orderer]. It ranks the verification among the z, so that no member need be scaled.
 func (s *sharedSource) FillOrdered(b *archive.Block, index int) {
-	if index >= len(s.kept) || !s.keepsOrder() || s.layout.Dims > 1 || Tied(s.model.Family) || !s.rankAmongZ(b, index) {
+	if !s.onlyScales(index) || !s.rankAmongZ(b, index) {
 		s.Fill(b, index)
 	}
 }
 
-// rankAmongZ reports false if rounding might give the scaled members another rank, or a tie.
-func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
-	b.Reset(s.layout, index, s.members.Sub(index))
+// FillStandard implements [archive.StandardSource].
+func (s *sharedSource) FillStandard(b *archive.Block, index int) {
+	if !s.onlyScales(index) {
+		s.Fill(b, index)
+		return
+	}
 	kept := s.kept[index]
 	kept.mutex.Lock()
 	defer kept.mutex.Unlock()
+	s.fillAllButMembers(b, kept, index)
+	b.OrderBy(s, nil)
+	b.SetStandard(kept.Sorted().Window(0, b.Len()))
+}
+
+// fillAllButMembers sets the verifications and the truth. The caller holds the kept block's lock.
+func (s *sharedSource) fillAllButMembers(b *archive.Block, kept *drawnBlock, index int) {
+	b.Reset(s.layout, index, s.members.Sub(index))
 	s.draw(kept, b, index)
 	copy(b.Obs(), kept.Obs())
 	copy(b.TrueMean, kept.TrueMean)
@@ -144,7 +160,14 @@ func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
 	vec.Scale(obs, b.TrueSD, b.TrueMean)
 	addError(b, obs, s.sampling.ObsError, "obs-error")
 	b.Key = kept.key
+}
 
+// rankAmongZ reports false if rounding might give the scaled members another rank, or a tie.
+func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
+	kept := s.kept[index]
+	kept.mutex.Lock()
+	defer kept.mutex.Unlock()
+	s.fillAllButMembers(b, kept, index)
 	work := b.Scratch(2)
 	standardised := work.Row(0)
 	vec.Sub(standardised, b.Obs(), b.ForecastMean)

@@ -66,7 +66,8 @@ func catalogue() grammar.Catalogue[Test] {
 		{Usage: "mst", Help: "flat ranks by the minimum spanning tree", Source: "Bröcker 2008, section 1.2", Build: is(SpanningTree{})},
 		{Usage: "nearest", Help: "flat ranks by the nearest neighbour", Build: is(Nearest{})},
 		{
-			Usage: "swap:TEST", Example: "swap:pearson", Help: "any test or score with a simulated null, exact along any criterion",
+			Usage: "swap:TEST", Example: "swap:pearson",
+			Help: "any test or score with a simulated null, exact along any criterion",
 			Build: func(a *grammar.Args) Test {
 				inner := grammar.Rest(a, "TEST", Parse)
 				a.Require(TraitsOf(inner).Swapped == nil, "swap comes twice")

@@ -30,7 +30,7 @@ var parts = []struct {
 	run  func()
 }{
 	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"quick-plan", quickPlan},
-	{"audit", quickAudit}, {"papers", papers}, {"check", checking},
+	{"estimate", estimating}, {"audit", quickAudit}, {"papers", papers}, {"check", checking},
 	{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests},
 	{"batteries", batteries}, {"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},
 }
@@ -130,6 +130,10 @@ func memory() {
 	fmt.Println("\nPeak memory")
 	few, many := calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 1e5"), calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 2e6")
 	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6", few.megabytes, many.megabytes)
+	const estimate = "estimate --cases 20 --statistics crps,correlation --replicates "
+	few, many = study(nil, estimate+"1e5"), study(nil, estimate+"1e6")
+	target(many.megabytes < few.megabytes+8, "nor does that of estimate: %.0f MB at 1e5, %.0f MB at 1e6",
+		few.megabytes, many.megabytes)
 	ten, hundreds := merging(10), merging(200)
 	target(hundreds < ten+8, "does not grow with shards: merge takes %.0f MB for 10, %.0f MB for 200", ten, hundreds)
 	for _, cut := range []string{"mean", "equal"} {

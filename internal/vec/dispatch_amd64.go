@@ -329,15 +329,15 @@ func summariseVector(n int, data []float64, stride int, rows int, low []float64,
 	return n
 }
 
-func giniVector(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
+func giniVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
 	n &^= Lanes - 1
 	switch {
 	case n == 0 || path == Portable:
 		return 0
 	case path == AVX512:
-		giniAVX512(n, data, stride, rows, floor, centre, distance, pairs, weight)
+		giniAVX512(n, data, stride, rows, sd, mean, floor, centre, distance, pairs, weight)
 	default:
-		giniAVX2(n, data, stride, rows, floor, centre, distance, pairs, weight)
+		giniAVX2(n, data, stride, rows, sd, mean, floor, centre, distance, pairs, weight)
 	}
 	return n
 }

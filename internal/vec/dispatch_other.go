@@ -104,7 +104,7 @@ func summariseVector(n int, data []float64, stride int, rows int, low []float64,
 	return 0
 }
 
-func giniVector(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
+func giniVector(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64) int {
 	return 0
 }
 

@@ -155,10 +155,10 @@ func summariseAVX2(n int, data []float64, stride int, rows int, low []float64, h
 func summariseAVX512(n int, data []float64, stride int, rows int, low []float64, high []float64, total []float64)
 
 //go:noescape
-func giniAVX2(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+func giniAVX2(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
 
 //go:noescape
-func giniAVX512(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+func giniAVX512(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
 
 //go:noescape
 func insertAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, x []float64, last []float64)

@@ -7830,66 +7830,72 @@ done1:
 	VZEROUPPER
 	RET
 
-// func giniAVX2(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+// func giniAVX2(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·giniAVX2(SB), NOSPLIT, $0-136
+TEXT ·giniAVX2(SB), NOSPLIT, $0-184
 	MOVQ data_base+8(FP), AX
-	MOVQ centre_base+56(FP), CX
-	MOVQ distance_base+80(FP), DX
-	MOVQ pairs_base+104(FP), BX
-	MOVQ stride+32(FP), SI
-	SHLQ $0x03, SI
-	MOVQ rows+40(FP), DI
-	MOVQ n+0(FP), R8
+	MOVQ sd_base+48(FP), CX
+	MOVQ mean_base+72(FP), DX
+	MOVQ centre_base+104(FP), BX
+	MOVQ distance_base+128(FP), SI
+	MOVQ pairs_base+152(FP), DI
+	MOVQ stride+32(FP), R8
 	SHLQ $0x03, R8
-	XORQ R9, R9
+	MOVQ rows+40(FP), R9
+	MOVQ n+0(FP), R10
+	SHLQ $0x03, R10
+	XORQ R11, R11
 
 loop2:
-	LEAQ         64(R9), R10
-	CMPQ         R10, R8
+	LEAQ         64(R11), R12
+	CMPQ         R12, R10
 	JG           done2
-	VMOVUPD      (CX)(R9*1), Y0
-	VMOVUPD      32(CX)(R9*1), Y1
-	VBROADCASTSD floor+48(FP), Y2
+	VBROADCASTSD floor+96(FP), Y0
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y1
+	VBROADCASTSD constant0000000000000000<>+0(SB), Y2
 	VBROADCASTSD constant0000000000000000<>+0(SB), Y3
 	VBROADCASTSD constant0000000000000000<>+0(SB), Y4
 	VBROADCASTSD constant0000000000000000<>+0(SB), Y5
 	VBROADCASTSD constant0000000000000000<>+0(SB), Y6
-	VBROADCASTSD constant0000000000000000<>+0(SB), Y7
-	VBROADCASTSD constant0000000000000000<>+0(SB), Y8
-	LEAQ         (AX)(R9*1), R11
-	MOVQ         DI, R12
+	LEAQ         (AX)(R11*1), R13
+	MOVQ         R9, R14
 
 repeat2:
-	VMOVUPD      (R11), Y9
-	VMOVUPD      32(R11), Y10
-	VMAXPD       Y2, Y9, Y9
-	VMAXPD       Y2, Y10, Y10
-	VSUBPD       Y0, Y9, Y9
-	VSUBPD       Y1, Y10, Y10
-	VADDPD       Y9, Y5, Y5
-	VADDPD       Y10, Y6, Y6
-	VPAND        constant7fffffffffffffff<>+0(SB), Y9, Y9
-	VPAND        constant7fffffffffffffff<>+0(SB), Y10, Y10
-	VADDPD       Y9, Y3, Y3
-	VADDPD       Y10, Y4, Y4
-	VSUBPD       Y5, Y7, Y7
-	VSUBPD       Y6, Y8, Y8
-	ADDQ         SI, R11
-	DECQ         R12
+	VMOVUPD      (R13), Y7
+	VMOVUPD      32(R13), Y8
+	VMOVUPD      (CX)(R11*1), Y9
+	VMOVUPD      32(CX)(R11*1), Y10
+	VMOVUPD      (DX)(R11*1), Y11
+	VMOVUPD      32(DX)(R11*1), Y12
+	VFMADD213PD  Y11, Y9, Y7
+	VFMADD213PD  Y12, Y10, Y8
+	VMAXPD       Y0, Y7, Y7
+	VMAXPD       Y0, Y8, Y8
+	VMOVUPD      (BX)(R11*1), Y9
+	VMOVUPD      32(BX)(R11*1), Y10
+	VSUBPD       Y9, Y7, Y7
+	VSUBPD       Y10, Y8, Y8
+	VADDPD       Y7, Y3, Y3
+	VADDPD       Y8, Y4, Y4
+	VPAND        constant7fffffffffffffff<>+0(SB), Y7, Y7
+	VPAND        constant7fffffffffffffff<>+0(SB), Y8, Y8
+	VADDPD       Y7, Y1, Y1
+	VADDPD       Y8, Y2, Y2
+	VSUBPD       Y3, Y5, Y5
+	VSUBPD       Y4, Y6, Y6
+	ADDQ         R8, R13
+	DECQ         R14
 	JNZ          repeat2
-	VMOVUPD      Y3, (DX)(R9*1)
-	VMOVUPD      Y4, 32(DX)(R9*1)
-	VBROADCASTSD weight+128(FP), Y0
-	VADDPD       Y7, Y7, Y1
-	VADDPD       Y8, Y8, Y2
-	VMOVAPD      Y5, Y3
-	VMOVAPD      Y6, Y4
+	VMOVUPD      Y1, (SI)(R11*1)
+	VMOVUPD      Y2, 32(SI)(R11*1)
+	VBROADCASTSD weight+176(FP), Y0
+	VADDPD       Y5, Y5, Y1
+	VADDPD       Y6, Y6, Y2
 	VFMADD213PD  Y1, Y0, Y3
 	VFMADD213PD  Y2, Y0, Y4
-	VMOVUPD      Y3, (BX)(R9*1)
-	VMOVUPD      Y4, 32(BX)(R9*1)
-	MOVQ         R10, R9
+	VMOVUPD      Y3, (DI)(R11*1)
+	VMOVUPD      Y4, 32(DI)(R11*1)
+	MOVQ         R12, R11
 	JMP          loop2
 
 done2:
@@ -7902,50 +7908,107 @@ DATA constant7fffffffffffffff<>+16(SB)/8, $0x7fffffffffffffff
 DATA constant7fffffffffffffff<>+24(SB)/8, $0x7fffffffffffffff
 GLOBL constant7fffffffffffffff<>(SB), RODATA|NOPTR, $32
 
-// func giniAVX512(n int, data []float64, stride int, rows int, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
+// func giniAVX512(n int, data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, centre []float64, distance []float64, pairs []float64, weight float64)
 // Requires: AVX, AVX512F
-TEXT ·giniAVX512(SB), NOSPLIT, $0-136
+TEXT ·giniAVX512(SB), NOSPLIT, $0-184
 	MOVQ data_base+8(FP), AX
-	MOVQ centre_base+56(FP), CX
-	MOVQ distance_base+80(FP), DX
-	MOVQ pairs_base+104(FP), BX
-	MOVQ stride+32(FP), SI
-	SHLQ $0x03, SI
-	MOVQ rows+40(FP), DI
-	MOVQ n+0(FP), R8
+	MOVQ sd_base+48(FP), CX
+	MOVQ mean_base+72(FP), DX
+	MOVQ centre_base+104(FP), BX
+	MOVQ distance_base+128(FP), SI
+	MOVQ pairs_base+152(FP), DI
+	MOVQ stride+32(FP), R8
 	SHLQ $0x03, R8
-	XORQ R9, R9
+	MOVQ rows+40(FP), R9
+	MOVQ n+0(FP), R10
+	SHLQ $0x03, R10
+	XORQ R11, R11
 
-loop1:
-	LEAQ         64(R9), R10
-	CMPQ         R10, R8
-	JG           done1
-	VMOVUPD      (CX)(R9*1), Z0
-	VBROADCASTSD floor+48(FP), Z1
+loop2:
+	LEAQ         128(R11), R12
+	CMPQ         R12, R10
+	JG           done2
+	VBROADCASTSD floor+96(FP), Z0
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z1
 	VBROADCASTSD constant0000000000000000<>+0(SB), Z2
 	VBROADCASTSD constant0000000000000000<>+0(SB), Z3
 	VBROADCASTSD constant0000000000000000<>+0(SB), Z4
-	LEAQ         (AX)(R9*1), R11
-	MOVQ         DI, R12
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z5
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z6
+	LEAQ         (AX)(R11*1), R13
+	MOVQ         R9, R14
+
+repeat2:
+	VMOVUPD      (R13), Z7
+	VMOVUPD      64(R13), Z8
+	VMOVUPD      (CX)(R11*1), Z9
+	VMOVUPD      64(CX)(R11*1), Z10
+	VMOVUPD      (DX)(R11*1), Z11
+	VMOVUPD      64(DX)(R11*1), Z12
+	VFMADD213PD  Z11, Z9, Z7
+	VFMADD213PD  Z12, Z10, Z8
+	VMAXPD       Z0, Z7, Z7
+	VMAXPD       Z0, Z8, Z8
+	VMOVUPD      (BX)(R11*1), Z9
+	VMOVUPD      64(BX)(R11*1), Z10
+	VSUBPD       Z9, Z7, Z7
+	VSUBPD       Z10, Z8, Z8
+	VADDPD       Z7, Z3, Z3
+	VADDPD       Z8, Z4, Z4
+	VPANDQ.BCST  constant7fffffffffffffff<>+0(SB), Z7, Z7
+	VPANDQ.BCST  constant7fffffffffffffff<>+0(SB), Z8, Z8
+	VADDPD       Z7, Z1, Z1
+	VADDPD       Z8, Z2, Z2
+	VSUBPD       Z3, Z5, Z5
+	VSUBPD       Z4, Z6, Z6
+	ADDQ         R8, R13
+	DECQ         R14
+	JNZ          repeat2
+	VMOVUPD      Z1, (SI)(R11*1)
+	VMOVUPD      Z2, 64(SI)(R11*1)
+	VBROADCASTSD weight+176(FP), Z0
+	VADDPD       Z5, Z5, Z1
+	VADDPD       Z6, Z6, Z2
+	VFMADD213PD  Z1, Z0, Z3
+	VFMADD213PD  Z2, Z0, Z4
+	VMOVUPD      Z3, (DI)(R11*1)
+	VMOVUPD      Z4, 64(DI)(R11*1)
+	MOVQ         R12, R11
+	JMP          loop2
+
+done2:
+loop1:
+	LEAQ         64(R11), R12
+	CMPQ         R12, R10
+	JG           done1
+	VBROADCASTSD floor+96(FP), Z0
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z1
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z2
+	VBROADCASTSD constant0000000000000000<>+0(SB), Z3
+	LEAQ         (AX)(R11*1), R13
+	MOVQ         R9, R14
 
 repeat1:
-	VMOVUPD      (R11), Z5
-	VMAXPD       Z1, Z5, Z5
-	VSUBPD       Z0, Z5, Z5
-	VADDPD       Z5, Z3, Z3
-	VPANDQ.BCST  constant7fffffffffffffff<>+0(SB), Z5, Z5
-	VADDPD       Z5, Z2, Z2
-	VSUBPD       Z3, Z4, Z4
-	ADDQ         SI, R11
-	DECQ         R12
+	VMOVUPD      (R13), Z4
+	VMOVUPD      (CX)(R11*1), Z5
+	VMOVUPD      (DX)(R11*1), Z6
+	VFMADD213PD  Z6, Z5, Z4
+	VMAXPD       Z0, Z4, Z4
+	VMOVUPD      (BX)(R11*1), Z5
+	VSUBPD       Z5, Z4, Z4
+	VADDPD       Z4, Z2, Z2
+	VPANDQ.BCST  constant7fffffffffffffff<>+0(SB), Z4, Z4
+	VADDPD       Z4, Z1, Z1
+	VSUBPD       Z2, Z3, Z3
+	ADDQ         R8, R13
+	DECQ         R14
 	JNZ          repeat1
-	VMOVUPD      Z2, (DX)(R9*1)
-	VBROADCASTSD weight+128(FP), Z0
-	VADDPD       Z4, Z4, Z1
-	VMOVAPD      Z3, Z2
+	VMOVUPD      Z1, (SI)(R11*1)
+	VBROADCASTSD weight+176(FP), Z0
+	VADDPD       Z3, Z3, Z1
 	VFMADD213PD  Z1, Z0, Z2
-	VMOVUPD      Z2, (BX)(R9*1)
-	MOVQ         R10, R9
+	VMOVUPD      Z2, (DI)(R11*1)
+	MOVQ         R12, R11
 	JMP          loop1
 
 done1:

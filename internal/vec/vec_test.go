@@ -32,7 +32,7 @@ var kernels = map[string]func(m Matrix){
 	},
 	"SumAbout":      func(m Matrix) { SumAbout(m.Row(0), m.Slice(2, m.rows), m.Row(1)) },
 	"SquaresAbout":  func(m Matrix) { SquaresAbout(m.Row(0), m.Slice(2, m.rows), m.Row(1)) },
-	"Gini":          func(m Matrix) { Gini(m.Row(0), m.Row(1), m.Slice(3, m.rows), -0.2, m.Row(2)) },
+	"Gini":          func(m Matrix) { Gini(m.Row(0), m.Row(1), m.Slice(5, m.rows), m.Row(2), m.Row(3), -0.2, m.Row(4)) },
 	"Summarise":     func(m Matrix) { Summarise(m.Row(0), m.Row(1), m.Row(2), m.Slice(3, m.rows)) },
 	"Insert":        func(m Matrix) { Insert(m.Slice(0, 3), m.Slice(3, 5), m.Row(6)) },
 	"Stretch":       func(m Matrix) { Stretch(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), -0.3) },

@@ -30,6 +30,7 @@ type Block struct {
 	SiteMeans Matrix
 
 	columns, truth, scratch, ordered, sorted, mean Matrix
+	standard                                       Matrix
 	baseline                                       []Matrix
 	sorter                                         vec.Sorter
 	ranks                                          Ranks
@@ -40,7 +41,7 @@ type Block struct {
 	carried                                        any // see [Carried]
 }
 
-type derived struct{ orderer, started, sorted, below, mean, ranks, pooled, halves bool }
+type derived struct{ orderer, started, sorted, standard, below, mean, ranks, pooled, halves bool }
 
 // Truth is what only a simulation knows of each case: the mean and standard
 // deviation of the verification's distribution, and of the members'.

@@ -20,18 +20,23 @@ type blockScorer struct {
 	// used has the quantities that were summed, and rows is working storage for their values in one block.
 	used       []quantity
 	rows       archive.Matrix
-	obs, ends  []float64
 	all, other []estimate
 	leftOut    [][]float64
+	// series has the verifications, or their sum at each time of a pooled archive, and times has those of one block.
+	series []float64
+	times  []int
+	// last is the series before, which the flaws of a grid share, and persistence is of that.
+	last, ends  []float64
+	persistence persistence
 }
 
 // measure returns what [verifier.measureWithout] does.
 func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) ([]estimate, [][]float64, error) {
 	l, pieces := v.layout, 1
 	if !v.wanted.valuesOnly {
-		pieces = batchCount(l.Cases, v.lead())
+		pieces = batchCount(l.Length(), v.lead())
 	}
-	s.pieces, s.obs = resized(s.pieces, pieces), s.obs[:0]
+	s.pieces, s.series = resized(s.pieces, pieces), s.series[:0]
 	for i := range s.pieces {
 		s.empty(v, &s.pieces[i])
 	}
@@ -44,16 +49,43 @@ func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) (
 			return nil, nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1, total)
 		}
 		s.addBlock(v, b)
-		if pieces > 1 && l.Cases <= maxHeld {
-			s.obs = append(s.obs, b.Obs()...)
+		if pieces > 1 && l.Length() <= maxHeld {
+			s.extendSeries(b, l.Times)
 		}
 	}
-	if n := len(s.obs); n > 1 {
-		s.ends = appendEnds(s.ends[:0], s.obs, n/100+1)
-		v.persistence = persistenceOf(s.obs, s.ends)
-	}
-	s.jackknife(v, v.persistence.batches(len(s.obs), pieces))
+	v.persistence = s.persistenceIn(v)
+	s.jackknife(v, v.persistence.batches(len(s.series), pieces))
 	return s.all, s.leftOut, nil
+}
+
+func (s *blockScorer) extendSeries(b *archive.Block, times *archive.Times) {
+	if times == nil {
+		s.series = append(s.series, b.Obs()...)
+		return
+	}
+	s.times = resized(s.times, b.Len())
+	times.Of(s.times, b.First)
+	for c, y := range b.Obs() {
+		if s.times[c] == len(s.series) {
+			s.series = append(s.series, 0)
+		}
+		s.series[s.times[c]] += y
+	}
+}
+
+// persistenceIn returns the persistence of the series, which sets the length of the batches.
+func (s *blockScorer) persistenceIn(v *verifier) persistence {
+	switch n := len(s.series); {
+	case n < 2:
+		return persistence{}
+	case v.layout.Times != nil:
+		v.timeSums = s.series
+		return v.pooledPersistence()
+	case !slices.Equal(s.series, s.last):
+		s.last, s.ends = append(s.last[:0], s.series...), appendEnds(s.ends[:0], s.series, n/100+1)
+		s.persistence = persistenceOf(s.series, s.ends)
+	}
+	return s.persistence
 }
 
 func resized[T any](x []T, n int) []T { return slices.Grow(x[:0], n)[:n] }
@@ -112,9 +144,9 @@ func (s *blockScorer) jackknife(v *verifier, batches int) {
 
 // eachPiece visits the stretches of a block that lie in one piece.
 func (s *blockScorer) eachPiece(v *verifier, b *archive.Block, visit func(t *tally, from, to int)) {
-	n, cases := len(s.pieces), v.layout.Cases
-	for piece, from := b.First*n/cases, 0; from < b.Len(); piece++ {
-		to := min(((piece+1)*cases+n-1)/n-b.First, b.Len())
+	n, times := len(s.pieces), v.layout.Length()
+	for piece, from := v.timeOf(b.First)*n/times, 0; from < b.Len(); piece++ {
+		to := min(v.timeStart(((piece+1)*times+n-1)/n)-b.First, b.Len())
 		visit(&s.pieces[piece], from, to)
 		from = to
 	}
@@ -159,7 +191,8 @@ func (s *blockScorer) addCRPS(
 	y, distance, pairs, score := s.rows.Row(0), s.rows.Row(1), s.rows.Row(2), s.rows.Row(3)
 	vec.Fill(y, floor)
 	vec.Max(y, b.Obs(), y)
-	vec.Gini(distance, pairs, b.Sorted(), floor, y)
+	z, sd, mean := b.Standard()
+	vec.Gini(distance, pairs, z, sd, mean, floor, y)
 	k, zero := float64(b.Layout.Members), y
 	clear(zero)
 	form := func(q quantity, others float64) {

@@ -25,6 +25,7 @@ type Selection struct {
 	given, fixed Options
 	byBlock      blockScorer
 	estimates    []Estimate
+	verifier     verifier
 }
 
 // An Estimate is a score of one archive.
@@ -73,6 +74,12 @@ func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks
 	return s.ComputePart(ctx, l, blocks)
 }
 
+// ReadsOnlyOrder reports whether the blocks may be those of an [archive.StandardSource].
+func (s *Selection) ReadsOnlyOrder() bool {
+	ownThreshold := s.given.Threshold == nil && s.parts.has(weightedPart)
+	return s.parts&^blockParts == 0 && !ownThreshold && !slices.Contains(s.names, "rpc")
+}
+
 func (s *Selection) lacksThresholds() bool {
 	return s.fixed.Threshold == nil && s.parts.has(weightedPart|eventPart) ||
 		s.fixed.Categories == nil && s.parts.has(categoriesPart)
@@ -85,6 +92,9 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 	if err := s.given.check(source); err != nil {
 		return nil, err
 	}
+	if l.Times != nil && !l.Times.InOrder() {
+		return nil, errors.New("the pooled cases are not in the order of time; take them from archive.PoolSites")
+	}
 	if s.lacksThresholds() {
 		return nil, errors.New("the thresholds come from the whole archive; call Compute before ComputePart")
 	}
@@ -93,7 +103,8 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 		if parts == 0 {
 			continue
 		}
-		v := &verifier{source: source, layout: l, options: s.fixed, categories: s.fixed.Categories}
+		v := &s.verifier
+		*v = verifier{source: source, layout: l, options: s.fixed, categories: s.fixed.Categories}
 		v.wanted, v.options.Seed = wanted{parts, s.names, s.ValuesOnly}, s.Seed
 		if s.fixed.Threshold != nil {
 			v.threshold = *s.fixed.Threshold

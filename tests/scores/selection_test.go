@@ -71,7 +71,8 @@ func TestTheWeightedCRPSAndTheCorrelationsFollowTheirDefinitions(t *testing.T) {
 		n, k := rapid.IntRange(3, 40).Draw(t, "cases"), rapid.IntRange(2, 9).Draw(t, "members")
 		shift := rapid.SampledFrom([]float64{0, 280, -1e4}).Draw(t, "shift")
 		value := rapid.Map(rapid.IntRange(-20, 20), func(i int) float64 { return shift + float64(i)/4 })
-		obs, ens := rapid.SliceOfN(value, n, n).Draw(t, "obs"), rapid.SliceOfN(rapid.SliceOfN(value, k, k), n, n).Draw(t, "ens")
+		obs := rapid.SliceOfN(value, n, n).Draw(t, "obs")
+		ens := rapid.SliceOfN(rapid.SliceOfN(value, k, k), n, n).Draw(t, "ens")
 		threshold := value.Draw(t, "threshold")
 
 		want, means, memberVariance := map[string]float64{}, make([]float64, n), 0.0
@@ -130,9 +131,11 @@ func TestAThresholdBelowAllValuesGivesTheCRPS(t *testing.T) {
 
 func TestTheEndsOfASeriesAreThoseOfItsSortedValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.Map(rapid.IntRange(-9, 9), func(i int) float64 { return float64(i) }), 1, 60).Draw(t, "values")
+		whole := rapid.Map(rapid.IntRange(-9, 9), func(i int) float64 { return float64(i) })
+		values := rapid.SliceOfN(whole, 1, 60).Draw(t, "values")
 		m, sorted := rapid.IntRange(1, len(values)).Draw(t, "m"), slices.Sorted(slices.Values(values))
-		if got, want := appendEnds(nil, values, m), slices.Concat(sorted[:m], sorted[len(sorted)-m:]); !slices.Equal(got, want) {
+		got, want := appendEnds(nil, values, m), slices.Concat(sorted[:m], sorted[len(sorted)-m:])
+		if !slices.Equal(got, want) {
 			t.Errorf("the ends are %v, want %v", got, want)
 		}
 	})

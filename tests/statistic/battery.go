@@ -9,6 +9,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -25,6 +26,8 @@ type Battery struct {
 	ranker *tests.Battery
 	layout archive.Layout
 	block  archive.Block
+	// readsMembers says that some step needs the members in the order drawn.
+	readsMembers bool
 	// steps fill the values, which are indexed by panel, statistic, row and name.
 	steps  []step
 	values [][][][]Value
@@ -36,7 +39,8 @@ type step struct {
 	run   func(*tally.Sample) error
 }
 
-// NewBattery prepares panels, which must have the same layout. It shares the ranking of a long archive among so many workers.
+// NewBattery prepares panels, which must have the same layout.
+// It shares the ranking of a long archive among so many workers.
 func NewBattery(panels []Panel, workers int) (*Battery, error) {
 	if len(panels) == 0 {
 		return nil, errors.New("the battery is empty; give it a panel")
@@ -103,6 +107,8 @@ func (b *Battery) addScores(i int, panel Panel, scored []int) error {
 		if err != nil {
 			return err
 		}
+		halved := panel.Design.Members < b.layout.Members
+		b.readsMembers = b.readsMembers || halved || !shared.selection.ReadsOnlyOrder()
 		b.steps = append(b.steps, step{i, func(sample *tally.Sample) error {
 			err := shared.run(sample, len(values[0]) > 1)
 			for k := range values {
@@ -137,17 +143,29 @@ func (b *Battery) load(ctx context.Context, source archive.Source) (func(panel i
 		return b.ranker.Sample, b.ranker.Load(ctx, source)
 	}
 	if l := source.Layout(); l.Cases != b.layout.Cases || l.Members != b.layout.Members || l.Dims != b.layout.Dims {
-		return nil, errors.New("the archive's cases, members or components are not the design's; make the design from its layout")
+		return nil, errors.New("the archive's cases, members or components are not the design's; " +
+			"make the design from its layout")
 	}
+	fill := source.Fill
+	if standard, is := source.(archive.StandardSource); is && !b.readsMembers {
+		fill = standard.FillStandard
+	}
+	sample := &tally.Sample{
+		Context: func() context.Context { return ctx }, Whole: through(&b.block, fill), Fields: archive.FieldsOf(source),
+	}
+	return func(int) *tally.Sample { return sample }, nil
+}
+
+// through returns the blocks of an archive, each filled into b unless it is there already.
+func through(b *archive.Block, fill func(b *archive.Block, index int)) scores.Blocks {
 	loaded := -1
-	sample := &tally.Sample{Context: func() context.Context { return ctx }, Whole: func(index int) *archive.Block {
+	return func(index int) *archive.Block {
 		if index != loaded {
 			loaded = index
-			source.Fill(&b.block, index)
+			fill(b, index)
 		}
-		return &b.block
-	}}
-	return func(int) *tally.Sample { return sample }, nil
+		return b
+	}
 }
 
 func (b *Battery) eachValue(visit func(*Value)) {

@@ -50,7 +50,7 @@ func (s Score) Memory(size trait.Size) (held, running float64) {
 	if _, categorical := scores.Reads(s.Name); categorical {
 		sums += mostCells
 	}
-	held = trait.Growth * min(size.Cases, mostHeld)
+	held = 2 * trait.Growth * min(size.Cases, mostHeld)
 	if size.Strata > 1 {
 		held += trait.Growth * size.Cases / 2
 	}

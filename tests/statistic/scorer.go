@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/times"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -22,7 +23,8 @@ type scorer struct {
 	found [][]Value
 	// cases lists the cases of the same rows. The first list is needed only if some are skipped.
 	cases [][]int32
-	block archive.Block
+	// gathered is a block of some of the cases, and reordered one of a pooled archive in the order of time.
+	gathered, reordered archive.Block
 }
 
 func sameThresholds(a, b Score) bool {
@@ -35,10 +37,15 @@ func listsCases(d tests.Design) bool { return d.Cut.Groups > 1 || d.Ties == tall
 
 func newScorer(d tests.Design, all []Score) (*scorer, error) {
 	if listsCases(d) && d.Layout.Cases > maxListed {
-		return nil, fmt.Errorf("%v cannot be found by stratum for %d cases; use at most 1e8, or no strata", all[0], d.Layout.Cases)
+		return nil, fmt.Errorf("%v cannot be found by stratum for %d cases; use at most 1e8, or no strata",
+			all[0], d.Layout.Cases)
 	}
-	if d.Layout.Times != nil {
-		return nil, fmt.Errorf("%v cannot be found for pooled sites; leave out --pool", all[0])
+	if t := d.Layout.Times; t != nil && !t.InOrder() && !d.Layout.OfFields {
+		return nil, fmt.Errorf("%v needs pooled cases in the order of time; sort them", all[0])
+	}
+	if d.Layout.Times != nil && d.Members < d.Layout.Members {
+		return nil, fmt.Errorf("%v cannot be found along %v for pooled sites; use another criterion, or leave out --pool",
+			all[0], d.Criterion)
 	}
 	var names []string
 	for _, s := range all {
@@ -63,8 +70,9 @@ func (s *scorer) run(sample *tally.Sample, each bool) error {
 		stream := sample.Whole(0).Key.For("patterns").PCG()
 		s.selection.Seed = int64(stream.Uint64())
 	}
+	l, whole := s.scored(sample)
 	for row := 0; row == 0 || each && row < len(s.found); row++ {
-		if err := s.score(sample, row); err != nil {
+		if err := s.score(sample, l, whole, row); err != nil {
 			return err
 		}
 	}
@@ -78,32 +86,72 @@ func (s *scorer) read(score int, values [][]Value) {
 	}
 }
 
+// reorders reports whether a pooled archive is read from its fields, since the standard errors need whole times.
+func (s *scorer) reorders() bool {
+	t := s.design.Layout.Times
+	return t != nil && !t.InOrder() && !s.selection.ValuesOnly
+}
+
+// scored returns the archive as it is scored.
+func (s *scorer) scored(sample *tally.Sample) (archive.Layout, scores.Blocks) {
+	d := s.design
+	l := archive.Layout{Cases: d.Layout.Cases, Members: d.Members, Dims: d.Layout.Dims, Lead: d.Layout.Lead}
+	if s.reorders() {
+		source := archive.PoolSites(sample.Fields)
+		l.Times = source.Layout().Times
+		return l, through(&s.reordered, source.Fill)
+	}
+	if !s.selection.ValuesOnly {
+		l.Times = d.Layout.Times
+	}
+	return l, func(index int) *archive.Block { return strata.Ranked(d.Criterion, sample.Whole(index)) }
+}
+
+// list finds the cases of each row, by their places in the archive as it is scored.
 func (s *scorer) list(sample *tally.Sample) {
 	for row := range s.cases {
 		s.cases[row] = s.cases[row][:0]
 	}
+	reorders, pooled := s.reorders(), s.design.Layout.Times
 	for b, groups := range sample.Blocks() {
 		for c, g := range groups {
+			place := b.First + c
+			if reorders {
+				site, time, _ := pooled.Run(place)
+				place = time*pooled.Sites() + site
+			}
 			if g >= 0 {
-				s.cases[g+1] = append(s.cases[g+1], int32(b.First+c))
+				s.cases[g+1] = append(s.cases[g+1], int32(place))
 			}
 			if g >= 0 && sample.Skipped > 0 {
-				s.cases[0] = append(s.cases[0], int32(b.First+c))
+				s.cases[0] = append(s.cases[0], int32(place))
 			}
 		}
 	}
+	for row := 0; reorders && row < len(s.cases); row++ {
+		slices.Sort(s.cases[row])
+	}
 }
 
-func (s *scorer) score(sample *tally.Sample, row int) error {
-	l := archive.Layout{Cases: s.design.Layout.Cases, Members: s.design.Members}
-	l.Dims, l.Lead = s.design.Layout.Dims, s.design.Layout.Lead
-	whole := func(index int) *archive.Block { return strata.Ranked(s.design.Criterion, sample.Whole(index)) }
+// timesOf returns the times of some cases of a pooled archive that is in order, or nil for any other archive.
+func timesOf(cases []int32, all *archive.Times) *archive.Times {
+	if all == nil || len(cases) == 0 {
+		return nil
+	}
+	of := make([]int32, len(cases))
+	for i, c := range cases {
+		of[i] = int32(all.Finished(int(c)))
+	}
+	return times.Listed(of)
+}
+
+func (s *scorer) score(sample *tally.Sample, l archive.Layout, whole scores.Blocks, row int) error {
 	blocks, compute, empty := whole, s.selection.Compute, "every case is skipped as tied; use another rule for ties"
 	if row > 0 {
 		compute, empty = s.selection.ComputePart, "the stratum is empty"
 	}
 	if row > 0 || sample.Skipped > 0 {
-		l.Cases = len(s.cases[row])
+		l.Cases, l.Times = len(s.cases[row]), timesOf(s.cases[row], l.Times)
 		blocks = func(index int) *archive.Block { return s.gather(l, s.cases[row], index, whole) }
 	}
 	if l.Cases == 0 {
@@ -124,7 +172,7 @@ func (s *scorer) score(sample *tally.Sample, row int) error {
 
 // gather returns a block of the archive that some cases make.
 func (s *scorer) gather(l archive.Layout, cases []int32, index int, whole scores.Blocks) *archive.Block {
-	b := &s.block
+	b := &s.gathered
 	b.Reset(l, index, archive.Key{})
 	cases = cases[b.First:][:b.Len()]
 	for at := 0; at < len(cases); {
@@ -150,6 +198,8 @@ type sampleSource struct {
 }
 
 func (s sampleSource) Layout() archive.Layout { return s.layout }
+
+func (s sampleSource) Fields() archive.Source { return s.sample.Fields }
 
 func (s sampleSource) Fill(b *archive.Block, index int) {
 	whole := s.sample.Whole(index)

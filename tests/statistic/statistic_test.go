@@ -46,6 +46,26 @@ func TestAStratumsScoreIsThatOfItsCases(t *testing.T) {
 	}
 }
 
+// The sampler's cases are not in the order of time, and the same values are then given in that order.
+func TestPooledSitesAreScoredInTheOrderOfTime(t *testing.T) {
+	m := sim.Model{
+		World: check.Must(sim.ParseWorld("field:3:5:0.8:2")), Family: sim.Normal{}, Flaw: sim.None{}, Members: 4, Cases: 300,
+	}
+	fields := check.Must(sim.NewSampler(m, 1))
+	bySite, byTime := fields.PoolSites().Archive(1), archive.PoolSites(fields.Archive(1))
+	all := check.Must(scores.Compute(t.Context(), bySite, scores.Options{})).Scores
+	for _, name := range []string{"crps", "rpc", "roc_area"} {
+		got := check.Must(Apply(t.Context(), Score{Name: name}, bySite, strata.SD{}, tests.Options{}))
+		want := all[slices.IndexFunc(all, func(s scores.Score) bool { return s.Name == name })]
+		check.Close(t, name, got[0][0].Estimate, *want.Value, 1e-11)
+		check.Close(t, "the error of "+name, got[0][0].se, *want.SE, 1e-8)
+		ordered := check.Must(Apply(t.Context(), Score{Name: name}, byTime, strata.SD{}, tests.Options{}))
+		if len(got) != 3 || !slices.EqualFunc(got, ordered, slices.Equal) {
+			t.Errorf("%s is %v, but in the order of time %v", name, got, ordered)
+		}
+	}
+}
+
 // wrapped hides what a statistic is, so that a battery runs its own procedure.
 type wrapped struct{ Statistic }
 

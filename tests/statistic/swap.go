@@ -50,7 +50,8 @@ func (t swapped) Prepare(d tests.Design) (tests.Procedure, error) {
 		return tests.Procedure{}, err
 	}
 	if len(p.Names) > 1 {
-		return tests.Procedure{}, fmt.Errorf("%v has %d values, and a swap tests one; make a statistic of that one", t, len(p.Names))
+		return tests.Procedure{}, fmt.Errorf("%v has %d values, and a swap tests one; make a statistic of that one",
+			t, len(p.Names))
 	}
 	score, isScore := t.Statistic.(Score)
 	if isScore {

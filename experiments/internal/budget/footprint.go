@@ -59,18 +59,18 @@ func ownValues(sc *grid.Scenario, cases int) float64 {
 		return 0
 	}
 	l := sc.Layout
-	return 5*float64(cases)*(sc.Cost()/float64(l.Cases)+float64(l.BaselineMembers*l.Dims+len(l.Columns))) + 1e7 + scripts.SpareValues
+	each := sc.Cost()/float64(l.Cases) + float64(l.BaselineMembers*l.Dims+len(l.Columns))
+	return 5*float64(cases)*each + 1e7 + scripts.SpareValues
 }
 
-// OfStatistics returns the memory for computing a scenario's statistics on an archive of so many cases.
+// OfStatistics returns the memory for computing a scenario's statistics on an archive of so many cases, or times.
 func OfStatistics(sc *grid.Scenario, cases int) Footprint {
-	l, panels := sc.Layout, slices.Clone(sc.Panels)
-	l.Cases = cases
+	l, panels := sc.Layout.WithLength(cases), slices.Clone(sc.Panels)
 	var held, running float64
 	for i, all := range sc.Statistics {
 		// A panel's scores share their storage.
 		size, scores := sizeOf(panels[i].Design), 0.0
-		size.Cases = float64(cases)
+		size.Cases = float64(l.Cases)
 		for _, s := range all {
 			switch s := s.(type) {
 			case statistic.OfTest:
@@ -85,7 +85,7 @@ func OfStatistics(sc *grid.Scenario, cases int) Footprint {
 		}
 		held += scores
 	}
-	return ofBattery(l, panels).With(held + running + ownValues(sc, cases))
+	return ofBattery(l, panels).With(held + running + ownValues(sc, l.Cases))
 }
 
 // OfRows returns the memory for tabulating one archive of a scenario, with further tests in each panel.

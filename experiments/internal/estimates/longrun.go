@@ -18,10 +18,11 @@ const leastRatio = 10
 
 // LongCases returns the length of a scenario's long archive, unless the study gives one. It has some 16 million
 // values, but from 20,000 to a million cases, and up to two million where that is needed to be 20 times as long.
+// The cases of a pooled archive count its times.
 func LongCases(sc *grid.Scenario, given int) int {
 	l := sc.Layout
-	usual := min(max(1<<24/((l.Members+1)*l.Dims), 20_000), 1_000_000)
-	return wholeYears(cmp.Or(given, max(usual, min(2*leastRatio*l.Cases, 2_000_000))), l.Period)
+	usual := min(max(int(1<<24*float64(l.Length())/sc.Cost()), 20_000), 1_000_000)
+	return wholeYears(cmp.Or(given, max(usual, min(2*leastRatio*l.Length(), 2_000_000))), l.Period)
 }
 
 func wholeYears(cases, period int) int {
@@ -41,9 +42,9 @@ func (p *prepared) longRun(ctx context.Context, o Options, shared *longArchives)
 	none := func(format string, args ...any) ([]Truth, error) {
 		return slices.Repeat([]Truth{{Missing: fmt.Sprintf(format, args...)}}, len(truths)), ctx.Err()
 	}
-	if cases < leastRatio*p.Layout.Cases {
+	if cases < leastRatio*p.Layout.Length() {
 		return none("a long archive of %d cases is too short to give the truth; set --truth-cases to at least %d",
-			cases, leastRatio*p.Layout.Cases+p.Layout.Period)
+			cases, leastRatio*p.Layout.Length()+p.Layout.Period)
 	}
 	both := shared.score(ctx, p, cases, o)
 	long, second, err := both.long, both.second, both.err
@@ -107,7 +108,7 @@ func TruthCost(scenarios []*grid.Scenario, given int) (values float64) {
 		key := sc.Base
 		key.Cases = int64(LongCases(sc, given))
 		if !seen[key] && len(slices.Concat(ScoresOf(sc).Statistics...)) > 0 {
-			values += sc.Cost() / float64(sc.Layout.Cases) * float64(key.Cases) * (1 + 1.0/leastRatio)
+			values += sc.Cost() / float64(sc.Layout.Length()) * float64(key.Cases) * (1 + 1.0/leastRatio)
 		}
 		seen[key] = true
 	}

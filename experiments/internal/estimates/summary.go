@@ -1,4 +1,5 @@
-// Package estimates finds the sampling distributions of statistics over many replicates, with their bias, error and coverage.
+// Package estimates finds the sampling distributions of statistics over many replicates,
+// with their bias, error and coverage.
 package estimates
 
 import (
@@ -53,7 +54,8 @@ func (s *Sums) Restore(replicates int) error {
 	fits := s.Replicates == int64(replicates) && len(s.Summaries) == s.measures && len(s.Truths) == s.measures
 	fits = fits && s.Undrawn.Count >= 0
 	for i := 0; fits && i < s.measures; i++ {
-		fits = s.Summaries[i].possible(s.Replicates-s.Undrawn.Count, s.keep) && finite(s.Truths[i].Value) && finite(s.Truths[i].SE)
+		fits = s.Summaries[i].possible(s.Replicates-s.Undrawn.Count, s.keep) &&
+			finite(s.Truths[i].Value) && finite(s.Truths[i].SE)
 	}
 	if !fits {
 		return errors.New("the sums do not add up")
@@ -61,7 +63,8 @@ func (s *Sums) Restore(replicates int) error {
 	return nil
 }
 
-// A Summary has what one measure's replicates gave. But for Kept, its size has a bound that does not depend on their number.
+// A Summary has what one measure's replicates gave.
+// But for Kept, its size has a bound that does not depend on their number.
 type Summary struct {
 	// Moments and Sketch have the values that are defined.
 	Moments PowerSums

@@ -26,7 +26,7 @@ func Tables(scenarios []*grid.Scenario, sums []*Sums, reporter scripts.Reporter)
 				continue // the test has no statistic for single strata
 			}
 			at := results.Measure{Cell: sc.Cell(d), Statistic: m.Name, Stratum: int64(m.Stratum)}
-			row := s.estimation(at, sums[n].Replicates, sums[n].Truths[i], sc.Layout.Cases)
+			row := s.estimation(at, sums[n].Replicates, sums[n].Truths[i], sc.Layout.Length())
 			row.Note = notes.Join(undrawn.Note(), row.Note)
 			if d.Members < sc.Layout.Members {
 				row.Note = notes.Join(row.Note, fmt.Sprintf("it is of the %d members that the criterion does not read", d.Members))
@@ -85,7 +85,8 @@ func (s *Summary) estimation(at results.Measure, replicates int64, truth Truth, 
 	row.Truth, row.TruthFrom = &truth.Value, truth.From
 	truthSE := truth.SE
 	if truth.Cases > 0 {
-		// The jackknife takes thresholds and cuts as fixed. The replicates' own scatter, scaled to the long archive, does not.
+		// The jackknife takes thresholds and cuts as fixed.
+		// The replicates' own scatter, scaled to the long archive, does not.
 		if scaled := sd * math.Sqrt(float64(cases)/float64(truth.Cases)); scaled > truthSE {
 			truthSE = scaled
 		}
@@ -107,7 +108,8 @@ func (s *Summary) estimation(at results.Measure, replicates int64, truth Truth, 
 		row.Coverage, row.CoverageSE = &c, withTruth(math.Sqrt(c*(1-c)/n), down-c, up-c)
 	}
 	if 0 < s.Intervals && s.Intervals < defined {
-		row.Note = notes.Join(row.Note, fmt.Sprintf("the coverage is of the %d replicates that have an interval", s.Intervals))
+		row.Note = notes.Join(row.Note,
+			fmt.Sprintf("the coverage is of the %d replicates that have an interval", s.Intervals))
 	}
 	return row
 }
@@ -123,7 +125,8 @@ func (s *Summary) addQuantiles(row *results.Estimation, sd float64) {
 	row.Q025, row.Q25, row.Q50 = quantile(0.025), quantile(0.25), quantile(0.5)
 	row.Q75, row.Q975 = quantile(0.75), quantile(0.975)
 	if worst > sd/50 {
-		row.Note = notes.Join(row.Note, fmt.Sprintf("a few outliers make its quantiles coarse: they may be off by %.2g", worst))
+		row.Note = notes.Join(row.Note,
+			fmt.Sprintf("a few outliers make its quantiles coarse: they may be off by %.2g", worst))
 	}
 }
 

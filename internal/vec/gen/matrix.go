@@ -81,24 +81,27 @@ func matrixKernels() []kernel {
 	}
 }
 
-// gini is not unrolled, since its three sums and two operands would not fit in the registers of AVX2.
+// gini works on two registers at once, and loads its operands again for each row, so that AVX2 has room for its sums.
 func gini() kernel {
-	const params = "data []float64, stride int, rows int, floor float64, centre []float64, " +
-		"distance []float64, pairs []float64, weight float64"
+	const params = "data []float64, stride int, rows int, sd []float64, mean []float64, floor float64, " +
+		"centre []float64, distance []float64, pairs []float64, weight float64"
 	k := downRows("gini", params, func(e emitter, r []row, each visitor) {
-		centre, floor := r[0].get(), e.scalar("floor")
+		floor := e.scalar("floor")
 		distance, running, nested := e.clone(e.bits(0)), e.clone(e.bits(0)), e.clone(e.bits(0))
 		each(func(src, _ row) {
-			d := e.sub(e.greater(src.get(), floor), centre)
+			d := e.sub(e.greater(e.fma(src.get(), r[0].get(), r[1].get()), floor), r[2].get())
 			e.assign(running, e.add(running, d))
 			e.assign(distance, e.add(distance, e.and(d, e.bits(signBit-1))))
 			e.assign(nested, e.sub(nested, running))
 		})
-		r[1].set(distance)
-		r[2].set(e.fma(running, e.scalar("weight"), e.add(nested, nested)))
+		r[3].set(distance)
+		r[4].set(e.fma(running, e.scalar("weight"), e.add(nested, nested)))
 	})
-	unrolled := k.emit
-	k.emit = func(t target) { unrolled(byGroup(t)) }
+	emit := k.emit
+	k.emit = func(t target) {
+		t.unroll = 2
+		emit(t)
+	}
 	return k
 }
 
