@@ -59,7 +59,7 @@ var choices = map[string][]string{
 }
 
 // nested has the flag whose names may stand for each argument in a catalogue's usage, as in swap:TEST.
-var nested = map[string]string{"FAMILY": "family", "C": "strata", "TEST": "tests"}
+var nested = map[string]string{"FAMILY": "family", "C": "strata", "TEST": "statistics"}
 
 // complete returns a line for each way to finish the last word. With none, the shell offers files.
 func complete(line string) string {
@@ -133,6 +133,11 @@ func values(flag, text string) (kept string, offers []offer) {
 		return kept, offersOf(choices[flag]...)
 	}
 	for _, doc := range k.docs() {
+		if doc.Usage == "TEST" { // the statistic of any test but a swap
+			_, ofTests := values("tests", "")
+			offers = append(offers, slices.DeleteFunc(ofTests, func(o offer) bool { return o.word == "swap:" })...)
+			continue
+		}
 		name := doc.Name() + ":"
 		inner, nests := nested[strings.TrimPrefix(doc.Usage, name)]
 		if rest, within := strings.CutPrefix(text[len(kept):], name); nests && within {

@@ -16,6 +16,8 @@ func TestCompletion(t *testing.T) {
 		"calibrate --flaw=shape:lo":          "--flaw=shape:logistic --flaw=shape:lognormal:",
 		"simulate --strata split:me":         "split:member: split:median split:mean",
 		"plan --tests pearson,swap:ex":       "pearson,swap:exchange",
+		"plan --tests swap:twcrps_":          "swap:twcrps_fair",
+		"estimate --statistics sp":           "spread spread_error_ratio spread-error",
 		"check --ties ":                      "random share skip",
 		"audit ste":                          "step",
 		"reproduce toth2003,m":               "toth2003,mason2007",

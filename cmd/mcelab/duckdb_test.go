@@ -39,8 +39,10 @@ func readWithDuckDB(t *testing.T, files []string) (tables map[string]duckTable) 
 
 var columnTypes = map[string]string{
 	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text " +
-		"topic setting verdict rival paper claim kind relation source figure title caption x_label y_label x_scale y_scale panel mark",
-	"BIGINT":  "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count columns",
+		"topic setting verdict rival paper claim kind relation source figure title caption x_label y_label x_scale y_scale panel mark truth_from " +
+		"estimates.statistic distributions.statistic values.statistic",
+	"BIGINT": "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count columns " +
+		"intervals distributions.count",
 	"BOOLEAN": "valid consistent reachable agrees published_agrees published_implied shared_y",
 }
 
@@ -59,6 +61,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 		"simulate":  "simulate --members 3 --cases 3e4 --flaw none,bias:50 --strata none,median --tests step,cep,evalue --out ",
 		"calibrate": "calibrate --cases 30 --flaw none,bias:50 --tests pearson,cep --replicates 40 --keep-replicates --out ",
 		"plan":      "plan --flaw none,bias:0.3 --replicates 100 --per-year 365 --out ",
+		"estimate":  "estimate --cases 5 --statistics roc_area,g --replicates 40 --keep-replicates --truth-cases 1000 --out ",
 		"audit":     "audit step --replicates 20 --out ",
 		"reproduce": "reproduce broecker2009 --quick --out ",
 		"theory":    "theory --members 2 --strata sd,median --cases 640 --out ",

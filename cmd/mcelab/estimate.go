@@ -13,7 +13,8 @@ func init() {
 	register(experiments.EstimateCommand, studyCommand{place: 25, describe: describeEstimates, command: command{
 		summary: "measure the scatter, bias and coverage of any statistic",
 		about: "Draws many archives for each cell of the grid, and sums up the sampling distribution of scores or other " +
-			"statistics. Where the true value is known, it also gives their bias, their RMSE and the coverage of their intervals.",
+			"statistics. Where the true value is known, it also gives their bias, their RMSE " +
+			"and the coverage of their intervals.",
 		example: "mcelab estimate --statistics crps,correlation --cases 20,50 --replicates 2000",
 	}})
 }
@@ -72,7 +73,8 @@ func plusMinus(x, se *float64) string {
 	return toScale(x, *se) + " ±" + toScale(se, *se)
 }
 
-// toScale writes a value to the second digit of a scale, or with no scale to six digits. It has a space in place of a plus.
+// toScale writes a value to the second digit of a scale, or with no scale to six digits.
+// It has a space in place of a plus.
 func toScale(x *float64, scale float64) string {
 	if x == nil {
 		return " -"

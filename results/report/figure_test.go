@@ -58,6 +58,7 @@ func TestEachTableGivesItsFigures(t *testing.T) {
 		"calibrate": "size power-cases power-flaw p-values",
 		"plan":      "plan power-curve",
 		"plan-flaw": "plan power-curve",
+		"estimate":  "distributions mean-cases standard-deviation-cases bias-cases rmse-cases coverage",
 		"audit":     "audit-matrix audit-size audit-power",
 		"paper":     "doe2020-simplex doe2020-logs doe2020-names",
 	} {

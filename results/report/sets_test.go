@@ -48,9 +48,11 @@ var sets = sync.OnceValue(func() map[string]*results.Set {
 			"tests = ['pearson', 'g']", "replicates = 200"),
 		"plan-flaw": run(experiments.Plan, "command = 'plan'", "solve = 'flaw'", "flaw = ['bias']", "cases = [200, 800]", "tests = ['pearson']", "replicates = 200"),
 		"check":     run(experiments.Check, "command = 'check'", "file = 'ARCHIVE'", "by = 'site'", "strata = ['none', 'mean']"),
-		"audit":     madeUpAudit(),
-		"paper":     madeUpPaper(),
-		"hostile":   hostileSet(),
+		"estimate": run(experiments.Estimate, "command = 'estimate'", "members = [5]", "cases = [10, 40]",
+			"world = 'signal:0.8'", "statistics = ['crps', 'correlation']", "replicates = 2000", "truth-cases = 50000"),
+		"audit":   madeUpAudit(),
+		"paper":   madeUpPaper(),
+		"hostile": hostileSet(),
 	}
 })
 
