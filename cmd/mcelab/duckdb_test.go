@@ -38,11 +38,12 @@ func readWithDuckDB(t *testing.T, files []string) (tables map[string]duckTable) 
 }
 
 var columnTypes = map[string]string{
-	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high group label score diagram series finding text " +
-		"topic setting verdict rival paper claim kind relation source figure title caption x_label y_label x_scale y_scale panel mark truth_from " +
+	"VARCHAR": "world family flaw criterion test note expected_from engine flaw_low flaw_high flaw_given group label " +
+		"score diagram series finding text topic setting verdict rival paper claim kind relation source figure title " +
+		"caption x_label y_label x_scale y_scale panel mark level subject truth_from " +
 		"estimates.statistic distributions.statistic values.statistic",
-	"BIGINT": "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case replicate cases_low cases_high strata.count pvalues.count columns " +
-		"intervals distributions.count",
+	"BIGINT": "members cases stratum rank rank_low rank_high dof replicates rejections undefined skipped member case " +
+		"replicate cases_low cases_high strata.count pvalues.count distributions.count columns intervals",
 	"BOOLEAN": "valid consistent reachable agrees published_agrees published_implied shared_y",
 }
 
@@ -92,7 +93,7 @@ func TestDuckDBReadsEveryTable(t *testing.T) {
 			nulls[name+"."+column] = nulls[name+"."+column] || slices.ContainsFunc(duck.Rows, func(row map[string]any) bool { return row[column] == nil })
 		}
 	}
-	check.Near(t, "kinds of table", float64(len(names)), 16, 0)
+	check.Near(t, "kinds of table", float64(len(names)), 21, 0)
 	for _, column := range strings.Fields("histograms.count histograms.cases strata.low tests.p_value tests.dof tests.note rates.rate rates.adjusted_rate cep.slope plans.cases replicates.p_value") {
 		if !nulls[column] {
 			t.Errorf("%s has no null", column)

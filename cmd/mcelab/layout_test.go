@@ -63,7 +63,7 @@ var studyParts = map[string]string{
 	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts",
 	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates scripts",
 	"estimates": "notes grid exact scripts checkpoint replicate",
-	"power":     "notes grid scripts rates replicate", "audit": "notes grid rates",
+	"power":     "notes grid exact scripts rates replicate", "audit": "notes grid rates",
 }
 
 func TestThePartsOfAStudyKnowOnlyWhatTheyNeed(t *testing.T) {
