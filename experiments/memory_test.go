@@ -25,6 +25,7 @@ func TestTheFootprintBoundsWhatABatteryHolds(t *testing.T) {
 		"members=2000 cases=300 strata=mean,sd tests=exchange:2",
 		"members=2000 cases=300 strata=pooled:sd,split:median tests=pearson",
 		"members=3000 cases=20 strata=true-mean groups=1000 tests=pearson,evalue,pit",
+		"members=1000 cases=200 strata=true-mean groups=20 tests=evalue-beta,ecdf",
 		"members=300 cases=300 strata=sd groups=4 tests=exchange:200",
 		"members=300 cases=300 strata=sd groups=8 tests=exchange:40 world=ar1:0.9:50",
 		"members=3 cases=1e6 tests=cep",

@@ -78,7 +78,8 @@ func TestPeersMatchTheirDefinitionsAndAFullEnumeration(t *testing.T) {
 			if name == "ecdf" {
 				tolerance = 1e-12
 			}
-			got, swapped := apply(t, name, withCounts(c.byRank), "none", o), apply(t, "swap:"+name, withCounts(c.byRank), "none", o)
+			source := withCounts(c.byRank)
+			got, swapped := apply(t, name, source, "none", o), apply(t, "swap:"+name, source, "none", o)
 			check.Near(t, name, got[0].Statistic, math.Abs(want), 1e-12)
 			check.Near(t, name+" p", got[0].P, exact, tolerance)
 			check.Near(t, name+" p of the only stratum", got[1].P, got[0].P, 0)
@@ -167,7 +168,7 @@ func TestEValueBetaBetsOnEachStratumFromItsCase21(t *testing.T) {
 	factor := 4 * (100 / 100.001) * (101 / 101.001) * (102 / 102.001)
 	source := withCounts([]int{23, 0, 0, 0}, []int{20, 0, 0, 0})
 	got := apply(t, "evalue-beta", source, "median", Options{Cut: strata.At(50), Ties: tally.Skip})
-	check.Near(t, "the first stratum's product", got[1].Statistic, math.Pow(factor, 3), 1e-5)
+	check.Near(t, "the first stratum's product", got[1].Statistic, factor*factor*factor, 1e-5)
 	check.Near(t, "the second stratum's p", got[2].P, 1, 0)
 	check.Near(t, "Šidák's p", got[0].P, 1-math.Pow(1-math.Pow(factor, -3), 2), 1e-8)
 }
