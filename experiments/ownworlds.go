@@ -55,7 +55,8 @@ func (r *Run) bindWorlds(ctx context.Context) (err error) {
 	return nil
 }
 
-// describeWorld learns what a script's world says of each setting: from the script if it may run, or else from the study.
+// describeWorld learns what a script's world says of each setting: from the script if it may run,
+// or else from the study.
 func (r *Run) describeWorld(ctx context.Context, name string) (*scripts.World, error) {
 	s, w := &r.study, &scripts.World{Name: name}
 	if count := float64(len(s.axes().Params)) * float64(len(s.Members)) * float64(len(s.Cases)); count > maxOwnSettings {

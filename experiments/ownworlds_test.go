@@ -117,7 +117,8 @@ func TestAnOwnWorldsFailuresAreCountedAlikeByAnyWorkersAndShards(t *testing.T) {
 		}
 	}
 	for _, r := range want.Rates {
-		if r.Undefined != int64(len(failed)) || !strings.Contains(r.Note, fmt.Sprintf("replicate %d: it diverged", failed[0])) {
+		if r.Undefined != int64(len(failed)) ||
+			!strings.Contains(r.Note, fmt.Sprintf("replicate %d: it diverged", failed[0])) {
 			t.Errorf("the replicates %v fail, and a row is %+v", failed, r)
 		}
 	}
@@ -126,7 +127,8 @@ func TestAnOwnWorldsFailuresAreCountedAlikeByAnyWorkersAndShards(t *testing.T) {
 	for _, shard := range []Shard{{2, 2}, {1, 2}} {
 		check.Must(doJob(t.Context(), check.Must(Prepare(t.Context(), CalibrateCommand, s)), folder, shard))
 	}
-	same(t, "shards", check.Must(doJob(t.Context(), check.Must(Prepare(t.Context(), CalibrateCommand, s)), folder, Shard{})), want)
+	whole := check.Must(Prepare(t.Context(), CalibrateCommand, s))
+	same(t, "shards", check.Must(doJob(t.Context(), whole, folder, Shard{})), want)
 }
 
 func TestAPlanFindsTheCasesThatAnOwnWorldNeeds(t *testing.T) {

@@ -208,7 +208,7 @@ var (
 // any other setting is left out at its default, so that adding one leaves old folders the same studies
 // (see package studytext).
 var spelledOut = strings.Fields("missing world family flaw members cases strata groups cut tests ties swaps " +
-	"replicates replicate alpha engine power solve seed statistics")
+	"replicates replicate alpha engine power solve seed timeout statistics")
 
 // toml writes every setting that can change a result.
 func (s *Study) toml(c Command, digests, scriptDigests []string) string {

@@ -98,7 +98,8 @@ func TestAWrongArchiveFailsOnlyItsReplicate(t *testing.T) {
 		"1 columns":              func(d *Drawn) { d.Columns = [][]float64{d.Obs} },
 	} {
 		_, err := check.Must(ownSampler(numbered{spoil: spoil}, "none")).Draw(t.Context(), 7)
-		if failure, is := errors.AsType[*DrawError](err); !is || failure.Replicate != 7 || !strings.Contains(failure.Reason, want) {
+		failure, is := errors.AsType[*DrawError](err)
+		if !is || failure.Replicate != 7 || !strings.Contains(failure.Reason, want) {
 			t.Errorf("got the error %v, want %q", err, want)
 		}
 	}

@@ -84,7 +84,8 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		return err
 	})
 	if studyCommands[l.command].start == nil {
-		defineSwitch(flags, "fresh", "discard the folder's saved work on this study, and start again", func(text string) (err error) {
+		const help = "discard the folder's saved work on this study, and start again"
+		defineSwitch(flags, "fresh", help, func(text string) (err error) {
 			l.fresh, err = grammar.Switch(text)
 			return err
 		})

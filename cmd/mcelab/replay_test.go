@@ -36,6 +36,17 @@ func TestAScriptMustRepeatItsAnswers(t *testing.T) {
 	}
 }
 
+func TestAScriptMayHaveTheNameOfALaterBuiltInTest(t *testing.T) {
+	withPiped(t, "loading")
+	write(t, "loaded", "0.25")
+	if err := os.Rename("mine", "entropy"); err != nil {
+		t.Fatal(err)
+	}
+	if rows := tableOf(t, "simulate --cases 50 --external entropy", "tests", "entropy"); *rows[0].P != 0.25 {
+		t.Errorf("got %+v", rows)
+	}
+}
+
 func TestWorkIsNotResumedOverAnEditedFileThatTheScriptLoads(t *testing.T) {
 	withPiped(t, "loading")
 	const study = "calibrate --external mine --tests mine --cases 50 --out kept --replicates "
@@ -57,7 +68,8 @@ func TestWorkIsNotResumedOverAnEditedFileThatTheScriptLoads(t *testing.T) {
 	if err := os.Remove("kept/probes.json"); err != nil {
 		t.Fatal(err)
 	}
-	if status, _, err := call(t.Context(), study+"30"); status != statusDone || !strings.Contains(err, "no stored probes") {
+	status, _, err := call(t.Context(), study+"30")
+	if status != statusDone || !strings.Contains(err, "no stored probes") {
 		t.Errorf("work without probes, as the first release saved it, got the status %d: %s", status, err)
 	}
 }

@@ -67,7 +67,8 @@ func TestInterpretersEstimateAStatisticWhoseLawIsKnown(t *testing.T) {
 func TestInterpretersChooseTheTruthOfAStatistic(t *testing.T) {
 	withInterpreters(t)
 	write(t, "inr.R", normalMean["inr.R"])
-	const study = "estimate --external inr.R --world inr --statistics inr:MEAN --members 4 --cases 10 --replicates 5 --no-report"
+	const study = "estimate --external inr.R --world inr --statistics inr:MEAN " +
+		"--members 4 --cases 10 --replicates 5 --no-report"
 	for flags, want := range map[string]string{
 		"": "world", " --truth mean=2": "given", " --flaw bias:1": "", " --strata split:mean": "",
 	} {
@@ -108,7 +109,9 @@ def statistic(obs, ens, stratum):
 		!strings.Contains(own.Note, fmt.Sprint(own.Undefined-g.Undefined, " replicates are undefined")) {
 		t.Errorf("got %+v and %+v", own, g)
 	}
-	for _, text := range []string{"world() failed: line 4", "statistic() failed: line 7", `"world-failure"`, `"script-failure"`} {
+	for _, text := range []string{
+		"world() failed: line 4", "statistic() failed: line 7", `"world-failure"`, `"script-failure"`,
+	} {
 		if !strings.Contains(want, text) {
 			t.Errorf("the tables lack %s", text)
 		}
@@ -118,10 +121,12 @@ def statistic(obs, ens, stratum):
 func TestInterpretersSwapAStatistic(t *testing.T) {
 	withInterpreters(t)
 	write(t, "a.R", "statistic <- function(obs, ens, stratum) c(error = mean(rowMeans(ens) - obs))")
-	const flags = " --external a.R --members 3 --cases 30 --flaw none,bias:-1 --swaps 19 --replicates 6 --keep-replicates --no-report"
+	const flags = " --external a.R --members 3 --cases 30 --flaw none,bias:-1 " +
+		"--swaps 19 --replicates 6 --keep-replicates --no-report"
 	samePValues(t, "calibrate --tests swap:a,swap:bias --out one"+flags, "replicates", "swap:a:error", "swap:bias")
 	mustCall(t, "run one/study.toml --external a.R --out shards --shard 1/1")
-	if mustCall(t, "merge shards --format json") != mustCall(t, "calibrate --tests swap:a,swap:bias --out one --format json"+flags) {
+	want := mustCall(t, "calibrate --tests swap:a,swap:bias --out one --format json"+flags)
+	if mustCall(t, "merge shards --format json") != want {
 		t.Error("the merge, which runs no script, reads swap:a otherwise")
 	}
 	wantFailure(t, "calibrate"+flags, "swap:a")

@@ -117,7 +117,7 @@ func (s *submission) discard(ctx context.Context) error {
 		return err
 	}
 	if len(queue.Tasks)+len(queue.Others) > 0 {
-		return fmt.Errorf("Slurm still has jobs for %q; cancel them, or wait for them, before --fresh", s.folder)
+		return fmt.Errorf("the queue still has jobs for %q; cancel them, or wait for them, before --fresh", s.folder)
 	}
 	return s.run.Discard(ctx, s.folder)
 }

@@ -29,13 +29,15 @@ func rowsOf[Row any](t *testing.T, line, table string) (rows []Row) {
 var restated = map[string]string{
 	"inr.R": `world <- function(n, k, b = 0, s = 1) {
   mu <- runif(n, -1, 1); sigma <- runif(n, 1, 2)
-  list(obs = rnorm(n, mu, sigma), ens = matrix(rnorm(n * k, mu + b * sigma, s * sigma), n), consistent = b == 0 && s == 1)
+  list(obs = rnorm(n, mu, sigma), ens = matrix(rnorm(n * k, mu + b * sigma, s * sigma), n),
+       consistent = b == 0 && s == 1)
 }`,
 	"inpython.py": `import numpy as np
 def world(n, k, b=0, s=1):
     g = np.random.default_rng()
     mu, sigma = g.uniform(-1, 1, n), g.uniform(1, 2, n)
-    return dict(obs=g.normal(mu, sigma), ens=g.normal(mu + b * sigma, s * sigma, (k, n)).T, consistent=b == 0 and s == 1)
+    return dict(obs=g.normal(mu, sigma), ens=g.normal(mu + b * sigma, s * sigma, (k, n)).T,
+                consistent=b == 0 and s == 1)
 `,
 }
 
@@ -52,7 +54,8 @@ func TestInterpretersRestateABuiltInWorld(t *testing.T) {
 	for file, text := range restated {
 		write(t, file, text)
 		name, _, _ := strings.Cut(file, ".")
-		got, worst := rowsOf[rate](t, study+" --param b=0,0.1 --param s=1,0.9 --world "+name+" --external "+file, "rates"), 0.0
+		own := " --param b=0,0.1 --param s=1,0.9 --world " + name + " --external " + file
+		got, worst := rowsOf[rate](t, study+own, "rates"), 0.0
 		if len(got) != len(want) {
 			t.Fatalf("%s has %d rates, want %d", file, len(got), len(want))
 		}

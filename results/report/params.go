@@ -57,7 +57,8 @@ func overParams[R any](rows []*R, at func(*R) settings, series func(*R) string) 
 	return sweeps
 }
 
-// paramID is the part of a figure's file name for the i-th parameter that varies. A user's own name may not suit a file.
+// paramID is the part of a figure's file name for the i-th parameter that varies.
+// A user's own name may not suit a file.
 func paramID(i int) string { return "param" + strconv.Itoa(i+1) }
 
 // paramRateFigures draws every rate along each parameter, since one curve may pass from size to power.
@@ -71,5 +72,6 @@ func paramRateFigures(rates []results.Rate, tests []string) (figures []figure) {
 		}
 		figures = append(figures, s.figures(k, rows, drawRates(s, tooHigh))...)
 	}
-	return noteHollow(figures, "A hollow point is of a test that is not valid there, or rejects a perfect ensemble too often.")
+	return noteHollow(figures,
+		"A hollow point is of a test that is not valid there, or rejects a perfect ensemble too often.")
 }

@@ -21,7 +21,7 @@ type Block struct {
 	// Values has a matrix for each component. Row 0 holds the verifications, and
 	// the other rows the members as they were drawn. All but multivariate tests read the first.
 	Values []Matrix
-	// Baseline has a matrix for each component, with a row for each of the layout's BaselineMembers. It is nil without any.
+	// Baseline has a matrix for each component, with a row for each of the layout's BaselineMembers, or is nil.
 	Baseline []Matrix
 	// Columns has a row for each of the layout's Columns.
 	Columns Matrix

@@ -86,7 +86,8 @@ func (p Prober) probe(ctx context.Context, cells []cell, newProbe func() *extern
 // tryFurther has a probe that worked learn the other names, and a spare one ask what the replay will repeat.
 func (p Prober) tryFurther(ctx context.Context, cells []cell, probe, spare *external.Probe, tried int) error {
 	// A script may return a value for each stratum.
-	for _, c := range grid.Axis(cells, func(c cell) string { return fmt.Sprint(c.design.Cut.Groups, " ", c.Base.Params) }) {
+	kind := func(c cell) string { return fmt.Sprint(c.design.Cut.Groups, " ", c.Base.Params) }
+	for _, c := range grid.Axis(cells, kind) {
 		if _, err := p.try(ctx, probe, c, p.First); err != nil {
 			return err
 		}

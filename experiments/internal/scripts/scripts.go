@@ -23,13 +23,8 @@ import (
 // ParseTest reads the name of a built-in test, or of one in the scripts at some paths.
 func ParseTest(text string, paths []string) (tests.Test, error) {
 	name, value, _ := strings.Cut(strings.TrimSpace(text), ":")
-	var known []string
-	for _, path := range paths {
-		own := external.NameOf(path)
-		if strings.EqualFold(own, name) {
-			return external.Test{Name: own, Value: value}, nil
-		}
-		known = append(known, own)
+	if own, found := find(name, paths); found {
+		return external.Test{Name: own, Value: value}, nil
 	}
 	swap := strings.EqualFold(name, "swap")
 	if swap && !strings.HasPrefix(strings.ToLower(value), "swap:") {
@@ -51,13 +46,7 @@ func ParseTest(text string, paths []string) (tests.Test, error) {
 	if swap {
 		name, _, _ = strings.Cut(value, ":")
 	}
-	if isScriptFile(name) {
-		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its test %.60s", name, external.NameOf(name))
-	}
-	if near := grammar.Nearest(strings.ToLower(name), known); near != "" {
-		err = fmt.Errorf("unknown test %q; did you mean %s?", name, near)
-	}
-	return nil, err
+	return nil, unknown("test", name, paths, err)
 }
 
 // Of returns the external test that a test is or swaps. A swapped statistic is returned as the test of its name.

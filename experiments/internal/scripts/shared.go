@@ -71,7 +71,8 @@ func (s *Shared) find(ctx context.Context, setting sim.Setting, seed uint32) *sh
 	i := slices.IndexFunc(s.kept, func(a *sharedArchive) bool { return a.seed == seed && a.setting == setting })
 	if i < 0 {
 		draw := sync.OnceValues(func() (sim.Drawn, error) { return s.Generator.Generate(ctx, setting, seed) })
-		i, s.kept = len(s.kept), append(s.kept, &sharedArchive{setting: setting, seed: seed, left: s.uses[setting], draw: draw})
+		i = len(s.kept)
+		s.kept = append(s.kept, &sharedArchive{setting: setting, seed: seed, left: s.uses[setting], draw: draw})
 	}
 	a := s.kept[i]
 	a.left--

@@ -2,13 +2,11 @@ package scripts
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
-	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
@@ -18,26 +16,14 @@ import (
 // ParseStatistic reads the name of a built-in statistic, or of one in the scripts at some paths.
 func ParseStatistic(text string, paths []string) (statistic.Statistic, error) {
 	name, value, _ := strings.Cut(strings.TrimSpace(text), ":")
-	var known []string
-	for _, path := range paths {
-		own := external.NameOf(path)
-		if strings.EqualFold(own, name) {
-			return external.Statistic{Name: own, Value: value}, nil
-		}
-		known = append(known, own)
+	if own, found := find(name, paths); found {
+		return external.Statistic{Name: own, Value: value}, nil
 	}
 	s, err := statistic.Parse(text)
-	if err == nil {
-		return s, nil
+	if err != nil {
+		return nil, unknown("statistic", name, paths, err)
 	}
-	if isScriptFile(name) {
-		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its statistic %.60s",
-			name, external.NameOf(name))
-	}
-	if near := grammar.Nearest(strings.ToLower(name), known); near != "" {
-		err = fmt.Errorf("unknown statistic %q; did you mean %s?", name, near)
-	}
-	return nil, err
+	return s, nil
 }
 
 // IsStatisticOf returns whether a statistic is that of the script with a name.
@@ -80,7 +66,7 @@ func (p Prober) ProbeStatistic(ctx context.Context, s *external.Script) (*extern
 	return p.probe(ctx, cells, s.StatisticProbe)
 }
 
-// BindStatistics puts a script that has been tried in the place of its name: one statistic for each value that is wanted.
+// BindStatistics puts a script that has been tried in the place of its name: one statistic for each wanted value.
 func BindStatistics(all []statistic.Statistic, probe *external.Probe) (bound []statistic.Statistic, err error) {
 	for _, s := range all {
 		if !IsStatisticOf(probe.Script.Name())(s) {

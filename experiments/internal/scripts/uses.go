@@ -45,8 +45,8 @@ func hasName(docs []grammar.Doc, name string) bool {
 
 // reservedNames are those of the first release's tests. A script may hide a later one,
 // so that a new built-in test does not stop a study that ran before.
-var reservedNames = strings.Fields("pearson g slope convexity cvm watson ad ks step exchange evalue pit cep cep-split " +
-	"signal closest spread-error mst nearest swap")
+var reservedNames = strings.Fields("pearson g slope convexity cvm watson ad ks step exchange evalue pit " +
+	"cep cep-split signal closest spread-error mst nearest swap")
 
 // CheckNames returns an error unless each script has a name of its own, and is used.
 func (u Uses) CheckNames(paths []string) error {
@@ -66,7 +66,8 @@ func (u Uses) CheckNames(paths []string) error {
 		case seen[lower] != "":
 			return fmt.Errorf("the tests in %q and %q would have one name; rename one file", seen[lower], path)
 		case used == nil && len(u.Tests) > 0:
-			return fmt.Errorf("the test in %q is not among the tests; add %s to --tests, or for its world to --world", path, name)
+			return fmt.Errorf("the test in %q is not among the tests; add %s to --tests, or for its world to --world",
+				path, name)
 		case used == nil && len(u.Statistics) > 0:
 			return fmt.Errorf("nothing in %q is used; add %s to --statistics, or for its world to --world", path, name)
 		case used == nil:
@@ -117,13 +118,13 @@ func (u Uses) HasGoCode() bool {
 	}
 	goTest := func(t tests.Test) bool {
 		_, isScript := Of(t)
-		_, unknown := ParseTest(t.String(), nil)
-		return !isScript && unknown != nil
+		_, err := ParseTest(t.String(), nil)
+		return !isScript && err != nil
 	}
 	goStatistic := func(s statistic.Statistic) bool {
 		_, isScript := s.(external.Statistic)
-		_, unknown := statistic.Parse(s.String())
-		return !isScript && unknown != nil
+		_, err := statistic.Parse(s.String())
+		return !isScript && err != nil
 	}
 	return slices.ContainsFunc(u.Worlds, goWorld) || slices.ContainsFunc(u.Tests, goTest) ||
 		slices.ContainsFunc(u.Statistics, goStatistic)

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
 
-	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/memory"
 	"github.com/mcelab/mcelab/internal/script"
 	"github.com/mcelab/mcelab/sim"
@@ -33,27 +30,10 @@ func ParseWorld(text string, paths []string) (sim.World, error) {
 	if err == nil {
 		return w, nil
 	}
-	var known []string
-	for _, path := range paths {
-		name := external.NameOf(path)
-		if strings.EqualFold(name, text) {
-			return sim.Own{Generator: &World{Name: name}}, nil
-		}
-		known = append(known, name)
+	if name, found := find(text, paths); found {
+		return sim.Own{Generator: &World{Name: name}}, nil
 	}
-	if isScriptFile(text) {
-		return nil, fmt.Errorf("%.60q is a file; give it with --external, and call its world %.60s",
-			text, external.NameOf(text))
-	}
-	if near := grammar.Nearest(strings.ToLower(text), known); near != "" {
-		err = fmt.Errorf("unknown world %q; did you mean %s?", text, near)
-	}
-	return nil, err
-}
-
-func isScriptFile(name string) bool {
-	extension := strings.ToLower(filepath.Ext(name))
-	return extension == ".r" || extension == ".py"
+	return nil, unknown("world", text, paths, err)
 }
 
 // WorldOf returns the script's world that a world is, or nil.
