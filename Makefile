@@ -51,7 +51,7 @@ test-reference: $(DUCKDB) $(READERS)/bin/python $(ANSWERS)/bin/python
 	go test -tags reference -short -timeout 15m ./...
 
 # The last release, built from git, must give the same numbers and leave work that this program can finish.
-test-release:
+test-release: $(READERS)/bin/python
 	go test -tags release -count=1 ./internal/release
 
 # Real R, Python and shells: external tests, completion, and every command of the manual.
