@@ -7,6 +7,7 @@ DUCKDB_VERSION := 1.5.6-r.1
 GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
 DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 READERS := .cache/readers
+XARRAY := .cache/xarray
 PEERS := .cache/peers
 ANSWERS := .cache/answers
 PYTHON_LINT := .cache/python-lint-$(RUFF_VERSION)-$(MYPY_VERSION)
@@ -47,7 +48,7 @@ test-race:
 	CGO_ENABLED=1 GORACE=atexit_sleep_ms=0 go test -race -short -skip 'Covers|Frozen|NameTheFlaw' \
 		./cmd/... ./experiments ./results ./tests ./sim/archive/...
 
-test-reference: $(DUCKDB) $(READERS)/bin/python $(ANSWERS)/bin/python
+test-reference: $(DUCKDB) $(READERS)/bin/python $(XARRAY)/bin/python $(ANSWERS)/bin/python
 	go test -tags reference -short -timeout 15m ./...
 
 # The last release, built from git, must give the same numbers and leave work that this program can finish.
@@ -55,7 +56,7 @@ test-release: $(READERS)/bin/python
 	go test -tags release -count=1 ./internal/release
 
 # Real R, Python and shells: external tests, completion, and every command of the manual.
-test-interpreters: $(READERS)/bin/python
+test-interpreters: $(READERS)/bin/python $(XARRAY)/bin/python
 	go test -tags interpreters -run '^TestInterpreters' ./cmd/mcelab
 
 test-browser:
@@ -84,10 +85,10 @@ lint: lint-python lint-r $(GOLANGCI) $(APIDIFF)
 	cd internal/vec/gen && $(CURDIR)/$(GOLANGCI) run
 	@$(call unchanged,,The public API is not that of .ci/api.export; make api records an addition.)
 
-lint-python: $(PYTHON_LINT)/bin/mypy
+lint-python: $(PYTHON_LINT)/bin/mypy $(XARRAY)/bin/python
 	$(PYTHON_LINT)/bin/ruff check $(CHECKED)
 	$(PYTHON_LINT)/bin/ruff format --check $(CHECKED)
-	$(PYTHON_LINT)/bin/mypy $(TYPED)
+	$(PYTHON_LINT)/bin/mypy --python-executable $(XARRAY)/bin/python $(TYPED)
 
 lint-r:
 	Rscript -e 'found <- lapply(commandArgs(TRUE), lintr::lint); for (f in found) print(f); quit(status = any(lengths(found)))' $(CHECKED_R)
@@ -114,7 +115,7 @@ bench: build $(filter $(PEERS)/%,$(PYTHON))
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(PYTHON)' $(PARTS)
 
-tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(ANSWERS)/bin/python $(APIDIFF) $(DUCKDB)
+tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(XARRAY)/bin/python $(ANSWERS)/bin/python $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
@@ -124,6 +125,11 @@ $(GOLANGCI):
 # Other readers and writers of Parquet, which Debian lacks, and a current NumPy.
 $(READERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(READERS)' duckdb-cli r-nanoparquet pandas pyarrow scipy
+
+# What reads NetCDF, GRIB and Zarr, and what builds and tests the Python package.
+$(XARRAY)/bin/python:
+	$(CONDA) '$(CURDIR)/$(XARRAY)' xarray=2026.9.0 netcdf4=1.7.4 h5netcdf=1.8.1 zarr=3.4.1 cfgrib=0.9.15.1 pandas=3.0.6 \
+		pyarrow=25.0.0 cloudpickle=3.1.2 hatchling=1.32.4 python-build=1.6.1 pytest=9.1.1 nbconvert=7.17.2
 
 $(PEERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(PEERS)' numpy=2.5 numba=0.68 scipy pyarrow

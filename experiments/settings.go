@@ -93,14 +93,19 @@ var worldFileSettings = readingSettings("for the world archive: ")
 
 func readingSettings(prefix string) []Setting {
 	return []Setting{
-		text("obs", prefix+"the verification's column, if its name is not a usual one",
+		text("obs", prefix+"the verification's column or variable, if its name is not a usual one",
 			func(s *Study) *string { return &s.Read.Obs }),
-		texts("ensemble", prefix+"the members' columns, like fc* or m1,m2", func(s *Study) *[]string { return &s.Read.Ensemble }),
-		text("member", prefix+"the column that numbers the members of a file with a row for each",
+		text("obs-file", prefix+"observations in files of their own, to be matched by valid time and site",
+			func(s *Study) *string { return &s.Read.ObsFile }),
+		texts("where", prefix+"read only these rows or this slice, like station=A,B or step=24h..72h",
+			func(s *Study) *[]string { return &s.Read.Where }),
+		texts("ensemble", prefix+"the members' columns, like fc* or m1,m2, or their variable",
+			func(s *Study) *[]string { return &s.Read.Ensemble }),
+		text("member", prefix+"the dimension of members, or their column in a file with a row for each",
 			func(s *Study) *string { return &s.Read.Member }),
-		text("time", prefix+"the column of start or valid times, if its name is not a usual one",
+		text("time", prefix+"the times, if their name is not a usual one; start=NAME or valid=NAME says which they are",
 			func(s *Study) *string { return &s.Read.Time }),
-		text("site", prefix+"the column of stations, if its name is not a usual one",
+		text("site", prefix+"the stations, if their name is not a usual one; add ,obs.NAME if --obs-file has another",
 			func(s *Study) *string { return &s.Read.Site }),
 		text("sheet", prefix+"the sheet of a workbook; by default the first visible one with data",
 			func(s *Study) *string { return &s.Read.Sheet }),
@@ -128,6 +133,9 @@ var strataSettings = []Setting{
 
 func testsOf(s *Study) *[]tests.Test { return &s.Tests }
 
+var pythonSetting = interpreter("python", "a Python with NumPy, and for NetCDF with xarray, if not python3 on the PATH",
+	func(s *Study) *string { return &s.Scripts.Python })
+
 var scriptSettings = []Setting{
 	{
 		Key:  externalKey,
@@ -136,7 +144,7 @@ var scriptSettings = []Setting{
 		get:  texts("", "", func(s *Study) *[]string { return new(s.scripts()) }).get,
 	},
 	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string { return &s.Scripts.Rscript }),
-	interpreter("python", "a Python with NumPy, if not python3 on the PATH", func(s *Study) *string { return &s.Scripts.Python }),
+	pythonSetting,
 	{
 		Key: "timeout", Help: "the seconds that a script may take for one archive, or a time like 5m (default 60)",
 		set: func(s *Study, text string) (err error) {

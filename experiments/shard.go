@@ -47,7 +47,7 @@ func (r *Run) SplitContext(ctx context.Context, folder string, shards int, submi
 	if err := within("shards", shards, 1, MaxShards); err != nil {
 		return err
 	}
-	if r.study.File == "-" {
+	if r.study.File == "-" || r.study.Read.ObsFile == "-" {
 		return errors.New("shards cannot share standard input; give the archive as a file")
 	}
 	// The folder is not held meanwhile, as submit may take long, and the shards or their merge may start at once.

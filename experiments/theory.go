@@ -28,7 +28,8 @@ type expectation struct{ simulation }
 func init() { commands[TheoryCommand] = expectation{} }
 
 func (expectation) settings() []Setting {
-	return slices.Concat(modelSettings(flawSetting), strataSettings, runSettings, worldFileSettings)
+	return slices.Concat(modelSettings(flawSetting), strataSettings, runSettings, worldFileSettings,
+		[]Setting{pythonSetting})
 }
 
 func (expectation) defaults(s *Study) { s.Cases = grid.Axis(s.Cases, strconv.Itoa, longArchive) }

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -15,7 +16,7 @@ import (
 // reading returns how to read files, with the columns that the criteria name.
 func (s *Study) reading() files.Options {
 	o := s.Read
-	o.Keep = nil
+	o.Keep, o.Python = nil, cmp.Or(o.Python, s.Scripts.Python)
 	for _, c := range s.Strata {
 		if name, ok := strata.ColumnOf(c); ok && !slices.Contains(o.Keep, name) {
 			o.Keep = append(o.Keep, name)

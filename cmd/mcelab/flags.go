@@ -93,10 +93,10 @@ func (cmd command) checkOperands(flags *pflag.FlagSet) error {
 	switch {
 	case cmd.operand == "" && len(args) > 0:
 		return wrong("%q belongs to no flag; put commas and no spaces between values, or see mcelab %s --help", args[0], cmd.name)
-	case len(args) > 1:
+	case len(args) > 1 && !strings.HasSuffix(cmd.operand, "..."):
 		return wrong("%s takes one %s, not %d; run it once for each", cmd.name, strings.Trim(cmd.operand, "[]"), len(args))
 	case len(args) == 0 && cmd.operand != "" && cmd.operand[0] != '[':
-		return wrong("%s needs a %s; write it like %s", cmd.name, cmd.operand, cmd.example)
+		return wrong("%s needs a %s; write it like %s", cmd.name, strings.TrimSuffix(cmd.operand, "..."), cmd.example)
 	}
 	return nil
 }

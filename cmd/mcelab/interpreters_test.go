@@ -148,6 +148,9 @@ func TestInterpretersRunTheManual(t *testing.T) {
 			if name == "tables.md" {
 				t.Setenv("PATH", filepath.Join(docs, "../.cache/readers/bin")+":"+os.Getenv("PATH"))
 			}
+			if name == "netcdf.md" {
+				t.Setenv("PATH", filepath.Dir(xarrayPython)+":"+os.Getenv("PATH"))
+			}
 			runCommands(t, docs, text, commands)
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
@@ -98,8 +99,12 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 		l := &launch{command: name}
 		l.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
-			for _, operand := range args {
-				if err := flags.Set(studyCommands[name].operandFlag, operand); err != nil {
+			// Several operands stand in a study as one list.
+			if i := slices.IndexFunc(args, func(s string) bool { return strings.Contains(s, ",") }); i >= 0 && len(args) > 1 {
+				return wrong("%q has a comma in its name, and cannot be one of a list; give a pattern in quotes", args[i])
+			}
+			if len(args) > 0 {
+				if err := flags.Set(studyCommands[name].operandFlag, strings.Join(args, ",")); err != nil {
 					return wrongCall{errors.Unwrap(err)}
 				}
 			}

@@ -76,6 +76,7 @@ type action func(ctx context.Context, c console, args []string) error
 type command struct {
 	name, summary string
 	// operand is the one argument that the command takes beside its flags, in brackets if it may be left out.
+	// It ends in three dots if there may be several.
 	operand        string
 	about, example string
 	// passes says that the command takes further words after "--".

@@ -170,9 +170,14 @@ func (s *submission) scripts() []jobFile {
 	const shard = "#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n"
 	study, folder := shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder)
 	mergeWords := shell.Quote(append([]string{s.folder}, s.output.words()...)...)
+	// The merge reads the archive again, and has no flag to name the Python for NetCDF.
+	python := ""
+	if given := s.run.Study().Scripts.Python; given != "" {
+		python = "export MCELAB_PYTHON=" + shell.Quote(given) + "\n"
+	}
 	return []jobFile{
 		{"shard.sh", fmt.Appendf(nil, shard, cpus, program, study, folder, s.shards, flags)},
-		{"merge.sh", fmt.Appendf(nil, "#!/bin/sh\nexec %s merge %s\n", program, mergeWords)},
+		{"merge.sh", fmt.Appendf(nil, "#!/bin/sh\n%sexec %s merge %s\n", python, program, mergeWords)},
 	}
 }
 

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -17,6 +18,8 @@ type axes struct {
 	site []int
 	// stated has the columns that Options.Time and Options.Site name.
 	stated []int
+	// statedEnd is "start" or "valid" if Options.Time says which of the two its column is.
+	statedEnd string
 }
 
 var (
@@ -47,6 +50,9 @@ func isSiteName(name string) bool {
 
 // stateAxes takes the columns that the options name, before anything is guessed.
 func (p *plan) stateAxes(o Options) (err error) {
+	if end, name, _ := strings.Cut(o.Time, "="); (end == "start" || end == "valid") && p.index(o.Time) < 0 {
+		p.statedEnd, o.Time = end, cmp.Or(name, o.Time)
+	}
 	if o.Time != "" {
 		p.dates, err = p.findAll([]string{o.Time})
 	}
@@ -88,8 +94,14 @@ func (p *plan) guessAxes() {
 			return fits(name) && !isLeadName(name) && (wholeTimes.in(name) != "" || letters(name) == "start")
 		})
 	}
-	isValid := func(name string) bool { return validWords.in(name) != "" }
-	isStart := func(name string) bool { return startWords.in(name) != "" && !isValid(name) }
+	isEnd := func(end, name string, byName bool) bool {
+		if p.statedEnd != "" && name == p.names[stated] {
+			return p.statedEnd == end
+		}
+		return byName
+	}
+	isValid := func(name string) bool { return isEnd("valid", name, validWords.in(name) != "") }
+	isStart := func(name string) bool { return isEnd("start", name, startWords.in(name) != "" && !isValid(name)) }
 	p.start, p.valid = time(isStart), time(isValid)
 	// A plain "date" or "time" is whichever end the file does not name.
 	switch plain := time(func(name string) bool { return !isStart(name) && !isValid(name) }); {

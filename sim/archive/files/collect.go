@@ -24,6 +24,8 @@ type collector struct {
 	store
 	checked int // the bytes at the last look at the memory
 	plan    *plan
+	// rowsSeen counts the rows that filters saw, and rowsKept those that passed.
+	rowsSeen, rowsKept int
 
 	cases            int32
 	obs, line, group column

@@ -37,3 +37,24 @@ func digest(groups []*Group) string {
 	_ = w.Flush()
 	return hex.EncodeToString(hash.Sum(nil))
 }
+
+// digestWithAxes adds to a digest each case's times and site, on which the tests depend too. A plain table's digest
+// lacks them, since folders that were made from one must keep their identity.
+func (c *collector) digestWithAxes(values string) string {
+	hash := sha256.New()
+	w := bufio.NewWriterSize(hash, 1<<16)
+	_, _ = w.WriteString(values) // writing to a hash cannot fail
+	for _, g := range c.groups {
+		for _, i := range g.available {
+			_, _ = w.Write(c.calendar.date(i))
+			for _, labels := range []*labelColumn{&c.timeline.lead, &c.timeline.site} {
+				if len(labels.texts) > 0 {
+					_, _ = w.WriteString(labels.texts[int(labels.at(i))])
+				}
+				_ = w.WriteByte(0)
+			}
+		}
+	}
+	_ = w.Flush()
+	return hex.EncodeToString(hash.Sum(nil))
+}

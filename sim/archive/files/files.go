@@ -1,15 +1,14 @@
 // Package files reads users' forecast archives: CSV, TSV, Parquet, xlsx and MET's .stat files, with a column for each
-// member or a row for each. What it guesses or leaves out it says in a note, and what is ambiguous is an error.
-// docs/archives.md has the rules. Each format has a package under internal, and meets this one in internal/table.
+// member or a row for each, and NetCDF, GRIB and Zarr through Python's xarray. What it guesses or leaves out it says in
+// a note, and what is ambiguous is an error. docs/archives.md and docs/netcdf.md have the rules.
+// Each format has a package under internal, and meets this one in internal/table.
 package files
 
 import (
 	"context"
 	"fmt"
-	"os"
 	"strconv"
 
-	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
@@ -66,10 +65,19 @@ type Options struct {
 	// Member names the column that numbers the members of a long file, which has a row for each member.
 	Member string
 	// Time names the column of start or valid times, and Site that of the stations.
-	// Like Member, each is found by its usual names if it is "".
+	// Like Member, each is found by its usual names if it is "". Time may be start=NAME or valid=NAME, to say which it
+	// is. With ObsFile, either may go on with a comma and obs.NAME for that file.
 	Time, Site string
 	// Sheet names the sheet of a workbook. By default it is the first visible one with data.
 	Sheet string
+	// Where keeps only some rows, or a slice of a NetCDF variable. Each is like station=A, step=24h..72h or
+	// obs.level=850, and a value without a name is another for the name before it.
+	Where []string
+	// ObsFile has the observations, which are then matched with the forecasts by valid time and site.
+	// Like the path of [Read], it may stand for several files.
+	ObsFile string
+	// Python is the program that reads NetCDF, GRIB and Zarr. By default it is MCELAB_PYTHON, or else python3.
+	Python string
 }
 
 // Data is the content of a file.
@@ -81,11 +89,13 @@ type Data struct {
 	// Notes has the text of each of Remarks, after "warning: " if it is a warning.
 	Notes []string
 	// Digest is the SHA-256, in hex, of the labels and of the numbers as they are stored, whatever the format.
+	// For NetCDF and its like, for several files, and with Where or ObsFile, it covers the times and sites too.
 	// It identifies the data in a result folder.
 	Digest string
 }
 
 // Read reads a whole file into memory, or standard input if path is "-". The content tells the format.
+// Unless a file has that very name, path may be a pattern or a list with commas, and the files are joined.
 // It uses several cores, and its result does not depend on their number. The error is that of ctx, or one line with
 // the place in the file, the cause and the mend.
 func Read(ctx context.Context, path string, o Options) (*Data, error) {
@@ -93,18 +103,7 @@ func Read(ctx context.Context, path string, o Options) (*Data, error) {
 }
 
 func readWithin(ctx context.Context, path string, o Options, l table.Limits) (*Data, error) {
-	r := newReading(ctx, strconv.Quote(path), o, l)
-	file := os.Stdin
-	if path == "-" {
-		r.Name = "standard input"
-	} else {
-		var err error
-		if file, err = os.Open(path); err != nil {
-			return nil, r.Errorf("it cannot be opened: %v; check the path", atomicfile.Cause(err))
-		}
-		defer func() { _ = file.Close() }() // it was only read
-	}
-	data, err := r.read(file)
+	data, err := newReading(ctx, strconv.Quote(path), o, l).readAll(path)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -116,6 +115,11 @@ type reading struct {
 	*table.File
 	Options
 	notes
+	conditions []*condition
+	// observed is nil unless the forecasts have yet to be matched with observations.
+	observed *observed
+	// into collects the forecasts, once the first header is known.
+	into *collector
 }
 
 func newReading(ctx context.Context, name string, o Options, l table.Limits) *reading {
@@ -123,11 +127,11 @@ func newReading(ctx context.Context, name string, o Options, l table.Limits) *re
 	r.File = &table.File{Context: ctx, Name: name, Unit: "line", Limits: l, Codes: table.NewCodes(o.NA)}
 	r.Say = func(kind, text string) { r.notef(NoteKind(kind), "%s", text) }
 	r.Choose = func(h table.Header) ([]table.Use, error) {
-		p, err := newPlan(h, o)
+		p, err := r.planForecasts(h)
 		if err != nil {
 			return nil, err
 		}
-		return p.uses(), nil
+		return p.uses()[:len(h.Names)], nil
 	}
 	return r
 }

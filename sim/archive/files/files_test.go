@@ -114,7 +114,7 @@ func TestFaultsAreNamed(t *testing.T) {
 		"id,mem,obs,fc\na,1,1,1\na,1,1,2": "repeated",
 		"id,mem,obs,fc\na,1,1,1\na,2,3,2": "conflicts",
 		"obs,m1\n1,2\n#DIV/0!,3\n":        `"#DIV/0!" is not a number`,
-		"CDF\x01":                         "docs/archives.md",
+		gzipped("CDF\x01"):                "unpack it",
 		"PAR1 cut short":                  "Parquet",
 	} {
 		if _, err := readString(t, text, Options{Missing: Fail}); err == nil || !strings.Contains(err.Error(), want) {

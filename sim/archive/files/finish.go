@@ -14,21 +14,22 @@ import (
 )
 
 func (c *collector) finish() (*Data, error) {
+	if err := c.checkFilters(); err != nil {
+		return nil, err
+	}
 	if c.cases == 0 && c.long == nil {
 		return nil, c.Errorf("there are no cases below the header; give a file with data")
 	}
-	if s := c.first[table.Grouped]; s.line > 0 && c.first[table.Comma].line == 0 {
-		return nil, c.ErrorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, "+
-			"and no other number settles it; save numbers with a decimal point", table.Quote(s.text))
-	}
-	for i := 1; i < len(c.NA) && c.first[table.Comma].line > 0; i++ {
-		if _, err := strconv.Atoi(c.NA[i-1] + c.NA[i]); err == nil {
-			return nil, c.Errorf("it has decimal commas, so --na %s,%s could be one code or two; "+
-				"write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
-		}
+	if err := c.checkDecimalMarks(); err != nil {
+		return nil, err
 	}
 	if c.long != nil {
 		if err := c.finishLong(); err != nil {
+			return nil, err
+		}
+	}
+	if c.observed != nil {
+		if err := c.observed.report(c); err != nil {
 			return nil, err
 		}
 	}
@@ -95,6 +96,21 @@ func (c *collector) finish() (*Data, error) {
 		g.codes = codes
 	}
 	return &Data{Groups: c.groups, Remarks: c.notes, Notes: c.lines(), Digest: sum}, nil
+}
+
+// checkDecimalMarks refuses a file whose commas could be read in two ways.
+func (c *collector) checkDecimalMarks() error {
+	if s := c.first[table.Grouped]; s.line > 0 && c.first[table.Comma].line == 0 {
+		return c.ErrorAt(s.line, s.column, "%s could have a decimal comma or a thousands separator, "+
+			"and no other number settles it; save numbers with a decimal point", table.Quote(s.text))
+	}
+	for i := 1; i < len(c.NA) && c.first[table.Comma].line > 0; i++ {
+		if _, err := strconv.Atoi(c.NA[i-1] + c.NA[i]); err == nil {
+			return c.Errorf("it has decimal commas, so --na %s,%s could be one code or two; "+
+				"write one with a point, or each of two with .0", c.NA[i-1], c.NA[i])
+		}
+	}
+	return nil
 }
 
 // partLabels numbers the groups whose values differ but print alike, or their rows could not be told apart.

@@ -20,6 +20,18 @@ func fuzzed(t *testing.T) *reading {
 	return newReading(t.Context(), "the file", Options{Missing: Available}, table.UsualLimits)
 }
 
+// collect takes the results of a format's Open.
+func (r *reading) collect(t table.Table, err error) (*Data, error) {
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	if err := r.pour(t); err != nil {
+		return nil, err
+	}
+	return r.into.finish()
+}
+
 func readText(t *testing.T, content string) (*Data, error) {
 	r := fuzzed(t)
 	return r.collect(text.Open(r.File, []byte(content), strings.NewReader(content)))

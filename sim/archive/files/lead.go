@@ -115,7 +115,7 @@ func (c *collector) placeGroups() {
 	if len(mixed) == len(c.groups) && !slices.ContainsFunc(mixed, differs) {
 		mixed, mixed[0].Group = mixed[:1], ""
 	}
-	if pooled && c.Site == "" {
+	if pooled && c.Site == "" && !p.hasRoles {
 		c.notef(columnsNote, "took %s for the site", table.List(p.named(p.site)))
 	}
 	c.notes = append(c.notes, mixed...)

@@ -41,6 +41,7 @@ const (
 	layoutNote         NoteKind = table.LayoutNote
 	encodingNote       NoteKind = table.EncodingNote
 	skippedNote        NoteKind = table.SkippedNote
+	matchingNote       NoteKind = "matching"
 	droppedNote        NoteKind = "dropped"
 	incompleteNote     NoteKind = "incomplete"
 	membersLeftOutNote NoteKind = "members-left-out"

@@ -15,14 +15,13 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/parquet"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/text"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/xarray"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/xlsx"
 )
 
-const recipe = "; convert it to CSV or Parquet with the recipe in docs/archives.md"
-
 // foreign has the first bytes of formats that are not read, and what to do about each.
 var foreign = []struct{ starts, advice string }{
-	{"CDF\x01 CDF\x02 CDF\x05 \x89HDF \x0e\x03\x13\x01", "it is a NetCDF or HDF file" + recipe},
+	{"\x0e\x03\x13\x01", "it is an HDF4 file; convert it to NetCDF"},
 	{"\xd0\xcf\x11\xe0", "it is an old or password-protected Excel workbook; " +
 		"save it as xlsx without a password, or as CSV"},
 	{"\xfd7zXZ \x28\xb5\x2f\xfd BZh9 7z\xbc\xaf \x1f\x8b",
@@ -30,19 +29,13 @@ var foreign = []struct{ starts, advice string }{
 	{"ARROW1 RDX2\n RDX3\n X\n\x00\x00 \x93NUMPY", "it is an Arrow, R or NumPy file; save it as CSV or Parquet"},
 }
 
-// isGRIB looks for the edition number too, since a title may start with the word. A bulletin's heading may come first.
-func isGRIB(start []byte) bool {
-	i := bytes.Index(start[:min(len(start), 128)], []byte("GRIB"))
-	return i >= 0 && i+7 < len(start) && (start[i+7] == 1 || start[i+7] == 2)
-}
-
-// read tells the format by the first bytes.
-func (r *reading) read(file *os.File) (*Data, error) {
+// open tells the format by the first bytes.
+func (r *reading) open(file *os.File) (table.Table, error) {
 	info, err := file.Stat()
 	if err != nil {
 		return nil, r.Unreadable(err)
 	} else if info.IsDir() {
-		return nil, r.Errorf("it is a folder; give one file")
+		return nil, r.Errorf("it is a folder, and no Zarr store; give a file, or a pattern like 'folder/*.nc'")
 	}
 	if term.IsTerminal(int(file.Fd())) {
 		return nil, r.Errorf("it is a terminal; pipe the archive in, or name its file")
@@ -70,16 +63,19 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	}
 	isParquet, isWorkbook := bytes.HasPrefix(start, []byte("PAR1")), bytes.HasPrefix(start, []byte("PK\x03\x04"))
 	switch {
-	case isGRIB(start) && !isParquet:
-		return nil, r.Errorf("it is a GRIB file%s", recipe)
+	case startsGridded(start):
+		return nil, r.Errorf("it is NetCDF or GRIB, which cannot be read from a pipe or through gzip; " +
+			"unpack it, and name the file")
 	case r.Sheet != "" && !isWorkbook:
 		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
+	case bytes.HasPrefix(start, []byte(xarray.Signature)):
+		return r.withNotes(xarray.Open(r.File, in))
 	case !isParquet && !isWorkbook:
 		var lines io.Reader = &table.Bounded{Context: r.Context, From: in, Left: r.Limits.Text}
 		if met.IsStat(start) {
 			lines = met.Table(r.File, lines)
 		}
-		return r.collect(text.Open(r.File, start, lines))
+		return text.Open(r.File, start, lines)
 	}
 	content := io.NewSectionReader(file, 0, info.Size())
 	if !seekable {
@@ -91,7 +87,7 @@ func (r *reading) read(file *os.File) (*Data, error) {
 	}
 	r.Unit = "row"
 	if isParquet {
-		return r.collect(parquet.Open(r.File, content))
+		return parquet.Open(r.File, content)
 	}
-	return r.collect(xlsx.Open(r.File, content, xlsx.Options{Sheet: r.Sheet, IsDateName: isDateName}))
+	return xlsx.Open(r.File, content, xlsx.Options{Sheet: r.Sheet, IsDateName: isDateName})
 }

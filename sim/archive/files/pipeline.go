@@ -10,28 +10,26 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
-// collect reads a table to its end, and closes it. It takes the results of a format's Open.
-func (r *reading) collect(t table.Table, err error) (*Data, error) {
-	if err != nil {
-		return nil, err
+// pour collects the cases of a table, which it reads to its end.
+func (r *reading) pour(t table.Table) error {
+	h := t.Header()
+	if r.into == nil {
+		if err := r.begin(h); err != nil {
+			return err
+		}
 	}
-	defer t.Close()
-	p, err := newPlan(t.Header(), r.Options)
-	if err != nil {
-		return nil, r.Errorf("%v", err)
-	}
-	line := &pipeline{table: t, collector: newCollector(r, p), turn: make(chan struct{})}
+	line := &pipeline{table: t, collector: r.into, turn: make(chan struct{})}
 	close(line.turn)
 	// One more batch than there are cores keeps them busy while a batch waits for its turn.
 	var workers sync.WaitGroup
 	for range table.Workers() + 1 {
-		workers.Go(func() { line.work(table.NewBatch(p.uses(), r.Codes)) })
+		workers.Go(func() { line.work(table.NewBatch(r.into.plan.uses()[:len(h.Names)], r.Codes)) })
 	}
 	workers.Wait()
-	if !errors.Is(line.err, io.EOF) {
-		return nil, line.err
+	if errors.Is(line.err, io.EOF) {
+		return nil
 	}
-	return line.collector.finish()
+	return line.err
 }
 
 // A pipeline takes batches from a table in turn, decodes several at once, and collects them in the file's order.
@@ -72,7 +70,7 @@ func (p *pipeline) work(b *table.Batch) {
 		<-turn
 		if p.err == nil {
 			// The rows before a broken one come first, so that the first fault is the one named.
-			p.err = cmp.Or(p.collector.Context.Err(), p.collector.add(b), err)
+			p.err = cmp.Or(p.collector.Context.Err(), p.collector.receive(b), err)
 		}
 		if p.err != nil {
 			p.stopped.Store(true)

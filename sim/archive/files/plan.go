@@ -26,23 +26,32 @@ type plan struct {
 	members, earlier, by, keep []int
 	axes
 	notes
+	// filters choose the rows, and matched has the columns by which observations in another table may be found.
+	filters []*filter
+	matched []int
+	// hasRoles says that the header gave each column's part.
+	hasRoles bool
 
 	taken []bool
 }
 
+// blankPlan returns a plan in which no column has a part yet.
+func blankPlan(h table.Header) *plan {
+	n := len(h.Names)
+	p := &plan{names: h.Names, subheading: h.Subheading, obs: -1, member: -1}
+	p.lists, p.single, p.taken = make([]bool, n), make([]bool, n), make([]bool, n)
+	copy(p.lists, h.Lists)
+	copy(p.single, h.Single)
+	return p
+}
+
 // newPlan finds the columns in a header.
 func newPlan(h table.Header, o Options) (p *plan, err error) {
-	names, lists := h.Names, h.Lists
-	if len(names) > table.MaxColumns {
-		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(names),
+	if len(h.Names) > table.MaxColumns {
+		return nil, fmt.Errorf("there are %d columns, and the most is %d; leave out those not needed", len(h.Names),
 			table.MaxColumns)
 	}
-	if lists == nil {
-		lists = make([]bool, len(names))
-	}
-	p = &plan{names: names, subheading: h.Subheading, lists: lists, obs: -1, member: -1}
-	p.taken, p.single = make([]bool, len(names)), make([]bool, len(names))
-	copy(p.single, h.Single)
+	p = blankPlan(h)
 	if p.keep, err = p.findAll(o.Keep); err != nil {
 		return nil, err
 	}
@@ -308,6 +317,12 @@ func (p *plan) uses() []table.Use {
 		if p.taken[i] || slices.Contains(p.keep, i) || p.member >= 0 && !p.lists[i] {
 			uses[i] = table.Label
 		}
+	}
+	for _, i := range p.matched {
+		uses[i] = table.Label
+	}
+	for _, f := range p.filters {
+		uses[f.column] = table.Label
 	}
 	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier) {
 		uses[i] = table.Values

@@ -32,6 +32,36 @@ func (b *Batch) Reset() {
 	}
 }
 
+// Keep drops the rows that are not marked. It forgets all marked cells, which must have been checked.
+func (b *Batch) Keep(rows []bool) {
+	b.Lines = kept(b.Lines, rows)
+	for j := range b.Columns {
+		c := &b.Columns[j]
+		c.Cells, c.Marked = kept(c.Cells, rows), c.Marked[:0]
+		if len(c.Starts) == 0 {
+			c.Values = kept(c.Values, rows)
+			continue
+		}
+		values, starts := c.Values[:0], c.Starts[:0]
+		for i, keep := range rows {
+			if list := c.List(i); keep {
+				starts, values = append(starts, len(values)), append(values, list...)
+			}
+		}
+		c.Values, c.Starts = values, starts
+	}
+}
+
+func kept[T any](items []T, rows []bool) []T {
+	left := items[:0]
+	for i, item := range items[:min(len(items), len(rows))] {
+		if rows[i] {
+			left = append(left, item)
+		}
+	}
+	return left
+}
+
 // Full reports whether the batch is large enough to hand on, given the bytes of its text. It is small enough to stay
 // in a core's cache from parsing to storing.
 func (b *Batch) Full(text int) bool { return len(b.Lines)*len(b.Columns) >= 1<<15 || text >= 1<<20 }

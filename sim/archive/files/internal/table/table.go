@@ -37,6 +37,47 @@ type Header struct {
 	Lists []bool
 	// Single marks the columns stored in single precision, or is nil.
 	Single []bool
+	// Roles is nil unless the format knows what each column is, so that nothing has to be guessed from the names.
+	Roles []Role
+}
+
+// A Role is the part that a column plays.
+type Role string
+
+// The roles. A column with any other holds labels, such as those of levels.
+const (
+	StartRole     Role = "start"
+	ValidRole     Role = "valid"
+	LeadRole      Role = "lead"
+	SiteRole      Role = "site"
+	NumberRole    Role = "number" // a measurement to stratify along
+	ObsRole       Role = "obs"
+	EnsembleRole  Role = "ensemble"
+	CompanionRole Role = "companion" // a further ensemble for the same cases
+)
+
+// Equal reports whether the rows below two headers can be read as one table.
+func (h Header) Equal(other Header) bool {
+	marked := func(marks []bool) []bool { return slices.Concat(marks, make([]bool, len(h.Names)))[:len(h.Names)] }
+	return slices.Equal(h.Names, other.Names) && slices.Equal(h.Subheading, other.Subheading) &&
+		slices.Equal(marked(h.Lists), marked(other.Lists)) && slices.Equal(marked(h.Single), marked(other.Single)) &&
+		slices.Equal(h.Roles, other.Roles)
+}
+
+// With returns the header with one more column of plain numbers.
+func (h Header) With(name string, role Role) Header {
+	return Header{
+		Names: append(slices.Clip(h.Names), name), Subheading: longer(h.Subheading, ""), Lists: longer(h.Lists, false),
+		Single: longer(h.Single, false), Roles: longer(h.Roles, role),
+	}
+}
+
+// longer returns a copy with one more item, but leaves nil as it is.
+func longer[T any](items []T, last T) []T {
+	if items == nil {
+		return nil
+	}
+	return append(slices.Clip(items), last)
 }
 
 // A Use says what the reader wants of a column.
