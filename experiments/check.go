@@ -79,7 +79,9 @@ func (checking) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, e
 // readGroups reads the archive of a check, and makes a scenario without panels of each of its groups.
 func (r *Run) readGroups(ctx context.Context) error {
 	s := &r.study
-	data, err := files.Read(ctx, s.File, s.reading())
+	options := s.reading()
+	options.Pool = true
+	data, err := files.Read(ctx, s.File, options)
 	if err != nil {
 		return err
 	}
@@ -159,7 +161,8 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 	}
 	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
 		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: set.Tests, LeadKnown: t.LeadKnown,
-		Suspect: diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
+		Resampling: s.resampling(),
+		Suspect:    diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
 	})
 	set.Findings, set.Remarks = found, append(set.Remarks, said...)
 	return set, cmp.Or(ctx.Err(), err, battery.Err())

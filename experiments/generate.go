@@ -18,7 +18,7 @@ type generation struct{ usual }
 func init() { commands[GenerateCommand] = generation{} }
 
 func (generation) settings() []Setting {
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, replicateSetting, seedSetting},
+	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting, replicateSetting, seedSetting},
 		scriptSettings, worldFileSettings)
 }
 
@@ -41,7 +41,7 @@ func (r *Run) Archive() archive.Source {
 	if len(r.scenarios) == 0 || r.scenarios[0].Sampler == nil {
 		return nil
 	}
-	return r.scenarios[0].Sampler.Archive(r.study.Replicate)
+	return unpooled(r.scenarios[0].Sampler.Archive(r.study.Replicate))
 }
 
 // Draw is [Run.Archive] for a world that may fail, as a user's own can.
@@ -49,5 +49,14 @@ func (r *Run) Draw(ctx context.Context) (archive.Source, error) {
 	if len(r.scenarios) == 0 || r.scenarios[0].Sampler == nil {
 		return nil, fmt.Errorf("%s has no model to draw an archive from; use generate", r.name)
 	}
-	return r.scenarios[0].Sampler.Draw(ctx, r.study.Replicate)
+	source, err := r.scenarios[0].Sampler.Draw(ctx, r.study.Replicate)
+	return unpooled(source), err
+}
+
+// unpooled returns the fields themselves in place of their pooled sites, so that a file has them time by time.
+func unpooled(source archive.Source) archive.Source {
+	if fields := archive.FieldsOf(source); fields != nil {
+		return fields
+	}
+	return source
 }

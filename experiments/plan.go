@@ -130,7 +130,7 @@ func (planning) need(r *Run, sc *grid.Scenario) (need budget.Need) {
 	s, questions := &r.study, sc.EachTest()
 	for _, one := range questions {
 		if panel := &one.Panels[0]; s.Solve == SolveCases {
-			one.Layout.Cases = s.searching(1).MostCases(panel.Tests[0], panel.Design)
+			one.Layout = one.Layout.WithLength(s.searching(1).MostCases(panel.Tests[0], panel.Design))
 			panel.Design.Layout = one.Layout
 		}
 		work := budget.OfTests(one)

@@ -79,7 +79,7 @@ func TestAQuickPlanSimulatesWhereTheLawDoesNotApplyAndSaysWhy(t *testing.T) {
 		"flaw=drift:1.5 tests=pearson":                                             "without drift",
 		"flaw=bias:0.5 tests=pearson family=rain:0.3 ties=share":                   "shared ties",
 		"flaw=bias:0.3 tests=slope world=field:2:1":                                "the sites of a field",
-		"flaw=bias:0.3 tests=exchange:1 world=field:3:1:0.5:2 pool=true members=3": "the sites of a field",
+		"flaw=bias:0.3 tests=exchange:1 world=field:3:1:0.5:2 pool=true members=3": "too short",
 		"flaw=spread:0.7 strata=sd tests=exchange:2":                               "too short",
 		"flaw=bias solve=flaw cases=20 tests=slope":                                "too short",
 		"flaw=bias:0.2 tests=slope max-cases=100":                                  "beyond the limit",

@@ -65,6 +65,10 @@ func cellNames(sc *grid.Scenario) string {
 	if sc.Base.Params != "" {
 		fmt.Fprintln(&cells, sc.Base.Params)
 	}
+	// The hash of a file's data leaves its times out.
+	if times := sc.Layout.Times; times != nil {
+		fmt.Fprintln(&cells, "pooled", times.Count(), times.Effective(), sc.Layout.Lead)
+	}
 	for _, panel := range sc.Panels {
 		fmt.Fprint(&cells, panel.Design.Criterion)
 		for _, t := range panel.Tests {

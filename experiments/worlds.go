@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
@@ -16,7 +18,7 @@ import (
 // reading returns how to read files, with the columns that the criteria name.
 func (s *Study) reading() files.Options {
 	o := s.Read
-	o.Keep, o.Python = nil, cmp.Or(o.Python, s.Scripts.Python)
+	o.Keep, o.Pool, o.Python = nil, s.Pool, cmp.Or(o.Python, s.Scripts.Python)
 	for _, c := range s.Strata {
 		if name, ok := strata.ColumnOf(c); ok && !slices.Contains(o.Keep, name) {
 			o.Keep = append(o.Keep, name)
@@ -67,4 +69,13 @@ func fileNotes(said []files.Note) (rows []results.Note) {
 		rows = append(rows, notes.Row(n.Kind, n.Warning, n.Group, n.Text))
 	}
 	return rows
+}
+
+// resampling returns the flags of a command that draws whole times of a check's archive. It returns
+// "" if that cannot be done: for groups, for standard input, and for a path that a list of worlds would split.
+func (s *Study) resampling() string {
+	if len(s.Read.By) > 0 || s.File == "-" || strings.Contains(s.File, ",") {
+		return ""
+	}
+	return shell.Quote(append([]string{"--pool", "--world", "archive:" + s.File}, s.readFlags()...)...)
 }

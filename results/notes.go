@@ -54,3 +54,6 @@ func (n Note) Sentence() string {
 	}
 	return text
 }
+
+// PooledNote is the kind of the note that says that the sites of each time are pooled.
+const PooledNote NoteKind = "pooled"

@@ -60,6 +60,8 @@ type Histogram struct {
 	NuLogit *float64 `parquet:"nu_logit"`
 	NuLow   *float64 `parquet:"nu_low"`
 	NuHigh  *float64 `parquet:"nu_high"`
+	// DesignEffect is null unless sites are pooled. It is then the frequency's variance over that of independent cases.
+	DesignEffect *float64 `parquet:"design_effect"`
 }
 
 // A Stratum row describes the cases whose criterion is above Low and at most High.

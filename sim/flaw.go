@@ -152,9 +152,13 @@ func (b Drift) drifts() bool          { return b != 0 }
 
 // Apply implements [Flaw].
 func (b Drift) Apply(f *Forecast) {
-	last := f.Layout.Cases - 1
+	last := f.Layout.Length() - 1
 	for c, sd := range f.TrueSD {
-		along := float64(2*(f.First+c)-last) / float64(max(last, 1))
+		time := f.First + c
+		if f.Layout.Times != nil { // whole times of a real archive, which come in order
+			time = f.Layout.Times.Finished(time)
+		}
+		along := float64(2*time-last) / float64(max(last, 1))
 		f.ForecastMean[c] += float64(float64(b) * along * sd)
 	}
 }

@@ -10,6 +10,11 @@ import (
 // Its layout has Times, and the model's Cases counts those. A world of one site gives s itself.
 func (s *Sampler) PoolSites() *Sampler {
 	p, l := *s, s.layout
+	if w, resampled := s.model.World.(Resampled); resampled && w.network != nil {
+		p.layout.Times = w.network.times(s.model.Cases)
+		p.layout.Cases = p.layout.Times.Cases()
+		return &p
+	}
 	if l.Dims == 1 {
 		return s
 	}

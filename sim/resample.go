@@ -16,6 +16,8 @@ import (
 // with the archive's climate and ties. μ and σ are those of all the row's members.
 // They are only estimates, so [NewSampler] refuses a flaw that would take their sampling error for signal.
 //
+// If it is loaded with Options.Pool and its times have several rows, [Sampler.PoolSites] draws whole times.
+//
 // [ParseWorld] gives it only its Path. [Resampled.Load] makes it ready.
 type Resampled struct {
 	// Path names the file.
@@ -39,6 +41,8 @@ type ensembles struct {
 	climate        Climate
 	// floor is a least value that many share, such as no rain, or −∞. step is the values' resolution, or 0.
 	floor, step float64
+	// network is nil unless the file's rows were pooled.
+	network *network
 }
 
 func (w Resampled) String() string { return "archive:" + w.Path }
@@ -59,11 +63,26 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	w.Remarks[0].Text += "; this world does not use the observation, but holds out a member in its place"
 	w.Notes[0] = w.Remarks[0].Text
 	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels, codes: source.Layout().Codes}
-	var b archive.Block
+	var (
+		b       archive.Block
+		members [][]float64
+		obs     []float64
+	)
+	times := source.Layout().Times
 	for i := range source.Layout().Blocks() {
 		source.Fill(&b, i)
 		for c := range b.Len() {
 			w.rows, w.columns = append(w.rows, column(b.Sorted(), c)), append(w.columns, column(b.Columns, c))
+			if times != nil {
+				members, obs = append(members, column(b.Members(), c)), append(obs, b.Obs()[c])
+			}
+		}
+	}
+	if times != nil {
+		w.network = newNetwork(times, members)
+		if doubt := w.network.doubt(obs); doubt != "" {
+			w.Remarks = append(w.Remarks, files.Note{Kind: "spatial-correlation", Warning: true, Text: doubt})
+			w.Notes = append(w.Notes, "warning: "+doubt)
 		}
 	}
 	w.describe()
@@ -142,22 +161,31 @@ func (w Resampled) Climate() Climate {
 }
 
 // Draw implements [World] for a loaded world. It sets the block's values too.
-func (w Resampled) Draw(b *archive.Block, _ archive.Key) {
+func (w Resampled) Draw(b *archive.Block, series archive.Key) {
+	if b.Layout.Times != nil {
+		w.drawTimes(b, series)
+		return
+	}
 	values := b.Values[0]
 	u := b.Scratch(values.Rows() + 1)
 	b.Key.For("world").Uniform(u)
 	left := make([]float64, len(w.rows[0]))
 	for c := range b.Len() {
 		n := archive.Pick(u.At(0, c), len(w.rows))
-		b.TrueMean[c], b.TrueSD[c] = w.means[n], w.spreads[n]
-		for i, x := range w.columns[n] {
-			b.Columns.Row(i)[c] = x
-		}
+		w.describeCase(b, c, n)
 		copy(left, w.rows[n])
 		for r := range values.Rows() {
 			i := r + archive.Pick(u.At(r+1, c), len(left)-r)
 			values.Row(r)[c], left[i] = left[i], left[r]
 		}
+	}
+}
+
+// describeCase gives a case the truth and the columns of a row.
+func (w Resampled) describeCase(b *archive.Block, c, row int) {
+	b.TrueMean[c], b.TrueSD[c] = w.means[row], w.spreads[row]
+	for i, x := range w.columns[row] {
+		b.Columns.Row(i)[c] = x
 	}
 }
 

@@ -11,7 +11,8 @@ func Dependence(s *tally.Sample) (correlation float64, lead int) { return Depend
 
 // DependenceBeyond asks whether a sample's ranks are dependent for longer than a lead, of 1 or more, allows. It returns
 // the correlation of ranks that far apart, and the least lead at which they no longer seem correlated, at most 59 longer.
-// That is the given lead unless the correlation is 3 standard errors from 0.
+// That is the given lead unless the correlation is 3 standard errors from 0. In a pooled
+// archive the lead is counted in times, and each time has the sum of its cases' centred ranks.
 func DependenceBeyond(s *tally.Sample, given int) (correlation float64, lead int) {
 	given = max(given, 1)
 	// Most archives show nothing at the first lag, and are spared the others.
@@ -32,9 +33,9 @@ func firstUncorrelatedLag(s *tally.Sample, given, limit int) (correlation float6
 	}
 	// products[lag] adds up the products of ranks that far apart, and squares their squares.
 	recent, products, squares := make([]float64, limit), make([]float64, limit), make([]float64, limit)
-	eachCase(s, func(b *block, c, _ int) {
+	eachTime(s, func(b *block, c int) float64 { return float64(b.Ranks().Random[c]) - mean/n }, func(sum float64) {
 		copy(recent[1:], recent)
-		recent[0] = float64(b.Ranks().Random[c]) - mean/n
+		recent[0] = sum
 		for lag, earlier := range recent {
 			product := recent[0] * earlier
 			products[lag] += product

@@ -11,20 +11,23 @@ import (
 
 // tooFewTimes is the [Procedure.Sparse] of the exchange test on a pooled archive.
 func tooFewTimes(d Design, contrasts int) func(*tally.Sample) bool {
+	times := d.Layout.Times.Effective()
 	return func(s *tally.Sample) bool {
 		var dof, skewed float64
 		for g, cases := range s.Totals {
-			for c := 0; cases > 0 && c < contrasts; c++ {
-				skewness := s.Exchange.(*exchange.Sums).Skewness(g, c)
-				dof, skewed = dof+1, skewed+skewness*skewness
+			if cases > 0 {
+				dof, skewed = dof+float64(contrasts), skewed+s.Exchange.(*exchange.Sums).Skewness(g, contrasts)
 			}
 		}
-		return d.Layout.Times.Effective() < timesNeeded(d.Layout.Lead, dof, skewed)
+		return times < timesNeeded(d.Layout.Lead, dof, skewed)
 	}
 }
 
-func timesNeeded(lead int, dof, skewed float64) float64 {
-	return max(casesForLead(lead, dof), 4*dof+2.5)
+// timesNeeded returns the equally large times that the null needs, given the skewness of their sums over all strata.
+// The covariance is estimated from the times themselves, so the statistic cannot exceed their number, and its size is
+// too high by about a constant times the skewness over the times. The margins come from simulation.
+func timesNeeded(lead int, dof, skewness float64) float64 {
+	return max(8*dof+8, casesForLead(lead, dof)) + 12*float64(lead)*max(skewness, 0)
 }
 
 // prepareOnFields prepares a test of whole fields for an archive that pools their sites. It reads the fields themselves.
@@ -59,4 +62,25 @@ func readsFields(t Test, l archive.Layout) bool {
 		t = swapped
 	}
 	return l.OfFields && TraitsOf(t).OnFields
+}
+
+// eachTime visits, in the order of time, the sum of a value over each time's cases. Unless the archive is pooled,
+// each case that is not skipped is a time.
+func eachTime(s *tally.Sample, value func(b *block, c int) float64, visit func(sum float64)) {
+	var sums []float64
+	eachCase(s, func(b *block, c, _ int) {
+		times := b.Layout.Times
+		if times == nil {
+			visit(value(b, c))
+			return
+		}
+		if sums == nil {
+			sums = make([]float64, times.Count())
+		}
+		time, _ := times.Place(b.First + c)
+		sums[time] += value(b, c)
+	})
+	for _, sum := range sums {
+		visit(sum)
+	}
 }

@@ -53,6 +53,9 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 		g.add(cell, []field{{"alpha", grammar.Format(r.Alpha)}, {"power", grammar.Format(r.Target)}}, findings, r.Note)
 	}
 	title, answer := "The shortest archive that detects the flaw", "cases"
+	if study.Pool {
+		answer = "times"
+	}
 	if forFlaw {
 		title, answer = "The smallest flaw that the archive detects", "smallest flaw"
 	}

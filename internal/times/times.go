@@ -134,6 +134,19 @@ func (t *Times) Of(dst []int, first int) {
 	}
 }
 
+// Place returns the time of a case, and a number from 0 that no other case of that time has.
+func (t *Times) Place(c int) (time, site int) {
+	switch {
+	case t.stretch > 0:
+		site, time, _ = t.Run(c)
+		return time, site
+	case t.listed != nil:
+		return int(t.listed[c]), c
+	}
+	time = t.Finished(c)
+	return time, c - t.Start(time)
+}
+
 // Run returns the site and the time of a case of [BySite], and the cases from there to the end of the site's stretch.
 func (t *Times) Run(c int) (site, time, length int) {
 	first := t.Finished(c)

@@ -31,7 +31,7 @@ func findingsOf(set *results.Set, alpha float64) []finding {
 	all := storedFindings(set.Findings)
 	if len(all) == 0 {
 		all = slices.Concat(warnings(set.Remarks), testFindings(set.Tests, alpha), theoryFindings(set),
-			rateFindings(set.Rates), planFindings(set.Plans), estimateFindings(set.Estimates))
+			rateFindings(set.Rates), planFindings(set.Plans, step(set)), estimateFindings(set.Estimates))
 	}
 	if len(set.Claims) > 0 {
 		all = slices.Insert(all, len(warnings(set.Remarks)), claimFindings(set.Claims)...)

@@ -128,7 +128,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 }
 
 // planFindings names the best test for each question.
-func planFindings(plans []results.Plan) (all []finding) {
+func planFindings(plans []results.Plan, step string) (all []finding) {
 	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
 	where := namer(rows, func(p *results.Plan) settings { return question(forFlaw)(p).withFlaw("") })
 	for _, asked := range groupBy(rows, question(forFlaw)) {
@@ -142,7 +142,7 @@ func planFindings(plans []results.Plan) (all []finding) {
 		default:
 			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
 			best := answered[0]
-			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target), counted(best.Cases, "case"),
+			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target), counted(best.Cases, step),
 				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
 			if len(answered) > 1 {
 				f.text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."

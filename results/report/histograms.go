@@ -53,7 +53,10 @@ func (h *histogram) cases() (n float64) {
 }
 
 // independent says whether the cases are, and so whether binomial errors apply.
-func (h *histogram) independent() bool { return h.bars[0].FrequencySE != nil }
+func (h *histogram) independent() bool { return h.bars[0].FrequencySE != nil && !h.pooled() }
+
+// pooled says whether the errors are those of whole times of several sites.
+func (h *histogram) pooled() bool { return h.bars[0].DesignEffect != nil }
 
 func (h *histogram) flat(bar *results.Histogram) float64 {
 	return float64(bar.RankHigh-bar.RankLow+1) / float64(h.bars[len(h.bars)-1].RankHigh)
@@ -101,6 +104,13 @@ func histogramFigures(set *results.Set) []figure {
 	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an estimate or by exchange, " +
 		"which makes each of a case's values the verification in turn. " + exchangeIgnoresFlaws + " " +
 		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
+	nuCaption := "ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
+		"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time."
+	if slices.ContainsFunc(all, (*histogram).pooled) {
+		caption += " Where sites are pooled, it is widened by how much each bar varies between whole times. " +
+			"Neighbouring bars then tend to rise and fall together."
+		nuCaption += " Where sites are pooled, the counts are scaled down to the independent cases that they are worth."
+	}
 	if all[0].bars[0].Count == nil {
 		caption = "Bars are the frequencies that theory gives. Error bars, if any, are 95% intervals of an estimate."
 	}
@@ -112,9 +122,7 @@ func histogramFigures(set *results.Set) []figure {
 	if longest > maxBars {
 		figures = noted(figures, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
 	}
-	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams",
-		"ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
-			"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time.", "histograms",
+	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams", nuCaption, "histograms",
 		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu),
 		ecdfFigures(set), rFigures(all))
 }
@@ -138,14 +146,22 @@ func drawHistogram(p *chart.Panel, one []*histogram) {
 	for i := range runs {
 		bars := h.bars[i*len(h.bars)/runs : (i+1)*len(h.bars)/runs]
 		var frequency, share, even, se float64
+		// Neighbours rise and fall together, so their excesses over independent cases add up.
+		effect := 1.0
 		for j := range bars {
 			bar := &bars[j]
 			frequency, share, even, se = frequency+value(bar.Frequency), share+value(bar.Expected), even+h.flat(bar), se+value(bar.ExpectedSE)
+			if bar.DesignEffect != nil {
+				effect += *bar.DesignEffect - 1
+			}
 		}
 		x, width := float64(bars[0].Rank+bars[len(bars)-1].Rank)/2, float64(len(bars))
 		low, high := share-z95*se, share+z95*se
-		if h.independent() {
+		switch {
+		case h.independent():
 			low, high = shareBand(n, min(share, 1))
+		case h.pooled():
+			low, high = shareBand(math.Ceil(n/effect), min(share, 1))
 		}
 		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x-width/2, even/width), chart.At(x+width/2, even/width))
 		expected = append(expected, chart.At(x, share/width).Within(low/width, high/width))

@@ -3,12 +3,21 @@ package report
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
 func planTest(p *results.Plan) string { return p.Test }
+
+// step names what a study's cases count: "time" if it pools sites, and else "case".
+func step(set *results.Set) string {
+	if slices.ContainsFunc(set.Remarks, func(n results.Note) bool { return n.Kind == results.PooledNote }) {
+		return "time"
+	}
+	return "case"
+}
 
 // solvedForFlaw tells the two kinds of plan apart: one for the cases has none where it has no answer, and else an interval of them.
 func solvedForFlaw(plans []results.Plan) bool {
@@ -39,8 +48,9 @@ func planFigures(set *results.Set) []figure {
 		return nil
 	}
 	at := question(forFlaw)
-	k := kind{"plan", "Cases needed", "The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
-		chart.Chart{Y: chart.Axis{Label: "cases needed", Scale: results.Log}}}
+	needed := step(set) + "s needed"
+	k := kind{"plan", strings.ToUpper(needed[:1]) + needed[1:], "The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
+		chart.Chart{Y: chart.Axis{Label: needed, Scale: results.Log}}}
 	answer := func(p *results.Plan) (y, low, high float64) {
 		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)
 	}

@@ -15,7 +15,7 @@ import (
 
 // columns names what eachRow yields. A field has a row for each case and component.
 func columns(l Layout) (indices, numbers []string) {
-	if indices = []string{"case"}; l.Dims > 1 {
+	if indices = []string{"case"}; l.Dims > 1 || l.Times != nil {
 		indices = append(indices, "component")
 	}
 	numbers = []string{"obs"}
@@ -54,6 +54,10 @@ func eachRow(ctx context.Context, s Source, row func(indices []int64, numbers []
 			for d, values := range b.Values {
 				if indices = append(indices[:0], int64(b.First+c+1)); len(b.Values) > 1 {
 					indices = append(indices, int64(d+1))
+				}
+				if times := b.Layout.Times; times != nil {
+					time, site := times.Place(b.First + c)
+					indices = append(indices[:0], int64(time+1), int64(site+1))
 				}
 				numbers = numbers[:0]
 				for r := range values.Rows() {

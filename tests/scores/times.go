@@ -21,8 +21,11 @@ func inTimeOrder(source archive.Source) (archive.Source, error) {
 	if fields := archive.FieldsOf(source); fields != nil {
 		return archive.PoolSites(fields), nil
 	}
-	return nil, errors.New("the pooled cases are not in the order of time; sort them, as Available of a file's group does")
+	return nil, errOutOfOrder
 }
+
+var errOutOfOrder = errors.New("the pooled cases are not in the order of time; take Available of a file's group, " +
+	"or archive.PoolSites of a field")
 
 // timeOf returns the time of a case.
 func (v *verifier) timeOf(c int) int {
@@ -76,15 +79,15 @@ func (v *verifier) mostDependent() int {
 // dependentEvents returns how many cases to count as one in the bands of the event's diagrams.
 //
 // If m of a case's K + 1 values exceed the threshold, a perfect ensemble's event has the chance m/(K + 1).
-// In a pooled archive the answer is the variance, between batches, of the events less those chances,
+// In a pooled archive the answer is the variance, between pieces, of the events less those chances,
 // over that of independent cases. A single point of a diagram has fewer cases of each time, and depends less.
 func (v *verifier) dependentEvents() int {
-	if v.layout.Times == nil || len(v.batches) < 2*fewestBatches {
+	if v.layout.Times == nil || len(v.pieces) < 2*fewestBatches {
 		return v.mostDependent()
 	}
 	ranks, independent := float64(v.layout.Members+1), 0.0
-	surplus := make([]float64, len(v.batches))
-	for i, b := range v.batches {
+	surplus := make([]float64, len(v.pieces))
+	for i, b := range v.pieces {
 		for j, no := range b.sums[quiet] {
 			yes, without, with := b.sums[events][j], float64(j)/ranks, float64(j+1)/ranks
 			surplus[i] += yes*(1-with) - no*without

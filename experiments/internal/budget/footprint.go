@@ -129,7 +129,11 @@ func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 		}
 		derived = max(derived, copies)
 	}
-	return blockCases(l) * float64(l.Members+16) * float64((l.Dims+3)*(1+derived))
+	dims := l.Dims
+	if l.OfFields { // tests and scores may read whole fields beside the pooled sites
+		dims += l.Times.Sites()
+	}
+	return blockCases(l) * float64(l.Members+16) * float64((dims+3)*(1+derived))
 }
 
 func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archive.BlockSize)) }
@@ -157,6 +161,11 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 		if contrasts > 0 {
 			sums += common + groups*runs*size + (groups*(runs+ranks)+float64(l.Lead))*lagged
 			f.once += (2+trait.Growth)*(ranks+runs)*contrasts + 4*size*size + trait.Growth*groups*ranks*lagged
+		}
+		if l.Times != nil {
+			// The test has the unfinished times and those kept for their skewness, and the bars' errors have batches.
+			f.once += trait.Growth*size*float64(l.Times.Unfinished(archive.BlockSize)+min(l.Length(), 2000)) + 2*size*size
+			inFlight = max(inFlight, min(1<<22, groups*ranks*float64(l.Length())))
 		}
 		if d.Cut.Rule != strata.AtValues && d.Cut.Groups > 1 && d.Cut.Rule != strata.AtMean {
 			f.once += min(2*cutValues, 2*trait.Growth*float64(l.Cases)*(runs+1))

@@ -15,7 +15,7 @@ import (
 func (a Archive) acquit(v view, informative float64, caveat string) results.Finding {
 	overall, local, finer := v.symptoms()
 	if len(overall) == 0 {
-		return a.row(results.Untestable, "The ranks cannot be tested: too few cases are left, for this lead time and rule for ties.")
+		return a.row(results.Untestable, "The ranks cannot be tested: too few %s are left, for this lead time and rule for ties.", v.steps())
 	}
 	logP := slices.MinFunc(slices.Concat(overall, local, finer), func(s, t symptom) int { return cmp.Compare(s.logP, t.logP) }).logP
 	rejection, tried := a.strongestRejection()
@@ -66,6 +66,8 @@ const (
 	grossBias = 1.46
 	// grossSpread is √5·(1/2 − 3·asin(0.1)/π), the size of the convexity under three times the right spread.
 	grossSpread = 0.904
+	// grossPooled is m/√(m² + 1/4) for m = grossBias. The variance of a pooled contrast is not centred, so a flaw swells it.
+	grossPooled = 0.946
 )
 
 // describeSilence says what it means that none of so many looks showed anything.
@@ -73,8 +75,14 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	d, cases := v.whole.design, v.cases()
 	k := float64(d.Binning().Len() - 1)
 	// A contrast's mean must clear the critical value by about its own scatter under a gross flaw, which is 1/2.
-	needed := (0.5 - theory.Normal{}.Quantile(a.Alpha/2/float64(looks))) / math.Sqrt(min(cases, informative*float64(d.Layout.Cases))/float64(v.lead()))
-	size := fmt.Sprintf("%.0f cases", cases)
+	independent := min(v.independent(), informative*float64(d.Layout.Cases)/float64(v.lead()))
+	needed := (0.5 - theory.Normal{}.Quantile(a.Alpha/2/float64(looks))) / math.Sqrt(independent)
+	// The square roots shrink the two means to those of K + 1 ranks.
+	bias, spread := grossBias*math.Sqrt(k/(k+2)), grossSpread*math.Sqrt(k*(k-1)/((k+2)*(k+3)))
+	if v.pooled() {
+		bias = min(bias, grossPooled)
+	}
+	size := v.length()
 	if v.lead() > 1 {
 		size += fmt.Sprintf(" at a lead of %d", v.lead())
 	}
@@ -87,15 +95,31 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	}
 	hiding := fmt.Sprintf("That does not prove the ensemble right: mcelab plan --solve flaw --flaw bias,spread --members %d --cases %.0f%s "+
 		"says about how large a flaw could hide here.", d.Members, cases, world)
-	// The square roots shrink the two means to those of K + 1 ranks.
+	if v.pooled() {
+		hiding = a.hidingAmongSites(v)
+	}
 	switch {
-	case !(grossBias*math.Sqrt(k/(k+2)) >= needed):
+	case !(bias >= needed):
 		return results.Untestable, fmt.Sprintf("The ranks cannot be tested: %s are too few to show even a bias of two standard deviations.", size)
 	case k < 2:
 		return results.Nothing, "The ranks show no bias. With only two ranks, the spread cannot be tested. " + hiding
-	case !(grossSpread*math.Sqrt(k*(k-1)/((k+2)*(k+3))) >= needed):
+	case !(spread >= needed):
 		return results.Untestable, fmt.Sprintf("The spread cannot be tested: %s are too few to show even one that is three times too large. "+
 			"The ranks show no gross bias.", size)
 	}
 	return results.Nothing, "The ranks show neither a bias nor a wrong spread. " + hiding
+}
+
+// hidingAmongSites is the caveat on a pooled archive in which nothing was found.
+func (a Archive) hidingAmongSites(v view) string {
+	text := "That does not prove the ensemble right, and flaws of opposite sign at different sites can cancel"
+	if v.fewTimes {
+		text = fmt.Sprintf("With only %s at a lead of %d, the test is rough. ", v.length(), v.lead()) + text
+	}
+	if a.Resampling == "" {
+		return text + "."
+	}
+	// That world's times are independent, so a lead's worth of the archive's count as one.
+	return fmt.Sprintf("%s: mcelab plan --solve flaw --flaw bias,spread --cases %d --tests exchange:2 %s "+
+		"says about how large a flaw at all sites could hide here.", text, v.whole.design.Layout.Length()/v.lead(), a.Resampling)
 }

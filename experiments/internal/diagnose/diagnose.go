@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/trait"
@@ -35,8 +36,10 @@ type Archive struct {
 	Suspect bool
 	// Treated is what the user has already had done to the values.
 	Treated Treatment
-	Alpha   float64
-	Workers int
+	// Resampling has the flags of a command that draws whole times of the archive, or is "" if none can.
+	Resampling string
+	Alpha      float64
+	Workers    int
 }
 
 // Suspect reports whether the notes on a file say that some of a group's values are unlikely to be forecasts or observations.
@@ -102,23 +105,23 @@ func Findings(ctx context.Context, a Archive) (found []results.Finding, said []r
 	}
 	var dependence []results.Finding
 	if correlation, lead := tests.DependenceBeyond(best.whole.Sample, best.lead()); lead > best.lead() && correlation > 0 {
-		text := a.describeDependence(correlation, lead)
+		text := a.describeDependence(correlation, lead, best.steps())
 		dependence, said = append(dependence, a.row(results.Dependence, "%s", text)), append(said, notes.Warning(notes.Dependence, "", "%s", text))
 		if !a.LeadKnown {
 			if best, err = a.reload(ctx, withLead{best.source, lead}, a.Panels); err != nil {
 				return nil, nil, err
 			}
-			caveat = "the tests take the cases to be independent, and the findings do not"
+			caveat = "the tests take the " + best.steps() + " to be independent, and the findings do not"
 		}
 	}
 	if found, err = a.accuse(ctx, best); err != nil {
 		return nil, nil, err
 	}
-	switch cases := best.cases(); {
+	switch {
 	case len(found) == 0:
 		found = append(found, a.acquit(best, sample.informative, caveat))
-	case cases < 20*float64(best.lead()):
-		found = append(found, a.row(results.Caution, "With only %.0f cases these p-values are rough.", cases))
+	case best.independent() < 20 || best.fewTimes:
+		found = append(found, a.row(results.Caution, "With only %s these p-values are rough.", best.length()))
 	}
 	return append(found, dependence...), said, nil
 }
@@ -130,15 +133,15 @@ func (a Archive) row(kind results.FindingKind, format string, args ...any) resul
 	return results.Finding{Cell: cell, Finding: kind, Text: fmt.Sprintf(format, args...)}
 }
 
-func (a Archive) describeDependence(correlation float64, lead int) string {
+func (a Archive) describeDependence(correlation float64, lead int, steps string) string {
 	if given := a.Source.Layout().Lead; a.LeadKnown {
 		return fmt.Sprintf("At a lead of %d, ranks that far apart should be independent, but they are correlated (%.2f). "+
-			"Either the lead is %d cases or more, and the p-values may be too small, or the ensemble has a flaw that lasts, such as a seasonal bias.",
-			given, correlation, lead)
+			"Either the lead is %d %s or more, and the p-values may be too small, or the ensemble has a flaw that lasts, such as a seasonal bias.",
+			given, correlation, lead, steps)
 	}
-	return fmt.Sprintf("The ranks of consecutive cases are correlated (%.2f), so the tests' p-values may be too small. "+
-		"Give --lead, the lead time counted in cases. The correlation lasts as long as at a lead of %d or more, "+
-		"and the findings allow for that. A flaw that lasts, such as a seasonal bias, causes it too.", correlation, lead)
+	return fmt.Sprintf("The ranks of consecutive %s are correlated (%.2f), so the tests' p-values may be too small. "+
+		"Give --lead, the lead time counted in %s. The correlation lasts as long as at a lead of %d or more, "+
+		"and the findings allow for that. A flaw that lasts, such as a seasonal bias, causes it too.", steps, correlation, steps, lead)
 }
 
 // A stratification is an archive along one criterion.
@@ -152,11 +155,18 @@ type view struct {
 	source archive.Source
 	whole  stratification
 	along  []stratification
+	// fewTimes says that a pooled archive has too few times for the null of its slope and convexity.
+	fewTimes bool
 }
 
 func newView(source archive.Source, panels []tests.Panel, battery *tests.Battery) view {
 	last := len(panels) - 1
 	v := view{source: source, whole: stratification{panels[last].Design, battery.Sample(last)}}
+	if v.pooled() {
+		// A sample's contrasts may be more than a test reads.
+		p, err := tests.Prepare(tests.Exchange{Contrasts: int(convexity) + 1}, v.whole.design)
+		v.fewTimes = err == nil && v.whole.Exchange != nil && p.Sparse(v.whole.Sample)
+	}
 	for i, panel := range panels[:last] {
 		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant && battery.Doubt(i, len(panel.Tests)-1, 0) == "" {
 			v.along = append(v.along, stratification{panel.Design, battery.Sample(i)})
@@ -168,6 +178,36 @@ func newView(source archive.Source, panels []tests.Panel, battery *tests.Battery
 func (v view) lead() int { return v.whole.design.Layout.Lead }
 
 func (v view) cases() float64 { return v.whole.Totals[0] }
+
+func (v view) pooled() bool { return v.whole.design.Layout.Times != nil }
+
+// steps names what the lead is counted in.
+func (v view) steps() string {
+	if v.pooled() {
+		return "times"
+	}
+	return "cases"
+}
+
+// length gives the size of the archive in those steps.
+func (v view) length() string {
+	n := v.cases()
+	if v.pooled() {
+		n = float64(v.whole.design.Layout.Length())
+	}
+	if n == 1 {
+		return "1 " + strings.TrimSuffix(v.steps(), "s")
+	}
+	return fmt.Sprintf("%.0f %s", n, v.steps())
+}
+
+// independent returns the fewest independent cases that the archive can be worth: one for each lead's worth of times.
+func (v view) independent() float64 {
+	if v.pooled() {
+		return min(v.whole.design.Layout.Times.Effective(), v.cases()) / float64(v.lead())
+	}
+	return v.cases() / float64(v.lead())
+}
 
 // reload returns the view of another version of the archive, along the criteria of some panels that [Extend] returned.
 func (a Archive) reload(ctx context.Context, source archive.Source, panels []tests.Panel) (view, error) {

@@ -165,7 +165,7 @@ func (g *Grid) noteSites(sampler *sim.Sampler) {
 	case l.Times != nil:
 		g.note(notes.New(notes.Pooled, "", "every site is read, and the cases and the lead count times"))
 	case g.rules.Pool:
-		g.note(notes.New(notes.Pooled, "", "the world %v has one site, so --pool changes nothing there", sampler.Model().World))
+		g.note(notes.New(notes.OneSite, "", "the world %v has one site, so --pool changes nothing there", sampler.Model().World))
 	}
 }
 

@@ -26,7 +26,8 @@ const (
 	WorldFailure  results.NoteKind = "world-failure"
 	Unseeded      results.NoteKind = "unseeded"
 	FirstSite     results.NoteKind = "first-site"
-	Pooled        results.NoteKind = "pooled"
+	Pooled        results.NoteKind = results.PooledNote
+	OneSite       results.NoteKind = "one-site"
 	NoWholeCase   results.NoteKind = "no-whole-case"
 	Lead          results.NoteKind = "lead"
 	Dependence    results.NoteKind = "dependence"

@@ -132,7 +132,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	said := []string{row.Note, flawed.Note()}
 	// The last preparation is that without a flaw.
 	if v := q.last.Validity[0][0].Given(perfect.Doubt()); v.Invalid() {
-		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d cases: %s", m.Cases, v.Note))
+		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d %s: %s", m.Cases, q.step(), v.Note))
 	}
 	hasSize := q.last.Sampler.Consistent()
 	if !hasSize && q.last.Sampler.ConsistencyKnown() {

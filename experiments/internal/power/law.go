@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // A law is the large-sample law of a test's statistic under one flaw.
@@ -21,6 +22,14 @@ type law struct {
 	dof            int
 	// noise is the Monte Carlo error of the logarithm of the noncentrality, and so of any number of cases.
 	noise float64
+}
+
+// uncentredLags returns k. In a pooled archive, the product of each time with itself counts too.
+func uncentredLags(l archive.Layout) float64 {
+	if l.Times != nil {
+		return float64(2*l.Lead - 1)
+	}
+	return float64(2*l.Lead - 2)
 }
 
 func (l law) power(cases float64) float64 {
@@ -48,7 +57,7 @@ func (p *pilot) law(alpha float64) law {
 		floats.AddScaled(total.Null, 1/cases, b.Null)
 		floats.AddScaled(total.Excess, 1/cases, b.Excess)
 	}
-	null, lags := mat.NewSymDense(size, total.Null), float64(2*p.panel.Design.Layout.Lead-2)
+	null, lags := mat.NewSymDense(size, total.Null), uncentredLags(p.panel.Design.Layout)
 	null.SymRankOne(null, -lags, mat.NewVecDense(size, total.Sum))
 	root, dof := inverseRoot(null)
 	if dof == 0 {
@@ -65,9 +74,11 @@ func (p *pilot) law(alpha float64) law {
 	if !(floats.Norm(mean, 2) > 0) {
 		return law{}
 	}
-	// The products of each case with itself are yet to be centred.
 	covariance := sandwich(root, mat.NewSymDense(size, floats.AddTo(total.Excess, total.Excess, total.Null)))
-	covariance.SymRankOne(covariance, -1, mat.NewVecDense(size, mean))
+	if p.panel.Design.Layout.Times == nil {
+		// The products of each case with itself are yet to be centred.
+		covariance.SymRankOne(covariance, -1, mat.NewVecDense(size, mean))
+	}
 	flawed, ok := principal(covariance, mean)
 	perfect, alsoOK := principal(sandwich(root, null), mean)
 	if !ok || !alsoOK {

@@ -43,9 +43,9 @@ type batch struct {
 	twin []float64
 }
 
-// cases returns the number of flawed cases behind the moments.
+// cases returns the number of flawed cases behind the moments. Where sites are pooled, each time is a case.
 func (p *pilot) cases() float64 {
-	return float64(len(p.batches)) * float64(p.rounds) * float64(p.panel.Design.Layout.Cases)
+	return float64(len(p.batches)) * float64(p.rounds) * float64(p.panel.Design.Layout.Length())
 }
 
 func (p *pilot) size() int { return len(p.form.Contrasts) * p.panel.Design.Cut.Groups }
@@ -57,7 +57,7 @@ func (q *quickQuestion) newPilot(ctx context.Context, flaw sim.Flaw) (*pilot, er
 	m := q.scenario.Sampler.Model()
 	// An archive has its own cuts and loses lag terms at its ends. Both matter little at this length.
 	period := max(q.design.Layout.Period, 1)
-	least := max(2048, 128*q.design.Layout.Lead, 128*q.design.Cut.Groups, int(40*q.memory))
+	least := max(2048/q.sites(), 256, 128*q.design.Layout.Lead, 128*q.design.Cut.Groups, int(40*q.memory))
 	m.Flaw, m.Cases = flaw, (least+period-1)/period*period
 	sc, err := q.scenario.With(m, q.Reporter.Seed)
 	if err != nil {
@@ -78,7 +78,7 @@ func (q *quickQuestion) newPilot(ctx context.Context, flaw sim.Flaw) (*pilot, er
 		}
 	}
 	m.Flaw = sim.None{}
-	p.twin, err = sim.NewSampler(m, q.Reporter.Seed)
+	p.twin, err = sc.Sampler.With(m, q.Reporter.Seed)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func (p *pilot) expect(probabilities []float64) error {
 	if err != nil {
 		return err
 	}
-	cases := float64(p.panel.Design.Layout.Cases)
+	cases := float64(p.panel.Design.Layout.Length())
 	battery.LoadHistograms(0, floats.ScaleTo(make([]float64, len(probabilities)), cases, probabilities))
 	p.batches, p.rounds = []batch{{Moments: trait.NewMoments(p.size())}}, 1
 	addMoments(p.batches[0].Moments, p.form, battery.Sample(0))
@@ -136,7 +136,7 @@ func (p *pilot) extend(ctx context.Context, rounds int) error {
 
 // roundsFor returns the rounds that hold about so many cases, and at least one.
 func (p *pilot) roundsFor(cases float64) int {
-	return int(math.Ceil(max(cases/float64(batches*p.panel.Design.Layout.Cases), 1)))
+	return int(math.Ceil(max(cases/float64(batches*p.panel.Design.Layout.Length()), 1)))
 }
 
 // addMoments adds those of one archive.

@@ -66,6 +66,17 @@ func (q *question) at(u float64) sim.Model {
 	return m
 }
 
+// sites returns the number of cases at one time, on average.
+func (q *question) sites() int { return q.design.Layout.Cases / q.design.Layout.Length() }
+
+// step names what the archive's length counts.
+func (q *question) step() string {
+	if q.design.Layout.Times != nil {
+		return "times"
+	}
+	return "cases"
+}
+
 // prepare prepares the test on a model, from the last preparation if only the cases differ.
 func (q *question) prepare(ctx context.Context, m sim.Model) (*rates.Prepared, error) {
 	sc, err := q.scenario.With(m, q.Reporter.Seed)
@@ -178,8 +189,8 @@ func (q *question) casesRange(s *search) {
 	most := o.MostCases(q.test, q.design)
 	s.least, s.most, s.start, s.whole = 1, math.Sqrt(float64(most)), 16, true
 	s.limit = func(power string) string {
-		return fmt.Sprintf("the power is %s at %d cases, the most tried; raise max-cases, or use another test or criterion",
-			power, most)
+		return fmt.Sprintf("the power is %s at %d %s, the most tried; raise max-cases, or use another test or criterion",
+			power, most, q.step())
 	}
 }
 

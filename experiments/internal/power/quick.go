@@ -55,8 +55,8 @@ func (q *question) forLaw(target float64) (*quickQuestion, refusal) {
 		return nil, "the test is not known to be a quadratic form"
 	case !stationary:
 		return nil, "the large-sample law needs a built-in world and flaw, without drift"
-	case q.scenario.Sampler.Model().World.Climate().Dims > 1:
-		return nil, "the large-sample law does not allow for the sites of a field"
+	case q.scenario.Sampler.Model().World.Climate().Dims > 1 && d.Layout.Times == nil:
+		return nil, "the large-sample law takes the sites of a field only if they are pooled"
 	case d.Ties == tally.Share:
 		return nil, "the large-sample law does not allow for shared ties"
 	case max(memory, float64(d.Layout.Lead), float64(d.Layout.Period)) > mostSpan:
@@ -113,7 +113,7 @@ type lawSolution struct {
 // a fiftieth of a search. More Replicates raise both, as they do for a search.
 func (q *quickQuestion) sharpen(ctx context.Context, p *pilot) (l law, cases float64, err error) {
 	effort := float64(q.Replicates) / 10_000
-	wanted, width := 0.007/math.Sqrt(effort), float64(q.design.Layout.Members+1)
+	wanted, width := 0.007/math.Sqrt(effort), float64((q.design.Layout.Members+1)*q.sites())
 	for {
 		l = p.law(q.alpha)
 		cases = l.casesFor(q.target)
@@ -143,8 +143,12 @@ func (q *quickQuestion) lawError(l law, cases float64) float64 {
 	if q.form.Exchanged && !q.design.Profile.Kind.Flat() {
 		skew = 0.4
 	}
+	// The sums of a pooled time are more skewed than one case, and their covariance is estimated too.
+	if q.design.Layout.Times != nil {
+		skew = 0.6
+	}
 	// The lag terms are noisy, a flaw's effect may last as long as the world's memory, and an archive ends mid-year.
-	lags := float64(2*q.design.Layout.Lead - 2)
+	lags := uncentredLags(q.design.Layout)
 	span := 0.3*lags*float64(l.dof+12) + q.memory - 1 + 0.15*float64(q.design.Layout.Period)
 	// No answer is taken to be closer than that of a search with the usual replicates.
 	const least = 0.01
@@ -191,7 +195,7 @@ func (q *quickQuestion) solveFlaw(ctx context.Context) (found lawSolution, refus
 	)
 	var limits search
 	q.flawRange(&limits)
-	given, u, slope := float64(q.scenario.Layout.Cases), 1.0, 0.0
+	given, u, slope := float64(q.scenario.Layout.Length()), 1.0, 0.0
 	rough := func(u float64) (p *pilot, miss float64, err error) {
 		p, err = q.newPilot(ctx, q.at(u).Flaw)
 		if err != nil {
@@ -252,7 +256,7 @@ func (q *quickQuestion) screen(ctx context.Context, m sim.Model) (refusal, error
 	m.Flaw, m.Cases = sim.None{}, min(m.Cases, Options{}.MostCases(q.test, q.design))
 	// The question itself keeps its replicates for a search.
 	own := question{Options: q.Options, scenario: q.scenario, design: q.design, test: q.test, alpha: q.alpha}
-	perfect, err := own.measure(ctx, m, min(max(1<<16/m.Cases, 2), 32))
+	perfect, err := own.measure(ctx, m, min(max(1<<16/(m.Cases*q.sites()), 2), 32))
 	switch {
 	case err != nil:
 		return "", err

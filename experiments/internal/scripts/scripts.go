@@ -133,6 +133,9 @@ func (r Reporter) generate(sc *grid.Scenario, replicate int) string {
 		"--cases", grammar.Format(float64(c.Cases)), "--replicate", fmt.Sprint(replicate), "--seed", fmt.Sprint(r.Seed),
 	}
 	if _, read := m.World.(sim.Resampled); read {
+		if sc.Layout.Times != nil {
+			words = append(words, "--pool")
+		}
 		words = append(words, r.ReadFlags...)
 	}
 	if w := WorldOf(m.World); w != nil {

@@ -92,6 +92,7 @@ func barRows(cell results.Cell, d tests.Design, g int, expected []float64, from 
 
 func (s stratifiedSample) addStrata(set *results.Set) {
 	used, empty, bins := floats.Sum(s.Totals), 0, s.Design.Binning()
+	batches := s.countBatches()
 	for g, cases := range s.Totals {
 		row := stratumRow(s.cell, s.Design, s.Cuts, g, s.Panel.Expected)
 		row.Count, row.Skipped = new(int64(cases)), new(int64(s.Skipped))
@@ -102,7 +103,7 @@ func (s stratifiedSample) addStrata(set *results.Set) {
 			row.Note, empty = "empty, and left out of the histograms and tests", empty+1
 		} else {
 			row.R = new(bins.G(bins.Merge(nil, s.Counts[g])) / (2 * cases))
-			s.addBars(set, g)
+			s.addBars(set, g, batches)
 		}
 		set.Strata = append(set.Strata, row)
 	}
@@ -129,19 +130,29 @@ func (s stratifiedSample) expectation(g int) ([]float64, results.Origin) {
 	return counts, results.Exchange
 }
 
-func (s stratifiedSample) addBars(set *results.Set, g int) {
+func (s stratifiedSample) addBars(set *results.Set, g int, batches batchedCounts) {
 	expected, from := s.expectation(g)
 	cases, counts := s.Totals[g], s.Design.Binning().Merge(nil, s.Counts[g])
-	for i, row := range barRows(s.cell, s.Design, g, expected, from) {
+	bars := barRows(s.cell, s.Design, g, expected, from)
+	for i := range bars {
 		frequency := min(counts[i]/cases, 1)
-		row.Count, row.Frequency, row.FrequencySE = &counts[i], &frequency, s.shareError(frequency, cases)
-		if expected != nil {
-			// The band is Šidák's, for all the stratum's bars at once.
-			whole, high := math.Floor(counts[i]+1e-6), math.Pow(0.975, 1/float64(len(counts)))
-			row.Nu = new(theory.BinomialCDF(whole, cases, *row.Expected))
-			row.NuLogit, row.NuLow, row.NuHigh = new(theory.BinomialLogit(whole, cases, *row.Expected)), new(1-high), &high
+		bars[i].Count, bars[i].Frequency, bars[i].FrequencySE = &counts[i], &frequency, s.shareError(frequency, cases)
+		if s.Design.Layout.Times == nil {
+			setNu(&bars[i], math.Floor(counts[i]+1e-6), cases, sidakBand(len(bars)))
 		}
-		set.Histograms = append(set.Histograms, row)
+	}
+	batches.addErrors(bars, g, counts)
+	set.Histograms = append(set.Histograms, bars...)
+}
+
+// sidakBand returns the upper end of the band that holds the ν of so many bars at once 95% of the time.
+func sidakBand(bars int) float64 { return math.Pow(0.975, 1/float64(bars)) }
+
+// setNu gives a bar that has an expectation the ν of a count among independent cases, and its band.
+func setNu(bar *results.Histogram, count, cases, high float64) {
+	if bar.Expected != nil {
+		bar.Nu = new(theory.BinomialCDF(count, cases, *bar.Expected))
+		bar.NuLogit, bar.NuLow, bar.NuHigh = new(theory.BinomialLogit(count, cases, *bar.Expected)), new(1-high), &high
 	}
 }
 

@@ -111,17 +111,28 @@ func (p *plan) guessAxes() {
 		p.valid = plain
 	}
 
-	if len(p.site) > 0 {
-		return
-	}
 	station := first(func(_ int, name string) bool { return isSiteName(name) })
 	latitude := first(func(_ int, name string) bool { return latitudes[letters(name)] })
 	longitude := first(func(_ int, name string) bool { return longitudes[letters(name)] })
-	if station >= 0 {
+	switch {
+	case len(p.site) > 0:
+	case p.isField():
+		p.site = []int{1}
+	case station >= 0:
 		p.site = []int{station}
-	} else if latitude >= 0 && longitude >= 0 {
+	case latitude >= 0 && longitude >= 0:
 		p.site = []int{latitude, longitude}
 	}
+	// Where there are sites, a column that numbers the cases may be the only sign of their times.
+	numbering := first(func(i int, name string) bool { return !p.taken[i] && strings.EqualFold(name, "case") })
+	if len(p.dates) == 0 && len(p.site) > 0 && numbering >= 0 {
+		p.dates = []int{numbering}
+	}
+}
+
+// isField reports whether the columns are those that a simulated field is written with.
+func (p *plan) isField() bool {
+	return len(p.names) > 1 && p.names[0] == "case" && p.names[1] == "component"
 }
 
 // placing returns all the columns of the axes.

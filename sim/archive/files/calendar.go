@@ -12,8 +12,8 @@ import (
 
 var leadingYear = regexp.MustCompile(`^\d{4}`)
 
-// A calendar has the cases' dates as text. Tests take a group's rows for consecutive cases, so
-// repeated dates, which are pooled stations or lead times, and shuffled ones both mislead them.
+// A calendar has the cases' dates as text. Unless a group is pooled, tests take its rows for consecutive
+// cases, so repeated dates, which are several stations or lead times, and shuffled ones both mislead them.
 type calendar struct {
 	// column has where each case's date starts in text, where two zero bytes end it.
 	column
@@ -40,6 +40,16 @@ func (k *calendar) date(i int32) []byte {
 	return date
 }
 
+// rising reports whether each date comes after the one before it as text, so that none repeats.
+func (k *calendar) rising(cases []int32) bool {
+	for j := 1; j < len(cases); j++ {
+		if bytes.Compare(k.date(cases[j]), k.date(cases[j-1])) <= 0 {
+			return false
+		}
+	}
+	return true
+}
+
 // order counts the cases that repeat an earlier one's date, and reports whether the dates both rise and fall.
 func (k *calendar) order(cases []int32) (repeated int, shuffled bool) {
 	dates := make([][]byte, 0, len(cases))
@@ -61,10 +71,18 @@ func (k *calendar) order(cases []int32) (repeated int, shuffled bool) {
 
 func (c *collector) noteCalendar() {
 	if len(c.plan.dates) == 0 {
+		if c.Pool && slices.ContainsFunc(c.groups, func(g *Group) bool { return g.sites != nil }) {
+			c.warnf(RepeatedTimes, "there are several sites but no times, so all cases count as independent; "+
+				"name the column of times with --time, or part the sites (check has --by %s)",
+				strings.Join(c.plan.named(slices.Concat(c.plan.by, c.plan.site)), ","))
+		}
 		return
 	}
 	repeated, shuffled, cases := 0, false, 0
 	for _, g := range c.groups {
+		if g.timeOf != nil {
+			continue
+		}
 		n, unsorted := c.calendar.order(g.available)
 		repeated, shuffled, cases = repeated+n, shuffled || unsorted, cases+len(g.available)
 	}
@@ -75,6 +93,11 @@ func (c *collector) noteCalendar() {
 		if columns := c.pooledColumns(); len(columns) > 0 {
 			by := strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",")
 			mend = "part them (check has --by " + by + ")"
+		}
+		if c.Pool {
+			mend += ", or pool them by naming the time with --time"
+		} else if len(c.plan.site) > 0 {
+			mend += ", or keep each time's sites together with --pool"
 		}
 		c.warnf(RepeatedTimes, "%d of %s repeat an earlier one's %s, and yet count as independent; "+
 			"%s, and remove doubled rows",

@@ -37,6 +37,7 @@ type collector struct {
 	long             *long
 	calendar         calendar
 	timeline         timeline
+	pooling          pooling
 
 	// first has the first number spelled in each way.
 	first [table.Grouped + 1]sighting

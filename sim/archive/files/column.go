@@ -55,7 +55,8 @@ func (c *column) stored(cases []int32) []float64 {
 	}
 	first, last := int(cases[0]), int(cases[len(cases)-1])
 	n := first / chunkSize
-	if last-first != len(cases)-1 || last/chunkSize != n || n >= len(c.chunks) || c.chunks[n] == nil {
+	if last-first != len(cases)-1 || last/chunkSize != n || n >= len(c.chunks) || c.chunks[n] == nil ||
+		!slices.IsSorted(cases) {
 		return nil
 	}
 	return c.chunks[n][first%chunkSize:][:len(cases)]

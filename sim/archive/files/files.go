@@ -78,6 +78,8 @@ type Options struct {
 	ObsFile string
 	// Python is the program that reads NetCDF, GRIB and Zarr. By default it is MCELAB_PYTHON, or else python3.
 	Python string
+	// Pool gives a group in which some time has several rows a pooled layout: see [archive.Layout.Times].
+	Pool bool
 }
 
 // Data is the content of a file.

@@ -80,15 +80,22 @@ func (c *collector) finish() (*Data, error) {
 	}
 	// The hash takes one core, and the doubts another. It is of the values as they were stored.
 	hashed := make(chan string)
-	go func() { hashed <- digest(c.groups) }()
+	// It takes the cases in the file's order, which pooling changes.
+	unpooled := make([]*Group, len(c.groups))
+	for i, g := range c.groups {
+		unpooled[i] = new(*g)
+	}
+	go func() { hashed <- digest(unpooled) }()
 	for _, g := range c.groups {
 		c.noteFills(g)
 		c.noteNotMembers(g)
 	}
 	c.noteGauge()
+	c.poolGroups()
 	c.placeGroups()
 	c.noteNearLabels()
 	c.noteCalendar()
+	c.notePooling()
 	sum := <-hashed
 	c.roundSingles()
 	codes := c.numericCodes() // of the values as they are compared

@@ -24,19 +24,22 @@ type Group struct {
 	lead                   int
 	leadReason             string
 	sites                  []int
+	// The next are nil unless the group is pooled. timeOf has the time of each of the file's cases.
+	timeOf                        []int32
+	completeTimes, availableTimes *archive.Times
 }
 
 // Complete returns the cases that lack nothing, in the file's order. There may be none.
 // lead, counted in cases and at least 1, becomes that of the layout.
 // The seed breaks ties and splits ensembles, as for [archive.New].
 func (g *Group) Complete(lead int, seed int64) archive.Source {
-	return g.source(g.members, g.complete, lead, seed)
+	return g.source(g.members, g.complete, g.completeTimes, lead, seed)
 }
 
 // Available is Complete, but under the rule [Available] it also has the cases
-// that lack some of their members, which are NaN.
+// that lack some of their members, which are NaN. If the group is pooled, they are in the order of time.
 func (g *Group) Available(lead int, seed int64) archive.Source {
-	return g.source(g.members, g.available, lead, seed)
+	return g.source(g.members, g.available, g.availableTimes, lead, seed)
 }
 
 // Earlier returns the cases of Available with the members of [Options.Earlier], or nil if there are none.
@@ -44,7 +47,7 @@ func (g *Group) Earlier(lead int, seed int64) archive.Source {
 	if len(g.earlier) == 0 {
 		return nil
 	}
-	return g.source(g.earlier, g.available, lead, seed)
+	return g.source(g.earlier, g.available, g.availableTimes, lead, seed)
 }
 
 // Lead returns the group's lead counted in cases: the smallest L such that each case's verification is known
@@ -54,6 +57,7 @@ func (g *Group) Earlier(lead int, seed int64) archive.Source {
 // It needs two of the start time, the valid time and the lead. Without them, cases is 0 and how is "". If the file
 // has two but they do not settle it, cases is 0 and how says why: the lead has no unit, the times are not
 // understood, or the start times repeat, as they do with several sites or leads.
+// The lead of a pooled group is counted in times, which may each have several cases.
 func (g *Group) Lead() (cases int, how string) { return g.lead, g.leadReason }
 
 // Sites returns, for each case of [Group.Available], the number of its site, from 0 in order of first appearance.
@@ -67,10 +71,10 @@ type source struct {
 	cases        []int32
 }
 
-func (g *Group) source(members []*column, cases []int32, lead int, seed int64) *source {
+func (g *Group) source(members []*column, cases []int32, times *archive.Times, lead int, seed int64) *source {
 	return &source{
 		layout: archive.Layout{
-			Cases: len(cases), Members: len(members), Dims: 1, Lead: lead,
+			Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Times: times,
 			Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes,
 		},
 		key:    rng.NewKey(fmt.Sprint("archive ", seed)),

@@ -227,6 +227,9 @@ func (c *collector) leadOf(g *Group, mixed bool) (cases int, how string) {
 	if whyNot != "" {
 		return 0, table.OneLine(whyNot)
 	}
+	if g.timeOf != nil {
+		intervals = g.joinIntervals(intervals)
+	}
 	if len(intervals) == 1 {
 		return 1, "there is only one case"
 	}

@@ -48,6 +48,7 @@ const (
 	labelsNote         NoteKind = "labels"
 	derivedColumnNote  NoteKind = "derived-column"
 	possibleFillNote   NoteKind = "possible-fill"
+	pooledNote         NoteKind = "pooled"
 	unsortedTimesNote  NoteKind = "unsorted-times"
 )
 

@@ -106,6 +106,10 @@ func newPlan(h table.Header, o Options) (p *plan, err error) {
 	if numbered != nil && p.member < 0 {
 		p.noteLeftOut(numbered, len(o.Ensemble) > 0)
 	}
+	if p.isField() && !o.Pool && !slices.Contains(p.by, 1) {
+		return nil, errors.New("it holds a field, whose components are not separate cases; add --pool, " +
+			"or in a check --by component")
+	}
 	return p, p.check()
 }
 
@@ -279,9 +283,6 @@ func (p *plan) check() error {
 	}
 	if p.member >= 0 && len(p.earlier) > 0 {
 		return errors.New("--earlier needs a column for each member, and this file has a row for each; save it wide")
-	}
-	if len(p.names) > 1 && p.names[0] == "case" && p.names[1] == "component" && !slices.Contains(p.by, 1) {
-		return errors.New("it holds a field, whose components are not separate cases; add --by component")
 	}
 	return nil
 }

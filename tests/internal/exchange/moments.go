@@ -1,6 +1,10 @@
 package exchange
 
-import "github.com/mcelab/mcelab/internal/trait"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/trait"
+)
 
 // AddMoments adds d and V of all strata, which are those of [Sums.Statistic], to some moments.
 //
@@ -12,6 +16,10 @@ func (s *Sums) AddMoments(into *trait.Moments, q trait.Quadratic) {
 		for j := range n {
 			into.Null[i*n+j] += o.v[i*n+j] + o.lags[i*n+j] + o.lags[j*n+i]
 		}
+	}
+	if s.Pooled() { // V is made of the products themselves, and so has no excess
+		floats.Add(into.Sum, o.d)
+		return
 	}
 	for g := range s.groups {
 		o.expected = s.Expected(o.expected[:0], g)

@@ -2,7 +2,6 @@ package exchange
 
 import (
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -37,8 +36,10 @@ type timeSums struct {
 	// open has Z of each time from finished on, as far as its cases have been added.
 	open     []float64
 	finished int
-	// squares is the lower triangle of ΣZZᵀ, and lags is ΣZ·pastᵀ. sums and cubes are by element.
-	squares, lags, sums, cubes []float64
+	// squares is the lower triangle of ΣZZᵀ, lags is ΣZ·pastᵀ, and sums is ΣZ.
+	squares, lags, sums []float64
+	// kept has Z of the first times, and white is working storage, both for [Sums.Skewness].
+	kept, white []float64
 	// history is a ring of the last L − 1 values of Z, and past their sum.
 	history, past []float64
 }
@@ -46,14 +47,14 @@ type timeSums struct {
 func (d *Design) newTimeSums() *timeSums {
 	n := d.size()
 	return &timeSums{
-		squares: make([]float64, n*n), lags: make([]float64, n*n), sums: make([]float64, n), cubes: make([]float64, n),
+		squares: make([]float64, n*n), lags: make([]float64, n*n), sums: make([]float64, n),
 		history: make([]float64, (d.timeLead-1)*n), past: make([]float64, n),
 	}
 }
 
 func (t *timeSums) reset() {
-	t.open, t.finished = t.open[:0], 0
-	for _, values := range [][]float64{t.squares, t.lags, t.sums, t.cubes, t.history, t.past} {
+	t.open, t.kept, t.finished = t.open[:0], t.kept[:0], 0
+	for _, values := range [][]float64{t.squares, t.lags, t.sums, t.history, t.past} {
 		clear(values)
 	}
 }
@@ -112,10 +113,12 @@ func (s *Sums) Finish(times int) {
 	s.Open(times)
 	t, n := s.times, s.size()
 	done := times - t.finished
+	room := min(keptTimes, keptValues/n)*n - len(t.kept)
+	t.kept = append(t.kept, t.open[:min(done*n, room)]...)
 	for i := range done {
 		z := row(t.open, i, n)
 		for j, x := range z {
-			t.sums[j], t.cubes[j] = t.sums[j]+x, t.cubes[j]+float64(float64(x*x)*x)
+			t.sums[j] += x
 			addScaled(t.squares[j*n:], x, z[:j+1])
 		}
 		if s.timeLead == 1 {
@@ -148,16 +151,4 @@ func (s *Sums) assembleTimes(contrasts, first, last int) int {
 		}
 	}
 	return n
-}
-
-// Skewness returns the skewness over the times of one contrast of one stratum of Zₜ, or 0 if it does not vary.
-func (s *Sums) Skewness(stratum, contrast int) float64 {
-	t, p := s.times, stratum*s.contrasts+contrast
-	n := float64(t.finished)
-	mean, square := t.sums[p]/n, t.squares[p*s.size()+p]/n
-	variance := square - mean*mean
-	if !(variance > 1e-6*square && square > singular) {
-		return 0
-	}
-	return (t.cubes[p]/n - 3*mean*variance - mean*mean*mean) / (variance * math.Sqrt(variance))
 }
