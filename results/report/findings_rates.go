@@ -61,7 +61,7 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 
 // flawInWords names what a test has power against. A user's own world may have a flaw built in.
 func flawInWords(flaw, family string) string {
-	if flaw == "none" && family == "own" {
+	if flaw == "none" && family == ownFamily {
 		return "the world's own flaw"
 	}
 	return flaw

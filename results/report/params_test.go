@@ -39,3 +39,10 @@ func TestATestThatOverRejectsAtAnotherValueIsNotCalledTheMostPowerful(t *testing
 		t.Errorf("the findings are %+v", findings)
 	}
 }
+
+func TestAnOwnWorldHasNoFamilyInAFigure(t *testing.T) {
+	rate := rateWith("beta=1", "g", 50)
+	if got := rateAt(&rate).describe(everything); !strings.HasPrefix(got, "world mine, beta=1, no flaw") {
+		t.Errorf("the settings are described as %q", got)
+	}
+}

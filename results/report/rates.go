@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/internal/binomial"
 	"github.com/mcelab/mcelab/results"
@@ -126,7 +127,13 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 			single = append(single, flaw...)
 		}
 	}
-	add(overFlawSizes(rateAt, rateTest).labelled(swept), "power-flaw", "Power against the size of the flaw", swept)
+	bySize := overFlawSizes(rateAt, rateTest).labelled(swept)
+	// Between too little spread and too much the power falls to the level, which a straight line would hide.
+	bySize.apart = func(left, right *results.Rate) bool {
+		harmless := harmlessSize(flawName(left.Flaw))
+		return flawSize(left.Flaw) < harmless && harmless < flawSize(right.Flaw)
+	}
+	add(bySize, "power-flaw", "Power against the size of the flaw", swept)
 	if !byCases && !varies(single, func(r *results.Rate) string { return r.Params }) {
 		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)
@@ -140,6 +147,15 @@ func (s sweep[R]) labelled(rows []*R) sweep[R] {
 		s.axis.Label = flaws[0]
 	}
 	return s
+}
+
+// harmlessSize is the last number at which the last part of a flaw changes nothing: 1 for a factor, and otherwise 0.
+func harmlessSize(name string) float64 {
+	switch name[strings.LastIndex(name, "+")+1:] {
+	case "spread", "gain", "control", "range":
+		return 1
+	}
+	return 0
 }
 
 func flawSize(flaw string) float64 {

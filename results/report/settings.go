@@ -9,6 +9,9 @@ import (
 	"github.com/mcelab/mcelab/results"
 )
 
+// ownFamily is what the tables say of a user's own world, which has no family.
+const ownFamily = "own"
+
 // settings are what the rows of a panel have in common. What is zero is not among them.
 type settings struct {
 	results.Cell
@@ -57,7 +60,7 @@ func (s settings) words() [12]string {
 	}
 	return [...]string{
 		s.Group, unless(s.World == "", "world "+s.World), strings.ReplaceAll(s.Params, ",", ", "),
-		unless(s.Family == "", "family "+s.Family), unless(s.Flaw == "", flaw),
+		unless(s.Family == "" || s.Family == ownFamily, "family "+s.Family), unless(s.Flaw == "", flaw),
 		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
 		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
 		unless(s.stratum == 0 || s.Unstratified(), "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,

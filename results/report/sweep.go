@@ -18,6 +18,8 @@ type sweep[R any] struct {
 	series func(*R) string
 	// rest is the settings that are left to part the panels.
 	rest func(*R) settings
+	// apart, if set, reports whether a line between two neighbouring rows would mislead.
+	apart func(left, right *R) bool
 }
 
 func overCases[R any](at func(*R) settings, series func(*R) string) sweep[R] {
@@ -97,8 +99,11 @@ func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series []
 // addEstimates adds points with their intervals, joined unless the axis is named.
 func (s sweep[R]) addEstimates(p *chart.Panel, series []placed[R], point func(placed[R]) chart.Point) {
 	var points, line []chart.Point
-	for _, one := range series {
+	for i, one := range series {
 		at := point(one)
+		if i > 0 && s.apart != nil && s.apart(series[i-1].row, one.row) {
+			line = append(line, chart.At(at.X, math.NaN()))
+		}
 		points, line = append(points, at), append(line, chart.At(at.X, at.Y))
 	}
 	name := s.series(series[0].row)
