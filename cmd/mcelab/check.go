@@ -12,10 +12,10 @@ import (
 func init() {
 	register(experiments.CheckCommand, studyCommand{place: 60, operandFlag: "file", describe: describeCheck, warnsItself: true, command: command{
 		operand: "FILE...", summary: "test and score an archive of your own",
-		about: "Reads an archive from CSV, TSV, Parquet or xlsx, from NetCDF, GRIB or Zarr through Python's xarray, or from " +
-			"standard input if FILE is -. Several files, or a pattern in quotes, are joined. It prints the rank " +
-			"histograms beside what a perfect ensemble would show, the tests that are valid for the strata and lead " +
-			"time, and the main scores, and ends with what is wrong in plain words.",
+		about: "Reads an archive from CSV, TSV, Parquet or xlsx, from NetCDF, GRIB or Zarr through Python's xarray, " +
+			"or from standard input if FILE is -. Several files, or a pattern in quotes, are joined. It prints the " +
+			"rank histograms beside what a perfect ensemble would show, the tests that are valid for the strata and " +
+			"lead time, and the main scores, and ends with what is wrong in plain words.",
 		example: "mcelab check biased.csv --strata none,sd",
 	}})
 }

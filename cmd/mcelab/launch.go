@@ -100,8 +100,9 @@ func studyAction(name experiments.Command) func(*pflag.FlagSet) action {
 		l.define(flags)
 		return func(ctx context.Context, c console, args []string) error {
 			// Several operands stand in a study as one list.
-			if i := slices.IndexFunc(args, func(s string) bool { return strings.Contains(s, ",") }); i >= 0 && len(args) > 1 {
-				return wrong("%q has a comma in its name, and cannot be one of a list; give a pattern in quotes", args[i])
+			i := slices.IndexFunc(args, func(s string) bool { return strings.Contains(s, ",") })
+			if i >= 0 && len(args) > 1 {
+				return wrong("%q has a comma in its name, and cannot be in a list; give a pattern in quotes", args[i])
 			}
 			if len(args) > 0 {
 				if err := flags.Set(studyCommands[name].operandFlag, strings.Join(args, ",")); err != nil {

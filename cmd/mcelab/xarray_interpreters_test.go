@@ -32,7 +32,8 @@ days, steps, stations = pd.date_range("2020-01-01", periods=42), pd.to_timedelta
 def rain(*shape):
     return np.round(random.gamma(0.4, 2, shape), 1)
 coords = {"time": days[:40], "step": steps, "station": stations, "number": range(5)}
-f, o = xr.DataArray(rain(40, 2, 2, 5), coords, name="tp"), xr.DataArray(rain(42, 2), {"time": days, "station": stations}, name="tp")
+f = xr.DataArray(rain(40, 2, 2, 5), coords, name="tp")
+o = xr.DataArray(rain(42, 2), {"time": days, "station": stations}, name="tp")
 f[3, 0, 0, 1] = o[7, 1] = np.nan
 extra = {"old": f.copy(data=rain(40, 2, 2, 5)), "wind": f[..., 0].drop_vars("number").copy(data=rain(40, 2, 2))}
 ds = xr.Dataset({"tp": f, **extra})
@@ -119,7 +120,8 @@ forecast.assign_attrs(flow.attrs).rename("dis24").to_netcdf("edited.nc")`)
 		t.Error("a module in the working folder was imported")
 	}
 	check.Must(0, os.Rename("edited.nc", "forecast.nc"))
-	if _, _, said := call(t.Context(), "run river/study.toml --no-report"); !strings.Contains(said, "the data are not those") {
+	_, _, said := call(t.Context(), "run river/study.toml --no-report")
+	if !strings.Contains(said, "the data are not those") {
 		t.Errorf("an edited file is taken for the same study: %s", said)
 	}
 }

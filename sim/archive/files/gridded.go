@@ -57,7 +57,10 @@ func (r *reading) withNotes(t *xarray.Table, err error) (*xarray.Table, error) {
 		return nil, err
 	}
 	for _, n := range t.Notes {
-		r.notes = append(r.notes, Note{Kind: NoteKind(table.OneLine(n.Kind)), Warning: n.Warning, Text: table.OneLine(n.Text)})
+		r.notes = append(
+			r.notes,
+			Note{Kind: NoteKind(table.OneLine(n.Kind)), Warning: n.Warning, Text: table.OneLine(n.Text)},
+		)
 	}
 	return t, nil
 }

@@ -27,6 +27,8 @@ type observed struct {
 	clashes map[moment]bool
 	// found has the observations of the last batch of forecasts.
 	found []float64
+	// sharesPlace says that some forecast's place has observations, at whatever times.
+	sharesPlace bool
 }
 
 // A moment is a valid time at a place: a site, and whatever else the two sides must agree in.
@@ -45,7 +47,8 @@ func (o *observed) read(forecasts *reading, ours *plan) error {
 			r.conditions = append(r.conditions, c)
 		}
 	}
-	o.file, o.places, o.values, o.clashes = &collector{reading: r}, map[string]int32{}, map[moment]float64{}, map[moment]bool{}
+	o.file, o.places = &collector{reading: r}, map[string]int32{}
+	o.values, o.clashes = map[moment]float64{}, map[moment]bool{}
 	r.Choose = func(h table.Header) ([]table.Use, error) {
 		p, err := r.planObserved(h, ours)
 		if err != nil {
@@ -71,7 +74,13 @@ func (o *observed) read(forecasts *reading, ours *plan) error {
 
 func (o *observed) readGridded(ours *plan, take func(table.Table) error) error {
 	r := o.file.reading
-	request := xarray.Request{Observed: o.paths, Obs: r.Obs, Time: r.Time, Site: r.Site, By: ours.named(ours.shareable())}
+	request := xarray.Request{
+		Observed: o.paths,
+		Obs:      r.Obs,
+		Time:     r.Time,
+		Site:     r.Site,
+		By:       ours.named(ours.shareable()),
+	}
 	for _, c := range r.conditions {
 		request.Where, c.applied = append(request.Where, obsPrefix+c.name+"="+strings.Join(c.texts(), ",")), true
 	}
@@ -106,6 +115,10 @@ func (r *reading) planObserved(h table.Header, ours *plan) (p *plan, err error) 
 		}
 	}
 	p.matched = slices.Concat(p.placing(), p.coordinates(), p.namesakesOf(ours, ours.shareable()))
+	// Asking for a time already here keeps a row of units from being taken for the header.
+	if _, err := p.clock(obsPrefix); err != nil {
+		return nil, err
+	}
 	return p, nil
 }
 
@@ -117,7 +130,8 @@ func (r *reading) guessObserved(h table.Header, ours *plan) (p *plan, err error)
 	// A name that is given for the forecasts serves here too, if there is such a column.
 	stated := func(option string) string {
 		forecast, observed := sides(option)
-		if forecast = forecast[strings.Index(forecast, "=")+1:]; observed == "" && forecast != "" && p.index(forecast) >= 0 {
+		forecast = forecast[strings.Index(forecast, "=")+1:]
+		if observed == "" && forecast != "" && p.index(forecast) >= 0 {
 			return forecast
 		}
 		return observed
@@ -227,6 +241,7 @@ func (o *observed) lookUp(f *table.File, b *table.Batch) error {
 			return err
 		}
 		code, isPlace := o.places[string(place)]
+		o.sharesPlace = o.sharesPlace || isPlace
 		value, found := o.values[moment{time, code}]
 		if !isPlace || !found {
 			value = math.NaN()
@@ -248,9 +263,13 @@ func (o *observed) report(c *collector) error {
 		}
 	}
 	if lacking == int(c.cases) {
-		return c.Errorf("no forecast found an observation: by %v the first is valid at %s, and by %v the first row of %s "+
-			"is for %s; give both the same times and sites, and date a period in both by the same moment", o.ours.clock,
-			o.ours.first, o.theirs.clock, o.file.Name, o.theirs.first)
+		mend := "give both the same times, and date a period in both by the same moment"
+		if !o.sharesPlace && len(o.ours.place) > 0 {
+			mend = "they share no " + table.List(c.plan.named(o.ours.place)) + ", so name those alike, " +
+				"or pair two sites with --where NAME=VALUE,obs.NAME=VALUE"
+		}
+		return c.Errorf("no forecast found an observation: by %v the first is valid at %s, and by %v the first row "+
+			"of %s is for %s; %s", o.ours.clock, o.ours.first, o.theirs.clock, o.file.Name, o.theirs.first, mend)
 	}
 	for _, n := range o.file.notes {
 		if n.Kind != matchingNote && !strings.Contains(n.Text, o.file.Name) {

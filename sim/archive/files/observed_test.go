@@ -49,6 +49,7 @@ func TestObservationsAreMatchedByValidTimeAndSite(t *testing.T) {
 		{"date,lead,m1,m2 2020-01-02,24h,7,8 2020-01-03,48h,5,6", daily, both, Options{Time: "valid=date"}},
 		{"date,member,value 2020-01-02,1,7 2020-01-03,1,5 2020-01-02,2,8 2020-01-03,2,6", daily, both, Options{}},
 		{"date,m1,m2 2020-01-02T01:00+01:00,7,8 2020-01-03,5,6", daily, both, Options{}},
+		{"date,m1,m2 2020-01-02,7,8", "date,rain UTC,mm 2020-01-02,2", "[[2 7 8]]", Options{}},
 		// A river's discharge is dated by the start of the day over which it is averaged.
 		{"date,m1,m2 2020-01-02,7,8 2020-01-03,5,6", "time,step,dis 2020-01-01,24h,2 2020-01-02,24h,3", both, Options{}},
 		{"date,m1,m2 2020-01-02,7,8", "time,valid_time,dis 2020-01-01,2020-01-02,2 2020-01-02,2020-01-03,3", "[[2 7 8]]", Options{}},
@@ -86,7 +87,7 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{one, daily + " 2020-01-02,3", "", "two different observations for 2020-01-02"},
 		{one, "date,station,obs 2020-01-02,A,2 2020-01-03,B,2", "", "--where obs.NAME=VALUE"},
 		{"date,station,m1,m2 2020-01-02,A,7,8 2020-01-02,B,7,8", daily, "", "\"B\" is a second site"},
-		{"date,station,m1,m2 2020-01-02,A,7,8", "date,station,obs 2020-01-02,B,2", "", "no forecast found"},
+		{"date,station,m1,m2 2020-01-02,A,7,8", "date,station,obs 2020-01-02,B,2", "", "they share no station"},
 		{one, "date,rain,wind 2020-01-02,1,2", "", "name it with --obs"},
 		{one, "date,obs 2020-01-02,dry", "", "is not a number"},
 		{one, daily, "height=2", "which is no column"},
@@ -98,7 +99,12 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{"station,level,obs,m1,m2 A,1,1,2,3 B,2,4,5,6", "", "station=A,level=2", "meets all"},
 		{"station,obs,m1,m2 B,x,2,3 A,y,5,6", "", "station=A", "is not a number"},
 	} {
-		_, _, err := readPair(t, lines(c[0]), strings.TrimSuffix(lines(c[1]), "\n"), Options{Where: strings.Fields(c[2])})
+		_, _, err := readPair(
+			t,
+			lines(c[0]),
+			strings.TrimSuffix(lines(c[1]), "\n"),
+			Options{Where: strings.Fields(c[2])},
+		)
 		if err == nil || !strings.Contains(err.Error(), c[3]) {
 			t.Errorf("%q: got %v", c, err)
 		}
@@ -106,7 +112,9 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 }
 
 func TestWhereComparesByMeaning(t *testing.T) {
-	file := lines("date,lead_hours,lon,obs,m1,m2 2020-01-31T12:00,24,-10,1,0,0 2020-02-01,48,0.0,2,0,0 2021-02-01,72,10,3,0,0")
+	file := lines(
+		"date,lead_hours,lon,obs,m1,m2 2020-01-31T12:00,24,-10,1,0,0 2020-02-01,48,0.0,2,0,0 2021-02-01,72,10,3,0,0",
+	)
 	for where, want := range map[string]string{
 		"date=2020": "12", "date=2020-02": "2", "date=..2020-01-31": "1", "date=2020-01-31T13..": "23",
 		"lead_hours=48.0": "2", "lead_hours=2 days..": "23", "lead_hours=24,72": "13", "LEAD_HOURS=24,lead_hours=48": "12",
@@ -133,7 +141,12 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 	var want, observations, wide strings.Builder
 	truth := map[string]int{}
 	for i := range 12000 {
-		f := forecast{time.Unix(int64(i/6)*day, 0).UTC(), int32(24 * (1 + draw(3))), fmt.Sprint("S", draw(3)), []float64{float64(i), 1}}
+		f := forecast{
+			time.Unix(int64(i/6)*day, 0).UTC(),
+			int32(24 * (1 + draw(3))),
+			fmt.Sprint("S", draw(3)),
+			[]float64{float64(i), 1},
+		}
 		key := fmt.Sprint(f.Init.Add(time.Duration(f.Lead)*time.Hour).Format(time.DateOnly), ",", f.Station)
 		if _, known := truth[key]; !known && draw(5) > 0 {
 			truth[key] = draw(1000)
@@ -155,7 +168,13 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 		"init,lead_hours,station,m1,m2\n" + wide.String(), written(func(w io.Writer) error { return parquet.Write(w, all) }),
 	} {
 		o := Options{Where: []string{"station=S0", "S2", "lead_hours=48.."}}
-		if got, _, err := readPair(t, file, "date,station,obs\n"+observations.String(), o); err != nil || got != naive || got == "" {
+		if got, _, err := readPair(
+			t,
+			file,
+			"date,station,obs\n"+observations.String(),
+			o,
+		); err != nil || got != naive ||
+			got == "" {
 			t.Errorf("got %.200s, %v, want %.200s", got, err, naive)
 		}
 	}
@@ -184,7 +203,12 @@ func TestSeveralTablesAreJoined(t *testing.T) {
 		"run*.csv,run2.csv": "twice", "none*.csv": "no file matches", "run2.csv,absent.csv": "cannot be opened",
 		"run2.csv,obs1.csv": "\"obs1.csv\"",
 	} {
-		if _, err := Read(t.Context(), path, Options{ObsFile: "obs?.csv"}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Read(
+			t.Context(),
+			path,
+			Options{ObsFile: "obs?.csv"},
+		); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}
@@ -196,7 +220,12 @@ func TestWithoutPythonTheMessageSaysHowToGetIt(t *testing.T) {
 	store := t.TempDir()
 	check.Must(0, os.WriteFile(filepath.Join(store, "zarr.json"), nil, 0o600))
 	for _, path := range []string{stored(t, "CDF\x01"), stored(t, "\x89HDF"), stored(t, "GRIB\x00\x00\x00\x02"), store} {
-		if _, err := Read(t.Context(), path, Options{}); err == nil || !strings.Contains(err.Error(), "run: conda install") {
+		if _, err := Read(
+			t.Context(),
+			path,
+			Options{},
+		); err == nil ||
+			!strings.Contains(err.Error(), "run: conda install") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -236,8 +265,18 @@ func FuzzTableOfCases(f *testing.F) {
 }
 
 func FuzzWhereAndObservations(f *testing.F) {
-	f.Add(lines("init,lead_hours,station,m1,m2 2020-01-01,24,A,7,8"), lines("date,site,obs 2020-01-02,A,2"), "station=A,init=2020..", "")
-	f.Add(lines("date,lat,lon,member,x 1,47,-10,1,7 1,47,-10,2,8"), lines("when,lat,lon,level,q 1,47,350,5,2"), "obs.level=..9", "valid=date,obs.when")
+	f.Add(
+		lines("init,lead_hours,station,m1,m2 2020-01-01,24,A,7,8"),
+		lines("date,site,obs 2020-01-02,A,2"),
+		"station=A,init=2020..",
+		"",
+	)
+	f.Add(
+		lines("date,lat,lon,member,x 1,47,-10,1,7 1,47,-10,2,8"),
+		lines("when,lat,lon,level,q 1,47,350,5,2"),
+		"obs.level=..9",
+		"valid=date,obs.when",
+	)
 	f.Add(tableOfCases(), lines("date,obs 1970-01-03,1"), "l=2 days", "")
 	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, forecasts, observations, where, time string) {
@@ -245,7 +284,11 @@ func FuzzWhereAndObservations(f *testing.F) {
 		for i, content := range []string{forecasts, observations} {
 			check.Must(0, os.WriteFile(paths[i], []byte(content), 0o600))
 		}
-		d, err := Read(t.Context(), paths[0], Options{ObsFile: paths[1], Where: strings.Fields(where), Time: time, Python: folder})
+		d, err := Read(
+			t.Context(),
+			paths[0],
+			Options{ObsFile: paths[1], Where: strings.Fields(where), Time: time, Python: folder},
+		)
 		holdSound(t, d, err)
 	})
 }

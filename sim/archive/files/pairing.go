@@ -33,7 +33,8 @@ func sides(option string) (forecast, observed string) {
 func (p *plan) shareable() (columns []int) {
 	others := slices.Concat(p.placing(), p.coordinates(), []int{p.obs, p.member}, p.members, p.earlier)
 	for i, name := range p.names {
-		isChosen := slices.Contains(p.by, i) || slices.ContainsFunc(p.filters, func(f *filter) bool { return f.column == i })
+		isChosen := slices.Contains(p.by, i) ||
+			slices.ContainsFunc(p.filters, func(f *filter) bool { return f.column == i })
 		if (isChosen || p.hasRoles && !slices.Contains(p.keep, i) || sharedWords[letters(name)]) && !p.lists[i] &&
 			timing.in(name) == "" && !slices.Contains(others, i) {
 			columns = append(columns, i)
@@ -93,13 +94,14 @@ func (o *observed) pair(ours, theirs *plan) (err error) {
 		return len(c.values) == 1 && c.values[0].low == c.values[0].high &&
 			slices.Contains(slices.Concat(theirs.site, b.degrees), theirs.index(c.name))
 	})
-	switch same := theirs.namesakesOf(ours, ours.site); {
+	isNoSite := func(i int) bool { return !slices.Contains(theirs.site, i) }
+	switch same := slices.DeleteFunc(theirs.namesakesOf(ours, ours.site), isNoSite); {
 	case isPicked:
 	case len(ours.site) == 1 && len(theirs.site) == 1:
 		a.place, b.place = slices.Clone(ours.site), slices.Clone(theirs.site)
 	case a.degrees != nil && b.degrees != nil:
 		a.place, b.place = slices.Clone(a.degrees), slices.Clone(b.degrees)
-	case len(same) == len(ours.site) && !slices.ContainsFunc(same, func(i int) bool { return !slices.Contains(theirs.site, i) }):
+	case len(same) == len(ours.site):
 		a.place, b.place = slices.Clone(ours.site), same
 	}
 	if len(a.place) == 0 {

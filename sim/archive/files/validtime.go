@@ -34,8 +34,11 @@ func (p *plan) clock(side string) (*clock, error) {
 		return i != p.start && i != p.valid && vocabularyOf("time hour hr minute").in(p.names[i]) != ""
 	}
 	if k.time < 0 && len(p.dates) == 0 {
-		return nil, fmt.Errorf("no column has a usual name for a time, which matching needs; give --time %sNAME, from %s",
-			side, table.List(p.names))
+		return nil, fmt.Errorf(
+			"no column has a usual name for a time, which matching needs; give --time %sNAME, from %s",
+			side,
+			table.List(p.names),
+		)
 	} else if k.time < 0 || slices.ContainsFunc(p.dates, isClock) {
 		return nil, fmt.Errorf("the time is spread over %s; join them in one column like 2020-01-31 12:00, "+
 			"or name the one that holds all of it with --time %sNAME", table.List(p.named(p.dates)), side)
@@ -65,8 +68,8 @@ func (k *clock) String() string {
 func (k *clock) at(f *table.File, r row) (float64, error) {
 	t := k.times.parse(r.cell(k.time))
 	if k.times.unclear || k.times.dated && k.times.plain {
-		return 0, f.ErrorAt(r.line, k.names[k.time], "%s is no date that has only one meaning; "+
-			"write dates like 2020-01-31 12:00", table.Quote(string(table.AppendLabel(nil, r.cell(k.time)))))
+		return 0, f.ErrorAt(r.line, k.names[k.time], "%s is not read as a date; "+
+			"write the year first, like 2020-01-31 12:00", table.Quote(string(table.AppendLabel(nil, r.cell(k.time)))))
 	}
 	if k.lead < 0 || math.IsNaN(t) {
 		return t, nil

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
@@ -37,7 +39,7 @@ func parseWhere(words []string) (conditions []*condition, err error) {
 		return nil, nil
 	}
 	var last *condition
-	for word := range strings.SplitSeq(strings.Join(words, ","), ",") {
+	for word := range strings.SplitSeq(norm.NFC.String(strings.Join(words, ",")), ",") {
 		name, value, isNamed := strings.Cut(word, "=")
 		name, value = strings.TrimSpace(name), strings.TrimSpace(value)
 		if !isNamed {
@@ -60,7 +62,10 @@ func parseWhere(words []string) (conditions []*condition, err error) {
 		if !isRange {
 			high = low
 		}
-		last.values = append(last.values, wanted{text: value, low: strings.TrimSpace(low), high: strings.TrimSpace(high)})
+		last.values = append(
+			last.values,
+			wanted{text: value, low: strings.TrimSpace(low), high: strings.TrimSpace(high)},
+		)
 	}
 	return conditions, nil
 }
@@ -105,7 +110,11 @@ func (p *plan) filterBy(c *condition, column int) error {
 // unknownCondition is the error for a condition whose name no column has.
 func unknownCondition(c *condition, names []string) error {
 	if near := grammar.Nearest(c.name, names); near != "" {
-		return fmt.Errorf("--where names %s, which is no column; did you mean %s?", table.Quote(c.name), table.Quote(near))
+		return fmt.Errorf(
+			"--where names %s, which is no column; did you mean %s?",
+			table.Quote(c.name),
+			table.Quote(near),
+		)
 	}
 	return fmt.Errorf("--where names %s, which is no column; choose from %s", table.Quote(c.name), table.List(names))
 }
@@ -137,7 +146,8 @@ var datePrefix = regexp.MustCompile(`^(\d{4}(-\d\d(-\d\d([ T]\d\d(:\d\d(:\d\d)?)
 
 // within compares a label with the ends of a range: as dates, as numbers, or else as lead times.
 func (f *filter) within(label string, v *wanted) bool {
-	if date, isDate := spellDate(label, f.isTime); isDate && datePrefix.MatchString(v.low) && datePrefix.MatchString(v.high) {
+	date, isDate := spellDate(label, f.isTime)
+	if isDate && datePrefix.MatchString(v.low) && datePrefix.MatchString(v.high) {
 		// A date stands for the whole of its year, month or day.
 		low, high := strings.Replace(v.low, "T", " ", 1), strings.Replace(v.high, "T", " ", 1)
 		return date >= low && date[:len(high)] <= high

@@ -13,7 +13,7 @@ def answer(reply: BinaryIO) -> str:
     """Writes the table, or returns why there is none."""
     try:
         from mcelab_xarray import Refusal, Request
-        from mcelab_xarray.tabulate import tabulate, tabulate_forecasts, tabulate_observations
+        from mcelab_xarray.reading import tabulate, tabulate_forecasts, tabulate_observations
     except ImportError as error:
         return (
             f"NetCDF, GRIB and Zarr are read through xarray, and {sys.executable} cannot import {error.name}; "

@@ -10,9 +10,9 @@ under another name, inside another package:
 `mcelab check PATH --by step` then reads the cases, and the notes on how they were found. docs/netcdf.md has the rules.
 """
 
+from .reading import tabulate
 from .request import Note, Refusal, Request
 from .sources import Source
 from .table import Table
-from .tabulate import tabulate
 
 __all__ = ["Note", "Refusal", "Request", "Source", "Table", "tabulate"]

@@ -144,6 +144,9 @@ class Field:
                 self.valid_from = f"in {self.opened.name}, {refusal}"
                 return
             self.coordinates["valid_time"], self.valid_from = self.valid, f"{start.name} + {lead.name}"
+            if lead.scale.kind == "months":
+                mend = "subtract 1 from it if 1 is the start's own month"
+                notes.say("matching", f"took {lead.name} 1 for the month after the start; {mend}")
         elif start:
             side = "" if self.member else "obs."
             self.valid_from = (

@@ -154,10 +154,10 @@ class Matcher:
         if lacking == self.cases.count:
             raise self._no_time(observed)
         what = f"{first.name} in {counted(len(observed), 'file')}" if len(observed) > 1 else str(first)
-        by = "".join(f" and {theirs.name}" for _, theirs in self.pairs)
+        by = " and by " + " and ".join(theirs.name for _, theirs in self.pairs) if self.pairs else ""
         self.notes.say(
             "matching",
-            f"matched {what} by its valid time, {first.valid_from}{',' if by else ''}{by}; "
+            f"matched {what} by its valid time ({first.valid_from}){by}; "
             f"{lacking} of {counted(self.cases.count, 'forecast')} found no observation",
         )
         name = f"observed {first.name}" if first.name.lower() == self.cases.first.name.lower() else first.name

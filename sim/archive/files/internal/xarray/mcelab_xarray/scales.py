@@ -137,26 +137,38 @@ def is_dated(variable: xr.Variable) -> bool:
     return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
 
 
-def _decode_dates(name: str, variable: xr.Variable) -> Array:
+def _numbers(values: Array) -> Array:
+    """xarray writes a missing time or duration as the least whole number."""
+    return np.where(values == np.iinfo(np.int64).min, np.nan, values) if values.dtype == np.int64 else values
+
+
+def _decode_dates(name: str, variable: xr.Variable) -> tuple[Array, str]:
+    """Returns the seconds and the calendar of numbers like those of days since a date."""
     attrs = {"units": variable.attrs["units"], "calendar": str(variable.attrs.get("calendar", STANDARD)).lower()}
     if attrs["calendar"] == "360":
         attrs["calendar"] = "360_day"
+    # cftime would read a missing time as the date from which the others count.
+    numbers = variable.values
+    known = ~np.isnan(_numbers(numbers))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # that dates before 1678 need cftime
-            return xr.decode_cf(xr.Dataset({"t": (variable.dims, variable.values, attrs)}))["t"].values
+            dates = xr.decode_cf(xr.Dataset({"t": ("n", numbers[known], attrs)}))["t"].values
     except (ValueError, OverflowError):
         raise Refusal(
             f'{name} is in "{attrs["units"]}" of the calendar {attrs["calendar"]}, which gives no dates; '
             "save it in days or hours since a date"
         ) from None
+    seconds = np.full(numbers.shape, np.nan)
+    seconds[known], calendar = _date_seconds(dates)
+    return seconds, calendar
 
 
 def read_coordinate(name: str, variable: xr.Variable, part: Literal["time", "lead", "other"]) -> Coordinate:
     """Reads a variable into memory. A number with a unit of time is a duration only if its part is the lead."""
     values, scale, unit = np.asarray(variable.values), Scale(), math.nan
     if is_dated(variable):
-        values, calendar = _date_seconds(_decode_dates(name, variable) if values.dtype.kind in "iuf" else values)
+        values, calendar = _decode_dates(name, variable) if values.dtype.kind in "iuf" else _date_seconds(values)
         scale = Scale("date", calendar)
     elif values.dtype.kind == "m":
         values, scale = np.round(values / np.timedelta64(1, "s")), Scale("seconds")
@@ -168,7 +180,7 @@ def read_coordinate(name: str, variable: xr.Variable, part: Literal["time", "lea
     elif values.dtype.kind == "f" or part != "other":
         # Through text, a latitude of 47.1 in single precision stays 47.1.
         is_short = values.dtype == np.float32 and values.size <= 1 << 20
-        values = (values.astype(str) if is_short else values).astype(float)
+        values = (values.astype(str) if is_short else _numbers(values)).astype(float)
     if part == "lead" and values.dtype.kind == "f" and scale == Scale():
         values, scale, unit = _lead(name, variable, values)
     return Coordinate(name, xr.Variable(variable.dims, np.asarray(values)), scale, unit)
@@ -201,7 +213,8 @@ def add_lead(start: Coordinate, lead: Coordinate) -> xr.Variable:
         return start.variable + lead.variable
     if start.scale.kind == "date" and kind == "plain":
         raise Refusal(
-            f'{lead.name} has no unit, so the valid times are unknown; give it the attribute units, like "days"'
+            f"{lead.name} has no unit, so the valid times are unknown; add a coordinate valid_time, "
+            'or count it from 0 at the start and give it the attribute units, like "days"'
         )
     is_years = kind == "years" or (kind == "plain" and np.all((starts >= 1000) & (starts < 3000)))
     if start.scale.kind != "date" and not is_years:
@@ -231,6 +244,8 @@ def _add_months(start: Coordinate, months: xr.Variable, lead_name: str) -> xr.Va
         return date.replace(year=year, month=month + 1)
 
     seconds, months = start.variable + 0 * months, 0 * start.variable + months
-    pairs = zip(_dates(seconds.values.ravel(), start.scale.calendar), months.values.flat, strict=True)
-    valid, _ = _date_seconds(np.array([later(date, n) for date, n in pairs], dtype=object))
-    return xr.Variable(seconds.dims, valid.reshape(seconds.shape))
+    valid = np.array(seconds.values)
+    known = ~np.isnan(valid)
+    pairs = zip(_dates(valid[known], start.scale.calendar), months.values[known], strict=True)
+    valid[known], _ = _date_seconds(np.array([later(date, n) for date, n in pairs], dtype=object))
+    return xr.Variable(seconds.dims, valid)

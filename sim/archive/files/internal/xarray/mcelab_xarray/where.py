@@ -101,7 +101,8 @@ def apply(conditions: Sequence[Condition], fields: Sequence[Field], notes: Notes
             f.narrow(xr.Variable(c.variable.dims, np.logical_or.reduce(mask)))
     kept = [f for f in fields if not f.is_empty()]
     if not kept:
-        raise Refusal(f"{first} has no values" + (" that meet all of --where; ask for less" if conditions else ""))
+        rest = " that meet all of --where; ask for less" if conditions else "; give a file with data"
+        raise Refusal(f"{first} has no values{rest}")
     if conditions:
         asked = " and ".join(f"{c.name} is {listed(c.values)}" for c in conditions)
         notes.say("skipped", f"read {first.name} only where {asked}")

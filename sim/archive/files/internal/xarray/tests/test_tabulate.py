@@ -132,6 +132,15 @@ def test_leads_are_added_in_the_calendar_of_the_file(tmp_path, calendar, unit, f
     holds(tabulate(saved(f, tmp_path / "f.nc"), saved(o, tmp_path / "o.nc")), 12)
 
 
+@pytest.mark.parametrize("calendar", ["standard", "360_day"])
+@pytest.mark.parametrize("unit", ["days", "months"])
+def test_a_forecast_without_a_time_finds_no_observation(calendar, unit):
+    attrs = {"units": "days since 1500-01-01", "calendar": calendar}
+    coords = {"init": ("init", [0, np.nan], attrs), "lead": ("lead", [0], {"units": unit})}
+    f = xr.DataArray(np.tile([0.0, 1, 2], (2, 1, 1)), coords, ("init", "lead", "member"))
+    holds(tabulate(f, xr.DataArray([0.0], {"time": ("time", [0], attrs)})), 2, lacking=1)
+
+
 def test_time_beside_a_lead_is_what_the_user_says():
     f = point(forecast()).rename(step="lead")
     holds(tabulate(f, point(observed()), Request(time="start=time")), 8)
