@@ -103,6 +103,8 @@ func (r *reading) planObserved(h table.Header, ours *plan) (p *plan, err error) 
 		return nil, err
 	} else if p.obs < 0 || p.lists[p.obs] {
 		return nil, errors.New("it has no column of single observations; name one with --obs")
+	} else if slices.ContainsFunc(p.stated, func(i int) bool { return i == p.obs || p.lists[i] }) {
+		return nil, errors.New("--time or --site names the observation, or a column of lists; name another")
 	}
 	for _, c := range r.conditions {
 		column := p.index(c.name)

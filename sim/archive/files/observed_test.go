@@ -51,17 +51,41 @@ func TestObservationsAreMatchedByValidTimeAndSite(t *testing.T) {
 		{"date,m1,m2 2020-01-02T01:00+01:00,7,8 2020-01-03,5,6", daily, both, Options{}},
 		{"date,m1,m2 2020-01-02,7,8", "date,rain UTC,mm 2020-01-02,2", "[[2 7 8]]", Options{}},
 		// A river's discharge is dated by the start of the day over which it is averaged.
-		{"date,m1,m2 2020-01-02,7,8 2020-01-03,5,6", "time,step,dis 2020-01-01,24h,2 2020-01-02,24h,3", both, Options{}},
-		{"date,m1,m2 2020-01-02,7,8", "time,valid_time,dis 2020-01-01,2020-01-02,2 2020-01-02,2020-01-03,3", "[[2 7 8]]", Options{}},
+		{
+			"date,m1,m2 2020-01-02,7,8 2020-01-03,5,6", "time,step,dis 2020-01-01,24h,2 2020-01-02,24h,3",
+			both, Options{},
+		},
+		{
+			"date,m1,m2 2020-01-02,7,8", "time,valid_time,dis 2020-01-01,2020-01-02,2 2020-01-02,2020-01-03,3",
+			"[[2 7 8]]", Options{},
+		},
 		{"init,lead,m1,m2 2001,1,7,8 2001,2,5,6", "year,sst 2001,1 2002,2 2003,3", both, Options{}},
-		{"date,station,m1,m2 2020-01-01,007,7,8 2020-01-01,B,5,6", "site,date,obs B,2020-01-01,3 7,2020-01-01,2", both, Options{}},
-		{"when,at,m1,m2 1,A,7,8 1,B,5,6", "when,gauge,q 1,B,3 1,A,2", both, Options{Time: "when", Site: "at,obs.gauge"}},
-		{"date,lat,lon,m1,m2 1,47.1,-10,7,8 1,47.1,10,5,6", "date,station,lat,lon,obs 1,A,47.099998,10,3 1,B,47.1,350,2", both, Options{}},
-		{"date,variable,m1,m2 1,wind,7,8 1,rain,5,6 1,snow,1,1", "date,variable,value 1,rain,3 1,wind,2", both, Options{}},
+		{
+			"date,station,m1,m2 2020-01-01,007,7,8 2020-01-01,B,5,6", "site,date,obs B,2020-01-01,3 7,2020-01-01,2",
+			both, Options{},
+		},
+		{
+			"when,at,m1,m2 1,A,7,8 1,B,5,6", "when,gauge,q 1,B,3 1,A,2",
+			both, Options{Time: "when", Site: "at,obs.gauge"},
+		},
+		{
+			"date,lat,lon,m1,m2 1,47.1,-10,7,8 1,47.1,10,5,6", "date,station,lat,lon,obs 1,A,47.099998,10,3 1,B,47.1,350,2",
+			both, Options{},
+		},
+		{
+			"date,variable,m1,m2 1,wind,7,8 1,rain,5,6 1,snow,1,1", "date,variable,value 1,rain,3 1,wind,2",
+			both, Options{},
+		},
 		{"date,m1,m2 1,7,8 2,5,6", "date,obs 1,2 1,2 2,NA 2,3 9,0 9,1", both, Options{}},
 		{"date,m1,m2 1,7,8 2,5,6", "date,station,obs 1,A,2 2,A,3 1,B,9", both, Options{Where: []string{"station=A"}}},
-		{"date,lat,lon,m1,m2 1,47,11,7,8", "date,station,lat,lon,obs 1,A,47.2,11.3,2 1,B,0,0,3", "[[2 7 8]]", Options{Where: []string{"station=A"}}},
-		{"time,step,m1,m2 2020-01-01,48h,7,8", "time,step,q 2020-01-01,48h,9 2020-01-02,24h,2", "[[2 7 8]]", Options{Where: []string{"step=48h", "obs.step=24h"}}},
+		{
+			"date,lat,lon,m1,m2 1,47,11,7,8", "date,station,lat,lon,obs 1,A,47.2,11.3,2 1,B,0,0,3",
+			"[[2 7 8]]", Options{Where: []string{"station=A"}},
+		},
+		{
+			"time,step,m1,m2 2020-01-01,48h,7,8", "time,step,q 2020-01-01,48h,9 2020-01-02,24h,2",
+			"[[2 7 8]]", Options{Where: []string{"step=48h", "obs.step=24h"}},
+		},
 	} {
 		got, d, err := readPair(t, lines(c.forecasts), lines(c.observations), c.o)
 		if err != nil || got != c.want {
@@ -90,6 +114,7 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{"date,station,m1,m2 2020-01-02,A,7,8", "date,station,obs 2020-01-02,B,2", "", "they share no station"},
 		{one, "date,rain,wind 2020-01-02,1,2", "", "name it with --obs"},
 		{one, "date,obs 2020-01-02,dry", "", "is not a number"},
+		{one, "date,obs,lead 2020-01-02,2,24h", "", "--time obs.start=date"},
 		{one, daily, "height=2", "which is no column"},
 		{whole, "", "staton=A", "did you mean \"station\""},
 		{whole, "", "station=A,C", "no line has \"C\""},
@@ -117,8 +142,9 @@ func TestWhereComparesByMeaning(t *testing.T) {
 	)
 	for where, want := range map[string]string{
 		"date=2020": "12", "date=2020-02": "2", "date=..2020-01-31": "1", "date=2020-01-31T13..": "23",
-		"lead_hours=48.0": "2", "lead_hours=2 days..": "23", "lead_hours=24,72": "13", "LEAD_HOURS=24,lead_hours=48": "12",
-		"lon=350": "1", "lon=340..5": "12", "lon=0..360": "123", "date=2020,lon=0..": "2",
+		"lead_hours=48.0": "2", "lead_hours=2 days..": "23", "lead_hours=24,72": "13",
+		"LEAD_HOURS=24,lead_hours=48": "12",
+		"lon=350":                     "1", "lon=340..5": "12", "lon=0..360": "123", "date=2020,lon=0..": "2",
 	} {
 		got, _, err := readPair(t, file, "", Options{Where: []string{where}})
 		if got = strings.NewReplacer("[", "", "]", "", " ", "", "0", "").Replace(got); err != nil || got != want {
@@ -137,6 +163,9 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	draw := random.IntN
+	keyOf := func(f forecast) string {
+		return f.Init.Add(time.Duration(f.Lead)*time.Hour).Format(time.DateOnly) + "," + f.Station
+	}
 	var all []forecast
 	var want, observations, wide strings.Builder
 	truth := map[string]int{}
@@ -147,7 +176,7 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 			fmt.Sprint("S", draw(3)),
 			[]float64{float64(i), 1},
 		}
-		key := fmt.Sprint(f.Init.Add(time.Duration(f.Lead)*time.Hour).Format(time.DateOnly), ",", f.Station)
+		key := keyOf(f)
 		if _, known := truth[key]; !known && draw(5) > 0 {
 			truth[key] = draw(1000)
 		}
@@ -158,14 +187,15 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 		fmt.Fprintf(&observations, "%s,%d\n", key, value)
 	}
 	for _, f := range all {
-		value, known := truth[fmt.Sprint(f.Init.Add(time.Duration(f.Lead)*time.Hour).Format(time.DateOnly), ",", f.Station)]
+		value, known := truth[keyOf(f)]
 		if known && f.Lead > 24 && f.Station != "S1" {
 			fmt.Fprintf(&want, "%d,%v,1\n", value, f.Ens[0])
 		}
 	}
 	naive, _, _ := readPair(t, "obs,m1,m2\n"+want.String(), "", Options{})
 	for _, file := range []string{
-		"init,lead_hours,station,m1,m2\n" + wide.String(), written(func(w io.Writer) error { return parquet.Write(w, all) }),
+		"init,lead_hours,station,m1,m2\n" + wide.String(),
+		written(func(w io.Writer) error { return parquet.Write(w, all) }),
 	} {
 		o := Options{Where: []string{"station=S0", "S2", "lead_hours=48.."}}
 		if got, _, err := readPair(
@@ -183,7 +213,8 @@ func TestChosenAndMatchedRowsAreThoseOfOneTable(t *testing.T) {
 func TestSeveralTablesAreJoined(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, rows := range map[string]string{
-		"run2.csv": "date,m1,m2 1,7,8", "run10.csv": "date,m1,m2 2,5,6", "obs1.csv": "date,obs 2,3", "obs2.csv": "date,obs 1,2",
+		"run2.csv": "date,m1,m2 1,7,8", "run10.csv": "date,m1,m2 2,5,6",
+		"obs1.csv": "date,obs 2,3", "obs2.csv": "date,obs 1,2",
 		"later.csv": "date,m1,m2 3,7,8 4,5,6", "obs3.csv": "date,obs 3,2 4,3",
 	} {
 		check.Must(0, os.WriteFile(name, []byte(lines(rows)), 0o600))
@@ -219,7 +250,9 @@ func TestWithoutPythonTheMessageSaysHowToGetIt(t *testing.T) {
 	t.Setenv("MCELAB_PYTHON", "")
 	store := t.TempDir()
 	check.Must(0, os.WriteFile(filepath.Join(store, "zarr.json"), nil, 0o600))
-	for _, path := range []string{stored(t, "CDF\x01"), stored(t, "\x89HDF"), stored(t, "GRIB\x00\x00\x00\x02"), store} {
+	for _, path := range []string{
+		stored(t, "CDF\x01"), stored(t, "\x89HDF"), stored(t, "GRIB\x00\x00\x00\x02"), store,
+	} {
 		if _, err := Read(
 			t.Context(),
 			path,
@@ -234,7 +267,8 @@ func TestWithoutPythonTheMessageSaysHowToGetIt(t *testing.T) {
 // tableOfCases is two cases as mcelab_xarray writes them, in a calendar that has a 30 February.
 func tableOfCases() string {
 	const head = `{"rows":2,"notes":[{"kind":"layout","text":"said"}],"columns":[` +
-		`{"name":"t","role":"start","width":1,"labels":["2000-02-29 00:00:00","2000-02-30 00:00:00"],"seconds":[0,86400]},` +
+		`{"name":"t","role":"start","width":1,"labels":["2000-02-29 00:00:00","2000-02-30 00:00:00"],` +
+		`"seconds":[0,86400]},` +
 		`{"name":"l","role":"lead","width":1,"labels":["48h"]},` +
 		`{"name":"x","role":"ensemble","width":2,"single":true},{"name":"y","role":"obs","width":1}]}` + "\n"
 	rows := []float64{0, 0, float64(float32(0.1)), 2, 0.1, 1, 0, 3, math.NaN(), 5}
