@@ -105,6 +105,7 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{"init,lead_months,m1,m2 2001,1,7,8", "year,obs 2002,1", "", "cannot be added"},
 		{"init,lead_days,m1,m2 2020-01-01,0.5,7,8", daily, "", "valid at 2020-01-01 12:00"},
 		{"init,m1,m2 2020-01-02,7,8", daily, "", "no lead time"},
+		{"forecast_date,date,m1,m2 2020-01-02,2020-01-03,7,8", daily, "", "either forecast_date or date"},
 		{"id,m1,m2 1,7,8", daily, "", "give --time NAME"},
 		{"date,hour,m1,m2 2020-01-02,12,7,8", daily, "", "spread over date, hour"},
 		{one, "date,obs 01/02/2020,2", "", "line 2, column \"date\""},

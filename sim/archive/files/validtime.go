@@ -44,8 +44,12 @@ func (p *plan) clock(side string) (*clock, error) {
 			"or name the one that holds all of it with --time %sNAME", table.List(p.named(p.dates)), side)
 	}
 	name := p.names[k.time]
+	other := slices.IndexFunc(p.dates, func(i int) bool { return i != k.time && wholeTimes.in(p.names[i]) != "" })
 	switch {
 	case k.time == p.valid:
+	case eitherEnd && other >= 0:
+		return nil, fmt.Errorf("either %s or %s could be the valid time; choose with --time %svalid=NAME", name,
+			p.names[p.dates[other]], side)
 	case k.lead < 0 && !eitherEnd:
 		return nil, fmt.Errorf("%s is a start time and there is no lead time, so the valid times are unknown; "+
 			"add a column like lead_hours, or give --time %svalid=%[1]s if it is one", name, side)

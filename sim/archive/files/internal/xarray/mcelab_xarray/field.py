@@ -8,7 +8,7 @@ import xarray as xr
 
 from . import names
 from .request import Notes, Refusal, listed, named
-from .scales import Array, Coordinate, Scale, add_lead, duration_text, is_dated, read_coordinate
+from .scales import Array, Coordinate, Scale, add_lead, duration_text, is_dated, is_duration, read_coordinate
 from .sources import Opened, read_values
 from .values import restore, units_of
 
@@ -101,7 +101,8 @@ class Field:
         start = given if end == "start" else names.START.one({n: v for n, v in rest.items() if n != valid}, mend)
         rest = {n: v for n, v in rest.items() if n not in (start, valid)}
         lead = names.LEAD.one({n: v for n, v in rest.items() if n != given and not is_dated(v)}, "drop all but one")
-        lead = lead or next((n for n, v in rest.items() if v.dtype.kind == "m" and v.dims == (n,)), None)
+        times = [given, *names.TIME.all(rest)]
+        lead = lead or next((n for n, v in rest.items() if v.dims == (n,) and is_duration(v) and n not in times), None)
         rest.pop(lead or "", None)
         self.lead = self._take(lead, is_lead=True) if lead else None
         if not (start and valid):

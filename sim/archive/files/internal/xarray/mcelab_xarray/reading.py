@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 import numpy as np
 import xarray as xr
 
-from . import variables, where
+from . import names, variables, where
 from .cases import Cases
 from .field import Field
 from .matching import Matcher, check_units
-from .request import Notes, Refusal, Request, named
+from .request import Notes, Refusal, Request, named, sides
 from .scales import STANDARD, Scale, is_dated
 from .sources import GRIB_KEYS, Opened, Source, open_source
 from .table import Column, Table
@@ -163,13 +163,29 @@ class _Reading:
         chosen = any(fields[0].find(c.name) in placing for c in conditions if fields[0].find(c.name))
         return Matcher(cases, self.request, self.notes, chosen).match(fields)
 
+    def _has_own_time(self, forecast: Field, name: str) -> bool:
+        """Says whether observations along the forecasts' start times are valid at those, or one lead time later.
+
+        Once a single lead has been selected from a dataset, the two look alike.
+        """
+        start, lead = forecast.start, forecast.lead
+        if not (start and lead and not lead.dims and lead.variable.values):
+            return False
+        end = sides(self.request.time)[1].partition("=")[0]
+        if end not in ("start", "valid") and names.letters(start.name) in names.TIME.names.split():
+            raise Refusal(
+                f"{name} in {forecast.opened.name} could be valid at {start.name} or at {start.name} + {lead.name}; "
+                f"give --time obs.valid={start.name} for the first, or --time obs.start={start.name} for the second"
+            )
+        return end == "valid"
+
     def own_observations(self, cases: Cases, conditions: Sequence[where.Condition]) -> Column:
         forecast = cases.first
         name = variables.own_observation(forecast, self.request)
         variable = forecast.opened.dataset.variables[name]
         timing = {d for c in forecast.times() for d in c.dims}
         placing = timing | {d for c in forecast.sites for d in c.dims if len(forecast.index[d]) > 1}
-        if not placing <= set(variable.dims) <= set(forecast.case_dims()):
+        if not placing <= set(variable.dims) <= set(forecast.case_dims()) or self._has_own_time(forecast, name):
             # The observations have times of their own, so a lone lead time in the file is the forecasts'.
             fields = []
             for f in cases.fields:

@@ -137,6 +137,11 @@ def is_dated(variable: xr.Variable) -> bool:
     return variable.dtype.kind == "M" or " since " in str(variable.attrs.get("units", ""))
 
 
+def is_duration(variable: xr.Variable) -> bool:
+    unit = str(variable.attrs.get("units", "")).strip().lower()
+    return variable.dtype.kind == "m" or unit in _SECONDS or unit in ("month", "months", "year", "years")
+
+
 def _numbers(values: Array) -> Array:
     """xarray writes a missing time or duration as the least whole number."""
     return np.where(values == np.iinfo(np.int64).min, np.nan, values) if values.dtype == np.int64 else values

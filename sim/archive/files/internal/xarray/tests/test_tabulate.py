@@ -158,6 +158,16 @@ def test_observations_may_stand_beside_the_forecasts():
     holds(tabulate(xr.Dataset({"t2m": f, "obs": observed().isel(time=slice(4))})), 48, lacking=18)
 
 
+def test_observations_beside_a_single_lead_are_what_the_user_says():
+    f = forecast().isel(step=0)
+    at_the_start = xr.Dataset({"t2m": f, "obs": observed().isel(time=slice(4))})
+    with pytest.raises(Refusal, match=r"could be valid at time or at time \+ step"):
+        tabulate(at_the_start)
+    holds(tabulate(at_the_start, None, Request(time="obs.valid=time")), 24, lacking=6)
+    at_the_end = xr.Dataset({"t2m": f, "obs": f.isel(number=0, drop=True)})
+    holds(tabulate(at_the_end, None, Request(time="obs.start=time")), 24)
+
+
 def test_sites_are_matched_by_value():
     o = observed([47.0, 47.2, 47.1], [11.3, 11.4, 350.0]).rename(lat="latitude", lon="longitude")
     holds(tabulate(forecast(), o.assign_coords(latitude=np.float32(o.latitude), longitude=np.float32(o.longitude))), 48)
@@ -253,6 +263,11 @@ REFUSALS = {
     "lead has no unit": lambda: (lead_of([1, 2]), observed()),
     "counts months.*only 24h apart": lambda: (lead_of([0, 1], units="months"), observed()),
     "start or the valid time.*--time start=time": lambda: (forecast().rename(step="lead"), observed()),
+    "since there is also ahead": lambda: (
+        forecast().rename(step="ahead").assign_coords(ahead=("ahead", [1, 2], {"units": "days"})),
+        observed(),
+        Request(by=["ahead"]),
+    ),
     "no lead time": lambda: (forecast().rename(time="init").isel(step=0, drop=True), observed()),
     r"is not time \+ step": lambda: (forecast().assign_coords(valid_time=DAYS[1]), observed()),
     "both as dates": lambda: (forecast(), years(observed())),
