@@ -13,6 +13,7 @@ const (
 	TopicTies      Topic = "ties"
 	TopicCriterion Topic = "criterion"
 	TopicLead      Topic = "lead"
+	TopicSites     Topic = "sites"
 	TopicFlaw      Topic = "flaw"
 )
 

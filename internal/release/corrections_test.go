@@ -74,6 +74,10 @@ var corrections = []correction{
 			return strings.HasPrefix(d.call, "audit") && d.in("rates pvalues", "") && d.column == rowAdded &&
 				slices.Contains([]value{"ecdf", "ri", "entropy", "evalue-beta"}, d.now["test"])
 		}},
+	{"An audit's cell with correlated sites is an addition.",
+		func(d difference) bool {
+			return strings.HasPrefix(d.call, "audit") && d.column == rowAdded && d.now["world"] == "field:5:3"
+		}},
 	{"A new score is an addition.",
 		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},
 	{"In the world archive, a flaw that reads a row's mean or spread took sampling error for signal. It is now refused.",

@@ -55,6 +55,7 @@ func cells() (all []auditCell) {
 	for _, lead := range []int{1, 2, 5, 10} {
 		add(results.TopicLead, strconv.Itoa(lead), nil, func(m *sim.Model) { m.World = sim.AR1{A: 0.9, Lead: lead} })
 	}
+	add(results.TopicSites, "5", nil, func(m *sim.Model) { m.World, m.Cases = sim.Field{Dims: 5, Range: 3}, 400 })
 	// Each flaw is of a size that the best test finds often, but not always.
 	// One that cancels over the archive gets the strata that show it.
 	for _, f := range []struct {
@@ -118,6 +119,9 @@ func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.D
 	if err != nil {
 		return nil, tests.Design{}, err
 	}
+	if at.topic == results.TopicSites {
+		sampler = sampler.PoolSites()
+	}
 	choices := []strata.Criterion{strata.None{}, strata.Median()}
 	if at.criterion != nil && at.topic == results.TopicFlaw {
 		choices = slices.Insert(choices, 0, at.criterion)
@@ -142,7 +146,10 @@ func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.D
 // A flaw's cell has the rivals too, and a flawless match for adjusting power.
 func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
 	g := grid.New(axes, rules)
-	var contests []contest
+	var (
+		contests []contest
+		pooled   []func()
+	)
 	for _, t := range axes.Tests {
 		var refusal error
 		formed := false
@@ -151,6 +158,8 @@ func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
 			refusal, formed = cmp.Or(refusal, err), formed || err == nil
 			switch {
 			case err != nil:
+			case at.topic == results.TopicSites:
+				pooled = append(pooled, func() { g.Include(sampler, d, t) })
 			case at.topic != results.TopicFlaw:
 				g.Include(sampler, d, t)
 			default:
@@ -168,7 +177,15 @@ func LayOut(axes grid.Axes, rules grid.Rules) (*grid.Grid, error) {
 			return nil, fmt.Errorf("no cell of the audit can form %v: %w", t, refusal)
 		}
 	}
+	// What the first release lacked comes last, since saved work knows a scenario by its place and its tests.
+	released := len(g.Scenarios)
 	addLaterRivals(g, contests)
+	for _, include := range pooled {
+		include()
+	}
+	for _, sc := range g.Scenarios[released:] {
+		sc.Added = true
+	}
 	return g, nil
 }
 
@@ -188,7 +205,6 @@ func (c contest) include(g *grid.Grid, rivals []tests.Test) {
 }
 
 // addLaterRivals gives the rivals that the first release lacked scenarios of their own, on the same archives.
-// These come last, since saved work knows a scenario by its place and its tests.
 func addLaterRivals(g *grid.Grid, contests []contest) {
 	type testedCell struct {
 		cell results.Cell
@@ -207,9 +223,6 @@ func addLaterRivals(g *grid.Grid, contests []contest) {
 		_, later := rivals(c.sampler.Model())
 		cell := grid.Sampled(c.sampler).Cell(c.design)
 		c.include(g, slices.DeleteFunc(later, func(t tests.Test) bool { return audited[testedCell{cell, t.String()}] }))
-	}
-	for _, sc := range g.Scenarios {
-		sc.Added = true
 	}
 	g.Scenarios = append(first, g.Scenarios...)
 }

@@ -18,6 +18,9 @@ import (
 const (
 	// auditError bounds the chance that a sound test gets a wrong verdict on its size in any cell.
 	auditError = 0.01
+	// judgedCells is the divisor in Bonferroni's bound, over both tails. It may exceed the cells
+	// that judge a size, and stays as it is so that adding one does not move the others' bands.
+	judgedCells = 36
 	// A size within this share of the level holds (Bradley 1978): no asymptotic null is exact.
 	sizeSlack = 0.1
 )
@@ -41,10 +44,8 @@ func (m measuredRates) of(cell results.Cell, test string) results.Rate {
 }
 
 func (m measuredRates) judge(t tests.Test, rules grid.Rules) (rows []results.Audit) {
-	all := cells()
-	// By Bonferroni's bound, over both tails of every cell.
-	tail := auditError / 2 / float64(len(all))
-	for _, at := range all {
+	tail := auditError / 2 / judgedCells
+	for _, at := range cells() {
 		sampler, d, err := at.place(t, rules)
 		cell := grid.Sampled(sampler).Cell(d)
 		rate := m.of(cell, t.String())
