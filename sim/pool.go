@@ -61,8 +61,8 @@ type siteCursor struct {
 	index, site int
 	// z has the standard values of that site and of the one before, by the parity of their numbers.
 	z [2]archive.Block
-	// values has the site as it is forecast.
-	values archive.Block
+	// scaled has the site's values, if more is done to them than a shift and a scale.
+	scaled archive.Block
 }
 
 func (s *siteSource) Layout() archive.Layout { return s.layout }
@@ -74,10 +74,15 @@ func (s *siteSource) Fill(b *archive.Block, index int) {
 	cursor := archive.Carried[siteCursor](b)
 	for at := 0; at < b.Len(); {
 		site, time, length := s.layout.Times.Run(b.First + at)
-		cursor.move(s, time/archive.BlockSize, site)
-		drawn, from, n := &cursor.values, time%archive.BlockSize, min(length, b.Len()-at)
-		for r := range b.Values[0].Rows() {
-			copy(b.Values[0].Row(r)[at:at+n], drawn.Values[0].Row(r)[from:])
+		drawn, from, n := cursor.move(s, time/archive.BlockSize, site), time%archive.BlockSize, min(length, b.Len()-at)
+		into, rows := b.Values[0].Window(at, at+n), b.Values[0].Rows()
+		if z := drawn.Values[0].Window(from, from+n); s.fields.onlyScales() {
+			vec.ScaleInto(into.Slice(0, 1), z.Slice(0, 1), drawn.TrueSD[from:], drawn.TrueMean[from:])
+			vec.ScaleInto(into.Slice(1, rows), z.Slice(1, rows), drawn.ForecastSD[from:], drawn.ForecastMean[from:])
+		} else {
+			for r := range rows {
+				copy(into.Row(r), cursor.scaled.Values[0].Row(r)[from:])
+			}
 		}
 		copy(b.TrueMean[at:at+n], drawn.TrueMean[from:])
 		copy(b.TrueSD[at:at+n], drawn.TrueSD[from:])
@@ -87,13 +92,21 @@ func (s *siteSource) Fill(b *archive.Block, index int) {
 	}
 }
 
-// move draws the sites up to one, in a block of times. It follows [source.Fill] in its use of the random streams.
-func (c *siteCursor) move(s *siteSource, index, site int) {
+// onlyScales reports whether each value is z·σ + μ, for its own μ and σ.
+func (s *Sampler) onlyScales() bool {
+	f := s.sampling
+	return f.Control == 1 && f.Dress == 0 && f.ObsError == 0 && !Tied(s.model.Family)
+}
+
+// move draws the sites up to one, in a block of times, and returns that site's z with its truth and its forecast.
+// It follows [source.Fill] in its use of the random streams.
+func (c *siteCursor) move(s *siteSource, index, site int) *archive.Block {
 	if c.of != s || c.index != index || c.site > site {
 		c.of, c.index, c.site = s, index, -1
 	}
+	last := &c.z[site%2]
 	if c.site == site {
-		return
+		return last
 	}
 	f, l := s.fields, s.fields.layout
 	l.Dims = 1
@@ -116,11 +129,11 @@ func (c *siteCursor) move(s *siteSource, index, site int) {
 			clear(z.TrueMean)
 		}
 	}
-	z, b := &c.z[site%2], &c.values
-	b.Reset(l, index, z.Key)
-	b.Values[0].Set(z.Values[0])
-	copy(b.TrueMean, z.TrueMean)
-	vec.Fill(b.TrueSD, f.climate.Spread)
-	f.forecast(b)
-	f.scale(b, b.Values[0])
+	vec.Fill(last.TrueSD, f.climate.Spread)
+	f.forecast(last)
+	if !f.onlyScales() {
+		c.scaled.Copy(last, last.Key)
+		f.scale(&c.scaled, c.scaled.Values[0])
+	}
+	return last
 }

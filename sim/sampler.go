@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
@@ -47,6 +48,8 @@ type Sampler struct {
 	fairWorld, knownWorld bool
 	// facts is nil unless the world is an [Own] one.
 	facts *Facts
+	// neighbours has the correlation of neighbouring sites of a field: that of the verifications, and of the members.
+	neighbours [2]float64
 	// fields is nil, or draws the fields whose sites this sampler pools.
 	fields *Sampler
 }
@@ -97,6 +100,9 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 		return nil, fmt.Errorf("the flaw %v needs a field, not %v; use a world like field:5:2", m.Flaw, m.World)
 	case c.Dims*m.Members > maxFieldValues:
 		return nil, fmt.Errorf("%d members of %v make more than %d values a case; use fewer", m.Members, m.World, maxFieldValues)
+	}
+	if c.Dims > 0 {
+		s.neighbours = [2]float64{vec.Exp(-1 / c.Range), vec.Exp(-1 / (c.Range * s.sampling.Range))}
 	}
 	if Tied(m.Family) {
 		s.layout.Tolerance = 1e-9

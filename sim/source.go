@@ -106,12 +106,9 @@ func mix(z, other []float64, r float64) {
 // correlate ties a component to the one before: exp(−|i − j|/range) is the correlation of an AR(1) series.
 func (s *Sampler) correlate(z, previous archive.Matrix) {
 	if _, serial := s.model.World.(SerialField); !serial { // that world ties its own verifications
-		mix(z.Row(0), previous.Row(0), vec.Exp(-1/s.climate.Range))
+		vec.Blend(z.Slice(0, 1), previous.Slice(0, 1), complement(s.neighbours[0]), s.neighbours[0])
 	}
-	r := vec.Exp(-1 / (s.climate.Range * s.sampling.Range))
-	for m := 1; m < z.Rows(); m++ {
-		mix(z.Row(m), previous.Row(m), r)
-	}
+	vec.Blend(z.Slice(1, z.Rows()), previous.Slice(1, z.Rows()), complement(s.neighbours[1]), s.neighbours[1])
 }
 
 // scale turns z into values.

@@ -124,6 +124,28 @@ func Insert(dst, m Matrix, x []float64) {
 	})
 }
 
+// ScaleInto is [Scale] with the results in dst, which has the shape of m.
+func ScaleInto(dst, m Matrix, sd, mean []float64) {
+	n := m.cases
+	done := scaleIntoVector(n, dst.data, dst.stride, m.data, m.stride, m.rows, sd[:n], mean[:n])
+	m.rest(done, func(r int, row []float64) {
+		for i, into := done, dst.Row(r); i < n; i++ {
+			into[i] = math.FMA(row[i], sd[i], mean[i])
+		}
+	})
+}
+
+// Blend sets dst = own·dst + other·m, with the bits of [Affine] followed by [AddScaled].
+func Blend(dst, m Matrix, own, other float64) {
+	// The padding of the rows spares a scalar loop over the last cases.
+	done := blendVector(min(dst.width(), m.width()), dst.data, dst.stride, m.data, m.stride, m.rows, own, other)
+	m.rest(min(done, m.cases), func(r int, row []float64) {
+		for i, into := done, dst.Row(r); i < m.cases; i++ {
+			into[i] = math.FMA(row[i], other, math.FMA(into[i], own, 0))
+		}
+	})
+}
+
 // Stretch sets each row of dst to centre + a·(row − centre).
 func Stretch(dst, m Matrix, centre []float64, a float64) {
 	n := m.cases

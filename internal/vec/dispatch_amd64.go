@@ -368,6 +368,32 @@ func stretchVector(n int, dst []float64, dstStride int, data []float64, stride i
 	return n
 }
 
+func scaleIntoVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		scaleIntoAVX512(n, dst, dstStride, data, stride, rows, sd, mean)
+	default:
+		scaleIntoAVX2(n, dst, dstStride, data, stride, rows, sd, mean)
+	}
+	return n
+}
+
+func blendVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		blendAVX512(n, dst, dstStride, data, stride, rows, own, other)
+	default:
+		blendAVX2(n, dst, dstStride, data, stride, rows, own, other)
+	}
+	return n
+}
+
 func rootOfSquaresVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64) int {
 	n &^= Lanes - 1
 	switch {

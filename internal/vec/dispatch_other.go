@@ -116,6 +116,14 @@ func stretchVector(n int, dst []float64, dstStride int, data []float64, stride i
 	return 0
 }
 
+func scaleIntoVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64) int {
+	return 0
+}
+
+func blendVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64) int {
+	return 0
+}
+
 func rootOfSquaresVector(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64) int {
 	return 0
 }

@@ -173,6 +173,18 @@ func stretchAVX2(n int, dst []float64, dstStride int, data []float64, stride int
 func stretchAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, a float64)
 
 //go:noescape
+func scaleIntoAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64)
+
+//go:noescape
+func scaleIntoAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64)
+
+//go:noescape
+func blendAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64)
+
+//go:noescape
+func blendAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64)
+
+//go:noescape
 func rootOfSquaresAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64)
 
 //go:noescape

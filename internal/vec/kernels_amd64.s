@@ -8271,6 +8271,256 @@ done1:
 	VZEROUPPER
 	RET
 
+// func scaleIntoAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64)
+// Requires: AVX, FMA3
+TEXT ·scaleIntoAVX2(SB), NOSPLIT, $0-128
+	MOVQ dst_base+8(FP), AX
+	MOVQ data_base+40(FP), CX
+	MOVQ sd_base+80(FP), DX
+	MOVQ mean_base+104(FP), BX
+	MOVQ stride+64(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+72(FP), DI
+	MOVQ dstStride+32(FP), R8
+	SHLQ $0x03, R8
+	MOVQ n+0(FP), R9
+	SHLQ $0x03, R9
+	XORQ R10, R10
+
+loop2:
+	LEAQ    64(R10), R11
+	CMPQ    R11, R9
+	JG      done2
+	VMOVUPD (DX)(R10*1), Y0
+	VMOVUPD 32(DX)(R10*1), Y1
+	VMOVUPD (BX)(R10*1), Y2
+	VMOVUPD 32(BX)(R10*1), Y3
+	LEAQ    (AX)(R10*1), R12
+	LEAQ    (CX)(R10*1), R10
+	MOVQ    DI, R13
+
+repeat2:
+	VMOVUPD     (R10), Y4
+	VMOVUPD     32(R10), Y5
+	VFMADD213PD Y2, Y0, Y4
+	VFMADD213PD Y3, Y1, Y5
+	VMOVUPD     Y4, (R12)
+	VMOVUPD     Y5, 32(R12)
+	ADDQ        R8, R12
+	ADDQ        SI, R10
+	DECQ        R13
+	JNZ         repeat2
+	MOVQ        R11, R10
+	JMP         loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func scaleIntoAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, sd []float64, mean []float64)
+// Requires: AVX, AVX512F
+TEXT ·scaleIntoAVX512(SB), NOSPLIT, $0-128
+	MOVQ dst_base+8(FP), AX
+	MOVQ data_base+40(FP), CX
+	MOVQ sd_base+80(FP), DX
+	MOVQ mean_base+104(FP), BX
+	MOVQ stride+64(FP), SI
+	SHLQ $0x03, SI
+	MOVQ rows+72(FP), DI
+	MOVQ dstStride+32(FP), R8
+	SHLQ $0x03, R8
+	MOVQ n+0(FP), R9
+	SHLQ $0x03, R9
+	XORQ R10, R10
+
+loop4:
+	LEAQ    256(R10), R11
+	CMPQ    R11, R9
+	JG      done4
+	VMOVUPD (DX)(R10*1), Z0
+	VMOVUPD 64(DX)(R10*1), Z1
+	VMOVUPD 128(DX)(R10*1), Z2
+	VMOVUPD 192(DX)(R10*1), Z3
+	VMOVUPD (BX)(R10*1), Z4
+	VMOVUPD 64(BX)(R10*1), Z5
+	VMOVUPD 128(BX)(R10*1), Z6
+	VMOVUPD 192(BX)(R10*1), Z7
+	LEAQ    (AX)(R10*1), R12
+	LEAQ    (CX)(R10*1), R10
+	MOVQ    DI, R13
+
+repeat4:
+	VMOVUPD     (R10), Z8
+	VMOVUPD     64(R10), Z9
+	VMOVUPD     128(R10), Z10
+	VMOVUPD     192(R10), Z11
+	VFMADD213PD Z4, Z0, Z8
+	VFMADD213PD Z5, Z1, Z9
+	VFMADD213PD Z6, Z2, Z10
+	VFMADD213PD Z7, Z3, Z11
+	VMOVUPD     Z8, (R12)
+	VMOVUPD     Z9, 64(R12)
+	VMOVUPD     Z10, 128(R12)
+	VMOVUPD     Z11, 192(R12)
+	ADDQ        R8, R12
+	ADDQ        SI, R10
+	DECQ        R13
+	JNZ         repeat4
+	MOVQ        R11, R10
+	JMP         loop4
+
+done4:
+loop1:
+	LEAQ    64(R10), R11
+	CMPQ    R11, R9
+	JG      done1
+	VMOVUPD (DX)(R10*1), Z0
+	VMOVUPD (BX)(R10*1), Z1
+	LEAQ    (AX)(R10*1), R12
+	LEAQ    (CX)(R10*1), R10
+	MOVQ    DI, R13
+
+repeat1:
+	VMOVUPD     (R10), Z2
+	VFMADD213PD Z1, Z0, Z2
+	VMOVUPD     Z2, (R12)
+	ADDQ        R8, R12
+	ADDQ        SI, R10
+	DECQ        R13
+	JNZ         repeat1
+	MOVQ        R11, R10
+	JMP         loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func blendAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64)
+// Requires: AVX, FMA3
+TEXT ·blendAVX2(SB), NOSPLIT, $0-96
+	MOVQ dst_base+8(FP), AX
+	MOVQ data_base+40(FP), CX
+	MOVQ stride+64(FP), DX
+	SHLQ $0x03, DX
+	MOVQ rows+72(FP), BX
+	MOVQ dstStride+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ n+0(FP), DI
+	SHLQ $0x03, DI
+	XORQ R8, R8
+
+loop2:
+	LEAQ         64(R8), R9
+	CMPQ         R9, DI
+	JG           done2
+	VBROADCASTSD own+80(FP), Y0
+	VBROADCASTSD other+88(FP), Y1
+	LEAQ         (AX)(R8*1), R10
+	LEAQ         (CX)(R8*1), R8
+	MOVQ         BX, R11
+
+repeat2:
+	VMOVUPD     (R8), Y2
+	VMOVUPD     32(R8), Y3
+	VMOVUPD     (R10), Y4
+	VMOVUPD     32(R10), Y5
+	VFMADD213PD constant0000000000000000<>+0(SB), Y0, Y4
+	VFMADD213PD constant0000000000000000<>+0(SB), Y0, Y5
+	VFMADD213PD Y4, Y1, Y2
+	VFMADD213PD Y5, Y1, Y3
+	VMOVUPD     Y2, (R10)
+	VMOVUPD     Y3, 32(R10)
+	ADDQ        SI, R10
+	ADDQ        DX, R8
+	DECQ        R11
+	JNZ         repeat2
+	MOVQ        R9, R8
+	JMP         loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func blendAVX512(n int, dst []float64, dstStride int, data []float64, stride int, rows int, own float64, other float64)
+// Requires: AVX, AVX512F
+TEXT ·blendAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst_base+8(FP), AX
+	MOVQ data_base+40(FP), CX
+	MOVQ stride+64(FP), DX
+	SHLQ $0x03, DX
+	MOVQ rows+72(FP), BX
+	MOVQ dstStride+32(FP), SI
+	SHLQ $0x03, SI
+	MOVQ n+0(FP), DI
+	SHLQ $0x03, DI
+	XORQ R8, R8
+
+loop4:
+	LEAQ         256(R8), R9
+	CMPQ         R9, DI
+	JG           done4
+	VBROADCASTSD own+80(FP), Z0
+	VBROADCASTSD other+88(FP), Z1
+	LEAQ         (AX)(R8*1), R10
+	LEAQ         (CX)(R8*1), R8
+	MOVQ         BX, R11
+
+repeat4:
+	VMOVUPD          (R8), Z2
+	VMOVUPD          64(R8), Z3
+	VMOVUPD          128(R8), Z4
+	VMOVUPD          192(R8), Z5
+	VMOVUPD          (R10), Z6
+	VMOVUPD          64(R10), Z7
+	VMOVUPD          128(R10), Z8
+	VMOVUPD          192(R10), Z9
+	VFMADD213PD.BCST constant0000000000000000<>+0(SB), Z0, Z6
+	VFMADD213PD.BCST constant0000000000000000<>+0(SB), Z0, Z7
+	VFMADD213PD.BCST constant0000000000000000<>+0(SB), Z0, Z8
+	VFMADD213PD.BCST constant0000000000000000<>+0(SB), Z0, Z9
+	VFMADD213PD      Z6, Z1, Z2
+	VFMADD213PD      Z7, Z1, Z3
+	VFMADD213PD      Z8, Z1, Z4
+	VFMADD213PD      Z9, Z1, Z5
+	VMOVUPD          Z2, (R10)
+	VMOVUPD          Z3, 64(R10)
+	VMOVUPD          Z4, 128(R10)
+	VMOVUPD          Z5, 192(R10)
+	ADDQ             SI, R10
+	ADDQ             DX, R8
+	DECQ             R11
+	JNZ              repeat4
+	MOVQ             R9, R8
+	JMP              loop4
+
+done4:
+loop1:
+	LEAQ         64(R8), R9
+	CMPQ         R9, DI
+	JG           done1
+	VBROADCASTSD own+80(FP), Z0
+	VBROADCASTSD other+88(FP), Z1
+	LEAQ         (AX)(R8*1), R10
+	LEAQ         (CX)(R8*1), R8
+	MOVQ         BX, R11
+
+repeat1:
+	VMOVUPD          (R8), Z2
+	VMOVUPD          (R10), Z3
+	VFMADD213PD.BCST constant0000000000000000<>+0(SB), Z0, Z3
+	VFMADD213PD      Z3, Z1, Z2
+	VMOVUPD          Z2, (R10)
+	ADDQ             SI, R10
+	ADDQ             DX, R8
+	DECQ             R11
+	JNZ              repeat1
+	MOVQ             R9, R8
+	JMP              loop1
+
+done1:
+	VZEROUPPER
+	RET
+
 // func rootOfSquaresAVX2(n int, dst []float64, dstStride int, data []float64, stride int, rows int, centre []float64, offset []float64, a float64)
 // Requires: AVX, FMA3
 TEXT ·rootOfSquaresAVX2(SB), NOSPLIT, $0-136

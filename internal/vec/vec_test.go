@@ -35,6 +35,8 @@ var kernels = map[string]func(m Matrix){
 	"Gini":          func(m Matrix) { Gini(m.Row(0), m.Row(1), m.Slice(5, m.rows), m.Row(2), m.Row(3), -0.2, m.Row(4)) },
 	"Summarise":     func(m Matrix) { Summarise(m.Row(0), m.Row(1), m.Row(2), m.Slice(3, m.rows)) },
 	"Insert":        func(m Matrix) { Insert(m.Slice(0, 3), m.Slice(3, 5), m.Row(6)) },
+	"ScaleInto":     func(m Matrix) { ScaleInto(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), m.Row(2)) },
+	"Blend":         func(m Matrix) { Blend(m.Slice(0, 2), m.Slice(2, 4), 0.6, 0.8) },
 	"Stretch":       func(m Matrix) { Stretch(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), -0.3) },
 	"RootOfSquares": func(m Matrix) { RootOfSquares(m.Slice(0, 2), m.Slice(2, 4), m.Row(4), m.Row(5), -0.3) },
 	"Logistic": func(m Matrix) {

@@ -71,6 +71,14 @@ func matrixKernels() []kernel {
 			centre, a := r[0].get(), e.scalar("a")
 			each(func(src, dst row) { dst.set(e.fma(e.sub(src.get(), centre), a, centre)) })
 		}),
+		downRows("scaleInto", mapped+"sd []float64, mean []float64", func(e emitter, r []row, each visitor) {
+			sd, mean := r[0].get(), r[1].get()
+			each(func(src, dst row) { dst.set(e.fma(src.get(), sd, mean)) })
+		}),
+		downRows("blend", mapped+"own float64, other float64", func(e emitter, _ []row, each visitor) {
+			own, other, zero := e.scalar("own"), e.scalar("other"), e.float(0)
+			each(func(src, dst row) { dst.set(e.fma(src.get(), other, e.fma(dst.get(), own, zero))) })
+		}),
 		downRows("rootOfSquares", mapped+"centre []float64, offset []float64, a float64", func(e emitter, r []row, each visitor) {
 			centre, offset, a := r[0].get(), r[1].get(), e.scalar("a")
 			each(func(src, dst row) {

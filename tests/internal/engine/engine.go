@@ -61,9 +61,9 @@ type lane struct {
 	near []int
 	// times has those of the cases of a pooled block, and keptTimes those of the cases that are not skipped.
 	times, keptTimes []int
-	// finished counts the times that have no cases beyond that block.
-	finished int
-	tracer   tracer
+	// begun bounds the times that have cases up to that block, and finished counts those that have none beyond it.
+	begun, finished int
+	tracer          tracer
 	// uniforms and ranks serve the rounds of a swap.
 	uniforms archive.Matrix
 	ranks    archive.Ranks

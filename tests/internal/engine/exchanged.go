@@ -20,7 +20,7 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 	var times []int
 	if sums.Pooled() {
 		times = l.timesOf(d)
-		sums.Open(slices.Max(l.times) + 1)
+		sums.Open(l.begun)
 		defer sums.Finish(l.finished)
 	}
 	add := func(c, tied int) {
@@ -72,6 +72,7 @@ func (l *lane) place(times *archive.Times, index int) {
 	first := index * archive.BlockSize
 	l.times = resized(l.times, min(archive.BlockSize, times.Cases()-first))
 	times.Of(l.times, first)
+	l.begun = min(times.Finished(first)+times.Unfinished(len(l.times)), times.Count())
 	l.finished = times.Finished(first + len(l.times))
 }
 

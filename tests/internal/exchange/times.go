@@ -40,13 +40,20 @@ type timeSums struct {
 	squares, lags, sums []float64
 	// kept has Z of the first times, and white is working storage, both for [Sums.Skewness].
 	kept, white []float64
+	// pairs has, if there are two contrasts, those of each rank followed by zeros for a case that is not steady.
+	pairs [][2]float64
 	// history is a ring of the last L − 1 values of Z, and past their sum.
 	history, past []float64
 }
 
 func (d *Design) newTimeSums() *timeSums {
 	n := d.size()
+	var pairs [][2]float64
+	for rank := 0; d.contrasts == 2 && rank < d.ranks; rank++ {
+		pairs = append(pairs, [2]float64(row(d.w, rank, 2)), [2]float64{})
+	}
 	return &timeSums{
+		pairs:   pairs,
 		squares: make([]float64, n*n), lags: make([]float64, n*n), sums: make([]float64, n),
 		history: make([]float64, (d.timeLead-1)*n), past: make([]float64, n),
 	}
@@ -89,23 +96,37 @@ func (s *Sums) AddCaseAt(time, first int, changes []Change, low, tied int) {
 
 // AddSteadyAt is [Sums.AddSteady] for cases of open times.
 func (s *Sums) AddSteadyAt(rest, times, least, greatest, ranks []int) []int {
-	open, finished, groups, steady, width, w := s.times.open, s.times.finished, s.groups, s.steady, s.ranks, s.w
-	times, greatest, ranks = times[:len(least)], greatest[:len(least)], ranks[:len(least)]
+	if s.contrasts == 2 {
+		return s.addSteadyPairsAt(rest, times, least, greatest, ranks)
+	}
 	for c, g := range least {
 		if greatest[c] != g {
 			rest = append(rest, c)
 			continue
 		}
-		rank, place := ranks[c], (times[c]-finished)*groups+g
-		steady[g*width+rank]++
-		if s.contrasts == 2 {
-			z, b := (*[2]float64)(open[2*place:]), (*[2]float64)(w[2*rank:])
-			z[0], z[1] = z[0]+b[0], z[1]+b[1]
-		} else {
-			addScaled(open[place*s.contrasts:], 1, row(w, rank, s.contrasts))
-		}
+		s.steady[g*s.ranks+ranks[c]]++
+		z := row(s.times.open, times[c]-s.times.finished, s.size())
+		addScaled(z[g*s.contrasts:], 1, row(s.w, ranks[c], s.contrasts))
 	}
 	return rest
+}
+
+// addSteadyPairsAt is AddSteadyAt for the usual two contrasts. Nothing
+// in it branches on whether a case is steady, as that is a matter of chance.
+func (s *Sums) addSteadyPairsAt(rest, times, least, greatest, ranks []int) []int {
+	open, pairs, steady, width, groups := s.times.open, s.times.pairs, s.steady, s.ranks, s.groups
+	n, first := len(rest), s.times.finished*groups
+	rest = slices.Grow(rest, len(least))[:n+len(least)]
+	times, greatest, ranks = times[:len(least)], greatest[:len(least)], ranks[:len(least)]
+	for c, g := range least {
+		moves, rank := min(greatest[c]-g, 1), ranks[c]
+		steady[g*width+rank] += 1 - moves
+		z, b := (*[2]float64)(open[2*(times[c]*groups+g-first):]), &pairs[2*rank+moves]
+		z[0], z[1] = z[0]+b[0], z[1]+b[1]
+		rest[n] = c
+		n += moves
+	}
+	return rest[:n]
 }
 
 // Finish takes in all the times before the given one, which must have no more cases.
