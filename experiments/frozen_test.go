@@ -23,6 +23,7 @@ func TestFrozenCounts(t *testing.T) {
 		calibrate + "world=field:3:2 tests=mst,nearest",
 		calibrate + "family=gamma:2 flaw=correlated:0.05 tests=pearson",
 		calibrate + "world=archive:testdata/climate.csv flaw=none,bias:0.1 tests=pearson",
+		calibrate + "world=field:3:2:0.9:3 pool=true family=rain:0.5 strata=split:sd tests=exchange:2",
 		"plan flaw=bias:0.3 tests=pearson,exchange:2",
 		"simulate cases=4e4 members=3 strata=median,sd groups=3",
 	}

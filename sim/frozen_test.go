@@ -17,6 +17,7 @@ func TestFrozenArchives(t *testing.T) {
 	required := []string{
 		"varying normal none 1", "varying normal none 2", "varying normal none 50", "varying gamma:0.5 none 13",
 		"ar1:0.9:3 rain:0.5 bias:0.1+spread:0.9 13", "varying t:3 obs-error:0.3+dress:0.3 13",
+		"field:3:2:0.9:3 normal gain:1.2 13",
 	}
 	for _, world := range builtWorlds() {
 		required = append(required, world+" normal none 13")

@@ -71,12 +71,15 @@ func (s *siteSource) Fields() archive.Source { return s.fields }
 
 func (s *siteSource) Fill(b *archive.Block, index int) {
 	b.Reset(s.layout, index, s.fields.members.For("sites").Sub(index))
-	cursor := archive.Carried[siteCursor](b)
+	cursor, flawless, onlyScales := archive.Carried[siteCursor](b), s.fields.flawless(), s.fields.onlyScales()
+	if flawless {
+		b.ForecastMean, b.ForecastSD = b.TrueMean, b.TrueSD
+	}
 	for at := 0; at < b.Len(); {
 		site, time, length := s.layout.Times.Run(b.First + at)
 		drawn, from, n := cursor.move(s, time/archive.BlockSize, site), time%archive.BlockSize, min(length, b.Len()-at)
 		into, rows := b.Values[0].Window(at, at+n), b.Values[0].Rows()
-		if z := drawn.Values[0].Window(from, from+n); s.fields.onlyScales() {
+		if z := drawn.Values[0].Window(from, from+n); onlyScales {
 			vec.ScaleInto(into.Slice(0, 1), z.Slice(0, 1), drawn.TrueSD[from:], drawn.TrueMean[from:])
 			vec.ScaleInto(into.Slice(1, rows), z.Slice(1, rows), drawn.ForecastSD[from:], drawn.ForecastMean[from:])
 		} else {
@@ -86,8 +89,10 @@ func (s *siteSource) Fill(b *archive.Block, index int) {
 		}
 		copy(b.TrueMean[at:at+n], drawn.TrueMean[from:])
 		copy(b.TrueSD[at:at+n], drawn.TrueSD[from:])
-		copy(b.ForecastMean[at:at+n], drawn.ForecastMean[from:])
-		copy(b.ForecastSD[at:at+n], drawn.ForecastSD[from:])
+		if !flawless {
+			copy(b.ForecastMean[at:at+n], drawn.ForecastMean[from:])
+			copy(b.ForecastSD[at:at+n], drawn.ForecastSD[from:])
+		}
 		at += n
 	}
 }

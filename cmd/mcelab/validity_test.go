@@ -66,9 +66,38 @@ func TestValidityFlagsHoldAndTheManualShowsThem(t *testing.T) {
 		t.Errorf("the known failures matched %v cells, and signal without one is valid: %v", shown, *noSignal[0].Valid)
 	}
 
+	holdTables(t, "which-test.md", sizeTables(sizes, [][3]string{
+		{"varying", "normal", "Size with independent cases"}, {"varying", "rain:0.5", "Size with ties"},
+		{"ar1:0.95:5", "normal", "Size at lead 5"}, {"ar1:0.95:5", "rain:0.5", "Size at lead 5, with ties"},
+	})+powerTable(shipped(t, "power")))
+}
+
+func TestValidityFlagsHoldForPooledSites(t *testing.T) {
+	sizes, valid := shipped(t, "validity-sites"), 0
+	for _, r := range sizes {
+		cell := strings.Join([]string{r.World, r.Family, r.Criterion, r.Test}, " ")
+		switch exchanges := strings.HasPrefix(r.Test, "exchange"); {
+		case *r.Valid && exchanges:
+			valid++
+			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
+		case *r.Valid, exchanges && !tooFew(r), !exchanges && r.Criterion == "none" && experiments.JudgeSize(r) != experiments.TooHigh:
+			t.Errorf("%s: valid is %v, and the size %v", cell, *r.Valid, *r.Rate)
+		}
+	}
+	if 4*valid < len(sizes) {
+		t.Errorf("only %d cells are valid", valid)
+	}
+	holdTables(t, "sites.md", sizeTables(sizes, [][3]string{
+		{"field:10:3", "normal", "Size at lead 1"}, {"field:10:3", "rain:0.5", "Size with ties"},
+		{"field:10:3:0.9:3", "normal", "Size at lead 3"}, {"field:10:3:0.9:3", "rain:0.5", "Size at lead 3, with ties"},
+	}))
+}
+
+// holdTables holds the end of a page of the manual to the tables.
+func holdTables(t *testing.T, page, tables string) {
 	const marker = "<!-- Below this line, make validity writes the tables. -->\n"
-	prose, _, _ := strings.Cut(string(check.Must(os.ReadFile("../../docs/which-test.md"))), marker)
-	holdPage(t, "which-test.md", prose+marker+sizeTables(sizes)+powerTable(shipped(t, "power")))
+	prose, _, _ := strings.Cut(string(check.Must(os.ReadFile("../../docs/"+page))), marker)
+	holdPage(t, page, prose+marker+tables)
 }
 
 // crossTable writes a Markdown table with rows and columns in the order that they first come.
@@ -96,11 +125,9 @@ func crossTable(corner string, rates []results.Rate, entry func(results.Rate) (r
 	return table
 }
 
-func sizeTables(sizes []results.Rate) (text string) {
-	for _, part := range [][3]string{
-		{"varying", "normal", "Size with independent cases"}, {"varying", "rain:0.5", "Size with ties"},
-		{"ar1:0.95:5", "normal", "Size at lead 5"}, {"ar1:0.95:5", "rain:0.5", "Size at lead 5, with ties"},
-	} {
+// sizeTables writes a table for each part: a world, a family and a heading.
+func sizeTables(sizes []results.Rate, parts [][3]string) (text string) {
+	for _, part := range parts {
 		rates := slices.DeleteFunc(slices.Clone(sizes), func(r results.Rate) bool { return r.World != part[0] || r.Family != part[1] })
 		text += fmt.Sprintf("\n## %s\n\nWorld `%s`, family `%s`.\n\n", part[2], part[0], part[1])
 		text += crossTable("test", rates, func(r results.Rate) (row, column, text string) {

@@ -29,7 +29,8 @@ var parts = []struct {
 	name string
 	run  func()
 }{
-	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"quick-plan", quickPlan},
+	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"sites", sites},
+	{"quick-plan", quickPlan},
 	{"estimate", estimating}, {"audit", quickAudit}, {"papers", papers}, {"check", checking},
 	{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests},
 	{"batteries", batteries}, {"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},

@@ -148,3 +148,19 @@ func cells() {
 		}
 	}
 }
+
+// sites sets 50 pooled sites beside as many cases of one site.
+func sites() {
+	for _, c := range [][3]string{
+		{"none", "varying", "field:50:5"}, {"sd", "varying", "field:50:5"}, {"none", "ar1:0.9:3", "field:50:5:0.9:3"},
+	} {
+		const days, replicates = 365, 3000
+		test := "--members 20 --tests exchange:2 --strata " + c[0]
+		flags := fmt.Sprintf("%s --world %s --cases %d --pool", test, c[2], days)
+		fmt.Println("\nPooled sites, on one core: calibrate " + flags)
+		pooled := calibration("mcelab", *mcelab, flags, 1, replicates)
+		single := calibration("one site", *mcelab, fmt.Sprintf("%s --world %s --cases %d", test, c[1], 50*days), 1, replicates)
+		race("ns a case", 50*days, pooled, single)
+		target(times(pooled, single) <= 1.5, "a pooled site at most 1.5 times a single case: %.2f", times(pooled, single))
+	}
+}

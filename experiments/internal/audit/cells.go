@@ -55,7 +55,7 @@ func cells() (all []auditCell) {
 	for _, lead := range []int{1, 2, 5, 10} {
 		add(results.TopicLead, strconv.Itoa(lead), nil, func(m *sim.Model) { m.World = sim.AR1{A: 0.9, Lead: lead} })
 	}
-	add(results.TopicSites, "5", nil, func(m *sim.Model) { m.World, m.Cases = sim.Field{Dims: 5, Range: 3}, 400 })
+	add(results.TopicSites, "field:5:3", nil, func(m *sim.Model) { m.World, m.Cases = sim.Field{Dims: 5, Range: 3}, 400 })
 	// Each flaw is of a size that the best test finds often, but not always.
 	// One that cancels over the archive gets the strata that show it.
 	for _, f := range []struct {
@@ -122,6 +122,9 @@ func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.D
 	if at.topic == results.TopicSites {
 		sampler = sampler.PoolSites()
 	}
+	// Every test gets pooled sites as rows, as it would from a file, and none gets whole fields.
+	layout := sampler.Layout()
+	layout.OfFields = false
 	choices := []strata.Criterion{strata.None{}, strata.Median()}
 	if at.criterion != nil && at.topic == results.TopicFlaw {
 		choices = slices.Insert(choices, 0, at.criterion)
@@ -130,7 +133,7 @@ func (at auditCell) place(t tests.Test, rules grid.Rules) (*sim.Sampler, tests.D
 	}
 	var first error
 	for _, c := range choices {
-		d, err := tests.NewDesign(sampler.Layout(), c, rules.Options)
+		d, err := tests.NewDesign(layout, c, rules.Options)
 		if err == nil {
 			_, err = tests.Prepare(t, d)
 		}

@@ -19,7 +19,7 @@ var topicPhrases = []struct {
 	{results.TopicCases, "on archives of %s cases"}, {results.TopicMembers, "with %s members"},
 	{results.TopicFamily, "for values that are %s"}, {results.TopicTies, "with the ties of %s"},
 	{results.TopicCriterion, "along %s"}, {results.TopicLead, "at a lead time of %s"},
-	{results.TopicSites, "on %s correlated sites that are pooled"}, {results.TopicFlaw, "against %s"},
+	{results.TopicSites, "with the correlated sites of %s"}, {results.TopicFlaw, "against %s"},
 }
 
 func inWords(items []string) string {

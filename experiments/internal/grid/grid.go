@@ -238,7 +238,7 @@ func (g *Grid) Include(sampler *sim.Sampler, d tests.Design, t tests.Test) {
 	}
 	i := slices.IndexFunc(sc.Panels, func(p tests.Panel) bool { return sc.Cell(p.Design) == sc.Cell(d) })
 	if i < 0 {
-		d.Layout = sc.Layout
+		d.Layout = sc.layoutLike(d)
 		i, sc.Panels, sc.Validity = len(sc.Panels), append(sc.Panels, tests.Panel{Design: d}), append(sc.Validity, nil)
 	}
 	panel := &sc.Panels[i]

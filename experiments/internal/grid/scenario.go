@@ -99,7 +99,7 @@ func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
 	other.Panels, other.Validity = slices.Clone(sc.Panels), make([][]Validity, len(sc.Panels))
 	for i := range other.Panels {
 		panel := &other.Panels[i]
-		panel.Design.Layout = other.Layout
+		panel.Design.Layout = other.layoutLike(panel.Design)
 		for _, t := range panel.Tests {
 			p, err := tests.Prepare(t, panel.Design)
 			if err != nil {
@@ -109,6 +109,13 @@ func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
 		}
 	}
 	return other, nil
+}
+
+// layoutLike returns the scenario's layout for a design of another, which may have chosen not to see whole fields.
+func (sc *Scenario) layoutLike(d tests.Design) archive.Layout {
+	l := sc.Layout
+	l.OfFields = l.OfFields && d.Layout.OfFields
+	return l
 }
 
 // A Validity says whether a test's null distribution applies in a cell.

@@ -116,6 +116,14 @@ func (s *Sums) AddSteadyAt(rest, times, least, greatest, ranks []int) []int {
 func (s *Sums) addSteadyPairsAt(rest, times, least, greatest, ranks []int) []int {
 	open, pairs, steady, width, groups := s.times.open, s.times.pairs, s.steady, s.ranks, s.groups
 	n, first := len(rest), s.times.finished*groups
+	if groups == 1 {
+		for c, rank := range ranks[:len(times)] {
+			steady[rank]++
+			z, b := (*[2]float64)(open[2*(times[c]-first):]), &pairs[2*rank]
+			z[0], z[1] = z[0]+b[0], z[1]+b[1]
+		}
+		return rest
+	}
 	rest = slices.Grow(rest, len(least))[:n+len(least)]
 	times, greatest, ranks = times[:len(least)], greatest[:len(least)], ranks[:len(least)]
 	for c, g := range least {
