@@ -49,7 +49,8 @@ func (calibration) replicates() {}
 
 func (calibration) settings() []Setting {
 	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting}, strataSettings, testSettings,
+	return slices.Concat(modelSettings(flawSetting), baselineSettings,
+		[]Setting{paramSetting, poolSetting}, strataSettings, testSettings,
 		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
 }
 

@@ -37,6 +37,8 @@ func (checking) settings() []Setting {
 		text("file", "the archive, which may also be given without the flag", func(s *Study) *string { return &s.File }),
 		texts("earlier", "the members of an earlier forecast of the same cases, like old*",
 			func(s *Study) *[]string { return &s.Read.Earlier }),
+		texts("baseline", "the members of a second system to compare with, like old*; in a long file, its rows, like model=old",
+			func(s *Study) *[]string { return &s.Read.Baseline }),
 		texts("by", "columns whose values are analysed apart, such as the station",
 			func(s *Study) *[]string { return &s.Read.By }),
 		choice("missing", "drop a case that lacks a value, score it on what is available, or fail", files.ParseMissing,
@@ -95,6 +97,7 @@ func (r *Run) readGroups(ctx context.Context) error {
 		r.fileNotes = append(r.fileNotes, said...)
 		if g.Available(1, 0).Layout().Cases > 0 {
 			cell := results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}
+			cell.BaselineMembers = int64(l.BaselineMembers)
 			r.scenarios = append(r.scenarios, &grid.Scenario{Group: g, Layout: l, LeadKnown: lead > 0, Base: cell})
 		}
 	}
@@ -111,7 +114,11 @@ func (s *Study) treatment() diagnose.Treatment {
 
 func (checking) need(_ *Run, sc *grid.Scenario) budget.Need {
 	rows := budget.ArchiveRows(sc, sc.Layout.Cases) + budget.ScoreRows(sc.Layout)
-	work := budget.OfRows(sc, tests.Exchange{Contrasts: 2}).WithScores(sc.Layout)
+	further := []tests.Test{tests.Exchange{Contrasts: 2}}
+	if sc.Layout.BaselineMembers > 0 {
+		further = append(further, tests.DieboldMariano{})
+	}
+	work := budget.OfRows(sc, further...).WithScores(sc.Layout)
 	return budget.Need{Tables: budget.Rows(rows), Work: work}
 }
 
@@ -126,6 +133,7 @@ func (checking) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (f
 func (c checking) tables(r *Run, p *checkpoint.Progress) *results.Set {
 	set := c.byScenario.tables(r, p)
 	set.Findings = diagnose.AcrossGroups(set.Findings, r.study.Alpha[0])
+	set.Findings = append(set.Findings, diagnose.Judge(set.Comparisons, r.study.Alpha[0])...)
 	return set
 }
 
@@ -140,6 +148,14 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 		options.Earlier = own.Apply(t.Group.Earlier(lead, seed), origin)
 	}
 	err = tabulate.Scores(ctx, &set, t.Base, treatment.Apply(t.Group.Available(lead, seed), origin), options)
+	if err == nil && t.Layout.BaselineMembers > 0 {
+		var said []results.Note
+		set.Comparisons, said, err = diagnose.Compare(ctx, diagnose.Systems{
+			Cell: t.Base, Source: treatment.Apply(t.Group.Complete(lead, seed), origin), Tests: s.Tests,
+			Notes: r.fileNotes,
+		})
+		set.Remarks = append(set.Remarks, said...)
+	}
 	if err != nil || len(t.Panels) == 0 {
 		return set, err
 	}
@@ -160,7 +176,8 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 		p.AddTo(&set, s.reporter(), s.Replicate)
 	}
 	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
-		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: set.Tests, LeadKnown: t.LeadKnown,
+		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: ofOneSystem(set.Tests, t.Panels),
+		LeadKnown:  t.LeadKnown,
 		Resampling: s.resampling(),
 		Suspect:    diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
 	})

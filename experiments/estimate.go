@@ -17,6 +17,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
@@ -86,12 +87,16 @@ func (estimation) settings() []Setting {
 		leastTruthCases, maxTruthCases, func(s *Study) *int { return &s.TruthCases })
 	keep := toggle("keep-replicates", "also write every replicate's value and interval",
 		func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting}, strataSettings,
+	return slices.Concat(modelSettings(flawSetting), baselineSettings,
+		[]Setting{paramSetting, poolSetting}, strataSettings,
 		[]Setting{statisticsSetting}, scriptSettings, scoreSettings,
 		[]Setting{truthSetting, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
 
 func (estimation) defaults(s *Study) {
+	if len(s.Statistics) == 0 && s.hasBaseline() {
+		s.Statistics = []statistic.Statistic{statistic.Score{Name: "crps_fair" + scores.Difference}}
+	}
 	byDefault := append(s.scriptStatistics(), statistic.Defaults()...)
 	s.Statistics = grid.Axis(s.Statistics, statistic.Statistic.String, byDefault...)
 }

@@ -30,7 +30,11 @@ func TestFrozenCounts(t *testing.T) {
 	names := strings.NewReplacer("column:NAME", "none", "member:k", "member:3", "quantile:p", "quantile:0.3", "gap:k:m", "gap:2:5", ":C", ":mean", "swap:TEST", "swap:pearson")
 	name := func(d grammar.Doc) string { return strings.Split(names.Replace(d.Usage), "[")[0] }
 	for _, d := range tests.Catalogue() {
-		required = append(required, calibrate+"engine=members swaps=19 strata=median tests="+name(d))
+		settings := "engine=members swaps=19 strata=median tests="
+		if tests.TraitsOf(check.Must(tests.Parse(name(d)))).Skill.Compares() {
+			settings = "world=signal:0.6 flaw=noise:0.3 baseline-flaw=noise:0.5 baseline-correlation=0.5 tests="
+		}
+		required = append(required, calibrate+settings+name(d))
 	}
 	for _, d := range strata.Criteria() {
 		required = append(required, "simulate cases=600 members=5 world=seasonal:1:50 strata="+name(d))

@@ -18,7 +18,8 @@ type generation struct{ usual }
 func init() { commands[GenerateCommand] = generation{} }
 
 func (generation) settings() []Setting {
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting, replicateSetting, seedSetting},
+	return slices.Concat(modelSettings(flawSetting), baselineSettings,
+		[]Setting{paramSetting, poolSetting, replicateSetting, seedSetting},
 		scriptSettings, worldFileSettings)
 }
 

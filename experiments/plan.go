@@ -60,7 +60,7 @@ func (planning) settings() []Setting {
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
-	model = append(model, paramSetting, poolSetting)
+	model = append(append(model, baselineSettings...), paramSetting, poolSetting)
 	return slices.Concat(model, strataSettings, testSettings, scoreSettings, []Setting{
 		replicatesSetting, engineSetting,
 		toggle("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
@@ -91,14 +91,19 @@ func (planning) check(given, s *Study) error {
 		switch {
 		case bare && s.Solve == SolveCases:
 			return fmt.Errorf("the flaw has no size; give one like %v, or solve for the flaw", flaw)
-		case !bare && !sized && s.Solve == SolveFlaw:
+		case bare && slices.ContainsFunc(s.BaselineFlaws, isFlaw):
+			return fmt.Errorf("the search leads from the baseline's flaw through the system's, which has no size; "+
+				"give one on the better or the worse side, like %v", flaw)
+		case !bare && !sized && s.Solve == SolveFlaw && !slices.ContainsFunc(s.BaselineFlaws, isFlaw):
 			return fmt.Errorf("the flaw %v has no size to solve for; give one that has, like bias", flaw)
 		}
 	}
 	lowest, alpha := slices.Min(s.Power), slices.Max(s.Alpha)
 	least := max(power.LeastReplicates(lowest), power.LeastReplicates(slices.Max(s.Power)))
+	// A user's world may have a flaw of its own, and a baseline may differ in its size alone.
+	differs := s.Solve == SolveCases && (slices.ContainsFunc(s.Worlds, isOwn) || len(s.BaselineMembers) > 0)
 	switch {
-	case len(given.Flaws) == 0 && (s.Solve == SolveFlaw || !slices.ContainsFunc(s.Worlds, isOwn)): // it may have its own
+	case len(given.Flaws) == 0 && !differs && !slices.ContainsFunc(s.BaselineFlaws, isFlaw):
 		return errors.New("a plan needs a flaw to detect; give one like --flaw spread:0.9")
 	case len(given.Cases) > 0 && s.Solve == SolveCases:
 		return errors.New("the number of cases is what a plan finds; leave it out, or add --solve flaw")

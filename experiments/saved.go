@@ -69,6 +69,9 @@ func cellNames(sc *grid.Scenario) string {
 	if times := sc.Layout.Times; times != nil {
 		fmt.Fprintln(&cells, "pooled", times.Count(), times.Effective(), sc.Layout.Lead)
 	}
+	if sc.Base.BaselineMembers > 0 {
+		fmt.Fprintln(&cells, "baseline", sc.Base.BaselineFlaw, sc.Base.BaselineMembers)
+	}
 	for _, panel := range sc.Panels {
 		fmt.Fprint(&cells, panel.Design.Criterion)
 		for _, t := range panel.Tests {

@@ -30,7 +30,8 @@ func init() { commands[SimulateCommand] = simulation{} }
 
 func (simulation) settings() []Setting {
 	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool { return &s.Scores })
-	return slices.Concat(modelSettings(flawSetting), []Setting{paramSetting, poolSetting}, strataSettings, testSettings,
+	return slices.Concat(modelSettings(flawSetting), baselineSettings,
+		[]Setting{paramSetting, poolSetting}, strataSettings, testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)
 }
 

@@ -42,6 +42,11 @@ type Study struct {
 	Tests    []tests.Test
 	// Params are further axes, whose values go to the users' own functions.
 	Params []Param
+	// BaselineFlaws and BaselineMembers are the axes of a second system that forecasts the same verifications: see
+	// [sim.Baseline]. Giving either adds it. For [Check], name its members in Read.
+	BaselineFlaws       []sim.Flaw
+	BaselineMembers     []int
+	BaselineCorrelation float64
 	tests.Options
 	// Pool has every site of a field read, and not only the first. Cases then counts times. [Check] pools by itself.
 	Pool bool
@@ -136,6 +141,7 @@ func (s Study) withDefaults(c Command) Study {
 	if len(s.Tests) == 0 {
 		s.Tests = nil
 	}
+	s.defaultBaselines(c)
 	if commands[c] != nil {
 		commands[c].defaults(&s)
 	}
@@ -148,7 +154,7 @@ func (s Study) withDefaults(c Command) Study {
 	case !c.takes(testsKey):
 		s.Tests = nil
 	case s.Tests == nil:
-		s.Tests = append(s.scriptTests(), tests.Defaults()...)
+		s.Tests = append(s.scriptTests(), s.defaultTests(c)...)
 	default:
 		s.Tests = grid.Axis(s.Tests, tests.Test.String)
 	}
@@ -196,7 +202,7 @@ func isMissing(w sim.World) bool {
 
 func (s *Study) checkComplete() error {
 	if slices.ContainsFunc(s.Worlds, isMissing) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
-		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) || slices.Contains(s.Statistics, nil) {
+		slices.Contains(s.BaselineFlaws, nil) || slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) || slices.Contains(s.Statistics, nil) {
 		return errors.New("a world, family, flaw, criterion, test or statistic is nil; set it, or leave it out")
 	}
 	return s.checkThresholds()
@@ -228,6 +234,7 @@ func (s *Study) checkValues() error {
 		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
 		within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead),
 		within("max-cases", s.MaxCases, 0, sim.MaxCases), s.treatment().Check(), s.Options.Check(),
+		s.checkBaselines(),
 	)
 }
 
@@ -251,6 +258,7 @@ func (s *Study) axes() grid.Axes {
 	return grid.Axes{
 		Worlds: s.Worlds, Families: s.Families, Flaws: s.Flaws, Members: s.Members, Cases: s.Cases,
 		Strata: s.Strata, Tests: s.Tests, Params: grid.Combine(convertParams[grid.Param](s.Params)),
+		Baselines: s.baselines(),
 	}
 }
 
@@ -258,7 +266,7 @@ func (s *Study) axes() grid.Axes {
 func (s *Study) rules(given *Study) grid.Rules {
 	return grid.Rules{
 		Options: s.Options, Seed: *s.Seed, Alpha: slices.Min(s.Alpha), Pool: s.Pool,
-		StrataGiven: len(given.Strata) > 0, TestsGiven: len(given.Tests) > 0,
+		StrataGiven: len(given.Strata) > 0, TestsGiven: len(given.Tests) > 0 || s.onlyCompares(),
 	}
 }
 

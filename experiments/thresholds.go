@@ -4,11 +4,12 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
-// eachScore replaces each score among the study's statistics and swap: tests. It leaves the caller's slices alone.
+// eachScore replaces each score among the study's statistics and tests. It leaves the caller's slices alone.
 func (s *Study) eachScore(replace func(statistic.Score) statistic.Score) {
 	s.Statistics, s.Tests = slices.Clone(s.Statistics), slices.Clone(s.Tests)
 	for i, one := range s.Statistics {
@@ -17,6 +18,11 @@ func (s *Study) eachScore(replace func(statistic.Score) statistic.Score) {
 		}
 	}
 	for i, t := range s.Tests {
+		if dm, is := t.(tests.DieboldMariano); is {
+			score := replace(statistic.Score{Name: dm.Score, Threshold: dm.Threshold, Categories: dm.Categories})
+			dm.Threshold, dm.Categories = score.Threshold, score.Categories
+			s.Tests[i] = dm
+		}
 		swapped, _ := statistic.Swapped(t)
 		if score, is := swapped.(statistic.Score); is {
 			s.Tests[i] = statistic.Swap(replace(score))

@@ -41,7 +41,7 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 			return err
 		}
 		if !membersGiven {
-			s.Members, membersGiven = []int{w.Members()}, true
+			s.Members, membersGiven = []int{s.shareOfMembers(w.Members())}, true
 		}
 		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
 		r.fileNotes = append(r.fileNotes, fileNotes(w.Remarks)...)

@@ -20,7 +20,7 @@ func Conclude(findings []Finding) Conclusion {
 	c := Conclusion{Words: "cannot be tested"}
 	var flaws []string
 	for _, f := range findings {
-		if f.QValue != nil {
+		if f.QValue != nil && !f.Finding.Compares() {
 			c.QValue = f.QValue
 		}
 		switch {

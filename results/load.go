@@ -119,7 +119,7 @@ type target struct {
 func (s tableSlot) targets(t Table) (all []target, complete bool, err error) {
 	fields, schema := s.fields()
 	columns, full := t.Columns(), schema.Fields()
-	absent := append(absentColumns(t.checked()), paramsColumn)
+	absent := append(absentColumns(t.checked()), lateColumns...)
 	complete = true
 	for i, f := range fields {
 		name := full[i].Name()

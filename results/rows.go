@@ -18,6 +18,10 @@ type Cell struct {
 	// Params has the values of the study's parameters, like "beta=1,rho=0.5".
 	// Only the tables of a study with parameters have this column, and it is their last.
 	Params string `parquet:"params,optional,dict"`
+	// BaselineFlaw and BaselineMembers describe a second system. They are columns only where there is one,
+	// and a check has no BaselineFlaw.
+	BaselineFlaw    string `parquet:"baseline_flaw,optional,dict"`
+	BaselineMembers int64  `parquet:"baseline_members,optional"`
 }
 
 // Unstratified reports whether the cell's criterion puts every case in one stratum.
@@ -101,6 +105,7 @@ type Test struct {
 	// Theta is the step test's θ̂.
 	Theta *float64 `parquet:"theta"`
 	// Consistent says that the ensemble is perfect, so that a rejection is a false alarm.
+	// For a test of two systems, it says that they are equally skilful.
 	Consistent bool `parquet:"consistent"`
 }
 
@@ -110,6 +115,7 @@ type Rate struct {
 	Test  string  `parquet:"test,dict"`
 	Alpha float64 `parquet:"alpha"`
 	// Consistent says that the ensemble is perfect, so that the rate is a size and not a power.
+	// For a test of two systems, it says that they are equally skilful.
 	// It is also false where that is not known, and the verdict is then [RateNeither].
 	Consistent bool `parquet:"consistent"`
 	// Valid is null for a test that makes no claim, such as a script.
@@ -201,6 +207,11 @@ type Plan struct {
 	// FlawLow and FlawHigh are the weaker and the stronger end of a 95% interval for a flaw that was solved for.
 	FlawLow  string `parquet:"flaw_low,optional"`
 	FlawHigh string `parquet:"flaw_high,optional"`
+	// Difference is the system's expected score less the baseline's at the answer, for a test that compares
+	// scores. DifferencePercent is that as a percentage of the baseline's score.
+	Difference        *float64 `parquet:"difference"`
+	DifferenceSE      *float64 `parquet:"difference_se"`
+	DifferencePercent *float64 `parquet:"difference_percent"`
 }
 
 // Asymptotic is the engine of a plan that comes from the large-sample law of its test's statistic.

@@ -26,6 +26,7 @@ type Set struct {
 	ECDF          []ECDF         `table:"ecdf"`
 	Scores        []Score        `table:"scores"`
 	Diagrams      []Point        `table:"diagrams"`
+	Comparisons   []Comparison   `table:"comparisons"`
 	Findings      []Finding      `table:"findings"`
 	Figures       []Figure       `table:"figures"`
 	Curves        []Curve        `table:"curves"`

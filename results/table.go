@@ -58,13 +58,15 @@ func absentColumns(checked bool) []string {
 	return []string{"group"}
 }
 
-// paramsColumn comes last, and only in a study with parameters, so that the other columns keep their places.
-const paramsColumn = "params"
+// lateColumns are those of a cell that only some studies have. A table has one only if
+// some row has a value for it. They come last, so that the other columns keep their places.
+var lateColumns = []string{"params", "prerank", "baseline_flaw", "baseline_members"}
 
-func hasParams(rows reflect.Value) bool {
+// hasValue reports whether a field is set in any row.
+func hasValue(rows reflect.Value, field reflect.StructField) bool {
 	for i := range rows.Len() {
-		if r, ok := rows.Index(i).Addr().Interface().(interface{ cell() *Cell }); !ok || r.cell().Params != "" {
-			return ok
+		if !rows.Index(i).FieldByIndex(field.Index).IsZero() {
+			return true
 		}
 	}
 	return false
@@ -83,15 +85,17 @@ func (s tableSlot) fields() ([]reflect.StructField, *parquet.Schema) {
 func (s tableSlot) table() Table {
 	name, rows := s.name, s.rows.Slice(0, s.rows.Len())
 	all, full := s.fields()
-	absent := append(absentColumns(rows.Index(0).Interface().(row).checked()), paramsColumn)
+	absent := append(absentColumns(rows.Index(0).Interface().(row).checked()), lateColumns...)
 	var kept []int
 	for i := range all {
 		if !slices.Contains(absent, full.Fields()[i].Name()) {
 			kept = append(kept, i)
 		}
 	}
-	if hasParams(rows) {
-		kept = append(kept, slices.IndexFunc(all, func(f reflect.StructField) bool { return f.Name == "Params" }))
+	for i, field := range all {
+		if slices.Contains(lateColumns, full.Fields()[i].Name()) && hasValue(rows, field) {
+			kept = append(kept, i)
+		}
 	}
 	var fields []reflect.StructField
 	for _, i := range kept {

@@ -66,7 +66,7 @@ func (s *Sampler) Nested() bool {
 	for _, part := range Parts(s.model.Flaw) {
 		known = known && builtIn(part)
 	}
-	return known && !s.Drifts() && s.layout.Times == nil
+	return known && (s.baseline == nil || s.baseline.Nested()) && !s.Drifts() && s.layout.Times == nil
 }
 
 // A sharedSource applies its sampler's flaw to draws that are kept.
@@ -82,7 +82,9 @@ func (s *sharedSource) draw(kept *drawnBlock, b *archive.Block, index int) {
 	}
 	kept.key = b.Key
 	kept.place.Forget()
-	kept.Reset(s.layout, index, b.Key)
+	l := s.layout
+	l.BaselineMembers = 0
+	kept.Reset(l, index, b.Key)
 	for d, z := range kept.Values {
 		s.model.Family.Draw(z, b.Key.Sub(d))
 	}
@@ -110,6 +112,7 @@ func (s *sharedSource) Fill(b *archive.Block, index int) {
 	kept.mutex.Unlock()
 	s.relate(b)
 	s.scaleAll(b)
+	s.fillBaseline(b)
 	if s.keepsOrder() {
 		b.OrderBy(s, nil)
 	}
@@ -143,6 +146,7 @@ func (s *sharedSource) FillStandard(b *archive.Block, index int) {
 	kept.mutex.Lock()
 	defer kept.mutex.Unlock()
 	s.fillAllButMembers(b, kept, index)
+	s.fillBaseline(b)
 	b.OrderBy(s, nil)
 	b.SetStandard(kept.Sorted().Window(0, b.Len()))
 }

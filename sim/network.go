@@ -68,7 +68,7 @@ func (w Resampled) drawTimes(b *archive.Block, series archive.Key) {
 		for m := range order {
 			order[m] = m
 		}
-		for r := range values.Rows() {
+		for r := range values.Rows() + b.Layout.BaselineMembers {
 			i := r + pick(len(order)-r)
 			order[r], order[i] = order[i], order[r]
 		}
@@ -76,6 +76,9 @@ func (w Resampled) drawTimes(b *archive.Block, series archive.Key) {
 			w.describeCase(b, c, row)
 			for r := range values.Rows() {
 				values.Row(r)[c] = n.members[row][order[r]]
+			}
+			for m := range b.Layout.BaselineMembers {
+				b.Baseline[0].Row(m)[c] = n.members[row][order[values.Rows()+m]]
 			}
 			c++
 		}

@@ -39,7 +39,7 @@ type Facts struct {
 	// Lead is the lead time in cases, up to 1000: ranks that far apart are independent.
 	// Sites is the number of sites of a field. For both, 0 stands for 1.
 	Lead, Sites int
-	// BaselineMembers is the size of a second system's ensemble, or 0 if there is none. No flaw applies to it.
+	// BaselineMembers is the size of a second system's ensemble, or 0 if there is none. See [Baseline] for its flaw.
 	BaselineMembers int
 	// Columns names further values of each case, for the criterion column:NAME.
 	Columns []string
@@ -190,7 +190,9 @@ func (s *Sampler) Draw(ctx context.Context, replicate int) (archive.Source, erro
 	if err != nil {
 		return nil, err
 	}
-	if reason := drawn.problem(s.layout); reason != "" {
+	l := s.layout
+	l.BaselineMembers = s.facts.BaselineMembers
+	if reason := drawn.problem(l); reason != "" {
 		return nil, &DrawError{w.String(), replicate, reason}
 	}
 	return ownSource{s, s.Key(replicate), &drawn}, nil

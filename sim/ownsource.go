@@ -52,10 +52,14 @@ func (s ownSource) Fill(b *archive.Block, index int) {
 			copy(values.Row(m+1), s.drawn.Ens[n*(m+k*d)+b.First:])
 		}
 		for m := range s.layout.BaselineMembers {
-			copy(b.Baseline[d].Row(m), s.drawn.Baseline[n*(m+s.layout.BaselineMembers*d)+b.First:])
+			copy(b.Baseline[d].Row(m), s.drawn.Baseline[n*(m+s.facts.BaselineMembers*d)+b.First:])
 		}
 		if s.model.Flaw != (None{}) && k > 1 {
-			s.spoil(values.Slice(1, k+1), index, b.Key.Sub(d))
+			s.spoil(values.Slice(1, k+1), s.model.Flaw, index, b.Key.Sub(d), nil)
+		}
+		if second := s.second; second.flaw() != (None{}) && s.layout.BaselineMembers > 1 {
+			tie := func(forecast *archive.Block) { second.tieNoise(forecast, b.Key.Sub(d)) }
+			s.spoil(b.Baseline[d], second.Flaw, index, b.Key.For("baseline").Sub(d), tie)
 		}
 	}
 	for i := 0; s.drawn != nil && i < len(s.drawn.Columns); i++ {
@@ -68,7 +72,8 @@ var forecasts = sync.Pool{New: func() any { return new(archive.Block) }}
 
 // spoil applies the flaw to one site's members. With their mean μ and standard deviation σ (of divisor K − 1)
 // changed by the flaw to μ′ and σ′, a member x becomes x + (μ′ − μ) + (σ′/σ − 1)(x − μ).
-func (s ownSource) spoil(members archive.Matrix, index int, key archive.Key) {
+// Unless it is nil, amend changes the forecast after the flaw.
+func (s ownSource) spoil(members archive.Matrix, flaw Flaw, index int, key archive.Key, amend func(*archive.Block)) {
 	f := forecasts.Get().(*archive.Block)
 	defer forecasts.Put(f)
 	f.Reset(archive.Layout{Cases: s.layout.Cases, Dims: 1, Simulated: true}, index, key)
@@ -89,7 +94,10 @@ func (s ownSource) spoil(members archive.Matrix, index int, key archive.Key) {
 	shift, factor := f.ForecastMean, f.ForecastSD
 	clear(shift)
 	vec.Fill(factor, 1)
-	s.model.Flaw.Apply(&Forecast{Block: f})
+	flaw.Apply(&Forecast{Block: f})
+	if amend != nil {
+		amend(f)
+	}
 	for m := range members.Rows() {
 		row := members.Row(m)
 		for c, x := range row {

@@ -28,9 +28,12 @@ func (s *Sampler) PoolSites() *Sampler {
 	return &p
 }
 
-// With returns the sampler of another model and seed, which pools its sites if s does.
+// With returns the sampler of another model and seed, which has the baseline of s, and pools its sites if s does.
 func (s *Sampler) With(m Model, seed int64) (*Sampler, error) {
 	other, err := NewSampler(m, seed)
+	if err == nil {
+		other, err = other.WithBaseline(s.second)
+	}
 	if err != nil || s.layout.Times == nil {
 		return other, err
 	}
@@ -38,7 +41,9 @@ func (s *Sampler) With(m Model, seed int64) (*Sampler, error) {
 }
 
 // drawsBySite reports whether a site of a field can be drawn from the site before it alone.
-func (s *Sampler) drawsBySite() bool { return builtIn(s.model.World) && s.climate.Dims > 0 }
+func (s *Sampler) drawsBySite() bool {
+	return builtIn(s.model.World) && s.climate.Dims > 0 && s.baseline == nil
+}
 
 // pool returns the pooled archive of a replicate's fields.
 func (s *Sampler) pool(fields archive.Source, replicate int) archive.Source {

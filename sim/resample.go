@@ -49,7 +49,7 @@ func (w Resampled) String() string { return "archive:" + w.Path }
 
 // Load reads the world's file. Options.Keep names the columns that criteria may read.
 func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error) {
-	o.By, o.Earlier, o.Missing = nil, nil, files.Drop
+	o.By, o.Earlier, o.Baseline, o.Missing = nil, nil, nil, files.Drop
 	data, err := files.Read(ctx, w.Path, o)
 	if err != nil {
 		return w, err
@@ -170,6 +170,7 @@ func (w Resampled) Draw(b *archive.Block, series archive.Key) {
 	u := b.Scratch(values.Rows() + 1)
 	b.Key.For("world").Uniform(u)
 	left := make([]float64, len(w.rows[0]))
+	second := newBaselineDeal(b)
 	for c := range b.Len() {
 		n := archive.Pick(u.At(0, c), len(w.rows))
 		w.describeCase(b, c, n)
@@ -178,6 +179,7 @@ func (w Resampled) Draw(b *archive.Block, series archive.Key) {
 			i := r + archive.Pick(u.At(r+1, c), len(left)-r)
 			values.Row(r)[c], left[i] = left[i], left[r]
 		}
+		second.deal(b, c, left[values.Rows():])
 	}
 }
 

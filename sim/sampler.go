@@ -52,6 +52,9 @@ type Sampler struct {
 	neighbours [2]float64
 	// fields is nil, or draws the fields whose sites this sampler pools.
 	fields *Sampler
+	// second is what WithBaseline was given. baseline is nil, or has that as its only system; an [Own] world needs none.
+	second   Baseline
+	baseline *Sampler
 }
 
 // NewSampler checks a model and returns its sampler.
@@ -234,6 +237,7 @@ func (s *Sampler) Key(replicate int) archive.Key { return s.key.Sub(replicate) }
 // or nil: only the worlds [AR1] and [SerialField] have them. Pooled sites come in the order of [archive.PoolSites].
 func (s *Sampler) Earlier(replicate int) archive.Source {
 	earlier := *s
+	earlier.baseline, earlier.layout.BaselineMembers = nil, 0
 	switch w := s.model.World.(type) {
 	case AR1:
 		w.Lead++

@@ -23,6 +23,7 @@ func (s source) Fill(b *archive.Block, index int) {
 		if f := s.forecast(b); !s.flawless() {
 			own.spoil(b, f)
 		}
+		s.fillBaseline(b)
 		return
 	}
 	for d, z := range b.Values {
@@ -31,6 +32,7 @@ func (s source) Fill(b *archive.Block, index int) {
 	s.relate(b)
 	s.model.World.Draw(b, s.series)
 	s.scaleAll(b)
+	s.fillBaseline(b)
 }
 
 // relate turns a block's independent z into those of the members' family, and correlates the members and the components.

@@ -138,6 +138,8 @@ func (b *Battery) Doubt(panel, test, stratum int) string {
 		return "the criterion changes too slowly for so few cases to place the cuts, so its size may be wrong; use more cases, or no strata"
 	case p.Sparse != nil && p.Sparse(s):
 		return p.SparseNote
+	case p.doubted != nil && p.doubted(s):
+		return p.doubt
 	}
 	return ""
 }

@@ -66,6 +66,14 @@ func catalogue() grammar.Catalogue[Test] {
 		{Usage: "mst", Help: "flat ranks by the minimum spanning tree", Source: "Bröcker 2008, section 1.2", Build: is(SpanningTree{})},
 		{Usage: "nearest", Help: "flat ranks by the nearest neighbour", Build: is(Nearest{})},
 		{
+			Usage: "dm[:SCORE]", Example: "dm:crps", Source: "Diebold and Mariano 1995",
+			Help: "two systems have the same SCORE, by default crps_fair", Build: parseDieboldMariano,
+		},
+		{
+			Usage: "correlation", Help: "two systems' means correlate as well with the verification",
+			Source: "Steiger 1980", Build: is(Correlation{}),
+		},
+		{
 			Usage: "swap:TEST", Example: "swap:pearson",
 			Help: "any test or score with a simulated null, exact along any criterion",
 			Build: func(a *grammar.Args) Test {

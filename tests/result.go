@@ -10,12 +10,13 @@ import (
 // A Result is a test's answer for one stratum, or for all jointly.
 type Result struct {
 	// Statistic grows with the evidence against the null. Only those of [ECDF] and [Entropy] fall.
+	// Those that compare two systems have a sign, which says which one leads.
 	Statistic float64
-	// DOF is the degrees of freedom of a χ² null, and 0 for other nulls.
+	// DOF is the degrees of freedom of a χ² or t null, and 0 for other nulls.
 	DOF float64
 	// P is the p-value, and LogP its natural logarithm, which does not underflow.
 	P, LogP float64
-	// Estimate is θ̂ for the step test and the slope for exceedance tests, if Estimated.
+	// Estimate is θ̂ for the step test, the slope for exceedance tests, and the difference of two systems, if Estimated.
 	Estimate  float64
 	Estimated bool
 	// Undefined, unless empty, says why there is no answer.

@@ -22,13 +22,23 @@ type setting struct {
 // measure returns the rejections at the 5% level among the replicates that have a p-value, and
 // whether the tables would call the test valid. It is not valid where it cannot be formed.
 func (s setting) measure(t *testing.T, seed int64, replicates int) (rejections, defined float64, valid bool) {
+	test, baseline := check.Must(Parse(s.test)), sim.Baseline{}
+	if TraitsOf(test).Skill.Compares() {
+		baseline.Flaw = sim.None{}
+	}
 	sampler, err := sim.NewSampler(sim.Model{
+
 		World: check.Must(sim.ParseWorld(s.world)), Family: check.Must(sim.ParseFamily(s.family)), Flaw: sim.None{}, Members: s.members, Cases: s.cases,
 	}, seed)
 	if err != nil {
 		return 0, 0, false
 	}
-	test := check.Must(Parse(s.test))
+	if sampler, err = sampler.WithBaseline(baseline); err != nil {
+		t.Fatal(err)
+	}
+	if normal, _ := sampler.NormalCases(); TraitsOf(test).NeedsNormal && !normal {
+		return 0, 0, false
+	}
 	d, err := NewDesign(sampler.Layout(), check.Must(strata.Parse(s.criterion)), Options{Cut: strata.Cut{Groups: s.groups}, Ties: s.ties, Bins: s.bins, Swaps: 19})
 	if err != nil {
 		return 0, 0, false

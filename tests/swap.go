@@ -3,6 +3,7 @@ package tests
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -46,6 +47,10 @@ func (t Swap) traits() traits {
 func (t Swap) Prepare(d Design) (Procedure, error) {
 	if _, twice := t.Test.(Swap); twice || t.Test == nil {
 		return Procedure{}, errors.New("a swap needs a test that is no swap itself; give one like swap:pearson")
+	}
+	if TraitsOf(t.Test).Skill.Compares() {
+		return Procedure{}, fmt.Errorf("a swap tests that an ensemble is consistent, and %v compares two systems; "+
+			"use a test like dm, without a swap", t.Test)
 	}
 	if _, err := Prepare(t.Test, d); err != nil {
 		return Procedure{}, err

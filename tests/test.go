@@ -140,4 +140,8 @@ type Procedure struct {
 	SparseNote string
 	// HistogramsOnly says that Run needs nothing of an archive but its rank histograms.
 	HistogramsOnly bool
+
+	// doubted, unless nil, is asked as Sparse is. If it reports true, doubt says what puts the size in question.
+	doubted func(s *tally.Sample) bool
+	doubt   string
 }

@@ -144,13 +144,35 @@ func TestSkipCountsWhatItLeavesOut(t *testing.T) {
 	}
 }
 
+// halved gives an archive a baseline, whose members are half the system's.
+type halved struct{ archive.Source }
+
+func (h halved) Layout() archive.Layout {
+	l := h.Source.Layout()
+	l.BaselineMembers = l.Members
+	return l
+}
+
+func (h halved) Fill(b *archive.Block, index int) {
+	h.Source.Fill(b, index)
+	b.Layout, b.Baseline = h.Layout(), make([]archive.Matrix, len(b.Values))
+	for d, values := range b.Values {
+		b.Baseline[d].Set(values.Slice(1, values.Rows()))
+		for m := range b.Layout.Members {
+			floats.Scale(0.5, b.Baseline[d].Row(m))
+		}
+	}
+}
+
 // Every test along every kind of criterion gives an answer or a reason, however small or tied the archive.
 func TestAwkwardArchivesGiveAnAnswerOrAReason(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 0))
 	criteria := []string{"none", "true-sd", "median", "range", "mean", "erps", "verification", "split:mean", "pooled:sd"}
 	var names []string
 	for _, doc := range Catalogue() {
-		if name := doc.Name(); name != "swap" {
+		if name := doc.Name(); name != "swap" && TraitsOf(check.Must(Parse(name))).Skill.Compares() {
+			names = append(names, name)
+		} else if name != "swap" {
 			names = append(names, name, "swap:"+name)
 		}
 	}
@@ -158,6 +180,7 @@ func TestAwkwardArchivesGiveAnAnswerOrAReason(t *testing.T) {
 	for trial := range 150 {
 		family := []string{"normal", "rounded:1000", "rain:0.9"}[trial%3]
 		source := simulated([]string{"varying", "ar1:0.9:3", "field:3:1"}[random.IntN(3)], family, "none", []int{1, 2, 3, 6}[trial%4], []int{1, 2, 3, 20, 90}[trial%5])
+		source = halved{source}
 		o := Options{Cut: strata.Cut{Groups: 1 + random.IntN(5)}, Ties: tally.Ties(random.IntN(3)), Bins: []int{0, 2, 3}[random.IntN(3)], Swaps: 3}
 		d, err := NewDesign(source.Layout(), check.Must(strata.Parse(criteria[random.IntN(len(criteria))])), o)
 		if err != nil {

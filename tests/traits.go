@@ -18,10 +18,14 @@ func TraitsOf(t Test) trait.OfTest[Test] {
 	if other, ok := t.(interface{ Traits() traits }); ok {
 		return other.Traits()
 	}
-	if other, ok := t.(trait.MemoryUser); ok {
-		return traits{Memory: other.Memory}
+	var unstated traits
+	if _, builtIn := ask[Test](t); !builtIn {
+		unstated.Skill.Reads = trait.Unstated
 	}
-	return traits{}
+	if other, ok := t.(trait.MemoryUser); ok {
+		unstated.Memory = other.Memory
+	}
+	return unstated
 }
 
 // HasCurves reports whether a test rests on conditional exceedance curves, which [Curves] fits.

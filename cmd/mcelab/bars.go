@@ -32,6 +32,12 @@ func describeModel(cell results.Cell) string {
 		text = "The archive"
 	}
 	text = printable(text) + ", " + counted(cell.Members, "member", "members")
+	if cell.BaselineMembers > 0 {
+		text += fmt.Sprintf(", a baseline of %d", cell.BaselineMembers)
+	}
+	if cell.BaselineFlaw != "" {
+		text += " with flaw " + printable(cell.BaselineFlaw)
+	}
 	if cell.Cases > 0 {
 		text += ", " + counted(cell.Cases, "case", "cases")
 	}

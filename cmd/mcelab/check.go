@@ -24,7 +24,8 @@ func init() {
 const manyGroups = 7
 
 func describeCheck(p *page, study experiments.Study, set *results.Set) {
-	findings := byCell(set.Findings, func(r results.Finding) results.Cell { return results.Cell{Group: r.Group} })
+	own, comparing := partFindings(set.Findings)
+	findings := byCell(own, func(r results.Finding) results.Cell { return results.Cell{Group: r.Group} })
 	if groups := runs(set.Scores, func(r results.Score) string { return r.Group }); len(groups) >= manyGroups {
 		listGroups(p, groups, findings)
 	} else {
@@ -35,6 +36,7 @@ func describeCheck(p *page, study experiments.Study, set *results.Set) {
 		p.line("\nFindings for the whole file")
 		listFindings(p, general)
 	}
+	describeComparisons(p, set.Comparisons, comparing)
 }
 
 func listFindings(p *page, findings []results.Finding) {
@@ -103,7 +105,7 @@ func archiveOf(cell results.Cell) results.Cell {
 }
 
 var mainScores = strings.Fields("bias rmse spread spread_error_ratio crps crps_fair crps_reliability " +
-	"threshold brier brier_skill roc_area rps rps_skill pattern_explained")
+	"threshold brier brier_skill roc_area rps rps_skill crps_fair_difference rmse_difference pattern_explained")
 
 func describeScores(p *page, scores []results.Score) {
 	if len(scores) == 0 {

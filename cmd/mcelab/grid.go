@@ -24,8 +24,13 @@ func (g *grid) add(cell results.Cell, more []field, findings []string, note stri
 	if cell.Cases > 0 {
 		cases = fmt.Sprint(cell.Cases)
 	}
+	baselineMembers := ""
+	if cell.BaselineMembers > 0 {
+		baselineMembers = fmt.Sprint(cell.BaselineMembers)
+	}
 	g.settings = append(g.settings, append([]field{
 		{"world", cell.World}, {"params", cell.Params}, {"family", cell.Family}, {"flaw", cell.Flaw},
+		{"baseline flaw", cell.BaselineFlaw}, {"baseline members", baselineMembers},
 		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"criterion", cell.Criterion},
 	}, more...))
 	if note != "" {

@@ -28,7 +28,7 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 	var g grid
 	forFlaw := study.Solve == experiments.SolveFlaw
 	for _, r := range set.Plans {
-		findings, cell := []string{r.Test, "unreachable", "", "", "", "", ""}, r.Cell
+		findings, cell := []string{r.Test, "unreachable", "", "", "", "", "", ""}, r.Cell
 		switch {
 		case invalid(r.Valid) && !r.Reachable:
 			findings[1] = "not valid"
@@ -44,6 +44,12 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 			findings[3] = fmt.Sprintf("%.1f", *r.Years)
 		}
 		findings[4], findings[5] = withError(r.Power, r.PowerSE), withError(r.Size, r.SizeSE)
+		if r.Difference != nil {
+			findings[6] = fmt.Sprintf("%+.3g", *r.Difference)
+		}
+		if r.DifferencePercent != nil {
+			findings[6] += fmt.Sprintf(" (%+.3g%%)", *r.DifferencePercent)
+		}
 		// The answer has a column of its own.
 		if !forFlaw {
 			cell.Cases = 0
@@ -59,7 +65,7 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 	if forFlaw {
 		title, answer = "The smallest flaw that the archive detects", "smallest flaw"
 	}
-	g.write(p, title, "test", answer, "95% interval", "years", "power %", "size %", "note")
+	g.write(p, title, "test", answer, "95% interval", "years", "power %", "size %", "score difference", "note")
 }
 
 // quickAnswer words the large-sample answer to a question whose search is about to begin.

@@ -112,8 +112,10 @@ func describeCurves(p *page, curves []results.CEP) {
 
 func describeFindings(p *page, bars []results.Histogram, joint []results.Test, alpha float64) {
 	item := func(format string, args ...any) { p.wrap("  - ", fmt.Sprintf(format, args...)) }
-	perfect := len(joint) > 0 && joint[0].Consistent
-	if perfect {
+	perfect := len(joint) > 0 && !slices.ContainsFunc(joint, func(r results.Test) bool { return !r.Consistent })
+	if perfect && joint[0].BaselineMembers > 0 {
+		item("Each test's null hypothesis holds, so every rejection is a false alarm.")
+	} else if perfect {
 		item("The ensemble is perfect, so every rejection is a false alarm.")
 	}
 	if fit := experiments.Compare(bars); fit.Bars > 0 {

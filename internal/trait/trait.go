@@ -25,6 +25,9 @@ type OfTest[T any] struct {
 	// Quadratic, unless nil, says that the statistic is a quadratic form, and returns it for so many ranks and
 	// bins (0 for none). It reports false if the form has more than the most contrasts that are wanted.
 	Quadratic func(ranks, bins, most int) (Quadratic, bool)
+	// Skill is what a test of two systems holds to be equal. NeedsNormal says that its null assumes normal cases.
+	Skill       Skill
+	NeedsNormal bool
 	// Memory, unless nil, replaces [Size.Histograms] as the bound on the test's own storage.
 	Memory func(Size) (held, running float64)
 	// Every test of the catalogue competes in an audit where it is valid.

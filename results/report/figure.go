@@ -32,7 +32,7 @@ type figure struct {
 func figuresOf(set *results.Set) []figure {
 	var figures []figure
 	for _, build := range []func(*results.Set) []figure{
-		groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures,
+		scorecardFigures, groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures,
 		powerCurveFigures, estimateFigures, diagramFigures, cepFigures, decompositionFigures,
 	} {
 		figures = append(figures, build(set)...)

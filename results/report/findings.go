@@ -57,6 +57,7 @@ func warnings(notes []results.Note) (all []finding) {
 
 var findingTones = map[results.FindingKind]chart.Tone{
 	results.Bias: chart.Bad, results.Spread: chart.Bad, results.Shape: chart.Bad, results.Untrusted: chart.Bad,
+	results.Better: chart.Good, results.Worse: chart.Bad,
 	results.Nothing: chart.Good, results.Trusted: chart.Good,
 	results.Caution: chart.Doubt, results.Dependence: chart.Doubt, results.Untestable: chart.Doubt,
 }
@@ -99,9 +100,15 @@ func invalid(valid *bool) bool { return valid != nil && !*valid }
 
 func outcomeOf(t *results.Test, alpha float64) outcome {
 	perfect := t.Consistent && t.World != ""
-	switch rejects := value(t.PValue) <= alpha; {
+	rejects := value(t.PValue) <= alpha
+	// Beside a baseline, the null hypothesis may be that of equal skill, and no word on flaws would be safe.
+	switch two := t.BaselineMembers > 0 && t.Valid != nil && *t.Valid; {
 	case t.PValue == nil:
 		return outcome{"has no answer", chart.Doubt}
+	case two && rejects && !perfect:
+		return outcome{"rejects", chart.Neutral}
+	case two && !rejects:
+		return outcome{"does not reject", chart.Neutral}
 	case rejects && perfect && invalid(t.Valid):
 		return outcome{"is not valid, and is fooled by a perfect ensemble", chart.Bad}
 	case rejects && t.Valid == nil:
@@ -127,7 +134,11 @@ func testFindings(tests []results.Test, alpha float64) (all []finding) {
 	}
 	all = append(all, say(chart.Neutral, "The tests are of all strata jointly, at the %s level.", percent(alpha)))
 	if !slices.ContainsFunc(joint, func(t *results.Test) bool { return !t.Consistent || t.World == "" }) {
-		all[0].text = "The ensemble is perfect, so every rejection is a false alarm. " + all[0].text
+		why := "The ensemble is perfect"
+		if joint[0].BaselineMembers > 0 {
+			why = "Each test's null hypothesis holds"
+		}
+		all[0].text = why + ", so every rejection is a false alarm. " + all[0].text
 	}
 	where := namer(joint, func(t *results.Test) settings { return settingsOf(t.Cell) })
 	for _, ofTest := range groupBy(joint, func(t *results.Test) string { return t.Test }) {

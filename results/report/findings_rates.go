@@ -13,8 +13,12 @@ func rateFindings(rates []results.Rate) []finding {
 	all := slices.Concat(sizeFindings(pointers(rates, isSize)), powerFindings(pointers(rates, isPower), oversized(rates)))
 	if rows := pointers(rates, isNeither); len(rows) > 0 {
 		worlds := distinct(rows, func(r *results.Rate) string { return r.World })
-		all = append(all, say(chart.Doubt, "The rates in %s are neither sizes nor powers, since it is not known whether "+
-			"the ensemble is perfect there. The stored table rates has them.", list(worlds)))
+		which, null := "The", "the ensemble is perfect"
+		if rows[0].BaselineMembers > 0 {
+			which, null = "Some", "the null hypothesis holds"
+		}
+		all = append(all, say(chart.Doubt, which+" rates in %s are neither sizes nor powers, since it is not known whether "+
+			"%s there. The stored table rates has them.", list(worlds), null))
 	}
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
 		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }
@@ -45,7 +49,7 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 		}
 		if len(high) > 0 {
 			worst := slices.MaxFunc(high, func(a, b *results.Rate) int { return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha) })
-			all = append(all, say(chart.Bad, "%s rejects a perfect ensemble too often in %s of %s. The worst%s.", test, count(len(high)), cells, after(withRate(worst))))
+			all = append(all, say(chart.Bad, "%s rejects %s too often in %s of %s. The worst%s.", test, nullInWords(worst.Cell), count(len(high)), cells, after(withRate(worst))))
 		}
 		if len(low) > 0 {
 			all = append(all, say(chart.Doubt, "%s is conservative in %s of %s%s.", test, count(len(low)), cells, after(places(low, withRate))))
@@ -59,9 +63,20 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 	return all
 }
 
+// nullInWords names what a test of the right size seldom rejects. Beside a baseline that may be equal skill.
+func nullInWords(cell results.Cell) string {
+	if cell.BaselineMembers > 0 {
+		return "a true null hypothesis"
+	}
+	return "a perfect ensemble"
+}
+
 // flawInWords names what a test has power against. A user's own world may have a flaw built in.
-func flawInWords(flaw, family string) string {
-	if flaw == "none" && family == ownFamily {
+func flawInWords(flaw string, cell results.Cell) string {
+	switch {
+	case flaw == "none" && cell.BaselineMembers > 0:
+		return "the difference from the baseline"
+	case flaw == "none" && cell.Family == ownFamily:
 		return "the world's own flaw"
 	}
 	return flaw
@@ -82,7 +97,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
 			name = flawName(name)
 		}
-		name = flawInWords(name, ofFlaw[0].Family)
+		name = flawInWords(name, ofFlaw[0].Cell)
 		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool {
 			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
@@ -138,7 +153,7 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		case len(answered) == 0:
 		case forFlaw:
 			f = say(chart.Neutral, "With %s power, the smallest flaw detected is %s.", percent(asked[0].Target),
-				places(answered, func(p *results.Plan) string { return p.Flaw + " by " + p.Test }))
+				places(answered, func(p *results.Plan) string { return p.Flaw + " by " + p.Test + bracketed(scoreChange(p)) }))
 		default:
 			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
 			best := answered[0]
@@ -150,7 +165,7 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		}
 		for _, p := range answered {
 			if value(p.Size)-3*value(p.SizeSE) > p.Alpha {
-				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects a perfect ensemble too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
+				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects "+nullInWords(p.Cell)+" too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
 			} else if invalid(p.Valid) {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
@@ -160,10 +175,17 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 			f.text += " The large-sample law, and no simulation of the test, gave the answer for " +
 				places(byLaw, planTest) + "."
 		}
-		f.about = "Against " + flawInWords(question(forFlaw)(asked[0]).Flaw, asked[0].Family) + bracketed(where(asked[0]))
+		f.about = "Against " + flawInWords(question(forFlaw)(asked[0]).Flaw, asked[0].Cell) + bracketed(where(asked[0]))
 		all = append(all, f)
 	}
 	return all
+}
+
+// scoreChange gives the difference of two systems at a plan's answer, or "".
+func scoreChange(p *results.Plan) string {
+	return optional(p.DifferencePercent, func(x float64) string {
+		return "a change of " + digits(x, 2) + "% from the baseline's score"
+	})
 }
 
 func casesInterval(p *results.Plan) string {

@@ -69,8 +69,12 @@ func sizeFigures(rows []*results.Rate, tests []string) []figure {
 	default:
 		s.series, tests = func(*results.Rate) string { return "" }, nil
 	}
+	null := nullInWords(results.Cell{})
+	if len(rows) > 0 {
+		null = nullInWords(rows[0].Cell)
+	}
 	figures := s.figures(kind{"size", "Size",
-		"How often each test rejects a perfect ensemble, with 95% intervals. A test of the right size lies in the grey band 997 times in 1000; " +
+		"How often each test rejects " + null + ", with 95% intervals. A test of the right size lies in the grey band 997 times in 1000; " +
 			"the band is that of the test with the most defined replicates.", "rates",
 		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 		for _, series := range all {

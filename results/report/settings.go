@@ -44,7 +44,7 @@ type selection uint16
 
 const everything = ^selection(0)
 
-func (s settings) words() [12]string {
+func (s settings) words() [14]string {
 	unless := func(absent bool, word string) string {
 		if absent {
 			return ""
@@ -55,12 +55,18 @@ func (s settings) words() [12]string {
 	if s.Flaw == "none" {
 		flaw = "no flaw"
 	}
+	baseline := "baseline " + s.BaselineFlaw
+	if s.BaselineFlaw == "none" {
+		baseline = "perfect baseline"
+	}
 	if s.Unstratified() {
 		criterion = "unstratified"
 	}
 	return [...]string{
 		s.Group, unless(s.World == "", "world "+s.World), strings.ReplaceAll(s.Params, ",", ", "),
 		unless(s.Family == "" || s.Family == ownFamily, "family "+s.Family), unless(s.Flaw == "", flaw),
+		unless(s.BaselineFlaw == "", baseline),
+		unless(s.BaselineMembers == 0, "baseline K\u00a0=\u00a0"+count(s.BaselineMembers)),
 		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
 		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
 		unless(s.stratum == 0 || s.Unstratified(), "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
@@ -73,7 +79,8 @@ func varying(all []settings) (varied selection) {
 		o := &all[0]
 		for i, differs := range [...]bool{
 			s.Group != o.Group, s.World != o.World, s.Params != o.Params,
-			s.Family != o.Family, s.Flaw != o.Flaw, s.Members != o.Members, s.Cases != o.Cases,
+			s.Family != o.Family, s.Flaw != o.Flaw, s.BaselineFlaw != o.BaselineFlaw, s.BaselineMembers != o.BaselineMembers,
+			s.Members != o.Members, s.Cases != o.Cases,
 			s.Criterion != o.Criterion, s.alpha != o.alpha, s.target != o.target, s.stratum != o.stratum, s.detail != o.detail,
 		} {
 			if differs {

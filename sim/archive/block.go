@@ -34,14 +34,14 @@ type Block struct {
 	baseline                                       []Matrix
 	sorter                                         vec.Sorter
 	ranks                                          Ranks
-	pooled                                         *Block
+	pooled, second                                 *Block
 	halves                                         *[2]Block
 	orderer                                        Orderer
 	has                                            derived
 	carried                                        any // see [Carried]
 }
 
-type derived struct{ orderer, started, sorted, standard, below, mean, ranks, pooled, halves bool }
+type derived struct{ orderer, started, sorted, standard, below, mean, ranks, pooled, halves, second bool }
 
 // Truth is what only a simulation knows of each case: the mean and standard
 // deviation of the verification's distribution, and of the members'.

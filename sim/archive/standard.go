@@ -5,8 +5,8 @@ import "github.com/mcelab/mcelab/internal/vec"
 // A StandardSource is a [Source] whose members are standard values z, which several sources share, each with
 // its own shift and scale. Forming the members takes longer than most of what is then computed from them.
 type StandardSource interface {
-	// FillStandard is Fill for a reader that asks only for the verifications, the truth, [Block.Sorted],
-	// [Block.Mean] and [Block.Standard]. It may leave the members unset in Values.
+	// FillStandard is Fill for a reader that asks only for the verifications, the truth, any baseline,
+	// [Block.Sorted], [Block.Mean] and [Block.Standard]. It may leave the members unset in Values.
 	FillStandard(b *Block, index int)
 }
 

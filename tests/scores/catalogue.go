@@ -148,6 +148,6 @@ func Names() (names []string) {
 
 // Reads reports whether a score depends on the option Threshold, and whether on Categories.
 func Reads(name string) (threshold, categories bool) {
-	part := byName()[name].part
+	part := byName()[strings.TrimSuffix(name, Difference)].part
 	return part.has(weightedPart | eventPart), part.has(categoriesPart)
 }

@@ -71,7 +71,7 @@ func (v *verifier) score(ctx context.Context) error {
 	for i, e := range estimates {
 		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut[i]))
 	}
-	return nil
+	return v.scoreDifferences(ctx, estimates, leftOut)
 }
 
 // measureWithout returns the measures of all cases, and for each its values with each batch left out.

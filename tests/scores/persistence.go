@@ -89,9 +89,12 @@ func (p persistence) batches(cases, pieces int) int {
 // joinBatches joins consecutive pieces into batches that outlast the persistence, and sums all but each.
 func (v *verifier) joinBatches() {
 	h := &v.held
-	if v.layout.Times != nil {
+	switch {
+	case v.system != nil:
+		v.persistence = v.system.persistence
+	case v.layout.Times != nil:
 		v.persistence = v.pooledPersistence()
-	} else {
+	default:
 		v.persistence = persistenceOf(h.obs, h.sorted)
 	}
 	n := v.persistence.batches(int(v.persistence.cases), len(v.pieces))

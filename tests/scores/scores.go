@@ -150,6 +150,8 @@ type verifier struct {
 	options Options
 	wanted  wanted
 	report  Report
+	// system is nil, unless this verifier is of its baseline.
+	system *verifier
 
 	threshold              float64
 	categories, spreadCuts []float64

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -19,13 +20,14 @@ type Selection struct {
 	// Seed is that of [Options]. It may be changed from one archive to the next.
 	Seed int64
 
-	names []string
-	parts partSet
+	// measured has the names without the ending of a difference.
+	names, measured []string
+	parts           partSet
 	// given are the options as they came, and fixed has the thresholds of the last whole archive too.
-	given, fixed Options
-	byBlock      blockScorer
-	estimates    []Estimate
-	verifier     verifier
+	given, fixed           Options
+	byBlock, secondByBlock blockScorer
+	estimates              []Estimate
+	verifier               verifier
 }
 
 // An Estimate is a score of one archive.
@@ -49,10 +51,14 @@ func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
 	s.given = Options{Threshold: o.Threshold, Categories: o.Categories, Workers: 1}
 	s.fixed = s.given
 	for _, name := range names {
+		name, differs := strings.CutSuffix(name, Difference)
 		e, known := byName()[name]
-		switch {
+		switch s.measured = append(s.measured, name); {
 		case !known:
 			return nil, grammar.Unknown("score", name, Names())
+		case differs && l.BaselineMembers == 0:
+			return nil, fmt.Errorf("%s%s compares two systems, and there is only one; add a second with --baseline-flaw",
+				name, Difference)
 		case e.part == patternsPart && l.Dims < 2:
 			return nil, fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
 		}
@@ -105,7 +111,7 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 		}
 		v := &s.verifier
 		*v = verifier{source: source, layout: l, options: s.fixed, categories: s.fixed.Categories}
-		v.wanted, v.options.Seed = wanted{parts, s.names, s.ValuesOnly}, s.Seed
+		v.wanted, v.options.Seed = wanted{parts, s.measured, s.ValuesOnly}, s.Seed
 		if s.fixed.Threshold != nil {
 			v.threshold = *s.fixed.Threshold
 		}
@@ -116,26 +122,37 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 	return s.estimates, nil
 }
 
-func (s *Selection) score(ctx context.Context, v *verifier, blocks Blocks) (err error) {
-	var estimates []estimate
-	var leftOut [][]float64
-	if v.wanted.parts.has(blockParts) {
-		estimates, leftOut, err = s.byBlock.measure(ctx, v, blocks)
-	} else {
-		err = v.read(ctx)
-		if err == nil {
-			estimates, leftOut, err = v.measureWithout(ctx)
-		}
-	}
+func (s *Selection) score(ctx context.Context, v *verifier, blocks Blocks) error {
+	m, err := measureBy(ctx, &s.byBlock, v, blocks)
 	if err != nil {
 		return err
 	}
 	for i, name := range s.names {
-		if at := slices.IndexFunc(estimates, func(e estimate) bool { return e.name == name }); at >= 0 {
-			s.estimates[i] = v.finish(estimates[at], leftOut[at])
+		if at := m.find(name); at >= 0 {
+			s.estimates[i] = v.finish(m.estimates[at], m.leftOut[at])
 		}
 	}
-	return nil
+	return s.scoreDifferences(ctx, v, blocks, m)
+}
+
+// measures are what [verifier.measureWithout] returns.
+type measures struct {
+	estimates []estimate
+	leftOut   [][]float64
+}
+
+func (m measures) find(name string) int {
+	return slices.IndexFunc(m.estimates, func(e estimate) bool { return e.name == name })
+}
+
+// measureBy uses the block scorer if that serves the parts that the verifier wants.
+func measureBy(ctx context.Context, byBlock *blockScorer, v *verifier, blocks Blocks) (m measures, err error) {
+	if v.wanted.parts.has(blockParts) {
+		m.estimates, m.leftOut, err = byBlock.measure(ctx, v, blocks)
+	} else if err = v.read(ctx); err == nil {
+		m.estimates, m.leftOut, err = v.measureWithout(ctx)
+	}
+	return m, err
 }
 
 // finish gives a measure the error that a report would give it.

@@ -16,7 +16,7 @@ import (
 // A Score is one score of package scores, for the whole archive and for each stratum, with its 95% interval.
 // Like any statistic it reads the cases and members that a test would: along split:C, the other half of the members.
 type Score struct {
-	// Name is one of [scores.Names].
+	// Name is one of [scores.Names]. With the ending [scores.Difference], it is the system's less the baseline's.
 	Name string
 	// Threshold and Categories are those of [scores.Options]. If nil, they come from the
 	// verifications of each whole archive, so that all its strata are scored on the same events.
@@ -100,16 +100,18 @@ func readResults(results []tests.Result, values [][]Value) {
 // A Doc describes one name of the catalogue. It has the fields Usage, Help and Source, and the method Name.
 type Doc = grammar.Doc
 
-// Catalogue describes the built-in statistics: the scores, and with the usage TEST the statistics of tests.
+// Catalogue describes the built-in statistics: the scores, their differences, and the statistics of tests.
 func Catalogue() []Doc {
-	return append(scores.Catalogue(), Doc{Usage: "TEST", Help: "the statistic of any test, such as pearson or exchange:2"})
+	return append(scores.Catalogue(),
+		Doc{Usage: "SCORE" + scores.Difference, Help: "any of those for the system, less that for its baseline"},
+		Doc{Usage: "TEST", Help: "the statistic of any test, such as pearson or exchange:2"})
 }
 
 // Parse reads the name of a score, such as "crps_fair", or of a test, such as "exchange:2".
 func Parse(text string) (Statistic, error) {
 	text = strings.ToLower(strings.TrimSpace(text))
 	names := scores.Names()
-	if slices.Contains(names, text) {
+	if slices.Contains(names, strings.TrimSuffix(text, scores.Difference)) {
 		return Score{Name: text}, nil
 	}
 	name, rest, _ := strings.Cut(text, ":")

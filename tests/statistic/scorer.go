@@ -96,6 +96,7 @@ func (s *scorer) reorders() bool {
 func (s *scorer) scored(sample *tally.Sample) (archive.Layout, scores.Blocks) {
 	d := s.design
 	l := archive.Layout{Cases: d.Layout.Cases, Members: d.Members, Dims: d.Layout.Dims, Lead: d.Layout.Lead}
+	l.BaselineMembers = d.Layout.BaselineMembers
 	if s.reorders() {
 		source := archive.PoolSites(sample.Fields)
 		l.Times = source.Layout().Times
@@ -179,11 +180,16 @@ func (s *scorer) gather(l archive.Layout, cases []int32, index int, whole scores
 		from := whole(int(cases[at]) / archive.BlockSize)
 		n, _ := slices.BinarySearch(cases[at:], int32(from.First+from.Len()))
 		for d, values := range from.Values {
-			for r := range values.Rows() {
-				dst, src := b.Values[d].Row(r)[at:], values.Row(r)
+			pick := func(dst, src []float64) {
 				for i, c := range cases[at:][:n] {
-					dst[i] = src[int(c)-from.First]
+					dst[at+i] = src[int(c)-from.First]
 				}
+			}
+			for r := range values.Rows() {
+				pick(b.Values[d].Row(r), values.Row(r))
+			}
+			for m := range l.BaselineMembers {
+				pick(b.Baseline[d].Row(m), from.Baseline[d].Row(m))
 			}
 		}
 		at += n

@@ -2,9 +2,11 @@ package statistic
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -36,8 +38,11 @@ func (t swapped) String() string {
 
 // Traits tells package tests that both tails count.
 func (t swapped) Traits() trait.OfTest[tests.Test] {
-	_, isScore := t.Statistic.(Score)
+	score, isScore := t.Statistic.(Score)
 	traits := trait.OfTest[tests.Test]{TwoSided: true, ByStratum: isScore}
+	if strings.HasSuffix(score.Name, scores.Difference) {
+		traits.Skill.Reads = trait.Property
+	}
 	if stated, ok := t.Statistic.(trait.MemoryUser); ok {
 		traits.Memory = stated.Memory
 	}

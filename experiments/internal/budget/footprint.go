@@ -133,7 +133,8 @@ func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 	if l.OfFields { // tests and scores may read whole fields beside the pooled sites
 		dims += l.Times.Sites()
 	}
-	return blockCases(l) * float64(l.Members+16) * float64((dims+3)*(1+derived))
+	// A baseline is held as it was drawn, and again as a block of its own.
+	return blockCases(l) * float64(l.Members+2*l.BaselineMembers+16) * float64((dims+3)*(1+derived))
 }
 
 func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archive.BlockSize)) }

@@ -98,18 +98,32 @@ type treated struct {
 
 func (t treated) Fill(b *archive.Block, index int) {
 	t.Source.Fill(b, index)
-	if members := b.Members(); t.Noise > 0 {
-		noise := b.Scratch(members.Rows())
-		b.Key.For("observation error" + t.Stream).Normal(noise)
-		for m := range members.Rows() {
-			row := members.Row(m)
-			for c, z := range noise.Row(m) {
-				row[c] = math.FMA(t.Noise, z, row[c])
-			}
+	t.addNoise(b, b.Members(), t.Stream)
+	t.report(b.Values[0])
+	if b.Baseline != nil {
+		t.addNoise(b, b.Baseline[0], t.Stream+"baseline")
+		t.report(b.Baseline[0])
+	}
+}
+
+func (t treated) addNoise(b *archive.Block, members archive.Matrix, stream string) {
+	if t.Noise == 0 {
+		return
+	}
+	noise := b.Scratch(members.Rows())
+	b.Key.For("observation error" + stream).Normal(noise)
+	for m := range members.Rows() {
+		row := members.Row(m)
+		for c, z := range noise.Row(m) {
+			row[c] = math.FMA(t.Noise, z, row[c])
 		}
 	}
-	for r := range b.Values[0].Rows() {
-		row := b.Values[0].Row(r)
+}
+
+// report rounds and censors values, as the observations were when they were reported.
+func (t treated) report(values archive.Matrix) {
+	for r := range values.Rows() {
+		row := values.Row(r)
 		for c, x := range row {
 			row[c] = t.value(x, t.origin)
 		}

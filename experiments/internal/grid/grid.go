@@ -24,11 +24,12 @@ type Axes struct {
 	Members, Cases []int
 	Strata         []strata.Criterion
 	Tests          []tests.Test
+	Baselines      Baselines
 }
 
 // Size returns the number of cells.
 func (a Axes) Size() float64 {
-	size := float64(max(len(a.Tests), 1)) * float64(len(a.Params))
+	size := float64(max(len(a.Tests), 1)) * float64(len(a.Params)) * float64(a.Baselines.size())
 	for _, n := range []int{len(a.Worlds), len(a.Families), len(a.Flaws), len(a.Members), len(a.Cases), len(a.Strata)} {
 		size *= float64(n)
 	}
@@ -125,9 +126,12 @@ func (g *Grid) note(n results.Note) {
 // AddModels forms the cells of every model. A world, family or flaw that no cell can use is an error.
 func (g *Grid) AddModels() error {
 	var all []*Scenario
-	for m, params := range g.models {
-		sampler, err := sim.NewSampler(m, g.rules.Seed)
+	for m, params := range g.systems {
+		sampler, err := m.sampler(g.rules.Seed)
 		values := []value{{"world", m.World.String()}, {"family", m.Family.String()}, {"flaw", m.Flaw.String()}}
+		if m.baseline.Flaw != nil {
+			values = append(values, value{"baseline", m.baseline.Flaw.String()})
+		}
 		if !g.record(err, false, values...) {
 			continue
 		}
@@ -140,7 +144,8 @@ func (g *Grid) AddModels() error {
 			g.note(unknownWorld(m.World))
 		}
 	}
-	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true), prune(g, "flaw", &g.Flaws, true))
+	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true), prune(g, "flaw", &g.Flaws, true),
+		prune(g, "baseline", &g.Baselines.Flaws, true))
 	if err != nil {
 		return err
 	}
@@ -209,7 +214,7 @@ func (g *Grid) addPanel(sc *Scenario, criterion strata.Criterion) {
 	panel, validity := tests.Panel{Design: d}, []Validity(nil)
 	for _, t := range g.Tests {
 		p, err := tests.Prepare(t, d)
-		if g.record(err, quiet, value{"test", t.String()}) && !(g.rules.OnlyValid && sc.validityOf(p).Invalid()) {
+		if g.record(err, quiet, value{"test", t.String()}) && !(g.rules.OnlyValid && sc.validityOf(t, p).Invalid()) {
 			panel.Tests, validity = append(panel.Tests, t), append(validity, g.judge(sc, t, d, p))
 		}
 	}
@@ -220,7 +225,8 @@ func (g *Grid) addPanel(sc *Scenario, criterion strata.Criterion) {
 
 // judge returns a test's own claim, with a warning if it can never reject.
 func (g *Grid) judge(sc *Scenario, t tests.Test, d tests.Design, p tests.Procedure) Validity {
-	v, few := sc.validityOf(p), TooFewSwaps(t, d, g.rules.Alpha)
+	v, few := sc.validityOf(t, p), TooFewSwaps(t, d, g.rules.Alpha)
+	g.noteSystems(sc, t)
 	if few != "" && g.rules.Alpha > 0 {
 		v.Note = notes.Join(v.Note, few)
 		g.note(notes.Warning(notes.TooFewSwaps, t.String(), "%v cannot reject along %v: %s", t, d.Criterion, few))

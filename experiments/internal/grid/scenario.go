@@ -40,10 +40,11 @@ func Sampled(sampler *sim.Sampler) *Scenario {
 	if _, own := sampler.Facts(); own {
 		family = "own" // its values need not be normal
 	}
-	return &Scenario{Sampler: sampler, Layout: sampler.Layout(), Base: results.Cell{
+	sc := &Scenario{Sampler: sampler, Layout: sampler.Layout(), Base: results.Cell{
 		World: m.World.String(), Family: family, Flaw: m.Flaw.String(),
 		Members: int64(m.Members), Cases: int64(m.Cases),
 	}}
+	return sc.nameBaseline()
 }
 
 func (sc *Scenario) withParams(params archive.Params) *Scenario {
@@ -72,7 +73,7 @@ func (sc *Scenario) Cells() (cells int) {
 
 // Cost is the work of one archive, in values drawn.
 func (sc *Scenario) Cost() float64 {
-	return float64(max(sc.Layout.Cases, 1)) * float64((sc.Layout.Members+1)*sc.Layout.Dims)
+	return float64(max(sc.Layout.Cases, 1)) * float64((sc.Layout.Members+sc.Layout.BaselineMembers+1)*sc.Layout.Dims)
 }
 
 // EachTest returns a scenario for each test of each panel, which has only that panel and that test.
@@ -105,7 +106,7 @@ func (sc *Scenario) With(m sim.Model, seed int64) (*Scenario, error) {
 			if err != nil {
 				return nil, err
 			}
-			other.Validity[i] = append(other.Validity[i], other.validityOf(p))
+			other.Validity[i] = append(other.Validity[i], other.validityOf(t, p))
 		}
 	}
 	return other, nil
@@ -127,14 +128,14 @@ type Validity struct {
 	HistogramsOnly bool
 }
 
-func (sc *Scenario) validityOf(p tests.Procedure) Validity {
+func (sc *Scenario) validityOf(t tests.Test, p tests.Procedure) Validity {
 	v := Validity{new(p.Valid), p.Note, p.HistogramsOnly}
 	// In a world that nobody has vouched for, a claim would rest on an unknown lead and null hypothesis.
 	unvouched := p.Valid && sc.Sampler != nil && !sc.Sampler.ConsistencyKnown()
 	if unvouched || !p.Valid && p.Note == "" {
 		v.Valid, v.Note = nil, ""
 	}
-	return v
+	return sc.withNormality(t, v)
 }
 
 // Invalid reports whether the test is known not to be valid.

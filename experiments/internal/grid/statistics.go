@@ -26,6 +26,7 @@ func (g *Grid) AddStatistics(all []statistic.Statistic, given bool) ([]statistic
 			for _, s := range all {
 				p, err := statistic.Prepare(s, panel.Design)
 				if g.record(err, false, value{"statistic", s.String()}) {
+					g.noteDifference(sc, s)
 					at := Measure{Panel: len(sc.Panels), Statistic: len(formed), Name: s.String()}
 					sc.Measures, formed = append(sc.Measures, at.each(p, panel.Design.Cut.Groups)...), append(formed, s)
 				}

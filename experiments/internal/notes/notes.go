@@ -35,6 +35,11 @@ const (
 	Censoring     results.NoteKind = "censoring"
 	MixedVersions results.NoteKind = "mixed-versions"
 	Treatment     results.NoteKind = "treatment"
+
+	// These are about two systems.
+	UnfairScore           results.NoteKind = "unfair-score"
+	UnknownSkill          results.NoteKind = "unknown-skill"
+	PersistentDifferences results.NoteKind = "persistent-differences"
 )
 
 // New returns a note. Its subject is the test or criterion that it is about, or "".

@@ -87,7 +87,10 @@ func (q *question) simulate(ctx context.Context, row *results.Plan) error {
 	if err != nil {
 		return err
 	}
-	return q.trace(ctx, row, s, found.u, confirmed)
+	if err := q.trace(ctx, row, s, found.u, confirmed); err != nil {
+		return err
+	}
+	return q.gauge(ctx, row, m)
 }
 
 func (q *question) fillInterval(row *results.Plan, found solution) {
@@ -124,7 +127,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	if err != nil {
 		return nil, err
 	}
-	m.Flaw = sim.None{}
+	m.Flaw = q.origin()
 	perfect, err := q.measure(ctx, m, replicates)
 	if err != nil {
 		return nil, err
@@ -134,8 +137,10 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	if v := q.last.Validity[0][0].Given(perfect.Doubt()); v.Invalid() {
 		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d %s: %s", m.Cases, q.step(), v.Note))
 	}
-	hasSize := q.last.Sampler.Consistent()
-	if !hasSize && q.last.Sampler.ConsistencyKnown() {
+	hasSize, known := q.last.Null(q.test)
+	if !hasSize && tests.TraitsOf(q.test).Skill.Compares() {
+		said = append(said, "even with the same flaw the systems are not known to be equally skilful, so there is no size")
+	} else if !hasSize && known {
 		said = append(said, "the world says that it is not consistent even without a flaw, so there is no size")
 	} else if !hasSize {
 		said = append(said, "the world is not known to be consistent, so there is no size, "+
@@ -164,7 +169,7 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 }
 
 func sizeNote(t tests.Test, d tests.Design) string {
-	if d.Layout.Lead > 1 || d.Layout.Times != nil {
+	if d.Layout.Lead > 1 || d.Layout.Times != nil || tests.TraitsOf(t).Skill.Compares() {
 		return "the size is above the level here, which flatters the power"
 	}
 	return fmt.Sprintf("the size is above the level here, which flatters the power; use swap:%v", t)

@@ -47,6 +47,8 @@ type question struct {
 	design   tests.Design
 	test     tests.Test
 	alpha    float64
+	// route is nil, unless the flaw is sought on the way from the baseline's.
+	route *route
 
 	// used counts the replicates drawn so far, so that each measurement has fresh ones.
 	used   int
@@ -58,9 +60,12 @@ type question struct {
 
 func (q *question) at(u float64) sim.Model {
 	m := q.scenario.Sampler.Model()
-	if q.SolveFlaw {
+	switch {
+	case q.route != nil:
+		m.Flaw = q.route.at(u)
+	case q.SolveFlaw:
 		m.Flaw, _ = sim.Scale(m.Flaw, u)
-	} else {
+	default:
 		m.Cases = int(min(max(math.Ceil(u*u*(1-1e-15)), 1), sim.MaxCases))
 	}
 	return m
@@ -127,18 +132,24 @@ func (q *question) search(ctx context.Context, target float64) (*search, error) 
 	if q.direct {
 		s.replicates *= directFactor
 	}
+	noRoute := q.findRoute()
 	if q.SolveFlaw {
 		q.flawRange(s)
 	} else {
 		q.casesRange(s)
 	}
 	_, own := p.Sampler.Facts()
+	null, _ := p.Null(q.test)
 	switch few := grid.TooFewSwaps(q.test, q.design, q.alpha); {
 	case few != "":
 		s.blocked = few
-	case p.Sampler.Consistent() && own:
+	case noRoute != "":
+		s.blocked = noRoute
+	case null && tests.TraitsOf(q.test).Skill.Compares():
+		s.blocked = "the two systems are equally skilful here, so there is nothing to detect"
+	case null && own:
 		s.blocked = "the world says that it is consistent here, so there is nothing to detect"
-	case p.Sampler.Consistent():
+	case null:
 		s.blocked = "this flaw leaves the ensemble perfect"
 	case q.direct:
 		err = q.guess(p, s)
@@ -167,7 +178,7 @@ func (q *question) point(ctx context.Context, u float64, replicates int) (point,
 // By default that has about 1.4e7 values: a million cases of 13 members.
 func (o Options) MostCases(t tests.Test, d tests.Design) int {
 	sites := d.Layout.Cases / d.Layout.Length()
-	most := max(14_000_000/((d.Layout.Members+1)*d.Layout.Dims*sites), 20_000/sites, 2000)
+	most := max(14_000_000/((d.Layout.Members+d.Layout.BaselineMembers+1)*d.Layout.Dims*sites), 20_000/sites, 2000)
 	if tests.TraitsOf(t).Swapped != nil {
 		most = max(most/(d.Swaps+1), 5000)
 	}
@@ -196,6 +207,10 @@ func (q *question) casesRange(s *search) {
 
 func (q *question) flawRange(s *search) {
 	s.least, s.most, s.start = 1e-9, 1e6, 1
+	if q.route != nil {
+		s.most = min(s.most, q.route.end())
+		s.start = min(s.start, s.most)
+	}
 	for ; s.most > 1; s.most = max(s.most/1.05, 1) {
 		if _, err := sim.NewSampler(q.at(s.most), 0); err == nil {
 			break

@@ -25,7 +25,7 @@ func anyFlaw(cell results.Cell, t tests.Test) TestedCell {
 	return TestedCell{cell, t.String()}
 }
 
-// nulls finds each cell's flawless match: the flaw none, or else the first that leaves the ensemble consistent.
+// nulls finds each cell's flawless match: the flaw none, or else the first under which the test's null holds.
 func nulls(scenarios []*grid.Scenario, sums []*Tallies) map[TestedCell]*Tally {
 	found := map[TestedCell]*Tally{}
 	for n, sc := range scenarios {
@@ -33,7 +33,7 @@ func nulls(scenarios []*grid.Scenario, sums []*Tallies) map[TestedCell]*Tally {
 		for i, panel := range sc.Panels {
 			for k, test := range panel.Tests {
 				key := anyFlaw(sc.Cell(panel.Design), test)
-				if sc.Sampler.Consistent() && (none || found[key] == nil) {
+				if holds, _ := sc.Null(test); holds && (none || found[key] == nil) {
 					found[key] = &sums[n].Tallies[i][k]
 				}
 			}
@@ -51,11 +51,12 @@ func Tables(scenarios []*grid.Scenario, sums []*Tallies, reporter scripts.Report
 			for k, test := range panel.Tests {
 				t, cell := &sums[n].Tallies[i][k], sc.Cell(panel.Design)
 				v := sc.Validity[i][k].Given(t.Doubt())
+				holds, known := sc.Null(test)
 				row := results.Rate{
-					Cell: cell, Test: test.String(), Consistent: sc.Sampler.Consistent(), Valid: v.Valid, Engine: EngineName(t.Direct),
+					Cell: cell, Test: test.String(), Consistent: holds, Valid: v.Valid, Engine: EngineName(t.Direct),
 					Replicates: t.Defined + t.Undefined, Undefined: t.Undefined, Note: notes.Join(v.Note, t.Note()),
 				}
-				if !sc.Sampler.ConsistencyKnown() {
+				if !known {
 					row.Verdict = results.RateNeither
 				}
 				t.addRows(set, row, sums[n].levels, flawless[anyFlaw(cell, test)])

@@ -132,6 +132,12 @@ func (r Reporter) generate(sc *grid.Scenario, replicate int) string {
 		"--flaw", c.Flaw, "--members", fmt.Sprint(c.Members),
 		"--cases", grammar.Format(float64(c.Cases)), "--replicate", fmt.Sprint(replicate), "--seed", fmt.Sprint(r.Seed),
 	}
+	if second := sc.Sampler.Baseline(); second.Flaw != nil {
+		words = append(words, "--baseline-flaw", c.BaselineFlaw, "--baseline-members", fmt.Sprint(c.BaselineMembers))
+		if second.Correlation != 0 && strings.Contains(c.Flaw, "noise") && strings.Contains(c.BaselineFlaw, "noise") {
+			words = append(words, "--baseline-correlation", grammar.Format(second.Correlation))
+		}
+	}
 	if _, read := m.World.(sim.Resampled); read {
 		if sc.Layout.Times != nil {
 			words = append(words, "--pool")

@@ -167,7 +167,8 @@ func (s stratifiedSample) shareError(share, cases float64) *float64 {
 // addTest adds the results of the panel's k-th test: the joint one, and then any for each stratum.
 func (s stratifiedSample) addTest(set *results.Set, k int, found []tests.Result) {
 	sc := s.Scenario
-	test, consistent := sc.Panels[s.Index].Tests[k], sc.Sampler != nil && sc.Sampler.Consistent()
+	test := sc.Panels[s.Index].Tests[k]
+	consistent, _ := sc.Null(test)
 	for stratum, r := range found {
 		if stratum > 0 && s.Totals[stratum-1] == 0 && r.Undefined != "" {
 			continue

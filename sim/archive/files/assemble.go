@@ -110,6 +110,9 @@ func (c *collector) canJoin(into, firsts []int32) bool {
 	pairs := make([]uint64, len(c.long.rows))
 	for i, r := range c.long.rows {
 		pairs[i] = uint64(into[r.at])<<32 | uint64(r.label)
+		if r.ofBaseline {
+			pairs[i] |= 1 << 31
+		}
 	}
 	slices.Sort(pairs)
 	return len(slices.Compact(pairs)) == len(c.long.rows)
@@ -169,7 +172,7 @@ func (l *long) ensembles(cases int32) []int32 {
 }
 
 // numberMembers makes the columns of the members, and returns the one of each label.
-func (c *collector) numberMembers() (memberOf []int32, err error) {
+func (c *collector) numberMembers(members *[]*column) (memberOf []int32, err error) {
 	l, name := c.long, c.plan.names[c.plan.member]
 	used := make([]bool, len(l.labels.texts))
 	var labels []int32
@@ -196,9 +199,9 @@ func (c *collector) numberMembers() (memberOf []int32, err error) {
 			archive.MaxMembers)
 	}
 	for m := range size {
-		c.members = append(c.members, &column{name: l.labels.texts[labels[m]]})
+		*members = append(*members, &column{name: l.labels.texts[labels[m]]})
 		if size < len(labels) {
-			c.members[m].name = strconv.Itoa(m + 1)
+			(*members)[m].name = strconv.Itoa(m + 1)
 		}
 	}
 	if size < len(labels) {
@@ -208,19 +211,19 @@ func (c *collector) numberMembers() (memberOf []int32, err error) {
 }
 
 // placeMembers stores each row's value as its member of its case.
-func (c *collector) placeMembers() error {
-	memberOf, err := c.numberMembers()
+func (c *collector) placeMembers(members *[]*column) error {
+	memberOf, err := c.numberMembers(members)
 	if err != nil {
 		return err
 	}
 	l, p := c.long, c.plan
 	for _, r := range l.rows {
-		if err := c.checkSize(r.line); err != nil {
+		if err := c.checkSize(int(r.line)); err != nil {
 			return err
 		}
-		place := c.place(c.members[memberOf[r.label]], r.at)
+		place := c.place((*members)[memberOf[r.label]], r.at)
 		if math.Float64bits(*place) != unset {
-			return c.ErrorAt(r.line, p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, "+
+			return c.ErrorAt(int(r.line), p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, "+
 				"with the same %s; remove one, or add a column that tells the cases apart",
 				table.Quote(l.labels.texts[r.label]), c.Unit, c.line.at(r.at), table.List(p.named(l.identity)))
 		}

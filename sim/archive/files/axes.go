@@ -66,7 +66,7 @@ func (p *plan) stateAxes(o Options) (err error) {
 
 // guessAxes finds the rest by their names, once the observation and the members are known.
 func (p *plan) guessAxes() {
-	values := slices.Concat([]int{p.obs, p.member}, p.members, p.earlier)
+	values := slices.Concat([]int{p.obs, p.member}, p.members, p.earlier, p.baseline)
 	first := func(fits func(i int, name string) bool) int {
 		for i, name := range p.names {
 			if !p.lists[i] && fits(i, name) && !slices.Contains(values, i) {

@@ -30,6 +30,7 @@ type collector struct {
 	cases            int32
 	obs, line, group column
 	members, earlier []*column
+	baseline         []*column
 	kept             []*keptColumn
 	groups           []*Group
 	groupOf          map[string]int
@@ -82,7 +83,7 @@ type mark struct {
 
 // marks returns those of a batch in the order of its rows.
 func (c *collector) marks(b *table.Batch) (all []mark) {
-	for _, j := range slices.Concat([]int{c.plan.obs}, c.plan.members, c.plan.earlier) {
+	for _, j := range slices.Concat([]int{c.plan.obs}, c.plan.members, c.plan.earlier, c.plan.baseline) {
 		column := &b.Columns[j]
 		for k, m := range column.Marked {
 			if m.Kind >= table.Number && c.first[m.Kind].line > 0 {
@@ -150,13 +151,14 @@ func (c *collector) add(b *table.Batch) (err error) {
 	if c.long == nil {
 		c.storeMembers(c.members, c.plan.members, b, first)
 		c.storeMembers(c.earlier, c.plan.earlier, b, first)
+		c.storeMembers(c.baseline, c.plan.baseline, b, first)
 	}
 	return nil
 }
 
 // checkSize counts the places that a long file leaves empty too, as they take time.
 func (c *collector) checkSize(line int) error {
-	if int(c.cases)*(1+len(c.members)+len(c.earlier)+len(c.kept)) > c.Limits.Numbers {
+	if int(c.cases)*(1+len(c.members)+len(c.earlier)+len(c.baseline)+len(c.kept)) > c.Limits.Numbers {
 		return c.TooManyNumbers(line)
 	}
 	bytes := 8*c.numbers + c.other
@@ -178,6 +180,9 @@ func (c *collector) addWide(r row) error {
 	}
 	if err == nil {
 		err = c.nameMembers(&c.earlier, c.plan.earlier, r)
+	}
+	if err == nil {
+		err = c.nameMembers(&c.baseline, c.plan.baseline, r)
 	}
 	return err
 }

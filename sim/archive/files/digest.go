@@ -21,7 +21,10 @@ func digest(groups []*Group) string {
 		// Writing to a hash cannot fail.
 		_, _ = fmt.Fprintln(w, strconv.Quote(g.Label), len(g.members), len(g.earlier), len(g.kept), len(g.available),
 			g.dropped)
-		for _, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.kept) {
+		if len(g.baseline) > 0 {
+			_, _ = fmt.Fprintln(w, "baseline", len(g.baseline))
+		}
+		for _, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.kept, g.baseline) {
 			for values := range c.runs(g.available) {
 				for i, x := range values {
 					bits := math.Float64bits(x + 0) // −0 + 0 is 0

@@ -54,6 +54,9 @@ type Options struct {
 	Ensemble []string
 	// Earlier has those of an earlier forecast for the same cases, in a wide file.
 	Earlier []string
+	// Baseline has those of a second system to compare with. In a long file it names that system's column of
+	// values, or is NAME=VALUE: the rows with that value are then the baseline's, and the others the system's.
+	Baseline []string
 	// By gives a group for each combination of these columns, in order of first appearance.
 	By []string
 	// Keep names columns to stratify along. Text becomes 1, 2, ... in sorted order.

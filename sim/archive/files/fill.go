@@ -153,7 +153,7 @@ func fillText(x float64) string {
 // noteFills warns of the values of a group that are likely to mean missing.
 func (n *notes) noteFills(g *Group) {
 	s := fillSearch{usual: map[float64]int{}}
-	for i, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier) {
+	for i, c := range slices.Concat([]*column{g.obs}, g.members, g.earlier, g.baseline) {
 		for values := range c.runs(g.available) {
 			s.add(values, i > 0)
 		}

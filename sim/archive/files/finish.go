@@ -45,11 +45,15 @@ func (c *collector) finish() (*Data, error) {
 		if err := c.Context.Err(); err != nil {
 			return nil, err
 		}
-		var empty, emptyEarlier []string
+		var empty, emptyEarlier, emptyBaseline []string
 		g.obs, g.kept, g.keep, g.labels = &c.obs, kept, c.Keep, labels
 		g.members, empty = present(c.members, all[i])
 		g.earlier, emptyEarlier = present(c.earlier, all[i])
-		empty = append(empty, emptyEarlier...)
+		g.baseline, emptyBaseline = present(c.baseline, all[i])
+		for j := 0; c.long != nil && j < len(emptyBaseline); j++ {
+			emptyBaseline[j] = "baseline " + emptyBaseline[j]
+		}
+		empty = slices.Concat(empty, emptyEarlier, emptyBaseline)
 		if len(empty) > 0 {
 			where := "the file"
 			if len(c.By) > 0 {
@@ -172,6 +176,10 @@ func (c *collector) noteColumns() {
 	if len(c.earlier) > 0 {
 		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)),
 			table.Count(len(c.earlier), "member"))
+	}
+	if len(c.baseline) > 0 {
+		c.notef(columnsNote, "took %s (%s) for the baseline", span(namesOf(c.baseline)),
+			table.Count(len(c.baseline), "member"))
 	}
 	c.notes = slices.Concat(c.notes, c.plan.notes, before)
 	if c.first[table.Comma].line > 0 {

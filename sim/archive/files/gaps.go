@@ -15,12 +15,15 @@ const (
 	noObs
 	noKept
 	noMembers
+	noBaseline
 	someMembers
 	someEarlier
+	someBaseline
 )
 
 var gapNames = [...]string{noObs: "no observation", noKept: "no value to stratify along", noMembers: "no members",
-	someMembers: "some members missing", someEarlier: "earlier members missing"}
+	someMembers: "some members missing", someEarlier: "earlier members missing",
+	noBaseline: "no baseline", someBaseline: "baseline members missing"}
 
 // present parts the members that some of the cases have from those that none has. If no member is left, all stay.
 func present(members []*column, cases []int32) (found []*column, empty []string) {
@@ -57,10 +60,17 @@ func (g *Group) gap(i int32) (gap, *column) {
 	if n, first := lacking(g.kept, i); n > 0 {
 		return noKept, first
 	}
-	if n, first := lacking(g.members, i); n == len(g.members) {
+	n, first := lacking(g.members, i)
+	inBaseline, firstInBaseline := lacking(g.baseline, i)
+	switch {
+	case n == len(g.members):
 		return noMembers, first
-	} else if n > 0 {
+	case inBaseline > 0 && inBaseline == len(g.baseline):
+		return noBaseline, firstInBaseline
+	case n > 0:
 		return someMembers, first
+	case inBaseline > 0:
+		return someBaseline, firstInBaseline
 	}
 	if n, first := lacking(g.earlier, i); n > 0 {
 		return someEarlier, first
@@ -71,9 +81,8 @@ func (g *Group) gap(i int32) (gap, *column) {
 // markGaps says for each case of the file whether it lacks a value in any column, which few do.
 func (c *collector) markGaps() []bool {
 	marked := make([]bool, c.cases)
-	columns := slices.DeleteFunc(slices.Concat(c.shared(), c.members, c.earlier), func(column *column) bool {
-		return column.gapless == len(marked)
-	})
+	columns := slices.Concat(c.shared(), c.members, c.earlier, c.baseline)
+	columns = slices.DeleteFunc(columns, func(column *column) bool { return column.gapless == len(marked) })
 	table.Parallel((len(marked)+chunkSize-1)/chunkSize, func(n int) {
 		marked := marked[n*chunkSize : min((n+1)*chunkSize, len(marked))]
 		for _, column := range columns {
@@ -107,8 +116,12 @@ func (c *collector) sift(g *Group, cases []int32, marked []bool, gaps []int) err
 			g.complete = append(g.complete, i)
 		} else if c.Missing == Fail {
 			if c.long != nil && why >= noMembers {
+				whose := "member"
+				if why == noBaseline || why == someBaseline {
+					whose = "the baseline's member"
+				}
 				return c.ErrorAt(int(c.line.at(i)), c.plan.names[c.plan.members[0]],
-					"the case that starts here lacks member %s; add it, or give --missing drop",
+					"the case that starts here lacks %s %s; add it, or give --missing drop", whose,
 					table.Quote(where.name))
 			}
 			return c.ErrorAt(int(c.line.at(i)), where.name, "the value is missing; fill it in, or give --missing drop")

@@ -16,13 +16,13 @@ import (
 
 // pourGridded collects the cases of some files. xarray matches the observations too, unless those are a table.
 func (r *reading) pourGridded(paths []string) error {
-	if len(r.Ensemble) > 1 || len(r.Earlier) > 1 {
-		return r.Errorf("its members lie along a dimension; give --ensemble or --earlier the name of one " +
-			"variable, and choose members with --where")
+	if len(r.Ensemble) > 1 || len(r.Earlier) > 1 || len(r.Baseline) > 1 || strings.Contains(strings.Join(r.Baseline, ""), "=") {
+		return r.Errorf("its members lie along a dimension; give --ensemble, --earlier or --baseline the name " +
+			"of one variable, and choose members with --where")
 	}
 	request := xarray.Request{
 		Forecast: paths, Ensemble: strings.Join(r.Ensemble, ""), Obs: r.Obs, Member: r.Member, Time: r.Time,
-		Site: r.Site, Where: r.Where, By: r.By, Keep: r.Keep, Companions: r.Earlier,
+		Site: r.Site, Where: r.Where, By: r.By, Keep: r.Keep, Companions: slices.Concat(r.Earlier, r.Baseline),
 	}
 	if r.observed != nil && r.observed.gridded {
 		request.Observed, r.observed = r.observed.paths, nil
@@ -92,15 +92,23 @@ func planOfRoles(h table.Header, o Options) (p *plan, err error) {
 	if p.by, err = p.findAll(o.By); err != nil {
 		return nil, err
 	}
-	if p.earlier, err = p.findAll(o.Earlier); err != nil {
+	if p.earlier, err = p.findCompanions(h, "--earlier", o.Earlier); err != nil {
 		return nil, err
 	}
-	if i := slices.IndexFunc(p.earlier, func(i int) bool { return h.Roles[i] != table.CompanionRole }); i >= 0 {
-		return nil, fmt.Errorf("--earlier names %s, which is no second ensemble; give a variable that is",
-			table.Quote(o.Earlier[i]))
+	if p.baseline, err = p.findCompanions(h, "--baseline", o.Baseline); err != nil {
+		return nil, err
 	}
 	p.take(p.by...)
 	p.dates = p.free(func(i int, _ string) bool { return i == p.start || i == p.valid })
 	p.hasRoles = true
 	return p, nil
+}
+
+// findCompanions returns the columns of the further ensembles that a flag names.
+func (p *plan) findCompanions(h table.Header, flag string, names []string) ([]int, error) {
+	columns, err := p.findAll(names)
+	if i := slices.IndexFunc(columns, func(i int) bool { return h.Roles[i] != table.CompanionRole }); i >= 0 {
+		return nil, fmt.Errorf("%s names %s, which is no second ensemble; give a variable that is", flag, table.Quote(names[i]))
+	}
+	return columns, err
 }

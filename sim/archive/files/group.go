@@ -17,6 +17,7 @@ type Group struct {
 	dropped                int
 	obs                    *column
 	members, earlier, kept []*column
+	baseline               []*column
 	keep                   []string
 	labels                 [][]string
 	codes                  [][]float64
@@ -47,7 +48,9 @@ func (g *Group) Earlier(lead int, seed int64) archive.Source {
 	if len(g.earlier) == 0 {
 		return nil
 	}
-	return g.source(g.earlier, g.available, g.availableTimes, lead, seed)
+	earlier := g.source(g.earlier, g.available, g.availableTimes, lead, seed)
+	earlier.baseline, earlier.layout.BaselineMembers = nil, 0
+	return earlier
 }
 
 // Lead returns the group's lead counted in cases: the smallest L such that each case's verification is known
@@ -68,19 +71,21 @@ type source struct {
 	layout       archive.Layout
 	key          archive.Key
 	values, kept []*column
+	baseline     []*column
 	cases        []int32
 }
 
 func (g *Group) source(members []*column, cases []int32, times *archive.Times, lead int, seed int64) *source {
 	return &source{
 		layout: archive.Layout{
-			Cases: len(cases), Members: len(members), Dims: 1, Lead: lead, Times: times,
+			Cases: len(cases), Members: len(members), BaselineMembers: len(g.baseline), Dims: 1, Lead: lead, Times: times,
 			Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes,
 		},
-		key:    rng.NewKey(fmt.Sprint("archive ", seed)),
-		values: append([]*column{g.obs}, members...),
-		kept:   g.kept,
-		cases:  cases,
+		key:      rng.NewKey(fmt.Sprint("archive ", seed)),
+		values:   append([]*column{g.obs}, members...),
+		kept:     g.kept,
+		baseline: g.baseline,
+		cases:    cases,
 	}
 }
 
@@ -91,6 +96,9 @@ func (s *source) Fill(b *archive.Block, index int) {
 	cases := s.cases[b.First : b.First+b.Len()]
 	gather(b.Values[0], s.values, cases)
 	gather(b.Columns, s.kept, cases)
+	if b.Baseline != nil {
+		gather(b.Baseline[0], s.baseline, cases)
+	}
 }
 
 func gather(into archive.Matrix, columns []*column, cases []int32) {

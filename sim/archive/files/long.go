@@ -25,12 +25,14 @@ type long struct {
 	// outputType is the column in which a forecast hub tells samples from quantiles and the like, or -1.
 	outputType int
 	otherTypes map[string]int
+	// systemName is what the rows that are not the baseline's have in the column of systems, once one is met.
+	systemName *string
 }
 
 type memberRow struct {
-	value     float64
-	line      int
-	at, label int32
+	value           float64
+	line, at, label int32
+	ofBaseline      bool
 }
 
 // rowBytes allows for the growth of the list of rows, and for its sorted copy.
@@ -97,12 +99,20 @@ func (c *collector) addLong(r row) (err error) {
 			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.key)
 		}
 	}
+	ofBaseline, err := c.ofBaseline(r)
+	if err != nil {
+		return err
+	}
 	value := r.value(p.members[0])
 	c.key = table.AppendLabel(c.key[:0], r.cell(p.member))
 	switch {
 	case !table.OneOf(table.UsualCodes, table.View(c.key)):
-		l.rows = append(l.rows, memberRow{value, r.line, at, int32(c.code(&l.labels, c.key))})
-		c.other += rowBytes
+		member := memberRow{value, int32(r.line), at, int32(c.code(&l.labels, c.key)), ofBaseline}
+		l.rows, c.other = append(l.rows, member), c.other+rowBytes
+		if p.baseline != nil {
+			member.value, member.ofBaseline = r.value(p.baseline[0]), true
+			l.rows, c.other = append(l.rows, member), c.other+rowBytes
+		}
 	case !math.IsNaN(value): // otherwise the row only has an observation
 		return c.ErrorAt(r.line, p.names[p.member], "the member is not named; fill it in, or remove the %s", c.Unit)
 	}
@@ -132,7 +142,7 @@ func (c *collector) finishLong() error {
 		return c.ErrorAt(0, p.names[p.member], "no row is a member; give the members numbers for names")
 	}
 	c.joinSplitCases()
-	if err := c.placeMembers(); err != nil {
+	if err := c.placeSystems(); err != nil {
 		return err
 	}
 	l.rows = nil
@@ -150,8 +160,10 @@ func (c *collector) dropNonMembers() {
 	numbered := slices.ContainsFunc(l.labels.texts, digits.MatchString)
 	dropped := make([]bool, len(l.labels.texts))
 	var summaries, controls []string
+	lone := l.loneBaseline()
 	for code, label := range l.labels.texts {
 		switch {
+		case code == lone:
 		case summarising.in(label) != "" || observing.in(label) != "" || extremes[letters(label)]:
 			summaries, dropped[code] = append(summaries, label), true
 		case numbered && controlling.in(label) != "" && len(letters(label)) > 1:

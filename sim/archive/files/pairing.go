@@ -31,7 +31,8 @@ func sides(option string) (forecast, observed string) {
 
 // shareable returns the columns beside time and site that an observation must agree in, if its table has them too.
 func (p *plan) shareable() (columns []int) {
-	others := slices.Concat(p.placing(), p.coordinates(), []int{p.obs, p.member}, p.members, p.earlier)
+	others := slices.Concat(p.placing(), p.coordinates(), []int{p.obs, p.member}, p.members, p.earlier, p.baseline)
+	others = append(others, p.system)
 	for i, name := range p.names {
 		isChosen := slices.Contains(p.by, i) ||
 			slices.ContainsFunc(p.filters, func(f *filter) bool { return f.column == i })
@@ -57,7 +58,7 @@ func (p *plan) namesakesOf(other *plan, columns []int) (own []int) {
 func (p *plan) coordinates() (columns []int) {
 	for _, words := range []vocabulary{latitudes, longitudes} {
 		i := slices.IndexFunc(p.names, func(name string) bool { return words[letters(name)] })
-		if i < 0 || i == p.obs || p.lists[i] || slices.Contains(p.members, i) || slices.Contains(p.earlier, i) {
+		if i < 0 || i == p.obs || p.lists[i] || slices.Contains(slices.Concat(p.members, p.earlier, p.baseline), i) {
 			return nil
 		}
 		columns = append(columns, i)

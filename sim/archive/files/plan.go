@@ -24,6 +24,7 @@ type plan struct {
 	// member is the column that names the member in a long file, where members has only the column of values.
 	member                     int
 	members, earlier, by, keep []int
+	baselinePlan
 	axes
 	notes
 	// filters choose the rows, and matched has the columns by which observations in another table may be found.
@@ -38,7 +39,7 @@ type plan struct {
 // blankPlan returns a plan in which no column has a part yet.
 func blankPlan(h table.Header) *plan {
 	n := len(h.Names)
-	p := &plan{names: h.Names, subheading: h.Subheading, obs: -1, member: -1}
+	p := &plan{names: h.Names, subheading: h.Subheading, obs: -1, member: -1, baselinePlan: baselinePlan{system: -1}}
 	p.lists, p.single, p.taken = make([]bool, n), make([]bool, n), make([]bool, n)
 	copy(p.lists, h.Lists)
 	copy(p.single, h.Single)
@@ -73,6 +74,9 @@ func newPlan(h table.Header, o Options) (p *plan, err error) {
 			return nil, err
 		}
 		p.take(p.obs)
+	}
+	if err := p.findBaseline(o.Baseline); err != nil {
+		return nil, err
 	}
 	if p.earlier, err = p.match("--earlier", o.Earlier); err != nil {
 		return nil, err
@@ -225,7 +229,7 @@ func (p *plan) checkExternal() error {
 		case i == p.obs:
 			return fmt.Errorf("%s is the observation, and parting cases by it bends their histograms; "+
 				"use --strata verification, which allows for that", name)
-		case slices.Contains(p.members, i):
+		case slices.Contains(p.members, i) || slices.Contains(p.baseline, i):
 			return fmt.Errorf("%s is a member, and parting cases by it bends their histograms; "+
 				"use --strata median, which allows for that", name)
 		case summarising.in(p.names[i]) != "" && !strings.HasPrefix(p.names[i], "true_"):
@@ -249,7 +253,7 @@ func (p *plan) check() error {
 		})
 		seen[p.names[first]] -= len(alike) - 1
 	}
-	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.by, p.keep) {
+	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.baseline, p.by, p.keep) {
 		if seen[p.names[i]] > 1 {
 			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]],
 				table.Quote(p.names[i]))
@@ -259,11 +263,11 @@ func (p *plan) check() error {
 		return fmt.Errorf("--obs names %s, which another option names too; give each column one part",
 			table.Quote(p.names[p.obs]))
 	}
-	if err := p.checkExternal(); err != nil {
+	if err := cmp.Or(p.checkExternal(), p.checkBaseline()); err != nil {
 		return err
 	}
 	single := slices.Concat([]int{p.obs}, p.by, p.keep, p.stated)
-	for _, set := range [][]int{p.members, p.earlier} {
+	for _, set := range [][]int{p.members, p.earlier, p.baseline} {
 		if len(set) > archive.MaxMembers {
 			return fmt.Errorf("there are %d members, and the most is %d; choose some with --ensemble", len(set),
 				archive.MaxMembers)
@@ -325,7 +329,7 @@ func (p *plan) uses() []table.Use {
 	for _, f := range p.filters {
 		uses[f.column] = table.Label
 	}
-	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier) {
+	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.baseline) {
 		uses[i] = table.Values
 	}
 	return uses

@@ -29,6 +29,11 @@ func (c *collector) roundSingles() {
 	add([]int{p.obs}, &c.obs)
 	add(p.members, c.members...)
 	add(p.earlier, c.earlier...)
+	if p.system >= 0 {
+		add(p.members, c.baseline...)
+	} else {
+		add(p.baseline, c.baseline...)
+	}
 	// A column that was widened from single precision ties with the others as it is, and must go on doing so.
 	if len(singles) > 0 {
 		singles = append(singles, slices.DeleteFunc(doubles, func(c *column) bool { return !c.fitsSingle() })...)

@@ -91,7 +91,7 @@ type filter struct {
 
 // filterBy adds a condition on a column.
 func (p *plan) filterBy(c *condition, column int) error {
-	if p.lists[column] || column == p.obs || slices.Contains(slices.Concat(p.members, p.earlier), column) {
+	if p.lists[column] || column == p.obs || slices.Contains(slices.Concat(p.members, p.earlier, p.baseline), column) {
 		return fmt.Errorf("--where names %s, and choosing cases by an observation or a member bends their histograms; "+
 			"use --strata, which allows for that", table.Quote(p.names[column]))
 	}

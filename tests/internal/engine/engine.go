@@ -124,7 +124,9 @@ func (e *Engine) slotCount() int {
 // SameShape reports whether one engine can read archives of both layouts.
 func SameShape(a, b archive.Layout) bool { return shape(a) == shape(b) }
 
-func shape(l archive.Layout) [5]int { return [5]int{l.Cases, l.Members, l.Dims, l.Lead, l.Length()} }
+func shape(l archive.Layout) [6]int {
+	return [...]int{l.Cases, l.Members, l.Dims, l.Lead, l.Length(), l.BaselineMembers}
+}
 
 // Run tallies an archive, and returns a sample for each scheme.
 func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
@@ -143,8 +145,8 @@ func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sampl
 
 func (e *Engine) start(ctx context.Context, source archive.Source, longest *Engine) error {
 	if l := source.Layout(); !SameShape(l, e.layout) {
-		return fmt.Errorf("the archive's cases, members, components, lead and times are %v, and the design's %v; "+
-			"make the design from the archive's layout", shape(l), shape(e.layout))
+		return fmt.Errorf("the archive's cases, members, components, lead, times and baseline members are %v, "+
+			"and the design's %v; make the design from the archive's layout", shape(l), shape(e.layout))
 	}
 	e.ctx, e.source, e.longest = ctx, source, longest
 	e.runs++

@@ -1,0 +1,70 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/results/report/internal/chart"
+)
+
+// scorecardFigures draws a tile for each group and score of a check that has a baseline and several groups.
+func scorecardFigures(set *results.Set) []figure {
+	rows := pointers(set.Comparisons, nil)
+	if !varies(rows, func(c *results.Comparison) string { return c.Group }) {
+		return nil
+	}
+	f := figure{name: "scorecard", title: "The system against the baseline", chart: new(chart.Chart),
+		subtitle: "the system's score as a change from the baseline's, where lower is better; " +
+			"q is the least false discovery rate at which it shows",
+		caption: "Each tile is one group and score. It is coloured if the difference shows with the false discovery " +
+			"rate held to the level over all tiles. The table comparisons has the intervals."}
+	// Groups of several columns get a row for each value of the earlier ones.
+	crossed := !slices.ContainsFunc(rows, func(c *results.Comparison) bool { return !strings.Contains(c.Group, ", ") })
+	place := func(c *results.Comparison) (row, tile string) {
+		if at := strings.LastIndex(c.Group, ", "); crossed {
+			return c.Score + ", " + c.Group[:at], c.Group[at+2:]
+		}
+		return c.Score, c.Group
+	}
+	byScore := groupBy(rows, func(c *results.Comparison) string { return c.Score })
+	for _, ofScore := range byScore {
+		if room := max(maxTiles/len(byScore), 6); len(ofScore) > room {
+			ofScore, f.note = ofScore[:room], "Only the first groups are drawn; comparisons.parquet has them all."
+		}
+		for _, alike := range groupBy(ofScore, func(c *results.Comparison) string { row, _ := place(c); return row }) {
+			var row chart.TileRow
+			for _, c := range alike {
+				tile := comparisonTile(c)
+				row.Name, tile.Name = place(c)
+				row.Tiles = append(row.Tiles, tile)
+			}
+			f.chart.Matrix = append(f.chart.Matrix, row)
+		}
+	}
+	return []figure{f}
+}
+
+func comparisonTile(c *results.Comparison) chart.Tile {
+	tile := chart.Tile{Value: optional(c.Difference, number), Verdict: string(c.Verdict), Tone: chart.Neutral}
+	if c.Percent != nil {
+		if tile.Value = fmt.Sprintf("+%.1f%%", math.Abs(*c.Percent)); *c.Percent < 0 {
+			tile.Value = "−" + tile.Value[1:]
+		}
+	}
+	if c.QValue == nil {
+		tile.Verdict, tile.Tone = "cannot be tested", chart.Doubt
+		return tile
+	}
+	if q := *c.QValue; q < 0.001 {
+		tile.Value += ", q < 0.001"
+	} else {
+		tile.Value += ", " + qValue(q)
+	}
+	if c.Verdict != results.Undecided {
+		tile.Tone = findingTones[c.Verdict]
+	}
+	return tile
+}
