@@ -1,6 +1,7 @@
 package exceedance
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -88,13 +89,15 @@ func TestOutlierOnTheExpectedSideChangesNothing(t *testing.T) {
 func TestScoreVanishesForAwkwardPredictors(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	cauchy := func() float64 { return random.NormFloat64() / random.NormFloat64() }
-	for name, draw := range map[string]func() float64{
+	laws := map[string]func() float64{
 		"normal":       random.NormFloat64,
 		"cubed Cauchy": func() float64 { return math.Pow(cauchy(), 3) },
 		"lognormal":    func() float64 { return math.Exp(10 * random.NormFloat64()) },
 		"mostly dry":   func() float64 { return max(0, random.NormFloat64()-1) },
 		"rounded":      func() float64 { return math.Round(random.NormFloat64()) },
-	} {
+	}
+	for _, name := range slices.Sorted(maps.Keys(laws)) {
+		draw := laws[name]
 		fitted := 0
 		for range 3000 {
 			x := make([]float64, 3+random.IntN(60))

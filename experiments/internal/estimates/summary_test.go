@@ -2,6 +2,7 @@ package estimates
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -83,14 +84,16 @@ func TestMomentsLoseNothingFarFromZeroOrAtTheEndsOfTheRange(t *testing.T) {
 
 func TestLongSummariesAreBoundedAccurateAndTheSameInAnyOrder(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for name, draw := range map[string]func() float64{
+	laws := map[string]func() float64{
 		"normal":        r.NormFloat64,
 		"far from zero": func() float64 { return 1e9 + r.NormFloat64() },
 		"Cauchy":        func() float64 { return r.NormFloat64() / r.NormFloat64() },
 		"lognormal":     func() float64 { return math.Exp(3 * r.NormFloat64()) },
 		"half zeros":    func() float64 { return max(r.NormFloat64(), 0) },
 		"two far modes": func() float64 { return float64(r.IntN(2))*1e6 + r.Float64() },
-	} {
+	}
+	for _, name := range slices.Sorted(maps.Keys(laws)) {
+		draw := laws[name]
 		values := make([]float64, 40_000)
 		for i := range values {
 			values[i] = draw()

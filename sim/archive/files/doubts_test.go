@@ -53,7 +53,7 @@ func TestFillValuesAreSuspected(t *testing.T) {
 }
 
 func TestSoundDataAreNotDoubted(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
+	var random *rand.Rand
 	cauchy := func() float64 { return math.Tan(math.Pi * (random.Float64() - 0.5)) }
 	for name, draw := range map[string]func() float64{
 		"rain":          func() float64 { return math.Round(max(0, 100*random.ExpFloat64()-200)) / 10 },
@@ -66,6 +66,7 @@ func TestSoundDataAreNotDoubted(t *testing.T) {
 		"events":        func() float64 { return float64(random.IntN(2)) },
 		"soil moisture": func() float64 { return 0.25 + 0.001*random.NormFloat64() },
 	} {
+		random = rand.New(rand.NewPCG(5, 6))
 		for range 20 {
 			text := drawn("obs,q1,q2,q3,q4", func(int, int) float64 { return draw() })
 			d := check.Must(readString(t, text, Options{Ensemble: []string{"q*"}}))
@@ -73,6 +74,18 @@ func TestSoundDataAreNotDoubted(t *testing.T) {
 				t.Fatalf("%s: %s", name, got)
 			}
 		}
+	}
+}
+
+func TestAFewWetDaysInOrderAreNotQuantiles(t *testing.T) {
+	text := drawn("obs,q1,q2,q3,q4", func(row, column int) float64 {
+		if row < 5 && column == 4 {
+			return 0.5 + float64(row)
+		}
+		return 0
+	})
+	if got := said(check.Must(readString(t, text, Options{Ensemble: []string{"q*"}})), NotMembers); got != "" {
+		t.Error(got)
 	}
 }
 

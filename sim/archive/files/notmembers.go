@@ -111,8 +111,20 @@ func (g *Group) inOrder() bool {
 	falling := func(x []float64) bool {
 		return slices.IsSortedFunc(x, func(a, b float64) int { return cmp.Compare(b, a) })
 	}
-	// Fewer than ten comparisons could be in order by chance.
-	return len(sorted.complete)*(len(g.members)-1) >= 10 && (sorted.mostly(slices.IsSorted) || sorted.mostly(falling))
+	return sorted.logChanceOfOrder() < math.Log(1e-6) && (sorted.mostly(slices.IsSorted) || sorted.mostly(falling))
+}
+
+// logChanceOfOrder is the log of the chance that exchangeable members rise in every case. For one case the chance
+// is n₁!·n₂!…/K!, where the n are the sizes of its sets of tied members.
+func (g *Group) logChanceOfOrder() (sum float64) {
+	for _, i := range g.spread() {
+		tied := map[float64]int{}
+		for m, c := range g.members {
+			tied[c.at(i)]++
+			sum += math.Log(float64(tied[c.at(i)]) / float64(m+1))
+		}
+	}
+	return sum
 }
 
 var lastNumber = regexp.MustCompile(`(\d+(?:\.\d+)?)\D*$`)
