@@ -12,6 +12,7 @@ import (
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/internal/reference"
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
@@ -58,6 +59,30 @@ func TestTheWeightedCRPSIsThatOfScoringrulesAndOfScores(t *testing.T) {
 		}
 		for i, want := range theirs {
 			check.Close(t, ours[i%2].Statistic+" with "+settings, *ours[i%2].Mean, want, 1e-12)
+		}
+	}
+}
+
+func TestTheScoresOfFieldsAreThoseOfScoringrules(t *testing.T) {
+	t.Parallel()
+	for _, settings := range []string{"world=field:2:1 members=2", "world=field:30:3 members=11 family=rain:0.4 flaw=range:0.5"} {
+		r := prepared(SimulateCommand, settings+" cases=200 strata=none scores=true")
+		var b archive.Block
+		r.Archive().Fill(&b, 0)
+		fields := make([][][]float64, b.Len())
+		for c := range fields {
+			fields[c] = make([][]float64, b.Layout.Members+1)
+			for _, site := range b.Values {
+				for m := range fields[c] {
+					fields[c][m] = append(fields[c][m], site.At(m, c))
+				}
+			}
+		}
+		theirs := reference.Answers(t, "python", "testdata/field_scores.py", bytes.NewReader(check.Must(json.Marshal(fields))))
+		ours := check.Must(r.Do(t.Context())).Scores
+		for i, name := range []string{"energy", "energy_fair", "variogram"} {
+			at := slices.IndexFunc(ours, func(s results.Score) bool { return s.Score == name })
+			check.Close(t, name+" with "+settings, *ours[at].Value, theirs[i], 1e-12)
 		}
 	}
 }

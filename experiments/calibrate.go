@@ -50,7 +50,7 @@ func (calibration) replicates() {}
 func (calibration) settings() []Setting {
 	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool { return &s.KeepReplicates })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting}, strataSettings, testSettings,
+		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
 }
 

@@ -51,6 +51,7 @@ func (checking) settings() []Setting {
 			func(s *Study) **float64 { return &s.Censor }),
 		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in the observations",
 			"0.5", func(s *Study) *float64 { return &s.ObsError }),
+		prerankSetting,
 	}, strataSettings, testSettings, scoreSettings, runSettings)
 }
 
@@ -58,6 +59,10 @@ func (checking) check(_, s *Study) error {
 	switch {
 	case s.File == "":
 		return errors.New("a check needs an archive; name its file, like mcelab check mine.csv")
+	case len(s.Preranks) > 0 && len(s.Read.Earlier) > 0:
+		return errors.New("an earlier forecast is compared site by site; leave out --earlier or --prerank")
+	case len(s.Preranks) > 0 && len(s.Read.Baseline) > 0:
+		return errors.New("a check compares two systems by their values, and not their pre-ranks; leave out --baseline or --prerank")
 	case s.Cut.Rule == strata.Population:
 		return errors.New("a real archive has no known population; cut at the mean, in equal shares, or at values")
 	}
@@ -98,7 +103,11 @@ func (r *Run) readGroups(ctx context.Context) error {
 		if g.Available(1, 0).Layout().Cases > 0 {
 			cell := results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}
 			cell.BaselineMembers = int64(l.BaselineMembers)
-			r.scenarios = append(r.scenarios, &grid.Scenario{Group: g, Layout: l, LeadKnown: lead > 0, Base: cell})
+			own, said, err := s.withFields(&grid.Scenario{Group: g, Layout: l, LeadKnown: lead > 0, Base: cell})
+			if err != nil {
+				return err
+			}
+			r.scenarios, r.fileNotes = append(r.scenarios, own...), append(r.fileNotes, said...)
 		}
 	}
 	if len(r.scenarios) == 0 {
@@ -119,6 +128,9 @@ func (checking) need(_ *Run, sc *grid.Scenario) budget.Need {
 		further = append(further, tests.DieboldMariano{})
 	}
 	work := budget.OfRows(sc, further...).WithScores(sc.Layout)
+	if sc.Fields != nil && sc.Layout.Prerank == "" {
+		work = work.WithFields(sc.Fields.Source(1, 0).Layout())
+	}
 	return budget.Need{Tables: budget.Rows(rows), Work: work}
 }
 
@@ -141,17 +153,20 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 	s, lead, seed := t.study, t.Layout.Lead, *t.study.Seed
 	treatment, options := s.treatment(), s.scoring()
 	origin := treatment.Origin(t.Group.Complete(lead, seed))
-	options.Sites, options.Workers = t.Group.Sites(), t.workers
+	scored, source, reduced := t.checkedArchives(origin)
+	if options.Workers = t.workers; reduced == nil {
+		options.Sites = t.Group.Sites()
+	}
 	if len(s.Read.Earlier) > 0 {
 		own := treatment
 		own.Stream = "earlier"
 		options.Earlier = own.Apply(t.Group.Earlier(lead, seed), origin)
 	}
-	err = tabulate.Scores(ctx, &set, t.Base, treatment.Apply(t.Group.Available(lead, seed), origin), options)
+	err = tabulate.Scores(ctx, &set, t.Base, scored, options)
 	if err == nil && t.Layout.BaselineMembers > 0 {
 		var said []results.Note
 		set.Comparisons, said, err = diagnose.Compare(ctx, diagnose.Systems{
-			Cell: t.Base, Source: treatment.Apply(t.Group.Complete(lead, seed), origin), Tests: s.Tests,
+			Cell: t.Base, Source: source, Tests: s.Tests,
 			Notes: r.fileNotes,
 		})
 		set.Remarks = append(set.Remarks, said...)
@@ -163,7 +178,6 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 	if err != nil {
 		return set, err
 	}
-	source := treatment.Apply(t.Group.Complete(lead, seed), origin)
 	battery, err := t.load(ctx, panels, source)
 	if err != nil {
 		return set, err
@@ -178,8 +192,8 @@ func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err erro
 	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
 		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: ofOneSystem(set.Tests, t.Panels),
 		LeadKnown:  t.LeadKnown,
-		Resampling: s.resampling(),
-		Suspect:    diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
+		Resampling: s.resampling(), Reduced: reduced,
+		Suspect: diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
 	})
 	set.Findings, set.Remarks = found, append(set.Remarks, said...)
 	return set, cmp.Or(ctx.Err(), err, battery.Err())

@@ -88,7 +88,7 @@ func (estimation) settings() []Setting {
 	keep := toggle("keep-replicates", "also write every replicate's value and interval",
 		func(s *Study) *bool { return &s.KeepReplicates })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting}, strataSettings,
+		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings,
 		[]Setting{statisticsSetting}, scriptSettings, scoreSettings,
 		[]Setting{truthSetting, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
@@ -135,6 +135,7 @@ func (estimation) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, e
 	if err != nil {
 		return nil, err
 	}
+	g.NoteScoredPreranks(s.Statistics)
 	// Whether a rejection would be right does not matter here.
 	g.Notes = slices.DeleteFunc(g.Notes, func(n results.Note) bool { return n.Kind == notes.UnknownWorld })
 	return g, s.checkMeasures(g.Scenarios)

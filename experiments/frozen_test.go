@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/prerank"
 )
 
 // An input is a command and its settings. Its output is the counts that they give.
@@ -38,6 +39,9 @@ func TestFrozenCounts(t *testing.T) {
 	}
 	for _, d := range strata.Criteria() {
 		required = append(required, "simulate cases=600 members=5 world=seasonal:1:50 strata="+name(d))
+	}
+	for _, d := range prerank.Catalogue() {
+		required = append(required, "simulate cases=600 members=5 world=field:4:2 family=rounded:0.5 prerank="+strings.Replace(d.Usage, ":T", ":1", 1))
 	}
 	check.Frozen(t, fmt.Sprintf("testdata/streams-%d.txt", sim.StreamVersion), required, func(input string) string {
 		word, settings, _ := strings.Cut(input, " ")

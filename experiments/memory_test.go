@@ -31,6 +31,8 @@ func TestTheFootprintBoundsWhatABatteryHolds(t *testing.T) {
 		"members=3 cases=1e6 tests=cep",
 		"members=1000 cases=300 strata=sd tests=swap:exchange:2 swaps=1",
 		"members=20 cases=300 world=field:1000:2 tests=closest",
+		"members=20 cases=300 world=field:1000:2 tests=pearson prerank=mst",
+		"members=20 cases=300 world=field:1000:2 tests=nearest pool=true",
 		"members=500 cases=4e4 strata=median groups=400 tests=pearson",
 	} {
 		const lanes = 2

@@ -64,6 +64,9 @@ func (r *Run) prepare(ctx context.Context, given *Study) error {
 	if err := cmp.Or(s.tidyParams(r.name), s.checkValues()); err != nil {
 		return err
 	}
+	if len(s.Preranks) > 0 && !r.name.takes(prerankSetting.Key) {
+		return fmt.Errorf("%s takes no pre-ranks; leave them out", r.name)
+	}
 	if err := r.command.check(given, s); err != nil {
 		return err
 	}

@@ -72,6 +72,9 @@ func cellNames(sc *grid.Scenario) string {
 	if sc.Base.BaselineMembers > 0 {
 		fmt.Fprintln(&cells, "baseline", sc.Base.BaselineFlaw, sc.Base.BaselineMembers)
 	}
+	if sc.Base.Prerank != "" {
+		fmt.Fprintln(&cells, "prerank", sc.Base.Prerank)
+	}
 	for _, panel := range sc.Panels {
 		fmt.Fprint(&cells, panel.Design.Criterion)
 		for _, t := range panel.Tests {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/prerank"
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
@@ -88,6 +89,9 @@ func modelSettings(flaw Setting) []Setting {
 
 var poolSetting = toggle("pool", "read every site of a field, and whole times of the world archive; cases then count times",
 	func(s *Study) *bool { return &s.Pool })
+
+var prerankSetting = names("prerank", "reduce each field to one number, and go on from there", prerank.Parse,
+	func(s *Study) *[]prerank.Prerank { return &s.Preranks })
 
 var worldFileSettings = readingSettings("for the world archive: ")
 

@@ -31,7 +31,7 @@ func init() { commands[SimulateCommand] = simulation{} }
 func (simulation) settings() []Setting {
 	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool { return &s.Scores })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting}, strataSettings, testSettings,
+		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)
 }
 
@@ -40,6 +40,9 @@ const longArchive = 200_000
 
 func (simulation) defaults(s *Study) {
 	s.Cases = grid.Axis(s.Cases, strconv.Itoa, longArchive)
+	if len(s.Preranks) > 0 {
+		return // their histograms are compared unstratified
+	}
 	s.Strata = grid.Axis[strata.Criterion](s.Strata, strata.Criterion.String,
 		strata.Mean{}, strata.SD{}, strata.Median(), strata.IQR(), strata.Range())
 }

@@ -26,6 +26,7 @@ import (
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
+	"github.com/mcelab/mcelab/tests/prerank"
 	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
@@ -50,6 +51,8 @@ type Study struct {
 	tests.Options
 	// Pool has every site of a field read, and not only the first. Cases then counts times. [Check] pools by itself.
 	Pool bool
+	// Preranks is a further axis. Each reduces every field to one number, from which the criteria and tests go on.
+	Preranks []prerank.Prerank
 
 	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name them
 	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
@@ -149,6 +152,7 @@ func (s Study) withDefaults(c Command) Study {
 	s.Families = grid.Axis(s.Families, sim.Family.String, sim.Family(sim.Normal{}))
 	s.Flaws = grid.Axis(s.Flaws, sim.Flaw.String, sim.Flaw(sim.None{}))
 	s.Members, s.Cases = grid.Axis(s.Members, strconv.Itoa, 13), grid.Axis(s.Cases, strconv.Itoa, 1000)
+	s.Preranks = grid.Axis(s.Preranks, prerank.Prerank.String)
 	s.Strata = grid.Axis(s.Strata, strata.Criterion.String, strata.Criterion(strata.None{}))
 	switch {
 	case !c.takes(testsKey):
@@ -258,7 +262,7 @@ func (s *Study) axes() grid.Axes {
 	return grid.Axes{
 		Worlds: s.Worlds, Families: s.Families, Flaws: s.Flaws, Members: s.Members, Cases: s.Cases,
 		Strata: s.Strata, Tests: s.Tests, Params: grid.Combine(convertParams[grid.Param](s.Params)),
-		Baselines: s.baselines(),
+		Baselines: s.baselines(), Preranks: s.Preranks,
 	}
 }
 

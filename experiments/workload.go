@@ -73,7 +73,9 @@ func (s *Study) shorten(bundle []*grid.Scenario) (short []*grid.Scenario, longer
 		return bundle, 1, nil
 	}
 	m := longest.Sampler.Model()
-	m.Cases = min(m.Cases, max(1<<21/(m.Members+1)/(longest.Layout.Cases/m.Cases), 1000))
+	perCase := int(longest.Cost()) / m.Cases
+	// A thousand cases let each test do its usual work. Fewer must do for large fields, which take long to draw.
+	m.Cases = min(m.Cases, max(1<<21/perCase, min(1000, max(1<<25/perCase, 30))))
 	one, err := longest.With(m, *s.Seed)
 	if err != nil {
 		return nil, 0, err

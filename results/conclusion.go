@@ -26,7 +26,8 @@ func Conclude(findings []Finding) Conclusion {
 		switch {
 		case f.Finding.Accuses() && !slices.Contains(flaws, string(f.Finding)):
 			flaws = append(flaws, string(f.Finding))
-			c.Words, c.Accused = strings.Join(flaws, ", "), true
+			c.Words, c.Accused, c.Cleared = strings.Join(flaws, ", "), true, false
+		case c.Accused: // one pre-rank may clear what another accuses
 		case f.Finding == Nothing:
 			c.Words, c.Cleared = "nothing found", true
 		case f.Finding == Caution && f.QValue != nil:

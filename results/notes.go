@@ -57,3 +57,6 @@ func (n Note) Sentence() string {
 
 // PooledNote is the kind of the note that says that the sites of each time are pooled.
 const PooledNote NoteKind = "pooled"
+
+// PrerankNote is the kind of the note that says how to read the histograms of a pre-rank.
+const PrerankNote NoteKind = "prerank"

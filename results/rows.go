@@ -16,12 +16,14 @@ type Cell struct {
 	Cases     int64  `parquet:"cases,optional"`
 	Criterion string `parquet:"criterion,dict"`
 	// Params has the values of the study's parameters, like "beta=1,rho=0.5".
-	// Only the tables of a study with parameters have this column, and it is their last.
+	// Only the tables of a study with parameters have this column, and it follows their others.
 	Params string `parquet:"params,optional,dict"`
 	// BaselineFlaw and BaselineMembers describe a second system. They are columns only where there is one,
 	// and a check has no BaselineFlaw.
 	BaselineFlaw    string `parquet:"baseline_flaw,optional,dict"`
 	BaselineMembers int64  `parquet:"baseline_members,optional"`
+	// Prerank names the rule that has reduced each field to a number. Like Params, it is a column only where it is used.
+	Prerank string `parquet:"prerank,optional,dict"`
 }
 
 // Unstratified reports whether the cell's criterion puts every case in one stratum.

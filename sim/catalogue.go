@@ -55,7 +55,7 @@ var worlds = grammar.Catalogue[World]{Kind: "world", Entries: []grammar.Entry[Wo
 		Usage: "field:D:RANGE[:A:L]", Example: "field:5:2",
 		Help: "D normal sites with correlation exp(−distance/RANGE); with A and L, each as in ar1",
 		Build: func(a *grammar.Args) World {
-			field := Field{a.Count("D", 2, 1000), a.Number("RANGE", tiny, huge)}
+			field := Field{a.Count("D", 2, 10_000), a.Number("RANGE", tiny, huge)}
 			if !a.More() {
 				return field
 			}

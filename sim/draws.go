@@ -29,6 +29,9 @@ type drawnBlock struct {
 // Archive returns the same archive as s.Archive(replicate). It may be read until d is asked for
 // another seed, world, family, ensemble size or replicate. Ask for the longest archive first.
 func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
+	if s.reduction != nil {
+		return s.reduction.Apply(d.Archive(s.fields, replicate))
+	}
 	if s.facts != nil || s.layout.Times != nil {
 		return s.Archive(replicate)
 	}
@@ -56,6 +59,9 @@ func blockValues(l archive.Layout) int { return archive.BlockSize * (l.Members +
 
 // DrawsBytes returns the most memory that a [Draws] takes for archives of a layout.
 func DrawsBytes(l archive.Layout) float64 {
+	if l.Prerank != "" {
+		l = l.Fields()
+	}
 	return 8 * min(keptValues, float64(l.Blocks())*float64(blockValues(l)))
 }
 

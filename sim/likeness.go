@@ -15,6 +15,11 @@ import (
 // It compares the laws of the two ensembles, case by case. Laws that differ in what a score reads are taken to give
 // different scores, though their sizes can be tuned to cancel. An [Own] world must state the true SCORE_difference.
 func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
+	if s.reduction != nil {
+		// A pre-rank may read anything of a field, so only systems that are alike in every way are known to be equal.
+		equal, _ = s.fields.EqualSkill(trait.Skill{Reads: trait.Unstated, Fair: skill.Fair})
+		return equal && s.facts == nil, equal && s.facts == nil
+	}
 	if s.facts != nil {
 		return s.statedSkill(skill)
 	}

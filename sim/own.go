@@ -183,7 +183,7 @@ func (s *Sampler) Draw(ctx context.Context, replicate int) (archive.Source, erro
 		if err != nil {
 			return nil, err
 		}
-		return s.pool(fields, replicate), nil
+		return s.fromFields(fields, replicate), nil
 	}
 	w := s.model.World.(Own)
 	drawn, err := w.Generate(ctx, w.setting(s.model), ownSeed(s.key, replicate))

@@ -28,11 +28,14 @@ func (s *Sampler) PoolSites() *Sampler {
 	return &p
 }
 
-// With returns the sampler of another model and seed, which has the baseline of s, and pools its sites if s does.
+// With returns the sampler of another model and seed, which has the baseline of s, and reads its sites as s does.
 func (s *Sampler) With(m Model, seed int64) (*Sampler, error) {
 	other, err := NewSampler(m, seed)
 	if err == nil {
 		other, err = other.WithBaseline(s.second)
+	}
+	if err == nil && s.reduction != nil {
+		return other.Reduce(s.reduction)
 	}
 	if err != nil || s.layout.Times == nil {
 		return other, err

@@ -23,8 +23,8 @@ const StreamVersion = 1
 // MaxCases is the length of the longest archive.
 const MaxCases = 1_000_000_000_000
 
-// maxFieldValues bounds the components times the members of a field.
-const maxFieldValues = 20_000
+// maxFieldValues bounds the components times the members of a field, so that a block of cases takes about 2 GB at most.
+const maxFieldValues = 1_000_000
 
 // A Model says what archives to draw.
 type Model struct {
@@ -50,8 +50,9 @@ type Sampler struct {
 	facts *Facts
 	// neighbours has the correlation of neighbouring sites of a field: that of the verifications, and of the members.
 	neighbours [2]float64
-	// fields is nil, or draws the fields whose sites this sampler pools.
-	fields *Sampler
+	// fields is nil, or draws the fields that this sampler pools, or that its reduction turns into numbers.
+	fields    *Sampler
+	reduction Reduction
 	// second is what WithBaseline was given. baseline is nil, or has that as its only system; an [Own] world needs none.
 	second   Baseline
 	baseline *Sampler
@@ -222,7 +223,7 @@ func (s *Sampler) ConsistencyKnown() bool { return s.knownWorld }
 // here the archive of a failure has NaN for every value, which the tests refuse.
 func (s *Sampler) Archive(replicate int) archive.Source {
 	if s.fields != nil {
-		return s.pool(s.fields.Archive(replicate), replicate)
+		return s.fromFields(s.fields.Archive(replicate), replicate)
 	}
 	if s.facts != nil {
 		return s.ownArchive(replicate)
@@ -236,6 +237,12 @@ func (s *Sampler) Key(replicate int) archive.Key { return s.key.Sub(replicate) }
 // Earlier returns the forecasts made one step earlier for a replicate's verifications,
 // or nil: only the worlds [AR1] and [SerialField] have them. Pooled sites come in the order of [archive.PoolSites].
 func (s *Sampler) Earlier(replicate int) archive.Source {
+	if s.reduction != nil {
+		if fields := s.fields.Earlier(replicate); fields != nil {
+			return s.reduction.Apply(fields)
+		}
+		return nil
+	}
 	earlier := *s
 	earlier.baseline, earlier.layout.BaselineMembers = nil, 0
 	switch w := s.model.World.(type) {

@@ -76,7 +76,7 @@ func Prepare(t Test, d Design) (Procedure, error) {
 			return Procedure{}, err
 		}
 	}
-	if readsFields(t, d.Layout) {
+	if ReadsFields(t, d.Layout) {
 		return prepareOnFields(t, d)
 	}
 	p, err := t.Prepare(d)

@@ -30,14 +30,23 @@ func timesNeeded(lead int, dof, skewness float64) float64 {
 	return max(8*dof+8, casesForLead(lead, dof)) + 12*float64(lead)*max(skewness, 0)
 }
 
-// prepareOnFields prepares a test of whole fields for an archive that pools their sites. It reads the fields themselves.
-func prepareOnFields(t Test, d Design) (Procedure, error) {
+// OnFields returns the design of the whole fields whose sites this one pools, for a test or statistic that reads them.
+func (d Design) OnFields(reader fmt.Stringer) (Design, error) {
 	if d.Criterion != (strata.None{}) {
-		return Procedure{}, fmt.Errorf("%v reads whole fields, whose pooled sites lie in different strata along %v; "+
-			"use the criterion none, or leave out --pool", t, d.Criterion)
+		return d, fmt.Errorf("%v reads whole fields, whose pooled sites lie in different strata along %v; "+
+			"use the criterion none, or leave out --pool", reader, d.Criterion)
 	}
-	l := d.Layout
-	d.Layout.Cases, d.Layout.Dims, d.Layout.Times, d.Layout.OfFields = l.Length(), l.Times.Sites(), nil, false
+	// A tie at the first site is no reason to skip a whole field.
+	d.Layout, d.WholeFields, d.Ties = d.Layout.Fields(), true, tally.Random
+	return d, nil
+}
+
+// prepareOnFields prepares a test of whole fields for an archive that pools their sites. It reads the fields themselves.
+func prepareOnFields(t Test, pooled Design) (Procedure, error) {
+	d, err := pooled.OnFields(t)
+	if err != nil {
+		return Procedure{}, err
+	}
 	inner, err := NewBattery([]Panel{{Design: d, Tests: []Test{t}}}, 1)
 	if err != nil {
 		return Procedure{}, err
@@ -56,8 +65,9 @@ func prepareOnFields(t Test, d Design) (Procedure, error) {
 	return p, nil
 }
 
-// readsFields reports whether a test on a pooled archive is to be run on its fields instead.
-func readsFields(t Test, l archive.Layout) bool {
+// ReadsFields reports whether a test on a pooled archive is to be run on its fields instead.
+// This serves package experiments, and is not needed to run or write a test.
+func ReadsFields(t Test, l archive.Layout) bool {
 	if swapped := TraitsOf(t).Swapped; swapped != nil {
 		t = swapped
 	}

@@ -69,6 +69,8 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 	})
 	problem := ""
 	switch {
+	case !d.Layout.NoSignal && d.Layout.Prerank != "":
+		problem = "its null is a world without signal, and a pre-rank that reads each field alone; use exchange:2"
 	case !d.Layout.NoSignal:
 		problem = "its null is a world without signal, such as fixed; for consistency use exchange:2"
 	case d.Profile.Kind != strata.External || d.Ties == tally.Skip && d.Layout.Tolerance > 0:

@@ -58,6 +58,8 @@ type Design struct {
 	Profile   strata.Profile
 	// Members is the size of the ensemble that the verification is ranked in.
 	Members int
+	// WholeFields says that the study reads every site of the layout's fields, and not only the first.
+	WholeFields bool
 
 	// statisticOnly says that no p-value is read, as in the rounds of a swap.
 	statisticOnly bool

@@ -41,6 +41,9 @@ func describeModel(cell results.Cell) string {
 	if cell.Cases > 0 {
 		text += ", " + counted(cell.Cases, "case", "cases")
 	}
+	if cell.Prerank != "" {
+		text += ", pre-rank " + cell.Prerank
+	}
 	return text
 }
 

@@ -52,10 +52,15 @@ func listFindings(p *page, findings []results.Finding) {
 
 // listGroups gives each group one line, from its scores and findings.
 func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]results.Finding) {
-	rows := [][]string{{"group", "cases", "bias", "spread/error", "crps", "q", "finding"}}
+	names, headings := []string{"bias", "spread_error_ratio", "crps"}, []string{"bias", "spread/error", "crps"}
+	if groups[0][0].Prerank != "" {
+		names = []string{"energy", "variogram"} // the others differ from one pre-rank to the next
+		headings = names
+	}
+	rows := [][]string{slices.Concat([]string{"group", "cases"}, headings, []string{"q", "finding"})}
 	for _, scores := range groups {
 		row := []string{printable(scores[0].Group), fmt.Sprint(scores[0].Cases)}
-		for _, name := range []string{"bias", "spread_error_ratio", "crps"} {
+		for _, name := range names {
 			value := " none"
 			if i := slices.IndexFunc(scores, func(r results.Score) bool { return r.Score == name }); i >= 0 && scores[i].Value != nil {
 				value = fmt.Sprintf("% .3g", *scores[i].Value)
@@ -83,6 +88,10 @@ func describeGroups(p *page, study experiments.Study, set *results.Set, findings
 		key := archiveOf(cells[0])
 		describeScores(p, scores[key])
 		delete(scores, key)
+		// A group's findings allow for all its pre-ranks, and follow the last.
+		if n := len(study.Preranks); n > 0 && key.Prerank != study.Preranks[n-1].String() {
+			return
+		}
 		p.line("\nFindings, at the %s%% level", levelInPercent(study.Alpha[0]))
 		listFindings(p, findings[results.Cell{Group: key.Group}])
 		delete(findings, results.Cell{Group: key.Group})
@@ -105,7 +114,8 @@ func archiveOf(cell results.Cell) results.Cell {
 }
 
 var mainScores = strings.Fields("bias rmse spread spread_error_ratio crps crps_fair crps_reliability " +
-	"threshold brier brier_skill roc_area rps rps_skill crps_fair_difference rmse_difference pattern_explained")
+	"threshold brier brier_skill roc_area rps rps_skill crps_fair_difference rmse_difference " +
+	"energy energy_fair variogram pattern_explained")
 
 func describeScores(p *page, scores []results.Score) {
 	if len(scores) == 0 {

@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/prerank"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
@@ -28,6 +29,7 @@ var kinds = []kind{
 	{"worlds", "world", sim.Worlds},
 	{"families", "family", sim.Families},
 	{"flaws", "flaw", sim.Flaws},
+	{"preranks", "prerank", prerank.Catalogue},
 	{"criteria", "strata", strata.Criteria},
 	{"tests", "tests", tests.Catalogue},
 	{"statistics", "statistics", statistic.Catalogue},
@@ -48,8 +50,8 @@ func (k kind) usages() (usages []string) {
 func (k kind) title() string { return strings.ToUpper(k.name[:1]) + k.name[1:] }
 
 var listCommand = command{
-	name: "list", operand: "[KIND]", summary: "explain every world, family, flaw, criterion, test and statistic",
-	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, criteria, tests or statistics.",
+	name: "list", operand: "[KIND]", summary: "explain every world, family, flaw, pre-rank, criterion, test and statistic",
+	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, preranks, criteria, tests or statistics.",
 	example: "mcelab list flaws",
 	define: func(flags *pflag.FlagSet) action {
 		form := new(format)

@@ -125,18 +125,32 @@ func crossTable(corner string, rates []results.Rate, entry func(results.Rate) (r
 	return table
 }
 
+<<<<<<< HEAD
 // sizeTables writes a table for each part: a world, a family and a heading.
 func sizeTables(sizes []results.Rate, parts [][3]string) (text string) {
 	for _, part := range parts {
+=======
+func sizeEntry(r results.Rate) string {
+	text := fmt.Sprintf("%.1f", 100**r.Rate)
+	switch {
+	case *r.Valid:
+		return "**" + text + "**"
+	case tooFew(r):
+		return text + "†"
+	}
+	return text
+}
+
+func sizeTables(sizes []results.Rate) (text string) {
+	for _, part := range [][3]string{
+		{"varying", "normal", "Size with independent cases"}, {"varying", "rain:0.5", "Size with ties"},
+		{"ar1:0.95:5", "normal", "Size at lead 5"}, {"ar1:0.95:5", "rain:0.5", "Size at lead 5, with ties"},
+	} {
+>>>>>>> 48ec301 (Judge whole fields by pre-ranks, and by the energy and variogram scores)
 		rates := slices.DeleteFunc(slices.Clone(sizes), func(r results.Rate) bool { return r.World != part[0] || r.Family != part[1] })
 		text += fmt.Sprintf("\n## %s\n\nWorld `%s`, family `%s`.\n\n", part[2], part[0], part[1])
 		text += crossTable("test", rates, func(r results.Rate) (row, column, text string) {
-			if text = fmt.Sprintf("%.1f", 100**r.Rate); *r.Valid {
-				text = "**" + text + "**"
-			} else if tooFew(r) {
-				text += "†"
-			}
-			return "`" + r.Test + "`", r.Criterion, text
+			return "`" + r.Test + "`", r.Criterion, sizeEntry(r)
 		})
 	}
 	return text
@@ -147,4 +161,26 @@ func powerTable(rates []results.Rate) string {
 	return "\n## Power of the valid tests\n\nWorld `varying`, family `normal`.\n\n" + crossTable("test, criterion", rates, func(r results.Rate) (row, column, text string) {
 		return "`" + r.Test + "`, " + r.Criterion, r.Flaw, fmt.Sprintf("%.0f", 100**r.Rate)
 	})
+}
+
+func TestValidityOfThePreranks(t *testing.T) {
+	sizes := shipped(t, "validity-preranks")
+	for _, r := range sizes {
+		cell := strings.Join([]string{r.World, r.Family, r.Prerank, r.Criterion, r.Test}, " ")
+		if *r.Valid {
+			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
+		} else if r.Test == "exchange:2" {
+			t.Errorf("%s is not valid: %s", cell, r.Note)
+		}
+	}
+	const marker = "<!-- Below this line, make validity writes the tables. -->\n"
+	page, _, _ := strings.Cut(string(check.Must(os.ReadFile("../../docs/fields.md"))), marker)
+	page += marker
+	for part := range slices.Chunk(sizes, len(sizes)/4) {
+		page += fmt.Sprintf("\nWorld `%s`, family `%s`.\n\n", part[0].World, part[0].Family)
+		page += crossTable("pre-rank", part, func(r results.Rate) (row, column, text string) {
+			return "`" + r.Prerank + "`", "`" + r.Test + "`, " + r.Criterion, sizeEntry(r)
+		})
+	}
+	holdPage(t, "fields.md", page)
 }

@@ -36,7 +36,7 @@ type OfTest[T any] struct {
 	// LaterRival says that the first release lacked the test. It then competes
 	// in units of work of its own, so that the saved work of an audit is all kept.
 	LaterRival bool
-	// OnFields says that it competes on fields, and not on single values.
+	// OnFields says that it reads whole fields, even where their sites are pooled, and competes only on fields.
 	// NeedsTruth says that it does not compete, since it cannot run on a real archive.
 	OnFields, NeedsTruth bool
 }

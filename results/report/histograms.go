@@ -85,7 +85,7 @@ func (h *histogram) bounds() string {
 }
 
 func histogramFigures(set *results.Set) []figure {
-	all := histogramsOf(set)
+	all := sideBySide(histogramsOf(set))
 	if len(all) == 0 {
 		return nil
 	}
@@ -114,10 +114,14 @@ func histogramFigures(set *results.Set) []figure {
 	if all[0].bars[0].Count == nil {
 		caption = "Bars are the frequencies that theory gives. Error bars, if any, are 95% intervals of an estimate."
 	}
+	name, title := "histograms", "Rank histograms"
+	if all[0].Prerank != "" {
+		name, title, caption = "prerank-histograms", "Rank histograms of whole fields", sentences(caption, prerankCaption(set))
+	}
 	expectations := distinct(all, (*histogram).expectation)
 	slices.Sort(expectations)
 	slices.Reverse(expectations) // so that theory has the solid line
-	figures := multiples(kind{"histograms", "Rank histograms", caption, "histograms",
+	figures := multiples(kind{name, title, caption, "histograms",
 		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength, StepOrder: expectations}}, drawn, drawHistogram)
 	if longest > maxBars {
 		figures = noted(figures, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))

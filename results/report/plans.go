@@ -73,6 +73,8 @@ func planFigures(set *results.Set) []figure {
 			x: func(p *results.Plan) float64 { return flawSize(p.Flaw) }}
 	case varies(rows, func(p *results.Plan) int64 { return p.Members }):
 		s = overMembers(at, planTest)
+	case varies(rows, func(p *results.Plan) string { return p.Prerank }):
+		s = overPreranks(at, planTest)
 	}
 	figures := s.figures(k, rows, func(p *chart.Panel, all [][]placed[results.Plan]) {
 		for _, series := range all {

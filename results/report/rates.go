@@ -66,6 +66,8 @@ func sizeFigures(rows []*results.Rate, tests []string) []figure {
 		s = overMembers(rateAt, rateTest)
 	case varies(rows, func(r *results.Rate) string { return r.Criterion }):
 		s = overCriteria(rateAt, rateTest)
+	case varies(rows, func(r *results.Rate) string { return r.Prerank }):
+		s = overPreranks(rateAt, rateTest)
 	default:
 		s.series, tests = func(*results.Rate) string { return "" }, nil
 	}
@@ -138,7 +140,11 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 		return flawSize(left.Flaw) < harmless && harmless < flawSize(right.Flaw)
 	}
 	add(bySize, "power-flaw", "Power against the size of the flaw", swept)
-	if !byCases && !varies(single, func(r *results.Rate) string { return r.Params }) {
+	switch {
+	case byCases || varies(single, func(r *results.Rate) string { return r.Params }):
+	case varies(single, func(r *results.Rate) string { return r.Prerank }):
+		add(overPreranks(rateAt, rateTest), "power", "Power by each pre-rank", single)
+	default:
 		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)
 	}

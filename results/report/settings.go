@@ -33,6 +33,7 @@ func (s settings) withoutCriterion() settings { s.Criterion = ""; return s }
 func (s settings) withoutCases() settings     { s.Cases = 0; return s }
 func (s settings) withoutMembers() settings   { s.Members = 0; return s }
 func (s settings) withoutParams() settings    { s.Params = ""; return s }
+func (s settings) withoutPrerank() settings   { s.Prerank = ""; return s }
 func (s settings) withFlaw(f string) settings { s.Flaw = f; return s }
 func (s settings) withDetail(d string) settings {
 	s.detail = d
@@ -44,7 +45,7 @@ type selection uint16
 
 const everything = ^selection(0)
 
-func (s settings) words() [14]string {
+func (s settings) words() [15]string {
 	unless := func(absent bool, word string) string {
 		if absent {
 			return ""
@@ -70,6 +71,7 @@ func (s settings) words() [14]string {
 		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
 		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
 		unless(s.stratum == 0 || s.Unstratified(), "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
+		unless(s.Prerank == "", "pre-rank "+s.Prerank),
 	}
 }
 
@@ -82,6 +84,7 @@ func varying(all []settings) (varied selection) {
 			s.Family != o.Family, s.Flaw != o.Flaw, s.BaselineFlaw != o.BaselineFlaw, s.BaselineMembers != o.BaselineMembers,
 			s.Members != o.Members, s.Cases != o.Cases,
 			s.Criterion != o.Criterion, s.alpha != o.alpha, s.target != o.target, s.stratum != o.stratum, s.detail != o.detail,
+			s.Prerank != o.Prerank,
 		} {
 			if differs {
 				varied |= 1 << i

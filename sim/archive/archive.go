@@ -55,6 +55,10 @@ type Layout struct {
 	Times *Times
 	// OfFields says that a pooled archive's sites are those of whole fields, which [FieldsOf] gives.
 	OfFields bool
+	// Prerank is empty, or names the rule that has made each value out of a whole field of PrerankSites sites.
+	// Dims is then 1, and [FieldsOf] gives the fields.
+	Prerank      string
+	PrerankSites int
 	// Period is the length of the year in cases, or 0.
 	Period int
 	// Columns names the further values that each case has, to stratify along.

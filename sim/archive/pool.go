@@ -40,7 +40,18 @@ func PoolSites(fields Source) Source {
 	return &pooledSites{fields, l}
 }
 
-// FieldsOf returns the archive of fields whose sites a source pools, or nil if there is none.
+// Fields returns the shape of the whole fields that an archive pools or reduces, or else the layout itself.
+func (l Layout) Fields() Layout {
+	switch {
+	case l.Prerank != "":
+		l.Dims, l.Prerank, l.PrerankSites = l.PrerankSites, "", 0
+	case l.OfFields:
+		l.Cases, l.Dims, l.Times, l.OfFields = l.Length(), l.Times.Sites(), nil, false
+	}
+	return l
+}
+
+// FieldsOf returns the archive of fields that a source pools or reduces, or nil if there is none.
 // A source offers it through the method Fields() Source.
 func FieldsOf(s Source) Source {
 	if pooled, ok := s.(interface{ Fields() Source }); ok {

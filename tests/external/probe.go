@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/script"
+	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/tally"
 )
@@ -39,6 +40,9 @@ func (p *Probe) Values() []string {
 }
 
 func (p *Probe) String() string { return p.Script.name }
+
+// Traits are those of the test that it tries.
+func (*Probe) Traits() trait.OfTest[tests.Test] { return Test{}.Traits() }
 
 // Prepare implements [tests.Test].
 func (p *Probe) Prepare(d tests.Design) (tests.Procedure, error) {

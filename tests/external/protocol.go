@@ -19,9 +19,17 @@ import (
 // callMemory bounds a call's storage: the request, and the interpreter with two copies of it.
 func callMemory(s trait.Size) (held, running float64) { return 0, 3*s.Cases*(s.Ranks+1) + 1e7 }
 
+// sites returns how many of each field's sites a script gets.
+func sites(d tests.Design) int {
+	if d.WholeFields {
+		return d.Layout.Dims
+	}
+	return 1
+}
+
 // checkSize refuses archives that are too large to send whole.
 func checkSize(user fmt.Stringer, d tests.Design) error {
-	if most := script.MaxValues / (d.Members + d.Layout.BaselineMembers + 1); d.Layout.Cases > most {
+	if most := script.MaxValues / (d.Members + d.Layout.BaselineMembers + 1) / sites(d); d.Layout.Cases > most {
 		return fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a gigabyte; use at most %d",
 			user, d.Layout.Cases, d.Members, most)
 	}
@@ -47,7 +55,8 @@ func (s *Script) ask(f script.Function, d tests.Design, sample *tally.Sample) (s
 	request := requests.Get().(*[]byte)
 	defer requests.Put(request)
 	call := script.Call{
-		Function: f, Cases: cases, Members: d.Members, Strata: len(sample.Totals), Sites: 1, Params: string(d.Layout.Params),
+		Function: f, Cases: cases, Members: d.Members, Strata: len(sample.Totals), Sites: sites(d),
+		Params: string(d.Layout.Params),
 	}
 	if offer.ReadsBaseline(f) {
 		call.BaselineMembers = d.Layout.BaselineMembers

@@ -29,6 +29,9 @@ func (t Statistic) String() string { return Test(t).String() }
 // Memory bounds a call's storage for package experiments.
 func (Statistic) Memory(s trait.Size) (held, running float64) { return callMemory(s) }
 
+// ReadsFields says that a script gets whole fields where their sites are pooled.
+func (Statistic) ReadsFields() bool { return true }
+
 // Prepare implements [statistic.Statistic].
 func (t Statistic) Prepare(d tests.Design) (statistic.Procedure, error) {
 	if err := checkSize(t, d); err != nil {

@@ -30,6 +30,11 @@ func (t Test) String() string {
 // Memory bounds a call's storage for package experiments.
 func (Test) Memory(s trait.Size) (held, running float64) { return callMemory(s) }
 
+// Traits tells package tests that a script gets whole fields where their sites are pooled.
+func (Test) Traits() trait.OfTest[tests.Test] {
+	return trait.OfTest[tests.Test]{OnFields: true, Memory: callMemory}
+}
+
 // Prepare implements [tests.Test].
 func (t Test) Prepare(d tests.Design) (tests.Procedure, error) {
 	if err := checkSize(t, d); err != nil {

@@ -23,6 +23,10 @@ import (
 type Ranker struct {
 	points []float64
 	dims   int
+	// scale has multiplied the points. A score lacks the length leftOut, which all have in common, or is squared.
+	scale, leftOut float64
+	squared        bool
+	order          []int // the points, by their scores
 	// Squared distances are held as their bits, which are in the same order and compare without a branch.
 	// all has those of every pair if the points are few, distances those from one point, and nearest each point's least.
 	all, distances, nearest []uint64
@@ -44,7 +48,7 @@ func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 	if !r.load(points, dims) {
 		return r.Rank(0)
 	}
-	r.nearest = resize(r.nearest, len(r.scores))
+	r.nearest, r.squared = resize(r.nearest, len(r.scores)), true
 	nearest := r.nearest
 	for i := range nearest {
 		least, earlier := uint64(math.MaxUint64), nearest[:i]
@@ -77,6 +81,7 @@ func (r *Ranker) load(points []float64, dims int) bool {
 	largest := math.Float64frombits(bits >> 1)
 	_, exponent := math.Frexp(largest)
 	scale := math.Ldexp(1, min(-exponent, 1023))
+	r.scale, r.leftOut, r.squared = scale, 0, false
 	for i, v := range points {
 		r.points[i] = scale * v
 	}

@@ -63,6 +63,7 @@ func (r *Ranker) scoreEnds() {
 			}
 		}
 		r.setScore(end, inner-outer, outer-inner)
+		r.leftOut += outer
 	}
 }
 
@@ -81,6 +82,7 @@ func (r *Ranker) growTree() {
 		nodes[e.point] = node{parent: e.parent, branch: parent.branches, branches: 1, cut: length}
 		parent.branches++
 		parent.cut += length
+		r.leftOut += length
 		r.joined, waiting, last = append(r.joined, e), slices.Delete(waiting, next, next+1), e.point
 	}
 }

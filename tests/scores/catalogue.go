@@ -20,9 +20,13 @@ const (
 	eventPart
 	categoriesPart
 	patternsPart
+	energyPart
+	variogramPart
 	diagramsPart
 
 	allParts = diagramsPart<<1 - 1
+	// fieldParts read every site of a field.
+	fieldParts = patternsPart | energyPart | variogramPart
 	// blockParts need only arithmetic along a block's rows, which is many times as fast as visiting its cases.
 	blockParts = crpsPart | weightedPart | spreadPart | signalPart
 )
@@ -102,6 +106,9 @@ func catalogue() (all []entry) {
 	rule(categoriesPart, "pseudo_spherical", "the spherical score of the categories", broecker)
 	rule(categoriesPart, "proper_linear", "the proper linear score of the categories", broecker)
 	add(categoriesPart, "information_content", "1 less the forecasts' scaled entropy", toth)
+	add(energyPart, "energy", "the CRPS of whole fields, with the Euclidean norm", "Gneiting and Raftery 2007")
+	add(energyPart, "energy_fair", "its fair form", "")
+	add(variogramPart, "variogram", "the error in the differences between a field's sites", "Scheuerer and Hamill 2015")
 	add(patternsPart, "pattern_explained", "the share of a field's error that the perturbations span", toth)
 	add(patternsPart, "pattern_explained_perfect", "the same for a perfect ensemble", "")
 	add(patternsPart, "pattern_best_member", "the share that the best single perturbation explains", toth)

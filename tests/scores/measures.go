@@ -68,6 +68,9 @@ func (v *verifier) measure(dst []estimate, t *tally) []estimate {
 	if parts.has(signalPart) {
 		s.signal(v.layout.Members)
 	}
+	if v.layout.Dims > 1 {
+		v.wholeFields(s)
+	}
 	return s.estimates
 }
 

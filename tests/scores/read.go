@@ -14,11 +14,19 @@ import (
 // laneBlocks is the number of blocks that are worth a worker of their own.
 const laneBlocks = 64
 
+// laneFieldValues is the most sites times members at which several workers read fields, in 8 MB each.
+const laneFieldValues = 4000
+
 // lanes returns the number of workers to use.
 func (v *verifier) lanes() int {
-	workers := cmp.Or(v.options.Workers, runtime.GOMAXPROCS(0))
-	return min(workers, (v.layout.Blocks()+laneBlocks-1)/laneBlocks)
+	// Each lane would hold a block of whole fields.
+	if l := v.layout.Fields(); l.Dims*l.Members > laneFieldValues {
+		return 1
+	}
+	return min(v.workers(), (v.layout.Blocks()+laneBlocks-1)/laneBlocks)
 }
+
+func (v *verifier) workers() int { return cmp.Or(v.options.Workers, runtime.GOMAXPROCS(0)) }
 
 // inLanes deals the jobs from 0 to n out in consecutive runs, one to each worker.
 // It returns the error of the earliest run, so that this does not depend on the number of workers.
@@ -66,7 +74,7 @@ func (v *verifier) read(ctx context.Context) error {
 	err := inLanes(len(lanes), len(v.pieces), func(i, from, to int) error {
 		lanes[i] = &lane{
 			verifier: v, own: v.pieces[from:to], fields: newProjector(l, v.options.Seed),
-			counts: make([]int, len(v.categories)+1), loaded: -1,
+			counts: make([]int, len(v.categories)+1), loaded: -1, whole: v.newFieldScorer(),
 		}
 		for piece := from; piece < to; piece++ {
 			if err := lanes[i].readPiece(ctx, piece); err != nil {
@@ -100,6 +108,7 @@ type lane struct {
 	loaded       int // the block that the readers have
 	index        cellIndex
 	fields       *projector
+	whole        *fieldScorer
 	counts       []int
 }
 
@@ -161,6 +170,9 @@ func (w *lane) addCase(t *tally, index int, e []float64, complete bool) {
 	if complete && w.fields != nil && parts.has(patternsPart) {
 		w.fields.add(t, &w.now.Block, c)
 	}
+	if w.whole != nil {
+		w.whole.add(t, c, w.layout.Members)
+	}
 	if complete && parts.has(diagramsPart) {
 		t.addClosest(e, w.now.drawn(c), y, rank)
 		if w.options.Earlier != nil {
@@ -174,7 +186,11 @@ func (w *lane) load(ctx context.Context, block int) error {
 		return nil
 	}
 	w.loaded = block
-	if err := w.now.load(ctx, w.source, block); err != nil || w.options.Earlier == nil {
+	err := w.now.load(ctx, w.source, block)
+	if err == nil && w.whole != nil {
+		err = w.whole.load(ctx, &w.now.Block)
+	}
+	if err != nil || w.options.Earlier == nil {
 		return err
 	}
 	if err := w.earlier.load(ctx, w.options.Earlier, block); err != nil {

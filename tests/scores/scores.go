@@ -79,7 +79,7 @@ const maxThresholds = 100
 
 // Compute verifies an archive, in memory that is bounded however many cases it has.
 // Members that are NaN count as missing. Fields are scored on their first
-// component, apart from the pattern scores.
+// component, apart from the energy, variogram and pattern scores.
 func Compute(ctx context.Context, source archive.Source, o Options) (*Report, error) {
 	source, err := inTimeOrder(source)
 	if err := cmp.Or(err, o.check(source)); err != nil {
@@ -191,15 +191,23 @@ func (v *verifier) describe() {
 		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
 	}
 	if v.layout.Dims > 1 {
-		v.notef("first-site", "All but the pattern scores read the first of the field's %d components.", v.layout.Dims)
+		v.notef("first-site", "All but the energy, variogram and pattern scores read the first of the field's %d components.",
+			v.layout.Dims)
 	}
+	if v.layout.Prerank != "" {
+		v.notef("prerank-scores", "All but the energy and variogram scores are of the numbers that a pre-rank gives.")
+	}
+	v.describeErrors()
+	v.describePersistence()
+}
+
+func (v *verifier) describeErrors() {
 	switch b := len(v.without); {
 	case b >= 10:
 		v.notef("standard-errors", "Standard errors come from %d batches of consecutive %s, and allow for dependence that is short beside a batch of about %d.", b, v.steps(), v.batchLength)
 	case b >= 2:
 		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive %s and are rough: a 95%% interval is ±%.1f of them.", b, v.steps(), v.critical())
 	}
-	v.describePersistence()
 }
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

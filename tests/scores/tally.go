@@ -34,6 +34,9 @@ const (
 	patternPerfect
 	patternBest
 	patternBestPerfect
+	energy
+	energyFair
+	variogram
 	// The scores of categoryRules follow.
 	firstRule
 	quantities = firstRule + quantity(len(categoryRules))

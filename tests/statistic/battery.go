@@ -73,9 +73,14 @@ func (b *Battery) addPanel(i int, panel Panel, ranked *tests.Panel) (onlyScores 
 		}
 		values := p.newValues(panel.Design)
 		b.values[i] = append(b.values[i], values)
+		alone := step{i, func(sample *tally.Sample) error { return p.Run(sample, values) }}
 		switch s := s.(type) {
 		case Score:
-			scored = append(scored, k)
+			if onFields(s, panel.Design) {
+				b.steps = append(b.steps, alone)
+			} else {
+				scored = append(scored, k)
+			}
 		case OfTest:
 			test := len(ranked.Tests)
 			ranked.Tests = append(ranked.Tests, s.Test)
@@ -84,7 +89,7 @@ func (b *Battery) addPanel(i int, panel Panel, ranked *tests.Panel) (onlyScores 
 				return b.ranker.Err()
 			}})
 		default:
-			b.steps = append(b.steps, step{i, func(sample *tally.Sample) error { return p.Run(sample, values) }})
+			b.steps = append(b.steps, alone)
 		}
 	}
 	return len(scored) == len(panel.Statistics), b.addScores(i, panel, scored)

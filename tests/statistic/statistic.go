@@ -21,6 +21,7 @@ type Statistic interface {
 	String() string
 	// Prepare returns the statistic's procedure, or why it cannot be formed. Each worker
 	// prepares its own, so a procedure may keep state. It should put off costly work until it runs.
+	// Where sites are pooled, it gets whole fields if it has a method ReadsFields() bool that says so.
 	Prepare(d tests.Design) (Procedure, error)
 }
 
@@ -66,6 +67,9 @@ type KnownTruth interface {
 func Prepare(s Statistic, d tests.Design) (Procedure, error) {
 	if s == nil || s.String() == "" {
 		return Procedure{}, errors.New("a statistic is missing, or has no name; set one, such as a statistic.Func")
+	}
+	if onFields(s, d) {
+		return prepareOnFields(s, d)
 	}
 	p, err := s.Prepare(d)
 	switch distinct := slices.Compact(slices.Sorted(slices.Values(p.Names))); {

@@ -39,7 +39,7 @@ func (t swapped) String() string {
 // Traits tells package tests that both tails count.
 func (t swapped) Traits() trait.OfTest[tests.Test] {
 	score, isScore := t.Statistic.(Score)
-	traits := trait.OfTest[tests.Test]{TwoSided: true, ByStratum: isScore}
+	traits := trait.OfTest[tests.Test]{TwoSided: true, ByStratum: isScore, OnFields: ReadsFields(t.Statistic)}
 	if strings.HasSuffix(score.Name, scores.Difference) {
 		traits.Skill.Reads = trait.Property
 	}

@@ -72,11 +72,17 @@ func OfStatistics(sc *grid.Scenario, cases int) Footprint {
 		size, scores := sizeOf(panels[i].Design), 0.0
 		size.Cases = float64(l.Cases)
 		for _, s := range all {
+			if l.OfFields && statistic.ReadsFields(s) {
+				held += fieldValues(l)
+			}
 			switch s := s.(type) {
 			case statistic.OfTest:
 				panels[i].Tests = append(slices.Clip(panels[i].Tests), s.Test)
 			case statistic.Score:
 				own, while := s.Memory(size)
+				if l.Prerank == "" { // a copy of a block of fields is in use, and one waits for the garbage collector
+					while += 2 * fieldValues(l)
+				}
 				scores, running = max(scores, own), max(running, while)
 			case trait.MemoryUser:
 				own, while := s.Memory(size)
@@ -104,7 +110,9 @@ func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
 
 // WithScores adds what scoring an archive takes: some 80 sets of sums, and a few blocks.
 func (f Footprint) WithScores(l archive.Layout) Footprint {
-	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(l, nil))
+	site := l
+	site.Dims = 1
+	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(site, nil)).WithFields(l)
 }
 
 // With adds so many values that are held once.
@@ -121,7 +129,8 @@ func (f Footprint) WithLanes(lanes int) Footprint {
 
 // blockValues counts a block as drawn, sorted and with its scratch rows, and the blocks that criteria and tests derive from it.
 func blockValues(l archive.Layout, panels []tests.Panel) float64 {
-	derived := 0
+	derived, whole := 0, l
+	whole.Prerank, whole.OfFields = "", false // hiddenFields counts the fields behind those
 	for _, p := range panels {
 		copies := strata.TraitsOf(p.Design.Criterion).Copies
 		for _, t := range p.Tests {
@@ -129,12 +138,8 @@ func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 		}
 		derived = max(derived, copies)
 	}
-	dims := l.Dims
-	if l.OfFields { // tests and scores may read whole fields beside the pooled sites
-		dims += l.Times.Sites()
-	}
 	// A baseline is held as it was drawn, and again as a block of its own.
-	return blockCases(l) * float64(l.Members+2*l.BaselineMembers+16) * float64((dims+3)*(1+derived))
+	return (blockCases(l)*float64(l.Members+2*l.BaselineMembers+16)*4 + fieldValues(whole)) * float64(1+derived)
 }
 
 func blockCases(l archive.Layout) float64 { return float64(min(l.Cases+8, archive.BlockSize)) }
@@ -179,6 +184,11 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 	}
 	f.lane += blockCases(l) * digests
 	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) + min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
+	if l.OfFields { // one lane reads it
+		f.once += hiddenFields(l, panels)
+	} else {
+		f.lane += hiddenFields(l, panels)
+	}
 	if f.mostLanes > 1 {
 		f.lane += max(sums, min(64*sums, slotValues))
 	}

@@ -34,6 +34,8 @@ type Archive struct {
 	LeadKnown bool
 	// Suspect says that some of the values are unlikely to be forecasts or observations.
 	Suspect bool
+	// Reduced is nil unless the values of Source are the pre-ranks of fields.
+	Reduced *Reduced
 	// Treated is what the user has already had done to the values.
 	Treated Treatment
 	// Resampling has the flags of a command that draws whole times of the archive, or is "" if none can.
@@ -87,11 +89,11 @@ func Findings(ctx context.Context, a Archive) (found []results.Finding, said []r
 		return []results.Finding{a.row(results.Untestable, "No diagnosis is made, since some of the values "+
 			"may not be forecasts or observations. Mend what the warning names, and check again.")}, nil, nil
 	}
-	sample := sampleValues(a.Source)
+	sample := sampleValues(a.values())
 	first := newView(a.Source, a.Panels, a.Battery)
 	best, caveat := first, ""
 	if differences := sample.differences(a.Treated); len(differences) > 0 {
-		second, err := a.reload(ctx, alike(a.Source, differences), a.Panels)
+		second, err := a.reload(ctx, a.treatedAlike(differences), a.Panels)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -114,13 +116,15 @@ func Findings(ctx context.Context, a Archive) (found []results.Finding, said []r
 			caveat = "the tests take the " + best.steps() + " to be independent, and the findings do not"
 		}
 	}
-	if found, err = a.accuse(ctx, best); err != nil {
+	if a.Reduced != nil {
+		found = append(found, a.judgePrerank(best, caveat))
+	} else if found, err = a.accuse(ctx, best); err != nil {
 		return nil, nil, err
 	}
 	switch {
 	case len(found) == 0:
 		found = append(found, a.acquit(best, sample.informative, caveat))
-	case best.independent() < 20 || best.fewTimes:
+	case slices.ContainsFunc(found, accuses) && (best.independent() < 20 || best.fewTimes):
 		found = append(found, a.row(results.Caution, "With only %s these p-values are rough.", best.length()))
 	}
 	return append(found, dependence...), said, nil

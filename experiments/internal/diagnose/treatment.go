@@ -98,11 +98,17 @@ type treated struct {
 
 func (t treated) Fill(b *archive.Block, index int) {
 	t.Source.Fill(b, index)
-	t.addNoise(b, b.Members(), t.Stream)
-	t.report(b.Values[0])
-	if b.Baseline != nil {
-		t.addNoise(b, b.Baseline[0], t.Stream+"baseline")
-		t.report(b.Baseline[0])
+	for site, values := range b.Values {
+		stream := t.Stream
+		if site > 0 {
+			stream += fmt.Sprint(" at site ", site)
+		}
+		t.addNoise(b, values.Slice(1, values.Rows()), stream)
+		t.report(values)
+		if b.Baseline != nil {
+			t.addNoise(b, b.Baseline[site], stream+"baseline")
+			t.report(b.Baseline[site])
+		}
 	}
 }
 

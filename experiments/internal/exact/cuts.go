@@ -75,7 +75,7 @@ func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {
 		}
 		return cuts, nil
 	}
-	model, err := toModel(m)
+	model, err := modelOf(m, d)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ const ownPilotCases = 100_000
 // which no study uses, so the cuts are the same for every seed and length.
 func pilotCuts(ctx context.Context, of *sim.Sampler, d tests.Design, workers int) (cuts []float64, cases int, err error) {
 	m := of.Model()
-	perTime := m.Members * d.Layout.Dims * (d.Layout.Cases / d.Layout.Length())
+	perTime := m.Members * d.Layout.Fields().Dims * (d.Layout.Fields().Cases / d.Layout.Length())
 	m.Cases = wholeYears(min(max(1<<24/perTime, 20_000), 1_000_000), d.Layout.Period)
 	if _, own := m.World.(sim.Own); own {
 		m.Cases = min(m.Cases, ownPilotCases, max(1<<24/perTime, 1))

@@ -50,7 +50,7 @@ func Multinomial(sampler *sim.Sampler, d tests.Design) ([]float64, error) {
 		return nil, unknown
 	case !single && d.Cut.Rule != strata.AtValues:
 		return nil, because("the cuts move with the archive, unless they are population or values")
-	case sim.Tied(m.Family) && d.Ties != tally.Random:
+	case (sim.Tied(m.Family) || d.Layout.Prerank != "") && d.Ties != tally.Random:
 		return nil, because("ties are not broken at random")
 	// Whatever the cases' distributions, a consistent ensemble's ranks are independent and uniform at lead 1.
 	case d.Layout.Lead > 1, d.Layout.Times != nil, sampler.Drifts(), inTime && (!single || !sampler.Consistent()):
@@ -77,7 +77,7 @@ func Multinomial(sampler *sim.Sampler, d tests.Design) ([]float64, error) {
 }
 
 func strataOf(m sim.Model, d tests.Design, cuts []float64) ([]theory.Stratum, error) {
-	model, err := toModel(m)
+	model, err := modelOf(m, d)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,14 @@ import (
 
 func notExact(what fmt.Stringer) error { return fmt.Errorf("%w for %v", theory.ErrNotExact, what) }
 
+// modelOf returns the model of the values that a design ranks. Theory describes a field's sites, but not its pre-ranks.
+func modelOf(m sim.Model, d tests.Design) (theory.Model, error) {
+	if d.Layout.Prerank != "" {
+		return theory.Model{}, fmt.Errorf("%w for the pre-rank %s", theory.ErrNotExact, d.Layout.Prerank)
+	}
+	return toModel(m)
+}
+
 func toModel(m sim.Model) (model theory.Model, err error) {
 	model.Members = m.Members
 	switch w := m.World.(type) {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/prerank"
 )
 
 // Axes are the values that a grid combines.
@@ -25,11 +26,13 @@ type Axes struct {
 	Strata         []strata.Criterion
 	Tests          []tests.Test
 	Baselines      Baselines
+	// Preranks is empty unless each field is reduced to a number.
+	Preranks []prerank.Prerank
 }
 
 // Size returns the number of cells.
 func (a Axes) Size() float64 {
-	size := float64(max(len(a.Tests), 1)) * float64(len(a.Params)) * float64(a.Baselines.size())
+	size := float64(max(len(a.Tests), 1)) * float64(len(a.Params)) * float64(a.Baselines.size()*max(len(a.Preranks), 1))
 	for _, n := range []int{len(a.Worlds), len(a.Families), len(a.Flaws), len(a.Members), len(a.Cases), len(a.Strata)} {
 		size *= float64(n)
 	}
@@ -132,20 +135,19 @@ func (g *Grid) AddModels() error {
 		if m.baseline.Flaw != nil {
 			values = append(values, value{"baseline", m.baseline.Flaw.String()})
 		}
-		if !g.record(err, false, values...) {
+		if err != nil {
+			g.record(err, false, values...)
 			continue
 		}
-		if g.rules.Pool {
-			sampler = sampler.PoolSites()
+		for _, reader := range g.readers(sampler, values) {
+			all = append(all, Sampled(reader).withParams(params))
 		}
-		all = append(all, Sampled(sampler).withParams(params))
-		g.noteSites(sampler)
 		if !sampler.ConsistencyKnown() {
 			g.note(unknownWorld(m.World))
 		}
 	}
 	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true), prune(g, "flaw", &g.Flaws, true),
-		prune(g, "baseline", &g.Baselines.Flaws, true))
+		prune(g, "baseline", &g.Baselines.Flaws, true), prune(g, "prerank", &g.Preranks, true))
 	if err != nil {
 		return err
 	}
@@ -166,7 +168,7 @@ func (g *Grid) noteSites(sampler *sim.Sampler) {
 	switch l := sampler.Layout(); {
 	case l.Dims > 1:
 		g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "", "of a field, the histograms, criteria, scripts and "+
-			"all tests but mst and nearest read only the first site; --pool reads them all"))
+			"all tests but mst and nearest read only the first site; --pool or --prerank reads them all"))
 	case l.Times != nil:
 		g.note(notes.New(notes.Pooled, "", "every site is read, and the cases and the lead count times"))
 	case g.rules.Pool:

@@ -18,6 +18,8 @@ import (
 type Scenario struct {
 	Sampler *sim.Sampler
 	Group   *files.Group
+	// Fields is nil, or has the times at which the group has all its sites.
+	Fields *files.Fields
 	// LeadKnown is false for a group whose lead of 1 is only an assumption.
 	LeadKnown bool
 	Layout    archive.Layout
@@ -42,7 +44,7 @@ func Sampled(sampler *sim.Sampler) *Scenario {
 	}
 	sc := &Scenario{Sampler: sampler, Layout: sampler.Layout(), Base: results.Cell{
 		World: m.World.String(), Family: family, Flaw: m.Flaw.String(),
-		Members: int64(m.Members), Cases: int64(m.Cases),
+		Members: int64(m.Members), Cases: int64(m.Cases), Prerank: sampler.Layout().Prerank,
 	}}
 	return sc.nameBaseline()
 }
@@ -73,7 +75,8 @@ func (sc *Scenario) Cells() (cells int) {
 
 // Cost is the work of one archive, in values drawn.
 func (sc *Scenario) Cost() float64 {
-	return float64(max(sc.Layout.Cases, 1)) * float64((sc.Layout.Members+sc.Layout.BaselineMembers+1)*sc.Layout.Dims)
+	l := sc.Layout.Fields()
+	return float64(max(l.Cases, 1)) * float64((l.Members+l.BaselineMembers+1)*l.Dims)
 }
 
 // EachTest returns a scenario for each test of each panel, which has only that panel and that test.
@@ -189,7 +192,7 @@ func Groups(scenarios []*Scenario) []int {
 	numbers, groups := map[results.Cell]int{}, make([]int, len(scenarios))
 	for i, sc := range scenarios {
 		key := sc.Base
-		key.Flaw, key.Cases = "", 0
+		key.Flaw, key.Cases, key.Prerank = "", 0, ""
 		if _, seen := numbers[key]; !seen {
 			numbers[key] = len(numbers)
 		}

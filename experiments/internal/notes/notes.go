@@ -28,6 +28,10 @@ const (
 	FirstSite     results.NoteKind = "first-site"
 	Pooled        results.NoteKind = results.PooledNote
 	OneSite       results.NoteKind = "one-site"
+	Prerank       results.NoteKind = results.PrerankNote
+	WholeFields   results.NoteKind = "whole-fields"
+	SiteOrder     results.NoteKind = "site-order"
+	Unscored      results.NoteKind = "unscored"
 	NoWholeCase   results.NoteKind = "no-whole-case"
 	Lead          results.NoteKind = "lead"
 	Dependence    results.NoteKind = "dependence"

@@ -178,7 +178,8 @@ func (q *question) point(ctx context.Context, u float64, replicates int) (point,
 // By default that has about 1.4e7 values: a million cases of 13 members.
 func (o Options) MostCases(t tests.Test, d tests.Design) int {
 	sites := d.Layout.Cases / d.Layout.Length()
-	most := max(14_000_000/((d.Layout.Members+d.Layout.BaselineMembers+1)*d.Layout.Dims*sites), 20_000/sites, 2000)
+	perSite := (d.Layout.Members + d.Layout.BaselineMembers + 1) * max(d.Layout.Dims, d.Layout.PrerankSites)
+	most := max(14_000_000/(perSite*sites), 20_000/sites, 2000)
 	if tests.TraitsOf(t).Swapped != nil {
 		most = max(most/(d.Swaps+1), 5000)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
@@ -61,7 +62,7 @@ type outcome struct {
 func NewRunner(targets []Target, workers int) (_ replicate.Runner, err error) {
 	r, drawn := new(runner), 0
 	// Flaws take turns with one battery, which keeps its storage in the processor's cache.
-	batteries, ladderOf := map[string]*tests.Battery{}, map[string]int{}
+	batteries, ladderOf := map[string]*tests.Battery{}, map[results.Cell]int{}
 	battery := func(engine string, panels []tests.Panel) (_ *tests.Battery, err error) {
 		key := engine + batteryKey(panels)
 		if len(panels) > 0 && batteries[key] == nil {
@@ -86,10 +87,12 @@ func NewRunner(targets []Target, workers int) (_ replicate.Runner, err error) {
 			continue
 		}
 		drawn++
-		if _, seen := ladderOf[t.Base.Flaw]; !seen || !t.Sampler.Nested() {
-			ladderOf[t.Base.Flaw], r.ladders = len(r.ladders), append(r.ladders, nil)
+		anyLength := t.Base
+		anyLength.Cases = 0
+		if _, seen := ladderOf[anyLength]; !seen || !t.Sampler.Nested() {
+			ladderOf[anyLength], r.ladders = len(r.ladders), append(r.ladders, nil)
 		}
-		r.ladders[ladderOf[t.Base.Flaw]] = append(r.ladders[ladderOf[t.Base.Flaw]], sc)
+		r.ladders[ladderOf[anyLength]] = append(r.ladders[ladderOf[anyLength]], sc)
 	}
 	for _, ladder := range r.ladders {
 		slices.SortFunc(ladder, func(a, b *runningScenario) int { return a.Layout.Cases - b.Layout.Cases })
@@ -106,8 +109,8 @@ func NewRunner(targets []Target, workers int) (_ replicate.Runner, err error) {
 func batteryKey(panels []tests.Panel) (key string) {
 	for _, panel := range panels {
 		d := panel.Design
-		key += fmt.Sprintf("%d %t %q %q %v %d;",
-			d.Layout.Cases, d.Layout.PIT == nil, d.Criterion, grid.Names(panel.Tests), d.Cut, d.Cut.Groups)
+		key += fmt.Sprintf("%d %q %t %q %q %v %d;",
+			d.Layout.Cases, d.Layout.Prerank, d.Layout.PIT == nil, d.Criterion, grid.Names(panel.Tests), d.Cut, d.Cut.Groups)
 	}
 	return key
 }

@@ -117,7 +117,7 @@ func (p Prober) try(ctx context.Context, t tests.Test, c cell, replicate int) (d
 	}
 	var source archive.Source
 	if c.Group != nil {
-		source = c.Group.Complete(c.Layout.Lead, p.Seed)
+		source = c.FileArchive(p.Seed)
 	} else {
 		source, err = c.Sampler.Draw(ctx, replicate)
 	}

@@ -212,7 +212,7 @@ func (s stratifiedSample) addCurves(set *results.Set) {
 
 // Scores scores a whole archive, unstratified, and adds the rows to a set.
 func Scores(ctx context.Context, set *results.Set, cell results.Cell, source archive.Source, o scores.Options) error {
-	report, err := scores.Compute(ctx, source, o)
+	report, err := score(ctx, source, o)
 	if err != nil {
 		return err
 	}

@@ -25,6 +25,7 @@ type Group struct {
 	lead                   int
 	leadReason             string
 	sites                  []int
+	siteNames              []string
 	// The next are nil unless the group is pooled. timeOf has the time of each of the file's cases.
 	timeOf                        []int32
 	completeTimes, availableTimes *archive.Times

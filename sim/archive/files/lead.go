@@ -96,6 +96,10 @@ func (c *collector) placeGroups() {
 		if len(p.site) > 0 {
 			if codes, places := t.site.renumber(g.available); len(codes) > 1 {
 				g.sites, pooled = places, true
+				for _, code := range codes {
+					name := strings.ReplaceAll(t.site.texts[code], "\x00", " ") // each column's text ends in a zero byte
+					g.siteNames = append(g.siteNames, strings.TrimSpace(name))
+				}
 			}
 		}
 		leads := c.leadsOf(g)

@@ -1,0 +1,70 @@
+package grid
+
+import (
+	"slices"
+
+	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
+	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests/prerank"
+	"github.com/mcelab/mcelab/tests/statistic"
+)
+
+// readers returns the samplers by which the study reads a model's sites: one for each pre-rank that can be formed,
+// or else one of all sites or of the first. It records the outcome for the model's values.
+func (g *Grid) readers(sampler *sim.Sampler, model []value) (all []*sim.Sampler) {
+	if len(g.Preranks) == 0 {
+		if g.record(nil, false, model...); g.rules.Pool {
+			sampler = sampler.PoolSites()
+		}
+		g.noteSites(sampler)
+		return []*sim.Sampler{sampler}
+	}
+	for _, p := range g.Preranks {
+		reduced, err := sampler.Reduce(p)
+		if g.record(err, false, append([]value{{"prerank", p.String()}}, model...)...) {
+			all = append(all, reduced)
+			g.note(PrerankNote(p))
+		}
+	}
+	if g.rules.Pool {
+		g.note(notes.New(notes.Pooled, "", "a pre-rank reads every site, so --pool changes nothing"))
+	}
+	return all
+}
+
+// PrerankNote says how to read the histograms of a pre-rank.
+func PrerankNote(p prerank.Prerank) results.Note {
+	low, high := p.Reading()
+	return notes.New(notes.Prerank, "", "by the pre-rank %v, a verification of low rank is %s, and one of high rank is %s",
+		p, low, high)
+}
+
+// Prerank returns the scenario's pre-rank, if it has one.
+func (sc *Scenario) Prerank() (p prerank.Prerank, has bool) {
+	p, err := prerank.Parse(sc.Layout.Prerank)
+	return p, err == nil
+}
+
+// NoteScoredPreranks warns if some statistics would score the numbers of a relative pre-rank.
+func (g *Grid) NoteScoredPreranks(all []statistic.Statistic) {
+	scored := slices.ContainsFunc(all, func(s statistic.Statistic) bool {
+		_, is := s.(statistic.Score)
+		return is
+	})
+	for _, p := range g.Preranks {
+		if scored && p.Relative() {
+			g.note(notes.Warning(notes.Unscored, "", "under the pre-rank %v the members' numbers depend on the verification, "+
+				"so their scores do not measure skill; use a pre-rank like mean, or the score energy without one", p))
+		}
+	}
+}
+
+// FileArchive returns the archive that the tests of a file's group read, before any treatment.
+func (sc *Scenario) FileArchive(seed int64) archive.Source {
+	if p, has := sc.Prerank(); has {
+		return p.Apply(sc.Fields.Source(sc.Layout.Lead, seed))
+	}
+	return sc.Group.Complete(sc.Layout.Lead, seed)
+}
