@@ -125,11 +125,6 @@ func crossTable(corner string, rates []results.Rate, entry func(results.Rate) (r
 	return table
 }
 
-<<<<<<< HEAD
-// sizeTables writes a table for each part: a world, a family and a heading.
-func sizeTables(sizes []results.Rate, parts [][3]string) (text string) {
-	for _, part := range parts {
-=======
 func sizeEntry(r results.Rate) string {
 	text := fmt.Sprintf("%.1f", 100**r.Rate)
 	switch {
@@ -141,12 +136,9 @@ func sizeEntry(r results.Rate) string {
 	return text
 }
 
-func sizeTables(sizes []results.Rate) (text string) {
-	for _, part := range [][3]string{
-		{"varying", "normal", "Size with independent cases"}, {"varying", "rain:0.5", "Size with ties"},
-		{"ar1:0.95:5", "normal", "Size at lead 5"}, {"ar1:0.95:5", "rain:0.5", "Size at lead 5, with ties"},
-	} {
->>>>>>> 48ec301 (Judge whole fields by pre-ranks, and by the energy and variogram scores)
+// sizeTables writes a table for each part: a world, a family and a heading.
+func sizeTables(sizes []results.Rate, parts [][3]string) (text string) {
+	for _, part := range parts {
 		rates := slices.DeleteFunc(slices.Clone(sizes), func(r results.Rate) bool { return r.World != part[0] || r.Family != part[1] })
 		text += fmt.Sprintf("\n## %s\n\nWorld `%s`, family `%s`.\n\n", part[2], part[0], part[1])
 		text += crossTable("test", rates, func(r results.Rate) (row, column, text string) {
