@@ -57,6 +57,9 @@ func (simulation) check(_, s *Study) error {
 func (simulation) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, error) {
 	rules := r.study.rules(given)
 	rules.Histograms = true
+	if !r.name.takes(poolKey) {
+		rules.Pool, rules.CannotPool = false, true
+	}
 	return r.study.modelGrid(rules)
 }
 

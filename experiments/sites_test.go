@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -190,5 +191,22 @@ func TestPlansForPooledSitesHaveTheirPower(t *testing.T) {
 		// The search has 1000 replicates at its last stage, and the law is no less precise.
 		r := run(t, CalibrateCommand, fmt.Sprint(settings, "replicates=1500 cases=", p.Cases)).Rates[0]
 		check.Near(t, settings, *r.Rate, 0.8, check.Sigmas(2)*math.Hypot(check.ShareError(0.8, 1500), check.ShareError(0.8, 1000)))
+	}
+}
+
+func TestPooledShardsMergeIntoTheWholeStudy(t *testing.T) {
+	t.Parallel()
+	const settings = "world=field:9:2:0.5:2,varying pool=true family=rain:0.4 flaw=none,bias:0.2 cases=40,300 strata=sd " +
+		"tests=exchange:2 replicates=30 keep-replicates=true "
+	want, folder := run(t, CalibrateCommand, settings+"workers=1"), t.TempDir()
+	for index := 1; index <= 3; index++ {
+		check.Must(doJob(t.Context(), prepared(CalibrateCommand, settings+"workers=3"), folder, Shard{Index: index, Count: 3}))
+	}
+	if got, _ := merge(t, folder); !reflect.DeepEqual(got.Replicates, want.Replicates) || len(got.Replicates) != 240 {
+		t.Error("the shards' replicates are not the whole study's")
+	}
+	alone := run(t, CalibrateCommand, strings.Replace(settings, "field:9:2:0.5:2,varying pool=true", "varying", 1))
+	if !reflect.DeepEqual(alone.Replicates, want.Replicates[120:]) {
+		t.Error("pooling changes a world of one site")
 	}
 }

@@ -3,6 +3,7 @@
 package release
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -77,6 +78,20 @@ var corrections = []correction{
 	{"An audit's cell with correlated sites is an addition.",
 		func(d difference) bool {
 			return strings.HasPrefix(d.call, "audit") && d.column == rowAdded && d.now["world"] == "field:5:3"
+		}},
+	{"The stations of one day counted as independent, in the exchange test, every error and band, and the folds of a score.",
+		func(d difference) bool {
+			return d.mentions("stations.csv") && (d.in("histograms", "frequency_se nu nu_logit") ||
+				d.in("scores", "se note") || d.in("diagrams", "low high") ||
+				d.in("scores", "value") && d.row()["score"] == "brier_recalibrated" ||
+				d.in("tests", "statistic p_value log_p_value") && d.row()["test"] == "exchange:2")
+		}},
+	{"Scores are summed day by day where stations are pooled, so that they round otherwise.",
+		func(d difference) bool {
+			was, absent := strconv.ParseFloat(string(d.was[d.column]), 64)
+			now, lost := strconv.ParseFloat(string(d.now[d.column]), 64)
+			return d.mentions("stations.csv") && d.in("scores diagrams", "") && absent == nil && lost == nil &&
+				math.Abs(now-was) <= 1e-9*max(math.Abs(was), 1)
 		}},
 	{"A new score is an addition.",
 		func(d difference) bool { return d.table == "scores" && d.column == rowAdded }},

@@ -18,6 +18,7 @@ var inputs = sync.OnceValue(func() map[string]string {
 		"persistent.csv": madeUpArchive{persistence: 0.9}.csv(),
 		"rain.csv":       madeUpArchive{censored: true}.csv(),
 		"gaps.csv":       madeUpArchive{missing: 0.02}.csv(),
+		"stations.csv":   madeUpArchive{censored: true, stations: 3}.csv(),
 		"calibrate.toml": `flaw = ["none", "bias:0.2", "spread:0.8"]
 cases = [100, 300]
 strata = ["none", "sd"]
@@ -54,17 +55,24 @@ type madeUpArchive struct {
 	persistence float64 // the lag-1 correlation of the true mean
 	missing     float64 // the share of the members that are missing
 	censored    bool    // whether values below 0 count as 0
+	stations    int     // unless 0, the number of stations, each of which has the same days
 }
 
 func (a madeUpArchive) csv() string {
 	const cases, members = 600, 9
 	random := rand.New(rand.NewPCG(1, 2))
 	var text strings.Builder
+	if a.stations > 0 {
+		text.WriteString("station,day,")
+	}
 	text.WriteString("region,code,wind,obs,m1,m2,m3,m4,m5,m6,m7,m8,m9\n")
 	mean := 0.0
 	for i := range cases {
 		mean = a.persistence*mean + math.Sqrt(1-a.persistence*a.persistence)*random.NormFloat64()
 		sd := 1 + random.Float64()
+		if a.stations > 0 {
+			fmt.Fprintf(&text, "%d,%d,", i*a.stations/cases, i%(cases/a.stations))
+		}
 		fmt.Fprintf(&text, "%s,%d,%.3f", []string{"coast", "hills", "plain"}[3*i/cases], 1+random.IntN(3), sd)
 		for j := range members + 1 {
 			value := mean + sd*random.NormFloat64()

@@ -117,6 +117,7 @@ var otherStudies = []string{
 	"check persistent.csv --strata none,mean --lead 4",
 	"check rain.csv --ties share --strata none,mean",
 	"check gaps.csv",
+	"check stations.csv --strata none,sd --tests pearson,exchange:2",
 	"check gaps.csv --missing available",
 	"audit pearson --replicates 40",
 	"run calibrate.toml",

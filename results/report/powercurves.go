@@ -23,6 +23,7 @@ func powerCurveFigures(set *results.Set) (figures []figure) {
 		}
 		switch first := rows[0]; {
 		case first.Scale == nil:
+			s.axis.Label = step(set) + "s N"
 			s.axis.Scale, s.x = results.Log, func(p *results.PowerPoint) float64 { return float64(p.Cases) }
 		case combined(first.FlawGiven):
 			s.x = func(p *results.PowerPoint) float64 { return *p.Scale }

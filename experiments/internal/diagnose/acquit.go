@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
@@ -89,6 +90,11 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	if informative < 0.9 {
 		size += fmt.Sprintf(", in %.0f%% of which all values tie,", 100*(1-informative))
 	}
+	if strings.HasPrefix(size, "1 ") {
+		size += " is"
+	} else {
+		size += " are"
+	}
 	world := ""
 	if v.lead() > 1 {
 		world = fmt.Sprintf(" --world ar1:0.9:%d --tests exchange:2", v.lead())
@@ -100,11 +106,11 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	}
 	switch {
 	case !(bias >= needed):
-		return results.Untestable, fmt.Sprintf("The ranks cannot be tested: %s are too few to show even a bias of two standard deviations.", size)
+		return results.Untestable, fmt.Sprintf("The ranks cannot be tested: %s too few to show even a bias of two standard deviations.", size)
 	case k < 2:
 		return results.Nothing, "The ranks show no bias. With only two ranks, the spread cannot be tested. " + hiding
 	case !(spread >= needed):
-		return results.Untestable, fmt.Sprintf("The spread cannot be tested: %s are too few to show even one that is three times too large. "+
+		return results.Untestable, fmt.Sprintf("The spread cannot be tested: %s too few to show even one that is three times too large. "+
 			"The ranks show no gross bias.", size)
 	}
 	return results.Nothing, "The ranks show neither a bias nor a wrong spread. " + hiding

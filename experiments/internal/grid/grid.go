@@ -80,6 +80,8 @@ type Rules struct {
 	Histograms, OnlyValid bool
 	// Pool has every site of a field read, and not only the first.
 	Pool bool
+	// CannotPool says that the command has no such choice.
+	CannotPool bool
 	// WarnOfFields makes a warning of the note that only the first site of a field is read.
 	WarnOfFields bool
 	// StrataGiven and TestsGiven make it an error if no cell can use one of those. Defaults are dropped instead.
@@ -167,8 +169,11 @@ func unknownWorld(w sim.World) results.Note {
 func (g *Grid) noteSites(sampler *sim.Sampler) {
 	switch l := sampler.Layout(); {
 	case l.Dims > 1:
-		g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "", "of a field, the histograms, criteria, scripts and "+
-			"all tests but mst and nearest read only the first site; --pool or --prerank reads them all"))
+		text := "of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the first site"
+		if !g.rules.CannotPool {
+			text += "; --pool or --prerank reads them all"
+		}
+		g.note(notes.Row(notes.FirstSite, g.rules.WarnOfFields, "", text))
 	case l.Times != nil:
 		g.note(notes.New(notes.Pooled, "", "every site is read, and the cases and the lead count times"))
 	case g.rules.Pool:

@@ -13,7 +13,7 @@ import (
 // The reasons why the statistic may be undefined.
 var (
 	ErrEmpty      = errors.New("no case can fall in the stratum")
-	ErrFewTimes   = errors.New("there are no more times than degrees of freedom; use fewer contrasts or strata, or more times")
+	ErrFewTimes   = errors.New("there are no more times than degrees of freedom")
 	ErrIndefinite = errors.New("the lag terms make the covariance indefinite; use fewer contrasts or more cases")
 )
 
