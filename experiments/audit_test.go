@@ -31,7 +31,8 @@ func TestAnAuditFindsTheKnownFaults(t *testing.T) {
 		"pearson cases 1000": results.SizeHolds, "pearson criterion true-mean": results.SizeHolds, "pearson lead 1": results.SizeHolds,
 		"pearson criterion median": results.SizeTooHigh, "pearson criterion sd": results.SizeTooHigh, "pearson lead 10": results.SizeTooHigh,
 		"pearson sites field:5:3": results.SizeTooHigh,
-		"cep cases 1000":          results.SizeTooHigh, "step criterion mean": results.NotFormed, "step criterion median": results.SizeHolds,
+		"cep cases 1000":          results.SizeTooHigh, "step criterion mean": results.NotFormed,
+		"step criterion median":  results.SizeHolds,
 		"pearson flaw drift:0.5": results.Weaker, "pearson flaw range:0.7": results.Blind,
 	} {
 		if got := verdicts[cell]; got != want && (want != results.Weaker || got != results.Blind) {

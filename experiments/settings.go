@@ -89,7 +89,8 @@ func modelSettings(flaw Setting) []Setting {
 
 const poolKey = "pool"
 
-var poolSetting = toggle(poolKey, "read every site of a field, and whole times of the world archive; cases then count times",
+var poolSetting = toggle(poolKey,
+	"read every site of a field, and whole times of the world archive; cases then count times",
 	func(s *Study) *bool { return &s.Pool })
 
 var prerankSetting = names("prerank", "reduce each field to one number, and go on from there", prerank.Parse,

@@ -27,12 +27,14 @@ func TestPooledSitesHaveTheReferenceSizesAndPowers(t *testing.T) {
 		"world=field:50:5 members=20 cases=365":                   {0.047},
 		"world=field:20:5:0.9:3 members=10 cases=365":             {0.051},
 	} {
-		for i, r := range run(t, CalibrateCommand, fmt.Sprint(settings, " pool=true tests=exchange:2 replicates=", replicates)).Rates {
+		for i, r := range run(t, CalibrateCommand,
+			fmt.Sprint(settings, " pool=true tests=exchange:2 replicates=", replicates)).Rates {
 			theirs := 0.005
 			if r.Consistent {
 				theirs = 0.003
 			}
-			check.Near(t, settings, *r.Rate, want[i], check.Sigmas(6)*math.Hypot(theirs, check.ShareError(want[i], replicates)))
+			check.Near(t, settings, *r.Rate, want[i],
+				check.Sigmas(6)*math.Hypot(theirs, check.ShareError(want[i], replicates)))
 			if !*r.Valid {
 				t.Errorf("%s: %+v", settings, r)
 			}
@@ -42,20 +44,24 @@ func TestPooledSitesHaveTheReferenceSizesAndPowers(t *testing.T) {
 
 func TestTooFewTimesAreNotValid(t *testing.T) {
 	t.Parallel()
-	// The first sites move as one, which makes the size about 8%. The second archive has nine lead times' worth of data.
-	for _, settings := range []string{"world=field:8:100 cases=28 tests=exchange:3", "world=field:8:2:0.9:10 cases=90 tests=exchange:2"} {
+	// The first archive's sites move as one, and the second has nine lead times' worth of data.
+	for _, settings := range []string{"world=field:8:100 cases=28 tests=exchange:3",
+		"world=field:8:2:0.9:10 cases=90 tests=exchange:2"} {
 		r := run(t, CalibrateCommand, settings+" pool=true replicates=100").Rates[0]
 		if *r.Valid || !strings.Contains(r.Note, "too few times") {
 			t.Errorf("%s: %+v", settings, r)
 		}
 	}
 	found := run(t, CheckCommand, "lead=10 file="+generated(t, "world=field:30:2:0.9:10 cases=40")).Findings
-	if last := found[len(found)-1]; last.Finding != results.Untestable || !strings.Contains(last.Text, "40 times at a lead of 10") {
+	if last := found[len(found)-1]; last.Finding != results.Untestable ||
+		!strings.Contains(last.Text, "40 times at a lead of 10") {
 		t.Errorf("%+v", found)
 	}
 	found = run(t, CheckCommand, "lead=10 file="+generated(t, "world=field:30:2:0.9:10 cases=100 flaw=bias:2")).Findings
 	if !slices.ContainsFunc(found, func(f results.Finding) bool { return f.Finding == results.Bias }) ||
-		!slices.ContainsFunc(found, func(f results.Finding) bool { return strings.Contains(f.Text, "only 100 times") }) {
+		!slices.ContainsFunc(found, func(f results.Finding) bool {
+			return strings.Contains(f.Text, "only 100 times")
+		}) {
 		t.Errorf("%+v", found)
 	}
 }
@@ -80,7 +86,8 @@ func sameScores(t *testing.T, got, want *results.Set, names ...string) {
 
 func TestACheckOfAFieldInAnyOrderGivesWhatSimulateDoes(t *testing.T) {
 	t.Parallel()
-	const model, analysis = "world=field:7:3:0.7:2 flaw=spread:0.8 members=6 cases=300 ", "strata=none,sd,median tests=g,exchange:2 "
+	const model, analysis = "world=field:7:3:0.7:2 flaw=spread:0.8 members=6 cases=300 ",
+		"strata=none,sd,median tests=g,exchange:2 "
 	want, path := run(t, SimulateCommand, model+analysis+"pool=true scores=true"), generated(t, model)
 	shuffled := rewritten(t, path, func(rows []string) []string {
 		rand.New(rand.NewPCG(1, 2)).Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
@@ -99,9 +106,11 @@ func TestACheckOfAFieldInAnyOrderGivesWhatSimulateDoes(t *testing.T) {
 		}
 		sameScores(t, got, want, "crps", "bias", "brier_skill", "roc_area", "rps")
 	}
-	estimated := run(t, EstimateCommand, model+"pool=true statistics=crps,brier replicates=1 keep-replicates=true truth=crps=0,brier=0")
+	estimated := run(t, EstimateCommand, model+"pool=true statistics=crps,brier replicates=1 keep-replicates=true "+
+		"truth=crps=0,brier=0")
 	for _, e := range estimated.Estimates {
-		score := want.Scores[slices.IndexFunc(want.Scores, func(s results.Score) bool { return s.Score == e.Statistic })]
+		score := want.Scores[slices.IndexFunc(want.Scores,
+			func(s results.Score) bool { return s.Score == e.Statistic })]
 		check.Close(t, "the estimate of "+e.Statistic, *e.Mean, *score.Value, 1e-9)
 	}
 }
@@ -141,16 +150,20 @@ func TestPooledErrorsAreThoseBetweenReplicates(t *testing.T) {
 	var frequencies, variances []float64
 	inside := 0.0
 	for replicate := 1; replicate <= replicates; replicate++ {
-		bars := run(t, SimulateCommand, fmt.Sprint(model, "strata=none tests=exchange:1 replicate=", replicate)).Histograms
-		frequencies, variances = append(frequencies, *bars[0].Frequency), append(variances, *bars[0].FrequencySE**bars[0].FrequencySE)
+		bars := run(t, SimulateCommand, fmt.Sprint(model, "strata=none tests=exchange:1 replicate=",
+			replicate)).Histograms
+		frequencies, variances = append(frequencies, *bars[0].Frequency),
+			append(variances, *bars[0].FrequencySE**bars[0].FrequencySE)
 		if !slices.ContainsFunc(bars, func(b results.Histogram) bool { return *b.Nu < *b.NuLow || *b.Nu > *b.NuHigh }) {
 			inside++
 		}
 	}
 	check.Near(t, "the variance claimed, over that seen", stat.Mean(variances, nil)/stat.Variance(frequencies, nil), 1,
 		check.Sigmas(4)*math.Sqrt(2.0/replicates))
-	check.Near(t, "the coverage of ν's band", inside/replicates, 0.95, check.Sigmas(4)*check.ShareError(0.95, replicates))
-	for _, e := range run(t, EstimateCommand, model+"statistics=bias strata=sd truth=bias=0 replicates=1000 truth-cases=20000").Estimates {
+	check.Near(t, "the coverage of ν's band", inside/replicates, 0.95,
+		check.Sigmas(4)*check.ShareError(0.95, replicates))
+	for _, e := range run(t, EstimateCommand, model+"statistics=bias strata=sd truth=bias=0 replicates=1000 "+
+		"truth-cases=20000").Estimates {
 		check.Near(t, "the coverage of the bias", *e.Coverage, 0.95, check.Sigmas(4)*check.ShareError(0.95, 1000))
 	}
 }
@@ -165,9 +178,10 @@ func TestAPerfectNetworkIsSeldomAccused(t *testing.T) {
 			r.Shuffle(len(rows), func(i, j int) { rows[i], rows[j] = rows[j], rows[i] })
 			return rows[:len(rows)/2]
 		})
-		if slices.ContainsFunc(run(t, CheckCommand, "lead=2 strata=none,sd file="+path).Findings, func(f results.Finding) bool {
-			return f.Finding == results.Bias || f.Finding == results.Spread || f.Finding == results.Shape
-		}) {
+		if slices.ContainsFunc(run(t, CheckCommand, "lead=2 strata=none,sd file="+path).Findings,
+			func(f results.Finding) bool {
+				return f.Finding == results.Bias || f.Finding == results.Spread || f.Finding == results.Shape
+			}) {
 			accused++
 		}
 	}
@@ -190,17 +204,19 @@ func TestPlansForPooledSitesHaveTheirPower(t *testing.T) {
 		}
 		// The search has 1000 replicates at its last stage, and the law is no less precise.
 		r := run(t, CalibrateCommand, fmt.Sprint(settings, "replicates=1500 cases=", p.Cases)).Rates[0]
-		check.Near(t, settings, *r.Rate, 0.8, check.Sigmas(2)*math.Hypot(check.ShareError(0.8, 1500), check.ShareError(0.8, 1000)))
+		check.Near(t, settings, *r.Rate, 0.8, check.Sigmas(2)*math.Hypot(check.ShareError(0.8, 1500),
+			check.ShareError(0.8, 1000)))
 	}
 }
 
 func TestPooledShardsMergeIntoTheWholeStudy(t *testing.T) {
 	t.Parallel()
-	const settings = "world=field:9:2:0.5:2,varying pool=true family=rain:0.4 flaw=none,bias:0.2 cases=40,300 strata=sd " +
-		"tests=exchange:2 replicates=30 keep-replicates=true "
+	const settings = "world=field:9:2:0.5:2,varying pool=true family=rain:0.4 flaw=none,bias:0.2 cases=40,300 " +
+		"strata=sd tests=exchange:2 replicates=30 keep-replicates=true "
 	want, folder := run(t, CalibrateCommand, settings+"workers=1"), t.TempDir()
 	for index := 1; index <= 3; index++ {
-		check.Must(doJob(t.Context(), prepared(CalibrateCommand, settings+"workers=3"), folder, Shard{Index: index, Count: 3}))
+		check.Must(doJob(t.Context(), prepared(CalibrateCommand, settings+"workers=3"), folder,
+			Shard{Index: index, Count: 3}))
 	}
 	if got, _ := merge(t, folder); !reflect.DeepEqual(got.Replicates, want.Replicates) || len(got.Replicates) != 240 {
 		t.Error("the shards' replicates are not the whole study's")

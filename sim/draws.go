@@ -66,7 +66,8 @@ func DrawsBytes(l archive.Layout) float64 {
 }
 
 // Nested reports whether the sampler's archive is known to be the beginning of any longer one of its model.
-// That is not so under a drift or with pooled sites, and not known of a world, family or flaw from outside this package.
+// That is not so under a drift or with pooled sites, and not known of a world, family or flaw
+// from outside this package.
 func (s *Sampler) Nested() bool {
 	known := s.facts == nil && builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
 	for _, part := range Parts(s.model.Flaw) {

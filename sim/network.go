@@ -132,6 +132,7 @@ func (n *network) doubt(obs []float64) string {
 	if heldOut > observed {
 		effect = "more correlated between sites than the observations' errors, so this world understates"
 	}
-	return fmt.Sprintf("the members are %s what the sites add: in the ranks, %.1f sites are worth one independent site "+
-		"for the observations, and %.1f for a member; try a world like field:D:RANGE too", effect, observed, heldOut)
+	return fmt.Sprintf("the members are %s what the sites add: in the ranks, "+
+		"%.1f sites are worth one independent site for the observations, and %.1f for a member; "+
+		"try a world like field:D:RANGE too", effect, observed, heldOut)
 }

@@ -40,7 +40,8 @@ func bySiteAndTime(s archive.Source) map[[2]int][]float64 {
 func TestPoolingKeepsEveryValueOfAField(t *testing.T) {
 	t.Parallel()
 	for i, flaw := range []string{
-		"none", "bias:0.2+noise:0.3+gain:1.2", "drift:1+control:2", "range:0.5+correlated:0.3", "dress:0.5+obs-error:0.2",
+		"none", "bias:0.2+noise:0.3+gain:1.2", "drift:1+control:2", "range:0.5+correlated:0.3",
+		"dress:0.5+obs-error:0.2",
 	} {
 		for _, world := range []string{"field:5:2", "field:3:4:0.8:2"} {
 			s := check.Must(NewSampler(model(world, []string{"normal", "rain:0.3"}[i%2], flaw, 4, 61+150*i), 1))
@@ -131,7 +132,8 @@ func TestMembersThatLackTheErrorsSpatialCorrelationGetAWarning(t *testing.T) {
 	for shared, want := range map[float64]string{0: "less correlated", 1: ""} {
 		r, rows := rand.New(rand.NewPCG(1, 2)), new(strings.Builder)
 		for day := range 400 {
-			common := []float64{r.NormFloat64(), shared * r.NormFloat64(), shared * r.NormFloat64(), shared * r.NormFloat64()}
+			common := []float64{r.NormFloat64(), shared * r.NormFloat64(), shared * r.NormFloat64(),
+				shared * r.NormFloat64()}
 			for site := range 10 {
 				fmt.Fprintf(rows, "%d,%d", day, site)
 				for _, x := range common {

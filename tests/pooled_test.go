@@ -55,7 +55,8 @@ func newNetwork(r *rand.Rand, count, k, lead int, step float64, shuffled bool) (
 					values[j] = step * math.Round(values[j]/step)
 				}
 			}
-			n.obs, n.members, n.timeOf = append(n.obs, values[0]), append(n.members, values[1:]), append(n.timeOf, int32(time))
+			n.obs, n.members, n.timeOf = append(n.obs, values[0]), append(n.members, values[1:]),
+				append(n.timeOf, int32(time))
 		}
 	}
 	if shuffled {
@@ -145,7 +146,8 @@ func TestSkippedCasesLeaveTheOthersAtTheirTimes(t *testing.T) {
 	n.Source = check.Must(archive.New(n.obs, n.members, 2, 1))
 	got := check.Must(Apply(t.Context(), Exchange{2}, n, strata.None{}, Options{Ties: tally.Skip}))[0]
 	// A case whose values all tie has z = 0 by the definition.
-	z := n.sumsByDefinition(check.Must(NewDesign(n.Layout(), strata.None{}, Options{})), 2, func([]float64) float64 { return 0 })
+	z := n.sumsByDefinition(check.Must(NewDesign(n.Layout(), strata.None{}, Options{})), 2,
+		func([]float64) float64 { return 0 })
 	check.Close(t, "the statistic", got.Statistic, pooledStatistic(z, 2), 1e-9)
 }
 

@@ -75,7 +75,8 @@ func generateFile(ctx context.Context, c console, source archive.Source, origin 
 		return fmt.Errorf("cannot write %q: %w; make room or choose another place", path, err)
 	}
 	l := source.Layout()
-	c.tell(fmt.Sprintf("%s of %s are in %s", counted(int64(l.Length()), "case", "cases"), counted(int64(l.Members), "member", "members"), path))
+	c.tell(fmt.Sprintf("%s of %s are in %s", counted(int64(l.Length()), "case", "cases"),
+		counted(int64(l.Members), "member", "members"), path))
 	return nil
 }
 

@@ -79,8 +79,10 @@ func TestValidityFlagsHoldForPooledSites(t *testing.T) {
 		switch exchanges := strings.HasPrefix(r.Test, "exchange"); {
 		case *r.Valid && exchanges:
 			valid++
-			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
-		case *r.Valid, exchanges && !tooFew(r), !exchanges && r.Criterion == "none" && experiments.JudgeSize(r) != experiments.TooHigh:
+			margin := check.Sigmas(len(sizes)) * check.ShareError(0.05, float64(r.Replicates-r.Undefined))
+			check.Near(t, cell, *r.Rate, 0.05, margin)
+		case *r.Valid, exchanges && !tooFew(r),
+			!exchanges && r.Criterion == "none" && experiments.JudgeSize(r) != experiments.TooHigh:
 			t.Errorf("%s: valid is %v, and the size %v", cell, *r.Valid, *r.Rate)
 		}
 	}

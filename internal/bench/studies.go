@@ -159,8 +159,10 @@ func sites() {
 		flags := fmt.Sprintf("%s --world %s --cases %d --pool", test, c[2], days)
 		fmt.Println("\nPooled sites, on one core: calibrate " + flags)
 		pooled := calibration("mcelab", *mcelab, flags, 1, replicates)
-		single := calibration("one site", *mcelab, fmt.Sprintf("%s --world %s --cases %d", test, c[1], 50*days), 1, replicates)
+		single := calibration("one site", *mcelab, fmt.Sprintf("%s --world %s --cases %d", test, c[1], 50*days), 1,
+			replicates)
 		race("ns a case", 50*days, pooled, single)
-		target(times(pooled, single) <= 1.5, "a pooled site at most 1.5 times a single case: %.2f", times(pooled, single))
+		target(times(pooled, single) <= 1.5, "a pooled site at most 1.5 times a single case: %.2f",
+			times(pooled, single))
 	}
 }

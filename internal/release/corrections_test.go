@@ -79,7 +79,8 @@ var corrections = []correction{
 		func(d difference) bool {
 			return strings.HasPrefix(d.call, "audit") && d.column == rowAdded && d.now["world"] == "field:5:3"
 		}},
-	{"The stations of one day counted as independent, in the exchange test, every error and band, and the folds of a score.",
+	{"The stations of one day counted as independent, in the exchange test, every error and band, and the folds " +
+		"of a score.",
 		func(d difference) bool {
 			return d.mentions("stations.csv") && (d.in("histograms", "frequency_se nu nu_logit") ||
 				d.in("scores", "se note") || d.in("diagrams", "low high") ||

@@ -157,7 +157,8 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		default:
 			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
 			best := answered[0]
-			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target), counted(best.Cases, step),
+			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target),
+				counted(best.Cases, step),
 				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
 			if len(answered) > 1 {
 				f.text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."

@@ -104,8 +104,10 @@ func histogramFigures(set *results.Set) []figure {
 	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an estimate or by exchange, " +
 		"which makes each of a case's values the verification in turn. " + exchangeIgnoresFlaws + " " +
 		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
-	nuCaption := "ν is the binomial probability of a count no greater than that seen, given the expected frequency (Bröcker 2008). " +
-		"If the expectation is right and cases are independent, all of a panel's points lie in the grey band about 95% of the time."
+	nuCaption := "ν is the binomial probability of a count no greater than that seen, given the expected " +
+		"frequency (Bröcker 2008). " +
+		"If the expectation is right and cases are independent, all of a panel's points lie in the grey band " +
+		"about 95% of the time."
 	if slices.ContainsFunc(all, (*histogram).pooled) {
 		caption += " Where sites are pooled, it is widened by how much each bar varies between whole times. " +
 			"Neighbouring bars then tend to rise and fall together."

@@ -49,7 +49,8 @@ func planFigures(set *results.Set) []figure {
 	}
 	at := question(forFlaw)
 	needed := step(set) + "s needed"
-	k := kind{"plan", strings.ToUpper(needed[:1]) + needed[1:], "The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
+	k := kind{"plan", strings.ToUpper(needed[:1]) + needed[1:],
+		"The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
 		chart.Chart{Y: chart.Axis{Label: needed, Scale: results.Log}}}
 	answer := func(p *results.Plan) (y, low, high float64) {
 		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)

@@ -50,7 +50,8 @@ func (v *verifier) drawReliability() {
 	}
 	v.report.Points = append(v.report.Points, sharpness...)
 	if together > 1 {
-		v.notef("bands", "The reliability and sharpness bands count one case in %d as independent, and so err on the wide side.", together)
+		v.notef("bands", "The reliability and sharpness bands count one case in %d as independent, and so err on "+
+			"the wide side.", together)
 	}
 }
 

@@ -48,7 +48,8 @@ func (v *verifier) formSites(ctx context.Context, verifications []float64) error
 			s = new(site)
 			numbered[v.options.Sites[index]], v.sites = s, append(v.sites, s)
 		}
-		v.atSite[index], s.cases = siteSlot{s, len(s.cases)}, append(s.cases, siteCase{verification: y, time: v.timeOf(index)})
+		v.atSite[index], s.cases = siteSlot{s, len(s.cases)},
+			append(s.cases, siteCase{verification: y, time: v.timeOf(index)})
 	}
 	return v.each(ctx, len(v.sites), func(i int) { v.sites[i].describe(v.options) })
 }

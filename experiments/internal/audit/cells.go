@@ -55,7 +55,9 @@ func cells() (all []auditCell) {
 	for _, lead := range []int{1, 2, 5, 10} {
 		add(results.TopicLead, strconv.Itoa(lead), nil, func(m *sim.Model) { m.World = sim.AR1{A: 0.9, Lead: lead} })
 	}
-	add(results.TopicSites, "field:5:3", nil, func(m *sim.Model) { m.World, m.Cases = sim.Field{Dims: 5, Range: 3}, 400 })
+	add(results.TopicSites, "field:5:3", nil, func(m *sim.Model) {
+		m.World, m.Cases = sim.Field{Dims: 5, Range: 3}, 400
+	})
 	// Each flaw is of a size that the best test finds often, but not always.
 	// One that cancels over the archive gets the strata that show it.
 	for _, f := range []struct {

@@ -170,7 +170,8 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 		}
 		if l.Times != nil {
 			// The test has the unfinished times and those kept for their skewness, and the bars' errors have batches.
-			f.once += trait.Growth*size*float64(l.Times.Unfinished(archive.BlockSize)+min(l.Length(), 2000)) + 2*size*size
+			held := l.Times.Unfinished(archive.BlockSize) + min(l.Length(), 2000)
+			f.once += trait.Growth*size*float64(held) + 2*size*size
 			inFlight = max(inFlight, min(1<<22, groups*ranks*float64(l.Length())))
 		}
 		if d.Cut.Rule != strata.AtValues && d.Cut.Groups > 1 && d.Cut.Rule != strata.AtMean {

@@ -76,7 +76,8 @@ func (a Archive) accuseWhole(v view, significant []symptom) (found []results.Fin
 }
 
 // clearlyAbove1 reports whether the error ratio is above 1.1, and three standard errors above 1.
-// For normal errors the ratio has the standard error √(1/2N), and a lead of L leaves at least N/L independent cases or times.
+// For normal errors the ratio has the standard error √(1/2N), and a lead of L leaves at least
+// N/L independent cases or times.
 func (e errorSummary) clearlyAbove1(v view) bool {
 	return math.IsNaN(e.ratio) || e.ratio > 1+max(0.1, 3*math.Sqrt(1/(2*v.independent())))
 }

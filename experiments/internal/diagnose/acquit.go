@@ -16,7 +16,8 @@ import (
 func (a Archive) acquit(v view, informative float64, caveat string) results.Finding {
 	overall, local, finer := v.symptoms()
 	if len(overall) == 0 {
-		return a.row(results.Untestable, "The ranks cannot be tested: too few %s are left, for this lead time and rule for ties.", v.steps())
+		return a.row(results.Untestable, "The ranks cannot be tested: too few %s are left, for this lead time and "+
+			"rule for ties.", v.steps())
 	}
 	logP := slices.MinFunc(slices.Concat(overall, local, finer), func(s, t symptom) int { return cmp.Compare(s.logP, t.logP) }).logP
 	rejection, tried := a.strongestRejection()
@@ -67,7 +68,8 @@ const (
 	grossBias = 1.46
 	// grossSpread is √5·(1/2 − 3·asin(0.1)/π), the size of the convexity under three times the right spread.
 	grossSpread = 0.904
-	// grossPooled is m/√(m² + 1/4) for m = grossBias. The variance of a pooled contrast is not centred, so a flaw swells it.
+	// grossPooled is m/√(m² + 1/4) for m = grossBias.
+	// The variance of a pooled contrast is not centred, so a flaw swells it.
 	grossPooled = 0.946
 )
 
@@ -106,11 +108,13 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	}
 	switch {
 	case !(bias >= needed):
-		return results.Untestable, fmt.Sprintf("The ranks cannot be tested: %s too few to show even a bias of two standard deviations.", size)
+		return results.Untestable, fmt.Sprintf("The ranks cannot be tested: %s too few to show even a bias of two "+
+			"standard deviations.", size)
 	case k < 2:
 		return results.Nothing, "The ranks show no bias. With only two ranks, the spread cannot be tested. " + hiding
 	case !(spread >= needed):
-		return results.Untestable, fmt.Sprintf("The spread cannot be tested: %s too few to show even one that is three times too large. "+
+		return results.Untestable, fmt.Sprintf("The spread cannot be tested: %s too few to show even one that is "+
+			"three times too large. "+
 			"The ranks show no gross bias.", size)
 	}
 	return results.Nothing, "The ranks show neither a bias nor a wrong spread. " + hiding
@@ -127,5 +131,6 @@ func (a Archive) hidingAmongSites(v view) string {
 	}
 	// That world's times are independent, so a lead's worth of the archive's count as one.
 	return fmt.Sprintf("%s: mcelab plan --solve flaw --flaw bias,spread --cases %d --tests exchange:2 %s "+
-		"says about how large a flaw at all sites could hide here.", text, v.whole.design.Layout.Length()/v.lead(), a.Resampling)
+		"says about how large a flaw at all sites could hide here.", text, v.whole.design.Layout.Length()/v.lead(),
+		a.Resampling)
 }

@@ -140,12 +140,14 @@ func (a Archive) row(kind results.FindingKind, format string, args ...any) resul
 func (a Archive) describeDependence(correlation float64, lead int, steps string) string {
 	if given := a.Source.Layout().Lead; a.LeadKnown {
 		return fmt.Sprintf("At a lead of %d, ranks that far apart should be independent, but they are correlated (%.2f). "+
-			"Either the lead is %d %s or more, and the p-values may be too small, or the ensemble has a flaw that lasts, such as a seasonal bias.",
+			"Either the lead is %d %s or more, and the p-values may be too small, or the ensemble has a flaw that "+
+			"lasts, such as a seasonal bias.",
 			given, correlation, lead, steps)
 	}
 	return fmt.Sprintf("The ranks of consecutive %s are correlated (%.2f), so the tests' p-values may be too small. "+
 		"Give --lead, the lead time counted in %s. The correlation lasts as long as at a lead of %d or more, "+
-		"and the findings allow for that. A flaw that lasts, such as a seasonal bias, causes it too.", steps, correlation, steps, lead)
+		"and the findings allow for that. A flaw that lasts, such as a seasonal bias, causes it too.", steps,
+		correlation, steps, lead)
 }
 
 // A stratification is an archive along one criterion.

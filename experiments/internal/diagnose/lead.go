@@ -25,9 +25,11 @@ func Lead(g *files.Group, given, most int) (lead int, said []results.Note) {
 	case inFile == 0 || given >= inFile:
 		return given, nil
 	case given > 0:
-		return given, say(true, "--lead is %d, but %s, which makes it %d %s; the p-values may be too small", given, how, inFile, steps)
+		return given, say(true, "--lead is %d, but %s, which makes it %d %s; the p-values may be too small", given,
+			how, inFile, steps)
 	case inFile > most:
-		return most, say(true, "%s, which makes the lead %d %s; the tests can allow only for %d", how, inFile, steps, most)
+		return most, say(true, "%s, which makes the lead %d %s; the tests can allow only for %d", how, inFile,
+			steps, most)
 	}
 	return inFile, say(false, "%s, so the lead counted in %s is %d", how, steps, inFile)
 }

@@ -101,7 +101,9 @@ const ownPilotCases = 100_000
 
 // pilotCuts takes the cuts of one long archive. It is replicate 0 of seed 0,
 // which no study uses, so the cuts are the same for every seed and length.
-func pilotCuts(ctx context.Context, of *sim.Sampler, d tests.Design, workers int) (cuts []float64, cases int, err error) {
+func pilotCuts(
+	ctx context.Context, of *sim.Sampler, d tests.Design, workers int,
+) (cuts []float64, cases int, err error) {
 	m := of.Model()
 	perTime := m.Members * d.Layout.Fields().Dims * (d.Layout.Fields().Cases / d.Layout.Length())
 	m.Cases = wholeYears(min(max(1<<24/perTime, 20_000), 1_000_000), d.Layout.Period)

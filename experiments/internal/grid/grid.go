@@ -169,7 +169,8 @@ func unknownWorld(w sim.World) results.Note {
 func (g *Grid) noteSites(sampler *sim.Sampler) {
 	switch l := sampler.Layout(); {
 	case l.Dims > 1:
-		text := "of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the first site"
+		text := "of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the " +
+			"first site"
 		if !g.rules.CannotPool {
 			text += "; --pool or --prerank reads them all"
 		}
@@ -177,7 +178,8 @@ func (g *Grid) noteSites(sampler *sim.Sampler) {
 	case l.Times != nil:
 		g.note(notes.New(notes.Pooled, "", "every site is read, and the cases and the lead count times"))
 	case g.rules.Pool:
-		g.note(notes.New(notes.OneSite, "", "the world %v has one site, so --pool changes nothing there", sampler.Model().World))
+		g.note(notes.New(notes.OneSite, "", "the world %v has one site, so --pool changes nothing there",
+			sampler.Model().World))
 	}
 }
 

@@ -135,7 +135,8 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	said := []string{row.Note, flawed.Note()}
 	// The last preparation is that without a flaw.
 	if v := q.last.Validity[0][0].Given(perfect.Doubt()); v.Invalid() {
-		row.Valid, said = v.Valid, append(said, fmt.Sprintf("the test is not valid at %d %s: %s", m.Cases, q.step(), v.Note))
+		row.Valid = v.Valid
+		said = append(said, fmt.Sprintf("the test is not valid at %d %s: %s", m.Cases, q.step(), v.Note))
 	}
 	hasSize, known := q.last.Null(q.test)
 	if !hasSize && tests.TraitsOf(q.test).Skill.Compares() {

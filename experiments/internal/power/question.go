@@ -201,8 +201,8 @@ func (q *question) casesRange(s *search) {
 	most := o.MostCases(q.test, q.design)
 	s.least, s.most, s.start, s.whole = 1, math.Sqrt(float64(most)), 16, true
 	s.limit = func(power string) string {
-		return fmt.Sprintf("the power is %s at %d %s, the most tried; raise max-cases, or use another test or criterion",
-			power, most, q.step())
+		return fmt.Sprintf("the power is %s at %d %s, the most tried; raise max-cases, "+
+			"or use another test or criterion", power, most, q.step())
 	}
 }
 

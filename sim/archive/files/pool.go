@@ -187,7 +187,8 @@ func (c *collector) sitesKeepOrder(g *Group, of []int32) bool {
 	return true
 }
 
-// sortTimes puts times in order, with the unknown one last. It reports false, and leaves them, if they are not understood.
+// sortTimes puts times in order, with the unknown one last.
+// It reports false, and leaves them, if they are not understood.
 func sortTimes(shared []*sharedTime) bool {
 	known := slices.DeleteFunc(slices.Clone(shared), func(m *sharedTime) bool { return m.texts == nil })
 	texts := make([]string, len(known))

@@ -43,7 +43,8 @@ func TestRowsFindTheirTimesInAnyOrder(t *testing.T) {
 			// Each observation is its row's number.
 			sorted := g.Available(1, 1)
 			for i, row := range rowsOf(sorted) {
-				if time, _ := sorted.Layout().Times.Place(i); time != of[int(row[0])] || !sorted.Layout().Times.InOrder() {
+				if time, _ := sorted.Layout().Times.Place(i); time != of[int(row[0])] ||
+					!sorted.Layout().Times.InOrder() {
 					t.Errorf("%s: row %v is scored at time %d", c.rows, row[0], time)
 				}
 			}
@@ -54,7 +55,8 @@ func TestRowsFindTheirTimesInAnyOrder(t *testing.T) {
 			}
 		}
 		lead, _ := g.Lead()
-		if got != c.times || lead != c.lead || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+		if got != c.times || lead != c.lead || !strings.Contains(warnings, c.warning) ||
+			c.warning == "" && warnings != "" {
 			t.Errorf("%s: the times are %s, the lead is %d, and the warnings are %q", c.rows, got, lead, warnings)
 		}
 		if plain, err := readString(t, text, Options{}); err == nil && plain.Digest != d.Digest {
@@ -66,11 +68,13 @@ func TestRowsFindTheirTimesInAnyOrder(t *testing.T) {
 func TestTheLeadsOfOneStartShareItsTime(t *testing.T) {
 	text := "init,valid,lead,obs,m1,m2\n"
 	for day := 1; day <= 6; day++ {
-		text += fmt.Sprintf("2020-01-0%[1]d,2020-01-0%[2]d,1,0,1,2\n2020-01-0%[1]d,2020-01-0%[3]d,3,0,1,2\n", day, day+1, day+3)
+		text += fmt.Sprintf("2020-01-0%[1]d,2020-01-0%[2]d,1,0,1,2\n2020-01-0%[1]d,2020-01-0%[3]d,3,0,1,2\n", day,
+			day+1, day+3)
 	}
 	d := check.Must(readString(t, text, Options{Pool: true}))
 	lead, _ := d.Groups[0].Lead()
-	if d.Groups[0].Complete(1, 1).Layout().Length() != 6 || lead != 3 || !strings.Contains(said(d, RepeatedTimes), "--by lead") {
+	if d.Groups[0].Complete(1, 1).Layout().Length() != 6 || lead != 3 ||
+		!strings.Contains(said(d, RepeatedTimes), "--by lead") {
 		t.Errorf("the lead is %d, with the notes %q", lead, d.Notes)
 	}
 }

@@ -37,7 +37,8 @@ func (e *Engine) block(l *lane, index int) *archive.Block {
 
 // revisit returns a block to a test that reads cases. Only then are blocks worth keeping.
 func (e *Engine) revisit(index int) *archive.Block {
-	// A block may hold its members as drawn, sorted, pooled and halved. One of a field's sites carries the work on the next.
+	// A block may hold its members as drawn, sorted, pooled and halved.
+	// One of a field's sites carries the work on the next.
 	if e.blocks == nil && !e.layout.OfFields && e.fits(4*(e.layout.Members+e.layout.BaselineMembers+2)*e.layout.Dims) {
 		e.blocks = make([]held[archive.Block], e.layout.Blocks())
 	}

@@ -33,7 +33,8 @@ func (e *Engine) Wanders(scheme int) bool {
 }
 
 // memories returns n(1 − ρ) for up to n of the first values of a scheme's criterion, with ρ their correlation
-// at lag 1 by von Neumann's ratio. It is infinite if they are all the same. In a pooled archive a value is a time's mean.
+// at lag 1 by von Neumann's ratio. It is infinite if they are all the same.
+// In a pooled archive a value is a time's mean.
 func (e *Engine) memories(scheme, most int) float64 {
 	var n, first, last, sum, squares, steps float64
 	for i := 0; i < e.layout.Blocks() && int(n) < most; i++ {
@@ -55,7 +56,8 @@ func (e *Engine) memories(scheme, most int) float64 {
 	return n * steps / (2 * (squares - sum*sum/n))
 }
 
-// timeMeans returns the mean of a scheme's criterion at each of the first times of a pooled archive, unless all are skipped.
+// timeMeans returns the mean of a scheme's criterion at each of the first times of a pooled
+// archive, unless all are skipped.
 func (e *Engine) timeMeans(scheme, most int) []float64 {
 	l, times := e.lanes[0], e.source.Layout().Times
 	most = min(most, times.Count())

@@ -15,8 +15,9 @@ const maxOpenValues = 1 << 26
 // CheckTimes says whether the sums of so many unfinished times fit in memory.
 func CheckTimes(groups, contrasts, unfinished int) error {
 	if groups*contrasts*unfinished > maxOpenValues {
-		return fmt.Errorf("the exchange test is too large with %d contrasts in %d groups at %d times that are out of order; "+
-			"sort the rows by time, or use fewer contrasts or groups", contrasts, groups, unfinished)
+		return fmt.Errorf("the exchange test is too large with %d contrasts in %d groups at %d times "+
+			"that are out of order; sort the rows by time, or use fewer contrasts or groups",
+			contrasts, groups, unfinished)
 	}
 	return nil
 }
