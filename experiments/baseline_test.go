@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
@@ -244,6 +246,38 @@ func TestBaselineSettingsAreRefusedWithTheirMend(t *testing.T) {
 	} {
 		if _, err := Prepare(t.Context(), CalibrateCommand, study(CalibrateCommand, settings)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives the error %v", settings, err)
+		}
+	}
+}
+
+// equalPair is a user's world of two perfect systems, which says that they are equally skilful.
+type equalPair struct{}
+
+func (equalPair) String() string { return "pair" }
+
+func (equalPair) Describe(s sim.Setting) (sim.Facts, error) {
+	return sim.Facts{Consistent: new(true), BaselineMembers: s.Members, Truth: map[string]float64{"crps_fair_difference": 0}}, nil
+}
+
+func (equalPair) Generate(_ context.Context, s sim.Setting, seed uint32) (sim.Drawn, error) {
+	random := rand.New(rand.NewPCG(uint64(seed), 0))
+	normals := func(n int) (x []float64) {
+		for range n * s.Cases {
+			x = append(x, random.NormFloat64())
+		}
+		return x
+	}
+	return sim.Drawn{Obs: normals(1), Ens: normals(s.Members), Baseline: normals(s.Members)}, nil
+}
+
+func TestAWorldsTrueDifferenceHoldsOnlyForItsOwnBaseline(t *testing.T) {
+	t.Parallel()
+	s := study(EstimateCommand, "baseline-flaw=none,bias:1 members=5 cases=100 replicates=300 truth-cases=20000")
+	s.Worlds = []sim.World{sim.Own{Generator: equalPair{}}}
+	for _, e := range check.Must(Estimate(t.Context(), s)).Estimates {
+		check.Near(t, "the bias beside "+e.BaselineFlaw, *e.Bias, 0, check.Sigmas(2)**e.BiasSE)
+		if (e.TruthFrom == results.TruthOfWorld) != (e.BaselineFlaw == "none") {
+			t.Errorf("beside %s the truth is from %s", e.BaselineFlaw, e.TruthFrom)
 		}
 	}
 }

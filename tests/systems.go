@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/paired"
 	"github.com/mcelab/mcelab/internal/trait"
@@ -74,18 +76,19 @@ func (t DieboldMariano) Prepare(d Design) (Procedure, error) {
 			return studentT(c.found[g].Mean)
 		})
 	}
-	anyStratum := func(has func(paired.Comparison) bool) func(*tally.Sample) bool {
+	anyStratum := func(has func(found paired.Comparison, strata int) bool) func(*tally.Sample) bool {
 		return func(s *tally.Sample) bool {
+			strata := floats.Count(func(cases float64) bool { return cases > 0 }, s.Totals)
 			for g, cases := range s.Totals {
-				if cases > 0 && has(c.found[g]) {
+				if cases > 0 && has(c.found[g], strata) {
 					return true
 				}
 			}
 			return false
 		}
 	}
-	p.Sparse = anyStratum(func(found paired.Comparison) bool { return found.Short || found.Skewed() })
-	p.doubted = anyStratum(func(found paired.Comparison) bool { return found.Persists })
+	p.Sparse = anyStratum(func(found paired.Comparison, strata int) bool { return found.TooFew(d.Layout.Lead, strata) })
+	p.doubted = anyStratum(func(found paired.Comparison, _ int) bool { return found.Persists })
 	p.doubt = "the score differences persist beyond the lead, as with a seasonal advantage, so its p-value may be " +
 		"too small; give a longer lead, or compare each season apart"
 	return p, nil

@@ -9,6 +9,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/mcelab/mcelab/tests/scores"
+
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers"
 	"github.com/mcelab/mcelab/internal/grammar"
@@ -128,7 +130,10 @@ func offersAfter(before []string, last string) (kept string, offers []offer) {
 // values is offersAfter for the value of a flag. A name that needs an argument ends in its colon.
 func values(flag, text string) (kept string, offers []offer) {
 	kept = text[:strings.LastIndexAny(text, ",+")+1]
-	k, named := kindOfFlag(flag)
+	k, named := kindOfFlag(strings.TrimPrefix(flag, "baseline-"))
+	if flag == "tests" && strings.HasPrefix(text[len(kept):], "dm:") {
+		return kept + "dm:", offersOf(scores.CasewiseNames()...)
+	}
 	if !named {
 		return kept, offersOf(choices[flag]...)
 	}
@@ -136,6 +141,13 @@ func values(flag, text string) (kept string, offers []offer) {
 		if doc.Usage == "TEST" { // the statistic of any test but a swap
 			_, ofTests := values("tests", "")
 			offers = append(offers, slices.DeleteFunc(ofTests, func(o offer) bool { return o.word == "swap:" })...)
+			continue
+		}
+		if doc.Usage == "SCORE"+scores.Difference {
+			// They are offered only once the ending is begun, or they would double the list.
+			if score, _, begun := strings.Cut(text[len(kept):], "_d"); begun && slices.Contains(scores.Names(), score) {
+				offers = append(offers, offer{score + scores.Difference, doc.Help})
+			}
 			continue
 		}
 		name := doc.Name() + ":"

@@ -95,6 +95,26 @@ func TestValidityFlagsHoldForPooledSites(t *testing.T) {
 	}))
 }
 
+func TestValidityFlagsHoldForTwoSystems(t *testing.T) {
+	sizes := shipped(t, "validity-systems")
+	for _, r := range sizes {
+		cell := strings.Join([]string{r.World, r.Family, r.Criterion, r.Test}, " ")
+		apart := r.Criterion == "none" || r.Criterion == "true-mean"
+		normal := r.World == "signal:0.7" && r.Family == "normal"
+		if *r.Valid {
+			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
+		}
+		if !r.Consistent || *r.Valid != (apart && (normal || r.Test != "correlation")) && !tooFew(r) {
+			t.Errorf("%s: consistent is %v, valid is %v, and the note %q", cell, r.Consistent, *r.Valid, r.Note)
+		}
+	}
+	holdTables(t, "systems.md", sizeTables(sizes, [][3]string{
+		{"signal:0.7", "normal", "Size with normal cases"}, {"varying", "normal", "Size with a varying spread"},
+		{"varying", "rain:0.5", "Size with ties"}, {"ar1:0.95:5", "normal", "Size at lead 5"},
+		{"field:5:3:0.9:3", "rain:0.5", "Size over pooled sites, at lead 3, with ties"},
+	}))
+}
+
 // holdTables holds the end of a page of the manual to the tables.
 func holdTables(t *testing.T, page, tables string) {
 	const marker = "<!-- Below this line, make validity writes the tables. -->\n"

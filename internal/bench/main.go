@@ -31,6 +31,7 @@ var parts = []struct {
 }{
 	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"sites", sites},
 	{"quick-plan", quickPlan},
+	{"systems", systems},
 	{"estimate", estimating}, {"audit", quickAudit}, {"papers", papers}, {"check", checking},
 	{"speed", speed}, {"cores", cores}, {"growth", growth}, {"start", startUp}, {"external", externalTests},
 	{"batteries", batteries}, {"engines", engines}, {"plans", plans}, {"memory", memory}, {"reading", reading},

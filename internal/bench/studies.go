@@ -166,3 +166,14 @@ func sites() {
 			times(pooled, single))
 	}
 }
+
+// systems holds a power study of two systems against NumPy.
+func systems() {
+	const flags = "--world fixed --members 20 --cases 500 --flaw bias:0.3 --baseline-flaw none --tests dm"
+	fmt.Println("\nThe power of dm, on one core: calibrate " + flags)
+	lab := calibration("mcelab", *mcelab, flags, 1, 30_000)
+	numpy := pythonPeer("NumPy", "peers/numpy_dm.py", "20 500", 10_000)
+	race("ns a case", 500, lab, numpy)
+	target(numpy.agrees(lab), "the rates agree")
+	atLeast(3, numpy, lab)
+}

@@ -17,15 +17,14 @@ func scorecardFigures(set *results.Set) []figure {
 		return nil
 	}
 	f := figure{name: "scorecard", title: "The system against the baseline", chart: new(chart.Chart),
-		subtitle: "the system's score as a change from the baseline's, where lower is better; " +
-			"q is the least false discovery rate at which it shows",
+		subtitle: "the change from the baseline's score, and the least false discovery rate q at which it shows",
 		caption: "Each tile is one group and score. It is coloured if the difference shows with the false discovery " +
 			"rate held to the level over all tiles. The table comparisons has the intervals."}
 	// Groups of several columns get a row for each value of the earlier ones.
 	crossed := !slices.ContainsFunc(rows, func(c *results.Comparison) bool { return !strings.Contains(c.Group, ", ") })
 	place := func(c *results.Comparison) (row, tile string) {
 		if at := strings.LastIndex(c.Group, ", "); crossed {
-			return c.Score + ", " + c.Group[:at], c.Group[at+2:]
+			return c.Group[:at] + ", by " + c.Score, c.Group[at+2:]
 		}
 		return c.Score, c.Group
 	}
@@ -48,23 +47,17 @@ func scorecardFigures(set *results.Set) []figure {
 }
 
 func comparisonTile(c *results.Comparison) chart.Tile {
-	tile := chart.Tile{Value: optional(c.Difference, number), Verdict: string(c.Verdict), Tone: chart.Neutral}
+	tile := chart.Tile{Value: optional(c.Difference, number), Verdict: optional(c.QValue, qValue), Tone: chart.Neutral}
 	if c.Percent != nil {
 		if tile.Value = fmt.Sprintf("+%.1f%%", math.Abs(*c.Percent)); *c.Percent < 0 {
 			tile.Value = "−" + tile.Value[1:]
 		}
 	}
-	if c.QValue == nil {
-		tile.Verdict, tile.Tone = "cannot be tested", chart.Doubt
-		return tile
-	}
-	if q := *c.QValue; q < 0.001 {
-		tile.Value += ", q < 0.001"
-	} else {
-		tile.Value += ", " + qValue(q)
-	}
-	if c.Verdict != results.Undecided {
-		tile.Tone = findingTones[c.Verdict]
+	switch {
+	case c.QValue == nil:
+		tile.Verdict, tile.Tone = "no test", chart.Doubt
+	case c.Verdict != results.Undecided:
+		tile.Value, tile.Tone = tile.Value+", "+string(c.Verdict), findingTones[c.Verdict]
 	}
 	return tile
 }

@@ -66,6 +66,7 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 		name, own, isStated := Named(stated, measure)
 		// The world speaks of its own ensemble: not of a flawed one, nor of the half that a split leaves.
 		_, flawless := m.Flaw.(sim.None)
+		flawless = flawless && p.keepsBaseline()
 		whole := p.Panels[measure.Panel].Design.Members == m.Members
 		switch s := p.Statistics[measure.Panel][measure.Statistic]; {
 		case isGiven:
@@ -96,4 +97,12 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 func isScore(s statistic.Statistic) bool {
 	_, is := s.(statistic.Score)
 	return is
+}
+
+// keepsBaseline reports whether any second system is the one that the world itself draws, whole and without a flaw.
+func (p *prepared) keepsBaseline() bool {
+	facts, _ := p.Sampler.Facts()
+	flaw := p.Sampler.Baseline().Flaw
+	_, none := flaw.(sim.None)
+	return (flaw == nil || none) && p.Layout.BaselineMembers == facts.BaselineMembers
 }
