@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -83,6 +84,11 @@ func TestTheShippedStudiesAreSound(t *testing.T) {
 	t.Parallel()
 	paths := check.Must(filepath.Glob("../docs/studies/*.toml"))
 	for _, path := range paths {
+		// A study with a script needs R or Python, so the test of the cookbook runs it.
+		entries := check.Must(ReadFile(path)).Entries
+		if slices.ContainsFunc(entries, func(e Entry) bool { return e.Key == "external" }) {
+			continue
+		}
 		if _, err := prepareFile(context.Background(), path); err != nil {
 			t.Error(err)
 		}

@@ -132,6 +132,7 @@ func TestInterpretersRunTheManual(t *testing.T) {
 	for _, page := range manual() {
 		pages[filepath.Base(page)] = string(check.Must(os.ReadFile(page)))
 	}
+	delete(pages, cookbookPage) // its own test runs it, and checks the answers
 	// The examples of the help share a result folder.
 	pages["help"] = "    mcelab calibrate --replicates 10 --out results\n    mcelab run results/study.toml --replicates 2e4 --shard 1/1 --out results\n"
 	for _, cmd := range commands() {
