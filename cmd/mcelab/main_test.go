@@ -119,6 +119,7 @@ func TestAWrongCallGetsOneLineAndDoesNoWork(t *testing.T) {
 		"calibrate --external mine.csv":                "neither R, Python nor a program",
 		"calibrate --external pearson.R":               "the name of the built-in pearson; rename",
 		"calibrate --external mytest.R --tests mytset": "did you mean mytest?",
+		"calibrate --external mytest.R --world older":  "a script's world is named after its file: mytest",
 		"calibrate --timeout 0":                        "is no time of a millisecond or more",
 		"reproduce":                                    "needs a paper; choose from siegert2012",
 		"reproduce sigert2012":                         "did you mean siegert2012?",

@@ -33,5 +33,9 @@ func unknown(kind, word string, paths []string, ofCatalogue error) error {
 	if near := grammar.Nearest(strings.ToLower(word), known); near != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %s?", kind, word, near)
 	}
+	if len(known) > 0 {
+		// A study file keeps the old name when its script is copied to a new one.
+		return fmt.Errorf("%w (a script's %s is named after its file: %s)", ofCatalogue, kind, strings.Join(known, ", "))
+	}
 	return ofCatalogue
 }
