@@ -169,8 +169,8 @@ func unknownWorld(w sim.World) results.Note {
 func (g *Grid) noteSites(sampler *sim.Sampler) {
 	switch l := sampler.Layout(); {
 	case l.Dims > 1:
-		text := "of a field, the histograms, criteria, scripts and all tests but mst and nearest read only the " +
-			"first site"
+		text := "of a field, mst, nearest and the energy, variogram and pattern scores read every site, " +
+			"but all else reads only the first site"
 		if !g.rules.CannotPool {
 			text += "; --pool or --prerank reads them all"
 		}
