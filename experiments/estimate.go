@@ -44,7 +44,8 @@ const statisticsKey = "statistics"
 func statisticsOf(s *Study) *[]statistic.Statistic { return &s.Statistics }
 
 var statisticsSetting = Setting{
-	Key: statisticsKey, Help: "the scores, tests' statistics, or statistics of your own to study", Late: true,
+	Key: statisticsKey, Help: "the scores, tests' statistics, or statistics of your own to study",
+	List: true, Ranges: true, Late: true,
 	set: func(s *Study, text string) error {
 		parse := func(name string) (statistic.Statistic, error) { return scripts.ParseStatistic(name, s.scripts()) }
 		return names("", "", parse, statisticsOf).set(s, text)
@@ -53,7 +54,7 @@ var statisticsSetting = Setting{
 }
 
 var truthSetting = Setting{
-	Key:  "truth",
+	Key: "truth", List: true,
 	Help: "true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
 	set: func(s *Study, text string) error {
 		for pair := range strings.SplitSeq(text, ",") {

@@ -18,9 +18,11 @@ type generation struct{ usual }
 func init() { commands[GenerateCommand] = generation{} }
 
 func (generation) settings() []Setting {
-	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting, replicateSetting, seedSetting},
-		scriptSettings, worldFileSettings)
+	model := slices.Concat(modelSettings(flawSetting), baselineSettings, []Setting{paramSetting})
+	for i, f := range model {
+		model[i] = f.usuallyOne()
+	}
+	return slices.Concat(model, []Setting{poolSetting, replicateSetting, seedSetting}, scriptSettings, worldFileSettings)
 }
 
 func (generation) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, error) {

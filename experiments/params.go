@@ -18,7 +18,8 @@ type Param struct {
 func (p Param) String() string { return p.Name + "=" + strings.Join(p.Values, ",") }
 
 var paramSetting = Setting{
-	Key: "param", Help: "values for an argument of your own functions, like rho=0,0.5; repeat it for several",
+	Key: "param", List: true, Ranges: true,
+	Help: "values for an argument of your own functions, like rho=0,0.5; repeat the flag for another argument",
 	set: func(s *Study, text string) error {
 		params, err := grid.ParseParams(text)
 		s.Params = append(s.Params, convertParams[Param](params)...)

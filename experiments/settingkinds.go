@@ -42,7 +42,7 @@ func quoted(text string) (string, string) {
 
 func list[T any](key, help string, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
 	return Setting{
-		Key: key, Help: help,
+		Key: key, Help: help, List: true, Ranges: true,
 		set: func(s *Study, text string) error {
 			values, err := grammar.Axis(text, parse)
 			*field(s) = append(*field(s), values...)
@@ -188,6 +188,7 @@ func text(key, help string, field func(*Study) *string) Setting {
 
 func texts(key, help string, field func(*Study) *[]string) Setting {
 	f := list(key, help, nil, field, quoted)
+	f.Ranges = false
 	f.set = func(s *Study, text string) error {
 		for word := range strings.SplitSeq(text, ",") {
 			word = strings.TrimSpace(word)

@@ -22,6 +22,9 @@ type Setting struct {
 	Key, Help string
 	// Switch says that the setting is true or false.
 	Switch bool
+	// List says that it takes several values with commas between them, and Ranges that these may be ranges of
+	// numbers, like 0..0.3/0.1.
+	List, Ranges bool
 	// Late says that it must be set after the others: the names of worlds and tests depend on the scripts.
 	Late bool
 
@@ -51,6 +54,12 @@ func (f Setting) withoutDefault() Setting {
 	return f
 }
 
+// usuallyOne marks a setting as being of one value, for a command that has no use for more.
+func (f Setting) usuallyOne() Setting {
+	f.List, f.Ranges = false, false
+	return f
+}
+
 // The keys that the code asks after.
 const (
 	worldKey, testsKey, replicatesKey = "world", "tests", "replicates"
@@ -61,13 +70,13 @@ const thresholdKey = "threshold"
 
 // The settings here are those that several commands take. A command's own are in its file.
 
-var flawSetting = names("flaw", "how the ensemble departs from it; + combines flaws", sim.ParseFlaw,
+var flawSetting = names("flaw", "how the ensemble departs from the true distribution; + combines flaws", sim.ParseFlaw,
 	func(s *Study) *[]sim.Flaw { return &s.Flaws })
 
 func worldsOf(s *Study) *[]sim.World { return &s.Worlds }
 
 var worldSetting = Setting{
-	Key: worldKey, Help: "how the true distribution moves from case to case", Late: true,
+	Key: worldKey, Help: "how the true distribution moves from case to case", List: true, Ranges: true, Late: true,
 	set: func(s *Study, text string) error {
 		parse := func(name string) (sim.World, error) { return scripts.ParseWorld(name, s.scripts()) }
 		return names("", "", parse, worldsOf).set(s, text)
@@ -79,7 +88,7 @@ var worldSetting = Setting{
 func modelSettings(flaw Setting) []Setting {
 	return []Setting{
 		worldSetting,
-		names("family", "the shape of that distribution", sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
+		names("family", "the shape of the true distribution", sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
 		flaw,
 		numbers("members", "the ensemble size K", counter("members", 1, archive.MaxMembers),
 			func(s *Study) *[]int { return &s.Members }),
@@ -122,10 +131,12 @@ func readingSettings(prefix string) []Setting {
 
 var strataSettings = []Setting{
 	names("strata", "the criteria to stratify along", strata.Parse, func(s *Study) *[]strata.Criterion { return &s.Strata }),
-	count("groups", "strata for each criterion; 2, or as many as the cuts make", 1, strata.MaxGroups,
+	count("groups", "the number of strata for each criterion; by default 2, or as many as the cuts make", 1, strata.MaxGroups,
 		func(s *Study) *int { return &s.Cut.Groups }).withoutDefault(),
 	{
-		Key: "cut", Help: "mean (default for 2 groups), equal (default for more), population, or values like -1:0:1",
+		Key: "cut", Help: "where the strata part: at the criterion's mean (default for 2 groups), " +
+			"in equal shares (default for more), at the population's cuts, or at values; " +
+			"write mean, equal, population, or values like -1:0:1",
 		noDefault: true,
 		set: func(s *Study, text string) error {
 			cut, err := strata.ParseCut(text)
@@ -134,7 +145,8 @@ var strataSettings = []Setting{
 		},
 		get: func(s *Study) (string, string) { return quoted(s.Cut.String()) },
 	},
-	choice("ties", "random, share or skip", tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
+	choice("ties", "when the verification equals a member: random takes one of its ranks, share counts a part in "+
+		"each, and skip leaves the case out", tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
 	count("bins", "merge neighbouring ranks into this many bins", 2, archive.MaxMembers+1, func(s *Study) *int { return &s.Bins }),
 }
 
@@ -145,7 +157,7 @@ var pythonSetting = interpreter("python", "a Python with NumPy, and for NetCDF w
 
 var scriptSettings = []Setting{
 	{
-		Key:  externalKey,
+		Key: externalKey, List: true,
 		Help: "a .R or .py file, or a program, that defines a test, a statistic or a world, named after the file",
 		set:  texts("", "", func(s *Study) *[]string { return &s.External }).set,
 		get:  texts("", "", func(s *Study) *[]string { return new(s.scripts()) }).get,
@@ -167,7 +179,7 @@ var scriptSettings = []Setting{
 
 var testSettings = slices.Concat([]Setting{
 	{
-		Key: testsKey, Help: "the tests, each run where it can be formed", Late: true,
+		Key: testsKey, Help: "the tests, each run where it can be formed", List: true, Ranges: true, Late: true,
 		set: func(s *Study, text string) error {
 			parse := func(name string) (tests.Test, error) { return scripts.ParseTest(name, s.scripts()) }
 			return names("", "", parse, testsOf).set(s, text)
@@ -177,14 +189,15 @@ var testSettings = slices.Concat([]Setting{
 }, scriptSettings, []Setting{
 	count("swaps", "simulated archives behind each p-value of a swap: test", 1, tests.MaxSwaps,
 		func(s *Study) *int { return &s.Swaps }),
-	numbers("alpha", "the level of the tests", probability("level", "0.05"), func(s *Study) *[]float64 { return &s.Alpha }),
+	numbers("alpha", "the level of the tests; calibrate and plan take a list", probability("level", "0.05"),
+		func(s *Study) *[]float64 { return &s.Alpha }).usuallyOne(),
 })
 
 var scoreSettings = []Setting{
-	optionalNumber(thresholdKey, "scores are for values above this; by default the verifications' median",
+	optionalNumber(thresholdKey, "the event for brier, twcrps and the like is a value above this; by default the verifications' median",
 		func(s *Study) **float64 { return &s.Threshold }),
 	{
-		Key: "categories", Help: "the scores' class limits, like 0.2:2; by default the verifications' terciles",
+		Key: "categories", Help: "the limits between the categories of rps, like 0.2:2; by default the verifications' terciles",
 		set: func(s *Study, text string) (err error) {
 			s.Categories, err = grammar.Axis(strings.ReplaceAll(text, ":", ","), grammar.Number)
 			rising := slices.IsSorted(s.Categories) && len(slices.Compact(slices.Clone(s.Categories))) == len(s.Categories)
@@ -201,7 +214,7 @@ var scoreSettings = []Setting{
 var (
 	replicatesSetting = count(replicatesKey, "archives for each cell of the grid", 1, maxReplicates,
 		func(s *Study) *int { return &s.Replicates })
-	replicateSetting = count("replicate", "which of calibrate's archives to draw", 1, maxReplicates,
+	replicateSetting = count("replicate", "which replicate to draw; calibrate tests the same archive under this number", 1, maxReplicates,
 		func(s *Study) *int { return &s.Replicate })
 	quickSetting = toggle("quick", "fewer replicates, so that only a larger fault shows", func(s *Study) *bool { return &s.Quick })
 	seedSetting  = Setting{

@@ -27,26 +27,17 @@ func (cmd command) help(flags *pflag.FlagSet) string {
 	p.line("Usage: %s\n", usage)
 	p.wrap("", cmd.about)
 	p.line("\nExample:\n  %s", cmd.example)
-	if flags.HasFlags() {
-		p.line("\nFlags:")
-	}
-	flags.VisitAll(func(f *pflag.Flag) {
-		if f.Hidden {
-			return
-		}
-		text := f.Usage
-		if f.DefValue != "" {
-			text += " (default " + f.DefValue + ")"
-		}
-		if kind, ok := kindOfFlag(f.Name); ok {
-			text += ". Names: " + strings.Join(kind.usages(), ", ")
-		}
-		p.wrap(pad("  --"+f.Name+" ", 16), text)
-	})
-	if f := flags.Lookup("flaw"); f != nil && !f.Hidden {
-		p.line("")
-		p.wrap("", "Commas make a grid, as in --members 11,51, and from..to/step is a range, as in "+
-			"--flaw bias:0..0.3/0.1. mcelab list explains every name.")
-	}
+	writeFlags(&p, flags)
 	return p.String()
+}
+
+func flagHelp(f *pflag.Flag) string {
+	text := f.Usage
+	if f.DefValue != "" {
+		text += " (default " + f.DefValue + ")"
+	}
+	if kind, ok := kindOfFlag(f.Name); ok {
+		text += ". Names: " + strings.Join(kind.usages(), ", ")
+	}
+	return text
 }

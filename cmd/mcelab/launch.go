@@ -72,6 +72,7 @@ func (l *launch) define(flags *pflag.FlagSet) {
 		} else {
 			define(flags, s.Key, s.Help, s.Default(l.command), set)
 		}
+		markList(flags.Lookup(s.Key), s)
 		flags.Lookup(s.Key).Hidden = s.Key == "file" || s.Key == "paper" // it is the operand
 	}
 	if own := studyCommands[l.command].defineOutput; own != nil {
