@@ -50,7 +50,7 @@ func (k kind) usages() (usages []string) {
 func (k kind) title() string { return strings.ToUpper(k.name[:1]) + k.name[1:] }
 
 var listCommand = command{
-	name: "list", operand: "[KIND]", summary: "explain every world, family, flaw, pre-rank, criterion, test and statistic",
+	name: "list", operand: "[KIND]", summary: "explain the names of worlds, flaws, tests, statistics and the rest",
 	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, preranks, criteria, tests or statistics.",
 	example: "mcelab list flaws",
 	define: func(flags *pflag.FlagSet) action {
