@@ -134,3 +134,22 @@ func TestTheEnergyScoreOfIndependentSitesHasItsExpectation(t *testing.T) {
 		t.Errorf("pooling changes the score: %v", means)
 	}
 }
+
+func TestTwoSystemsAreComparedOnWholeFields(t *testing.T) {
+	t.Parallel()
+	const model = "world=field:6:2 members=6 cases=150 baseline-flaw=none "
+	for _, reading := range []string{"tests=dm:variogram", "tests=dm:variogram pool=true", "tests=dm prerank=variogram"} {
+		rates := run(t, CalibrateCommand, model+"flaw=none,range:0.1 replicates=400 "+reading).Rates
+		matchesRate(t, rates[0], 0.05, math.Inf(1))
+		if !rates[0].Consistent || !*rates[0].Valid || rates[1].Consistent || rates[1].Verdict == results.RateNeither || *rates[1].Rate < 0.5 {
+			t.Errorf("%s: %+v", reading, rates)
+		}
+	}
+	// The variogram score cannot see a bias, so that rate is no power.
+	if r := run(t, CalibrateCommand, model+"flaw=bias:1 tests=dm:variogram replicates=5").Rates[0]; r.Verdict != results.RateNeither {
+		t.Errorf("%+v", r)
+	}
+	simulated := run(t, SimulateCommand, model+"flaw=range:0.3 strata=none scores=true")
+	checked := run(t, CheckCommand, "ensemble=m* baseline=baseline* file="+generated(t, model+"flaw=range:0.3"))
+	sameScores(t, checked, simulated, "energy_fair_difference", "variogram_difference")
+}

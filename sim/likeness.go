@@ -16,9 +16,9 @@ import (
 // different scores, though their sizes can be tuned to cancel. An [Own] world must state the true SCORE_difference.
 func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	if s.reduction != nil {
-		// A pre-rank may read anything of a field, so only systems that are alike in every way are known to be equal.
-		equal, _ = s.fields.EqualSkill(trait.Skill{Reads: trait.Unstated, Fair: skill.Fair})
-		return equal && s.facts == nil, equal && s.facts == nil
+		// A pre-rank may read anything of a field. Of the scores of its numbers, the CRPS sees any change in their law.
+		equal, known = s.fields.EqualSkill(trait.Skill{Reads: trait.Fields, Fair: skill.Fair})
+		return equal, known && (equal || skill.Reads == trait.Distances)
 	}
 	if s.facts != nil {
 		return s.statedSkill(skill)
@@ -36,6 +36,9 @@ func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	switch {
 	case alike && (a.foreign || b.foreign) && s.model.Flaw.String() != s.baseline.model.Flaw.String():
 		return false, false // a user's flaw may act on cases that the probe did not meet
+	case skill.Reads == trait.Fields:
+		// Such a score may be blind to a flaw at the sites, as the variogram score is to a bias.
+		return alike && sameSize && a.Range == b.Range, alike && sameSize
 	case skill.Reads == trait.Unstated:
 		equal = alike && sameSize && a.Range == b.Range
 		return equal, equal || !mirrored
@@ -85,7 +88,7 @@ func (s *Sampler) statedSkill(skill trait.Skill) (equal, known bool) {
 		return difference == 0, true
 	}
 	// One flaw on one of two equal systems parts them. Of anything else the world has not spoken.
-	ranks := skill.Reads != trait.Property && skill.Reads != trait.Correlation
+	ranks := skill.Reads != trait.Property && skill.Reads != trait.Correlation && skill.Reads != trait.Fields
 	return false, difference == 0 && intact != baselineIntact && ranks
 }
 
@@ -93,7 +96,7 @@ func (s *Sampler) statedSkill(skill trait.Skill) (equal, known bool) {
 // variance in every case, and whether that is known. This serves package experiments.
 func (s *Sampler) NormalCases() (normal, known bool) {
 	_, resampled := s.model.World.(Resampled)
-	if s.facts != nil || resampled || !builtIn(s.model.World) {
+	if s.facts != nil || resampled || s.reduction != nil || !builtIn(s.model.World) {
 		return false, false
 	}
 	return s.model.Family == Normal{} && s.climate.Steady, true

@@ -47,7 +47,7 @@ func parseDieboldMariano(a *grammar.Args) Test {
 func (t DieboldMariano) traits() traits {
 	skill, _ := scores.SkillOf(t.score()) // Prepare refuses an unknown one
 	skill.AtMedian = strings.TrimSuffix(skill.Score, "_fair") == "brier" && (t.Threshold == nil || *t.Threshold == 0)
-	return traits{Skill: skill, Memory: func(s trait.Size) (held, running float64) {
+	return traits{Skill: skill, OnFields: skill.Reads == trait.Fields, Memory: func(s trait.Size) (held, running float64) {
 		return (2*trait.Growth + 3) * s.Cases, 2 * s.Cases
 	}}
 }
@@ -96,6 +96,9 @@ func (t DieboldMariano) Prepare(d Design) (Procedure, error) {
 
 // Compare returns all that the test finds in a whole archive. This serves package experiments.
 func (t DieboldMariano) Compare(ctx context.Context, source archive.Source) (none paired.Comparison, err error) {
+	if fields := archive.FieldsOf(source); fields != nil && scores.OfFields(t.score()) {
+		source = fields
+	}
 	d, err := NewDesign(source.Layout(), strata.None{}, Options{})
 	if err != nil {
 		return none, err

@@ -115,7 +115,7 @@ func archiveOf(cell results.Cell) results.Cell {
 
 var mainScores = strings.Fields("bias rmse spread spread_error_ratio crps crps_fair crps_reliability " +
 	"threshold brier brier_skill roc_area rps rps_skill crps_fair_difference rmse_difference " +
-	"energy energy_fair variogram pattern_explained")
+	"energy energy_fair variogram energy_fair_difference variogram_difference pattern_explained")
 
 func describeScores(p *page, scores []results.Score) {
 	if len(scores) == 0 {

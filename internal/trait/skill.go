@@ -25,6 +25,8 @@ const (
 	Correlation
 	// Property is one of the ensemble, such as its bias or spread. It ranks no system, and many flaws leave it alone.
 	Property
+	// Fields are all the sites of a field together, as in the energy score.
+	Fields
 	// Unstated is for a user's own test, which may or may not read the baseline.
 	Unstated
 )

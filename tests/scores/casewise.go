@@ -23,6 +23,8 @@ type Casewise struct {
 	// atMost has, for each limit, the number of each case's members that do not exceed it.
 	atMost [][archive.BlockSize]int
 	shares []float64
+	// fields has those of one case.
+	fields []float64
 }
 
 // A caseForm is a score of single cases.
@@ -68,6 +70,9 @@ var caseForms = sync.OnceValue(func() (all []caseForm) {
 		c.variance(dst, b)
 		vec.Root(dst, dst)
 	}).needsTwo = true
+	for _, name := range fieldNames {
+		add(name, trait.Fields, (*Casewise).wholeFields)
+	}
 	return all
 })
 
@@ -102,6 +107,9 @@ func NewCasewise(name string, l archive.Layout, o Options) (*Casewise, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkFields(name, l); err != nil {
+		return nil, err
+	}
 	if form.needsTwo && (l.Members == 1 || l.BaselineMembers == 1) {
 		return nil, fmt.Errorf("%s %s in each system; use more members, or a score like crps", name, needsTwo)
 	}
@@ -122,7 +130,8 @@ func (c *Casewise) Start(ctx context.Context, l archive.Layout, blocks Blocks) e
 	return err
 }
 
-// Values sets dst to the score of each case of a block, at the first site. No value of the block may be missing.
+// Values sets dst to the score of each case of a block, at the first site unless it is [OfFields].
+// No value of the block may be missing.
 func (c *Casewise) Values(dst []float64, b *archive.Block) { c.form.values(c, dst[:b.Len()], b) }
 
 // Rooted reports whether an archive's score is the root of the cases' mean, as rmse is.

@@ -56,7 +56,12 @@ func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate, l
 		return nil
 	}
 	other, names := v.second(archive.SecondOf(v.source)), append(CasewiseNames(), "correlation")
-	other.wanted = wanted{parts: blockParts | eventPart | categoriesPart, names: names}
+	other.wanted = wanted{parts: v.wanted.parts & (blockParts | eventPart | categoriesPart), names: names}
+	for _, part := range []partSet{energyPart, variogramPart} {
+		if v.tooCostly(part) == "" {
+			other.wanted.parts |= part
+		}
+	}
 	if err := other.read(ctx); err != nil {
 		return fmt.Errorf("in the baseline, %w", err)
 	}

@@ -16,8 +16,12 @@ import (
 // The report of each system alone is the reference, which other tests hold to a naive implementation.
 func TestDifferencesAreThoseOfEachSystemScoredAlone(t *testing.T) {
 	for _, family := range []sim.Family{sim.Normal{}, sim.Rain{P: 0.4}} {
+		world := sim.World(sim.Siegert())
+		if sim.Tied(family) {
+			world = sim.Field{Dims: 3, Range: 2}
+		}
 		sampler := check.Must(sim.NewSampler(sim.Model{
-			World: sim.Siegert(), Family: family, Flaw: sim.Bias(0.2), Members: 40, Cases: 600,
+			World: world, Family: family, Flaw: sim.Bias(0.2), Members: 40, Cases: 600,
 		}, 1))
 		source := check.Must(sampler.WithBaseline(sim.Baseline{Flaw: sim.Spread(1.3), Members: 51})).Archive(1)
 		l, block := source.Layout(), new(archive.Block)
@@ -30,6 +34,9 @@ func TestDifferencesAreThoseOfEachSystemScoredAlone(t *testing.T) {
 			return r.Scores[slices.IndexFunc(r.Scores, func(s Score) bool { return s.Name == name })]
 		}
 		for _, name := range CasewiseNames() {
+			if OfFields(name) && l.Dims == 1 {
+				continue
+			}
 			got, want := score(both, name+Difference), *score(both, name).Value-*score(alone, name).Value
 			if math.IsNaN(want) || math.IsInf(want, 0) {
 				if got.Value != nil || got.Note == "" {

@@ -37,6 +37,36 @@ func OfFields(name string) bool {
 	return byName()[strings.TrimSuffix(name, Difference)].part.has(fieldParts)
 }
 
+var fieldNames = []string{"energy", "energy_fair", "variogram"}
+
+// checkFields refuses a score of whole fields for an archive of anything else.
+func checkFields(name string, l archive.Layout) error {
+	switch {
+	case !OfFields(name) || l.Dims > 1:
+		return nil
+	case l.Prerank != "":
+		return fmt.Errorf("%s is a score of whole fields, and not of their pre-ranks; leave out --prerank", name)
+	case l.Times != nil:
+		return fmt.Errorf("%s needs simulated fields here; a check gives it in the table scores, with any difference", name)
+	}
+	return fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
+}
+
+// wholeFields sets dst to the energy or variogram score of each case.
+func (c *Casewise) wholeFields(dst []float64, b *archive.Block) {
+	for at := range dst {
+		c.fields = gather(c.fields, b, at)
+		switch c.form.Score {
+		case "energy":
+			dst[at], _ = energyScores(c.fields, b.Layout.Members+1)
+		case "energy_fair":
+			_, dst[at] = energyScores(c.fields, b.Layout.Members+1)
+		default:
+			dst[at] = variogramScore(c.fields, b.Layout.Members+1)
+		}
+	}
+}
+
 // maxTerms bounds the work for a score that nobody has asked for by name, at a few minutes of one core.
 const maxTerms = 1e11
 

@@ -59,10 +59,9 @@ func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
 		case differs && l.BaselineMembers == 0:
 			return nil, fmt.Errorf("%s%s compares two systems, and there is only one; add a second with --baseline-flaw",
 				name, Difference)
-		case e.part.has(fieldParts) && l.Prerank != "":
-			return nil, fmt.Errorf("%s is a score of whole fields, and not of their pre-ranks; leave out --prerank", name)
-		case e.part.has(fieldParts) && l.Dims < 2:
-			return nil, fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
+		}
+		if err := checkFields(name, l); err != nil {
+			return nil, err
 		}
 		s.parts |= e.part
 	}

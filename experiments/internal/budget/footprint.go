@@ -80,8 +80,8 @@ func OfStatistics(sc *grid.Scenario, cases int) Footprint {
 				panels[i].Tests = append(slices.Clip(panels[i].Tests), s.Test)
 			case statistic.Score:
 				own, while := s.Memory(size)
-				if l.Prerank == "" { // a copy of a block of fields is in use, and one waits for the garbage collector
-					while += 2 * fieldValues(l)
+				if l.Prerank == "" { // a copy of a block of fields is in use, and two wait for the garbage collector
+					while += 3 * fieldValues(l)
 				}
 				scores, running = max(scores, own), max(running, while)
 			case trait.MemoryUser:

@@ -55,8 +55,8 @@ func (q *question) forLaw(target float64) (*quickQuestion, refusal) {
 		return nil, "the test is not known to be a quadratic form"
 	case !stationary:
 		return nil, "the large-sample law needs a built-in world and flaw, without drift"
-	case q.scenario.Sampler.Model().World.Climate().Dims > 1 && d.Layout.Times == nil:
-		return nil, "the large-sample law takes the sites of a field only if they are pooled"
+	case q.scenario.Sampler.Model().World.Climate().Dims > 1 && d.Layout.Times == nil && d.Layout.Prerank == "":
+		return nil, "the large-sample law takes the sites of a field only if they are pooled or pre-ranked"
 	case d.Ties == tally.Share:
 		return nil, "the large-sample law does not allow for shared ties"
 	case max(memory, float64(d.Layout.Lead), float64(d.Layout.Period)) > mostSpan:
