@@ -65,7 +65,8 @@ func TestTheWeightedCRPSIsThatOfScoringrulesAndOfScores(t *testing.T) {
 
 func TestTheScoresOfFieldsAreThoseOfScoringrules(t *testing.T) {
 	t.Parallel()
-	for _, settings := range []string{"world=field:2:1 members=2", "world=field:30:3 members=11 family=rain:0.4 flaw=range:0.5"} {
+	for _, settings := range []string{"world=field:2:1 members=2",
+		"world=field:30:3 members=11 family=rain:0.4 flaw=range:0.5"} {
 		r := prepared(SimulateCommand, settings+" cases=200 strata=none scores=true")
 		var b archive.Block
 		r.Archive().Fill(&b, 0)
@@ -78,7 +79,8 @@ func TestTheScoresOfFieldsAreThoseOfScoringrules(t *testing.T) {
 				}
 			}
 		}
-		theirs := reference.Answers(t, "python", "testdata/field_scores.py", bytes.NewReader(check.Must(json.Marshal(fields))))
+		theirs := reference.Answers(t, "python", "testdata/field_scores.py",
+			bytes.NewReader(check.Must(json.Marshal(fields))))
 		ours := check.Must(r.Do(t.Context())).Scores
 		for i, name := range []string{"energy", "energy_fair", "variogram"} {
 			at := slices.IndexFunc(ours, func(s results.Score) bool { return s.Score == name })

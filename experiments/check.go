@@ -62,7 +62,8 @@ func (checking) check(_, s *Study) error {
 	case len(s.Preranks) > 0 && len(s.Read.Earlier) > 0:
 		return errors.New("an earlier forecast is compared site by site; leave out --earlier or --prerank")
 	case len(s.Preranks) > 0 && len(s.Read.Baseline) > 0:
-		return errors.New("a check compares two systems by their values, and not their pre-ranks; leave out --baseline or --prerank")
+		return errors.New("a check compares two systems by their values, and not their pre-ranks; leave out " +
+			"--baseline or --prerank")
 	case s.Cut.Rule == strata.Population:
 		return errors.New("a real archive has no known population; cut at the mean, in equal shares, or at values")
 	}

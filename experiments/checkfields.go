@@ -20,27 +20,31 @@ func (s *Study) withFields(sc *grid.Scenario) (all []*grid.Scenario, said []resu
 	sc.Fields, err = sc.Group.Fields()
 	switch {
 	case len(s.Preranks) == 0 && err != nil && sc.Layout.Times != nil && sc.Group.Sites() != nil:
-		said = append(said, notes.Row(notes.WholeFields, false, label, "there are no energy or variogram scores, since "+err.Error()))
+		said = append(said, notes.Row(notes.WholeFields, false, label,
+			"there are no energy or variogram scores, since "+err.Error()))
 		fallthrough
 	case len(s.Preranks) == 0 && (err != nil || sc.Fields.Lacking == 0):
 		return []*grid.Scenario{sc}, said, nil
 	case err != nil:
-		return nil, nil, fmt.Errorf("a pre-rank needs whole fields, and %s has none: %w", describeGroup(s.File, label), err)
+		return nil, nil, fmt.Errorf("a pre-rank needs whole fields, and %s has none: %w",
+			describeGroup(s.File, label), err)
 	}
 	fields := sc.Fields.Source(sc.Layout.Lead, *s.Seed).Layout()
 	lacking := func(warning bool, readers string) results.Note {
-		return notes.Row(notes.WholeFields, warning, label, fmt.Sprintf("%s read only the %d of %d times that have a complete case "+
-			"at all %d sites", readers, fields.Cases, fields.Cases+sc.Fields.Lacking, fields.Dims))
+		return notes.Row(notes.WholeFields, warning, label,
+			fmt.Sprintf("%s read only the %d of %d times that have a complete case "+
+				"at all %d sites", readers, fields.Cases, fields.Cases+sc.Fields.Lacking, fields.Dims))
 	}
 	if len(s.Preranks) == 0 {
 		return []*grid.Scenario{sc}, []results.Note{lacking(false, "the energy and variogram scores")}, nil
 	}
 	if name := sc.Fields.VaryingColumn(); name != "" {
-		return nil, nil, fmt.Errorf("the column %.60q differs among the sites of one time, so it cannot stratify whole fields; "+
-			"use a column that is the same at all sites, or --by", name)
+		return nil, nil, fmt.Errorf("the column %.60q differs among the sites of one time, so it cannot stratify "+
+			"whole fields; use a column that is the same at all sites, or --by", name)
 	}
 	if sc.Fields.Lacking > 0 {
-		said = append(said, lacking(sc.Fields.Lacking*10 > fields.Cases+sc.Fields.Lacking, "the pre-ranks and the scores"))
+		many := sc.Fields.Lacking*10 > fields.Cases+sc.Fields.Lacking
+		said = append(said, lacking(many, "the pre-ranks and the scores"))
 	}
 	for _, p := range s.Preranks {
 		one := *sc
@@ -52,7 +56,8 @@ func (s *Study) withFields(sc *grid.Scenario) (all []*grid.Scenario, said []resu
 		all, said = append(all, &one), append(said, grid.PrerankNote(p))
 		if p.ReadsOrder() {
 			said = append(said, notes.Row(notes.SiteOrder, false, label, fmt.Sprintf(
-				"the pre-rank %v takes consecutive sites as neighbours, in the order %s", p, firstSites(sc.Fields.Sites))))
+				"the pre-rank %v takes consecutive sites as neighbours, in the order %s",
+				p, firstSites(sc.Fields.Sites))))
 		}
 	}
 	return all, said, nil

@@ -41,7 +41,8 @@ func TestFrozenCounts(t *testing.T) {
 		required = append(required, "simulate cases=600 members=5 world=seasonal:1:50 strata="+name(d))
 	}
 	for _, d := range prerank.Catalogue() {
-		required = append(required, "simulate cases=600 members=5 world=field:4:2 family=rounded:0.5 prerank="+strings.Replace(d.Usage, ":T", ":1", 1))
+		required = append(required, "simulate cases=600 members=5 world=field:4:2 family=rounded:0.5 "+
+			"prerank="+strings.Replace(d.Usage, ":T", ":1", 1))
 	}
 	check.Frozen(t, fmt.Sprintf("testdata/streams-%d.txt", sim.StreamVersion), required, func(input string) string {
 		word, settings, _ := strings.Cut(input, " ")

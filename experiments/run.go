@@ -248,7 +248,8 @@ func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	set.Remarks = notes.Distinct(slices.Concat(
 		r.fileNotes, r.gridNotes, r.study.unseededWarnings(), set.Remarks, versionWarning(p)))
 	set.Notes = slices.Clone(r.processNotes)
-	condensed := notes.Condense(set.Remarks, len(r.scenarios))
+	// Each group of a check has a scenario for every pre-rank.
+	condensed := notes.Condense(set.Remarks, len(r.scenarios)/max(len(r.study.Preranks), 1))
 	for _, n := range condensed {
 		set.Notes = append(set.Notes, n.String())
 	}

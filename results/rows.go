@@ -22,7 +22,8 @@ type Cell struct {
 	// and a check has no BaselineFlaw.
 	BaselineFlaw    string `parquet:"baseline_flaw,optional,dict"`
 	BaselineMembers int64  `parquet:"baseline_members,optional"`
-	// Prerank names the rule that has reduced each field to a number. Like Params, it is a column only where it is used.
+	// Prerank names the rule that has reduced each field to a number. Like Params, it is a column only where
+	// it is used.
 	Prerank string `parquet:"prerank,optional,dict"`
 }
 

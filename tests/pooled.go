@@ -41,7 +41,8 @@ func (d Design) OnFields(reader fmt.Stringer) (Design, error) {
 	return d, nil
 }
 
-// prepareOnFields prepares a test of whole fields for an archive that pools their sites. It reads the fields themselves.
+// prepareOnFields prepares a test of whole fields for an archive that pools their sites. It reads the fields
+// themselves.
 func prepareOnFields(t Test, pooled Design) (Procedure, error) {
 	d, err := pooled.OnFields(t)
 	if err != nil {

@@ -47,9 +47,10 @@ func parseDieboldMariano(a *grammar.Args) Test {
 func (t DieboldMariano) traits() traits {
 	skill, _ := scores.SkillOf(t.score()) // Prepare refuses an unknown one
 	skill.AtMedian = strings.TrimSuffix(skill.Score, "_fair") == "brier" && (t.Threshold == nil || *t.Threshold == 0)
-	return traits{Skill: skill, OnFields: skill.Reads == trait.Fields, Memory: func(s trait.Size) (held, running float64) {
+	memory := func(s trait.Size) (held, running float64) {
 		return (2*trait.Growth + 3) * s.Cases, 2 * s.Cases
-	}}
+	}
+	return traits{Skill: skill, OnFields: skill.Reads == trait.Fields, Memory: memory}
 }
 
 // maxCompared is the most cases whose differences are held.

@@ -31,7 +31,8 @@ func (g *grid) add(cell results.Cell, more []field, findings []string, note stri
 	g.settings = append(g.settings, append([]field{
 		{"world", cell.World}, {"params", cell.Params}, {"family", cell.Family}, {"flaw", cell.Flaw},
 		{"baseline flaw", cell.BaselineFlaw}, {"baseline members", baselineMembers},
-		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"prerank", cell.Prerank}, {"criterion", cell.Criterion},
+		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"prerank", cell.Prerank},
+		{"criterion", cell.Criterion},
 	}, more...))
 	if note != "" {
 		if g.numbers == nil {

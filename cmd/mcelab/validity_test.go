@@ -102,7 +102,8 @@ func TestValidityFlagsHoldForTwoSystems(t *testing.T) {
 		apart := r.Criterion == "none" || r.Criterion == "true-mean"
 		normal := r.World == "signal:0.7" && r.Family == "normal"
 		if *r.Valid {
-			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
+			check.Near(t, cell, *r.Rate, 0.05,
+				check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
 		}
 		if !r.Consistent || *r.Valid != (apart && (normal || r.Test != "correlation")) && !tooFew(r) {
 			t.Errorf("%s: consistent is %v, valid is %v, and the note %q", cell, r.Consistent, *r.Valid, r.Note)
@@ -182,7 +183,8 @@ func TestValidityOfThePreranks(t *testing.T) {
 	for _, r := range sizes {
 		cell := strings.Join([]string{r.World, r.Family, r.Prerank, r.Criterion, r.Test}, " ")
 		if *r.Valid {
-			check.Near(t, cell, *r.Rate, 0.05, check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
+			check.Near(t, cell, *r.Rate, 0.05,
+				check.Sigmas(len(sizes))*check.ShareError(0.05, float64(r.Replicates-r.Undefined)))
 		} else if r.Test == "exchange:2" {
 			t.Errorf("%s is not valid: %s", cell, r.Note)
 		}

@@ -118,7 +118,8 @@ func histogramFigures(set *results.Set) []figure {
 	}
 	name, title := "histograms", "Rank histograms"
 	if all[0].Prerank != "" {
-		name, title, caption = "prerank-histograms", "Rank histograms of whole fields", sentences(caption, prerankCaption(set))
+		name, title = "prerank-histograms", "Rank histograms of whole fields"
+		caption = sentences(caption, prerankCaption(set))
 	}
 	expectations := distinct(all, (*histogram).expectation)
 	slices.Sort(expectations)

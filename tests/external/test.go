@@ -27,9 +27,6 @@ func (t Test) String() string {
 	return t.Name + ":" + t.Value
 }
 
-// Memory bounds a call's storage for package experiments.
-func (Test) Memory(s trait.Size) (held, running float64) { return callMemory(s) }
-
 // Traits tells package tests that a script gets whole fields where their sites are pooled.
 func (Test) Traits() trait.OfTest[tests.Test] {
 	return trait.OfTest[tests.Test]{OnFields: true, Memory: callMemory}

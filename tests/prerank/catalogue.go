@@ -60,7 +60,8 @@ var rules = []*rule{
 	},
 	{
 		Doc: Doc{
-			Usage: "multivariate-rank", Help: "how many fields it equals or exceeds at every site", Source: "Gneiting et al. 2008",
+			Usage: "multivariate-rank", Help: "how many fields it equals or exceeds at every site",
+			Source: "Gneiting et al. 2008",
 		},
 		reduce: (*reducer).multivariateRank, relative: true, discrete: true,
 		low: "above few fields at every site", high: "above many fields at every site",
@@ -68,10 +69,14 @@ var rules = []*rule{
 	{
 		Doc:    Doc{Usage: "exceedance:T", Help: "the share of sites above T", Source: allen},
 		reduce: (*reducer).exceedance, discrete: true,
-		low: "above the threshold at fewer sites than the members", high: "above the threshold at more sites than the members",
+		low:  "above the threshold at fewer sites than the members",
+		high: "above the threshold at more sites than the members",
 	},
 	{
-		Doc:    Doc{Usage: "mst", Help: "the length of the other fields' minimum spanning tree", Source: "Bröcker 2008, section 1.2"},
+		Doc: Doc{
+			Usage: "mst", Help: "the length of the other fields' minimum spanning tree",
+			Source: "Bröcker 2008, section 1.2",
+		},
 		reduce: (*reducer).spanningTree, low: outside, high: central, relative: true, leastMembers: 2,
 	},
 	{

@@ -13,7 +13,8 @@ import (
 
 // The members are too rough. Each site's own ranks are flat, and the pre-rank shows the flaw.
 func Example() {
-	model := sim.Model{World: sim.Field{Dims: 10, Range: 1}, Family: sim.Normal{}, Flaw: sim.Range(0.5), Members: 20, Cases: 500}
+	model := sim.Model{World: sim.Field{Dims: 10, Range: 1}, Family: sim.Normal{}, Flaw: sim.Range(0.5), Members: 20,
+		Cases: 500}
 	fields, err := sim.NewSampler(model, 1)
 	if err != nil {
 		log.Fatal(err)

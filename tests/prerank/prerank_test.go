@@ -41,7 +41,8 @@ var definitions = map[string]func(own []float64, others [][]float64) float64{
 		return overSites(own, others, func(_, rank float64) float64 { return rank })
 	},
 	"band-depth": func(own []float64, others [][]float64) float64 {
-		return overSites(own, others, func(_, rank float64) float64 { return (float64(len(others)+1) - rank) * (rank - 1) })
+		return overSites(own, others,
+			func(_, rank float64) float64 { return (float64(len(others)+1) - rank) * (rank - 1) })
 	},
 	"variogram": func(own []float64, _ [][]float64) float64 {
 		if slices.Min(own) == slices.Max(own) {
@@ -66,7 +67,8 @@ var definitions = map[string]func(own []float64, others [][]float64) float64{
 		complete := simple.NewWeightedUndirectedGraph(0, math.Inf(1))
 		for i, p := range others {
 			for j, q := range others[:i] {
-				complete.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(i), T: simple.Node(j), W: floats.Distance(p, q, 2)})
+				complete.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(i), T: simple.Node(j),
+					W: floats.Distance(p, q, 2)})
 			}
 		}
 		return path.Kruskal(simple.NewWeightedUndirectedGraph(0, math.Inf(1)), complete)
@@ -145,7 +147,8 @@ func frequencies(name string, m sim.Model) []float64 {
 func TestAPerfectEnsembleIsFlatUnderEveryPrerank(t *testing.T) {
 	for _, name := range catalogue().Examples() {
 		for _, family := range []sim.Family{sim.Normal{}, sim.Rain{P: 0.7}} {
-			m := sim.Model{World: sim.Field{Dims: 4, Range: 2}, Family: family, Flaw: sim.None{}, Members: 4, Cases: 20_000}
+			m := sim.Model{World: sim.Field{Dims: 4, Range: 2}, Family: family, Flaw: sim.None{}, Members: 4,
+				Cases: 20_000}
 			for rank, share := range frequencies(name, m) {
 				if math.Abs(share-0.2) > check.Sigmas(2*len(rules)*5)*math.Sqrt(0.2*0.8/float64(m.Cases)) {
 					t.Errorf("%s, %v: rank %d has the share %.4f", name, family, rank+1, share)
@@ -165,11 +168,13 @@ func TestTheOuterRanksUnderAWrongRange(t *testing.T) {
 		"variogram":    {{1.9, 12.4}, {10.1, 1.2}},
 	} {
 		for i, flaw := range []sim.Range{0.5, 2} {
-			m := sim.Model{World: sim.Field{Dims: 10, Range: 1}, Family: sim.Normal{}, Flaw: flaw, Members: 20, Cases: 60_000}
+			m := sim.Model{World: sim.Field{Dims: 10, Range: 1}, Family: sim.Normal{}, Flaw: flaw, Members: 20,
+				Cases: 60_000}
 			shares := frequencies(name, m)
 			for end, got := range []float64{shares[0], shares[20]} {
 				want := percents[i][end] / 100
-				if se := math.Hypot(0.001, math.Sqrt(want*(1-want)/float64(m.Cases))); math.Abs(got-want) > check.Sigmas(20)*se {
+				se := math.Hypot(0.001, math.Sqrt(want*(1-want)/float64(m.Cases)))
+				if math.Abs(got-want) > check.Sigmas(20)*se {
 					t.Errorf("%s, %v: rank %d has %.2f%%, want %.1f%%", name, flaw, 1+20*end, 100*got, 100*want)
 				}
 			}

@@ -21,7 +21,8 @@ func ComputeFields(ctx context.Context, fields archive.Source, o Options) (*Repo
 	if err := o.check(fields); err != nil {
 		return nil, err
 	}
-	v := &verifier{source: fields, layout: fields.Layout(), options: o, wanted: wanted{parts: energyPart | variogramPart}}
+	v := &verifier{source: fields, layout: fields.Layout(), options: o}
+	v.wanted.parts = energyPart | variogramPart
 	if v.layout.Dims < 2 {
 		return nil, errors.New("the archive has one value a case; give one of fields")
 	}
@@ -47,7 +48,8 @@ func checkFields(name string, l archive.Layout) error {
 	case l.Prerank != "":
 		return fmt.Errorf("%s is a score of whole fields, and not of their pre-ranks; leave out --prerank", name)
 	case l.Times != nil:
-		return fmt.Errorf("%s needs simulated fields here; a check gives it in the table scores, with any difference", name)
+		return fmt.Errorf("%s needs simulated fields here; a check gives it in the table scores, with any "+
+			"difference", name)
 	}
 	return fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
 }

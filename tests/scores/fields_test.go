@@ -50,7 +50,8 @@ func definedFieldScores(y []float64, members [][]float64) map[string]float64 {
 func TestTheScoresOfFieldsMatchTheirDefinitions(t *testing.T) {
 	// The sizes pass the end of a block of cases, and of a stretch of sites.
 	for _, size := range [][3]int{{2, 2, 300}, {7, 5, 40}, {600, 3, 3}} {
-		source, want := drawFields(sim.Field{Dims: size[0], Range: 2}, sim.Bias(0.3), size[1], size[2]), map[string]float64{}
+		source := drawFields(sim.Field{Dims: size[0], Range: 2}, sim.Bias(0.3), size[1], size[2])
+		want := map[string]float64{}
 		var b archive.Block
 		for i := range source.Layout().Blocks() {
 			source.Fill(&b, i)
@@ -92,7 +93,8 @@ func TestOnlyTheVariogramScoreMindsAWrongRange(t *testing.T) {
 }
 
 func TestAScoreOfFieldsSaysWhyItHasNoValue(t *testing.T) {
-	r := check.Must(scores.ComputeFields(t.Context(), drawFields(sim.Field{Dims: 10_000, Range: 2}, sim.None{}, 1, 1001), scores.Options{}))
+	r := check.Must(scores.ComputeFields(t.Context(),
+		drawFields(sim.Field{Dims: 10_000, Range: 2}, sim.None{}, 1, 1001), scores.Options{}))
 	for name, want := range map[string]string{"energy_fair": "2 members", "variogram": "up to 1000 cases"} {
 		if got := fieldScore(r, name); got.Value != nil || !strings.Contains(got.Note, want) {
 			t.Errorf("%s has the value %v and the note %q", name, got.Value, got.Note)

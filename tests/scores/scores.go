@@ -191,7 +191,8 @@ func (v *verifier) describe() {
 		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
 	}
 	if v.layout.Dims > 1 {
-		v.notef("first-site", "All but the energy, variogram and pattern scores read the first of the field's %d components.",
+		v.notef("first-site",
+			"All but the energy, variogram and pattern scores read the first of the field's %d components.",
 			v.layout.Dims)
 	}
 	if v.layout.Prerank != "" {

@@ -35,7 +35,8 @@ func hiddenFields(l archive.Layout, panels []tests.Panel) (values float64) {
 		values = fieldValues(l)
 	}
 	for _, p := range panels {
-		onFields := slices.DeleteFunc(slices.Clone(p.Tests), func(t tests.Test) bool { return !tests.ReadsFields(t, l) })
+		onFields := slices.DeleteFunc(slices.Clone(p.Tests),
+			func(t tests.Test) bool { return !tests.ReadsFields(t, l) })
 		for _, t := range onFields {
 			if values += fieldValues(l); tests.TraitsOf(t).Swapped != nil {
 				values += fieldValues(l)

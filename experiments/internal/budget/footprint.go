@@ -112,7 +112,8 @@ func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
 func (f Footprint) WithScores(l archive.Layout) Footprint {
 	site := l
 	site.Dims = 1
-	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) + 3*blockValues(site, nil)).WithFields(l)
+	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) +
+		3*blockValues(site, nil)).WithFields(l)
 }
 
 // With adds so many values that are held once.

@@ -43,7 +43,8 @@ func (a Archive) judgePrerank(v view, caveat string) results.Finding {
 	overall, local, finer := v.symptoms()
 	informative := sampleValues(v.source).informative
 	silence, _ := a.describeSilence(v, a.Reduced.Tried*max(len(overall)+len(local), 1), informative)
-	tooFew := fmt.Sprintf("The pre-rank %v cannot be tested: %.0f times at a lead of %d are too few to show even a gross flaw.",
+	tooFew := fmt.Sprintf("The pre-rank %v cannot be tested: %.0f times at a lead of %d are too few to show even "+
+		"a gross flaw.",
 		p, v.cases(), v.lead())
 	if informative < 0.9 {
 		tooFew += fmt.Sprintf(" It gives all fields the same number at %.0f%% of them.", 100*(1-informative))
@@ -74,10 +75,12 @@ func (a Archive) judgePrerank(v view, caveat string) results.Finding {
 	case caveat != "":
 		text += fmt.Sprintf(" The test %s rejects%s, but %s.", rejection.Test, along(rejection), caveat)
 	case *rejection.LogPValue+logTried+math.Log(shapeWeight*float64(tried)) <= math.Log(a.Alpha):
-		return withP(a.row(results.Shape, "By the pre-rank %v, the test %s rejects%s.", p, rejection.Test, along(rejection)),
+		return withP(a.row(results.Shape, "By the pre-rank %v, the test %s rejects%s.", p, rejection.Test,
+			along(rejection)),
 			*rejection.LogPValue+logTried+math.Log(shapeWeight*float64(tried)))
 	default:
-		text += fmt.Sprintf(" The test %s rejects%s (p = %.2g), which is too weak for a finding that allows for all that was looked at.",
+		text += fmt.Sprintf(" The test %s rejects%s (p = %.2g), which is too weak for a finding that allows for "+
+			"all that was looked at.",
 			rejection.Test, along(rejection), *rejection.PValue)
 	}
 	return withP(a.row(silence, "%s", text), logP)

@@ -18,7 +18,8 @@ const leastRatio = 10
 
 // LongCases returns the length of a scenario's long archive, unless the study gives one. It has some 16 million
 // values, but from 20,000 to a million cases, and up to two million where that is needed to be 20 times as long.
-// Fields of which 20,000 would make over twice those values get fewer, down to 200. The cases of a pooled archive count its times.
+// Fields of which 20,000 would make over twice those values get fewer, down to 200. The cases of a pooled
+// archive count its times.
 func LongCases(sc *grid.Scenario, given int) int {
 	l := sc.Layout
 	fitting := int(1 << 24 * float64(l.Length()) / sc.Cost())

@@ -64,10 +64,10 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 	for i, measure := range p.Measures {
 		_, given, isGiven := Named(o.Truth, measure)
 		name, own, isStated := Named(stated, measure)
-		// The world speaks of its own ensemble: not of a flawed one, nor of the half that a split leaves.
+		// The world speaks of its own ensemble: not of a flawed one, the half that a split leaves, or a pre-rank.
 		_, flawless := m.Flaw.(sim.None)
 		flawless = flawless && p.keepsBaseline()
-		whole := p.Panels[measure.Panel].Design.Members == m.Members
+		whole := p.Panels[measure.Panel].Design.Members == m.Members && p.Layout.Prerank == ""
 		switch s := p.Statistics[measure.Panel][measure.Statistic]; {
 		case isGiven:
 			truths[i] = Truth{From: results.TruthGiven, Value: given}
@@ -78,7 +78,8 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 		case isScore(s):
 			open = true
 		case isStated:
-			truths[i].Missing = "the world's true value may not hold under a flaw or a split; give one with --truth"
+			truths[i].Missing = "the world's true value may not hold under a flaw, a split or a pre-rank; " +
+				"give one with --truth"
 		default:
 			// A test's statistic changes with the archive's length, and so may a user's. No long archive can stand for it.
 			truths[i].Missing = "it has no true value unless --truth or the world gives one"

@@ -37,7 +37,8 @@ func (g *Grid) readers(sampler *sim.Sampler, model []value) (all []*sim.Sampler)
 // PrerankNote says how to read the histograms of a pre-rank.
 func PrerankNote(p prerank.Prerank) results.Note {
 	low, high := p.Reading()
-	return notes.New(notes.Prerank, "", "by the pre-rank %v, a verification of low rank is %s, and one of high rank is %s",
+	return notes.New(notes.Prerank, "",
+		"by the pre-rank %v, a verification of low rank is %s, and one of high rank is %s",
 		p, low, high)
 }
 
@@ -55,8 +56,9 @@ func (g *Grid) NoteScoredPreranks(all []statistic.Statistic) {
 	})
 	for _, p := range g.Preranks {
 		if scored && p.Relative() {
-			g.note(notes.Warning(notes.Unscored, "", "under the pre-rank %v the members' numbers depend on the verification, "+
-				"so their scores do not measure skill; use a pre-rank like mean, or the score energy without one", p))
+			g.note(notes.Warning(notes.Unscored, "",
+				"under the pre-rank %v the members' numbers depend on the verification, "+
+					"so their scores do not measure skill; use a pre-rank like mean, or the score energy without one", p))
 		}
 	}
 }

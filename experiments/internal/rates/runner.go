@@ -110,7 +110,8 @@ func batteryKey(panels []tests.Panel) (key string) {
 	for _, panel := range panels {
 		d := panel.Design
 		key += fmt.Sprintf("%d %q %t %q %q %v %d;",
-			d.Layout.Cases, d.Layout.Prerank, d.Layout.PIT == nil, d.Criterion, grid.Names(panel.Tests), d.Cut, d.Cut.Groups)
+			d.Layout.Cases, d.Layout.Prerank, d.Layout.PIT == nil,
+			d.Criterion, grid.Names(panel.Tests), d.Cut, d.Cut.Groups)
 	}
 	return key
 }

@@ -26,7 +26,8 @@ func score(ctx context.Context, source archive.Source, o scores.Options) (*score
 	}
 	if p, _ := prerank.Parse(source.Layout().Prerank); p.Relative() { // a pooled archive has none
 		whole.Remarks = append(whole.Remarks, scores.Note{Kind: scores.NoteKind(notes.Unscored), Text: fmt.Sprintf(
-			"Under the pre-rank %v the members' numbers depend on the verification, so only the whole fields are scored.", p)})
+			"Under the pre-rank %v the members' numbers depend on the verification, so only the whole fields are "+
+				"scored.", p)})
 		return whole, nil
 	}
 	report, err := scores.Compute(ctx, source, o)

@@ -35,8 +35,9 @@ func (g *Group) Fields() (*Fields, error) {
 	case g.timeOf == nil:
 		return nil, errors.New("its sites share no time; name any column of times with --time")
 	case sites*len(g.members) > maxFieldValues:
-		return nil, fmt.Errorf("%d sites of %d members make more than %d values a time; take fewer with --by or --where",
-			sites, len(g.members), maxFieldValues)
+		return nil,
+			fmt.Errorf("%d sites of %d members make more than %d values a time; take fewer with --by or --where",
+				sites, len(g.members), maxFieldValues)
 	}
 	f := &Fields{group: g, cases: make([][]int32, len(g.siteNames))}
 	order, err := f.collect()
@@ -44,7 +45,8 @@ func (g *Group) Fields() (*Fields, error) {
 		return nil, err
 	}
 	if len(f.cases[0]) == 0 {
-		return nil, fmt.Errorf("no time has a complete case at all %d sites; leave out the sites with most gaps", len(f.cases))
+		return nil, fmt.Errorf("no time has a complete case at all %d sites; leave out the sites with most gaps",
+			len(f.cases))
 	}
 	if order == nil {
 		order = ascending(g.siteNames)
@@ -65,7 +67,8 @@ func (f *Fields) collect() (order []int, err error) {
 		for ; to < len(g.available) && g.timeOf[g.available[to]] == time; to++ {
 			site := g.sites[to]
 			if lastTime[site] == time {
-				return nil, fmt.Errorf("the site %.60q has several rows at one time; part any lead times or variables with --by",
+				return nil, fmt.Errorf("the site %.60q has several rows at one time; part any lead times or "+
+					"variables with --by",
 					g.siteNames[site])
 			}
 			_, complete := slices.BinarySearch(g.complete, g.available[to])

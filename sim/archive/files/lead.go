@@ -97,7 +97,8 @@ func (c *collector) placeGroups() {
 			if codes, places := t.site.renumber(g.available); len(codes) > 1 {
 				g.sites, pooled = places, true
 				for _, code := range codes {
-					name := strings.ReplaceAll(t.site.texts[code], "\x00", " ") // each column's text ends in a zero byte
+					// Each column's text ends in a zero byte.
+					name := strings.ReplaceAll(t.site.texts[code], "\x00", " ")
 					g.siteNames = append(g.siteNames, strings.TrimSpace(name))
 				}
 			}
