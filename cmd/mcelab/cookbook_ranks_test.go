@@ -162,7 +162,8 @@ func williamsPower(n, replicates int, signal float64, errors [3]float64) float64
 		a, b := stat.Correlation(series[0], series[1], nil), stat.Correlation(series[0], series[2], nil)
 		c := stat.Correlation(series[1], series[2], nil)
 		determinant := 1 - a*a - b*b - c*c + 2*a*b*c
-		t := (a - b) * math.Sqrt((size-1)*(1+c)/(2*determinant*(size-1)/(size-3)+(a+b)*(a+b)/4*math.Pow(1-c, 3)))
+		denominator := 2*determinant*(size-1)/(size-3) + (a+b)*(a+b)/4*(1-c)*(1-c)*(1-c)
+		t := (a - b) * math.Sqrt((size-1)*(1+c)/denominator)
 		if math.Abs(t) > critical {
 			rejections++
 		}
