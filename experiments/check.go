@@ -37,7 +37,7 @@ func (checking) settings() []Setting {
 		text("file", "the archive, which may also be given without the flag", func(s *Study) *string { return &s.File }),
 		texts("earlier", "the members of an earlier forecast of the same cases, like old*",
 			func(s *Study) *[]string { return &s.Read.Earlier }),
-		texts("baseline", "the members of a second system to compare with, like old*; in a long file, its rows, like model=old",
+		texts("baseline", "the members of a second system to compare with, like old*, or in a long file model=old",
 			func(s *Study) *[]string { return &s.Read.Baseline }),
 		texts("by", "columns whose values are analysed apart, such as the station",
 			func(s *Study) *[]string { return &s.Read.By }),

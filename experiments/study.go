@@ -206,7 +206,8 @@ func isMissing(w sim.World) bool {
 
 func (s *Study) checkComplete() error {
 	if slices.ContainsFunc(s.Worlds, isMissing) || slices.Contains(s.Families, nil) || slices.Contains(s.Flaws, nil) ||
-		slices.Contains(s.BaselineFlaws, nil) || slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) || slices.Contains(s.Statistics, nil) {
+		slices.Contains(s.BaselineFlaws, nil) ||
+		slices.Contains(s.Strata, nil) || slices.Contains(s.Tests, nil) || slices.Contains(s.Statistics, nil) {
 		return errors.New("a world, family, flaw, criterion, test or statistic is nil; set it, or leave it out")
 	}
 	return s.checkThresholds()

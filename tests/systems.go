@@ -232,7 +232,8 @@ func (c *comparer) averageTimes(own *scoredCases, times int) {
 	clear(c.sums)
 	for i, time := range own.times {
 		sum := &c.sums[time]
-		sum.cases, sum.difference, sum.baseline = sum.cases+1, sum.difference+own.differences[i], sum.baseline+own.baselines[i]
+		sum.cases++
+		sum.difference, sum.baseline = sum.difference+own.differences[i], sum.baseline+own.baselines[i]
 	}
 	own.differences, own.baseline = own.differences[:0], 0
 	for _, sum := range c.sums {

@@ -148,7 +148,7 @@ func TestWilliamsFollowsSteiger(t *testing.T) {
 	}
 	r1, r2, r := stat.Correlation(y, a, nil), stat.Correlation(y, b, nil), stat.Correlation(a, b, nil)
 	determinant := (1 - r*r) - r1*(r1-r*r2) + r2*(r1*r-r2)
-	want := (r1 - r2) * math.Sqrt(39*(1+r)/(2*determinant*39/37+math.Pow((r1+r2)/2, 2)*math.Pow(1-r, 3)))
+	want := (r1 - r2) * math.Sqrt(39*(1+r)/(2*determinant*39/37+(r1+r2)*(r1+r2)/4*(1-r)*(1-r)*(1-r)))
 	check.Near(t, "t", sums.Williams().T(), want, 1e-10)
 	check.Near(t, "the degrees of freedom", sums.Williams().DOF, 37, 0)
 }

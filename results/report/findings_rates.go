@@ -49,7 +49,8 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 		}
 		if len(high) > 0 {
 			worst := slices.MaxFunc(high, func(a, b *results.Rate) int { return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha) })
-			all = append(all, say(chart.Bad, "%s rejects %s too often in %s of %s. The worst%s.", test, nullInWords(worst.Cell), count(len(high)), cells, after(withRate(worst))))
+			all = append(all, say(chart.Bad, "%s rejects %s too often in %s of %s. The worst%s.",
+				test, nullInWords(worst.Cell), count(len(high)), cells, after(withRate(worst))))
 		}
 		if len(low) > 0 {
 			all = append(all, say(chart.Doubt, "%s is conservative in %s of %s%s.", test, count(len(low)), cells, after(places(low, withRate))))
@@ -153,7 +154,9 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		case len(answered) == 0:
 		case forFlaw:
 			f = say(chart.Neutral, "With %s power, the smallest flaw detected is %s.", percent(asked[0].Target),
-				places(answered, func(p *results.Plan) string { return p.Flaw + " by " + p.Test + bracketed(scoreChange(p)) }))
+				places(answered, func(p *results.Plan) string {
+					return p.Flaw + " by " + p.Test + bracketed(scoreChange(p))
+				}))
 		default:
 			slices.SortStableFunc(answered, func(a, b *results.Plan) int { return cmp.Compare(a.Cases, b.Cases) })
 			best := answered[0]
@@ -166,7 +169,8 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		}
 		for _, p := range answered {
 			if value(p.Size)-3*value(p.SizeSE) > p.Alpha {
-				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects "+nullInWords(p.Cell)+" too often"+bracketed(percentWithError(p.Size, p.SizeSE))+"."
+				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects "+nullInWords(p.Cell)+" too often"+
+					bracketed(percentWithError(p.Size, p.SizeSE))+"."
 			} else if invalid(p.Valid) {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}

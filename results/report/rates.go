@@ -76,7 +76,8 @@ func sizeFigures(rows []*results.Rate, tests []string) []figure {
 		null = nullInWords(rows[0].Cell)
 	}
 	figures := s.figures(kind{"size", "Size",
-		"How often each test rejects " + null + ", with 95% intervals. A test of the right size lies in the grey band 997 times in 1000; " +
+		"How often each test rejects " + null + ", with 95% intervals. " +
+			"A test of the right size lies in the grey band 997 times in 1000; " +
 			"the band is that of the test with the most defined replicates.", "rates",
 		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
 		for _, series := range all {

@@ -38,7 +38,8 @@ type caseForm struct {
 var caseForms = sync.OnceValue(func() (all []caseForm) {
 	add := func(name string, reads trait.Reading, values func(*Casewise, []float64, *archive.Block)) *caseForm {
 		fair := strings.HasSuffix(name, "_fair")
-		all = append(all, caseForm{Skill: trait.Skill{Score: name, Reads: reads, Fair: fair}, needsTwo: fair, values: values})
+		skill := trait.Skill{Score: name, Reads: reads, Fair: fair}
+		all = append(all, caseForm{Skill: skill, needsTwo: fair, values: values})
 		return &all[len(all)-1]
 	}
 	for _, suffix := range []string{"", "_fair"} {
@@ -121,7 +122,7 @@ func NewCasewise(name string, l archive.Layout, o Options) (*Casewise, error) {
 // Start begins on an archive, from whose verifications it takes the thresholds that were not given.
 func (c *Casewise) Start(ctx context.Context, l archive.Layout, blocks Blocks) error {
 	threshold, categories := Reads(c.form.Score)
-	if !(threshold && c.given.Threshold == nil || categories && c.given.Categories == nil) {
+	if (!threshold || c.given.Threshold != nil) && (!categories || c.given.Categories != nil) {
 		return nil
 	}
 	v := &verifier{source: blockSource{l, blocks}, layout: l, options: c.given}

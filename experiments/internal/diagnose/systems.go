@@ -43,7 +43,7 @@ func (s Systems) scores() (all []tests.DieboldMariano) {
 		dm, is := t.(tests.DieboldMariano)
 		skill := tests.TraitsOf(t).Skill
 		again := func(other tests.DieboldMariano) bool { return tests.TraitsOf(other).Skill == skill }
-		if is && skill.Reads != trait.Property && !(single && skill.Fair) && !slices.ContainsFunc(all, again) {
+		if is && skill.Reads != trait.Property && (!single || !skill.Fair) && !slices.ContainsFunc(all, again) {
 			all = append(all, dm)
 		}
 	}
@@ -109,7 +109,7 @@ func fill(row *results.Comparison, found paired.Comparison, lead int) {
 		return
 	case found.Persists:
 		mean, row.Note = found.Lasting, fmt.Sprintf("the differences persist beyond the lead, so the interval and "+
-			"the p-value come from %d long stretches of the archive, and are wider than those of the test dm", paired.Batches)
+			"the p-value come from %d long stretches of the archive, and not from the test dm", paired.Batches)
 	}
 	if found.Skewed() {
 		row.Note = notes.Join(row.Note, "a few cases carry much of the difference, so the p-value is rough")

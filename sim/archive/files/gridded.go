@@ -16,7 +16,8 @@ import (
 
 // pourGridded collects the cases of some files. xarray matches the observations too, unless those are a table.
 func (r *reading) pourGridded(paths []string) error {
-	if len(r.Ensemble) > 1 || len(r.Earlier) > 1 || len(r.Baseline) > 1 || strings.Contains(strings.Join(r.Baseline, ""), "=") {
+	picksRows := strings.Contains(strings.Join(r.Baseline, ""), "=")
+	if max(len(r.Ensemble), len(r.Earlier), len(r.Baseline)) > 1 || picksRows {
 		return r.Errorf("its members lie along a dimension; give --ensemble, --earlier or --baseline the name " +
 			"of one variable, and choose members with --where")
 	}
@@ -108,7 +109,8 @@ func planOfRoles(h table.Header, o Options) (p *plan, err error) {
 func (p *plan) findCompanions(h table.Header, flag string, names []string) ([]int, error) {
 	columns, err := p.findAll(names)
 	if i := slices.IndexFunc(columns, func(i int) bool { return h.Roles[i] != table.CompanionRole }); i >= 0 {
-		return nil, fmt.Errorf("%s names %s, which is no second ensemble; give a variable that is", flag, table.Quote(names[i]))
+		return nil, fmt.Errorf("%s names %s, which is no second ensemble; give a variable that is",
+			flag, table.Quote(names[i]))
 	}
 	return columns, err
 }
