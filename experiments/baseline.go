@@ -21,8 +21,8 @@ const baselineFlawKey = "baseline-flaw"
 var baselineSettings = []Setting{
 	names(baselineFlawKey, "add a second system for the same verifications, with this flaw, or none", sim.ParseFlaw,
 		func(s *Study) *[]sim.Flaw { return &s.BaselineFlaws }),
-	numbers("baseline-members", "its ensemble size, by default the same", counter("baseline-members", 1, archive.MaxMembers),
-		func(s *Study) *[]int { return &s.BaselineMembers }),
+	numbers("baseline-members", "its ensemble size, by default the same",
+		counter("baseline-members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.BaselineMembers }),
 	{
 		Key: "baseline-correlation", Help: "the correlation of the two systems' noise flaws (default 0)",
 		set: func(s *Study, text string) (err error) {

@@ -102,7 +102,8 @@ func SkillOf(name string) (trait.Skill, error) {
 	return form.Skill, err
 }
 
-// NewCasewise prepares a score for the system and any baseline of a layout. It reads the options Threshold and Categories.
+// NewCasewise prepares a score for the system and any baseline of a layout.
+// It reads the options Threshold and Categories.
 func NewCasewise(name string, l archive.Layout, o Options) (*Casewise, error) {
 	form, err := caseFormOf(name)
 	if err != nil {

@@ -19,7 +19,7 @@ import (
 	"github.com/mcelab/mcelab/tests"
 )
 
-// origin returns the system's flaw under the null hypothesis: the baseline's if the test compares the two, and else none.
+// origin returns the system's flaw under the null hypothesis: the baseline's for a test of two systems, or none.
 func (q *question) origin() sim.Flaw {
 	m, second := q.scenario.Sampler.Model(), q.scenario.Sampler.Baseline().Flaw
 	if second == nil || !tests.TraitsOf(q.test).Skill.Compares() {
