@@ -14,7 +14,9 @@ def _measurements(opened: Opened) -> list[str]:
     found = [n for n, v in variables.items() if v.dtype.kind in "iufb" and n not in serving]
     # A name of one letter, like t for temperature, marks a coordinate only if the file declares it as one.
     placing = [n for part in names.PARTS for n in part.all(variables) if len(n) > 1]
-    if found := [n for n in found if n not in placing]:
+    # The members' numbers lie along one dimension, so a variable like ens that has more holds their values.
+    ensembles = [n for n in names.MEMBER.all(variables) if variables[n].ndim > 1]
+    if found := [n for n in found if n not in placing or n in ensembles]:
         return found
     raise Refusal(f"{opened.name} has no variable of numbers at its top level; save the data outside any group")
 

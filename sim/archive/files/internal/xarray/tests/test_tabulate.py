@@ -394,3 +394,8 @@ def test_one_point_of_a_grib_file_takes_less_memory_than_its_fields(tmp_path):
     tracemalloc.stop()
     holds(table, 20)
     assert peak < 4 * size[0] * size[1] * len(fields) / 2
+
+
+@pytest.mark.parametrize("name", ["ens", "ensemble"])
+def test_the_forecast_may_be_named_like_a_dimension_of_members(name):
+    holds(tabulate(point(forecast()).rename(name), point(observed())), 8)
