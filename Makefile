@@ -8,6 +8,7 @@ GOLANGCI := .cache/golangci-lint-$(GOLANGCI_VERSION)/bin/golangci-lint
 DUCKDB := .cache/duckdb-$(DUCKDB_VERSION)
 READERS := .cache/readers
 XARRAY := .cache/xarray
+R_PACKAGE := .cache/r-package
 PEERS := .cache/peers
 ANSWERS := .cache/answers
 PYTHON_LINT := .cache/python-lint-$(RUFF_VERSION)-$(MYPY_VERSION)
@@ -24,6 +25,11 @@ export GOFLAGS += -trimpath -vet=off
 # The Python of the benchmark's peers. Debian's NumPy sorts more slowly than this one.
 PYTHON ?= $(PEERS)/bin/python
 
+# What builds the packages: a Python with hatchling, and R.
+export DIST_PYTHON ?= $(CURDIR)/$(XARRAY)/bin/python
+export DIST_R ?= $(CURDIR)/$(R_PACKAGE)/bin/R
+DIST_TOOLS = $(patsubst $(CURDIR)/%,%,$(filter $(CURDIR)/.cache/%,$(DIST_PYTHON) $(DIST_R)))
+
 # All Python that git tracks is checked, but for these files of the first release. Tests need no types.
 UNCHECKED := internal/bench/peer.py sim/archive/files/testdata/arrow.py tests/external/runner.py
 CHECKED = $(filter-out $(UNCHECKED),$(shell git ls-files '*.py'))
@@ -32,12 +38,12 @@ TYPED = $(filter-out $(shell git ls-files '*/test_*.py' '*/conftest.py' '*/testd
 UNCHECKED_R := internal/bench/peer.R tests/external/runner.R
 CHECKED_R = $(filter-out $(UNCHECKED_R),$(shell git ls-files '*.R'))
 
-.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-slurm lint lint-python lint-r api generate validity gallery bench tools
+.PHONY: build dist dist-sample test test-race test-reference test-release test-interpreters test-browser test-arm64 test-install test-packages test-slurm lint lint-python lint-r api generate validity gallery bench tools
 
 build:
 	go build -o bin/mcelab ./cmd/mcelab
 
-dist:
+dist: $(DIST_TOOLS)
 	sh internal/dist/dist.sh $(PLATFORMS)
 
 test:
@@ -68,11 +74,14 @@ test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 -run '^TestFrozen' ./sim ./experiments
 
 # Each system and each architecture is built once. Those that cannot run here are not optimised, which saves a third.
-dist-sample:
+dist-sample: $(DIST_TOOLS)
 	DIST=.cache/dist ROUGH='darwin windows' sh internal/dist/dist.sh linux/amd64 linux/arm64 darwin/arm64 windows/amd64
 
 test-install: dist-sample
 	go test -tags install -count=1 -run '^TestInstall' ./cmd/mcelab
+
+test-packages: $(XARRAY)/bin/python $(R_PACKAGE)/bin/R
+	bash .ci/packages '$(CURDIR)/$(XARRAY)/bin' '$(CURDIR)/$(R_PACKAGE)/bin'
 
 test-slurm:
 	go test -tags slurm -count=1 -run '^TestSlurm' ./cmd/mcelab
@@ -115,7 +124,7 @@ bench: build $(filter $(PEERS)/%,$(PYTHON))
 	GOAMD64=v3 go build -tags purego -o bin/mcelab-portable ./cmd/mcelab
 	go run ./internal/bench -python '$(PYTHON)' $(PARTS)
 
-tools: $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(XARRAY)/bin/python $(ANSWERS)/bin/python $(APIDIFF) $(DUCKDB)
+tools: $(R_PACKAGE)/bin/R $(GOLANGCI) $(PYTHON_LINT)/bin/mypy $(READERS)/bin/python $(XARRAY)/bin/python $(ANSWERS)/bin/python $(APIDIFF) $(DUCKDB)
 
 # Building it takes minutes.
 $(GOLANGCI):
@@ -129,7 +138,11 @@ $(READERS)/bin/python:
 # What reads NetCDF, GRIB and Zarr, and what builds and tests the Python package.
 $(XARRAY)/bin/python:
 	$(CONDA) '$(CURDIR)/$(XARRAY)' xarray=2026.9.0 netcdf4=1.7.4 h5netcdf=1.8.1 zarr=3.4.1 cfgrib=0.9.15.1 pandas=3.0.6 \
-		pyarrow=25.0.0 cloudpickle=3.1.2 hatchling=1.32.4 python-build=1.6.1 pytest=9.1.1 nbconvert=7.17.2
+		pyarrow=25.0.0 cloudpickle=3.1.2 hatchling=1.32.4 python-build=1.6.1 pytest=9.1.1 nbconvert=7.17.2 ipykernel
+
+# What builds and tests the R package.
+$(R_PACKAGE)/bin/R:
+	$(CONDA) '$(CURDIR)/$(R_PACKAGE)' r-base=4.5 r-nanoparquet r-processx r-globals r-testthat r-remotes
 
 $(PEERS)/bin/python:
 	$(CONDA) '$(CURDIR)/$(PEERS)' numpy=2.5 numba=0.68 scipy pyarrow

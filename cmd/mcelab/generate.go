@@ -74,6 +74,9 @@ func generateFile(ctx context.Context, c console, source archive.Source, origin 
 	if err := file.Commit(write); err != nil {
 		return fmt.Errorf("cannot write %q: %w; make room or choose another place", path, err)
 	}
+	if c.isHeardByPackage() {
+		return nil // it returns the archive, and its file may be a temporary one
+	}
 	l := source.Layout()
 	c.tell(fmt.Sprintf("%s of %s are in %s", counted(int64(l.Length()), "case", "cases"),
 		counted(int64(l.Members), "member", "members"), path))

@@ -201,6 +201,9 @@ func badPlace(err error) error {
 
 func (c console) note(notes []string) {
 	for _, note := range notes {
-		c.tell("note: " + note)
+		// This prefix is how the library's lines of notes mark a warning.
+		if text, warns := strings.CutPrefix(note, "warning: "); !warns || !c.send(warningEvent, text) {
+			c.tell("note: " + note)
+		}
 	}
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/mcelab/mcelab/tests/statistic"
 )
 
-//go:generate go test -run TestCataloguePage . -update
+//go:generate go test -run TestCataloguePage|TestThePackagesFunctions . -update
 
 // A kind is one catalogue, and the flag that takes its names.
 type kind struct {

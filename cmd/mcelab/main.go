@@ -55,7 +55,18 @@ func printFailed(err error) error {
 }
 
 // tell writes one line, whatever the text holds. If that fails there is nowhere left to say so.
-func (c console) tell(text string) { _, _ = fmt.Fprintln(c.err, printable(text)) }
+func (c console) tell(text string) {
+	if !c.send(messageEvent, text) {
+		_, _ = fmt.Fprintln(c.err, printable(text))
+	}
+}
+
+// fail tells why the command ends.
+func (c console) fail(text string) {
+	if !c.send(errorEvent, text) {
+		c.tell("mcelab: " + text)
+	}
+}
 
 // printable writes control characters as escapes.
 func printable(text string) string {
@@ -100,7 +111,11 @@ func main() {
 	context.AfterFunc(ctx, stop)
 	// A closed pipe must fail a write, and not end a run. Ignoring the signal would pass that on to external tests.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdout, os.Stderr}))
+	args, c := os.Args[1:], console{os.Stdout, os.Stderr}
+	if len(args) > 0 && args[0] == eventsWord {
+		ctx, args, c.err = untilInputEnds(ctx), args[1:], &events{Writer: os.Stderr}
+	}
+	os.Exit(run(ctx, args, c))
 }
 
 func run(ctx context.Context, args []string, c console) int {
@@ -109,10 +124,10 @@ func run(ctx context.Context, args []string, c console) int {
 		return statusDone
 	}
 	if errors.Is(err, context.Canceled) {
-		c.tell("mcelab: interrupted; the same command goes on from what is saved")
+		c.fail("interrupted; the same command goes on from what is saved")
 		return statusInterrupted
 	}
-	c.tell("mcelab: " + err.Error())
+	c.fail(err.Error())
 	if errors.As(err, new(wrongCall)) && !errors.As(err, new(*external.Failure)) {
 		return statusWrongCall
 	}
@@ -130,6 +145,9 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	}
 	if len(args) == 2 && args[0] == completeWord {
 		return c.print(complete(args[1]))
+	}
+	if len(args) == 2 && args[0] == findingsWord {
+		return printFindings(c, args[1])
 	}
 	var names []string
 	for _, cmd := range commands() {

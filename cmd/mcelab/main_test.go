@@ -184,12 +184,16 @@ func TestPValuesOfAnySize(t *testing.T) {
 // holdPage holds a page of the manual to the text that it is generated from.
 func holdPage(t *testing.T, name, want string) {
 	t.Helper()
-	path := filepath.Join("..", "..", "docs", name)
+	holdFile(t, filepath.Join("..", "..", "docs", name), want)
+}
+
+func holdFile(t *testing.T, path, want string) {
+	t.Helper()
 	if *update {
 		write(t, path, want)
 	}
 	if got, _ := os.ReadFile(path); string(got) != want {
-		t.Errorf("%s is stale; run make generate or make validity", name)
+		t.Errorf("%s is stale; run make generate or make validity", path)
 	}
 }
 

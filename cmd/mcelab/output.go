@@ -75,14 +75,11 @@ func (o *output) draw(folder string, set *results.Set, p results.Provenance) (wh
 // deliver draws and prints what was found. It prints even if storing failed.
 func (o *output) deliver(c console, run *experiments.Run, folder string, set *results.Set, failed error) error {
 	c.note(set.Notes)
-	var names []string
-	for _, t := range set.Tables() {
-		names = append(names, t.Name)
-	}
 	where := ""
 	if failed == nil {
 		where, failed = o.draw(folder, set, run.Provenance())
-		where = "Parquet tables (" + strings.Join(names, ", ") + ") are in " + folder + "\n" + where
+		where = whereTablesAre(folder, set) + where
+		c.sendTables(folder, set)
 	}
 	if o.format != textFormat {
 		for line := range strings.Lines(where) {
@@ -90,13 +87,25 @@ func (o *output) deliver(c console, run *experiments.Run, folder string, set *re
 		}
 		return cmp.Or(failed, c.printTables(o.format, set.Tables()))
 	}
+	return cmp.Or(failed, c.print(findingsText(run.Command(), run.Study(), set)+"\n"+where))
+}
+
+func whereTablesAre(folder string, set *results.Set) string {
+	var names []string
+	for _, t := range set.Tables() {
+		names = append(names, t.Name)
+	}
+	return "Parquet tables (" + strings.Join(names, ", ") + ") are in " + folder + "\n"
+}
+
+func findingsText(name experiments.Command, study experiments.Study, set *results.Set) string {
 	var p page
-	command := studyCommands[run.Command()]
-	command.describe(&p, run.Study(), set)
+	command := studyCommands[name]
+	command.describe(&p, study, set)
 	if !command.warnsItself {
 		listWarnings(&p, set.Remarks)
 	}
-	return cmp.Or(failed, c.print(p.String()+"\n"+where))
+	return p.String()
 }
 
 // listWarnings repeats the warnings of standard error, so that they stay with the text if it is saved.

@@ -12,6 +12,8 @@ import (
 
 // A progress is a bar with the time remaining. It shows only on a terminal.
 type progress struct {
+	// send, unless nil, tells a program in place of the bar.
+	send     func(done float64)
 	terminal *os.File
 	mutex    sync.Mutex
 	bar      *progressbar.ProgressBar
@@ -23,11 +25,17 @@ func (c console) progress() *progress {
 	if file, ok := c.err.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		return &progress{terminal: file}
 	}
+	if c.isHeardByPackage() {
+		return &progress{send: c.progressEvents()}
+	}
 	return &progress{}
 }
 
 // A bar that cannot be drawn must not stop the run, so its errors are dropped.
 func (p *progress) set(done float64) {
+	if p.send != nil {
+		p.send(done)
+	}
 	if p.terminal == nil {
 		return
 	}

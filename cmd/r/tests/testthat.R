@@ -1,0 +1,4 @@
+library(testthat)
+library(mcelab)
+
+test_check("mcelab")
