@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/memory"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 )
@@ -21,6 +23,8 @@ const (
 	eventsWord = "__events"
 	// findingsWord, put before a result folder, prints the text that its run printed.
 	findingsWord = "__findings"
+	// roomWord prints the bytes of memory that are free, for a package that reads xarray objects itself.
+	roomWord = "__room"
 )
 
 type eventKind string
@@ -116,4 +120,12 @@ func printFindings(c console, folder string) error {
 	}
 	c.sendTables(folder, set)
 	return c.print(findingsText(file.Command, study, set) + "\n" + whereTablesAre(folder, set))
+}
+
+func printRoom(c console) error {
+	room := float64(math.MaxInt64)
+	if shortage, known := errors.AsType[*memory.Shortage](memory.Check(room)); known {
+		room = shortage.Free
+	}
+	return c.print(fmt.Sprintln(room))
 }

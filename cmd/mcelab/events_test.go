@@ -6,26 +6,26 @@ import (
 	"testing"
 )
 
-func callForEvents(t *testing.T, line string) (out string, sent map[eventKind][]string) {
+func callForEvents(t *testing.T, line string) map[eventKind][]string {
 	var stdout, stderr strings.Builder
 	run(t.Context(), strings.Fields(line), console{&stdout, &events{Writer: &stderr}})
-	sent = map[eventKind][]string{}
+	sent := map[eventKind][]string{}
 	for line := range strings.Lines(stderr.String()) {
 		kind, text, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
 		sent[eventKind(kind)] = append(sent[eventKind(kind)], text)
 	}
-	return stdout.String(), sent
+	return sent
 }
 
 func TestEventsTellWarningsTheFolderAndARefusalApart(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "a.csv", "obs,m1,m2\n-9999,2,3\n"+strings.Repeat("1,2,3\n2,1,4\n", 20))
-	_, sent := callForEvents(t, "check a.csv --no-report --out here")
+	sent := callForEvents(t, "check a.csv --no-report --out here")
 	if !strings.Contains(strings.Join(sent[warningEvent], " "), "-9999") || len(sent[messageEvent]) == 0 ||
 		strings.Join(sent[folderEvent], " ") != "here" || sent[errorEvent] != nil {
 		t.Errorf("the events of a check are %q", sent)
 	}
-	_, sent = callForEvents(t, "calibrate --flaw bais:1")
+	sent = callForEvents(t, "calibrate --flaw bais:1")
 	if len(sent) != 1 || len(sent[errorEvent]) != 1 || !strings.HasPrefix(sent[errorEvent][0], "--flaw: unknown") {
 		t.Errorf("the events of a refusal are %q", sent)
 	}

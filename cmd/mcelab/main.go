@@ -149,6 +149,9 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	if len(args) == 2 && args[0] == findingsWord {
 		return printFindings(c, args[1])
 	}
+	if args[0] == roomWord {
+		return printRoom(c)
+	}
 	var names []string
 	for _, cmd := range commands() {
 		names = append(names, cmd.name)

@@ -37,7 +37,7 @@ type parameter struct {
 // operands has the argument that stands for each kind of operand.
 var operands = map[string]parameter{
 	"FILE...": {name: "data", required: true, help: "the forecasts: a file, a list or pattern of files, a data frame, " +
-		"or an array of cases × members, or for a field of cases × members × sites{; or else xarray objects|}"},
+		"{xarray objects, |}or an array of cases × members, with a last axis of sites for a field"},
 	"[TEST]":     {name: "tests"},
 	"[PAPER]":    {name: "paper", required: true, help: "the paper, or all"},
 	"STUDY.toml": {name: "study", required: true, help: "the study file"},
@@ -79,7 +79,8 @@ func sentence(help, group string) string {
 		return "`" + argumentName(flag[2:]) + "`"
 	})
 	help = strings.NewReplacer("Options after -- go", "The options in `sbatch` go",
-		"The exit status is 1", "It is an error", ", or from standard input if FILE is -", ", or from the session").Replace(help)
+		"The exit status is 1", "It is an error",
+		", or from standard input if FILE is -", ", or from the session").Replace(help)
 	if first, _, _ := strings.Cut(help, " "); !strings.HasSuffix(first, ",") && first != "mean" {
 		help = strings.ToUpper(help[:1]) + help[1:] // unless it begins with a value
 	}
@@ -107,6 +108,9 @@ func functions() (all []function) {
 			a.help = cmp.Or(own[a.name], flagHelp(flag))
 			if a.name == "file" && cmd.operand == "STUDY.toml" {
 				a.help = "the archive that a check reads, or the file that generate writes"
+			}
+			if listKindOf(flag) != "" {
+				a.help += ". It takes several values"
 			}
 			if more := further[a.name]; more != "" {
 				a.help += ". " + more

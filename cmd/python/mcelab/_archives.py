@@ -10,7 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ._arguments import several, words
+from ._arguments import listed, several
+from ._gridded import is_xarray, write_cases
 from ._inputs import keep
 from ._program import Refusal
 
@@ -26,22 +27,20 @@ def is_text(value: object) -> bool:
     return all(isinstance(item, str | os.PathLike) for item in listed(value))
 
 
-def is_xarray(value: object) -> bool:
-    xr = sys.modules.get("xarray")
-    return xr is not None and any(isinstance(item, xr.Dataset | xr.DataArray) for item in listed(value))
-
-
 def is_frame(value: object) -> bool:
     return isinstance(value, pd.DataFrame) or (hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns"))
 
 
-def listed(value: object) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
-
-
 def replace_data(given: dict[str, Any]) -> None:
     """Puts files in the place of the data among the arguments of a check."""
+    if isinstance(arrays := given["data"], dict):
+        if not {"obs", "ens"} <= arrays.keys() or "obs" in given:
+            raise Refusal("a dict needs the arrays obs and ens, and no further obs; or else give a data frame")
+        given.update({name: arrays[name] for name in COMPANIONS if name in arrays} | given)
+        given.update(data=arrays["ens"], obs=arrays["obs"])
     data, obs = given["data"], given.get("obs", "")
+    if isinstance(data, list | tuple) and any(map(is_frame, data)):
+        raise Refusal("data is a list of data frames; join them with pandas.concat")
     if not (is_text(data) or is_frame(data) or is_xarray(data)):
         given["data"] = data = frame_of_arrays(given)
     elif is_frame(obs) or (is_xarray(obs) and "obs_file" not in given):
@@ -54,7 +53,7 @@ def replace_data(given: dict[str, Any]) -> None:
         if is_frame(given.get(name)):
             given[name] = write_frame(name, given[name])
     if is_xarray(given["data"]) or is_xarray(given.get("obs_file")):
-        write_xarray(given)
+        write_cases(given)
 
 
 def numbers(name: str, value: object) -> np.ndarray:
@@ -94,6 +93,8 @@ def frame_of_arrays(given: dict[str, Any]) -> pd.DataFrame:
 
 def with_observations(frame: object, obs: object) -> pd.DataFrame:
     values = numbers("obs", obs)
+    if is_xarray(frame):
+        raise Refusal("obs has no coordinates to be matched by; give a DataArray, or the forecasts as an array too")
     if not isinstance(frame, pd.DataFrame) or values.shape != (len(frame),) or "obs" in frame:
         raise Refusal("obs does not hold the one observation of each row of a data frame; give its column's name")
     if isinstance(obs, pd.Series) and not obs.index.equals(frame.index):
@@ -117,50 +118,6 @@ def write_frame(name: str, frame: Any) -> str:
     except (pa.ArrowException, ValueError) as error:
         cause = "; ".join(map(str, error.args))[:300]
         raise Refusal(f"{name} cannot be stored ({cause}); give each column one type and its own name") from None
-
-
-def is_gridded(source: object) -> bool:
-    """Tells xarray objects, and NetCDF, GRIB and Zarr files, from tables."""
-    if is_xarray(source):
-        return True
-    path = words("data", source)[0]
-    if not os.path.isfile(path):
-        return os.path.isdir(path)
-    with open(path, "rb") as file:
-        return file.read(4).startswith((b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF", b"GRIB"))
-
-
-def write_xarray(given: dict[str, Any]) -> None:
-    """Has the module that the program embeds find the cases, and writes them in the form that it would."""
-    import mcelab_xarray
-
-    def each(name: str) -> list[str]:
-        return [part.strip() for text in words(name, given[name]) for part in text.split(",")] if name in given else []
-
-    forecast, observed = given["data"], given.get("obs_file")
-    if not is_gridded(forecast) or (observed is not None and not is_gridded(observed)):
-        raise Refusal(
-            "xarray objects are matched only with their like, or with NetCDF, GRIB or Zarr files; "
-            "convert the table with to_xarray(), or save the object with to_netcdf() and give both files"
-        )
-    request = mcelab_xarray.Request(
-        ensemble=",".join(each("ensemble")),
-        obs=",".join(each("obs")),
-        member=",".join(each("member")),
-        time=",".join(each("time")),
-        site=",".join(each("site")),
-        where=each("where"),
-        by=each("by"),
-        keep=[name.removeprefix("column:") for name in each("strata") if name.startswith("column:")],
-        companions=[variable for name in COMPANIONS for variable in each(name)],
-    )
-    try:
-        table = mcelab_xarray.tabulate(forecast, observed, request)
-    except mcelab_xarray.Refusal as refusal:
-        raise Refusal(str(refusal)) from None
-    for name in ("ensemble", "obs", "obs_file", "member", "time", "site", "where"):
-        given.pop(name, None)
-    given["data"] = keep("xarray.cases", table.write)
 
 
 def to_arrays(archive: pd.DataFrame) -> dict[str, np.ndarray]:

@@ -24,6 +24,11 @@ def several(value: object) -> list[object]:
     return [value]
 
 
+def listed(value: object) -> list[Any]:
+    """Unlike several, it leaves arrays and data frames whole."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def word(name: str, value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"

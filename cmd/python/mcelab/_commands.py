@@ -69,48 +69,55 @@ def simulate(
     world
         How the true distribution moves from case to case (default varying).
         Names: varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD,
-        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
-        world of your own.
+        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes several values. A
+        function world(n, k) is a world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        It takes several values.
     flaw
-        How the ensemble departs from it; + combines flaws (default none).
-        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
-        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-        obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws
+        (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+        regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
+        drift:B, obs-error:E, dress:E, range:F. It takes several values.
     members
-        The ensemble size K (default 13).
+        The ensemble size K (default 13). It takes several values.
     cases
-        The archive's length N (default 200000).
+        The archive's length N (default 200000). It takes several values.
     baseline_flaw
         Add a second system for the same verifications, with this flaw, or none.
+        It takes several values.
     baseline_members
-        Its ensemble size, by default the same.
+        Its ensemble size, by default the same. It takes several values.
     baseline_correlation
         The correlation of the two systems' noise flaws (default 0).
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It takes several values. It may be a dict,
+        like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
     prerank
         Reduce each field to one number, and go on from there. Names: mean,
         variance, average-rank, band-depth, variogram, multivariate-rank,
-        exceedance:T, mst, nearest.
+        exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default mean,sd,median,iqr,range).
         Names: none, true-mean, true-sd, regime, season, column:NAME, member:k,
         quantile:p, median, gap:k:m, iqr, range, mean, sd, erps, verification,
-        split:C, pooled:C.
+        split:C, pooled:C. It takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
@@ -118,11 +125,11 @@ def simulate(
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
-        mst, nearest, dm[:SCORE], correlation, swap:TEST. A function test(obs,
-        ens, stratum) is a test of your own.
+        mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes several
+        values. A function test(obs, ens, stratum) is a test of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -132,20 +139,22 @@ def simulate(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     swaps
         Simulated archives behind each p-value of a swap: test (default 999).
     alpha
-        The level of the tests (default 0.05).
+        The level of the tests; calibrate and plan take a list (default 0.05).
     replicate
-        Which of calibrate's archives to draw (default 1).
+        Which replicate to draw; calibrate tests the same archive under this
+        number (default 1).
     scores
         Also give the scores and diagrams that check does.
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     seed
         The same seed gives the same numbers (default 1).
     workers
@@ -158,10 +167,10 @@ def simulate(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -175,7 +184,8 @@ def simulate(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     out
         The result folder (default mcelab-out/simulate-HASH).
     no_report
@@ -259,47 +269,55 @@ def calibrate(
     world
         How the true distribution moves from case to case (default varying).
         Names: varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD,
-        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
-        world of your own.
+        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes several values. A
+        function world(n, k) is a world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        It takes several values.
     flaw
-        How the ensemble departs from it; + combines flaws (default none).
-        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
-        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-        obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws
+        (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+        regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
+        drift:B, obs-error:E, dress:E, range:F. It takes several values.
     members
-        The ensemble size K (default 13).
+        The ensemble size K (default 13). It takes several values.
     cases
-        The archive's length N (default 1000).
+        The archive's length N (default 1000). It takes several values.
     baseline_flaw
         Add a second system for the same verifications, with this flaw, or none.
+        It takes several values.
     baseline_members
-        Its ensemble size, by default the same.
+        Its ensemble size, by default the same. It takes several values.
     baseline_correlation
         The correlation of the two systems' noise flaws (default 0).
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It takes several values. It may be a dict,
+        like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
     prerank
         Reduce each field to one number, and go on from there. Names: mean,
         variance, average-rank, band-depth, variogram, multivariate-rank,
-        exceedance:T, mst, nearest.
+        exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
         true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.
+        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It
+        takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
@@ -307,11 +325,11 @@ def calibrate(
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
-        mst, nearest, dm[:SCORE], correlation, swap:TEST. A function test(obs,
-        ens, stratum) is a test of your own.
+        mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes several
+        values. A function test(obs, ens, stratum) is a test of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -321,16 +339,17 @@ def calibrate(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     swaps
         Simulated archives behind each p-value of a swap: test (default 999).
     alpha
-        The level of the tests (default 0.05).
+        The level of the tests; calibrate and plan take a list (default 0.05).
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     replicates
         Archives for each cell of the grid (default 10000).
     engine
@@ -350,10 +369,10 @@ def calibrate(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -367,7 +386,8 @@ def calibrate(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     out
         The result folder (default mcelab-out/calibrate-HASH).
     no_report
@@ -450,47 +470,55 @@ def estimate(
     world
         How the true distribution moves from case to case (default varying).
         Names: varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD,
-        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
-        world of your own.
+        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes several values. A
+        function world(n, k) is a world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        It takes several values.
     flaw
-        How the ensemble departs from it; + combines flaws (default none).
-        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
-        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-        obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws
+        (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+        regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
+        drift:B, obs-error:E, dress:E, range:F. It takes several values.
     members
-        The ensemble size K (default 13).
+        The ensemble size K (default 13). It takes several values.
     cases
-        The archive's length N (default 1000).
+        The archive's length N (default 1000). It takes several values.
     baseline_flaw
         Add a second system for the same verifications, with this flaw, or none.
+        It takes several values.
     baseline_members
-        Its ensemble size, by default the same.
+        Its ensemble size, by default the same. It takes several values.
     baseline_correlation
         The correlation of the two systems' noise flaws (default 0).
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It takes several values. It may be a dict,
+        like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
     prerank
         Reduce each field to one number, and go on from there. Names: mean,
         variance, average-rank, band-depth, variogram, multivariate-rank,
-        exceedance:T, mst, nearest.
+        exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
         true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.
+        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It
+        takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     statistics
@@ -513,11 +541,11 @@ def estimate(
         proper_linear_reliability[_loo], information_content, energy,
         energy_fair, variogram, pattern_explained, pattern_explained_perfect,
         pattern_best_member, pattern_best_member_perfect, SCORE_difference,
-        TEST. A function statistic(obs, ens, stratum) is a statistic of your
-        own.
+        TEST. It takes several values. A function statistic(obs, ens, stratum)
+        is a statistic of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -527,15 +555,17 @@ def estimate(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     truth
         True values for every cell, like correlation=0.37; for a score, by
-        default its value in a long archive. It may be a dict.
+        default its value in a long archive. It takes several values. It may be
+        a dict.
     truth_cases
         The length of that long archive; by default up to a million cases.
     replicates
@@ -554,10 +584,10 @@ def estimate(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -571,7 +601,8 @@ def estimate(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     out
         The result folder (default mcelab-out/estimate-HASH).
     no_report
@@ -661,47 +692,55 @@ def plan(
     world
         How the true distribution moves from case to case (default varying).
         Names: varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD,
-        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
-        world of your own.
+        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes several values. A
+        function world(n, k) is a world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        It takes several values.
     flaw
         The flaw to detect; to solve for its size, its name is enough. Names:
         none, bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread,
         shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E,
-        range:F.
+        range:F. It takes several values.
     members
-        The ensemble size K (default 13).
+        The ensemble size K (default 13). It takes several values.
     cases
-        The archive's length N (default 1000).
+        The archive's length N (default 1000). It takes several values.
     baseline_flaw
         Add a second system for the same verifications, with this flaw, or none.
+        It takes several values.
     baseline_members
-        Its ensemble size, by default the same.
+        Its ensemble size, by default the same. It takes several values.
     baseline_correlation
         The correlation of the two systems' noise flaws (default 0).
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It takes several values. It may be a dict,
+        like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
     prerank
         Reduce each field to one number, and go on from there. Names: mean,
         variance, average-rank, band-depth, variogram, multivariate-rank,
-        exceedance:T, mst, nearest.
+        exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
         true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.
+        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It
+        takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
@@ -709,11 +748,11 @@ def plan(
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
-        mst, nearest, dm[:SCORE], correlation, swap:TEST. A function test(obs,
-        ens, stratum) is a test of your own.
+        mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes several
+        values. A function test(obs, ens, stratum) is a test of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -723,16 +762,17 @@ def plan(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     swaps
         Simulated archives behind each p-value of a swap: test (default 999).
     alpha
-        The level of the tests (default 0.05).
+        The level of the tests; calibrate and plan take a list (default 0.05).
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     replicates
         Archives for each cell of the grid (default 10000).
     engine
@@ -742,7 +782,7 @@ def plan(
         Answer from the large-sample law where it applies, and else with fewer
         replicates.
     power
-        The power to reach (default 0.8).
+        The power to reach (default 0.8). It takes several values.
     solve
         cases, or flaw for the smallest that `cases` can detect (default cases).
     per_year
@@ -761,10 +801,10 @@ def plan(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -778,7 +818,8 @@ def plan(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     out
         The result folder (default mcelab-out/plan-HASH).
     no_report
@@ -845,31 +886,37 @@ def theory(
     world
         How the true distribution moves from case to case (default varying).
         Names: varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD,
-        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
-        world of your own.
+        ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes several values. A
+        function world(n, k) is a world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        It takes several values.
     flaw
-        How the ensemble departs from it; + combines flaws (default none).
-        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
-        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-        obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws
+        (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+        regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
+        drift:B, obs-error:E, dress:E, range:F. It takes several values.
     members
-        The ensemble size K (default 13).
+        The ensemble size K (default 13). It takes several values.
     cases
-        The archive's length N (default 200000).
+        The archive's length N (default 200000). It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
         true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.
+        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It
+        takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     seed
@@ -884,10 +931,10 @@ def theory(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -901,7 +948,8 @@ def theory(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     python
         The Python that runs scripts and reads NetCDF; by default this one.
     out
@@ -972,13 +1020,13 @@ def generate(
         ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
         world of your own.
     family
-        The shape of that distribution (default normal). Names: normal, t:DF,
-        logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution (default normal). Names: normal,
+        t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
     flaw
-        How the ensemble departs from it; + combines flaws (default none).
-        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
-        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-        obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws
+        (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+        regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
+        drift:B, obs-error:E, dress:E, range:F.
     members
         The ensemble size K (default 13).
     cases
@@ -990,18 +1038,19 @@ def generate(
     baseline_correlation
         The correlation of the two systems' noise flaws (default 0).
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
     replicate
-        Which of calibrate's archives to draw (default 1).
+        Which replicate to draw; calibrate tests the same archive under this
+        number (default 1).
     seed
         The same seed gives the same numbers (default 1).
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -1011,7 +1060,7 @@ def generate(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     obs
         For the world archive: the verification's column or variable, if its
         name is not a usual one.
@@ -1020,10 +1069,10 @@ def generate(
         by valid time and site.
     where
         For the world archive: read only these rows or this slice, like
-        station=A,B or step=24h..72h. It may be a dict.
+        station=A,B or step=24h..72h. It takes several values. It may be a dict.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
-        variable.
+        variable. It takes several values.
     member
         For the world archive: the dimension of members, or their column in a
         file with a row for each.
@@ -1037,7 +1086,8 @@ def generate(
         For the world archive: the sheet of a workbook; by default the first
         visible one with data.
     na
-        For the world archive: further codes for a missing value, like -9999.
+        For the world archive: further codes for a missing value, like -9999. It
+        takes several values.
     file
         Also write the archive to NAME.csv or NAME.parquet.
     quiet
@@ -1108,9 +1158,9 @@ def check(
     Parameters
     ----------
     data
-        The forecasts: a file, a list or pattern of files, a data frame, or an
-        array of cases × members, or for a field of cases × members × sites; or
-        else xarray objects.
+        The forecasts: a file, a list or pattern of files, a data frame, xarray
+        objects, or an array of cases × members, with a last axis of sites for a
+        field.
     obs
         The verification's column or variable, if its name is not a usual one.
         It may also be the observations themselves.
@@ -1119,9 +1169,10 @@ def check(
         site. It may be a data frame or xarray objects.
     where
         Read only these rows or this slice, like station=A,B or step=24h..72h.
-        It may be a dict.
+        It takes several values. It may be a dict.
     ensemble
-        The members' columns, like fc* or m1,m2, or their variable.
+        The members' columns, like fc* or m1,m2, or their variable. It takes
+        several values.
     member
         The dimension of members, or their column in a file with a row for each.
     time
@@ -1133,16 +1184,17 @@ def check(
     sheet
         The sheet of a workbook; by default the first visible one with data.
     na
-        Further codes for a missing value, like -9999.
+        Further codes for a missing value, like -9999. It takes several values.
     earlier
-        The members of an earlier forecast of the same cases, like old*. Beside
-        an array of forecasts, it is an array too.
+        The members of an earlier forecast of the same cases, like old*. It
+        takes several values. Beside an array of forecasts, it is an array too.
     baseline
-        The members of a second system to compare with, like old*; in a long
-        file, its rows, like model=old. Beside an array of forecasts, it is an
-        array too.
+        The members of a second system to compare with, like old*, or in a long
+        file model=old. It takes several values. Beside an array of forecasts,
+        it is an array too.
     by
-        Columns whose values are analysed apart, such as the station.
+        Columns whose values are analysed apart, such as the station. It takes
+        several values.
     missing
         Drop a case that lacks a value, score it on what is available, or fail
         (default drop).
@@ -1160,18 +1212,23 @@ def check(
     prerank
         Reduce each field to one number, and go on from there. Names: mean,
         variance, average-rank, band-depth, variogram, multivariate-rank,
-        exceedance:T, mst, nearest.
+        exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
         true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.
+        gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It
+        takes several values.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     ties
-        random, share or skip (default random).
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out (default
+        random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
@@ -1179,11 +1236,11 @@ def check(
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
-        mst, nearest, dm[:SCORE], correlation, swap:TEST. A function test(obs,
-        ens, stratum) is a test of your own.
+        mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes several
+        values. A function test(obs, ens, stratum) is a test of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -1193,16 +1250,17 @@ def check(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     swaps
         Simulated archives behind each p-value of a swap: test (default 999).
     alpha
-        The level of the tests (default 0.05).
+        The level of the tests; calibrate and plan take a list (default 0.05).
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     seed
         The same seed gives the same numbers (default 1).
     workers
@@ -1265,10 +1323,11 @@ def audit(
         convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
         exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal,
         closest, spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST.
-        A function test(obs, ens, stratum) is a test of your own.
+        It takes several values. A function test(obs, ens, stratum) is a test of
+        your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
-        world, named after the file.
+        world, named after the file. It takes several values.
     rscript
         The Rscript that runs scripts; by default that on the PATH.
     python
@@ -1278,11 +1337,11 @@ def audit(
         (default 60).
     unseeded
         Scripts whose random numbers cannot be seeded; they run unchecked, with
-        a stored warning.
+        a stored warning. It takes several values.
     swaps
         Simulated archives behind each p-value of a swap: test (default 199).
     alpha
-        The level of the tests (default 0.05).
+        The level of the tests; calibrate and plan take a list (default 0.05).
     replicates
         Archives for each cell of the grid (default 10000).
     quick
@@ -1340,7 +1399,7 @@ def reproduce(
         Plant a flaw in every ensemble and in no prediction, to see the claims
         fail (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
         regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S,
-        drift:B, obs-error:E, dress:E, range:F.
+        drift:B, obs-error:E, dress:E, range:F. It takes several values.
     quick
         Fewer replicates, so that only a larger fault shows.
     seed
@@ -1453,7 +1512,7 @@ def run(
     shard
         I/N: do only part I of N, for mcelab merge to add up.
     alpha
-        The level of the tests.
+        The level of the tests; calibrate and plan take a list.
     dry_run
         Say what would be done and how long it takes, and stop.
     external
@@ -1505,11 +1564,12 @@ def run(
     cases
         The archive's length N.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     engine
         Members draws every case, direct only the histograms, and auto takes
         direct where it is exact.
@@ -1517,14 +1577,16 @@ def run(
         For the world archive: the members' columns, like fc* or m1,m2, or their
         variable.
     family
-        The shape of that distribution. Names: normal, t:DF, logistic, uniform,
-        gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution. Names: normal, t:DF, logistic,
+        uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
     flaw
-        How the ensemble departs from it; + combines flaws. Names: none, bias:B,
-        spread:S, gain:G, noise:E, regime-bias:B, flat-spread, shape:FAMILY,
-        correlated:R, control:S, drift:B, obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws.
+        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
+        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
+        obs-error:E, dress:E, range:F.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     keep_replicates
         Also write every replicate's p-value.
     member
@@ -1541,8 +1603,8 @@ def run(
         For the world archive: observations in files of their own, to be matched
         by valid time and site.
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
@@ -1561,9 +1623,11 @@ def run(
         season, column:NAME, member:k, quantile:p, median, gap:k:m, iqr, range,
         mean, sd, erps, verification, split:C, pooled:C.
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     ties
-        random, share or skip.
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out.
     time
         For the world archive: the times, if their name is not a usual one;
         start=NAME or valid=NAME says which they are.
@@ -1576,8 +1640,8 @@ def run(
         ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
         world of your own.
     baseline
-        The members of a second system to compare with, like old*; in a long
-        file, its rows, like model=old.
+        The members of a second system to compare with, like old*, or in a long
+        file model=old.
     by
         Columns whose values are analysed apart, such as the station.
     censor
@@ -1624,7 +1688,8 @@ def run(
     truth_cases
         The length of that long archive; by default up to a million cases.
     replicate
-        Which of calibrate's archives to draw.
+        Which replicate to draw; calibrate tests the same archive under this
+        number.
     max_cases
         Where to give up; by default, at what a few seconds can try.
     per_year
@@ -1736,7 +1801,7 @@ def submit(
         The number of shards; a folder keeps the one that it began with (default
         10).
     alpha
-        The level of the tests.
+        The level of the tests; calibrate and plan take a list.
     dry_run
         Say what would be done and how long it takes, and stop.
     external
@@ -1788,11 +1853,12 @@ def submit(
     cases
         The archive's length N.
     categories
-        The scores' class limits, like 0.2:2; by default the verifications'
-        terciles.
+        The limits between the categories of rps, like 0.2:2; by default the
+        verifications' terciles.
     cut
-        mean (default for 2 groups), equal (default for more), population, or
-        values like -1:0:1.
+        Where the strata part: at the criterion's mean (default for 2 groups),
+        in equal shares (default for more), at the population's cuts, or at
+        values; write mean, equal, population, or values like -1:0:1.
     engine
         Members draws every case, direct only the histograms, and auto takes
         direct where it is exact.
@@ -1800,14 +1866,16 @@ def submit(
         For the world archive: the members' columns, like fc* or m1,m2, or their
         variable.
     family
-        The shape of that distribution. Names: normal, t:DF, logistic, uniform,
-        gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
+        The shape of the true distribution. Names: normal, t:DF, logistic,
+        uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
     flaw
-        How the ensemble departs from it; + combines flaws. Names: none, bias:B,
-        spread:S, gain:G, noise:E, regime-bias:B, flat-spread, shape:FAMILY,
-        correlated:R, control:S, drift:B, obs-error:E, dress:E, range:F.
+        How the ensemble departs from the true distribution; + combines flaws.
+        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
+        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
+        obs-error:E, dress:E, range:F.
     groups
-        Strata for each criterion; 2, or as many as the cuts make.
+        The number of strata for each criterion; by default 2, or as many as the
+        cuts make.
     keep_replicates
         Also write every replicate's p-value.
     member
@@ -1824,8 +1892,8 @@ def submit(
         For the world archive: observations in files of their own, to be matched
         by valid time and site.
     param
-        Values for an argument of your own functions, like rho=0,0.5; repeat it
-        for several. It may be a dict, like dict(rho=[0, 0.5]).
+        Values for an argument of your own functions, like rho=0,0.5; repeat the
+        flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
         Read every site of a field, and whole times of the world archive; cases
         then count times.
@@ -1844,9 +1912,11 @@ def submit(
         season, column:NAME, member:k, quantile:p, median, gap:k:m, iqr, range,
         mean, sd, erps, verification, split:C, pooled:C.
     threshold
-        Scores are for values above this; by default the verifications' median.
+        The event for brier, twcrps and the like is a value above this; by
+        default the verifications' median.
     ties
-        random, share or skip.
+        When the verification equals a member: random takes one of its ranks,
+        share counts a part in each, and skip leaves the case out.
     time
         For the world archive: the times, if their name is not a usual one;
         start=NAME or valid=NAME says which they are.
@@ -1859,8 +1929,8 @@ def submit(
         ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a
         world of your own.
     baseline
-        The members of a second system to compare with, like old*; in a long
-        file, its rows, like model=old.
+        The members of a second system to compare with, like old*, or in a long
+        file model=old.
     by
         Columns whose values are analysed apart, such as the station.
     censor
@@ -1907,7 +1977,8 @@ def submit(
     truth_cases
         The length of that long archive; by default up to a million cases.
     replicate
-        Which of calibrate's archives to draw.
+        Which replicate to draw; calibrate tests the same archive under this
+        number.
     max_cases
         Where to give up; by default, at what a few seconds can try.
     per_year

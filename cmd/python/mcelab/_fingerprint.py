@@ -20,6 +20,7 @@ import cloudpickle
 import numpy as np
 
 GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)
+CACHED: Any = type(functools.cache(abs))
 CODE_PARTS = "argcount posonlyargcount kwonlyargcount flags code consts names varnames freevars cellvars exceptiontable"
 # Python fills these in by itself, some of them only once the class has been used.
 CLASS_CACHES = {"__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "_abc_impl", "_value2member_map_"}
@@ -79,10 +80,12 @@ class Fingerprint:
             if module := imported_from(value):
                 return [value.__qualname__, module]
             return class_parts(value) if isinstance(value, type) else function_parts(value)
+        if kind is CACHED:
+            return [imported_from(value), value.__wrapped__]
         reducer = cloudpickle.Pickler.dispatch_table.get(kind)
         reduced = reducer(value) if reducer else value.__reduce_ex__(4)
         if isinstance(reduced, str):
-            # A function under a decorator, such as functools.cache, may be pickled by its name alone.
+            # A compiled or decorated function may be pickled by its name alone.
             return [reduced, sys.modules.get(getattr(value, "__module__", ""))]
         return [tuple(part) if isinstance(part, Iterator) else part for part in reduced]
 

@@ -1,5 +1,6 @@
 """Turns the session's functions into scripts that the program runs as worlds, tests and statistics."""
 
+import functools
 import io
 import os
 import pickle
@@ -13,7 +14,7 @@ import cloudpickle
 import numpy as np
 
 from ._arguments import several
-from ._fingerprint import Fingerprint
+from ._fingerprint import CACHED, Fingerprint, imported_from
 from ._inputs import keep
 from ._program import Refusal
 
@@ -91,11 +92,22 @@ def usual_name(function: object, role: str) -> str:
     return f"my_{role}" if name == "<lambda>" else name
 
 
+def make_cached() -> Function:
+    """A nested function is pickled as a copy, so a worker need not import this package."""
+    return lambda function, parameters: functools.lru_cache(**parameters)(function)
+
+
+cached = make_cached()
+
+
 class Pickler(cloudpickle.Pickler):  # type: ignore[misc]  # cloudpickle has no types
-    def reducer_override(self, value: object) -> object:
+    def reducer_override(self, value: Any) -> object:
         # A worker puts a seeded one in its place, which "from numpy.random import default_rng" would miss.
         if value is np.random.default_rng:
             return getattr, (np.random, "default_rng")
+        # pickle would look for a cached function by its name, which a worker lacks.
+        if isinstance(value, CACHED) and imported_from(value) is None:
+            return cached, (value.__wrapped__, value.cache_parameters())
         # cloudpickle would copy what the file holds now, and what a worker wrote to it would be lost.
         if isinstance(value, io.TextIOWrapper) and value not in (sys.stdout, sys.stderr):
             raise TypeError("it uses an open file")

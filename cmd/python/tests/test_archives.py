@@ -33,6 +33,7 @@ def test_every_form_of_an_archive_gives_its_ranks_and_its_crps():
         (frame, None),
         (members, frame["obs"]),
         (ens, obs),
+        (arrays, None),
         (ens.tolist(), obs.tolist()),
         (dataset, None),
         (dataset["ens"].T, dataset["obs"][::-1]),
@@ -49,6 +50,18 @@ def test_a_field_keeps_its_sites_apart():
     for r in (check(arrays["ens"], obs=arrays["obs"], by="site"), check(mcelab.to_xarray(frame), by="site")):
         wanted = [crps(arrays["obs"][:, d], arrays["ens"][:, :, d]) for d in range(3)]
         assert list(score(r, "crps")) == pytest.approx(wanted, rel=1e-12)
+
+
+def test_a_baseline_may_be_an_array_or_a_variable():
+    frame = mcelab.generate(cases=50, members=4, baseline_flaw="bias:1")
+    a = mcelab.to_arrays(frame)
+    wanted = crps(a["obs"], a["ens"]) - crps(a["obs"], a["baseline"])
+    for r in (
+        check(a),
+        check(a["ens"], obs=a["obs"], baseline=a["baseline"]),
+        check(mcelab.to_xarray(frame), baseline="baseline"),
+    ):
+        assert score(r, "crps_difference") == pytest.approx(wanted, rel=1e-12)
 
 
 def test_masked_values_are_missing_and_other_data_are_another_study():
@@ -71,8 +84,11 @@ def test_forecasts_meet_the_observations_of_their_valid_time():
     for data, obs in [(forecast, observed), ("forecast.nc", observed), (forecast, "observed.nc")]:
         pd.testing.assert_frame_equal(check(data, obs_file=obs, by="step").scores, from_files.scores)
     assert score(check(forecast, obs=observed, where={"step": "72h"}), "bias") == pytest.approx(2)
+    gauge = observed.to_pandas().to_frame("obs")
+    assert list(score(check(forecast, obs=gauge, by="step"), "bias")) == pytest.approx([0, 2], abs=1e-12)
+    assert score(check(forecast, obs=gauge, where={"step": "72h"}), "bias") == pytest.approx(2)
     table = pd.DataFrame(values[:, 1], days[3:].rename("valid_time"), ["m1", "m2"])
-    assert score(check(table, obs=observed.to_pandas().to_frame("obs")), "bias") == pytest.approx(2)
+    assert score(check(table, obs=gauge), "bias") == pytest.approx(2)
 
 
 @pytest.mark.parametrize(
@@ -83,7 +99,9 @@ def test_forecasts_meet_the_observations_of_their_valid_time():
         (np.ones((2, 3)) * 1j, np.ones(2), "data is no array of numbers"),
         (pd.DataFrame({"obs": [1, "a"], "m1": 1}), None, "data cannot be stored"),
         (pd.DataFrame({"m1": [1, 2]}), pd.Series([1, 2], index=[1, 0]), "another index"),
-        (xr.DataArray(np.ones((4, 3)), dims=["time", "member"]), pd.DataFrame({"obs": [1]}), "only with their like"),
+        (pd.DataFrame({"m1": [1]}), xr.DataArray([1], dims="time"), "need observations in one"),
+        (xr.DataArray(np.ones((4, 3)), dims=["time", "member"]), np.ones(4), "no coordinates"),
+        (xr.DataArray(np.broadcast_to(1.0, (10**4,) * 3), dims=["time", "member", "site"]), None, "of memory"),
         (xr.DataArray(np.ones((4, 3)), dims=["a", "b"]), None, "member"),
     ],
 )

@@ -17,7 +17,7 @@ import mcelab
 SMALL = {"cases": 20, "members": 3, "replicates": 20, "no_report": True}
 
 SESSION = """
-import dataclasses, enum, numpy as np, pandas as pd
+import dataclasses, enum, functools, numpy as np, pandas as pd
 from numpy.random import default_rng, normal
 from mcelab._functions import write_script
 SCALE, WORDS, unused = 2.0, {"a", "b", "c", "d"}, 0
@@ -30,6 +30,7 @@ class Model:
     slope: float = 0.5
     def at(self, x):
         return self.slope * x + Side.LOW.value
+@functools.cache
 def factorial(n):
     return 1 if n < 2 else n * factorial(n - 1)
 def make(shift, model=Model()):

@@ -5,6 +5,7 @@ companions <- c("earlier", "baseline")
 
 # Puts files in the place of the data among the arguments of a check.
 replace_data <- function(given) {
+  if (inherits(given[["data"]], "list")) given <- spread_list(given)
   data <- given[["data"]]
   obs <- given[["obs"]]
   if (!is.data.frame(data) && (!is.character(data) || is.array(data))) {
@@ -21,6 +22,15 @@ replace_data <- function(given) {
     if (is.data.frame(given[[name]])) given[[name]] <- write_frame(name, given[[name]])
   }
   given
+}
+
+spread_list <- function(given) {
+  arrays <- given[["data"]]
+  if (!all(c("obs", "ens") %in% names(arrays)) || !is.null(given[["obs"]])) {
+    refuse("a list needs the arrays obs and ens, and no further obs; or else give a data frame or a vector of files")
+  }
+  given[c("data", "obs")] <- arrays[c("ens", "obs")]
+  c(given, arrays[setdiff(intersect(companions, names(arrays)), names(given))])
 }
 
 with_observations <- function(frame, obs) {

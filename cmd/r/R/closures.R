@@ -20,7 +20,10 @@ copy_functions <- function(functions) {
   globals <- lapply(c(global_methods(), functions), copy_value, state)
   has_methods <- function(package) any(getNamespaceInfo(package, "S3methods")[, 2L] %in% state$classes)
   namespaces <- Filter(has_methods, setdiff(loadedNamespaces(), "base"))
-  list(globals = globals, packages = sort(state$packages, method = "radix"), namespaces = namespaces)
+  list(
+    globals = globals, packages = sort(state$packages, method = "radix"), namespaces = namespaces,
+    options = options("contrasts", "na.action") # these change a model's numbers
+  )
 }
 
 global_methods <- function() {
@@ -58,7 +61,12 @@ copy_attributes <- function(copy, original, state) {
   copy
 }
 
+is_plain <- function(x) is.atomic(x) && is.null(attributes(x))
+
 copy_value <- function(x, state) {
+  if (is_plain(x)) {
+    return(x)
+  }
   if (typeof(x) == "environment") {
     if (!identical(x, globalenv())) copy_variables(x, state)
     return(twin_of(x, state))
@@ -73,9 +81,10 @@ copy_value <- function(x, state) {
 }
 
 copy_list <- function(x, state) {
-  copy <- lapply(unclass(x), copy_value, state)
-  attributes(copy) <- attributes(x)
-  asS4(copy, isS4(x), complete = FALSE)
+  copy <- unclass(x)
+  copy[] <- lapply(copy, copy_value, state)
+  oldClass(copy) <- oldClass(x)
+  copy
 }
 
 # A formula's environment is one of its attributes, and is copied with them.
@@ -135,6 +144,13 @@ copy_variable <- function(name, env, holder, state) {
   if (exists(name, twin, inherits = FALSE)) {
     return(exists(name, twin, mode = "function", inherits = FALSE))
   }
+  if (bindingIsActive(name, env)) {
+    assign(name, NULL, twin)
+    getter <- copy_value(activeBindingFunction(name, env), state)
+    rm(list = name, envir = twin)
+    makeActiveBinding(name, getter, twin)
+    return(TRUE)
+  }
   # This stands in while the value is copied, which may lead back here. It stays if an argument has no value.
   assign(name, NULL, twin)
   value <- tryCatch(
@@ -156,26 +172,32 @@ copy_variable <- function(name, env, holder, state) {
   is.function(copy)
 }
 
-spelt <- function(code) deparse(code, 500L, control = c("keepInteger", "keepNA", "hexNumeric", "niceNames"))
-
 # Returns plain lists in the place of code and environments. Comments, spacing and byte code leave no trace in them.
 outline <- function(x, state) {
+  if (is_plain(x)) {
+    return(list(if (is.character(x)) enc2utf8(x) else x))
+  }
   if (typeof(x) == "environment") {
     return(outline_environment(x, state))
   }
-  parts <- attributes(x)
-  parts <- parts[sort(setdiff(as.character(names(parts)), source_attributes), method = "radix")]
-  content <- if (is.primitive(x) || is.language(x)) {
-    spelt(x)
-  } else if (is.function(x)) {
-    list(spelt(formals(x)), spelt(body(x)), outline(environment(x), state))
-  } else if (typeof(x) == "list") {
-    unname(lapply(unclass(x), outline, state))
-  } else if (is.atomic(x)) {
-    attributes(x) <- NULL
-    if (is.character(x)) enc2utf8(x) else x
-  }
-  list(typeof(x), content, if (length(parts) > 0L) lapply(parts, outline, state))
+  content <- switch(typeof(x),
+    symbol = as.character(x),
+    builtin = ,
+    special = deparse(x),
+    closure = outline(list(formals(x), body(x), environment(x)), state),
+    language = ,
+    pairlist = ,
+    expression = ,
+    list = lapply(without_source(as.list(unclass(x))), outline, state),
+    if (is.atomic(x)) outline(`attributes<-`(x, NULL), state)
+  )
+  labels <- sort(setdiff(as.character(names(attributes(x))), source_attributes), method = "radix")
+  list(typeof(x), content, if (length(labels) > 0L) lapply(attributes(x)[labels], outline, state))
+}
+
+# The call that makes a function has that function's text as its fourth part, if R keeps the source.
+without_source <- function(parts) {
+  if (length(parts) == 4L && identical(parts[[1L]], as.name("function"))) parts[1:3] else parts
 }
 
 outline_environment <- function(env, state) {
@@ -187,9 +209,9 @@ outline_environment <- function(env, state) {
     return(known)
   }
   state$seen <- c(state$seen, env)
-  values <- mget(sort(setdiff(names(env), "..."), method = "radix"), env)
+  read <- function(name) if (bindingIsActive(name, env)) activeBindingFunction(name, env) else env[[name]]
+  values <- sapply(sort(setdiff(names(env), "..."), method = "radix"), read, simplify = FALSE)
   if (exists("...", env, inherits = FALSE)) values <- c(values, list(eval(quote(list(...)), env)))
-  values <- Filter(function(x) !identical(x, formals(function(lacking) NULL)[["lacking"]]), values)
   list(outline(values, state), outline(attributes(env), state), outline(parent.env(env), state))
 }
 

@@ -100,12 +100,13 @@ preparation <- function(copied) {
       if (!found && package %in% .(copied$packages)) stop("the package ", package, " is not installed")
     }
     for (package in .(copied$namespaces)) loadNamespace(package)
+    options(.(copied$options))
   })
 }
 
 write_script <- function(name, functions) {
   copied <- copy_functions(functions)
-  digest <- fingerprint(copied[c("globals", "packages")])
+  digest <- fingerprint(copied[c("globals", "packages", "options")])
   bytes <- serialize(copied$globals, NULL)
   if (length(bytes) > max_bytes) {
     refuse(name, " uses over 1 GiB of data, which each worker would copy; give it only what it needs")

@@ -38,20 +38,21 @@ audit(
   \item{tests}{The tests, each run where it can be formed. Names: pearson, g,
   slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
   exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal, closest,
-  spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST. A function
-  test(obs, ens, stratum) is a test of your own.}
+  spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes
+  several values. A function test(obs, ens, stratum) is a test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
-  statistic or a world, named after the file.}
+  statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
   \item{python}{The Python that runs scripts and reads NetCDF; by default
   python3 on the PATH.}
   \item{timeout}{The seconds that a script may take for one archive, or a time
   like 5m (default 60).}
   \item{unseeded}{Scripts whose random numbers cannot be seeded; they run
-  unchecked, with a stored warning.}
+  unchecked, with a stored warning. It takes several values.}
   \item{swaps}{Simulated archives behind each p-value of a swap: test (default
   199).}
-  \item{alpha}{The level of the tests (default 0.05).}
+  \item{alpha}{The level of the tests; calibrate and plan take a list (default
+  0.05).}
   \item{replicates}{Archives for each cell of the grid (default 10000).}
   \item{quick}{Fewer replicates, so that only a larger fault shows.}
   \item{seed}{The same seed gives the same numbers (default 1).}

@@ -61,14 +61,15 @@ check(
 }
 \arguments{
   \item{data}{The forecasts: a file, a list or pattern of files, a data frame,
-  or an array of cases × members, or for a field of cases × members × sites.}
+  or an array of cases × members, with a last axis of sites for a field.}
   \item{obs}{The verification's column or variable, if its name is not a usual
   one. It may also be the observations themselves.}
   \item{obs_file}{Observations in files of their own, to be matched by valid
   time and site. It may be a data frame.}
   \item{where}{Read only these rows or this slice, like station=A,B or
-  step=24h..72h. It may be a named list.}
-  \item{ensemble}{The members' columns, like fc* or m1,m2, or their variable.}
+  step=24h..72h. It takes several values. It may be a named list.}
+  \item{ensemble}{The members' columns, like fc* or m1,m2, or their variable. It
+  takes several values.}
   \item{member}{The dimension of members, or their column in a file with a row
   for each.}
   \item{time}{The times, if their name is not a usual one; start=NAME or
@@ -77,13 +78,16 @@ check(
   \code{obs_file} has another.}
   \item{sheet}{The sheet of a workbook; by default the first visible one with
   data.}
-  \item{na}{Further codes for a missing value, like -9999.}
+  \item{na}{Further codes for a missing value, like -9999. It takes several
+  values.}
   \item{earlier}{The members of an earlier forecast of the same cases, like
-  old*. Beside an array of forecasts, it is an array too.}
-  \item{baseline}{The members of a second system to compare with, like old*; in
-  a long file, its rows, like model=old. Beside an array of forecasts, it is an
-  array too.}
-  \item{by}{Columns whose values are analysed apart, such as the station.}
+  old*. It takes several values. Beside an array of forecasts, it is an array
+  too.}
+  \item{baseline}{The members of a second system to compare with, like old*, or
+  in a long file model=old. It takes several values. Beside an array of
+  forecasts, it is an array too.}
+  \item{by}{Columns whose values are analysed apart, such as the station. It
+  takes several values.}
   \item{missing}{Drop a case that lacks a value, score it on what is available,
   or fail (default drop).}
   \item{lead}{The lead time counted in cases: 1 if each forecast verifies before
@@ -96,37 +100,43 @@ check(
   to match error in the observations.}
   \item{prerank}{Reduce each field to one number, and go on from there. Names:
   mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest.}
+  exceedance:T, mst, nearest. It takes several values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.}
-  \item{groups}{Strata for each criterion; 2, or as many as the cuts make.}
-  \item{cut}{mean (default for 2 groups), equal (default for more), population,
-  or values like -1:0:1.}
-  \item{ties}{random, share or skip (default random).}
+  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
+  several values.}
+  \item{groups}{The number of strata for each criterion; by default 2, or as
+  many as the cuts make.}
+  \item{cut}{Where the strata part: at the criterion's mean (default for 2
+  groups), in equal shares (default for more), at the population's cuts, or at
+  values; write mean, equal, population, or values like -1:0:1.}
+  \item{ties}{When the verification equals a member: random takes one of its
+  ranks, share counts a part in each, and skip leaves the case out (default
+  random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{tests}{The tests, each run where it can be formed (default
   pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm, watson,
   ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue, evalue-beta,
   pit, cep[:k], cep-split, signal, closest, spread-error, mst, nearest,
-  dm[:SCORE], correlation, swap:TEST. A function test(obs, ens, stratum) is a
-  test of your own.}
+  dm[:SCORE], correlation, swap:TEST. It takes several values. A function
+  test(obs, ens, stratum) is a test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
-  statistic or a world, named after the file.}
+  statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
   \item{python}{The Python that runs scripts and reads NetCDF; by default
   python3 on the PATH.}
   \item{timeout}{The seconds that a script may take for one archive, or a time
   like 5m (default 60).}
   \item{unseeded}{Scripts whose random numbers cannot be seeded; they run
-  unchecked, with a stored warning.}
+  unchecked, with a stored warning. It takes several values.}
   \item{swaps}{Simulated archives behind each p-value of a swap: test (default
   999).}
-  \item{alpha}{The level of the tests (default 0.05).}
-  \item{threshold}{Scores are for values above this; by default the
-  verifications' median.}
-  \item{categories}{The scores' class limits, like 0.2:2; by default the
-  verifications' terciles.}
+  \item{alpha}{The level of the tests; calibrate and plan take a list (default
+  0.05).}
+  \item{threshold}{The event for brier, twcrps and the like is a value above
+  this; by default the verifications' median.}
+  \item{categories}{The limits between the categories of rps, like 0.2:2; by
+  default the verifications' terciles.}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{workers}{Parallel workers, by default one for each CPU; no number
   depends on it.}

@@ -48,12 +48,13 @@ generate(
   varying). Names: varying[:A:LO:HI], fixed, regimes:M, signal:R,
   seasonal:A:PERIOD, ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function
   world(n, k) is a world of your own.}
-  \item{family}{The shape of that distribution (default normal). Names: normal,
-  t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.}
-  \item{flaw}{How the ensemble departs from it; + combines flaws (default none).
-  Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread,
-  shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E,
-  range:F.}
+  \item{family}{The shape of the true distribution (default normal). Names:
+  normal, t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P,
+  rounded:STEP.}
+  \item{flaw}{How the ensemble departs from the true distribution; + combines
+  flaws (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+  regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
+  obs-error:E, dress:E, range:F.}
   \item{members}{The ensemble size K (default 13).}
   \item{cases}{The archive's length N (default 1000).}
   \item{baseline_flaw}{Add a second system for the same verifications, with this
@@ -62,28 +63,31 @@ generate(
   \item{baseline_correlation}{The correlation of the two systems' noise flaws
   (default 0).}
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
-  repeat it for several. It may be a list, like list(rho = c(0, 0.5)).}
+  repeat the flag for another argument. It may be a list, like list(rho = c(0,
+  0.5)).}
   \item{pool}{Read every site of a field, and whole times of the world archive;
   cases then count times.}
-  \item{replicate}{Which of calibrate's archives to draw (default 1).}
+  \item{replicate}{Which replicate to draw; calibrate tests the same archive
+  under this number (default 1).}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{external}{A .R or .py file, or a program, that defines a test, a
-  statistic or a world, named after the file.}
+  statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
   \item{python}{The Python that runs scripts and reads NetCDF; by default
   python3 on the PATH.}
   \item{timeout}{The seconds that a script may take for one archive, or a time
   like 5m (default 60).}
   \item{unseeded}{Scripts whose random numbers cannot be seeded; they run
-  unchecked, with a stored warning.}
+  unchecked, with a stored warning. It takes several values.}
   \item{obs}{For the world archive: the verification's column or variable, if
   its name is not a usual one.}
   \item{obs_file}{For the world archive: observations in files of their own, to
   be matched by valid time and site.}
   \item{where}{For the world archive: read only these rows or this slice, like
-  station=A,B or step=24h..72h. It may be a named list.}
+  station=A,B or step=24h..72h. It takes several values. It may be a named
+  list.}
   \item{ensemble}{For the world archive: the members' columns, like fc* or
-  m1,m2, or their variable.}
+  m1,m2, or their variable. It takes several values.}
   \item{member}{For the world archive: the dimension of members, or their column
   in a file with a row for each.}
   \item{time}{For the world archive: the times, if their name is not a usual
@@ -93,7 +97,7 @@ generate(
   \item{sheet}{For the world archive: the sheet of a workbook; by default the
   first visible one with data.}
   \item{na}{For the world archive: further codes for a missing value, like
-  -9999.}
+  -9999. It takes several values.}
   \item{file}{Also write the archive to NAME.csv or NAME.parquet.}
   \item{quiet}{Show neither notes nor progress.}
   \item{\dots}{Must be empty: give each further argument by its whole name.}

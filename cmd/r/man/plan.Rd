@@ -71,64 +71,73 @@ plan(
 \arguments{
   \item{world}{How the true distribution moves from case to case (default
   varying). Names: varying[:A:LO:HI], fixed, regimes:M, signal:R,
-  seasonal:A:PERIOD, ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function
-  world(n, k) is a world of your own.}
-  \item{family}{The shape of that distribution (default normal). Names: normal,
-  t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.}
+  seasonal:A:PERIOD, ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes
+  several values. A function world(n, k) is a world of your own.}
+  \item{family}{The shape of the true distribution (default normal). Names:
+  normal, t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P,
+  rounded:STEP. It takes several values.}
   \item{flaw}{The flaw to detect; to solve for its size, its name is enough.
   Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread,
-  shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E,
-  range:F.}
-  \item{members}{The ensemble size K (default 13).}
-  \item{cases}{The archive's length N (default 1000).}
+  shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E, range:F.
+  It takes several values.}
+  \item{members}{The ensemble size K (default 13). It takes several values.}
+  \item{cases}{The archive's length N (default 1000). It takes several values.}
   \item{baseline_flaw}{Add a second system for the same verifications, with this
-  flaw, or none.}
-  \item{baseline_members}{Its ensemble size, by default the same.}
+  flaw, or none. It takes several values.}
+  \item{baseline_members}{Its ensemble size, by default the same. It takes
+  several values.}
   \item{baseline_correlation}{The correlation of the two systems' noise flaws
   (default 0).}
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
-  repeat it for several. It may be a list, like list(rho = c(0, 0.5)).}
+  repeat the flag for another argument. It takes several values. It may be a
+  list, like list(rho = c(0, 0.5)).}
   \item{pool}{Read every site of a field, and whole times of the world archive;
   cases then count times.}
   \item{prerank}{Reduce each field to one number, and go on from there. Names:
   mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest.}
+  exceedance:T, mst, nearest. It takes several values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.}
-  \item{groups}{Strata for each criterion; 2, or as many as the cuts make.}
-  \item{cut}{mean (default for 2 groups), equal (default for more), population,
-  or values like -1:0:1.}
-  \item{ties}{random, share or skip (default random).}
+  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
+  several values.}
+  \item{groups}{The number of strata for each criterion; by default 2, or as
+  many as the cuts make.}
+  \item{cut}{Where the strata part: at the criterion's mean (default for 2
+  groups), in equal shares (default for more), at the population's cuts, or at
+  values; write mean, equal, population, or values like -1:0:1.}
+  \item{ties}{When the verification equals a member: random takes one of its
+  ranks, share counts a part in each, and skip leaves the case out (default
+  random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{tests}{The tests, each run where it can be formed (default
   pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm, watson,
   ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue, evalue-beta,
   pit, cep[:k], cep-split, signal, closest, spread-error, mst, nearest,
-  dm[:SCORE], correlation, swap:TEST. A function test(obs, ens, stratum) is a
-  test of your own.}
+  dm[:SCORE], correlation, swap:TEST. It takes several values. A function
+  test(obs, ens, stratum) is a test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
-  statistic or a world, named after the file.}
+  statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
   \item{python}{The Python that runs scripts and reads NetCDF; by default
   python3 on the PATH.}
   \item{timeout}{The seconds that a script may take for one archive, or a time
   like 5m (default 60).}
   \item{unseeded}{Scripts whose random numbers cannot be seeded; they run
-  unchecked, with a stored warning.}
+  unchecked, with a stored warning. It takes several values.}
   \item{swaps}{Simulated archives behind each p-value of a swap: test (default
   999).}
-  \item{alpha}{The level of the tests (default 0.05).}
-  \item{threshold}{Scores are for values above this; by default the
-  verifications' median.}
-  \item{categories}{The scores' class limits, like 0.2:2; by default the
-  verifications' terciles.}
+  \item{alpha}{The level of the tests; calibrate and plan take a list (default
+  0.05).}
+  \item{threshold}{The event for brier, twcrps and the like is a value above
+  this; by default the verifications' median.}
+  \item{categories}{The limits between the categories of rps, like 0.2:2; by
+  default the verifications' terciles.}
   \item{replicates}{Archives for each cell of the grid (default 10000).}
   \item{engine}{Members draws every case, direct only the histograms, and auto
   takes direct where it is exact (default auto).}
   \item{quick}{Answer from the large-sample law where it applies, and else with
   fewer replicates.}
-  \item{power}{The power to reach (default 0.8).}
+  \item{power}{The power to reach (default 0.8). It takes several values.}
   \item{solve}{cases, or flaw for the smallest that \code{cases} can detect
   (default cases).}
   \item{per_year}{The cases in a year, to give the answer in years too.}
@@ -141,9 +150,10 @@ plan(
   \item{obs_file}{For the world archive: observations in files of their own, to
   be matched by valid time and site.}
   \item{where}{For the world archive: read only these rows or this slice, like
-  station=A,B or step=24h..72h. It may be a named list.}
+  station=A,B or step=24h..72h. It takes several values. It may be a named
+  list.}
   \item{ensemble}{For the world archive: the members' columns, like fc* or
-  m1,m2, or their variable.}
+  m1,m2, or their variable. It takes several values.}
   \item{member}{For the world archive: the dimension of members, or their column
   in a file with a row for each.}
   \item{time}{For the world archive: the times, if their name is not a usual
@@ -153,7 +163,7 @@ plan(
   \item{sheet}{For the world archive: the sheet of a workbook; by default the
   first visible one with data.}
   \item{na}{For the world archive: further codes for a missing value, like
-  -9999.}
+  -9999. It takes several values.}
   \item{out}{The result folder (default mcelab-out/plan-HASH).}
   \item{no_report}{Do not draw report.html.}
   \item{figures}{Also write each figure as a file: svg, pdf, png, or several

@@ -29,7 +29,7 @@ reproduce(
   \item{flaw}{Plant a flaw in every ensemble and in no prediction, to see the
   claims fail (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
   regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
-  obs-error:E, dress:E, range:F.}
+  obs-error:E, dress:E, range:F. It takes several values.}
   \item{quick}{Fewer replicates, so that only a larger fault shows.}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{workers}{Parallel workers, by default one for each CPU; no number

@@ -89,7 +89,7 @@ submit(
   \item{study}{The study file.}
   \item{shards}{The number of shards; a folder keeps the one that it began with
   (default 10).}
-  \item{alpha}{The level of the tests.}
+  \item{alpha}{The level of the tests; calibrate and plan take a list.}
   \item{dry_run}{Say what would be done and how long it takes, and stop.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
   statistic or a world, named after the file.}
@@ -123,20 +123,23 @@ submit(
   \item{baseline_members}{Its ensemble size, by default the same.}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{cases}{The archive's length N.}
-  \item{categories}{The scores' class limits, like 0.2:2; by default the
-  verifications' terciles.}
-  \item{cut}{mean (default for 2 groups), equal (default for more), population,
-  or values like -1:0:1.}
+  \item{categories}{The limits between the categories of rps, like 0.2:2; by
+  default the verifications' terciles.}
+  \item{cut}{Where the strata part: at the criterion's mean (default for 2
+  groups), in equal shares (default for more), at the population's cuts, or at
+  values; write mean, equal, population, or values like -1:0:1.}
   \item{engine}{Members draws every case, direct only the histograms, and auto
   takes direct where it is exact.}
   \item{ensemble}{For the world archive: the members' columns, like fc* or
   m1,m2, or their variable.}
-  \item{family}{The shape of that distribution. Names: normal, t:DF, logistic,
-  uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.}
-  \item{flaw}{How the ensemble departs from it; + combines flaws. Names: none,
-  bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread, shape:FAMILY,
-  correlated:R, control:S, drift:B, obs-error:E, dress:E, range:F.}
-  \item{groups}{Strata for each criterion; 2, or as many as the cuts make.}
+  \item{family}{The shape of the true distribution. Names: normal, t:DF,
+  logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.}
+  \item{flaw}{How the ensemble departs from the true distribution; + combines
+  flaws. Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
+  flat-spread, shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E,
+  dress:E, range:F.}
+  \item{groups}{The number of strata for each criterion; by default 2, or as
+  many as the cuts make.}
   \item{keep_replicates}{Also write every replicate's p-value.}
   \item{member}{For the world archive: the dimension of members, or their column
   in a file with a row for each.}
@@ -148,7 +151,8 @@ submit(
   \item{obs_file}{For the world archive: observations in files of their own, to
   be matched by valid time and site.}
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
-  repeat it for several. It may be a list, like list(rho = c(0, 0.5)).}
+  repeat the flag for another argument. It may be a list, like list(rho = c(0,
+  0.5)).}
   \item{pool}{Read every site of a field, and whole times of the world archive;
   cases then count times.}
   \item{prerank}{Reduce each field to one number, and go on from there. Names:
@@ -161,9 +165,10 @@ submit(
   \item{strata}{The criteria to stratify along. Names: none, true-mean, true-sd,
   regime, season, column:NAME, member:k, quantile:p, median, gap:k:m, iqr,
   range, mean, sd, erps, verification, split:C, pooled:C.}
-  \item{threshold}{Scores are for values above this; by default the
-  verifications' median.}
-  \item{ties}{random, share or skip.}
+  \item{threshold}{The event for brier, twcrps and the like is a value above
+  this; by default the verifications' median.}
+  \item{ties}{When the verification equals a member: random takes one of its
+  ranks, share counts a part in each, and skip leaves the case out.}
   \item{time}{For the world archive: the times, if their name is not a usual
   one; start=NAME or valid=NAME says which they are.}
   \item{where}{For the world archive: read only these rows or this slice, like
@@ -172,8 +177,8 @@ submit(
   varying[:A:LO:HI], fixed, regimes:M, signal:R, seasonal:A:PERIOD, ar1:A:L,
   field:D:RANGE[:A:L], archive:FILE. A function world(n, k) is a world of your
   own.}
-  \item{baseline}{The members of a second system to compare with, like old*; in
-  a long file, its rows, like model=old.}
+  \item{baseline}{The members of a second system to compare with, like old*, or
+  in a long file model=old.}
   \item{by}{Columns whose values are analysed apart, such as the station.}
   \item{censor}{Values below this count as it, in observations and members
   alike.}
@@ -210,7 +215,8 @@ submit(
   by default its value in a long archive. It may be a named vector.}
   \item{truth_cases}{The length of that long archive; by default up to a million
   cases.}
-  \item{replicate}{Which of calibrate's archives to draw.}
+  \item{replicate}{Which replicate to draw; calibrate tests the same archive
+  under this number.}
   \item{max_cases}{Where to give up; by default, at what a few seconds can try.}
   \item{per_year}{The cases in a year, to give the answer in years too.}
   \item{power}{The power to reach.}

@@ -47,23 +47,30 @@ theory(
 \arguments{
   \item{world}{How the true distribution moves from case to case (default
   varying). Names: varying[:A:LO:HI], fixed, regimes:M, signal:R,
-  seasonal:A:PERIOD, ar1:A:L, field:D:RANGE[:A:L], archive:FILE. A function
-  world(n, k) is a world of your own.}
-  \item{family}{The shape of that distribution (default normal). Names: normal,
-  t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.}
-  \item{flaw}{How the ensemble departs from it; + combines flaws (default none).
-  Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread,
-  shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E,
-  range:F.}
-  \item{members}{The ensemble size K (default 13).}
-  \item{cases}{The archive's length N (default 200000).}
+  seasonal:A:PERIOD, ar1:A:L, field:D:RANGE[:A:L], archive:FILE. It takes
+  several values. A function world(n, k) is a world of your own.}
+  \item{family}{The shape of the true distribution (default normal). Names:
+  normal, t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P,
+  rounded:STEP. It takes several values.}
+  \item{flaw}{How the ensemble departs from the true distribution; + combines
+  flaws (default none). Names: none, bias:B, spread:S, gain:G, noise:E,
+  regime-bias:B, flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
+  obs-error:E, dress:E, range:F. It takes several values.}
+  \item{members}{The ensemble size K (default 13). It takes several values.}
+  \item{cases}{The archive's length N (default 200000). It takes several
+  values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
-  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C.}
-  \item{groups}{Strata for each criterion; 2, or as many as the cuts make.}
-  \item{cut}{mean (default for 2 groups), equal (default for more), population,
-  or values like -1:0:1.}
-  \item{ties}{random, share or skip (default random).}
+  gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
+  several values.}
+  \item{groups}{The number of strata for each criterion; by default 2, or as
+  many as the cuts make.}
+  \item{cut}{Where the strata part: at the criterion's mean (default for 2
+  groups), in equal shares (default for more), at the population's cuts, or at
+  values; write mean, equal, population, or values like -1:0:1.}
+  \item{ties}{When the verification equals a member: random takes one of its
+  ranks, share counts a part in each, and skip leaves the case out (default
+  random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{workers}{Parallel workers, by default one for each CPU; no number
@@ -73,9 +80,10 @@ theory(
   \item{obs_file}{For the world archive: observations in files of their own, to
   be matched by valid time and site.}
   \item{where}{For the world archive: read only these rows or this slice, like
-  station=A,B or step=24h..72h. It may be a named list.}
+  station=A,B or step=24h..72h. It takes several values. It may be a named
+  list.}
   \item{ensemble}{For the world archive: the members' columns, like fc* or
-  m1,m2, or their variable.}
+  m1,m2, or their variable. It takes several values.}
   \item{member}{For the world archive: the dimension of members, or their column
   in a file with a row for each.}
   \item{time}{For the world archive: the times, if their name is not a usual
@@ -85,7 +93,7 @@ theory(
   \item{sheet}{For the world archive: the sheet of a workbook; by default the
   first visible one with data.}
   \item{na}{For the world archive: further codes for a missing value, like
-  -9999.}
+  -9999. It takes several values.}
   \item{python}{The Python that runs scripts and reads NetCDF; by default
   python3 on the PATH.}
   \item{out}{The result folder (default mcelab-out/theory-HASH).}

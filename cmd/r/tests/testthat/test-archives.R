@@ -9,7 +9,7 @@ test_that("every form of an archive gives its ranks and its CRPS", {
   a <- as_arrays(frame)
   results <- list(
     checked("a.csv"), checked(frame), checked(a$ens, obs = a$obs), checked(frame[paste0("m", 1:4)], obs = a$obs),
-    checked(data.frame(obs = a$obs, ens = I(a$ens)))
+    checked(data.frame(obs = a$obs, ens = I(a$ens))), checked(a)
   )
   for (r in results) {
     expect_equal(r$histograms$count, tabulate(rowSums(a$ens < a$obs) + 1L, 5L))
@@ -24,6 +24,14 @@ test_that("a field keeps its sites apart", {
   expect_identical(a$ens[7L, 2L, 3L], frame$m2[frame$case == 7L & frame$component == 3L])
   wanted <- vapply(1:3, function(d) crps(a$obs[, d], a$ens[, , d]), 0)
   expect_equal(score(checked(a$ens, obs = a$obs, by = "site"), "crps"), wanted, tolerance = 1e-12)
+})
+
+test_that("a baseline may be an array", {
+  in_empty_folder()
+  a <- as_arrays(generate(cases = 50, members = 4, baseline_flaw = "bias:1"))
+  for (r in list(checked(a), checked(a$ens, obs = a$obs, baseline = a$baseline))) {
+    expect_equal(score(r, "crps_difference"), crps(a$obs, a$ens) - crps(a$obs, a$baseline), tolerance = 1e-12)
+  }
 })
 
 test_that("dates match, factors group, and NA is missing", {

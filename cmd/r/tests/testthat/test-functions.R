@@ -4,6 +4,9 @@ scale <- 2; unused <- 0; statistic <- 7; c <- 100
 fit <- lm(dist ~ speed, cars)
 law <- ecdf(1:5)
 store <- new.env(); store$level <- 10
+makeActiveBinding('noise', function() rnorm(1), store)
+options(contrasts = c('contr.helmert', 'contr.poly'))
+inlined <- eval(bquote(function() .(matrix(1:4, 2))))
 length.pair <- function(x) 2L
 pair <- structure(list(), class = 'pair')
 countdown <- function(n) if (n < 2) 1 else n * countdown(n - 1)
@@ -14,7 +17,8 @@ make <- function(shift, ..., lacking) {
     c(
       sums = scale * shift^power + statistic + c + store$level + sum(...) + countdown(3) + do.call('by_text', list()),
       methods = length(pair) + quantile(law, 0.5, names = FALSE) + ncol(bs(1:9, df = 4)),
-      fitted = predict(fit, data.frame(speed = 0))[[1]], random = rnorm(1), lacking = if (FALSE) lacking else 0
+      coding = model.matrix(~ factor(1:2))[1, 2] * nrow(inlined()),
+      fitted = predict(fit, data.frame(speed = 0))[[1]], random = store$noise, lacking = if (FALSE) lacking else 0
     )
   }
 }
@@ -30,6 +34,7 @@ test_that("closures, globals, methods and packages reach the workers", {
   means <- setNames(rows$mean, rows$statistic)
   expect_identical(means[["own:sums"]], 2 * 4 + 7 + 100 + 10 + 50 + 6 + 1000)
   expect_identical(means[["own:methods"]], 2 + 3 + 4)
+  expect_identical(means[["own:coding"]], -2)
   expect_equal(means[["own:fitted"]], coef(lm(dist ~ speed, cars))[[1L]])
   expect_gt(rows$sd[rows$statistic == "own:random"], 0)
 })
@@ -39,7 +44,8 @@ test_that("a new session has the same study, and an edit is a new one", {
   edits <- list(
     c("scale <- 2", "scale <- 2 + 1e-15"), c("speed, cars", "speed, cars[-1, ]"), c("1:5", "1:6"),
     c("level <- 10", "level <- 11"), c("2L", "3L"), c("n < 2", "n < 3"), c("1000", "1000.0000000000001"),
-    c("power = 1", "power = 2"), c("make(4", "make(5"), c("20, 30", "20, 31")
+    c("power = 1", "power = 2"), c("make(4", "make(5"), c("20, 30", "20, 31"),
+    c("helmert", "sum"), c("1:4, 2", "1:4, 1")
   )
   edited <- lapply(edits, function(edit) c(sub(edit[1L], edit[2L], session, fixed = TRUE), script))
   paths <- printed_by(c(session, script, unlist(edited)))
