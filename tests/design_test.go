@@ -63,7 +63,7 @@ func TestWrongCallsAreRefused(t *testing.T) {
 		"Lead 0":               noLead,
 		"too large at lead":    longLead,
 		"panel 2":              mixed,
-		"are [600 2 1 1]":      b.Load(t.Context(), withCounts([]int{100, 200, 300})),
+		"are [600 2 1 1 ":      b.Load(t.Context(), withCounts([]int{100, 200, 300})),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want %q", err, want)

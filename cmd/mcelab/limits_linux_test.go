@@ -68,8 +68,8 @@ func TestPastALimitTheRefusalIsOneLine(t *testing.T) {
 	}
 	for line, want := range map[string]string{
 		"simulate --members 10001":                                          "give from 1 to 10000",
-		"simulate --world field:1000:1 --members 21":                        "more than 20000 values a case",
-		"simulate --world field:1001:1":                                     "from 2 to 1000",
+		"simulate --world field:10000:1 --members 101":                      "more than 1000000 values a case",
+		"simulate --world field:10001:1":                                    "from 2 to 10000",
 		"simulate --cases 1000000000001":                                    "give from 1 to 1000000000000",
 		"simulate --cases 20000001 --tests cep":                             "use at most 2e7 cases",
 		"calibrate --replicates 1000000001":                                 "give from 1 to 1000000000",

@@ -151,7 +151,7 @@ func sentencesHold(t *testing.T, set *results.Set) {
 			"spread is too small: the verification lies outside":       excess > 0 && figure(ratio, 1, 2) > 1,
 			"spread is too large: the verification lies outside":       excess < 0 && figure(ratio, 1, 0) < 1,
 		} {
-			if fault, _, _ := strings.Cut(words, ":"); strings.Contains(f.Text, fault) && !(holds && strings.Contains(f.Text, words)) {
+			if fault, _, _ := strings.Cut(words, ":"); strings.Contains(f.Text, fault) && (!holds || !strings.Contains(f.Text, words)) {
 				t.Errorf("the figures do not bear out: %s", f.Text)
 			}
 		}

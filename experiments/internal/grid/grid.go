@@ -223,7 +223,7 @@ func (g *Grid) addPanel(sc *Scenario, criterion strata.Criterion) {
 	panel, validity := tests.Panel{Design: d}, []Validity(nil)
 	for _, t := range g.Tests {
 		p, err := tests.Prepare(t, d)
-		if g.record(err, quiet, value{"test", t.String()}) && !(g.rules.OnlyValid && sc.validityOf(t, p).Invalid()) {
+		if g.record(err, quiet, value{"test", t.String()}) && (!g.rules.OnlyValid || !sc.validityOf(t, p).Invalid()) {
 			panel.Tests, validity = append(panel.Tests, t), append(validity, g.judge(sc, t, d, p))
 		}
 	}
