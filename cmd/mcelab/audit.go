@@ -55,10 +55,11 @@ func describeAuditCells(p *page, rows []results.Audit) {
 			size = append(size, []string{string(r.Topic), r.Setting, criterion, withError(r.Rate, r.RateSE), undefined, verdict})
 		}
 	}
-	p.wrap("", fmt.Sprintf("Audit of %s at the %s%% level, with %s in each cell. Each departs in one way from 1000 independent cases of 13 normal members.",
+	p.wrap("", fmt.Sprintf("Audit of %s at the %s%% level, with %s in each cell. A cell is one row below: "+
+		"it changes one thing in an archive of 1000 independent cases of 13 normal members.",
 		rows[0].Test, levelInPercent(rows[0].Alpha), counted(replicates, "replicate", "replicates")))
 	p.line("\nSize: how often it rejects a perfect ensemble")
 	p.table(size)
-	p.line("\nPower, at the critical value that makes the size right")
+	p.line("\nPower: how often it rejects a flawed ensemble, adjusted for any error of size")
 	p.table(power)
 }

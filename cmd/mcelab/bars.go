@@ -21,8 +21,20 @@ func modelOf(cell results.Cell) results.Cell {
 	return cell
 }
 
+// builtInFamily returns the cell's family, or nothing for a user's world, whose family the tables call "own".
+func builtInFamily(cell results.Cell) string {
+	if cell.Family == "own" {
+		return ""
+	}
+	return cell.Family
+}
+
 func describeModel(cell results.Cell) string {
-	text := fmt.Sprintf("World %s, family %s, flaw %s", cell.World, cell.Family, cell.Flaw)
+	text := "World " + cell.World
+	if family := builtInFamily(cell); family != "" {
+		text += ", family " + family
+	}
+	text += ", flaw " + cell.Flaw
 	if cell.Params != "" {
 		text += ", " + cell.Params
 	}

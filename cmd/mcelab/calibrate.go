@@ -13,7 +13,8 @@ func init() {
 		summary: "measure the size and power of tests over a grid",
 		about: "Draws many archives for each cell of the grid and counts how often each test rejects. " +
 			"Without a flaw that is the test's size, and with one its power. If the grid has the flaw " +
-			"none too, power is also given at the critical value that makes the size right.",
+			"none too, the size-adjusted power is also given: the power at the critical value with which " +
+			"the test rejects perfect ensembles as often as its level says.",
 		example: "mcelab calibrate --flaw none,gain:1.4 --strata median --replicates 2000",
 	}})
 }

@@ -136,6 +136,6 @@ func describeScores(p *page, scores []results.Score) {
 		}
 		rows = append(rows, row)
 	}
-	p.line("\nMain scores, of %d in the table scores", len(scores))
+	p.line("\nMain scores (scores.parquet has all %d)", len(scores))
 	p.table(rows)
 }

@@ -16,8 +16,8 @@ func init() {
 		about: "Finds the smallest number of cases with which each valid test reaches the wanted power, with a 95% " +
 			"interval, and measures power and size there on fresh replicates. With --solve flaw it finds the " +
 			"smallest flaw that --cases cases can detect. More --replicates narrow the interval. " +
-			"With --quick, a test that is a quadratic form is answered from its large-sample law, and " +
-			"any other with a tenth of the replicates.",
+			"With --quick, the answer for exchange, pearson and similar tests comes from the large-sample " +
+			"distribution of their statistic, and for other tests from a tenth of the replicates.",
 		example: "mcelab plan --flaw spread:0.9,bias:0.1 --per-year 365",
 	}})
 }

@@ -120,7 +120,7 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 	}
 	if fit := experiments.Compare(bars); fit.Bars > 0 {
 		item("The bars lie up to %.1f standard errors from flat, and up to %.1f from what is expected. "+
-			"Chance alone keeps %d bars within about %.1f.", fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
+			"Among %d bars, chance alone can put one about %.1f standard errors away.", fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
 	}
 	var names []string
 	for _, r := range joint {
@@ -139,7 +139,7 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 		var clauses []string
 		for _, v := range [][2]string{{"FOOLED", "is fooled"}, {"passes", "passes"}, {"REJECTS", "rejects"}, {"no answer", "has no answer"}} {
 			if criteria := along[v[0]]; len(criteria) > 0 {
-				clauses = append(clauses, v[1]+" along "+strings.Join(criteria, ", "))
+				clauses = append(clauses, v[1]+" "+underCriteria(criteria))
 			}
 		}
 		byChance := ""
@@ -150,7 +150,20 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 	}
 	if slices.ContainsFunc(bars, func(b results.Histogram) bool { return b.ExpectedFrom == results.Exchange }) {
 		p.line("")
-		p.wrap("", "Where theory has no formula, \"exchange\" is what a perfect ensemble must show: "+
-			"the average over making each of a case's values the verification in turn.")
+		p.wrap("", "The column \"exchange\" is what a perfect ensemble would show, where theory has no formula for it. "+
+			"It is the average histogram when each member, and the verification itself, takes a turn as the verification.")
 	}
+}
+
+// underCriteria says how the archives were stratified, as in "without stratification and along mean, sd".
+func underCriteria(criteria []string) string {
+	var phrases []string
+	stratified := slices.DeleteFunc(slices.Clone(criteria), func(c string) bool { return c == "none" })
+	if len(stratified) < len(criteria) {
+		phrases = append(phrases, "without stratification")
+	}
+	if len(stratified) > 0 {
+		phrases = append(phrases, "along "+strings.Join(stratified, ", "))
+	}
+	return strings.Join(phrases, " and ")
 }
