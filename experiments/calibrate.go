@@ -38,7 +38,7 @@ const (
 func (e Engine) String() string { return rates.EngineNames[e] }
 
 var engineSetting = enumeration("engine",
-	"members draws every case, direct only the histograms, and auto takes direct where it is exact",
+	"how to simulate: members draws every case, direct only the histograms' counts, and auto uses direct where it is exact",
 	"engine", rates.EngineNames, func(s *Study) *Engine { return &s.Engine })
 
 type calibration struct{ usual }

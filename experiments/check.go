@@ -47,7 +47,7 @@ func (checking) settings() []Setting {
 			"by default from the file's times", 1, maxLead, func(s *Study) *int { return &s.Lead }),
 		amount("resolution", "round observations and members alike to this step, like 1 for whole degrees", "0.1",
 			func(s *Study) *float64 { return &s.Resolution }),
-		optionalNumber("censor", "values below this count as it, in observations and members alike",
+		optionalNumber("censor", "raise lower values to this one, in observations and members alike",
 			func(s *Study) **float64 { return &s.Censor }),
 		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in the observations",
 			"0.5", func(s *Study) *float64 { return &s.ObsError }),

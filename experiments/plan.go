@@ -55,7 +55,7 @@ type planning struct{ byScenario }
 func init() { commands[PlanCommand] = planning{} }
 
 func (planning) settings() []Setting {
-	flaw := names("flaw", "the flaw to detect; to solve for its size, its name is enough", parseUnsized,
+	flaw := names("flaw", "the flaw to detect; with --solve flaw, a name like bias is enough", parseUnsized,
 		func(s *Study) *[]sim.Flaw { return &s.Flaws })
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
@@ -70,7 +70,7 @@ func (planning) settings() []Setting {
 			func(s *Study) *Unknown { return &s.Solve }),
 		amount("per-year", "the cases in a year, to give the answer in years too", "365",
 			func(s *Study) *float64 { return &s.PerYear }),
-		count("max-cases", "where to give up; by default, at what a few seconds can try", 1, sim.MaxCases,
+		count("max-cases", "the longest archive to try; by default, one that a few seconds can simulate", 1, sim.MaxCases,
 			func(s *Study) *int { return &s.MaxCases }),
 	}, runSettings, worldFileSettings)
 }

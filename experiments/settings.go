@@ -99,10 +99,10 @@ func modelSettings(flaw Setting) []Setting {
 const poolKey = "pool"
 
 var poolSetting = toggle(poolKey,
-	"read every site of a field, and whole times of the world archive; cases then count times",
+	"use all the sites of a field or of archive:FILE together; --cases then counts times",
 	func(s *Study) *bool { return &s.Pool })
 
-var prerankSetting = names("prerank", "reduce each field to one number, and go on from there", prerank.Parse,
+var prerankSetting = names("prerank", "reduce each field to one number, which is then ranked and tested", prerank.Parse,
 	func(s *Study) *[]prerank.Prerank { return &s.Preranks })
 
 var worldFileSettings = readingSettings("for the world archive: ")
@@ -134,9 +134,9 @@ var strataSettings = []Setting{
 	count("groups", "the number of strata for each criterion; by default 2, or as many as the cuts make", 1, strata.MaxGroups,
 		func(s *Study) *int { return &s.Cut.Groups }).withoutDefault(),
 	{
-		Key: "cut", Help: "where the strata part: at the criterion's mean (default for 2 groups), " +
-			"in equal shares (default for more), at the population's cuts, or at values; " +
-			"write mean, equal, population, or values like -1:0:1",
+		Key: "cut", Help: "the limits between the strata: mean is the criterion's mean (default for 2 groups), " +
+			"equal gives strata of equal size (default for more), population takes the limits from the " +
+			"world and not the archive, and values like -1:0:1 fix them",
 		noDefault: true,
 		set: func(s *Study, text string) error {
 			cut, err := strata.ParseCut(text)
@@ -145,8 +145,8 @@ var strataSettings = []Setting{
 		},
 		get: func(s *Study) (string, string) { return quoted(s.Cut.String()) },
 	},
-	choice("ties", "when the verification equals a member: random takes one of its ranks, share counts a part in "+
-		"each, and skip leaves the case out", tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
+	choice("ties", "when the verification equals a member: random takes one of its ranks, share divides the case among "+
+		"them, and skip leaves the case out", tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
 	count("bins", "merge neighbouring ranks into this many bins", 2, archive.MaxMembers+1, func(s *Study) *int { return &s.Bins }),
 }
 
@@ -179,7 +179,7 @@ var scriptSettings = []Setting{
 
 var testSettings = slices.Concat([]Setting{
 	{
-		Key: testsKey, Help: "the tests, each run where it can be formed", List: true, Ranges: true, Late: true,
+		Key: testsKey, Help: "the tests, each run in the cells where it can be computed", List: true, Ranges: true, Late: true,
 		set: func(s *Study, text string) error {
 			parse := func(name string) (tests.Test, error) { return scripts.ParseTest(name, s.scripts()) }
 			return names("", "", parse, testsOf).set(s, text)
