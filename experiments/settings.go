@@ -179,7 +179,8 @@ var scriptSettings = []Setting{
 
 var testSettings = slices.Concat([]Setting{
 	{
-		Key: testsKey, Help: "the tests, each run in the cells where it can be computed", List: true, Ranges: true, Late: true,
+		Key: testsKey, Help: "the tests, each run in the cells where it can be computed",
+		List: true, Ranges: true, Late: true,
 		set: func(s *Study, text string) error {
 			parse := func(name string) (tests.Test, error) { return scripts.ParseTest(name, s.scripts()) }
 			return names("", "", parse, testsOf).set(s, text)

@@ -120,7 +120,8 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 	}
 	if fit := experiments.Compare(bars); fit.Bars > 0 {
 		item("The bars lie up to %.1f standard errors from flat, and up to %.1f from what is expected. "+
-			"Among %d bars, chance alone can put one about %.1f standard errors away.", fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
+			"Among %d bars, chance alone can put one about %.1f standard errors away.",
+			fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
 	}
 	var names []string
 	for _, r := range joint {
