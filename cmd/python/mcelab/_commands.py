@@ -96,11 +96,11 @@ def simulate(
         flag for another argument. It takes several values. It may be a dict,
         like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default mean,sd,median,iqr,range).
@@ -111,17 +111,18 @@ def simulate(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
-        The tests, each run where it can be formed (default
+        The tests, each run in the cells where it can be computed (default
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
@@ -260,9 +261,10 @@ def calibrate(
 
     Draws many archives for each cell of the grid and counts how often each test
     rejects. Without a flaw that is the test's size, and with one its power. If
-    the grid has the flaw none too, power is also given at the critical value
-    that makes the size right. Text is read as on the command line, and a list
-    as values with commas between. `catalogue()` explains every name.
+    the grid has the flaw none too, the size-adjusted power is also given: the
+    power at the critical value with which the test rejects perfect ensembles as
+    often as its level says. Text is read as on the command line, and a list as
+    values with commas between. `catalogue()` explains every name.
 
     Parameters
     ----------
@@ -296,11 +298,11 @@ def calibrate(
         flag for another argument. It takes several values. It may be a dict,
         like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
@@ -311,17 +313,18 @@ def calibrate(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
-        The tests, each run where it can be formed (default
+        The tests, each run in the cells where it can be computed (default
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
@@ -353,8 +356,8 @@ def calibrate(
     replicates
         Archives for each cell of the grid (default 10000).
     engine
-        Members draws every case, direct only the histograms, and auto takes
-        direct where it is exact (default auto).
+        How to simulate: members draws every case, direct only the histograms'
+        counts, and auto uses direct where it is exact (default auto).
     keep_replicates
         Also write every replicate's p-value.
     seed
@@ -497,11 +500,11 @@ def estimate(
         flag for another argument. It takes several values. It may be a dict,
         like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
@@ -512,12 +515,13 @@ def estimate(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
@@ -682,10 +686,11 @@ def plan(
     Finds the smallest number of cases with which each valid test reaches the
     wanted power, with a 95% interval, and measures power and size there on
     fresh replicates. With `solve` flaw it finds the smallest flaw that `cases`
-    cases can detect. More `replicates` narrow the interval. With `quick`, a
-    test that is a quadratic form is answered from its large-sample law, and any
-    other with a tenth of the replicates. Text is read as on the command line,
-    and a list as values with commas between. `catalogue()` explains every name.
+    cases can detect. More `replicates` narrow the interval. With `quick`, the
+    answer for exchange, pearson and similar tests comes from the large-sample
+    distribution of their statistic, and for other tests from a tenth of the
+    replicates. Text is read as on the command line, and a list as values with
+    commas between. `catalogue()` explains every name.
 
     Parameters
     ----------
@@ -699,10 +704,10 @@ def plan(
         t:DF, logistic, uniform, gamma:SHAPE, lognormal:S, rain:P, rounded:STEP.
         It takes several values.
     flaw
-        The flaw to detect; to solve for its size, its name is enough. Names:
-        none, bias:B, spread:S, gain:G, noise:E, regime-bias:B, flat-spread,
-        shape:FAMILY, correlated:R, control:S, drift:B, obs-error:E, dress:E,
-        range:F. It takes several values.
+        The flaw to detect; with `solve` flaw, a name like bias is enough.
+        Names: none, bias:B, spread:S, gain:G, noise:E, regime-bias:B,
+        flat-spread, shape:FAMILY, correlated:R, control:S, drift:B,
+        obs-error:E, dress:E, range:F. It takes several values.
     members
         The ensemble size K (default 13). It takes several values.
     cases
@@ -719,11 +724,11 @@ def plan(
         flag for another argument. It takes several values. It may be a dict,
         like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
@@ -734,17 +739,18 @@ def plan(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
-        The tests, each run where it can be formed (default
+        The tests, each run in the cells where it can be computed (default
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
@@ -776,8 +782,8 @@ def plan(
     replicates
         Archives for each cell of the grid (default 10000).
     engine
-        Members draws every case, direct only the histograms, and auto takes
-        direct where it is exact (default auto).
+        How to simulate: members draws every case, direct only the histograms'
+        counts, and auto uses direct where it is exact (default auto).
     quick
         Answer from the large-sample law where it applies, and else with fewer
         replicates.
@@ -788,7 +794,8 @@ def plan(
     per_year
         The cases in a year, to give the answer in years too.
     max_cases
-        Where to give up; by default, at what a few seconds can try.
+        The longest archive to try; by default, one that a few seconds can
+        simulate.
     seed
         The same seed gives the same numbers (default 1).
     workers
@@ -910,12 +917,13 @@ def theory(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
@@ -1041,8 +1049,8 @@ def generate(
         Values for an argument of your own functions, like rho=0,0.5; repeat the
         flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     replicate
         Which replicate to draw; calibrate tests the same archive under this
         number (default 1).
@@ -1205,13 +1213,13 @@ def check(
         Round observations and members alike to this step, like 1 for whole
         degrees.
     censor
-        Values below this count as it, in observations and members alike.
+        Raise lower values to this one, in observations and members alike.
     obs_error
         Add normal noise of this standard deviation to the members, to match
         error in the observations.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest. It takes several values.
     strata
         The criteria to stratify along (default none). Names: none, true-mean,
@@ -1222,17 +1230,18 @@ def check(
         The number of strata for each criterion; by default 2, or as many as the
         cuts make.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out (default
+        share divides the case among them, and skip leaves the case out (default
         random).
     bins
         Merge neighbouring ranks into this many bins.
     tests
-        The tests, each run where it can be formed (default
+        The tests, each run in the cells where it can be computed (default
         pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
         watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
         evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error,
@@ -1319,12 +1328,12 @@ def audit(
     Parameters
     ----------
     tests
-        The tests, each run where it can be formed. Names: pearson, g, slope,
-        convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
-        exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal,
-        closest, spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST.
-        It takes several values. A function test(obs, ens, stratum) is a test of
-        your own.
+        The tests, each run in the cells where it can be computed. Names:
+        pearson, g, slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy,
+        step[:k:m...], exchange[:C], evalue, evalue-beta, pit, cep[:k],
+        cep-split, signal, closest, spread-error, mst, nearest, dm[:SCORE],
+        correlation, swap:TEST. It takes several values. A function test(obs,
+        ens, stratum) is a test of your own.
     external
         A .R or .py file, or a program, that defines a test, a statistic or a
         world, named after the file. It takes several values.
@@ -1540,11 +1549,12 @@ def run(
     swaps
         Simulated archives behind each p-value of a swap: test.
     tests
-        The tests, each run where it can be formed. Names: pearson, g, slope,
-        convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
-        exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal,
-        closest, spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST.
-        A function test(obs, ens, stratum) is a test of your own.
+        The tests, each run in the cells where it can be computed. Names:
+        pearson, g, slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy,
+        step[:k:m...], exchange[:C], evalue, evalue-beta, pit, cep[:k],
+        cep-split, signal, closest, spread-error, mst, nearest, dm[:SCORE],
+        correlation, swap:TEST. A function test(obs, ens, stratum) is a test of
+        your own.
     timeout
         The seconds that a script may take for one archive, or a time like 5m
         (default 60).
@@ -1567,12 +1577,13 @@ def run(
         The limits between the categories of rps, like 0.2:2; by default the
         verifications' terciles.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     engine
-        Members draws every case, direct only the histograms, and auto takes
-        direct where it is exact.
+        How to simulate: members draws every case, direct only the histograms'
+        counts, and auto uses direct where it is exact.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
         variable.
@@ -1606,11 +1617,11 @@ def run(
         Values for an argument of your own functions, like rho=0,0.5; repeat the
         flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest.
     sheet
         For the world archive: the sheet of a workbook; by default the first
@@ -1627,7 +1638,7 @@ def run(
         default the verifications' median.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out.
+        share divides the case among them, and skip leaves the case out.
     time
         For the world archive: the times, if their name is not a usual one;
         start=NAME or valid=NAME says which they are.
@@ -1645,7 +1656,7 @@ def run(
     by
         Columns whose values are analysed apart, such as the station.
     censor
-        Values below this count as it, in observations and members alike.
+        Raise lower values to this one, in observations and members alike.
     earlier
         The members of an earlier forecast of the same cases, like old*.
     file
@@ -1691,7 +1702,8 @@ def run(
         Which replicate to draw; calibrate tests the same archive under this
         number.
     max_cases
-        Where to give up; by default, at what a few seconds can try.
+        The longest archive to try; by default, one that a few seconds can
+        simulate.
     per_year
         The cases in a year, to give the answer in years too.
     power
@@ -1829,11 +1841,12 @@ def submit(
     swaps
         Simulated archives behind each p-value of a swap: test.
     tests
-        The tests, each run where it can be formed. Names: pearson, g, slope,
-        convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
-        exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal,
-        closest, spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST.
-        A function test(obs, ens, stratum) is a test of your own.
+        The tests, each run in the cells where it can be computed. Names:
+        pearson, g, slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy,
+        step[:k:m...], exchange[:C], evalue, evalue-beta, pit, cep[:k],
+        cep-split, signal, closest, spread-error, mst, nearest, dm[:SCORE],
+        correlation, swap:TEST. A function test(obs, ens, stratum) is a test of
+        your own.
     timeout
         The seconds that a script may take for one archive, or a time like 5m
         (default 60).
@@ -1856,12 +1869,13 @@ def submit(
         The limits between the categories of rps, like 0.2:2; by default the
         verifications' terciles.
     cut
-        Where the strata part: at the criterion's mean (default for 2 groups),
-        in equal shares (default for more), at the population's cuts, or at
-        values; write mean, equal, population, or values like -1:0:1.
+        The limits between the strata: mean is the criterion's mean (default for
+        2 groups), equal gives strata of equal size (default for more),
+        population takes the limits from the world and not the archive, and
+        values like -1:0:1 fix them.
     engine
-        Members draws every case, direct only the histograms, and auto takes
-        direct where it is exact.
+        How to simulate: members draws every case, direct only the histograms'
+        counts, and auto uses direct where it is exact.
     ensemble
         For the world archive: the members' columns, like fc* or m1,m2, or their
         variable.
@@ -1895,11 +1909,11 @@ def submit(
         Values for an argument of your own functions, like rho=0,0.5; repeat the
         flag for another argument. It may be a dict, like dict(rho=[0, 0.5]).
     pool
-        Read every site of a field, and whole times of the world archive; cases
-        then count times.
+        Use all the sites of a field or of archive:FILE together; `cases` then
+        counts times.
     prerank
-        Reduce each field to one number, and go on from there. Names: mean,
-        variance, average-rank, band-depth, variogram, multivariate-rank,
+        Reduce each field to one number, which is then ranked and tested. Names:
+        mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest.
     sheet
         For the world archive: the sheet of a workbook; by default the first
@@ -1916,7 +1930,7 @@ def submit(
         default the verifications' median.
     ties
         When the verification equals a member: random takes one of its ranks,
-        share counts a part in each, and skip leaves the case out.
+        share divides the case among them, and skip leaves the case out.
     time
         For the world archive: the times, if their name is not a usual one;
         start=NAME or valid=NAME says which they are.
@@ -1934,7 +1948,7 @@ def submit(
     by
         Columns whose values are analysed apart, such as the station.
     censor
-        Values below this count as it, in observations and members alike.
+        Raise lower values to this one, in observations and members alike.
     earlier
         The members of an earlier forecast of the same cases, like old*.
     file
@@ -1980,7 +1994,8 @@ def submit(
         Which replicate to draw; calibrate tests the same archive under this
         number.
     max_cases
-        Where to give up; by default, at what a few seconds can try.
+        The longest archive to try; by default, one that a few seconds can
+        simulate.
     per_year
         The cases in a year, to give the answer in years too.
     power

@@ -35,11 +35,12 @@ audit(
 )
 }
 \arguments{
-  \item{tests}{The tests, each run where it can be formed. Names: pearson, g,
-  slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
-  exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal, closest,
-  spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST. It takes
-  several values. A function test(obs, ens, stratum) is a test of your own.}
+  \item{tests}{The tests, each run in the cells where it can be computed. Names:
+  pearson, g, slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy,
+  step[:k:m...], exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split,
+  signal, closest, spread-error, mst, nearest, dm[:SCORE], correlation,
+  swap:TEST. It takes several values. A function test(obs, ens, stratum) is a
+  test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
   statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}

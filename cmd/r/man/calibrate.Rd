@@ -6,8 +6,9 @@
 \description{
   Draws many archives for each cell of the grid and counts how often each test
   rejects. Without a flaw that is the test's size, and with one its power. If
-  the grid has the flaw none too, power is also given at the critical value that
-  makes the size right. Text is read as on the command line, and a vector as
+  the grid has the flaw none too, the size-adjusted power is also given: the
+  power at the critical value with which the test rejects perfect ensembles as
+  often as its level says. Text is read as on the command line, and a vector as
   values with commas between. \code{catalogue()} explains every name.
 }
 \usage{
@@ -84,30 +85,31 @@ calibrate(
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
   repeat the flag for another argument. It takes several values. It may be a
   list, like list(rho = c(0, 0.5)).}
-  \item{pool}{Read every site of a field, and whole times of the world archive;
-  cases then count times.}
-  \item{prerank}{Reduce each field to one number, and go on from there. Names:
-  mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest. It takes several values.}
+  \item{pool}{Use all the sites of a field or of archive:FILE together;
+  \code{cases} then counts times.}
+  \item{prerank}{Reduce each field to one number, which is then ranked and
+  tested. Names: mean, variance, average-rank, band-depth, variogram,
+  multivariate-rank, exceedance:T, mst, nearest. It takes several values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
   gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
   several values.}
   \item{groups}{The number of strata for each criterion; by default 2, or as
   many as the cuts make.}
-  \item{cut}{Where the strata part: at the criterion's mean (default for 2
-  groups), in equal shares (default for more), at the population's cuts, or at
-  values; write mean, equal, population, or values like -1:0:1.}
+  \item{cut}{The limits between the strata: mean is the criterion's mean
+  (default for 2 groups), equal gives strata of equal size (default for more),
+  population takes the limits from the world and not the archive, and values
+  like -1:0:1 fix them.}
   \item{ties}{When the verification equals a member: random takes one of its
-  ranks, share counts a part in each, and skip leaves the case out (default
-  random).}
+  ranks, share divides the case among them, and skip leaves the case out
+  (default random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
-  \item{tests}{The tests, each run where it can be formed (default
-  pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm, watson,
-  ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue, evalue-beta,
-  pit, cep[:k], cep-split, signal, closest, spread-error, mst, nearest,
-  dm[:SCORE], correlation, swap:TEST. It takes several values. A function
-  test(obs, ens, stratum) is a test of your own.}
+  \item{tests}{The tests, each run in the cells where it can be computed
+  (default pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
+  watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
+  evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error, mst,
+  nearest, dm[:SCORE], correlation, swap:TEST. It takes several values. A
+  function test(obs, ens, stratum) is a test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
   statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
@@ -126,8 +128,8 @@ calibrate(
   \item{categories}{The limits between the categories of rps, like 0.2:2; by
   default the verifications' terciles.}
   \item{replicates}{Archives for each cell of the grid (default 10000).}
-  \item{engine}{Members draws every case, direct only the histograms, and auto
-  takes direct where it is exact (default auto).}
+  \item{engine}{How to simulate: members draws every case, direct only the
+  histograms' counts, and auto uses direct where it is exact (default auto).}
   \item{keep_replicates}{Also write every replicate's p-value.}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{workers}{Parallel workers, by default one for each CPU; no number

@@ -94,32 +94,33 @@ check(
   the next is made; by default from the file's times.}
   \item{resolution}{Round observations and members alike to this step, like 1
   for whole degrees.}
-  \item{censor}{Values below this count as it, in observations and members
+  \item{censor}{Raise lower values to this one, in observations and members
   alike.}
   \item{obs_error}{Add normal noise of this standard deviation to the members,
   to match error in the observations.}
-  \item{prerank}{Reduce each field to one number, and go on from there. Names:
-  mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest. It takes several values.}
+  \item{prerank}{Reduce each field to one number, which is then ranked and
+  tested. Names: mean, variance, average-rank, band-depth, variogram,
+  multivariate-rank, exceedance:T, mst, nearest. It takes several values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
   gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
   several values.}
   \item{groups}{The number of strata for each criterion; by default 2, or as
   many as the cuts make.}
-  \item{cut}{Where the strata part: at the criterion's mean (default for 2
-  groups), in equal shares (default for more), at the population's cuts, or at
-  values; write mean, equal, population, or values like -1:0:1.}
+  \item{cut}{The limits between the strata: mean is the criterion's mean
+  (default for 2 groups), equal gives strata of equal size (default for more),
+  population takes the limits from the world and not the archive, and values
+  like -1:0:1 fix them.}
   \item{ties}{When the verification equals a member: random takes one of its
-  ranks, share counts a part in each, and skip leaves the case out (default
-  random).}
+  ranks, share divides the case among them, and skip leaves the case out
+  (default random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
-  \item{tests}{The tests, each run where it can be formed (default
-  pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm, watson,
-  ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue, evalue-beta,
-  pit, cep[:k], cep-split, signal, closest, spread-error, mst, nearest,
-  dm[:SCORE], correlation, swap:TEST. It takes several values. A function
-  test(obs, ens, stratum) is a test of your own.}
+  \item{tests}{The tests, each run in the cells where it can be computed
+  (default pearson,step,exchange:2). Names: pearson, g, slope, convexity, cvm,
+  watson, ad, ks, ecdf, ri, entropy, step[:k:m...], exchange[:C], evalue,
+  evalue-beta, pit, cep[:k], cep-split, signal, closest, spread-error, mst,
+  nearest, dm[:SCORE], correlation, swap:TEST. It takes several values. A
+  function test(obs, ens, stratum) is a test of your own.}
   \item{external}{A .R or .py file, or a program, that defines a test, a
   statistic or a world, named after the file. It takes several values.}
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}

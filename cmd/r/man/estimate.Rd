@@ -83,23 +83,24 @@ estimate(
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
   repeat the flag for another argument. It takes several values. It may be a
   list, like list(rho = c(0, 0.5)).}
-  \item{pool}{Read every site of a field, and whole times of the world archive;
-  cases then count times.}
-  \item{prerank}{Reduce each field to one number, and go on from there. Names:
-  mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest. It takes several values.}
+  \item{pool}{Use all the sites of a field or of archive:FILE together;
+  \code{cases} then counts times.}
+  \item{prerank}{Reduce each field to one number, which is then ranked and
+  tested. Names: mean, variance, average-rank, band-depth, variogram,
+  multivariate-rank, exceedance:T, mst, nearest. It takes several values.}
   \item{strata}{The criteria to stratify along (default none). Names: none,
   true-mean, true-sd, regime, season, column:NAME, member:k, quantile:p, median,
   gap:k:m, iqr, range, mean, sd, erps, verification, split:C, pooled:C. It takes
   several values.}
   \item{groups}{The number of strata for each criterion; by default 2, or as
   many as the cuts make.}
-  \item{cut}{Where the strata part: at the criterion's mean (default for 2
-  groups), in equal shares (default for more), at the population's cuts, or at
-  values; write mean, equal, population, or values like -1:0:1.}
+  \item{cut}{The limits between the strata: mean is the criterion's mean
+  (default for 2 groups), equal gives strata of equal size (default for more),
+  population takes the limits from the world and not the archive, and values
+  like -1:0:1 fix them.}
   \item{ties}{When the verification equals a member: random takes one of its
-  ranks, share counts a part in each, and skip leaves the case out (default
-  random).}
+  ranks, share divides the case among them, and skip leaves the case out
+  (default random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{statistics}{The scores, tests' statistics, or statistics of your own to
   study (default crps,rmse,correlation). Names: crps, crps_fair,

@@ -65,8 +65,8 @@ generate(
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
   repeat the flag for another argument. It may be a list, like list(rho = c(0,
   0.5)).}
-  \item{pool}{Read every site of a field, and whole times of the world archive;
-  cases then count times.}
+  \item{pool}{Use all the sites of a field or of archive:FILE together;
+  \code{cases} then counts times.}
   \item{replicate}{Which replicate to draw; calibrate tests the same archive
   under this number (default 1).}
   \item{seed}{The same seed gives the same numbers (default 1).}

@@ -105,11 +105,11 @@ submit(
   \item{rscript}{The Rscript that runs scripts; by default that of this R.}
   \item{seed}{The same seed gives the same numbers.}
   \item{swaps}{Simulated archives behind each p-value of a swap: test.}
-  \item{tests}{The tests, each run where it can be formed. Names: pearson, g,
-  slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy, step[:k:m...],
-  exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split, signal, closest,
-  spread-error, mst, nearest, dm[:SCORE], correlation, swap:TEST. A function
-  test(obs, ens, stratum) is a test of your own.}
+  \item{tests}{The tests, each run in the cells where it can be computed. Names:
+  pearson, g, slope, convexity, cvm, watson, ad, ks, ecdf, ri, entropy,
+  step[:k:m...], exchange[:C], evalue, evalue-beta, pit, cep[:k], cep-split,
+  signal, closest, spread-error, mst, nearest, dm[:SCORE], correlation,
+  swap:TEST. A function test(obs, ens, stratum) is a test of your own.}
   \item{timeout}{The seconds that a script may take for one archive, or a time
   like 5m (default 60).}
   \item{unseeded}{Scripts whose random numbers cannot be seeded; they run
@@ -125,11 +125,12 @@ submit(
   \item{cases}{The archive's length N.}
   \item{categories}{The limits between the categories of rps, like 0.2:2; by
   default the verifications' terciles.}
-  \item{cut}{Where the strata part: at the criterion's mean (default for 2
-  groups), in equal shares (default for more), at the population's cuts, or at
-  values; write mean, equal, population, or values like -1:0:1.}
-  \item{engine}{Members draws every case, direct only the histograms, and auto
-  takes direct where it is exact.}
+  \item{cut}{The limits between the strata: mean is the criterion's mean
+  (default for 2 groups), equal gives strata of equal size (default for more),
+  population takes the limits from the world and not the archive, and values
+  like -1:0:1 fix them.}
+  \item{engine}{How to simulate: members draws every case, direct only the
+  histograms' counts, and auto uses direct where it is exact.}
   \item{ensemble}{For the world archive: the members' columns, like fc* or
   m1,m2, or their variable.}
   \item{family}{The shape of the true distribution. Names: normal, t:DF,
@@ -153,11 +154,11 @@ submit(
   \item{param}{Values for an argument of your own functions, like rho=0,0.5;
   repeat the flag for another argument. It may be a list, like list(rho = c(0,
   0.5)).}
-  \item{pool}{Read every site of a field, and whole times of the world archive;
-  cases then count times.}
-  \item{prerank}{Reduce each field to one number, and go on from there. Names:
-  mean, variance, average-rank, band-depth, variogram, multivariate-rank,
-  exceedance:T, mst, nearest.}
+  \item{pool}{Use all the sites of a field or of archive:FILE together;
+  \code{cases} then counts times.}
+  \item{prerank}{Reduce each field to one number, which is then ranked and
+  tested. Names: mean, variance, average-rank, band-depth, variogram,
+  multivariate-rank, exceedance:T, mst, nearest.}
   \item{sheet}{For the world archive: the sheet of a workbook; by default the
   first visible one with data.}
   \item{site}{For the world archive: the stations, if their name is not a usual
@@ -168,7 +169,7 @@ submit(
   \item{threshold}{The event for brier, twcrps and the like is a value above
   this; by default the verifications' median.}
   \item{ties}{When the verification equals a member: random takes one of its
-  ranks, share counts a part in each, and skip leaves the case out.}
+  ranks, share divides the case among them, and skip leaves the case out.}
   \item{time}{For the world archive: the times, if their name is not a usual
   one; start=NAME or valid=NAME says which they are.}
   \item{where}{For the world archive: read only these rows or this slice, like
@@ -180,7 +181,7 @@ submit(
   \item{baseline}{The members of a second system to compare with, like old*, or
   in a long file model=old.}
   \item{by}{Columns whose values are analysed apart, such as the station.}
-  \item{censor}{Values below this count as it, in observations and members
+  \item{censor}{Raise lower values to this one, in observations and members
   alike.}
   \item{earlier}{The members of an earlier forecast of the same cases, like
   old*.}
@@ -217,7 +218,8 @@ submit(
   cases.}
   \item{replicate}{Which replicate to draw; calibrate tests the same archive
   under this number.}
-  \item{max_cases}{Where to give up; by default, at what a few seconds can try.}
+  \item{max_cases}{The longest archive to try; by default, one that a few
+  seconds can simulate.}
   \item{per_year}{The cases in a year, to give the answer in years too.}
   \item{power}{The power to reach.}
   \item{solve}{cases, or flaw for the smallest that \code{cases} can detect.}

@@ -65,12 +65,13 @@ theory(
   several values.}
   \item{groups}{The number of strata for each criterion; by default 2, or as
   many as the cuts make.}
-  \item{cut}{Where the strata part: at the criterion's mean (default for 2
-  groups), in equal shares (default for more), at the population's cuts, or at
-  values; write mean, equal, population, or values like -1:0:1.}
+  \item{cut}{The limits between the strata: mean is the criterion's mean
+  (default for 2 groups), equal gives strata of equal size (default for more),
+  population takes the limits from the world and not the archive, and values
+  like -1:0:1 fix them.}
   \item{ties}{When the verification equals a member: random takes one of its
-  ranks, share counts a part in each, and skip leaves the case out (default
-  random).}
+  ranks, share divides the case among them, and skip leaves the case out
+  (default random).}
   \item{bins}{Merge neighbouring ranks into this many bins.}
   \item{seed}{The same seed gives the same numbers (default 1).}
   \item{workers}{Parallel workers, by default one for each CPU; no number
