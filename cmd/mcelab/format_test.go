@@ -64,9 +64,11 @@ func (p place) must(line string, env ...string) exit {
 }
 
 // frozenCopy returns a place that has a copy of the frozen folders.
-func frozenCopy(t *testing.T) place {
+func frozenCopy(t *testing.T) place { return copyOf(t, frozen) }
+
+func copyOf(t *testing.T, folder string) place {
 	p := place{t, t.TempDir()}
-	check.Must(0, os.CopyFS(p.dir, os.DirFS(frozen)))
+	check.Must(0, os.CopyFS(p.dir, os.DirFS(folder)))
 	return p
 }
 
@@ -192,29 +194,36 @@ func freeze(t *testing.T) {
 	write(t, p.path("rates.csv"), p.must("show finished --format csv").out)
 	p.must("check archive.csv --by station --no-report --out checked")
 	p.must("simulate --members 2..4 --cases 200 --strata none --tests pearson --no-report --out whole")
-	interrupt := func(study, folder string, shard experiments.Shard, share float64) {
-		file := check.Must(experiments.ReadFile(p.path(study + "/study.toml")))
-		s := check.Must(file.Study())
-		ctx, cancel := context.WithCancel(t.Context())
-		defer cancel()
-		s.Workers, s.Progress = 1, func(done float64) {
-			if done >= share {
-				cancel()
-			}
-		}
-		job := check.Must(check.Must(experiments.Prepare(ctx, file.Command, s)).Open(p.path(folder), shard))
-		defer job.Close()
-		if _, err := job.Do(ctx); !errors.Is(err, context.Canceled) {
-			t.Fatalf("%s ended with %v", folder, err)
-		}
-	}
-	interrupt("finished", "interrupted", experiments.Shard{}, 0.2)
-	interrupt("whole", "interrupted-simulate", experiments.Shard{}, 0.4)
-	interrupt("finished", "shards", experiments.Shard{Index: 2, Count: 3}, 0.2)
+	p.interrupt("finished", "interrupted", experiments.Shard{}, 0.2)
+	p.interrupt("whole", "interrupted-simulate", experiments.Shard{}, 0.4)
+	p.interrupt("finished", "shards", experiments.Shard{Index: 2, Count: 3}, 0.2)
 	p.must("run finished/study.toml --shard 1/3 --out shards")
+	p.tidy()
+}
+
+// tidy removes the folder "whole", which only lends its study, and the files that mark a folder as in use.
+func (p place) tidy() {
 	for _, pattern := range []string{"whole", "*/.claim", "*/.lock", "*/shards/.*.lock"} {
 		for _, path := range check.Must(filepath.Glob(p.path(pattern))) {
 			check.Must(0, os.RemoveAll(path))
 		}
+	}
+}
+
+// interrupt runs the study of one folder into another, and stops it once a share of the work is done.
+func (p place) interrupt(study, folder string, shard experiments.Shard, share float64) {
+	file := check.Must(experiments.ReadFile(p.path(study + "/study.toml")))
+	s := check.Must(file.Study())
+	ctx, cancel := context.WithCancel(p.Context())
+	defer cancel()
+	s.Workers, s.Progress = 1, func(done float64) {
+		if done >= share {
+			cancel()
+		}
+	}
+	job := check.Must(check.Must(experiments.Prepare(ctx, file.Command, s)).Open(p.path(folder), shard))
+	defer job.Close()
+	if _, err := job.Do(ctx); !errors.Is(err, context.Canceled) {
+		p.Fatalf("%s ended with %v", folder, err)
 	}
 }
