@@ -183,10 +183,14 @@ func TestFrozenColumns(t *testing.T) {
 		if len(got) < len(want) || !slices.Equal(got[:len(want)], want) || slices.ContainsFunc(got[len(want):], func(c string) bool { return !strings.HasSuffix(c, "?") }) {
 			t.Errorf("%s has the columns\n%s\nbut users have had\n%s", words[0], got, want)
 		}
+		if len(got) > len(want) {
+			t.Errorf("add to the line %s of testdata/columns-1.txt\n%s", words[0], strings.Join(got[len(want):], " "))
+		}
 		delete(now, words[0])
 	}
 	for _, name := range slices.Sorted(maps.Keys(now)) {
-		if !strings.HasPrefix(name, "check/") || slices.Contains(strings.Fields("histograms strata tests cep ecdf scores diagrams findings"), name[len("check/"):]) {
+		ofChecks := strings.Fields("histograms strata tests cep ecdf scores diagrams comparisons findings notes")
+		if table, checked := strings.CutPrefix(name, "check/"); !checked || slices.Contains(ofChecks, table) {
 			t.Errorf("add to testdata/columns-1.txt the line\n%s %s", name, strings.Join(now[name], " "))
 		}
 	}
