@@ -16,6 +16,8 @@ import (
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
+	"github.com/mcelab/mcelab/tests/prerank"
+	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // Whatever a flag accepts is printed as text that it reads back as the same.
@@ -28,6 +30,15 @@ func FuzzNames(f *testing.F) {
 		}
 	}
 	for _, text := range []string{"Bias:-0..+.3/1e-1+SPREAD:2", "1..3, 2e5", "-1:0:1e-7", "gap:1..2:8..9", "archive:../a b.csv", "90s", "column:'\"\\", "split:pooled:iqr"} {
+		f.Add(text)
+	}
+	for _, doc := range slices.Concat(prerank.Catalogue(), statistic.Catalogue()) {
+		f.Add(strings.Replace(doc.Usage, ":T", ":1.5", 1))
+	}
+	for _, text := range []string{
+		"beta=0.2,1,rho=0..0.5/0.25", "kind=a-b,TRUE,kind=1e3", "correlation=0.37, mine:r=-1e-3", "exchange:2=2",
+		"station=A,init=2020..", "obs.level=..9", "dm:brier_fair,dm:RMSE", "swap:crps", "crps_fair_difference,dm",
+	} {
 		f.Add(text)
 	}
 	var settings []Setting
@@ -95,10 +106,18 @@ func prepareText(t *testing.T, text string) *Run {
 
 // Saved work that is accepted can be finished. The checksum, which would stop nearly every change, is left out.
 func FuzzSavedWork(f *testing.F) {
-	runs := []*Run{
+	fuzzSaved(f,
 		prepared(CalibrateCommand, "cases=20 members=2 flaw=none,bias:1 tests=g keep-replicates=true replicates=6 workers=1"),
 		prepared(TheoryCommand, "members=1,2 workers=1"),
-	}
+	)
+}
+
+func FuzzSavedEstimates(f *testing.F) {
+	fuzzSaved(f, prepared(EstimateCommand,
+		"cases=20 members=2 statistics=crps truth=crps=1 keep-replicates=true replicates=6 workers=1"))
+}
+
+func fuzzSaved(f *testing.F, runs ...*Run) {
 	shards := []Shard{{}, {1, 2}}
 	for _, r := range runs {
 		for _, shard := range shards {
@@ -128,7 +147,15 @@ func FuzzSavedWork(f *testing.F) {
 				if shard != (Shard{}) {
 					continue
 				}
-				for _, row := range r.tables(p).Rates {
+				set := r.tables(p)
+				for _, row := range set.Estimates {
+					if row.Replicates != 6 || row.Undefined < 0 || row.Undefined > 6 ||
+						row.SD != nil && !(*row.SD >= 0) ||
+						row.Coverage != nil && !(*row.Coverage >= 0 && *row.Coverage <= 1) {
+						t.Fatalf("got %+v", row)
+					}
+				}
+				for _, row := range set.Rates {
 					if row.Replicates != 6 || row.Rate != nil && !(*row.Rate >= 0 && *row.Rate <= 1) {
 						t.Fatalf("got %+v", row)
 					}

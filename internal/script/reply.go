@@ -96,7 +96,7 @@ func (r Reply) Find(name string) (float64, bool) {
 
 // clip makes a script's text fit for a note.
 func clip(text, ifEmpty string) string {
-	text = strings.TrimSpace(text)
+	text = strings.ReplaceAll(strings.TrimSpace(text), "\n", " ")
 	if text == "" {
 		return ifEmpty
 	}

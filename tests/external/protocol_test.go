@@ -1,6 +1,7 @@
 package external
 
 import (
+	"math"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -49,6 +50,26 @@ func FuzzReply(f *testing.F) {
 			}
 			if got := pValue(r, v.Name); got.Undefined == "" && !(got.P >= 0 && got.P <= 1 && got.Statistic >= 0) {
 				t.Errorf("got %+v", got)
+			}
+		}
+	})
+}
+
+// Each value of a statistic's reply is a finite number, or says why it is undefined.
+func FuzzStatisticReply(f *testing.F) {
+	for _, line := range []string{
+		"value 0.3", "value r=0.3 r_low=0.1 r_high=0.5", "value r=1 R_LOW=2 r_high=NaN b=Inf", "value _low=1 _high=2",
+		"value a=1 a_low=0 a_high=2 a_low_low=0 a_low_high=1", "error no", "p 1",
+	} {
+		f.Add(line)
+	}
+	f.Fuzz(func(t *testing.T, line string) {
+		r := script.ParseValues(script.Statistic, line)
+		for _, named := range append(withoutLimits(r), script.Value{}) {
+			v := estimate(r, named.Name)
+			finite := math.Abs(v.Estimate) <= math.MaxFloat64
+			if v.Undefined == "" && !finite || !utf8.ValidString(v.Undefined) || strings.Contains(v.Undefined, "\n") {
+				t.Errorf("%q is %+v", named.Name, v)
 			}
 		}
 	})
