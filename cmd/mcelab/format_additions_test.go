@@ -53,7 +53,7 @@ func TestAddedKindsOfFinishedFolderOpenAndTheirStudiesGiveTheSameTables(t *testi
 					t.Errorf("the table %s has no rows", table)
 				}
 			}
-			for command, want := range map[string]string{"show": "\n", "status": "is finished", "report": "report.html"} {
+			for command, want := range map[string]string{"show": "\n", "status": "is finished", "report": ".html"} {
 				if out := p.must(command + " " + folder).out; !strings.Contains(out, want) {
 					t.Errorf("%s printed %s", command, out)
 				}

@@ -28,6 +28,7 @@ func TestTheStatisticIsThatOfHarveyLeybourneAndNewbold(t *testing.T) {
 			}
 		}
 		got := Summarise(slices.Clone(d), lead)
+		check.Near(t, "the degrees of freedom", got.DOF, n-1, 0)
 		if variance <= 0 {
 			if !math.IsNaN(got.SE) {
 				t.Errorf("the variance is %v, and the standard error %v", variance, got.SE)
@@ -151,4 +152,30 @@ func TestWilliamsFollowsSteiger(t *testing.T) {
 	want := (r1 - r2) * math.Sqrt(39*(1+r)/(2*determinant*39/37+(r1+r2)*(r1+r2)/4*(1-r)*(1-r)*(1-r)))
 	check.Near(t, "t", sums.Williams().T(), want, 1e-10)
 	check.Near(t, "the degrees of freedom", sums.Williams().DOF, 37, 0)
+}
+
+// Independent differences are a hard case, as the lag terms then add nothing but noise.
+func TestTheShortestSeriesThatIsCalledValidHoldsItsSize(t *testing.T) {
+	const replicates, limit = 40_000, 0.065
+	random := rand.New(rand.NewPCG(1, 0))
+	for _, lead := range []int{2, 5, 10} {
+		n, size := 1, 0.0
+		for (Series{Times: n}).TooFew(lead, 1) {
+			n++
+		}
+		d := make([]float64, n)
+		for range replicates {
+			for i := range d {
+				d[i] = random.NormFloat64()
+			}
+			if s := Summarise(d, lead); !math.IsNaN(s.SE) && LogP(s.T(), s.DOF) <= math.Log(0.05) {
+				size += 1.0 / replicates
+			}
+		}
+		t.Logf("lead %d, %d times: size %.4f", lead, n, size)
+		if n != TimesNeeded(lead) || size > limit+check.Sigmas(3)*check.ShareError(limit, replicates) {
+			t.Errorf("at lead %d, %d times are valid and %d are asked for; the size is %v",
+				lead, n, TimesNeeded(lead), size)
+		}
+	}
 }

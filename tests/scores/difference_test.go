@@ -68,3 +68,23 @@ func TestDifferencesAreThoseOfEachSystemScoredAlone(t *testing.T) {
 		}
 	}
 }
+
+// The difference in bias is the bias of the system against the baseline's mean, so the two have one standard error.
+// That holds only if the systems are paired batch by batch.
+func TestTheErrorOfADifferenceIsThatOfThePairs(t *testing.T) {
+	model := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Flaw: sim.Bias(0.2), Members: 5, Cases: 250}
+	sampler := check.Must(sim.NewSampler(model, 1))
+	source := check.Must(sampler.WithBaseline(sim.Baseline{Flaw: sim.Spread(1.3), Members: 7})).Archive(1)
+	b := new(archive.Block)
+	source.Fill(b, 0)
+	var means [][]float64
+	for _, mean := range b.Mean() {
+		means = append(means, []float64{mean})
+	}
+	errorOf := func(source archive.Source, name string) float64 {
+		all := check.Must(Compute(t.Context(), source, Options{})).Scores
+		return *all[slices.IndexFunc(all, func(s Score) bool { return s.Name == name })].SE
+	}
+	pairs := check.Must(archive.New(b.Second().Mean(), means, 1, 1))
+	check.Near(t, "the standard error", errorOf(source, "bias"+Difference), errorOf(pairs, "bias"), 1e-12)
+}

@@ -138,3 +138,43 @@ func TestDamagedSumsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Each error has two parts: that of the replicates, and the mean square change when the truth moves by its own.
+func TestTheErrorsAllowForAnUncertainTruthAndMissingIntervals(t *testing.T) {
+	truth, s := Truth{From: results.TruthGiven, Value: 0.3, SE: 0.25}, new(Summary)
+	random, values := rand.New(rand.NewPCG(1, 0)), make([]float64, 200)
+	const intervals = 150
+	for i := range values {
+		values[i] = 1 + random.NormFloat64()
+		v := statistic.Number(values[i])
+		if i < intervals {
+			v = statistic.Interval(values[i], values[i]-1, values[i]+1)
+		}
+		s.add(i+1, &v, &truth, false)
+	}
+	squares := func(centre float64) (each []float64) {
+		for _, x := range values {
+			each = append(each, (x-centre)*(x-centre))
+		}
+		return each
+	}
+	rmse := func(centre float64) float64 { return math.Sqrt(stat.Mean(squares(centre), nil)) }
+	coverage := func(centre float64) (share float64) {
+		for _, square := range squares(centre)[:intervals] {
+			if square <= 1 {
+				share += 1.0 / intervals
+			}
+		}
+		return share
+	}
+	total := func(se float64, figure func(centre float64) float64) float64 {
+		down, up := figure(truth.Value-truth.SE)-figure(truth.Value), figure(truth.Value+truth.SE)-figure(truth.Value)
+		return math.Sqrt(se*se + (down*down+up*up)/2)
+	}
+	e, root := s.estimation(results.Measure{}, 200, truth, 1), math.Sqrt(200)
+	check.Close(t, "bias_se", *e.BiasSE, math.Hypot(stat.StdDev(values, nil)/root, truth.SE), 1e-12)
+	rmseSE := stat.StdDev(squares(truth.Value), nil) / root / (2 * rmse(truth.Value))
+	check.Close(t, "rmse_se", *e.RMSESE, total(rmseSE, rmse), 1e-12)
+	check.Close(t, "coverage", *e.Coverage, coverage(truth.Value), 1e-12)
+	check.Close(t, "coverage_se", *e.CoverageSE, total(check.ShareError(*e.Coverage, intervals), coverage), 1e-12)
+}

@@ -59,3 +59,12 @@ func TestDrawsThatLeftTheCacheComeBackTheSame(t *testing.T) {
 		t.Errorf("the draws were kept or differ, with %d bytes in use", sets.used)
 	}
 }
+
+// The archive counts as one of the draws, so that p is never 0 and the test holds its level.
+func TestThePValueCountsTheArchiveItself(t *testing.T) {
+	for _, draws := range []int{Few, Many} {
+		null := New(Absolute, flatness.NewBins(3, 0), draws)
+		check.Near(t, "p beyond every draw", null.P(1000, 20), 1/float64(1+draws), 1e-15)
+		check.Near(t, "p of a flat histogram", null.P(0, 21), 1, 0)
+	}
+}
