@@ -32,7 +32,7 @@ func TestSharingDrawsChangesNoReplicate(t *testing.T) {
 		}
 		common := fmt.Sprintf("world=%s family=%s members=%s strata=%s ties=%s tests=%s %s "+
 			"engine=members replicates=2 keep-replicates=true workers=1 swaps=9",
-			world, family, pick("2 5 13 20"), pick("median sd,none mean iqr,true-mean range erps split:mean pooled:sd verification"),
+			world, family, pick("4 5 13 20"), pick("median sd,none mean iqr,true-mean range erps split:mean pooled:sd verification"),
 			pick("random random share skip"), pick("exchange:2 exchange:2,pearson exchange,closest g,swap:slope spread-error,exchange:1"),
 			pick("groups=2 groups=2 groups=3 cut=0.5 bins=2"))
 		flaws := []string{"bias:0.01", pick("none bias:0.3 spread:0.7 gain:0.5+noise:0.3 obs-error:0.5"), pick("drift:1 control:2 dress:0.4 correlated:0.3 bias:-1")}

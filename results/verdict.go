@@ -8,7 +8,7 @@ type RateVerdict string
 
 // The verdicts on a rate.
 const (
-	// RateHolds means that the size is not shown to differ from the level.
+	// RateHolds means that the size is not shown to differ from the level, and is shown to be below twice the level.
 	RateHolds RateVerdict = "size holds"
 	// RateTooHigh and RateLow mean that a test of the right size gives so extreme a rate at most 135 times in 100,000.
 	RateTooHigh RateVerdict = "size TOO HIGH"
@@ -17,7 +17,7 @@ const (
 	RateIsPower RateVerdict = "power"
 	// RateNeither means that the world draws its own verification, and does not say whether it is consistent.
 	RateNeither RateVerdict = "neither size nor power"
-	// RateTooFew means that the size could be three times the level, for all that the replicates show.
+	// RateTooFew means that the size could be twice the level, for all that the replicates show.
 	RateTooFew RateVerdict = "too few replicates to tell"
 	// RateUndefined means that over a tenth of the replicates have no p-value, and RateNoAnswer that none has.
 	RateUndefined RateVerdict = "too many undefined to tell"
@@ -59,7 +59,7 @@ func (r Rate) judgeCounts() RateVerdict {
 		return RateIsPower
 	case side < 0:
 		return RateLow
-	case r.RateHigh != nil && *r.RateHigh > 3*r.Alpha:
+	case r.RateHigh != nil && *r.RateHigh > 2*r.Alpha:
 		return RateTooFew
 	}
 	return RateHolds

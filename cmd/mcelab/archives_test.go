@@ -159,6 +159,13 @@ func TestCheckMatchesTheReferenceScores(t *testing.T) {
 			"spread": "spread_error.spread", "mean_sd": "spread_error.mean_sd", "rmse": "spread_error.rmse", "bias": "spread_error.bias",
 		} {
 			block, key, _ := strings.Cut(place, ".")
+			if score == "roc_area±" && strings.HasPrefix(name, "innsbruck") {
+				// The reference is DeLong's error, which takes cases as independent. Innsbruck's have seasons.
+				if ours, theirs := decode[float64](t, figures[score]), decode[float64](t, want[block][key]); ours <= theirs {
+					t.Errorf("%s: the error of roc_area is %v, no more than DeLong's %v", name, ours, theirs)
+				}
+				continue
+			}
 			agree(t, name+" "+score, decode[*float64](t, figures[score]), decode[*float64](t, want[block][key]), 1e-10)
 		}
 		var sharpness []float64

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/grammar"
@@ -26,6 +27,10 @@ func describeRates(p *page, study experiments.Study, set *results.Set) {
 	}
 	g.write(p, "Rejection rates over "+counted(int64(study.Replicates), "replicate", "replicates"),
 		"test", "rate %", "95% interval", "adjusted %", "undefined", "verdict")
+	if slices.ContainsFunc(set.Rates, func(r results.Rate) bool { return r.AdjustedSE != nil && !r.Consistent }) {
+		p.line("")
+		p.wrap("", "adjusted % is the power, ± its standard error, at the critical value that makes the size right.")
+	}
 }
 
 func rateColumns(r results.Rate) []string {

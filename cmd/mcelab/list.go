@@ -98,7 +98,7 @@ func listText(chosen []kind) string {
 			if doc.Source != "" {
 				doc.Help += " [" + doc.Source + "]"
 			}
-			p.wrap(pad("  "+doc.Usage, 21), doc.Help)
+			p.wrap(pad("  "+doc.Usage+" ", 21), doc.Help)
 		}
 	}
 	return p.String()

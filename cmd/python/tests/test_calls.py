@@ -161,9 +161,10 @@ def test_recorded_signatures_are_kept():
 
 
 def test_the_manuals_examples_run():
-    examples = re.findall(r"(?ms)^```python\n(.*?)^```", (HERE.parents[2] / "docs/python.md").read_text())
+    pages = "".join((HERE.parents[2] / page).read_text() for page in ["README.md", "docs/python.md"])
+    examples = re.findall(r"(?ms)^```python\n(.*?)^```", pages)
     printed = subprocess.check_output([sys.executable, "-W", "error", "-c", "\n".join(examples)], text=True)
-    assert len(examples) == 3
+    assert len(examples) == 4
     assert "Rejection rates" in printed
 
 
