@@ -55,6 +55,7 @@ func TestFindingsNameTheFlaw(t *testing.T) {
 		{"flaw=bias:-0.3+spread:1.4", "", []string{"Overall, the forecasts are too low", "Overall, the spread is too large"}},
 		{"flaw=spread:0.7", "strata=median", []string{"Overall, the spread is too small"}},
 		{"flaw=bias:1.5", "", []string{"too high", "which the bias may explain"}},
+		{"flaw=bias:3+spread:0.5", "", []string{"too high", "spread is too small", "That ratio is the evidence here"}},
 		{"flaw=regime-bias:0.4", "strata=column:TRUE_MEAN", []string{"1 of 2 along column:TRUE_MEAN, the forecasts are too low", "2 of 2 along column:TRUE_MEAN, the forecasts are too high"}},
 		{"world=ar1:0.95:4", "", []string{"as at a lead of 4"}},
 		{"flaw=shape:lognormal:1.5+bias:0.05", "", []string{"the other way, which points to a wrong shape"}},

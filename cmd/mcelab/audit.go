@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments"
@@ -62,4 +63,9 @@ func describeAuditCells(p *page, rows []results.Audit) {
 	p.table(size)
 	p.line("\nPower: how often it rejects a flawed ensemble, adjusted for any error of size")
 	p.table(power)
+	if slices.ContainsFunc(rows, func(r results.Audit) bool { return r.Verdict == results.Blind }) {
+		p.line("")
+		p.wrap("", `The verdict "blind" means only that the test was not shown to have power against that flaw. `+
+			"More replicates, or a larger flaw, may show some.")
+	}
 }

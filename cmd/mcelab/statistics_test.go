@@ -79,7 +79,8 @@ func TestInterpretersChooseTheTruthOfAStatistic(t *testing.T) {
 	wantFailure(t, study+" --truth varianse=1", "unknown statistic")
 	wantFailure(t, study+" --statistics inr:median", "use inr:mean or inr:variance")
 	write(t, "crps.R", "statistic <- function(obs, ens, stratum) 1")
-	wantFailure(t, "estimate --external crps.R", "rename the file")
+	wantFailure(t, "estimate --external crps.R",
+		"rename the function if you gave it to the Python or R package, or else the file, like my_crps")
 	write(t, "other.R", "test <- function(obs, ens, stratum) 1")
 	wantFailure(t, "estimate --external other.R", "defines no statistic")
 }

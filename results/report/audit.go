@@ -45,6 +45,9 @@ func auditFigures(set *results.Set) (figures []figure) {
 		if slices.ContainsFunc(rows, func(a *results.Audit) bool { return auditVerdict(a) != a.Verdict }) {
 			caption += " The version that wrote these tables and findings passed some sizes that are in doubt here."
 		}
+		if slices.ContainsFunc(rows, func(a *results.Audit) bool { return a.Verdict == results.Blind }) {
+			caption += " Blind means only that the test was not shown to have power against that flaw."
+		}
 		for _, topic := range groupBy(rows, auditTopic) {
 			row := chart.TileRow{Name: auditTopic(topic[0])}
 			for _, a := range topic {

@@ -27,3 +27,13 @@ func TestASizeInDoubtLooksSoWhicheverVersionStoredIt(t *testing.T) {
 		}
 	}
 }
+
+func TestTheCaptionExplainsBlindWhereATileSaysIt(t *testing.T) {
+	for _, verdict := range []results.Verdict{results.Blind, results.Weaker} {
+		set := &results.Set{Audit: []results.Audit{{Test: "mine", Topic: results.TopicFlaw, Verdict: verdict}}}
+		caption := auditFigures(set)[0].caption
+		if strings.Contains(caption, "not shown to have power") != (verdict == results.Blind) {
+			t.Errorf("%q gives the caption %q", verdict, caption)
+		}
+	}
+}

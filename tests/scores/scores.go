@@ -205,8 +205,8 @@ func (v *verifier) describe() {
 func (v *verifier) describeErrors() {
 	switch b := len(v.without); {
 	case b >= 10:
-		v.notef("standard-errors", "Standard errors come from %d batches of consecutive %s, and allow for "+
-			"dependence that is short beside a batch of about %d.", b, v.steps(), v.batchLength)
+		v.notef("standard-errors", "Standard errors come from %d batches of about %d consecutive %s. They allow for "+
+			"serial correlation that dies out well within a batch.", b, v.batchLength, v.steps())
 	case b >= 2:
 		v.notef("rough-errors", "Standard errors come from only %d batches of consecutive %s and are rough: a "+
 			"95%% interval is ±%.1f of them.", b, v.steps(), v.critical())

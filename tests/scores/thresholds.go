@@ -58,7 +58,8 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 		v.notef("equal-terciles", "Both terciles of the verifications are %.6g, so there are two categories.", sixths[1])
 	default:
 		v.categories = []float64{sixths[1], sixths[3]}
-		v.notef("categories", "The categories are parted at %.6g and %.6g, the terciles of the verifications.", sixths[1], sixths[3])
+		v.notef("categories", "The limits between the categories are %.6g and %.6g, the terciles of the verifications.",
+			sixths[1], sixths[3])
 	}
 	if o.Sites == nil {
 		return nil

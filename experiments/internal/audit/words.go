@@ -86,8 +86,8 @@ func findings(rows []results.Audit) (found []results.Finding) {
 		for _, row := range sound {
 			highest = max(highest, highestThatHolds(row))
 		}
-		say(results.Caution, "would have passed a cell with a rate of up to %s; more replicates make the audit stricter.",
-			inPercent(highest))
+		say(results.Caution, "would have passed a cell with a measured rate of up to %s, whose true size may be higher; "+
+			"more replicates make the audit stricter.", inPercent(highest))
 	}
 	for _, group := range []struct {
 		verdict results.Verdict

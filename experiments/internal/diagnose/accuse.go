@@ -60,15 +60,15 @@ func (a Archive) accuseWhole(v view, significant []symptom) (found []results.Fin
 	for _, s := range significant {
 		var kind results.FindingKind
 		var text string
+		biasFillsOuterRank := len(found) > 0 && found[0].Finding == results.Bias && s.z > 0
 		switch {
 		case s.contrast == slope:
 			kind, text = s.describeBias(errors)
-		case len(found) > 0 && found[0].Finding == results.Bias && s.z > 0 && !errors.clearlyAbove1(v):
-			// A bias alone piles cases into an outer rank.
+		case biasFillsOuterRank && !errors.clearlyAbove1(v):
 			found[0].Text += " The verification lies " + s.share(0, outside).String() + ", which the bias may explain." + errors.sentence()
 			continue
 		default:
-			kind, text = s.describeSpread(errors)
+			kind, text = s.describeSpread(errors, biasFillsOuterRank)
 		}
 		found = append(found, withP(a.row(kind, "%s", text), s.logP))
 	}
@@ -140,13 +140,16 @@ func (s symptom) describeBias(errors errorSummary) (results.FindingKind, string)
 }
 
 // describeSpread names a wrong spread of the whole archive only if the convexity, the outer ranks and the error ratio agree.
-func (s symptom) describeSpread(errors errorSummary) (results.FindingKind, string) {
+func (s symptom) describeSpread(errors errorSummary, biased bool) (results.FindingKind, string) {
 	evidence, agrees := s.evidence()
 	if !agrees || !errors.agrees(s.z) {
 		return results.Shape, fmt.Sprintf("Overall, the shape of the ensemble's distribution is wrong: %s.%s "+
 			"These figures do not point one way, so no change of spread alone would mend it.", s.describeShape(0), errors.sentence())
 	}
 	text := fmt.Sprintf("Overall, %s: the verification lies %v.%s", s.fault(), evidence, errors.sentence())
+	if biased && errors.sentence() != "" {
+		text += " That ratio is the evidence here, since the bias alone can give such a share and p-value."
+	}
 	if s.z > 0 {
 		text += " Error in the observations (see --obs-error), or a control run among the members, can cause this too."
 	}

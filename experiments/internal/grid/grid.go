@@ -238,7 +238,8 @@ func (g *Grid) judge(sc *Scenario, t tests.Test, d tests.Design, p tests.Procedu
 	g.noteSystems(sc, t)
 	if few != "" && g.rules.Alpha > 0 {
 		v.Note = notes.Join(v.Note, few)
-		g.note(notes.Warning(notes.TooFewSwaps, t.String(), "%v cannot reject along %v: %s", t, d.Criterion, few))
+		g.note(notes.Warning(notes.TooFewSwaps, t.String(),
+			"%v cannot reject %s: %s", t, notes.Along(d.Criterion.String()), few))
 	}
 	return v
 }

@@ -121,12 +121,21 @@ func speakFor(same []results.Note, groups int) results.Note {
 	case len(same) == 1:
 		n.Text = n.Group + ": " + n.Text
 	case differ:
-		n.Text = fmt.Sprintf("%s: %s (So for %d of the %d groups, each with its own figures.)", n.Group, n.Text, len(same), groups)
+		n.Text = fmt.Sprintf("%s: %s (There is such a note for %d of the %d groups, each with its own figures.)",
+			n.Group, n.Text, len(same), groups)
 	default:
 		n.Text = fmt.Sprintf("%s and %d more of the %d groups: %s", n.Group, len(same)-1, groups, n.Text)
 	}
 	n.Group = ""
 	return n
+}
+
+// Along says how an archive is stratified, as in "along sd" or "without stratification".
+func Along(criterion string) string {
+	if (results.Cell{Criterion: criterion}).Unstratified() {
+		return "without stratification"
+	}
+	return "along " + criterion
 }
 
 // Join makes sentences of the texts of a row's note, which begin with a plain word or a number. It skips empty ones.

@@ -25,7 +25,7 @@ func Answer(ctx context.Context, set *results.Set, sc *grid.Scenario, alpha, tar
 	if v.Invalid() {
 		row.Note = "no recommendation, as the test is not valid: " + v.Note
 		q.notes = append(q.notes, notes.New(notes.NotValid, row.Test,
-			"%s along %s gets no plan, as it is not valid: %s", row.Test, row.Criterion, v.Note))
+			"%s %s gets no plan, as it is not valid: %s", row.Test, notes.Along(row.Criterion), v.Note))
 	} else if err := q.answer(ctx, &row); err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -80,8 +81,9 @@ func Prepare(ctx context.Context, sc *grid.Scenario, engine Engine, workers int)
 			case probabilities != nil && v.HistogramsOnly:
 				direct = append(direct, place{i, k})
 			case engine == Direct:
-				return nil, fmt.Errorf("the direct engine cannot run %v along %v (%w); use the engine auto",
-					panel.Tests[k], panel.Design.Criterion, cmp.Or(inexact, errors.New("it reads more than the histograms")))
+				return nil, fmt.Errorf("the direct engine cannot run %v %s (%w); use the engine auto",
+					panel.Tests[k], notes.Along(panel.Design.Criterion.String()),
+					cmp.Or(inexact, errors.New("it reads more than the histograms")))
 			default:
 				drawn = append(drawn, place{i, k})
 			}

@@ -92,7 +92,7 @@ func (t *Tally) addRows(set *results.Set, row results.Rate, levels []float64, nu
 	}
 	if t.Defined == 0 {
 		set.Remarks = append(set.Remarks, notes.Warning(notes.NoRate, row.Test,
-			"%s has no rate along %s: it is undefined in every replicate (%s)", row.Test, row.Criterion, t.Why()))
+			"%s has no rate %s: it is undefined in every replicate (%s)", row.Test, notes.Along(row.Criterion), t.Why()))
 	}
 }
 

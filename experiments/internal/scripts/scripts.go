@@ -165,7 +165,7 @@ func (r Reporter) Failure(t tests.Test, sc *grid.Scenario, d tests.Design, repli
 		where = "on the archive"
 	}
 	return []results.Note{notes.Warning(notes.ScriptFailure, t.String(),
-		"%v first failed %s along %v: %s%s", t, where, d.Criterion, reason, r.redraw(sc, replicate))}
+		"%v first failed %s %s: %s%s", t, where, notes.Along(d.Criterion.String()), reason, r.redraw(sc, replicate))}
 }
 
 // Undrawn counts the replicates for which a user's own world had no archive. The names of its fields are stored.

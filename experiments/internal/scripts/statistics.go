@@ -90,6 +90,7 @@ func (r Reporter) StatisticFailure(sc *grid.Scenario, m grid.Measure, replicate 
 	if _, is := sc.Statistics[m.Panel][m.Statistic].(external.Statistic); !is || reason == "" {
 		return nil
 	}
-	return []results.Note{notes.Warning(notes.ScriptFailure, m.Name, "%s first failed in replicate %d%s along %v: %s%s",
-		m.Name, replicate, with(sc.Layout.Params), sc.Panels[m.Panel].Design.Criterion, reason, r.redraw(sc, replicate))}
+	return []results.Note{notes.Warning(notes.ScriptFailure, m.Name, "%s first failed in replicate %d%s %s: %s%s",
+		m.Name, replicate, with(sc.Layout.Params), notes.Along(sc.Panels[m.Panel].Design.Criterion.String()),
+		reason, r.redraw(sc, replicate))}
 }

@@ -56,13 +56,11 @@ func (u Uses) CheckNames(paths []string) error {
 		lower, used := strings.ToLower(name), u.Of(name)
 		switch {
 		case slices.Contains(reservedNames, lower):
-			return fmt.Errorf("the test in %q would have the name of the built-in %s; rename the file, like my-%[2]s",
-				path, lower)
+			return builtInName("test", path)
 		case slices.Contains(scores.Names(), lower) && slices.Contains(used, script.Statistic):
-			return fmt.Errorf("the statistic in %q would have the name of the built-in %s; rename the file, like my-%[2]s",
-				path, lower)
+			return builtInName("statistic", path)
 		case hasName(sim.Worlds(), name) && slices.Contains(used, script.World):
-			return builtInWorld(path)
+			return builtInName("world", path)
 		case seen[lower] != "":
 			return fmt.Errorf("the tests in %q and %q would have one name; rename one file", seen[lower], path)
 		case used == nil && len(u.Tests) > 0:
@@ -78,9 +76,11 @@ func (u Uses) CheckNames(paths []string) error {
 	return nil
 }
 
-func builtInWorld(path string) error {
-	return fmt.Errorf("the world in %q would have the name of the built-in %s; rename the file, like my-%[2]s",
-		path, strings.ToLower(external.NameOf(path)))
+// builtInName gives both mends, as the packages name a script after the function that they write into it.
+func builtInName(role, path string) error {
+	return fmt.Errorf("the %s in %q would have the name of the built-in %s; "+
+		"rename the function if you gave it to the Python or R package, or else the file, like my_%[3]s",
+		role, path, strings.ToLower(external.NameOf(path)))
 }
 
 // Functions returns those that the study calls in a script. It is an error if there is none, or the script lacks one.
@@ -97,7 +97,7 @@ func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Funct
 	})
 	switch {
 	case offer.Defines(script.World) && (hidden || used == nil && hasName(sim.Worlds(), name)):
-		return nil, builtInWorld(path)
+		return nil, builtInName("world", path)
 	case used == nil && len(u.Statistics) > 0 && !offer.Defines(script.World):
 		return nil, s.Program().Lacks(script.Statistic)
 	case used == nil && offer.Defines(script.Test) && len(u.Statistics) == 0:

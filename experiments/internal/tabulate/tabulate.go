@@ -246,7 +246,8 @@ func Expected(ctx context.Context, set *results.Set, sc *grid.Scenario, d tests.
 		estimate, err = exact.NewEstimate(ctx, sc.Sampler.Model(), d, seed)
 		p, from = estimate.Pattern, results.Estimate
 		set.Remarks = append(set.Remarks, notes.New(notes.Estimate, cell.Criterion,
-			"%v, so the histograms along %v are estimates: %s of %d cases", reason, d.Criterion, estimate.Method, estimate.Cases))
+			"%v, so the histograms %s are estimates: %s of %d cases",
+			reason, notes.Along(cell.Criterion), estimate.Method, estimate.Cases))
 	}
 	if err != nil {
 		return err

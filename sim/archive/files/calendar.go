@@ -89,10 +89,10 @@ func (c *collector) noteCalendar() {
 	names := table.List(c.plan.named(c.plan.dates))
 	switch {
 	case repeated > 0:
-		mend := "part stations or lead times (check has --by)"
+		mend := "separate stations or lead times (check has --by)"
 		if columns := c.pooledColumns(); len(columns) > 0 {
 			by := strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",")
-			mend = "part them (check has --by " + by + ")"
+			mend = "separate them (check has --by " + by + ")"
 		}
 		if c.Pool {
 			mend += ", or pool them by naming the time with --time"

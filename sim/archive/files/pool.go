@@ -275,9 +275,10 @@ func (c *collector) notePooling() {
 	if c.long == nil {
 		columns = append(columns, c.plan.free(func(_ int, name string) bool { return variableNames[letters(name)] })...)
 	}
-	mend := "part any lead times or variables (check has --by)"
+	mend := "separate any lead times or variables (check has --by)"
 	if len(columns) > 0 {
-		mend = "part them (check has --by " + strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
+		mend = "separate them (check has --by " +
+			strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
 	}
 	if len(c.plan.site) > 0 {
 		by = table.List(append(names, c.plan.named(c.plan.site)...))
