@@ -110,7 +110,8 @@ func scoreAndRanks(t timing) (crps float64, counts []float64) {
 	var tables struct {
 		Scores []struct {
 			Score string
-			Value float64
+			// An infinite score is written as a string.
+			Value json.RawMessage
 		}
 		Histograms []struct {
 			Criterion string
@@ -120,7 +121,7 @@ func scoreAndRanks(t timing) (crps float64, counts []float64) {
 	must(json.Unmarshal([]byte(t.output), &tables))
 	for _, row := range tables.Scores {
 		if row.Score == "crps" {
-			crps = row.Value
+			must(json.Unmarshal(row.Value, &crps))
 		}
 	}
 	for _, row := range tables.Histograms {

@@ -72,3 +72,16 @@ func TestTheCellsHaveEveryFlaw(t *testing.T) {
 		}
 	}
 }
+
+func TestTooFewReplicatesClearNoTest(t *testing.T) {
+	for replicates, cleared := range map[int64]bool{4: false, 139: false, 140: true} {
+		row := results.Audit{Test: "a", Topic: results.TopicLead, Setting: "2", Alpha: 0.05, Replicates: replicates,
+			Rejections: replicates / 20, Rate: new(float64(replicates/20) / float64(replicates))}
+		judgeSize(&row, auditError/2/judgedCells)
+		found := findings([]results.Audit{row})
+		trusted := slices.ContainsFunc(found, func(f results.Finding) bool { return f.Finding == results.Trusted })
+		if trusted != cleared || strings.Contains(found[0].Text, "Give at least 140.") == cleared {
+			t.Errorf("%d replicates give %+v", replicates, found)
+		}
+	}
+}

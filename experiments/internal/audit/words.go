@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"math"
 	"sort"
 	"strings"
 
@@ -48,6 +49,10 @@ func places(rows []results.Audit, detail func(results.Audit) string) string {
 
 func inPercent(share float64) string { return fmt.Sprintf("%.3g%%", 100*share) }
 
+// leastExpected is the number of rejections that a right size must be expected to give before a test is cleared.
+// With fewer, the 95% interval of a rate equal to the level reaches about twice the level.
+const leastExpected = 7.0
+
 // findings says in words what one test's rows show.
 func findings(rows []results.Audit) (found []results.Finding) {
 	sampler, _ := sim.NewSampler(base, 0) // the base is sound
@@ -61,12 +66,16 @@ func findings(rows []results.Audit) (found []results.Finding) {
 	level := inPercent(rows[0].Alpha)
 	sound, high := withVerdict(rows, results.SizeHolds, results.SizeLow), withVerdict(rows, results.SizeTooHigh)
 	doubted := withVerdict(rows, results.SizeInDoubt)
+	tooFew := float64(rows[0].Replicates)*rows[0].Alpha < leastExpected
 	switch judged := len(sound) + len(doubted) + len(high); {
 	case judged == 0:
 		say(results.Untrusted, "could not be judged: it has too few answers in every cell.")
 	case len(high) > 0:
 		say(results.Untrusted, "fails in %d of %d cells. Do not trust it where it rejects perfect ensembles "+
 			"more often than its level of %s: %s.", len(high), judged, level, places(high, rate))
+	case tooFew:
+		say(results.Caution, "fails in no cell, but is not cleared: the replicates are too few to tell a size of %s "+
+			"from twice that. Give at least %.0f.", level, math.Ceil(leastExpected/rows[0].Alpha))
 	case len(doubted) > 0:
 		say(results.Caution, "passes in %d of the %d cells that were judged at its level of %s. It fails in none, "+
 			"but is not cleared in %d.", len(sound), judged, level, len(doubted))
@@ -74,7 +83,7 @@ func findings(rows []results.Audit) (found []results.Finding) {
 		say(results.Trusted, "passes: it rejects perfect ensembles no more often than its level of %s allows, "+
 			"in all %d cells that were judged.", level, judged)
 	}
-	if len(sound) > 0 {
+	if len(sound) > 0 && !tooFew {
 		say(results.Trusted, "can be trusted, as far as this audit can see, %s.", places(sound, bare))
 	}
 	if len(doubted) > 0 {
