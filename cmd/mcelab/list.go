@@ -51,7 +51,8 @@ func (k kind) title() string { return strings.ToUpper(k.name[:1]) + k.name[1:] }
 
 var listCommand = command{
 	name: "list", operand: "[KIND]", summary: "explain the names of worlds, flaws, tests, statistics and the rest",
-	about:   "Prints the catalogue, or one KIND of it: worlds, families, flaws, preranks, criteria, tests or statistics.",
+	about: "Prints the catalogue, or one KIND of it: worlds, families, flaws, preranks, criteria, tests or " +
+		"statistics.",
 	example: "mcelab list flaws",
 	define: func(flags *pflag.FlagSet) action {
 		form := new(format)

@@ -58,7 +58,8 @@ func (g *Grid) NoteScoredPreranks(all []statistic.Statistic) {
 		if scored && p.Relative() {
 			g.note(notes.Warning(notes.Unscored, "",
 				"under the pre-rank %v the members' numbers depend on the verification, "+
-					"so their scores do not measure skill; use a pre-rank like mean, or the score energy without one", p))
+					"so their scores do not measure skill; use a pre-rank like mean, or the score energy without "+
+					"one", p))
 		}
 	}
 }
