@@ -21,7 +21,9 @@ for page; do
       ;;
     *)
       for name in $(printf '%s\n' "$line" | grep -Eo "\\($page/[^)]*\\.(svg|png)" | cut -d/ -f2); do
-        cp "$folder/figures/${name#"$folder".}" "drawn/$name"
+        figure=$folder/figures/$name
+        [ -e "$figure" ] || figure=$folder/figures/${name#"$folder".}
+        cp "$figure" "drawn/$name"
       done
       ;;
     esac
