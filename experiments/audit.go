@@ -17,7 +17,8 @@ import (
 // AuditCommand is the command of [Audit].
 const AuditCommand Command = "audit"
 
-// Audit tries each test in a standard set of cells, and says where it can be trusted. Of the grid it reads only the tests.
+// Audit tries each test in a standard set of cells, and says where it can be trusted. Of the grid it reads only the
+// tests.
 func Audit(ctx context.Context, s Study) (*results.Set, error) { return do(ctx, AuditCommand, s) }
 
 // An auditing is a calibration of the audit's own cells, with verdicts.
@@ -41,7 +42,8 @@ const maxAudited = 500
 func (auditing) check(_, s *Study) error {
 	switch {
 	case len(s.Tests) == 0:
-		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit --external mytest.R")
+		return errors.New("an audit needs a test; name one, like mcelab audit exchange:2 or mcelab audit " +
+			"--external mytest.R")
 	case len(s.Tests) > maxAudited:
 		return fmt.Errorf("an audit cannot have %d tests; give at most %d", len(s.Tests), maxAudited)
 	case len(s.Alpha) > 1:

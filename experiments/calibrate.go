@@ -38,7 +38,8 @@ const (
 func (e Engine) String() string { return rates.EngineNames[e] }
 
 var engineSetting = enumeration("engine",
-	"how to simulate: members draws every case, direct only the histograms' counts, and auto uses direct where it is exact",
+	"how to simulate: members draws every case, direct only the histograms' counts, and auto uses direct "+
+		"where it is exact",
 	"engine", rates.EngineNames, func(s *Study) *Engine { return &s.Engine })
 
 type calibration struct{ usual }
@@ -48,7 +49,9 @@ func init() { commands[CalibrateCommand] = calibration{} }
 func (calibration) replicates() {}
 
 func (calibration) settings() []Setting {
-	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool { return &s.KeepReplicates })
+	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool {
+		return &s.KeepReplicates
+	})
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
 		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)

@@ -34,7 +34,9 @@ const maxLead = 1000
 
 func (checking) settings() []Setting {
 	return slices.Concat(readingSettings(""), []Setting{
-		text("file", "the archive, which may also be given without the flag", func(s *Study) *string { return &s.File }),
+		text("file", "the archive, which may also be given without the flag", func(s *Study) *string {
+			return &s.File
+		}),
 		texts("earlier", "the members of an earlier forecast of the same cases, like old*",
 			func(s *Study) *[]string { return &s.Read.Earlier }),
 		texts("baseline", "the members of a second system to compare with, like old*, or in a long file model=old",
@@ -49,7 +51,8 @@ func (checking) settings() []Setting {
 			func(s *Study) *float64 { return &s.Resolution }),
 		optionalNumber("censor", "raise lower values to this one, in observations and members alike",
 			func(s *Study) **float64 { return &s.Censor }),
-		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in the observations",
+		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in "+
+			"the observations",
 			"0.5", func(s *Study) *float64 { return &s.ObsError }),
 		prerankSetting,
 	}, strataSettings, testSettings, scoreSettings, runSettings)
@@ -98,7 +101,8 @@ func (r *Run) readGroups(ctx context.Context) error {
 		lead, said := diagnose.Lead(g, s.Lead, maxLead)
 		l := g.Complete(max(lead, 1), *s.Seed).Layout()
 		if l.Cases == 0 {
-			said = append(said, notes.Row(notes.NoWholeCase, true, g.Label, "no case is whole, so there are no histograms or tests"))
+			said = append(said, notes.Row(notes.NoWholeCase, true, g.Label,
+				"no case is whole, so there are no histograms or tests"))
 		}
 		r.fileNotes = append(r.fileNotes, said...)
 		if g.Available(1, 0).Layout().Cases > 0 {

@@ -33,7 +33,8 @@ func Compare(rows []results.Histogram) (c Comparison) {
 				continue
 			}
 			distance := func(p float64) float64 { return math.Abs(*row.Frequency-p) / math.Sqrt(p*(1-p)/cases) }
-			c.Bars, c.FromFlat, c.FromExpected = c.Bars+1, max(c.FromFlat, distance(flat)), max(c.FromExpected, distance(*row.Expected))
+			c.Bars, c.FromFlat, c.FromExpected = c.Bars+1, max(c.FromFlat, distance(flat)),
+				max(c.FromExpected, distance(*row.Expected))
 		}
 		rows = rows[end:]
 	}

@@ -159,7 +159,8 @@ func (s *Study) checkMeasures(scenarios []*grid.Scenario) error {
 		return fmt.Errorf("the statistics of every cell and stratum make %d rows; use fewer, to make at most %d",
 			rows, maxMeasures)
 	case s.KeepReplicates && rows*s.Replicates > maxKept:
-		return fmt.Errorf("keeping every replicate would make %d rows; use fewer cells or replicates, to make at most %d",
+		return fmt.Errorf("keeping every replicate would make %d rows; use fewer cells or replicates, to "+
+			"make at most %d",
 			rows*s.Replicates, maxKept)
 	case len(unused) > 0 && !slices.ContainsFunc(s.Statistics, scripts.IsOnlyNamed):
 		name := slices.Min(slices.Collect(maps.Keys(unused)))
@@ -184,7 +185,8 @@ func (estimation) unit(r *Run, sc *grid.Scenario) checkpoint.Unit {
 func (r *Run) estimating() estimates.Options {
 	s := &r.study
 	return estimates.Options{
-		Truth: s.Truth, TruthCases: s.TruthCases, Seed: *s.Seed, Workers: s.Workers, Bundle: r.bundle, Progress: s.Progress,
+		Truth: s.Truth, TruthCases: s.TruthCases, Seed: *s.Seed, Workers: s.Workers, Bundle: r.bundle,
+		Progress: s.Progress,
 	}
 }
 

@@ -183,7 +183,8 @@ func (s *Study) unseededWarnings() (warnings []results.Note) {
 	for _, name := range s.Unseeded {
 		warnings = append(warnings, notes.Warning(notes.Unseeded, name, "%s was run with --unseeded, so its results "+
 			"cannot be repeated, and a change to what it loads would go unnoticed; if each of its processes "+
-			"starts from the same random state, replicates also repeat random numbers, and the errors given are too small",
+			"starts from the same random state, replicates also repeat random numbers, and the errors given "+
+			"are too small",
 			name))
 	}
 	return warnings

@@ -54,7 +54,8 @@ func ReadFile(path string) (*File, error) {
 	file, err := os.Open(path)
 	if err == nil {
 		defer func() { _ = file.Close() }() // it was only read
-		text, err = io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())), studytext.MaxSize+1))
+		text, err = io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder())),
+			studytext.MaxSize+1))
 	}
 	switch {
 	case err != nil:
@@ -63,7 +64,8 @@ func ReadFile(path string) (*File, error) {
 		return nil, fmt.Errorf("%q is over 1 MiB; give a study file, which is a few lines of TOML", path)
 	}
 	f := &File{Path: path, Command: CalibrateCommand}
-	if err := f.parse(bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))); err != nil {
+	if err := f.parse(bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"),
+		[]byte("\n"))); err != nil {
 		return nil, err
 	}
 	return f, nil
@@ -89,17 +91,20 @@ func (f *File) parse(text []byte) error {
 		node := p.Expression()
 		var e Entry
 		for key := node.Key(); key.Next() && len(e.Key) < 100; {
-			e.Key, e.Line = strings.TrimPrefix(e.Key+"."+string(key.Node().Data), "."), p.Shape(key.Node().Raw).Start.Line
+			e.Key, e.Line = strings.TrimPrefix(e.Key+"."+string(key.Node().Data), "."),
+				p.Shape(key.Node().Raw).Start.Line
 		}
 		if node.Kind != unstable.KeyValue {
 			return f.At(e, fmt.Errorf("a study has no sections such as %.60q; remove the line", e.Key))
 		}
 		e.Key = strings.ReplaceAll(strings.ToLower(e.Key), "_", "-")
 		if len(lines) == maxKeys {
-			return f.At(e, fmt.Errorf("there are more than %d keys; give a study file, which is a few lines of TOML", maxKeys))
+			return f.At(e, fmt.Errorf("there are more than %d keys; give a study file, which is a few lines of TOML",
+				maxKeys))
 		}
 		if first, twice := lines[e.Key]; twice {
-			return f.At(e, fmt.Errorf("%q is on line %d too; give it once, with a list for several values", e.Key, first))
+			return f.At(e, fmt.Errorf("%q is on line %d too; give it once, with a list for several values", e.Key,
+				first))
 		}
 		var err error
 		e.Text, err = flagText(node.Value(), true)
@@ -118,7 +123,8 @@ func (f *File) parse(text []byte) error {
 			e.Line, _ = located.Position()
 		}
 		if line := bytes.Split(text, []byte("\n"))[e.Line-1]; bytes.ContainsAny(line, "\u00a0“”‘’") {
-			return f.At(e, errors.New("it has a no-break space or curly quotes, as pasted text does; type the line again"))
+			return f.At(e, errors.New("it has a no-break space or curly quotes, as pasted text does; type "+
+				"the line again"))
 		}
 		return f.At(e, fmt.Errorf(`this is not TOML (%s); write key = value with names in quotes, like flaw = ["none", "bias:0.1"]`,
 			strings.TrimPrefix(cmp.Or(err, p.Error()).Error(), "toml: ")))
@@ -204,7 +210,8 @@ func (f *File) Study(given ...Entry) (s Study, err error) {
 			case i < 0:
 				err = fmt.Errorf("it does not apply to %s; leave it out", f.Command)
 			case own && all[i].runsCode:
-				err = fmt.Errorf("a study file cannot choose a program to run; remove the line, and give --%s on the command line", e.Key)
+				err = fmt.Errorf("a study file cannot choose a program to run; remove the line, and give --%s on "+
+					"the command line", e.Key)
 			case own && e.Key == externalKey:
 				var apart Study
 				err = all[i].Set(&apart, e.Text)

@@ -40,7 +40,8 @@ func (r *Run) Discard(ctx context.Context, folder string) error {
 // discard removes the probes last, so that they still guard any work that an interruption leaves.
 func discard(folder string) error {
 	paths := append(results.TableFiles(folder), checkpoint.Paths(folder)...)
-	for _, path := range append(paths, filepath.Join(folder, "report.html"), filepath.Join(folder, scripts.ProbesFile)) {
+	for _, path := range append(paths, filepath.Join(folder, "report.html"),
+		filepath.Join(folder, scripts.ProbesFile)) {
 		if err := os.Remove(path); err != nil && !os.IsNotExist(err) {
 			return fmt.Errorf("cannot discard %q: %w; remove it, or choose another folder", path, atomicfile.Cause(err))
 		}

@@ -22,13 +22,15 @@ func (generation) settings() []Setting {
 	for i, f := range model {
 		model[i] = f.usuallyOne()
 	}
-	return slices.Concat(model, []Setting{poolSetting, replicateSetting, seedSetting}, scriptSettings, worldFileSettings)
+	return slices.Concat(model, []Setting{poolSetting, replicateSetting, seedSetting}, scriptSettings,
+		worldFileSettings)
 }
 
 func (generation) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, error) {
 	g, err := simulation{}.layOut(ctx, r, given)
 	if err == nil && len(g.Scenarios) > 1 {
-		err = fmt.Errorf("generate writes one archive, and these settings make %d; give each one value", len(g.Scenarios))
+		err = fmt.Errorf("generate writes one archive, and these settings make %d; give each one value",
+			len(g.Scenarios))
 	}
 	return g, err
 }

@@ -58,7 +58,9 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 	}
 	_, err = ParseShard(shard.String())
 	if err == nil {
-		j.Folder, err = r.claim(ctx, folder, true, &j.Notes, func() error { return checkpoint.Split(folder, shard.Count) })
+		j.Folder, err = r.claim(ctx, folder, true, &j.Notes, func() error {
+			return checkpoint.Split(folder, shard.Count)
+		})
 	}
 	if err != nil {
 		return nil, err

@@ -65,12 +65,16 @@ func (planning) settings() []Setting {
 		replicatesSetting, engineSetting,
 		toggle("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
 			func(s *Study) *bool { return &s.Quick }),
-		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 { return &s.Power }),
-		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for", unknownNames,
+		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 {
+			return &s.Power
+		}),
+		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for",
+			unknownNames,
 			func(s *Study) *Unknown { return &s.Solve }),
 		amount("per-year", "the cases in a year, to give the answer in years too", "365",
 			func(s *Study) *float64 { return &s.PerYear }),
-		count("max-cases", "the longest archive to try; by default, one that a few seconds can simulate", 1, sim.MaxCases,
+		count("max-cases", "the longest archive to try; by default, one that a few seconds can simulate", 1,
+			sim.MaxCases,
 			func(s *Study) *int { return &s.MaxCases }),
 	}, runSettings, worldFileSettings)
 }

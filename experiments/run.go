@@ -169,7 +169,8 @@ func (r *Run) noteChanges() {
 	} {
 		if change.changed {
 			r.processNotes = append(r.processNotes,
-				"warning: the "+change.what+" are not those that this study was first run with, so its results may differ")
+				"warning: the "+change.what+" are not those that this study was first run with, so its "+
+					"results may differ")
 		}
 	}
 }

@@ -40,7 +40,8 @@ func quoted(text string) (string, string) {
 	return text, strings.TrimSuffix(strings.TrimPrefix(string(line), "k = "), "\n")
 }
 
-func list[T any](key, help string, parse func(string) (T, error), field func(*Study) *[]T, get func(T) (string, string)) Setting {
+func list[T any](key, help string, parse func(string) (T, error), field func(*Study) *[]T,
+	get func(T) (string, string)) Setting {
 	return Setting{
 		Key: key, Help: help, List: true, Ranges: true,
 		set: func(s *Study, text string) error {

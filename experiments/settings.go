@@ -88,11 +88,15 @@ var worldSetting = Setting{
 func modelSettings(flaw Setting) []Setting {
 	return []Setting{
 		worldSetting,
-		names("family", "the shape of the true distribution", sim.ParseFamily, func(s *Study) *[]sim.Family { return &s.Families }),
+		names("family", "the shape of the true distribution", sim.ParseFamily, func(s *Study) *[]sim.Family {
+			return &s.Families
+		}),
 		flaw,
 		numbers("members", "the ensemble size K", counter("members", 1, archive.MaxMembers),
 			func(s *Study) *[]int { return &s.Members }),
-		numbers("cases", "the archive's length N", counter("cases", 1, sim.MaxCases), func(s *Study) *[]int { return &s.Cases }),
+		numbers("cases", "the archive's length N", counter("cases", 1, sim.MaxCases), func(s *Study) *[]int {
+			return &s.Cases
+		}),
 	}
 }
 
@@ -125,13 +129,18 @@ func readingSettings(prefix string) []Setting {
 			func(s *Study) *string { return &s.Read.Site }),
 		text("sheet", prefix+"the sheet of a workbook; by default the first visible one with data",
 			func(s *Study) *string { return &s.Read.Sheet }),
-		texts("na", prefix+"further codes for a missing value, like -9999", func(s *Study) *[]string { return &s.Read.NA }),
+		texts("na", prefix+"further codes for a missing value, like -9999", func(s *Study) *[]string {
+			return &s.Read.NA
+		}),
 	}
 }
 
 var strataSettings = []Setting{
-	names("strata", "the criteria to stratify along", strata.Parse, func(s *Study) *[]strata.Criterion { return &s.Strata }),
-	count("groups", "the number of strata for each criterion; by default 2, or as many as the cuts make", 1, strata.MaxGroups,
+	names("strata", "the criteria to stratify along", strata.Parse, func(s *Study) *[]strata.Criterion {
+		return &s.Strata
+	}),
+	count("groups", "the number of strata for each criterion; by default 2, or as many as the cuts make", 1,
+		strata.MaxGroups,
 		func(s *Study) *int { return &s.Cut.Groups }).withoutDefault(),
 	{
 		Key: "cut", Help: "the limits between the strata: mean is the criterion's mean (default for 2 groups), " +
@@ -145,9 +154,13 @@ var strataSettings = []Setting{
 		},
 		get: func(s *Study) (string, string) { return quoted(s.Cut.String()) },
 	},
-	choice("ties", "when the verification equals a member: random takes one of its ranks, share divides the case among "+
-		"them, and skip leaves the case out", tally.ParseTies, func(s *Study) *tally.Ties { return &s.Ties }),
-	count("bins", "merge neighbouring ranks into this many bins", 2, archive.MaxMembers+1, func(s *Study) *int { return &s.Bins }),
+	choice("ties", "when the verification equals a member: random takes one of its ranks, share divides "+
+		"the case among them, and skip leaves the case out", tally.ParseTies, func(s *Study) *tally.Ties {
+		return &s.Ties
+	}),
+	count("bins", "merge neighbouring ranks into this many bins", 2, archive.MaxMembers+1, func(s *Study) *int {
+		return &s.Bins
+	}),
 }
 
 func testsOf(s *Study) *[]tests.Test { return &s.Tests }
@@ -162,7 +175,9 @@ var scriptSettings = []Setting{
 		set:  texts("", "", func(s *Study) *[]string { return &s.External }).set,
 		get:  texts("", "", func(s *Study) *[]string { return new(s.scripts()) }).get,
 	},
-	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string { return &s.Scripts.Rscript }),
+	interpreter("rscript", "R's Rscript, if not that on the PATH", func(s *Study) *string {
+		return &s.Scripts.Rscript
+	}),
 	pythonSetting,
 	{
 		Key: "timeout", Help: "the seconds that a script may take for one archive, or a time like 5m (default 60)",
@@ -195,13 +210,16 @@ var testSettings = slices.Concat([]Setting{
 })
 
 var scoreSettings = []Setting{
-	optionalNumber(thresholdKey, "the event for brier, twcrps and the like is a value above this; by default the verifications' median",
+	optionalNumber(thresholdKey,
+		"the event for brier, twcrps and the like is a value above this; by default the verifications' median",
 		func(s *Study) **float64 { return &s.Threshold }),
 	{
-		Key: "categories", Help: "the limits between the categories of rps, like 0.2:2; by default the verifications' terciles",
+		Key: "categories", Help: "the limits between the categories of rps, like 0.2:2; by default the " +
+			"verifications' terciles",
 		set: func(s *Study, text string) (err error) {
 			s.Categories, err = grammar.Axis(strings.ReplaceAll(text, ":", ","), grammar.Number)
-			rising := slices.IsSorted(s.Categories) && len(slices.Compact(slices.Clone(s.Categories))) == len(s.Categories)
+			rising := slices.IsSorted(s.Categories) &&
+				len(slices.Compact(slices.Clone(s.Categories))) == len(s.Categories)
 			if err == nil && !rising {
 				err = fmt.Errorf("the limits %s do not rise; put them in ascending order", text)
 			}
@@ -215,10 +233,13 @@ var scoreSettings = []Setting{
 var (
 	replicatesSetting = count(replicatesKey, "archives for each cell of the grid", 1, maxReplicates,
 		func(s *Study) *int { return &s.Replicates })
-	replicateSetting = count("replicate", "which replicate to draw; calibrate tests the same archive under this number", 1, maxReplicates,
+	replicateSetting = count("replicate", "which replicate to draw; calibrate tests the same archive under this number",
+		1, maxReplicates,
 		func(s *Study) *int { return &s.Replicate })
-	quickSetting = toggle("quick", "fewer replicates, so that only a larger fault shows", func(s *Study) *bool { return &s.Quick })
-	seedSetting  = Setting{
+	quickSetting = toggle("quick", "fewer replicates, so that only a larger fault shows", func(s *Study) *bool {
+		return &s.Quick
+	})
+	seedSetting = Setting{
 		Key: "seed", Help: "the same seed gives the same numbers",
 		set: func(s *Study, text string) error {
 			seed, err := counter("the seed", 0, math.MaxInt)(strings.TrimSpace(text))

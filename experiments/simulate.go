@@ -29,7 +29,9 @@ type simulation struct{ byScenario }
 func init() { commands[SimulateCommand] = simulation{} }
 
 func (simulation) settings() []Setting {
-	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool { return &s.Scores })
+	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool {
+		return &s.Scores
+	})
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
 		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)
@@ -113,7 +115,8 @@ func (simulation) rows(ctx context.Context, t task) (set results.Set, err error)
 	}
 	set.Remarks = estimated.Notes()
 	for i, panel := range panels {
-		p := tabulate.Panel{Scenario: t.Scenario, Battery: battery, Index: i, Design: panel.Design, Expected: patterns[i]}
+		p := tabulate.Panel{Scenario: t.Scenario, Battery: battery, Index: i, Design: panel.Design,
+			Expected: patterns[i]}
 		p.AddTo(&set, s.reporter(), s.Replicate)
 	}
 	if s.Scores {

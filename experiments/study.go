@@ -54,8 +54,9 @@ type Study struct {
 	// Preranks is a further axis. Each reduces every field to one number, from which the criteria and tests go on.
 	Preranks []prerank.Prerank
 
-	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name them
-	// with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code run.
+	// External has the files of tests in R, in Python, or as programs, and Scripts says how to run them. Tests may name
+	// them with an [external.Test]; by default they come before the built-in ones. Naming a file here lets its code
+	// run.
 	External []string
 	Scripts  external.Options
 	// Unseeded names scripts whose random numbers cannot be seeded. They run without
@@ -65,7 +66,8 @@ type Study struct {
 	// facts are what has been learnt from the scripts, to be stored with the settings.
 	facts scripts.Facts
 
-	// Replicates is the number of archives for each cell of [Calibrate] and [Estimate], and Alpha has the levels of tests.
+	// Replicates is the number of archives for each cell of [Calibrate] and [Estimate], and Alpha has the levels of
+	// tests.
 	Replicates int
 	Alpha      []float64
 	Engine     Engine
@@ -94,10 +96,12 @@ type Study struct {
 	// File is the archive of [Check]. Read says how to read it, and the files of worlds that resample one.
 	File string
 	Read files.Options
-	// Lead is that archive's lead time in cases. If 0, each group's is worked out from the file's times, or else taken to be 1.
+	// Lead is that archive's lead time in cases. If 0, each group's is worked out from the file's times, or else taken
+	// to be 1.
 	Lead int
-	// ObsError is the standard deviation of normal noise that [Check] adds to the members, to match error in the observations.
-	// Then, unless Resolution is 0, all values are rounded to that step; and unless Censor is nil, lower values count as it.
+	// ObsError is the standard deviation of normal noise that [Check] adds to the members, to match error in the
+	// observations. Then, unless Resolution is 0, all values are rounded to that step; and unless Censor is nil, lower
+	// values count as it.
 	ObsError, Resolution float64
 	Censor               *float64
 	// Scores asks [Simulate] for the scores that [Check] gives. They are for the event of a value above Threshold,
@@ -182,7 +186,8 @@ func (s Study) withDefaults(c Command) Study {
 }
 
 // Check says what is wrong with a study whatever its command: a number out of its range, or a world, family, flaw,
-// criterion or test that no cell can use. It reads no file and runs no script. [Prepare] does, and checks for one command.
+// criterion or test that no cell can use. It reads no file and runs no script. [Prepare] does, and checks for one
+// command.
 func (s Study) Check() error {
 	if err := s.checkComplete(); err != nil {
 		return err
@@ -285,7 +290,8 @@ func (s *Study) modelGrid(rules grid.Rules) (*grid.Grid, error) {
 		return nil, fmt.Errorf("the cells at each level and power make %.0f rows; use fewer, to make at most %d",
 			cells*float64(len(s.Alpha)*len(s.Power)), maxRates)
 	case s.KeepReplicates && cells*float64(s.Replicates) > maxKept:
-		return nil, fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to make at most %d",
+		return nil, fmt.Errorf("keeping every replicate would make %.0f rows; use fewer cells or replicates, to "+
+			"make at most %d",
 			cells*float64(s.Replicates), maxKept)
 	}
 	return g, g.AddModels()

@@ -68,11 +68,13 @@ func (r *Run) dropUnreadThresholds() {
 	threshold, categories := s.unreadThresholds()
 	if threshold {
 		s.Threshold = nil
-		r.processNotes = append(r.processNotes, "the threshold is left out, as it is read only by tests like swap:brier")
+		r.processNotes = append(r.processNotes,
+			"the threshold is left out, as it is read only by tests like swap:brier")
 	}
 	if categories {
 		s.Categories = nil
-		r.processNotes = append(r.processNotes, "the categories are left out, as they are read only by tests like swap:rps")
+		r.processNotes = append(r.processNotes,
+			"the categories are left out, as they are read only by tests like swap:rps")
 	}
 	s.shareThresholds()
 }

@@ -2,7 +2,8 @@ package results
 
 // The kinds of finding that compare a system with its baseline.
 const (
-	// Better and Worse say how the system scores beside the baseline. Undecided says that the archive does not show which.
+	// Better and Worse say how the system scores beside the baseline. Undecided says that the archive does not show
+	// which.
 	Better    FindingKind = "better"
 	Worse     FindingKind = "worse"
 	Undecided FindingKind = "undecided"

@@ -38,12 +38,14 @@ type Terms struct {
 	Wait bool
 	// Free has the keys in which the settings that a folder holds may differ from the claimant's.
 	Free []string
-	// Accept, if set, hears the settings that the folder holds, or "", and has the last word. No other claim runs meanwhile.
+	// Accept, if set, hears the settings that the folder holds, or "", and has the last word. No other claim runs
+	// meanwhile.
 	Accept func(held string) error
 }
 
 // ClaimFolder makes a folder ready for a study, and writes the study's settings into it. It refuses a folder that is
-// in use, or holds another study or its tables, a newer format or other random streams. A damaged table will be replaced.
+// in use, or holds another study or its tables, a newer format or other random streams. A damaged table will be
+// replaced.
 //
 // Two studies are the same if their keys and values are, however they are written.
 func ClaimFolder(path string, p Provenance, terms Terms) (*Folder, error) {
@@ -139,7 +141,8 @@ func (f *Folder) claim(terms Terms) error {
 	}
 	// The same study keeps its text, with any comments of the user's.
 	if p := f.provenance; held == "" || studytext.Hash(held) != studytext.Hash(p.Settings) {
-		held = fmt.Sprintf("%s%s = %d\n%s = %d\n", p.Settings, studytext.FormatKey, FormatVersion, studytext.StreamKey, p.Stream)
+		held = fmt.Sprintf("%s%s = %d\n%s = %d\n", p.Settings, studytext.FormatKey, FormatVersion, studytext.StreamKey,
+			p.Stream)
 	}
 	// This also shows now that the tables can be written later.
 	if err := atomicfile.Ensure(filepath.Join(f.Path, StudyFile), []byte(held), 0o666); err != nil {
@@ -174,10 +177,12 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 	files, ours := TableFiles(f.Path), studytext.Hash(f.provenance.Settings, terms.Free...)
 	switch stream := studytext.Count(held, studytext.StreamKey); {
 	case held == "" && len(files) > 0:
-		return "", fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path, filepath.Base(files[0]))
+		return "", fmt.Errorf("the folder %q holds %s of an unknown study; choose another", f.Path,
+			filepath.Base(files[0]))
 	case held != "" && studytext.Hash(held, terms.Free...) != ours:
 		keys := strings.Join(studytext.Differing(held, f.provenance.Settings, terms.Free...), ", ")
-		return "", fmt.Errorf("the folder %q holds another study, which differs in %.100q; run its %s to go on with that, or choose another", f.Path, keys, StudyFile)
+		return "", fmt.Errorf("the folder %q holds another study, which differs in %.100q; run its %s to go on with "+
+			"that, or choose another", f.Path, keys, StudyFile)
 	case stream != 0 && stream != f.provenance.Stream:
 		return "", fmt.Errorf("%q %s", f.Path, studytext.OtherStreams(stream, f.provenance.Stream))
 	}
@@ -187,7 +192,8 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 		case isDamaged(err):
 		case err != nil:
 			return "", err
-		case t.provenance == nil || t.provenance.Stream != f.provenance.Stream || studytext.Hash(t.provenance.Settings, terms.Free...) != ours:
+		case t.provenance == nil || t.provenance.Stream != f.provenance.Stream ||
+			studytext.Hash(t.provenance.Settings, terms.Free...) != ours:
 			return "", fmt.Errorf("%q is not a table of this study; move it away, or choose another folder", file)
 		}
 	}
@@ -227,12 +233,14 @@ func (f *Folder) Close() {
 	f.locks = nil
 }
 
-// Write stores a set's tables, each of which appears whole or not at all. The main one comes last, and marks the folder finished.
+// Write stores a set's tables, each of which appears whole or not at all. The main one comes last, and marks the folder
+// finished.
 func (f *Folder) Write(s *Set) error {
 	for _, t := range slices.Backward(s.Tables()) {
 		path := tableFile(f.Path, t.Name)
 		if err := atomicfile.Write(path, func(w io.Writer) error { return t.writeParquet(w, f.provenance) }); err != nil {
-			return fmt.Errorf("cannot write %q: %w; %s, and run the same command again", path, err, atomicfile.Mend(err))
+			return fmt.Errorf("cannot write %q: %w; %s, and run the same command again", path, err,
+				atomicfile.Mend(err))
 		}
 	}
 	return nil

@@ -38,18 +38,21 @@ func readFolder(path string, free ...string) (tables []Table, err error) {
 		case t.provenance == nil:
 			return nil, foreign(file, "lacks mcelab's metadata")
 		case !t.provenance.same(*tables[0].provenance, free...):
-			return nil, &ReadError{Path: file, Problem: fmt.Sprintf("is of another study than %s; move it away, or run the folder's study again", filepath.Base(tables[0].path))}
+			return nil, &ReadError{Path: file, Problem: fmt.Sprintf("is of another study than %s; move it away, or "+
+				"run the folder's study again", filepath.Base(tables[0].path))}
 		}
 	}
 	return tables, nil
 }
 
 func (p Provenance) same(other Provenance, free ...string) bool {
-	return p == other || p.Stream == other.Stream && studytext.Hash(p.Settings, free...) == studytext.Hash(other.Settings, free...)
+	return p == other || p.Stream == other.Stream &&
+		studytext.Hash(p.Settings, free...) == studytext.Hash(other.Settings, free...)
 }
 
 // Finished reports whether a folder has all the tables of some settings. The error is a [ReadError] for a table that is
-// damaged, foreign or of a newer format. Tables that differ only in free keys, as in [Terms], are not foreign to each other.
+// damaged, foreign or of a newer format. Tables that differ only in free keys, as in [Terms], are not foreign to each
+// other.
 func Finished(path, settings string, free ...string) (bool, error) {
 	tables, err := readFolder(path, free...)
 	ours := studytext.Hash(settings)
@@ -65,7 +68,9 @@ func allWritten(tables []Table) (bool, error) {
 	case "strata":
 		var set Set
 		_, err := set.slot(first.Name).load(first)
-		hasBars := func(s Stratum) bool { return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0 }
+		hasBars := func(s Stratum) bool {
+			return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0
+		}
 		return err == nil && !slices.ContainsFunc(set.Strata, hasBars), err
 	case "scores":
 		// A check that has strata has findings about their cases too, and writes them earlier.
@@ -81,8 +86,8 @@ func allWritten(tables []Table) (bool, error) {
 	}
 }
 
-// Load reads the tables of a finished result folder back into typed rows. The table notes fills Remarks, and Notes stays empty.
-// A column that was added after the folder was written is null.
+// Load reads the tables of a finished result folder back into typed rows. The table notes fills Remarks, and Notes
+// stays empty. A column that was added after the folder was written is null.
 func Load(folder string) (*Set, Provenance, error) {
 	tables, err := ReadFolder(folder)
 	if err != nil {
@@ -91,7 +96,8 @@ func Load(folder string) (*Set, Provenance, error) {
 	if finished, err := allWritten(tables); err != nil {
 		return nil, Provenance{}, err
 	} else if !finished {
-		return nil, Provenance{}, &ReadError{Path: folder, Problem: "lacks its main table, so its run did not finish; run its study again"}
+		return nil, Provenance{}, &ReadError{Path: folder,
+			Problem: "lacks its main table, so its run did not finish; run its study again"}
 	}
 	set := new(Set)
 	for _, t := range tables {
@@ -103,7 +109,8 @@ func Load(folder string) (*Set, Provenance, error) {
 }
 
 func foreign(path, problem string) error {
-	return &ReadError{Path: path, Problem: problem + ", so it is not a table that mcelab wrote; move it away, and run the folder's study again"}
+	return &ReadError{Path: path,
+		Problem: problem + ", so it is not a table that mcelab wrote; move it away, and run the folder's study again"}
 }
 
 // A target is the field that a column is loaded into.
@@ -114,8 +121,8 @@ type target struct {
 	required bool
 }
 
-// targets matches columns to fields by name. The library's typed reader would turn a missing or mistyped column into zeros.
-// complete is false if the table is older than some column, which for that reason must be one that can be null.
+// targets matches columns to fields by name. The library's typed reader would turn a missing or mistyped column into
+// zeros. complete is false if the table is older than some column, which for that reason must be one that can be null.
 func (s tableSlot) targets(t Table) (all []target, complete bool, err error) {
 	fields, schema := s.fields()
 	columns, full := t.Columns(), schema.Fields()
@@ -144,7 +151,8 @@ func (s tableSlot) load(t Table) (complete bool, err error) {
 		return false, err
 	}
 	if err := memory.Check(float64(t.Len) * float64(int(s.rows.Type().Elem().Size())+8*len(targets))); err != nil {
-		return false, &ReadError{Path: t.path, Problem: fmt.Sprintf("%v; use a machine with more, or read it with mcelab show", err)}
+		return false, &ReadError{Path: t.path,
+			Problem: fmt.Sprintf("%v; use a machine with more, or read it with mcelab show", err)}
 	}
 	s.rows.Grow(int(t.Len))
 	texts := make([]string, len(t.schema.Fields()))

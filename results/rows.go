@@ -293,9 +293,11 @@ type Finding struct {
 	Stratum int64       `parquet:"stratum"`
 	Finding FindingKind `parquet:"finding,dict"`
 	Text    string      `parquet:"text"`
-	// PValue is corrected for all that the check looked at in the group. Where no flaw is found, it is the least such value.
+	// PValue is corrected for all that the check looked at in the group. Where no flaw is found, it is the least such
+	// value.
 	PValue    *float64 `parquet:"p_value"`
 	LogPValue *float64 `parquet:"log_p_value"`
-	// QValue is the least false discovery rate, over a check's groups, at which this group is accused. It is nil for a single group.
+	// QValue is the least false discovery rate, over a check's groups, at which this group is accused. It is nil for a
+	// single group.
 	QValue *float64 `parquet:"q_value"`
 }

@@ -88,7 +88,8 @@ func (s *Set) Cells() iter.Seq[*Cell] {
 	return func(yield func(*Cell) bool) {
 		for _, slot := range s.slots() {
 			for i := range slot.rows.Len() {
-				if row, ok := reflect.TypeAssert[interface{ cell() *Cell }](slot.rows.Index(i).Addr()); ok && !yield(row.cell()) {
+				if row, ok := reflect.TypeAssert[interface{ cell() *Cell }](slot.rows.Index(i).Addr()); ok &&
+					!yield(row.cell()) {
 					return
 				}
 			}

@@ -34,7 +34,8 @@ type Provenance struct {
 
 // Metadata returns the keys and values that every Parquet file of the lab carries.
 func (p Provenance) Metadata() map[string]string {
-	return map[string]string{formatKey: strconv.Itoa(FormatVersion), streamKey: strconv.Itoa(p.Stream), programKey: version.String(), settingsKey: p.Settings}
+	return map[string]string{formatKey: strconv.Itoa(FormatVersion), streamKey: strconv.Itoa(p.Stream),
+		programKey: version.String(), settingsKey: p.Settings}
 }
 
 // A Table is rows of any kind, in memory or in a file. All its forms are made
@@ -102,20 +103,21 @@ func (s tableSlot) table() Table {
 		fields = append(fields, reflect.StructField{Name: all[i].Name, Type: all[i].Type, Tag: all[i].Tag})
 	}
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
-	return Table{Name: name, Len: int64(rows.Len()), schema: parquet.NewSchema(name, schema), each: func(visit func(parquet.Row) error) error {
-		var whole parquet.Row
-		row := make(parquet.Row, len(kept))
-		for i := range rows.Len() {
-			whole = full.Deconstruct(whole[:0], rows.Index(i).Addr().Interface())
-			for column, from := range kept {
-				row[column] = whole[from].Level(0, whole[from].DefinitionLevel(), column)
+	return Table{Name: name, Len: int64(rows.Len()), schema: parquet.NewSchema(name, schema),
+		each: func(visit func(parquet.Row) error) error {
+			var whole parquet.Row
+			row := make(parquet.Row, len(kept))
+			for i := range rows.Len() {
+				whole = full.Deconstruct(whole[:0], rows.Index(i).Addr().Interface())
+				for column, from := range kept {
+					row[column] = whole[from].Level(0, whole[from].DefinitionLevel(), column)
+				}
+				if err := visit(row); err != nil {
+					return err
+				}
 			}
-			if err := visit(row); err != nil {
-				return err
-			}
-		}
-		return nil
-	}}
+			return nil
+		}}
 }
 
 // Columns returns the names of the columns.

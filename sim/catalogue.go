@@ -43,7 +43,8 @@ var worlds = grammar.Catalogue[World]{Kind: "world", Entries: []grammar.Entry[Wo
 		Build: func(a *grammar.Args) World { return Signal{a.Number("R", 0, 0.9999)} },
 	},
 	{
-		Usage: "seasonal:A:PERIOD", Example: "seasonal:2:100", Help: "mean A·sin and sd 1.5 + 0.5·cos of the time of year",
+		Usage: "seasonal:A:PERIOD", Example: "seasonal:2:100",
+		Help:  "mean A·sin and sd 1.5 + 0.5·cos of the time of year",
 		Build: func(a *grammar.Args) World { return Seasonal{a.Number("A", 0, huge), a.Count("PERIOD", 3, 10_000)} },
 	},
 	{
@@ -63,7 +64,8 @@ var worlds = grammar.Catalogue[World]{Kind: "world", Entries: []grammar.Entry[Wo
 		},
 	},
 	{
-		Usage: "archive:FILE", Example: "archive:mine.csv", Help: "rows of your own archive, with one member held out as the verification",
+		Usage: "archive:FILE", Example: "archive:mine.csv",
+		Help:  "rows of your own archive, with one member held out as the verification",
 		Build: func(a *grammar.Args) World { return Resampled{Path: a.Text("FILE")} },
 	},
 }}
@@ -107,7 +109,8 @@ func sized[F interface {
 var flaws = grammar.Catalogue[Flaw]{Kind: "flaw", Entries: []grammar.Entry[Flaw]{
 	{Usage: "none", Help: "a perfect ensemble", Build: grammar.Is[Flaw](None{})},
 	{Usage: "bias:B", Example: "bias:0.1", Help: "the mean is off by B true sd", Build: sized[Bias]("B", -huge, huge)},
-	{Usage: "spread:S", Example: "spread:0.9", Help: "the sd is S times the true one", Build: sized[Spread]("S", tiny, huge)},
+	{Usage: "spread:S", Example: "spread:0.9", Help: "the sd is S times the true one",
+		Build: sized[Spread]("S", tiny, huge)},
 	{
 		Usage: "gain:G", Example: "gain:1.4", Source: mason + ", Fig. B1",
 		Help: "the mean is G times the true one", Build: sized[Gain]("G", -huge, huge),
@@ -118,9 +121,11 @@ var flaws = grammar.Catalogue[Flaw]{Kind: "flaw", Entries: []grammar.Entry[Flaw]
 	},
 	{
 		Usage: "regime-bias:B", Example: "regime-bias:0.3",
-		Help: "bias B where the true mean is above its median, −B elsewhere", Build: sized[RegimeBias]("B", -huge, huge),
+		Help:  "bias B where the true mean is above its median, −B elsewhere",
+		Build: sized[RegimeBias]("B", -huge, huge),
 	},
-	{Usage: "flat-spread", Help: "the same sd in every case, the world's root mean square", Build: grammar.Is[Flaw](FlatSpread{})},
+	{Usage: "flat-spread", Help: "the same sd in every case, the world's root mean square",
+		Build: grammar.Is[Flaw](FlatSpread{})},
 	{
 		Usage: "shape:FAMILY", Example: "shape:gamma:2", Help: "the members have another family",
 		Build: func(a *grammar.Args) Flaw {
@@ -133,8 +138,10 @@ var flaws = grammar.Catalogue[Flaw]{Kind: "flaw", Entries: []grammar.Entry[Flaw]
 		Usage: "correlated:R", Example: "correlated:0.2",
 		Help: "correlation R among the members, margins unchanged", Build: sized[Correlated]("R", 0, 1),
 	},
-	{Usage: "control:S", Example: "control:0.5", Help: "the first member's sd is S times the others'", Build: sized[Control]("S", 0, huge)},
-	{Usage: "drift:B", Example: "drift:0.3", Help: "bias that grows from −B to B along the archive", Build: sized[Drift]("B", -huge, huge)},
+	{Usage: "control:S", Example: "control:0.5", Help: "the first member's sd is S times the others'",
+		Build: sized[Control]("S", 0, huge)},
+	{Usage: "drift:B", Example: "drift:0.3", Help: "bias that grows from −B to B along the archive",
+		Build: sized[Drift]("B", -huge, huge)},
 	{
 		Usage: "obs-error:E", Example: "obs-error:0.5",
 		Help: "the verification has a normal error of E true sd", Build: sized[ObsError]("E", 0, huge),
@@ -199,7 +206,8 @@ func checkFlaw(flaw Flaw) error {
 		}
 		name, _, _ := strings.Cut(part.String(), ":")
 		if seen[name] {
-			return fmt.Errorf("%q has %s twice; give it once, or put a comma between flaws to compare", flaw.String(), name)
+			return fmt.Errorf("%q has %s twice; give it once, or put a comma between flaws to compare", flaw.String(),
+				name)
 		}
 		seen[name] = true
 	}

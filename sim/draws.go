@@ -125,7 +125,8 @@ func (s *sharedSource) Fill(b *archive.Block, index int) {
 	}
 }
 
-// keepsOrder reports whether the members are only shifted, scaled by a number that is not negative, and perhaps coarsened.
+// keepsOrder reports whether the members are only shifted, scaled by a number that is not negative, and perhaps
+// coarsened.
 func (s *Sampler) keepsOrder() bool {
 	f := s.sampling
 	return f.Correlation == 0 && f.Control == 1 && f.Dress == 0 && !s.reshaped

@@ -110,7 +110,8 @@ type memberLaw struct {
 	// meanVariance is the variance of the ensemble mean about μ + shift.
 	meanVariance []float64
 	noise        float64
-	// shapedAsTruth says that the members have the verification's family and spread, and foreign that a flaw is a user's.
+	// shapedAsTruth says that the members have the verification's family and spread, and foreign that a flaw is a
+	// user's.
 	shapedAsTruth, foreign bool
 }
 

@@ -95,7 +95,8 @@ func (w Own) setting(m Model) Setting { return Setting{m.Cases, m.Members, w.Par
 
 func (w Own) newSampler(m Model, seed int64) (*Sampler, error) {
 	if m.Family != (Normal{}) {
-		return nil, fmt.Errorf("the world %v draws its own values, which cannot be %v; leave out the family", w, m.Family)
+		return nil, fmt.Errorf("the world %v draws its own values, which cannot be %v; leave out the family", w,
+			m.Family)
 	}
 	harmless, err := w.checkFlaw(m)
 	if err != nil {
@@ -128,7 +129,8 @@ var columnName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
 func (f Facts) check(w Own, m Model) error {
 	for i, name := range f.Columns {
 		same := func(other string) bool { return strings.EqualFold(name, other) }
-		if !columnName.MatchString(name) || reservedColumn.MatchString(name) || slices.ContainsFunc(f.Columns[:i], same) {
+		if !columnName.MatchString(name) || reservedColumn.MatchString(name) ||
+			slices.ContainsFunc(f.Columns[:i], same) {
 			return fmt.Errorf("the world %v has a column %.60q; give each its own name of letters, digits, - and _, "+
 				"other than case, component, obs, m1, baseline1 and so on", w, name)
 		}

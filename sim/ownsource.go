@@ -21,8 +21,8 @@ func (w Own) checkFlaw(m Model) (harmless bool, err error) {
 				"use bias, spread, noise or drift, or build the flaw into the world with a parameter", part, w)
 		case moving[0].isHarmless():
 		case m.Members == 1:
-			return false, fmt.Errorf("in the world %v the flaw %v goes by the members' spread, and one member has none; "+
-				"use more members", w, part)
+			return false, fmt.Errorf("in the world %v the flaw %v goes by the members' spread, and one "+
+				"member has none; use more members", w, part)
 		default:
 			harmless = false
 		}

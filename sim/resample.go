@@ -56,7 +56,8 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	}
 	source := data.Groups[0].Complete(1, 0)
 	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
-		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out and one to keep", w.Path, l.Cases, l.Members)
+		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out "+
+			"and one to keep", w.Path, l.Cases, l.Members)
 	}
 	w.Digest, w.Remarks, w.Notes = data.Digest, data.Remarks, data.Notes
 	// The reader's first note names the columns that it found.
@@ -206,7 +207,8 @@ func (w Resampled) check(s *Sampler) error {
 	case m.Members > w.Members():
 		return fmt.Errorf("%v has %d members, one of which is held out; use at most %d", w, w.Members()+1, w.Members())
 	case m.Family != Normal{} || s.reshaped || s.sampling.Correlation != 0:
-		return fmt.Errorf("%v has its own shape and correlation; leave out the family, and the flaws shape and correlated", w)
+		return fmt.Errorf("%v has its own shape and correlation; leave out the family, and the flaws shape "+
+			"and correlated", w)
 	case readsSD:
 		return fmt.Errorf("%v needs each case's true spread, but %v has only its members', which would make the flaw "+
 			"far too easy to detect; use a simulated world like varying:A:LO:HI", m.Flaw, w)

@@ -53,7 +53,8 @@ type Sampler struct {
 	// fields is nil, or draws the fields that this sampler pools, or that its reduction turns into numbers.
 	fields    *Sampler
 	reduction Reduction
-	// second is what WithBaseline was given. baseline is nil, or has that as its only system; an [Own] world needs none.
+	// second is what WithBaseline was given. baseline is nil, or has that as its only system; an [Own] world needs
+	// none.
 	second   Baseline
 	baseline *Sampler
 }
@@ -97,13 +98,15 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 	}
 	switch shape := s.sampling.Family; {
 	case (c.Lead > 0 || c.Dims > 0) && !normal(m.Family):
-		return nil, fmt.Errorf("the world %v is built of normals, not of %v; use the family normal, rain or rounded", m.World, m.Family)
+		return nil, fmt.Errorf("the world %v is built of normals, not of %v; use the family normal, rain or rounded",
+			m.World, m.Family)
 	case c.Dims > 0 && !normal(shape):
 		return nil, fmt.Errorf("the members of %v cannot be %v; use another world or flaw", m.World, shape)
 	case c.Dims == 0 && s.sampling.Range != 1:
 		return nil, fmt.Errorf("the flaw %v needs a field, not %v; use a world like field:5:2", m.Flaw, m.World)
 	case c.Dims*m.Members > maxFieldValues:
-		return nil, fmt.Errorf("%d members of %v make more than %d values a case; use fewer", m.Members, m.World, maxFieldValues)
+		return nil, fmt.Errorf("%d members of %v make more than %d values a case; use fewer", m.Members, m.World,
+			maxFieldValues)
 	}
 	if c.Dims > 0 {
 		s.neighbours = [2]float64{vec.Exp(-1 / c.Range), vec.Exp(-1 / (c.Range * s.sampling.Range))}
@@ -120,7 +123,8 @@ func NewSampler(m Model, seed int64) (*Sampler, error) {
 func (m Model) check() error {
 	switch {
 	case m.World == nil || lacksGenerator(m.World) || m.Family == nil || m.Flaw == nil:
-		return errors.New("the model lacks a world, family or flaw; set all three, with sim.None{} for a perfect ensemble")
+		return errors.New("the model lacks a world, family or flaw; set all three, with sim.None{} for a " +
+			"perfect ensemble")
 	case m.Members < 1 || m.Members > archive.MaxMembers:
 		return fmt.Errorf("an ensemble cannot have %d members; give from 1 to %d", m.Members, archive.MaxMembers)
 	case m.Cases < 1 || m.Cases > MaxCases:
@@ -147,22 +151,28 @@ func (s *Sampler) probe() error {
 	f := s.sampling
 	switch {
 	case !sound(b.TrueMean, b.TrueSD):
-		return fmt.Errorf("the world %v gives a mean or sd that is not finite, or a negative sd; mend its Draw", s.model.World)
+		return fmt.Errorf("the world %v gives a mean or sd that is not finite, or a negative sd; mend its Draw",
+			s.model.World)
 	case !sound(b.ForecastMean, b.ForecastSD):
-		return fmt.Errorf("the flaw %v gives a mean or sd that is not finite, or a negative sd; mend its Apply", s.model.Flaw)
-	case f.Family == nil || !sound(nil, []float64{f.Correlation, 1 - f.Correlation, f.Control, f.Range, f.Dress, f.ObsError}):
-		return fmt.Errorf("the flaw %v gives the sampling %+v; give a family, finite sizes from 0, and a correlation up to 1", s.model.Flaw, f)
+		return fmt.Errorf("the flaw %v gives a mean or sd that is not finite, or a negative sd; mend its Apply",
+			s.model.Flaw)
+	case f.Family == nil || !sound(nil,
+		[]float64{f.Correlation, 1 - f.Correlation, f.Control, f.Range, f.Dress, f.ObsError}):
+		return fmt.Errorf("the flaw %v gives the sampling %+v; give a family, finite sizes from 0, and a "+
+			"correlation up to 1", s.model.Flaw, f)
 	}
 	s.reshaped = f.Family.String() != s.model.Family.String() && (!normal(f.Family) || !normal(s.model.Family))
 	sameSpread := slices.Equal(b.ForecastSD, b.TrueSD) && f.Control == 1 && f.Dress == f.ObsError
-	if _, resampled := s.model.World.(Resampled); !resampled && normal(s.model.Family) && s.climate.Lead+s.climate.Dims == 0 && (f.Control == 1 || s.model.Members == 1) {
+	if _, resampled := s.model.World.(Resampled); !resampled && normal(s.model.Family) &&
+		s.climate.Lead+s.climate.Dims == 0 && (f.Control == 1 || s.model.Members == 1) {
 		// Independent normal errors add their variances.
 		sameSpread = slices.EqualFunc(b.ForecastSD, b.TrueSD, func(forecast, truth float64) bool {
 			return math.Abs(math.Hypot(f.Control*forecast/truth, f.Dress)/math.Hypot(1, f.ObsError)-1) < 1e-14
 		})
 	}
 	s.fairWorld, s.knownWorld = s.judgeWorld()
-	s.consistent = s.fairWorld && slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped && (f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
+	s.consistent = s.fairWorld && slices.Equal(b.ForecastMean, b.TrueMean) && sameSpread && !s.reshaped &&
+		(f.Correlation == 0 || s.model.Members == 1) && f.Range == 1 &&
 		!slices.ContainsFunc(Parts(s.model.Flaw), func(part Flaw) bool { return !flaws.Has(part) })
 	return nil
 }

@@ -35,7 +35,8 @@ func (s source) Fill(b *archive.Block, index int) {
 	s.fillBaseline(b)
 }
 
-// relate turns a block's independent z into those of the members' family, and correlates the members and the components.
+// relate turns a block's independent z into those of the members' family, and correlates the members and the
+// components.
 func (s *Sampler) relate(b *archive.Block) {
 	for d, z := range b.Values {
 		s.standard(b, z, b.Key.Sub(d))

@@ -41,7 +41,8 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 	for i, panel := range panels {
 		d, contrasts := panel.Design, 0
 		if d.Criterion == nil || !engine.SameShape(d.Layout, panels[0].Design.Layout) {
-			return nil, fmt.Errorf("panel %d has no design, or one for other archives than panel 1; make each with NewDesign from one layout", i+1)
+			return nil, fmt.Errorf("panel %d has no design, or one for other archives than panel 1; make each with "+
+				"NewDesign from one layout", i+1)
 		}
 		for _, t := range panel.Tests {
 			p, err := Prepare(t, d)
@@ -103,10 +104,12 @@ func LoadNested(ctx context.Context, batteries []*Battery, sources []archive.Sou
 	for i, b := range batteries {
 		engines[i], b.samples = b.engine, b.engine.Samples()
 	}
-	if len(engines) == 0 || len(sources) != len(engines) || !slices.IsSortedFunc(sources, func(a, b archive.Source) int {
-		return a.Layout().Cases - b.Layout().Cases
-	}) {
-		return errors.New("the batteries and archives do not match; give one archive for each battery, the shortest first")
+	if len(engines) == 0 || len(sources) != len(engines) ||
+		!slices.IsSortedFunc(sources, func(a, b archive.Source) int {
+			return a.Layout().Cases - b.Layout().Cases
+		}) {
+		return errors.New("the batteries and archives do not match; give one archive for each battery, the " +
+			"shortest first")
 	}
 	return engine.RunNested(ctx, engines, sources)
 }
@@ -123,8 +126,8 @@ func (b *Battery) Sparse(panel, test int) bool {
 	return sparse != nil && sparse(b.samples[panel])
 }
 
-// Doubt says why a test's size may be wrong for the loaded archive, and what to do, or returns "". Call it after Results.
-// It speaks of one stratum's result, counted from 1, or with 0 of the joint result. A test
+// Doubt says why a test's size may be wrong for the loaded archive, and what to do, or returns "". Call it after
+// Results. It speaks of one stratum's result, counted from 1, or with 0 of the joint result. A test
 // is valid where its procedure says so and there is no doubt.
 func (b *Battery) Doubt(panel, test, stratum int) string {
 	p, s := &b.procedures[panel][test], b.samples[panel]
@@ -135,7 +138,8 @@ func (b *Battery) Doubt(panel, test, stratum int) string {
 	}
 	switch {
 	case p.Valid && b.engine.Wanders(panel):
-		return "the criterion changes too slowly for so few cases to place the cuts, so its size may be wrong; use more cases, or no strata"
+		return "the criterion changes too slowly for so few cases to place the cuts, so its size may be wrong; use " +
+			"more cases, or no strata"
 	case p.Sparse != nil && p.Sparse(s):
 		return p.SparseNote
 	case p.doubted != nil && p.doubted(s):
@@ -179,7 +183,8 @@ const noResult = "the test gave no result"
 // Err returns the first error of a test that could not go on.
 func (b *Battery) Err() error { return b.err }
 
-// Apply runs one test on one archive. It returns the joint result and then, if the test gives them, one for each stratum.
+// Apply runs one test on one archive. It returns the joint result and then, if the test gives them, one for each
+// stratum.
 func Apply(ctx context.Context, t Test, source archive.Source, c strata.Criterion, o Options) ([]Result, error) {
 	d, err := NewDesign(source.Layout(), c, o)
 	if err != nil {

@@ -24,7 +24,8 @@ func eachCase(s *tally.Sample, visit func(b *block, c, g int)) {
 	}
 }
 
-// A classifier gives each case of a block a class from 0, using its uniform to break ties. The uniforms are the block's scratch.
+// A classifier gives each case of a block a class from 0, using its uniform to break ties. The uniforms are the block's
+// scratch.
 type classifier func(b *block, uniforms []float64, classes []int)
 
 // counter returns a function that counts each stratum's cases by class.
@@ -75,7 +76,8 @@ func (PIT) traits() traits { return traits{NeedsTruth: true} }
 // Prepare implements [Test].
 func (t PIT) Prepare(d Design) (Procedure, error) {
 	if d.Layout.PIT == nil {
-		return Procedure{}, errors.New("pit needs the distribution that the members come from, which is not known here; use pearson")
+		return Procedure{}, errors.New("pit needs the distribution that the members come from, which is not known " +
+			"here; use pearson")
 	}
 	p := equallyLikely(d, t, d.Binning(), func(b *block, uniforms []float64, classes []int) {
 		for c, y := range b.Obs() {

@@ -42,7 +42,8 @@ func (r regression) add(groups []int, x []float64, exceeded []bool) {
 }
 
 // logistic is the procedure that tests the slope of a regression by its deviance.
-func logistic(d Design, t Test, leastMembers int, points func(x []float64, exceeded []bool, b *block)) (Procedure, error) {
+func logistic(d Design, t Test, leastMembers int, points func(x []float64, exceeded []bool, b *block)) (Procedure,
+	error) {
 	if d.Layout.Cases > maxFitCases {
 		return Procedure{}, fmt.Errorf("%v holds every case in memory; use at most 2e7 cases", t)
 	}
@@ -117,7 +118,8 @@ func (t CEP) Prepare(d Design) (Procedure, error) {
 	if err != nil {
 		return p, err
 	}
-	return d.judge(p, fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use cep-split or swap:%v", t))
+	return d.judge(p, fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use "+
+		"cep-split or swap:%v", t))
 }
 
 func exceeds(member []float64, exceeded []bool, b *block, k int) {
@@ -185,7 +187,8 @@ func Curves(d Design, s *tally.Sample) []Curve {
 		for i, data := range batch {
 			for g, points := range data {
 				if len(points.x) > 0 {
-					curve := Curve{g + 1, done + i + 1, fitter.Logistic(points.x, points.exceeded), share(points.exceeded)}
+					curve := Curve{g + 1, done + i + 1, fitter.Logistic(points.x, points.exceeded),
+						share(points.exceeded)}
 					byStratum[g] = append(byStratum[g], curve)
 				}
 			}

@@ -10,8 +10,8 @@ import (
 func Dependence(s *tally.Sample) (correlation float64, lead int) { return DependenceBeyond(s, 1) }
 
 // DependenceBeyond asks whether a sample's ranks are dependent for longer than a lead, of 1 or more, allows. It returns
-// the correlation of ranks that far apart, and the least lead at which they no longer seem correlated, at most 59 longer.
-// That is the given lead unless the correlation is 3 standard errors from 0. In a pooled
+// the correlation of ranks that far apart, and the least lead at which they no longer seem correlated, at most 59
+// longer. That is the given lead unless the correlation is 3 standard errors from 0. In a pooled
 // archive the lead is counted in times, and each time has the sum of its cases' centred ranks.
 func DependenceBeyond(s *tally.Sample, given int) (correlation float64, lead int) {
 	given = max(given, 1)
@@ -23,7 +23,8 @@ func DependenceBeyond(s *tally.Sample, given int) (correlation float64, lead int
 	return correlation, lead
 }
 
-// firstUncorrelatedLag tries the lags from given up to limit, and returns limit if the ranks are correlated at all of them.
+// firstUncorrelatedLag tries the lags from given up to limit, and returns limit if the ranks are correlated at all of
+// them.
 func firstUncorrelatedLag(s *tally.Sample, given, limit int) (correlation float64, lag int) {
 	var n, mean float64
 	for _, counts := range s.Counts {

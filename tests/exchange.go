@@ -78,7 +78,8 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 		p.SparseNote = fmt.Sprintf("there are too few times for its null at lead %d, so its size may be wrong; "+
 			"use fewer contrasts or strata, or more times", d.Layout.Lead)
 	case d.Layout.Lead > 1:
-		p.SparseNote = fmt.Sprintf("there are too few cases for its null at lead %d, so its size may be wrong; use fewer contrasts or strata, or more cases", d.Layout.Lead)
+		p.SparseNote = fmt.Sprintf("there are too few cases for its null at lead %d, so its size may be wrong; use "+
+			"fewer contrasts or strata, or more cases", d.Layout.Lead)
 	}
 	return p, nil
 }
@@ -114,7 +115,8 @@ func sparseForExchange(d Design, contrasts int) func(*tally.Sample) bool {
 			// Uneven cells count for fewer cases.
 			strata, inverse = strata+1, inverse+cells.Inverse/(cells.Count*cells.Count*cases)
 		}
-		cells.Inverse, cells.InverseSquare = cells.Inverse*leverage(), cells.InverseSquare*leverage()*leverage()*leverage()
+		cells.Inverse, cells.InverseSquare = cells.Inverse*leverage(),
+			cells.InverseSquare*leverage()*leverage()*leverage()
 		if null.AddPearson(cases, cells); contrasts == bins.Len()-1 {
 			null.Discrete(cases, cells)
 		}

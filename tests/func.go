@@ -32,7 +32,8 @@ func (t Func) Prepare(d Design) (Procedure, error) {
 	case t.Name == "" || t.P == nil:
 		return Procedure{}, fmt.Errorf("the test %q lacks a name or a function; set both", t.Name)
 	case n > maxFuncValues/(k+1):
-		return Procedure{}, fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a gigabyte; use fewer", t, n, k)
+		return Procedure{}, fmt.Errorf("%v gets each archive whole, and %d cases of %d members take over a "+
+			"gigabyte; use fewer", t, n, k)
 	}
 	var (
 		obs, members []float64

@@ -13,7 +13,8 @@ import (
 )
 
 // summed is the procedure of a statistic of each stratum's binned histogram that adds over strata.
-func (d Design) summed(bins flatness.Bins, of func(counts []float64) Result, null func(statistic, dof float64) Result) Procedure {
+func (d Design) summed(bins flatness.Bins, of func(counts []float64) Result,
+	null func(statistic, dof float64) Result) Procedure {
 	if d.statisticOnly {
 		null = func(statistic, _ float64) Result { return Result{Statistic: statistic} }
 	}
@@ -48,7 +49,8 @@ func (G) Prepare(d Design) (Procedure, error) {
 	return omnibus(d, flatness.Bins.G, sparseForG(d.Binning(), nil))
 }
 
-func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) (Procedure, error) {
+func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) (Procedure,
+	error) {
 	bins := d.Binning()
 	p := d.summed(bins, func(counts []float64) Result {
 		return Result{Statistic: statistic(bins, counts), DOF: float64(bins.Len() - 1)}
@@ -74,7 +76,8 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 	steps, stepped := t.After, d.Profile.Kind.Flat() || d.Profile.Kind == strata.FewMembers
 	if len(steps) == 0 {
 		if steps = d.Profile.Steps; !stepped {
-			return Procedure{}, fmt.Errorf("step needs a criterion of a few ordered members, which %v is not; use exchange:2", d.Criterion)
+			return Procedure{}, fmt.Errorf("step needs a criterion of a few ordered members, which %v is not; "+
+				"use exchange:2", d.Criterion)
 		}
 	} else if err := d.needMembers(t, slices.Max(steps)); err != nil {
 		return Procedure{}, err
@@ -82,11 +85,13 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 	bins := d.Binning().SplitAt(steps)
 	dof := bins.Len() - 1 - len(steps)
 	if dof < 1 {
-		return Procedure{}, fmt.Errorf("%v has nothing to test when each plateau is one bin; use more members or bins, or exchange:2", t)
+		return Procedure{}, fmt.Errorf("%v has nothing to test when each plateau is one bin; use more members or "+
+			"bins, or exchange:2", t)
 	}
 	problem := ""
 	if !stepped || slices.ContainsFunc(d.Profile.Steps, func(k int) bool { return !slices.Contains(steps, k) }) {
-		problem = fmt.Sprintf("a perfect ensemble is not level between these steps along %v; use exchange:2", d.Criterion)
+		problem = fmt.Sprintf("a perfect ensemble is not level between these steps along %v; use exchange:2",
+			d.Criterion)
 	}
 	p := d.summed(bins, func(counts []float64) Result {
 		r := Result{Statistic: bins.Step(counts, steps), DOF: float64(dof), Estimated: len(steps) > 0}
@@ -96,7 +101,8 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 		return r
 	}, ChiSquare)
 	p.Sparse = sparseForG(bins, steps)
-	p.SparseNote = fmt.Sprintf("there are too few cases for so many ranks and strata, so its size may be wrong; use exchange:2, swap:%v or fewer bins", t)
+	p.SparseNote = fmt.Sprintf("there are too few cases for so many ranks and strata, so its size may be wrong; use "+
+		"exchange:2, swap:%v or fewer bins", t)
 	return d.judgeHistogram(p, problem)
 }
 
@@ -123,7 +129,8 @@ func (t Convexity) Prepare(d Design) (Procedure, error) { return polynomial(d, t
 func polynomial(d Design, t Test, degree int) (Procedure, error) {
 	bins := d.Binning()
 	if bins.Len() <= degree {
-		return Procedure{}, fmt.Errorf("%v needs at least %d bins, not %d; use more members or bins", t, degree+1, bins.Len())
+		return Procedure{}, fmt.Errorf("%v needs at least %d bins, not %d; use more members or bins", t, degree+1,
+			bins.Len())
 	}
 	contrast := bins.Contrasts(degree)[degree-1]
 	p := d.summed(bins, func(counts []float64) Result {

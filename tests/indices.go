@@ -52,7 +52,8 @@ func index(d Design, t Test, distance flatnull.Distance, statistic func(perCase 
 	bins, groups := d.Binning(), d.Cut.Groups
 	if bins.Len() > maxIndexBins || groups > maxIndexStrata || groups*bins.Len() > maxIndexCells {
 		return Procedure{}, fmt.Errorf("%v cannot simulate its null for %d strata of %d bins; use at most %d bins, "+
-			"%d strata and %d bins in all, or pearson", t, groups, bins.Len(), maxIndexBins, maxIndexStrata, maxIndexCells)
+			"%d strata and %d bins in all, or pearson", t, groups, bins.Len(), maxIndexBins, maxIndexStrata,
+			maxIndexCells)
 	}
 	draws := flatnull.Few
 	if groups == 1 && d.Ties != tally.Skip {

@@ -25,7 +25,9 @@ func (SpanningTree) String() string { return "mst" }
 
 func (SpanningTree) traits() traits {
 	// The tree may be a star, with a gap between each two of its branches. Up to 128 points keep their distances too.
-	return traits{OnFields: true, Memory: func(s trait.Size) (held, running float64) { return s.Ranks * (s.Ranks + 150), 0 }}
+	return traits{OnFields: true, Memory: func(s trait.Size) (held, running float64) {
+		return s.Ranks * (s.Ranks + 150), 0
+	}}
 }
 
 func (SpanningTree) rule() pointRule { return (*multivariate.Ranker).SpanningTree }

@@ -16,7 +16,8 @@ type Result struct {
 	DOF float64
 	// P is the p-value, and LogP its natural logarithm, which does not underflow.
 	P, LogP float64
-	// Estimate is θ̂ for the step test, the slope for exceedance tests, and the difference of two systems, if Estimated.
+	// Estimate is θ̂ for the step test, the slope for exceedance tests, and the difference of two systems, if
+	// Estimated.
 	Estimate  float64
 	Estimated bool
 	// Undefined, unless empty, says why there is no answer.

@@ -60,7 +60,8 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 			return r
 		}, ChiSquare)
 	}
-	// The chance is estimated before counts are pooled, so less than a whole degree of freedom is lost (Chernoff and Lehmann 1954).
+	// The chance is estimated before counts are pooled, so less than a whole degree of freedom is lost (Chernoff and
+	// Lehmann 1954).
 	sparse := sparseBy(func(null *size.Null, _ *tally.Sample, g int, cases float64) {
 		if dof[g] > 0 {
 			null.Add(dof[g], 5/cases, 0)
@@ -74,12 +75,14 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 	case !d.Layout.NoSignal:
 		problem = "its null is a world without signal, such as fixed; for consistency use exchange:2"
 	case d.Profile.Kind != strata.External || d.Ties == tally.Skip && d.Layout.Tolerance > 0:
-		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive", d.Criterion)
+		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive",
+			d.Criterion)
 	}
 	return d.judge(Procedure{Run: run, Sparse: sparse}, problem)
 }
 
-// binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for it.
+// binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for
+// it.
 func binomial(counts []float64, cases float64) Result {
 	above := 0.0
 	for m, count := range counts {

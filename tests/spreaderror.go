@@ -20,7 +20,8 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	sums, variances, squares := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups)
+	sums, variances, squares := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups),
+		make([]float64, d.Cut.Groups)
 	var cumulants []float64
 	run := func(s *tally.Sample, results []Result) {
 		cumulants = nil
@@ -65,7 +66,8 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 		}
 		return byCumulants(s) || tinyStrata(s)
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, so its size may be wrong; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
+	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, so its " +
+		"size may be wrong; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
 }
 
 // fourthCumulants adds up, over each stratum's cases, the fourth cumulant of δ² among the case's J values.
@@ -104,7 +106,8 @@ type distances struct{ mean, second, excess, variance, fourth, power []float64 }
 
 func squaredDistances(b *block) distances {
 	values, work := b.Values[0], b.Scratch(6)
-	mean, second, excess, variance, fourth, power := work.Row(0), work.Row(1), work.Row(2), work.Row(3), work.Row(4), work.Row(5)
+	mean, second, excess, variance, fourth, power := work.Row(0), work.Row(1), work.Row(2), work.Row(3), work.Row(4),
+		work.Row(5)
 	share := 1 / float64(values.Rows())
 	vec.SumAbout(mean, values, b.Obs())
 	vec.Affine(mean, mean, share, 0)

@@ -137,8 +137,8 @@ func (d Design) needBaseline(t Test) error {
 func (d Design) unlessApart() string {
 	switch {
 	case d.Profile.Kind != strata.External:
-		return fmt.Sprintf("%v reads the system's members or the verification, so even equal systems may differ in its "+
-			"strata; use none, or a criterion like column:NAME", d.Criterion)
+		return fmt.Sprintf("%v reads the system's members or the verification, so even equal systems may "+
+			"differ in its strata; use none, or a criterion like column:NAME", d.Criterion)
 	case d.Ties == tally.Skip:
 		return "skipping tied cases leaves out those that the system got right; use another rule for ties"
 	}
@@ -179,7 +179,8 @@ func (t DieboldMariano) newComparer(d Design) (*comparer, error) {
 	l.Members = d.Members
 	scorer, err := scores.NewCasewise(t.score(), l, scores.Options{Threshold: t.Threshold, Categories: t.Categories})
 	return &comparer{
-		design: d, scorer: scorer, strata: make([]scoredCases, d.Cut.Groups), found: make([]paired.Comparison, d.Cut.Groups),
+		design: d, scorer: scorer, strata: make([]scoredCases, d.Cut.Groups),
+		found: make([]paired.Comparison, d.Cut.Groups),
 	}, err
 }
 
@@ -209,7 +210,8 @@ func (c *comparer) read(s *tally.Sample) error {
 				continue
 			}
 			own := &c.strata[g]
-			own.differences, own.baseline = append(own.differences, c.system[at]-c.baseline[at]), own.baseline+c.baseline[at]
+			own.differences, own.baseline = append(own.differences, c.system[at]-c.baseline[at]),
+				own.baseline+c.baseline[at]
 			if pooled != nil {
 				own.baselines, own.times = append(own.baselines, c.baseline[at]), append(own.times, int32(c.times[at]))
 			}

@@ -77,7 +77,8 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 	case c == nil:
 		return Design{}, errors.New("the criterion is missing; set one, such as strata.None{}")
 	case l.Members < 1 || l.Dims < 1 || l.Lead < 1:
-		return Design{}, fmt.Errorf("the layout has Members %d, Dims %d and Lead %d; set each to at least 1", l.Members, l.Dims, l.Lead)
+		return Design{}, fmt.Errorf("the layout has Members %d, Dims %d and Lead %d; set each to at least 1", l.Members,
+			l.Dims, l.Lead)
 	}
 	profile, err := c.Profile(l)
 	if err != nil {
@@ -85,7 +86,8 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 	}
 	members := strata.RankedMembers(c, l.Members)
 	if !stepsFit(profile, members) {
-		return Design{}, fmt.Errorf("%v claims the steps %v; give ascending members from 1 to %d, and only with the kind FewMembers", c, profile.Steps, members)
+		return Design{}, fmt.Errorf("%v claims the steps %v; give ascending members from 1 to %d, and only with the "+
+			"kind FewMembers", c, profile.Steps, members)
 	}
 	if c == (strata.None{}) || profile.Labels != nil {
 		var cuts []float64

@@ -60,5 +60,6 @@ func (d Design) needMembers(t Test, least int) error {
 	if d.Members >= least {
 		return nil
 	}
-	return fmt.Errorf("%v needs at least %d members to rank among, not %d; use more members or another test", t, least, d.Members)
+	return fmt.Errorf("%v needs at least %d members to rank among, not %d; use more members or another test", t, least,
+		d.Members)
 }

@@ -12,9 +12,9 @@ import (
 func init() {
 	register(experiments.AuditCommand, studyCommand{place: 70, operandFlag: "tests", describe: describeAudit, command: command{
 		operand: "[TEST]", summary: "try one test on a standard battery, and say where to trust it",
-		about: "Measures a test's size across archive lengths, ensemble sizes, families, ties, criteria and lead times, and its " +
-			"power against each flaw beside the best valid built-in test. The verdicts allow for the number of cells. " +
-			"Name a built-in test, or give your own with --external.",
+		about: "Measures a test's size across archive lengths, ensemble sizes, families, ties, criteria and lead " +
+			"times, and its power against each flaw beside the best valid built-in test. The verdicts allow for the " +
+			"number of cells. Name a built-in test, or give your own with --external.",
 		example: "mcelab audit pearson --quick",
 	}})
 }
@@ -51,9 +51,11 @@ func describeAuditCells(p *page, rows []results.Audit) {
 			criterion = ""
 		}
 		if r.Topic == results.TopicFlaw {
-			power = append(power, []string{r.Setting, criterion, withError(r.AdjustedRate, r.AdjustedSE), r.Rival, withError(r.RivalRate, r.RivalSE), undefined, verdict})
+			power = append(power, []string{r.Setting, criterion, withError(r.AdjustedRate, r.AdjustedSE), r.Rival,
+				withError(r.RivalRate, r.RivalSE), undefined, verdict})
 		} else {
-			size = append(size, []string{string(r.Topic), r.Setting, criterion, withError(r.Rate, r.RateSE), undefined, verdict})
+			size = append(size, []string{string(r.Topic), r.Setting, criterion, withError(r.Rate, r.RateSE), undefined,
+				verdict})
 		}
 	}
 	p.wrap("", fmt.Sprintf("Audit of %s at the %s%% level, with %s in each cell. A cell is one row below: "+

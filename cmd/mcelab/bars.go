@@ -69,7 +69,8 @@ func byCell[R any](rows []R, cell func(R) results.Cell) map[results.Cell][]R {
 }
 
 // eachModel draws every cell's histograms. It calls afterCell below each, and afterModel below those of one archive.
-func eachModel(p *page, set *results.Set, afterCell func(results.Cell), afterModel func([]results.Histogram, []results.Cell)) {
+func eachModel(p *page, set *results.Set, afterCell func(results.Cell),
+	afterModel func([]results.Histogram, []results.Cell)) {
 	bars := byCell(set.Histograms, func(r results.Histogram) results.Cell { return r.Cell })
 	for i, model := range runs(set.Strata, func(r results.Stratum) results.Cell { return modelOf(r.Cell) }) {
 		if i > 0 {
@@ -112,7 +113,8 @@ func mergeBars(rows []results.Histogram) (bars []bar) {
 			b.ranks += fmt.Sprint("-", high)
 		}
 		for _, row := range part {
-			b.seen, b.expected, b.se = b.seen+orNaN(row.Frequency), b.expected+orNaN(row.Expected), b.se+orNaN(row.ExpectedSE)
+			b.seen, b.expected, b.se = b.seen+orNaN(row.Frequency), b.expected+orNaN(row.Expected),
+				b.se+orNaN(row.ExpectedSE)
 		}
 		if b.top = b.seen; math.IsNaN(b.seen) {
 			b.top = b.expected

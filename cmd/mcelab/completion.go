@@ -26,7 +26,8 @@ const completeWord = "__complete"
 
 var completionCommand = command{
 	name: "completion", operand: "SHELL", summary: "print the script that completes commands in bash, zsh or fish",
-	about: "Prints a script that completes commands, flags and the catalogue's names. In ~/.bashrc or ~/.zshrc, write " +
+	about: "Prints a script that completes commands, flags and the catalogue's names. In ~/.bashrc or " +
+		"~/.zshrc, write " +
 		`eval "$(mcelab completion bash)" with your shell's name. In fish's config.fish, write mcelab completion fish | source.`,
 	example: "mcelab completion bash",
 	define: func(*pflag.FlagSet) action {
@@ -57,7 +58,8 @@ func offersOf(words ...string) (offers []offer) {
 // choices has the values of the flags that take a few fixed words.
 var choices = map[string][]string{
 	"format": formatNames, "figures": {"svg", "pdf", "png"}, "cut": {"mean", "equal", "population"},
-	"ties": {"random", "share", "skip"}, "engine": {"auto", "members", "direct"}, "solve": {"cases", "flaw"}, "missing": {"drop", "available", "fail"},
+	"ties": {"random", "share", "skip"}, "engine": {"auto", "members", "direct"}, "solve": {"cases", "flaw"},
+	"missing": {"drop", "available", "fail"},
 }
 
 // nested has the flag whose names may stand for each argument in a catalogue's usage, as in swap:TEST.
@@ -97,7 +99,8 @@ func offersAfter(before []string, last string) (kept string, offers []offer) {
 		return "", nil
 	}
 	flags, _ := all[i].flags()
-	if name, isFlag := strings.CutPrefix(before[len(before)-1], "--"); isFlag && flags.Lookup(name) != nil && flags.Lookup(name).NoOptDefVal == "" {
+	if name, isFlag := strings.CutPrefix(before[len(before)-1], "--"); isFlag && flags.Lookup(name) != nil &&
+		flags.Lookup(name).NoOptDefVal == "" {
 		return values(name, last)
 	}
 	if name, value, given := strings.Cut(last, "="); given && strings.HasPrefix(name, "--") {

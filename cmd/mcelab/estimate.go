@@ -12,8 +12,8 @@ import (
 func init() {
 	register(experiments.EstimateCommand, studyCommand{place: 25, describe: describeEstimates, command: command{
 		summary: "measure the scatter, bias and coverage of any statistic",
-		about: "Draws many archives for each cell of the grid, and sums up the sampling distribution of scores or other " +
-			"statistics. Where the true value is known, it also gives their bias, their RMSE " +
+		about: "Draws many archives for each cell of the grid, and sums up the sampling distribution of " +
+			"scores or other statistics. Where the true value is known, it also gives their bias, their RMSE " +
 			"and the coverage of their intervals.",
 		example: "mcelab estimate --statistics crps,correlation --cases 20,50 --replicates 2000",
 	}})
@@ -30,7 +30,8 @@ func describeEstimates(p *page, study experiments.Study, set *results.Set) {
 		}
 		scatter.add(e.Cell, []field{{"statistic", printable(e.Statistic)}, stratum}, scatterColumns(e), e.Note)
 		if e.Truth != nil {
-			errors.add(e.Cell, []field{{"statistic", printable(e.Statistic)}, stratum, {"truth from", string(e.TruthFrom)}},
+			errors.add(e.Cell, []field{{"statistic", printable(e.Statistic)}, stratum,
+				{"truth from", string(e.TruthFrom)}},
 				errorColumns(e), "")
 		}
 	}

@@ -70,7 +70,8 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 		return wrong("%s has no flag %s; %s, like --%s %s", cmd.name, given, meant.advice, meant.flag, meant.example)
 	}
 	for _, other := range commands() {
-		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && !theirs.Lookup(name).Hidden && flags.Lookup(name) == nil {
+		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && !theirs.Lookup(name).Hidden &&
+			flags.Lookup(name) == nil {
 			return wrong("%s has no flag %s; leave it out, or use %s", cmd.name, given, other.name)
 		}
 	}
@@ -92,9 +93,11 @@ func (cmd command) checkOperands(flags *pflag.FlagSet) error {
 	}
 	switch {
 	case cmd.operand == "" && len(args) > 0:
-		return wrong("%q belongs to no flag; put commas and no spaces between values, or see mcelab %s --help", args[0], cmd.name)
+		return wrong("%q belongs to no flag; put commas and no spaces between values, or see mcelab %s --help", args[0],
+			cmd.name)
 	case len(args) > 1 && !strings.HasSuffix(cmd.operand, "..."):
-		return wrong("%s takes one %s, not %d; run it once for each", cmd.name, strings.Trim(cmd.operand, "[]"), len(args))
+		return wrong("%s takes one %s, not %d; run it once for each", cmd.name, strings.Trim(cmd.operand, "[]"),
+			len(args))
 	case len(args) == 0 && cmd.operand != "" && cmd.operand[0] != '[':
 		return wrong("%s needs a %s; write it like %s", cmd.name, strings.TrimSuffix(cmd.operand, "..."), cmd.example)
 	}

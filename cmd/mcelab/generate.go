@@ -23,7 +23,8 @@ func init() {
 	register(experiments.GenerateCommand, studyCommand{place: 50, defineOutput: defineFile, start: (*launch).generate, command: command{
 		summary: "write one simulated archive as CSV or Parquet",
 		about: "Writes one archive, with the columns case, obs, m1 to mK, true_mean and true_sd. It is the very " +
-			"archive that calibrate uses as that replicate when it draws members. It replaces a file only if that holds a generated archive.",
+			"archive that calibrate uses as that replicate when it draws members. It replaces a file only if that " +
+			"holds a generated archive.",
 		example: "mcelab generate --flaw bias:0.2 --cases 500 --replicate 7 --file biased.csv",
 	}})
 }
@@ -65,7 +66,8 @@ func generateFile(ctx context.Context, c console, source archive.Source, origin 
 		return wrong("--file: the kind of %q is unknown; end its name in .csv or .parquet", path)
 	}
 	if !replaceable(path) {
-		return wrong("--file: %q may hold something that mcelab did not generate; choose another name, or remove it", path)
+		return wrong("--file: %q may hold something that mcelab did not generate; choose another name, or remove it",
+			path)
 	}
 	file, err := atomicfile.Create(path)
 	if err != nil {

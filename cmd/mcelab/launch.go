@@ -81,10 +81,11 @@ func (l *launch) define(flags *pflag.FlagSet) {
 	}
 	definePath(flags, &l.out, "out", "the result folder", "mcelab-out/"+string(l.command)+"-HASH")
 	l.output.define(flags)
-	defineSwitch(flags, "dry-run", "say what would be done and how long it takes, and stop", func(text string) (err error) {
-		l.dryRun, err = grammar.Switch(text)
-		return err
-	})
+	defineSwitch(flags, "dry-run", "say what would be done and how long it takes, and stop",
+		func(text string) (err error) {
+			l.dryRun, err = grammar.Switch(text)
+			return err
+		})
 	if studyCommands[l.command].start == nil {
 		const help = "discard the folder's saved work on this study, and start again"
 		defineSwitch(flags, "fresh", help, func(text string) (err error) {
@@ -178,14 +179,16 @@ func (l *launch) start(ctx context.Context, c console) error {
 		return l.deliver(c, run, job.Folder.Path, set, err)
 	}
 	if err == nil {
-		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard, shell.Quote(job.Folder.Path)))
+		c.tell(fmt.Sprintf("shard %v is done; when all are, run mcelab merge %s", l.shard,
+			shell.Quote(job.Folder.Path)))
 	}
 	return err
 }
 
 // badFolder names the flag by which to choose another.
 func badFolder(err error) error {
-	if text := err.Error(); strings.HasSuffix(text, "choose another") || strings.HasSuffix(text, "choose another folder") {
+	if text := err.Error(); strings.HasSuffix(text, "choose another") ||
+		strings.HasSuffix(text, "choose another folder") {
 		err = fmt.Errorf("%w with --out", err)
 	}
 	return badPlace(err)

@@ -119,7 +119,8 @@ func listData(c console, form format, chosen []kind) error {
 			if doc.Source != "" {
 				e.Source = &doc.Source
 			}
-			byKind[k.name], records = append(byKind[k.name], e), append(records, []string{k.name, e.Name, e.Usage, e.Help, doc.Source})
+			byKind[k.name], records = append(byKind[k.name], e),
+				append(records, []string{k.name, e.Name, e.Usage, e.Help, doc.Source})
 		}
 	}
 	if form == csvFormat {

@@ -49,7 +49,8 @@ func (c console) print(text string) error {
 
 func printFailed(err error) error {
 	if errors.Is(err, syscall.EPIPE) {
-		return errors.New("the pipe was closed before all the results were printed; to keep them all, send them to a file")
+		return errors.New("the pipe was closed before all the results were printed; to keep them all, send " +
+			"them to a file")
 	}
 	return fmt.Errorf("cannot print the results: %w; send them somewhere with room", err)
 }
@@ -97,7 +98,9 @@ type command struct {
 }
 
 func commands() (all []command) {
-	for _, c := range slices.SortedFunc(maps.Values(studyCommands), func(a, b studyCommand) int { return a.place - b.place }) {
+	for _, c := range slices.SortedFunc(maps.Values(studyCommands), func(a, b studyCommand) int {
+		return a.place - b.place
+	}) {
 		all = append(all, c.command)
 	}
 	return append(all, runCommand, submitCommand, statusCommand, mergeCommand,

@@ -30,10 +30,11 @@ func (o *output) define(flags *pflag.FlagSet) {
 }
 
 func (o *output) defineFigures(flags *pflag.FlagSet) {
-	define(flags, "figures", "also write each figure as a file: svg, pdf, png, or several with commas between", "", func(text string) (err error) {
-		o.figures, err = grammar.Axis(text, report.ParseFormat)
-		return err
-	})
+	define(flags, "figures", "also write each figure as a file: svg, pdf, png, or several with commas between", "",
+		func(text string) (err error) {
+			o.figures, err = grammar.Axis(text, report.ParseFormat)
+			return err
+		})
 }
 
 // words returns the flags that ask another process for the same output.
@@ -67,7 +68,8 @@ func (o *output) draw(folder string, set *results.Set, p results.Provenance) (wh
 		if err != nil {
 			return where, err
 		}
-		where += "The figures are in " + filepath.Join(folder, "figures") + ": " + counted(int64(len(files)), "file", "files") + "\n"
+		where += "The figures are in " + filepath.Join(folder, "figures") + ": " +
+			counted(int64(len(files)), "file", "files") + "\n"
 	}
 	return where, nil
 }

@@ -16,12 +16,14 @@ import (
 )
 
 func init() {
-	register(experiments.ReproduceCommand, studyCommand{place: 80, operandFlag: "paper", describe: describeClaims, start: (*launch).reproduce, command: command{
-		operand: "[PAPER]", summary: "reproduce a paper's figures and claims, or all",
-		about: "Repeats a paper's experiments, draws its figures, and sets each published value beside our prediction and our " +
-			"simulation. The exit status is 1 if any simulation and prediction disagree. The papers are " + strings.Join(paperNames(papers.All()), ", ") + ", and all.",
-		example: "mcelab reproduce broecker2009 --quick",
-	}})
+	register(experiments.ReproduceCommand, studyCommand{place: 80, operandFlag: "paper", describe: describeClaims,
+		start: (*launch).reproduce, command: command{
+			operand: "[PAPER]", summary: "reproduce a paper's figures and claims, or all",
+			about: "Repeats a paper's experiments, draws its figures, and sets each published value beside our " +
+				"prediction and our simulation. The exit status is 1 if any simulation and prediction disagree. " +
+				"The papers are " + strings.Join(paperNames(papers.All()), ", ") + ", and all.",
+			example: "mcelab reproduce broecker2009 --quick",
+		}})
 }
 
 func paperNames(all []papers.Paper) (names []string) {
@@ -68,15 +70,16 @@ func (l *launch) reproduce(ctx context.Context, c console) error {
 		l.figures = []report.Format{report.SVG}
 	}
 	if failed := papers.Disagreements(set.Claims); len(failed) > 0 {
-		err = fmt.Errorf("simulation and prediction disagree in %d of the %d claims, first in %s: %s; see the table claims", len(failed), len(set.Claims), failed[0].Paper, failed[0].Claim)
+		err = fmt.Errorf("simulation and prediction disagree in %d of the %d claims, first in %s: %s; see "+
+			"the table claims", len(failed), len(set.Claims), failed[0].Paper, failed[0].Claim)
 	}
 	return cmp.Or(l.deliver(c, run, folder.Path, set, folder.Write(set)), err)
 }
 
 func describeClaims(p *page, _ experiments.Study, set *results.Set) {
-	p.wrap("", "Simulated values are ± their Monte Carlo error. A claim about a whole histogram is given as the z-score of its misfit, "+
-		"which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or ≤ is a bound. "+
-		"A published value in brackets is of data that we lack, and is only quoted. "+
+	p.wrap("", "Simulated values are ± their Monte Carlo error. A claim about a whole histogram is given as the "+
+		"z-score of its misfit, which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or "+
+		"≤ is a bound. A published value in brackets is of data that we lack, and is only quoted. "+
 		"One marked * is not printed in the paper, but follows from what is.")
 	all := papers.All()
 	for _, rows := range runs(set.Claims, func(r results.Claim) string { return r.Paper }) {
@@ -96,7 +99,8 @@ func describeClaims(p *page, _ experiments.Study, set *results.Set) {
 			}
 		}
 		p.line("")
-		summary := fmt.Sprintf("%s: %d of %d predictions agree with the simulation.", rows[0].Paper, judged-len(papers.Disagreements(rows)), judged)
+		summary := fmt.Sprintf("%s: %d of %d predictions agree with the simulation.", rows[0].Paper,
+			judged-len(papers.Disagreements(rows)), judged)
 		if judged < len(rows) {
 			summary += " There is none for " + counted(int64(len(rows)-judged), "measurement", "measurements") + "."
 		}

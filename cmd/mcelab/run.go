@@ -18,16 +18,18 @@ import (
 
 var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
-	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, reproduce, theory or generate, " +
-		"and whose key command says which. Any of those flags, given here, takes the place of its key. " +
-		"The study.toml of a result folder repeats that run. A script runs only if --external names it here.",
+	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, reproduce, " +
+		"theory or generate, and whose key command says which. Any of those flags, given here, takes the " +
+		"place of its key. The study.toml of a result folder repeats that run. A script runs only if --external " +
+		"names it here.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",
 	define: func(flags *pflag.FlagSet) action {
 		var shard experiments.Shard
-		define(flags, "shard", "I/N: do only part I of N, for mcelab merge to add up", "", func(text string) (err error) {
-			shard, err = experiments.ParseShard(text)
-			return err
-		})
+		define(flags, "shard", "I/N: do only part I of N, for mcelab merge to add up", "",
+			func(text string) (err error) {
+				shard, err = experiments.ParseShard(text)
+				return err
+			})
 		read := defineOverrides(flags, "out", "format", "dry-run", "fresh", "workers", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
@@ -79,7 +81,8 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 	}
 	return func(path string) (*launch, error) {
 		if study := filepath.Join(path, results.StudyFile); isResultFolder(path) {
-			return nil, fmt.Errorf("%q is a result folder; to go on with its study, give %s", path, shell.Quote(study, "--out", path))
+			return nil, fmt.Errorf("%q is a result folder; to go on with its study, give %s", path,
+				shell.Quote(study, "--out", path))
 		}
 		file, err := experiments.ReadFile(path)
 		if err != nil {
@@ -99,7 +102,8 @@ func defineOverrides(flags *pflag.FlagSet, shown ...string) func(path string) (*
 				err = f.Value.Set(e.Text)
 			}
 			if e.Key == "fresh" && e.Line > 0 {
-				err = errors.New("a study file cannot discard work; remove the line, and give --fresh on the command line")
+				err = errors.New("a study file cannot discard work; remove the line, and give --fresh on " +
+					"the command line")
 			}
 			if err != nil && e.Line > 0 {
 				return nil, file.At(e, fmt.Errorf("%s: %w", e.Key, err))

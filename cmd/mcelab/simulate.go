@@ -100,7 +100,8 @@ func describeCurves(p *page, curves []results.CEP) {
 	}
 	rows := [][]string{{"stratum", "member", "exceeded %", "perfect %", "slope ± se", "p", "note"}}
 	for _, c := range curves {
-		row := []string{fmt.Sprint(c.Stratum), fmt.Sprint(c.Member), percent(c.Exceedance, 6, 2), percent(c.ExpectedExceedance, 6, 2), "", "", c.Note}
+		row := []string{fmt.Sprint(c.Stratum), fmt.Sprint(c.Member), percent(c.Exceedance, 6, 2),
+			percent(c.ExpectedExceedance, 6, 2), "", "", c.Note}
 		if c.Slope != nil {
 			row[4], row[5] = fmt.Sprintf("% .4f ± %.4f", *c.Slope, *c.SlopeSE), pValue(*c.LogPValue)
 		}
@@ -138,7 +139,8 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 			}
 		}
 		var clauses []string
-		for _, v := range [][2]string{{"FOOLED", "is fooled"}, {"passes", "passes"}, {"REJECTS", "rejects"}, {"no answer", "has no answer"}} {
+		for _, v := range [][2]string{{"FOOLED", "is fooled"}, {"passes", "passes"}, {"REJECTS", "rejects"},
+			{"no answer", "has no answer"}} {
 			if criteria := along[v[0]]; len(criteria) > 0 {
 				clauses = append(clauses, v[1]+" "+underCriteria(criteria))
 			}
@@ -151,8 +153,9 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 	}
 	if slices.ContainsFunc(bars, func(b results.Histogram) bool { return b.ExpectedFrom == results.Exchange }) {
 		p.line("")
-		p.wrap("", "The column \"exchange\" is what a perfect ensemble would show, where theory has no formula for it. "+
-			"It is the average histogram when each member, and the verification itself, takes a turn as the verification.")
+		p.wrap("", "The column \"exchange\" is what a perfect ensemble would show, where theory has no "+
+			"formula for it. It is the average histogram when each member, and the verification itself, takes a turn "+
+			"as the verification.")
 	}
 }
 

@@ -18,7 +18,8 @@ import (
 
 var statusCommand = command{
 	name: "status", operand: "DIR", summary: "say what is done and what is missing in a result folder",
-	about:   "Says how much of a folder's study is saved, which shards are done, unfinished, missing or damaged, and what to do next.",
+	about: "Says how much of a folder's study is saved, which shards are done, unfinished, missing or damaged, and " +
+		"what to do next.",
 	example: "mcelab status results",
 	define: func(*pflag.FlagSet) action {
 		return func(ctx context.Context, c console, args []string) error {
@@ -38,7 +39,8 @@ var statusCommand = command{
 // queuedShards asks Slurm about a folder that was submitted and is not finished.
 func queuedShards(ctx context.Context, c console, folder string, status experiments.Status) []int {
 	folder, err := filepath.Abs(folder)
-	if _, absent := os.Stat(filepath.Join(folder, "slurm")); err != nil || absent != nil || status.Finished || slurm.Check() != nil {
+	if _, absent := os.Stat(filepath.Join(folder, "slurm")); err != nil || absent != nil || status.Finished ||
+		slurm.Check() != nil {
 		return nil
 	}
 	queued, err := queuedJobs(ctx, folder)
@@ -48,7 +50,8 @@ func queuedShards(ctx context.Context, c console, folder string, status experime
 	return slices.Sorted(maps.Keys(queued.Tasks))
 }
 
-var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing, experiments.Damaged}
+var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing,
+	experiments.Damaged}
 
 func describeStatus(folder, externalFlags string, s experiments.Status, queued []int) string {
 	var p page

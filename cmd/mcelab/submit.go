@@ -30,16 +30,18 @@ var submitCommand = command{
 	name: "submit", operand: "STUDY.toml", passes: true, summary: "run a study file on Slurm",
 	about: "Sends Slurm a job array with a task for each shard, and a job that merges them once they have ended. " +
 		"Submitting again sends only the shards that are neither done nor queued. Options after -- go to " +
-		"sbatch. The result folder must be on a file system that the nodes share. With --dry-run it prints the scripts.",
+		"sbatch. The result folder must be on a file system that the nodes share. With --dry-run it " +
+		"prints the scripts.",
 	example: "mcelab submit results/study.toml --shards 8 --dry-run -- --time=1:00:00",
 	define: func(flags *pflag.FlagSet) action {
 		s := new(submission)
-		define(flags, "shards", "the number of shards; a folder keeps the one that it began with", fmt.Sprint(defaultShards), func(text string) (err error) {
-			if s.shards, err = grammar.Count(text); err == nil && (s.shards < 1 || s.shards > experiments.MaxShards) {
-				err = fmt.Errorf("there cannot be %d shards; give from 1 to %d", s.shards, experiments.MaxShards)
-			}
-			return err
-		})
+		define(flags, "shards", "the number of shards; a folder keeps the one that it began with",
+			fmt.Sprint(defaultShards), func(text string) (err error) {
+				if s.shards, err = grammar.Count(text); err == nil && (s.shards < 1 || s.shards > experiments.MaxShards) {
+					err = fmt.Errorf("there cannot be %d shards; give from 1 to %d", s.shards, experiments.MaxShards)
+				}
+				return err
+			})
 		read := defineOverrides(flags, "out", "dry-run", "fresh", "external")
 		return func(ctx context.Context, c console, args []string) error {
 			l, err := read(args[0])
@@ -165,7 +167,8 @@ func (s *submission) scripts() []jobFile {
 	if external := s.run.ExternalFlags(); external != "" {
 		flags += " \\\n  " + external
 	}
-	// This sets the default workers, of which a task uses those that fit its memory. Too many --workers it would refuse.
+	// This sets the default workers, of which a task uses those that fit its memory. Too many --workers it would
+	// refuse.
 	const cpus = `export GOMAXPROCS="${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}"`
 	const shard = "#!/bin/sh\n%s\nexec %s run %s \\\n  --out %s \\\n  --shard \"$SLURM_ARRAY_TASK_ID/%d\"%s\n"
 	study, folder := shell.Quote(filepath.Join(s.folder, results.StudyFile)), shell.Quote(s.folder)
@@ -183,7 +186,8 @@ func (s *submission) scripts() []jobFile {
 
 // sbatch returns the arguments for one script. The user's options may change those before them, and not those after.
 func (s *submission) sbatch(name, log, script string, fixed ...string) []string {
-	defaults := []string{"--job-name=" + name, "--output=" + slurm.Literal(s.path("")) + "/" + log, "--open-mode=append", "--requeue"}
+	defaults := []string{"--job-name=" + name, "--output=" + slurm.Literal(s.path("")) + "/" + log,
+		"--open-mode=append", "--requeue"}
 	return slices.Concat(defaults, s.options, fixed, []string{"--parsable", s.path(script)})
 }
 

@@ -23,7 +23,8 @@ func estimating() {
 	numpy := pythonPeer("NumPy", "peers/numpy_crps.py", "51 1000", 2000)
 	race(perReplicate, 1e6, lab, numpy)
 	means := numpy.rejections // a peer's figures, whatever they are
-	agree, perSD := len(means) == len(tables.Estimates), math.Sqrt(1/float64(lab.replicates)+1/float64(numpy.replicates))
+	agree, perSD := len(means) == len(tables.Estimates),
+		math.Sqrt(1/float64(lab.replicates)+1/float64(numpy.replicates))
 	for i, e := range tables.Estimates {
 		agree = agree && math.Abs(e.Mean-means[i]) <= 4.5*e.SD*perSD
 	}

@@ -16,9 +16,10 @@ import (
 )
 
 var (
-	mcelab  = flag.String("mcelab", "bin/mcelab", "the program to measure")
-	python  = flag.String("python", "python3", "a Python with NumPy, SciPy, Numba and pyarrow")
-	scale   = flag.Float64("scale", 1, "the share of their work that the parts from surface to check do, to try them out")
+	mcelab = flag.String("mcelab", "bin/mcelab", "the program to measure")
+	python = flag.String("python", "python3", "a Python with NumPy, SciPy, Numba and pyarrow")
+	scale  = flag.Float64("scale", 1,
+		"the share of their work that the parts from surface to check do, to try them out")
 	rscript = flag.String("rscript", "Rscript", "an R with matrixStats")
 	missed  bool
 )
@@ -83,8 +84,10 @@ func engines() {
 		drawn = append(drawn, calibrate(*mcelab, nil, cell+"--engine members --replicates 40").seconds/40)
 		direct = append(direct, calibrate(*mcelab, nil, cell+"--engine direct --replicates 5e5").seconds/5e5)
 	}
-	fmt.Printf("\nK = 13, N = 1e6, pearson; one core\n  members %.1f ms a replicate, direct %.2f µs\n", 1e3*median(drawn), 1e6*median(direct))
-	target(median(drawn) >= 1000*median(direct), "direct at least 1000 times as fast: %.0f", median(drawn)/median(direct))
+	fmt.Printf("\nK = 13, N = 1e6, pearson; one core\n  members %.1f ms a replicate, direct %.2f µs\n",
+		1e3*median(drawn), 1e6*median(direct))
+	target(median(drawn) >= 1000*median(direct), "direct at least 1000 times as fast: %.0f",
+		median(drawn)/median(direct))
 }
 
 func plans() {
@@ -130,8 +133,10 @@ func merging(shards int) float64 {
 
 func memory() {
 	fmt.Println("\nPeak memory")
-	few, many := calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 1e5"), calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 2e6")
-	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6", few.megabytes, many.megabytes)
+	few, many := calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 1e5"),
+		calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 2e6")
+	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6",
+		few.megabytes, many.megabytes)
 	const estimate = "estimate --cases 20 --statistics crps,correlation --replicates "
 	few, many = study(nil, estimate+"1e5"), study(nil, estimate+"1e6")
 	target(many.megabytes < few.megabytes+8, "nor does that of estimate: %.0f MB at 1e5, %.0f MB at 1e6",
@@ -140,6 +145,7 @@ func memory() {
 	target(hundreds < ten+8, "does not grow with shards: merge takes %.0f MB for 10, %.0f MB for 200", ten, hundreds)
 	for _, cut := range []string{"mean", "equal"} {
 		t := study(nil, "simulate --cases 1e8 --cut "+cut)
-		target(t.megabytes < 256, "simulate --cases 1e8 --cut %s under 256 MB: %.0f MB, in %.0f s", cut, t.megabytes, t.seconds)
+		target(t.megabytes < 256, "simulate --cases 1e8 --cut %s under 256 MB: %.0f MB, in %.0f s", cut, t.megabytes,
+			t.seconds)
 	}
 }

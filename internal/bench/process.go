@@ -67,8 +67,10 @@ func calibrate(build string, env []string, flags string) timing {
 
 // peer takes a script's own timing, so that its interpreter's start-up is not charged.
 func peer(interpreter, script, args string) timing {
-	// Unless it is told to keep them, glibc returns each large temporary array to the system, which doubles NumPy's time.
-	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TRIM_THRESHOLD_=1073741824"}
+	// Unless it is told to keep them, glibc returns each large temporary array to the system, which doubles NumPy's
+	// time.
+	env := []string{"OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MALLOC_MMAP_THRESHOLD_=33554432",
+		"MALLOC_TRIM_THRESHOLD_=1073741824"}
 	env = append(env, "NUMBA_CACHE_DIR="+filepath.Join(".cache", "numba"), "PYTHONDONTWRITEBYTECODE=1")
 	t := execute(env, interpreter, strings.Fields(filepath.Join("internal", "bench", script)+" "+args)...)
 	for _, word := range strings.Fields(t.output) {

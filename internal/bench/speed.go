@@ -45,7 +45,8 @@ type program struct {
 func (w workload) ours(name, build, debug string, replicates int) *program {
 	return &program{name: name, replicates: replicates, run: func(n int) timing {
 		return calibrate(build, []string{"GOMAXPROCS=1", "GODEBUG=" + debug}, fmt.Sprintf(
-			"--family %s --members %d --cases %d %s --engine members --workers 1 --replicates %d", w.family, w.members, w.cases, w.flags, n))
+			"--family %s --members %d --cases %d %s --engine members --workers 1 --replicates %d", w.family, w.members,
+			w.cases, w.flags, n))
 	}}
 }
 
@@ -113,7 +114,8 @@ func speed() {
 		for i, programs := range all {
 			for _, p := range programs {
 				t := p.run(p.replicates)
-				p.nanos, p.rejections = append(p.nanos, t.seconds*1e9/float64(p.replicates*workloads[i].cases)), t.rejections
+				p.nanos, p.rejections = append(p.nanos, t.seconds*1e9/float64(p.replicates*workloads[i].cases)),
+					t.rejections
 			}
 		}
 	}

@@ -15,7 +15,8 @@ type Comparison struct {
 	// Short says that there are too few times for the lead. Undefined, unless empty, says why there is no test.
 	Short     bool
 	Undefined string
-	// Lasting has the standard error from a few long batches, which allows for persistence. It is set only if that shows.
+	// Lasting has the standard error from a few long batches, which allows for persistence. It is set only if that
+	// shows.
 	Lasting Mean
 }
 

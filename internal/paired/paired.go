@@ -56,7 +56,8 @@ func Summarise(d []float64, lead int) Series {
 		s.SE = math.Sqrt(total / ((n - l) * (n - l + 1)))
 	}
 	// A short window finds a memory that soon fades, and a long one a faint but lasting advantage.
-	s.Persists = persistence(d, lead, 1) > persistenceLimit || persistence(d, lead, int(math.Sqrt(n))) > persistenceLimit
+	s.Persists = persistence(d, lead, 1) > persistenceLimit ||
+		persistence(d, lead, int(math.Sqrt(n))) > persistenceLimit
 	return s
 }
 

@@ -38,7 +38,8 @@ func Build(root string) (string, error) {
 	if err := tool(scratch, "tar", "-xf", "source.tar"); err != nil {
 		return "", err
 	}
-	if err := tool(scratch+"/source", "go", "build", "-buildvcs=false", "-o", "../release", "./cmd/mcelab"); err != nil {
+	if err := tool(scratch+"/source", "go", "build", "-buildvcs=false", "-o", "../release",
+		"./cmd/mcelab"); err != nil {
 		return "", err
 	}
 	return program, os.Rename(scratch+"/release", program)

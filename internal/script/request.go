@@ -61,7 +61,8 @@ func parseOffer(line string) (o Offer, problem string) {
 	for _, word := range words[2:] {
 		parts := signature.FindStringSubmatch(word)
 		if parts == nil || !slices.Contains(functionNames, parts[1]) {
-			return Offer{}, fmt.Sprintf("it offered %q; offer test, statistic or world, with any parameters like world(a,b)",
+			return Offer{}, fmt.Sprintf("it offered %q; offer test, statistic or world, with any parameters "+
+				"like world(a,b)",
 				clip(word, ""))
 		}
 		f := Function(slices.Index(functionNames, parts[1]))

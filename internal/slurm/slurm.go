@@ -61,7 +61,8 @@ func List(numbers []int) string {
 // Check returns an error unless Slurm's commands are installed.
 func Check() error {
 	if _, err := exec.LookPath("sbatch"); err != nil {
-		return errors.New("there is no sbatch on the PATH; submit from a login node of the cluster, or use run --shard with another scheduler")
+		return errors.New("there is no sbatch on the PATH; submit from a login node of the cluster, or use run " +
+			"--shard with another scheduler")
 	}
 	return nil
 }
@@ -105,8 +106,10 @@ func Submit(ctx context.Context, args []string) (string, error) {
 	return id[1], nil
 }
 
-// ended has the states from which a job does not come back. By default squeue promises only three of the others, and not SUSPENDED.
-var ended = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}
+// ended has the states from which a job does not come back. By default squeue promises only three of the others, and
+// not SUSPENDED.
+var ended = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY",
+	"PREEMPTED", "REVOKED", "TIMEOUT"}
 
 // A Queue is the user's jobs of some names that have not ended.
 type Queue struct {

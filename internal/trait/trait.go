@@ -70,7 +70,8 @@ type OfCriterion struct {
 	Pooled bool
 	// Peaked says that its exchanged values never rise again once they have fallen, as the rank grows.
 	Peaked bool
-	// Foreign says that it is, or rests on, a user's own criterion. Its value for a case may then depend on other cases.
+	// Foreign says that it is, or rests on, a user's own criterion. Its value for a case may then depend on other
+	// cases.
 	Foreign bool
 	// Random says that it may draw random numbers, so that the same values need not give the same criterion.
 	Random bool

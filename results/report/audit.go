@@ -58,9 +58,11 @@ func auditFigures(set *results.Set) (figures []figure) {
 			}
 			matrix = append(matrix, row)
 		}
-		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test, chart: &chart.Chart{Matrix: matrix},
-			subtitle: "size at the level " + percent(rows[0].Alpha) + ", or size-adjusted power against a flaw, ± its standard error",
-			caption:  caption})
+		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test,
+			chart: &chart.Chart{Matrix: matrix},
+			subtitle: "size at the level " + percent(rows[0].Alpha) +
+				", or size-adjusted power against a flaw, ± its standard error",
+			caption: caption})
 	}
 	flawed := func(a *results.Audit) bool { return a.Topic == results.TopicFlaw }
 	at := func(a *results.Audit) settings {
@@ -74,9 +76,12 @@ func auditFigures(set *results.Set) (figures []figure) {
 			chart.Chart{X: named, Y: chart.Axis{Label: "size", Zero: true}}},
 			facetBy(pointers(set.Audit, func(a *results.Audit) bool { return !flawed(a) }), at), drawAuditSize),
 		multiples(kind{"audit-power", "Power beside the best rival, in brackets",
-			"Size-adjusted power, with 95% intervals. The rival is the valid built-in test with the most power against that flaw.", "audit",
+			"Size-adjusted power, with 95% intervals. The rival is the valid built-in test with the most power " +
+				"against that flaw.", "audit",
 			chart.Chart{X: named, Y: chart.Axis{Label: "size-adjusted power", Scale: results.Unit}}},
-			facetBy(pointers(set.Audit, flawed), func(a *results.Audit) settings { return at(a).withDetail("") }), drawAuditPower))
+			facetBy(pointers(set.Audit, flawed), func(a *results.Audit) settings {
+				return at(a).withDetail("")
+			}), drawAuditPower))
 }
 
 func drawAuditSize(p *chart.Panel, rows []*results.Audit) {
@@ -101,7 +106,8 @@ func drawAuditPower(p *chart.Panel, rows []*results.Audit) {
 	var own, rival []chart.Point
 	for i, a := range rows {
 		x, name := float64(i+1), a.Setting+bracketed(a.Rival)
-		own = append(own, chart.At(x, value(a.AdjustedRate)).Within(shareInterval(a.AdjustedRate, a.AdjustedSE)).Named(name))
+		own = append(own, chart.At(x,
+			value(a.AdjustedRate)).Within(shareInterval(a.AdjustedRate, a.AdjustedSE)).Named(name))
 		rival = append(rival, chart.At(x, value(a.RivalRate)).Within(shareInterval(a.RivalRate, a.RivalSE)).Named(name))
 	}
 	p.Add(rows[0].Test, results.Points, own...)

@@ -23,9 +23,9 @@ func ecdfFigures(set *results.Set) []figure {
 		return at
 	})
 	const caption = "The share of the cases up to each rank, less that of a flat histogram " +
-		"(Säilynoja, Bürkner and Vehtari 2022). A flat histogram's whole curve stays in the grey band at least 95% of " +
-		"the time, and each panel is judged alone. Beyond the band, a hump shows members that are too high, and a " +
-		"trough too low. A hump and then a trough show too little spread, and the reverse too much."
+		"(Säilynoja, Bürkner and Vehtari 2022). A flat histogram's whole curve stays in the grey band at " +
+		"least 95% of the time, and each panel is judged alone. Beyond the band, a hump shows members that are " +
+		"too high, and a trough too low. A hump and then a trough show too little spread, and the reverse too much."
 	figures := multiples(kind{"ecdf", "ECDF differences", caption, "ecdf", chart.Chart{
 		X: chart.Axis{Label: "rank of the verification"}, Y: chart.Axis{Label: "ECDF difference"}, SharedY: true,
 	}}, facets, func(p *chart.Panel, rows []*results.ECDF) {

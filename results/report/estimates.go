@@ -47,7 +47,9 @@ func distributionFigures(rows []*results.Estimation, all []results.Distribution)
 			share := float64(bin.Count) / float64(e.Replicates-e.Undefined)
 			bars, top = append(bars, chart.At(*bin.Low/2+*bin.High/2, share)), max(top, share)
 		}
-		upright := func(x *float64) []chart.Point { return []chart.Point{chart.At(value(x), 0), chart.At(value(x), top)} }
+		upright := func(x *float64) []chart.Point {
+			return []chart.Point{chart.At(value(x), 0), chart.At(value(x), top)}
+		}
 		p.Add("replicates", results.Bars, bars...)
 		p.Add("mean", results.Line, upright(e.Mean)...)
 		p.Add("truth", results.Guide, upright(e.Truth)...)
@@ -164,11 +166,12 @@ func curveFigures(rows []*results.Estimation) (figures []figure) {
 				name: m.name + "-" + axis.id, title: m.title + " against " + axis.words, table: "estimates",
 				caption: m.caption, chart: chart.Chart{Y: chart.Axis{Label: m.name, Zero: m.against == nil}},
 			}
-			figures = append(figures, axis.figures(k, axis.rows, func(p *chart.Panel, all [][]placed[results.Estimation]) {
-				for _, series := range all {
-					m.draw(p, axis, series)
-				}
-			})...)
+			figures = append(figures, axis.figures(k, axis.rows,
+				func(p *chart.Panel, all [][]placed[results.Estimation]) {
+					for _, series := range all {
+						m.draw(p, axis, series)
+					}
+				})...)
 		}
 	}
 	return figures
@@ -211,9 +214,9 @@ func coverageFigures(rows []*results.Estimation) []figure {
 	k := kind{
 		name: "coverage", title: "Coverage", table: "estimates",
 		chart: chart.Chart{Y: chart.Axis{Label: "coverage"}, SharedY: true},
-		caption: "How often each statistic's own interval holds the true value, with 95% intervals for the Monte Carlo " +
-			"error. The coverage of an exact 95% interval lies in the grey band 997 times in 1000; the band is that of " +
-			"the statistic with the most intervals, and takes the truth as exact.",
+		caption: "How often each statistic's own interval holds the true value, with 95% intervals for " +
+			"the Monte Carlo error. The coverage of an exact 95% interval lies in the grey band 997 times in 1000; " +
+			"the band is that of the statistic with the most intervals, and takes the truth as exact.",
 	}
 	return axis.figures(k, rows, func(p *chart.Panel, all [][]placed[results.Estimation]) {
 		for _, series := range all {

@@ -32,7 +32,8 @@ type figure struct {
 func figuresOf(set *results.Set) []figure {
 	var figures []figure
 	for _, build := range []func(*results.Set) []figure{
-		scorecardFigures, groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures, planFigures,
+		scorecardFigures, groupFigures, auditFigures, paperFigures, histogramFigures, patternFigures, rateFigures,
+		planFigures,
 		powerCurveFigures, estimateFigures, diagramFigures, cepFigures, decompositionFigures,
 	} {
 		figures = append(figures, build(set)...)
@@ -47,7 +48,8 @@ func figuresOf(set *results.Set) []figure {
 		}
 		taken[f.name] = true
 		if f.chart.Thin() {
-			f.note = sentences(f.note, fmt.Sprintf("Long series are thinned: to the lowest and highest points of %d stretches along x, or to %s evenly taken points of a cloud.",
+			f.note = sentences(f.note, fmt.Sprintf("Long series are thinned: to the lowest and highest points of %d "+
+				"stretches along x, or to %s evenly taken points of a cloud.",
 				chart.MaxAlong/2-1, count(chart.MaxCloud)))
 		}
 		if f.layout = f.chart.Lay(); f.layout.OffScale() {
@@ -59,7 +61,9 @@ func figuresOf(set *results.Set) []figure {
 
 // fileName keeps lower-case letters and digits, with single hyphens between.
 func fileName(name string) string {
-	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') })
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < '0' || r > '9')
+	})
 	if name = strings.Join(words, "-"); name == "" {
 		return "figure"
 	}

@@ -37,7 +37,8 @@ func findingsOf(set *results.Set, alpha float64) []finding {
 		all = slices.Insert(all, len(warnings(set.Remarks)), claimFindings(set.Claims)...)
 	}
 	if len(all) > maxFindings {
-		all = append(all[:maxFindings], say(chart.Neutral, "%s more are not shown here; the folder's tables have all that they rest on.", count(len(all)-maxFindings)))
+		all = append(all[:maxFindings], say(chart.Neutral,
+			"%s more are not shown here; the folder's tables have all that they rest on.", count(len(all)-maxFindings)))
 	}
 	if len(all) == 0 {
 		return []finding{say(chart.Neutral, "This run has no tests to sum up. Its figures and tables follow.")}
@@ -62,7 +63,8 @@ var findingTones = map[results.FindingKind]chart.Tone{
 	results.Caution: chart.Doubt, results.Dependence: chart.Doubt, results.Untestable: chart.Doubt,
 }
 
-// storedFindings puts first what belongs to no group: the warnings and the summary. Of many groups it keeps only the accusations.
+// storedFindings puts first what belongs to no group: the warnings and the summary. Of many groups it keeps only the
+// accusations.
 func storedFindings(rows []results.Finding) []finding {
 	var general, ofGroups []finding
 	many := len(groupsOf(rows)) >= manyGroups
@@ -144,7 +146,9 @@ func testFindings(tests []results.Test, alpha float64) (all []finding) {
 	for _, ofTest := range groupBy(joint, func(t *results.Test) string { return t.Test }) {
 		for _, rows := range groupBy(ofTest, func(t *results.Test) outcome { return outcomeOf(t, alpha) }) {
 			o := outcomeOf(rows[0], alpha)
-			text := places(rows, func(t *results.Test) string { return where(t) + bracketed(optional(t.LogPValue, pValue)) })
+			text := places(rows, func(t *results.Test) string {
+				return where(t) + bracketed(optional(t.LogPValue, pValue))
+			})
 			all = append(all, say(o.tone, "%s %s%s.", rows[0].Test, o.verb, after(text)))
 		}
 	}
@@ -176,7 +180,8 @@ func theoryFindings(set *results.Set) (all []finding) {
 	where := namer(cells, (*strength).at)
 	if len(patterned) > 0 {
 		slices.SortStableFunc(patterned, func(a, b *strength) int { return cmp.Compare(b.expected, a.expected) })
-		all = append(all, say(chart.Doubt, "The bars depart from flat, by these root mean square shares of their height%s.",
+		all = append(all, say(chart.Doubt,
+			"The bars depart from flat, by these root mean square shares of their height%s.",
 			after(places(patterned, func(s *strength) string { return where(s) + bracketed(percent(s.expected)) }))))
 	}
 	if len(flat) > 0 {

@@ -13,7 +13,8 @@ func claimFindings(claims []results.Claim) (all []finding) {
 	}
 	judged := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil })
 	failed := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil && !*c.Agrees })
-	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)), counted(len(judged), "claim"))
+	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)),
+		counted(len(judged), "claim"))
 	if len(failed) > 0 {
 		summary.tone = chart.Bad
 	}
@@ -41,7 +42,9 @@ func claimFindings(claims []results.Claim) (all []finding) {
 		if isImplied(c) {
 			origin = "implied by the paper "
 		}
-		values := optional(c.Published, func(x float64) string { return origin + number(x) + ", " }) + "here " + cmp.Or(optional(ours, number), "nothing")
+		values := optional(c.Published, func(x float64) string {
+			return origin + number(x) + ", "
+		}) + "here " + cmp.Or(optional(ours, number), "nothing")
 		text := "See the claim “" + c.Claim + "”" + bracketed(values)
 		if len(alike) > 1 {
 			text += ", and " + count(len(alike)-1) + " more"

@@ -10,21 +10,25 @@ import (
 )
 
 func rateFindings(rates []results.Rate) []finding {
-	all := slices.Concat(sizeFindings(pointers(rates, isSize)), powerFindings(pointers(rates, isPower), oversized(rates)))
+	all := slices.Concat(sizeFindings(pointers(rates, isSize)),
+		powerFindings(pointers(rates, isPower), oversized(rates)))
 	if rows := pointers(rates, isNeither); len(rows) > 0 {
 		worlds := distinct(rows, func(r *results.Rate) string { return r.World })
 		which, null := "The", "the ensemble is perfect"
 		if rows[0].BaselineMembers > 0 {
 			which, null = "Some", "the null hypothesis holds"
 		}
-		all = append(all, say(chart.Doubt, which+" rates in %s are neither sizes nor powers, since it is not known whether "+
-			"%s there. The stored table rates has them.", list(worlds), null))
+		all = append(all, say(chart.Doubt,
+			which+" rates in %s are neither sizes nor powers, since it is not known whether "+
+				"%s there. The stored table rates has them.", list(worlds), null))
 	}
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
 		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }
 		worst := slices.MaxFunc(rows, func(a, b *results.Rate) int { return cmp.Compare(share(a), share(b)) })
-		all = append(all, say(chart.Doubt, "Up to %s of %s have no answer from %s, in %s of rates. Rates are over the others, and say little where over a tenth have none.",
-			count(worst.Undefined), counted(worst.Replicates, "replicate"), list(distinct(rows, rateTest)), counted(len(rows), "row")))
+		all = append(all, say(chart.Doubt, "Up to %s of %s have no answer from %s, in %s of rates. Rates are over "+
+			"the others, and say little where over a tenth have none.",
+			count(worst.Undefined), counted(worst.Replicates, "replicate"), list(distinct(rows, rateTest)),
+			counted(len(rows), "row")))
 	}
 	return all
 }
@@ -45,20 +49,25 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 		test, cells := rows[0].Test, counted(len(rows), "setting")
 		high, low, holds := with(results.RateTooHigh), with(results.RateLow), with(results.RateHolds)
 		if few := with(results.RateTooFew); len(few) > 0 {
-			all = append(all, say(chart.Doubt, "%s has too few replicates to tell its size in %s of %s.", test, count(len(few)), cells))
+			all = append(all, say(chart.Doubt, "%s has too few replicates to tell its size in %s of %s.", test,
+				count(len(few)), cells))
 		}
 		if len(high) > 0 {
-			worst := slices.MaxFunc(high, func(a, b *results.Rate) int { return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha) })
+			worst := slices.MaxFunc(high, func(a, b *results.Rate) int {
+				return cmp.Compare(*a.Rate/a.Alpha, *b.Rate/b.Alpha)
+			})
 			all = append(all, say(chart.Bad, "%s rejects %s too often in %s of %s. The worst%s.",
 				test, nullInWords(worst.Cell), count(len(high)), cells, after(withRate(worst))))
 		}
 		if len(low) > 0 {
-			all = append(all, say(chart.Doubt, "%s is conservative in %s of %s%s.", test, count(len(low)), cells, after(places(low, withRate))))
+			all = append(all, say(chart.Doubt, "%s is conservative in %s of %s%s.", test, count(len(low)), cells,
+				after(places(low, withRate))))
 		}
 		if len(holds) == len(rows) && len(rows) == 1 {
 			all = append(all, say(chart.Good, "%s holds its size%s.", test, after(withRate(rows[0]))))
 		} else if len(holds) == len(rows) {
-			all = append(all, say(chart.Good, "%s holds its size in all %s, as far as %s can tell.", test, cells, counted(rows[0].Replicates, "replicate")))
+			all = append(all, say(chart.Good, "%s holds its size in all %s, as far as %s can tell.", test, cells,
+				counted(rows[0].Replicates, "replicate")))
 		}
 	}
 	return all
@@ -91,7 +100,8 @@ func power(r *results.Rate) (rate, se *float64) {
 	return r.Rate, r.RateSE
 }
 
-// powerFindings ranks the sound tests against each kind of flaw, by their mean power over the settings that all of them have.
+// powerFindings ranks the sound tests against each kind of flaw, by their mean power over the settings that all of them
+// have.
 func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all []finding) {
 	for _, ofFlaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
 		name := ofFlaw[0].Flaw
@@ -103,9 +113,12 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
 		tests := distinct(sound, rateTest)
-		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) < len(tests) })
+		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool {
+			return len(cell) < len(tests)
+		})
 		if len(cells) == 0 {
-			all = append(all, say(chart.Doubt, "Against %s, no setting has tests that are all valid and answer, so none are ranked.", name))
+			all = append(all, say(chart.Doubt,
+				"Against %s, no setting has tests that are all valid and answer, so none are ranked.", name))
 			continue
 		}
 		type mean struct {
@@ -136,7 +149,9 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		} else if len(means) > 1 {
 			lead = "No test is clearly the most powerful. "
 		}
-		f := say(chart.Neutral, "%sThe %s is %s.", lead, what, places(means, func(m *mean) string { return percentWithError(&m.rate, &m.se) + " for " + m.test }))
+		f := say(chart.Neutral, "%sThe %s is %s.", lead, what, places(means, func(m *mean) string {
+			return percentWithError(&m.rate, &m.se) + " for " + m.test
+		}))
 		f.about = "Against " + name
 		all = append(all, f)
 	}
@@ -148,7 +163,9 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
 	where := namer(rows, func(p *results.Plan) settings { return question(forFlaw)(p).withFlaw("") })
 	for _, asked := range groupBy(rows, question(forFlaw)) {
-		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string { return p.Test + bracketed(p.Note) }))
+		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string {
+			return p.Test + bracketed(p.Note)
+		}))
 		answered := slices.DeleteFunc(slices.Clone(asked), func(p *results.Plan) bool { return !p.Reachable })
 		switch {
 		case len(answered) == 0:
@@ -162,9 +179,13 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 			best := answered[0]
 			f = say(chart.Neutral, "%s reaches %s power with %s%s%s.", best.Test, percent(best.Target),
 				counted(best.Cases, step),
-				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string { return ", or " + digits(y, 3) + " years" }))
+				bracketed(casesInterval(best)), optional(best.Years, func(y float64) string {
+					return ", or " + digits(y, 3) + " years"
+				}))
 			if len(answered) > 1 {
-				f.text += " The others need " + places(answered[1:], func(p *results.Plan) string { return count(p.Cases) + bracketed(p.Test) }) + "."
+				f.text += " The others need " + places(answered[1:], func(p *results.Plan) string {
+					return count(p.Cases) + bracketed(p.Test)
+				}) + "."
 			}
 		}
 		for _, p := range answered {
@@ -172,7 +193,8 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" rejects "+nullInWords(p.Cell)+" too often"+
 					bracketed(percentWithError(p.Size, p.SizeSE))+"."
 			} else if invalid(p.Valid) {
-				f.tone, f.text = chart.Doubt, f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
+				f.tone, f.text = chart.Doubt,
+					f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
 		byLaw := slices.DeleteFunc(answered, func(p *results.Plan) bool { return p.Engine != results.Asymptotic })

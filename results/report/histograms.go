@@ -14,7 +14,8 @@ import (
 // maxBars is the most bars that a histogram is drawn with.
 const maxBars = 120
 
-const exchangeIgnoresFlaws = "Theory includes a simulated flaw, but exchange gives what a consistent ensemble would show."
+const exchangeIgnoresFlaws = "Theory includes a simulated flaw, but exchange gives what a consistent " +
+	"ensemble would show."
 
 type stratumKey struct {
 	results.Cell
@@ -101,8 +102,9 @@ func histogramFigures(set *results.Set) []figure {
 		}
 		longest, sameLength = max(longest, len(h.bars)), sameLength && len(h.bars) == len(all[0].bars)
 	}
-	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an estimate or by exchange, " +
-		"which makes each of a case's values the verification in turn. " + exchangeIgnoresFlaws + " " +
+	caption := "Bars are the frequencies seen. The black line is what is expected by theory or, failing that, by an " +
+		"estimate or by exchange, which makes each of a case's values the verification in turn. " +
+		exchangeIgnoresFlaws + " " +
 		"Where cases are independent, the grey band holds 95% of the bars that chance gives about that line."
 	nuCaption := "ν is the binomial probability of a count no greater than that seen, given the expected " +
 		"frequency (Bröcker 2008). " +
@@ -125,12 +127,14 @@ func histogramFigures(set *results.Set) []figure {
 	slices.Sort(expectations)
 	slices.Reverse(expectations) // so that theory has the solid line
 	figures := multiples(kind{name, title, caption, "histograms",
-		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength, StepOrder: expectations}}, drawn, drawHistogram)
+		chart.Chart{X: axis, Y: chart.Axis{Label: "frequency"}, SharedY: sameLength, StepOrder: expectations}}, drawn,
+		drawHistogram)
 	if longest > maxBars {
 		figures = noted(figures, fmt.Sprintf("Beyond %d bars, neighbours are drawn as their mean.", maxBars))
 	}
 	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams", nuCaption, "histograms",
-		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}}, withNu, drawNu),
+		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}},
+		withNu, drawNu),
 		ecdfFigures(set), rFigures(all))
 }
 
@@ -157,7 +161,8 @@ func drawHistogram(p *chart.Panel, one []*histogram) {
 		effect := 1.0
 		for j := range bars {
 			bar := &bars[j]
-			frequency, share, even, se = frequency+value(bar.Frequency), share+value(bar.Expected), even+h.flat(bar), se+value(bar.ExpectedSE)
+			frequency, share, even, se = frequency+value(bar.Frequency), share+value(bar.Expected), even+h.flat(bar),
+				se+value(bar.ExpectedSE)
 			if bar.DesignEffect != nil {
 				effect += *bar.DesignEffect - 1
 			}
@@ -170,7 +175,8 @@ func drawHistogram(p *chart.Panel, one []*histogram) {
 		case h.pooled():
 			low, high = shareBand(math.Ceil(n/effect), min(share, 1))
 		}
-		seen, flat = append(seen, chart.At(x, frequency/width)), append(flat, chart.At(x-width/2, even/width), chart.At(x+width/2, even/width))
+		seen, flat = append(seen, chart.At(x, frequency/width)),
+			append(flat, chart.At(x-width/2, even/width), chart.At(x+width/2, even/width))
 		expected = append(expected, chart.At(x, share/width).Within(low/width, high/width))
 	}
 	name := h.expectation()
@@ -219,14 +225,16 @@ func rFigures(all []*histogram) []figure {
 	return multiples(kind{"r-statistics", "R statistics by stratum",
 		"R is the divergence of a stratum's histogram from flat (Bröcker 2008). Where cases are independent, " +
 			"the grey band holds 95% of flat histograms of as many cases, by the χ² law of 2N·R.", "strata",
-		chart.Chart{X: chart.Axis{Label: "criterion and stratum", Scale: results.Named}, Y: chart.Axis{Label: "R", Zero: true}}},
+		chart.Chart{X: chart.Axis{Label: "criterion and stratum", Scale: results.Named},
+			Y: chart.Axis{Label: "R", Zero: true}}},
 		split(facets, namesInPanel, (*histogram).stratumName), func(p *chart.Panel, strata []*histogram) {
 			var points, band []chart.Point
 			for i, h := range strata {
 				at := chart.At(float64(i+1), *h.about.R).Named(h.stratumName())
 				points = append(points, at)
 				if h.independent() && len(h.bars) > 1 {
-					band = append(band, at.Within(0, distuv.ChiSquared{K: float64(len(h.bars) - 1)}.Quantile(0.95)/(2*h.cases())))
+					band = append(band, at.Within(0,
+						distuv.ChiSquared{K: float64(len(h.bars) - 1)}.Quantile(0.95)/(2*h.cases())))
 				}
 			}
 			p.Add("R", results.Points, points...)

@@ -67,8 +67,9 @@ func paramRateFigures(rates []results.Rate, tests []string) (figures []figure) {
 	for i, s := range overParams(rows, rateAt, rateTest) {
 		k := kind{
 			name: "rate-" + paramID(i), title: "Rejection rate against " + s.axis.Label, table: "rates",
-			caption: "How often each test rejects, with 95% intervals. The table rates says which are sizes, and which powers.",
-			chart:   chart.Chart{Y: chart.Axis{Label: "rejection rate", Scale: results.Unit}, Order: tests},
+			caption: "How often each test rejects, with 95% intervals. The table rates says which are sizes, and " +
+				"which powers.",
+			chart: chart.Chart{Y: chart.Axis{Label: "rejection rate", Scale: results.Unit}, Order: tests},
 		}
 		figures = append(figures, s.figures(k, rows, drawRates(s, tooHigh))...)
 	}

@@ -27,7 +27,8 @@ func patternFigures(set *results.Set) []figure {
 	}
 	return slices.Concat(
 		strengthFigures(kind{name: "pattern-strength", title: "Pattern strength", table: "histograms",
-			caption: "How far the bars lie from flat, as a root mean square share of the flat height over all strata. What chance adds is taken out of the values seen."},
+			caption: "How far the bars lie from flat, as a root mean square share of the flat height over all " +
+				"strata. What chance adds is taken out of the values seen."},
 			"departure from flat", departures),
 		strengthFigures(kind{name: "step-height", title: "Step height", table: "tests",
 			caption: "θ is how far the first plateau of a stratum lies above flat (Siegert et al. 2012)."},
@@ -61,7 +62,8 @@ func departure(strata []*histogram) *strength {
 	return &strength{strata[0].Cell, "", w(seen - dof), w(seen - dof - half), w(max(seen-dof, 0) + half), w(expected)}
 }
 
-// stepHeights finds each θ̂'s step k in its histogram, where θ̂ = N₁/(N·k) − 1/J. That gives its error and its expectation.
+// stepHeights finds each θ̂'s step k in its histogram, where θ̂ = N₁/(N·k) − 1/J. That gives its error and its
+// expectation.
 func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 	rows := pointers(tests, func(t *results.Test) bool { return t.Theta != nil && !t.Unstratified() })
 	// Tests with different steps estimate different heights, so each stratum shows its first test's.
@@ -129,13 +131,15 @@ func strengthFigures(k kind, label string, rows []*strength) []figure {
 		if s.name != nil {
 			s.series = func(*strength) string { return "" }
 		}
-		k.caption = "How far the bars that theory gives lie from flat, as a root mean square share of the flat height over all strata."
+		k.caption = "How far the bars that theory gives lie from flat, as a root mean square share of the flat " +
+			"height over all strata."
 	}
 	return s.figures(k, rows, func(p *chart.Panel, all [][]placed[strength]) {
 		for _, series := range all {
 			var seen, expected []chart.Point
 			for _, one := range series {
-				seen, expected = append(seen, one.point(one.row.seen).Within(one.row.low, one.row.high)), append(expected, one.point(one.row.expected))
+				seen, expected = append(seen, one.point(one.row.seen).Within(one.row.low, one.row.high)),
+					append(expected, one.point(one.row.expected))
 			}
 			switch name := s.series(series[0].row); {
 			case math.IsNaN(seen[0].Y):

@@ -19,9 +19,12 @@ func step(set *results.Set) string {
 	return "case"
 }
 
-// solvedForFlaw tells the two kinds of plan apart: one for the cases has none where it has no answer, and else an interval of them.
+// solvedForFlaw tells the two kinds of plan apart: one for the cases has none where it has no answer, and else an
+// interval of them.
 func solvedForFlaw(plans []results.Plan) bool {
-	return slices.ContainsFunc(plans, func(p results.Plan) bool { return p.FlawLow != "" || p.FlawHigh != "" || !p.Reachable && p.Cases != 0 })
+	return slices.ContainsFunc(plans, func(p results.Plan) bool {
+		return p.FlawLow != "" || p.FlawHigh != "" || !p.Reachable && p.Cases != 0
+	})
 }
 
 // question returns a plan's settings without its answer.
@@ -55,10 +58,13 @@ func planFigures(set *results.Set) []figure {
 	answer := func(p *results.Plan) (y, low, high float64) {
 		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)
 	}
-	s := overNames("flaw", func(p *results.Plan) string { return p.Flaw }, planTest, func(p *results.Plan) settings { return at(p).withFlaw("") })
+	s := overNames("flaw", func(p *results.Plan) string {
+		return p.Flaw
+	}, planTest, func(p *results.Plan) settings { return at(p).withFlaw("") })
 	switch {
 	case forFlaw:
-		k.title, k.caption = "Smallest flaw detected", "The smallest flaw against which each test reaches the power, with 95% intervals."
+		k.title, k.caption = "Smallest flaw detected",
+			"The smallest flaw against which each test reaches the power, with 95% intervals."
 		k.chart.Y = chart.Axis{Label: "the flaw's last number"}
 		if !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }) {
 			k.chart.Y.Label = flawName(rows[0].Flaw)
@@ -69,7 +75,9 @@ func planFigures(set *results.Set) []figure {
 		if s = overCriteria(at, planTest); varies(rows, func(p *results.Plan) int64 { return p.Cases }) {
 			s = overCases(at, planTest)
 		}
-	case varies(rows, func(p *results.Plan) string { return p.Flaw }) && !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }):
+	case varies(rows, func(p *results.Plan) string {
+		return p.Flaw
+	}) && !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }):
 		s = sweep[results.Plan]{axis: chart.Axis{Label: flawName(rows[0].Flaw)}, series: planTest, rest: s.rest,
 			x: func(p *results.Plan) float64 { return flawSize(p.Flaw) }}
 	case varies(rows, func(p *results.Plan) int64 { return p.Members }):

@@ -33,7 +33,8 @@ func powerCurveFigures(set *results.Set) (figures []figure) {
 		}
 		figures = append(figures, s.figures(kind{"power-curve", "Power curve",
 			"The power of each test on both sides of its answer. Points are simulated, and have 95% intervals. " +
-				"A line without points is the large-sample law, which is rough where the cases are few.", "power_curves",
+				"A line without points is the large-sample law, which is rough where the cases are few.",
+			"power_curves",
 			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}}}, rows, drawPowerCurves(s))...)
 	}
 	return noteHollow(figures, "A hollow point is of a test that is not valid there.")

@@ -79,9 +79,12 @@ func sizeFigures(rows []*results.Rate, tests []string) []figure {
 		"How often each test rejects " + null + ", with 95% intervals. " +
 			"A test of the right size lies in the grey band 997 times in 1000; " +
 			"the band is that of the test with the most defined replicates.", "rates",
-		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
+		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel,
+		all [][]placed[results.Rate]) {
 		for _, series := range all {
-			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point { return ratePoint(one, invalid(one.row.Valid)) })
+			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
+				return ratePoint(one, invalid(one.row.Valid))
+			})
 		}
 		addBand(p, all, func(r *results.Rate) int64 { return r.Replicates - r.Undefined },
 			func(r *results.Rate) (low, high float64) { return binomial.SizeBand(r.Replicates-r.Undefined, r.Alpha) })
@@ -117,7 +120,8 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 	add := func(s sweep[results.Rate], name, title string, rows []*results.Rate) {
 		figures = append(figures, s.figures(kind{name, title,
 			"How often each test rejects the flawed ensemble, with 95% intervals.", "rates",
-			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows, drawRates(s, tooHigh))...)
+			chart.Chart{Y: chart.Axis{Label: "power", Scale: results.Unit}, Order: tests}}, rows,
+			drawRates(s, tooHigh))...)
 	}
 	byCases := varies(rows, func(r *results.Rate) int64 { return r.Cases })
 	if byCases {
@@ -146,10 +150,13 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 	case varies(single, func(r *results.Rate) string { return r.Prerank }):
 		add(overPreranks(rateAt, rateTest), "power", "Power by each pre-rank", single)
 	default:
-		add(overNames("flaw", func(r *results.Rate) string { return r.Flaw }, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
+		add(overNames("flaw", func(r *results.Rate) string {
+			return r.Flaw
+		}, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
 			"power", "Power against each flaw", single)
 	}
-	return noteHollow(figures, "A hollow point is of a test that is not valid there, or rejects a perfect ensemble too often, so that its power flatters it.")
+	return noteHollow(figures, "A hollow point is of a test that is not valid there, or rejects a perfect ensemble "+
+		"too often, so that its power flatters it.")
 }
 
 // labelled names the axis of a flaw's size after the flaw, if the rows have only one.
@@ -180,10 +187,14 @@ func pValueFigures(bins []results.PValue, tests []string) []figure {
 	test := func(b *results.PValue) string { return b.Test }
 	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })
 	flawless := func(f facet[results.PValue]) bool { return f.at.Flaw == "none" }
-	facets = slices.Concat(slices.DeleteFunc(slices.Clone(facets), func(f facet[results.PValue]) bool { return !flawless(f) }), slices.DeleteFunc(facets, flawless))
+	facets = slices.Concat(slices.DeleteFunc(slices.Clone(facets), func(f facet[results.PValue]) bool {
+		return !flawless(f)
+	}), slices.DeleteFunc(facets, flawless))
 	return multiples(kind{"p-values", "Distributions of p-values",
-		"The share of replicates in each bin of p. For a perfect ensemble a sound test's are even: the grey band holds 95% of such bins. A flaw should pile them up at the left.", "pvalues",
-		chart.Chart{X: chart.Axis{Label: "p-value", Scale: results.Unit}, Y: chart.Axis{Label: "share of replicates", Zero: true}, Order: tests}},
+		"The share of replicates in each bin of p. For a perfect ensemble a sound test's are even: the grey band " +
+			"holds 95% of such bins. A flaw should pile them up at the left.", "pvalues",
+		chart.Chart{X: chart.Axis{Label: "p-value", Scale: results.Unit},
+			Y: chart.Axis{Label: "share of replicates", Zero: true}, Order: tests}},
 		split(facets, seriesInPanel, test), func(p *chart.Panel, rows []*results.PValue) {
 			most := 0.0
 			for _, series := range groupBy(rows, test) {
@@ -199,6 +210,7 @@ func pValueFigures(bins []results.PValue, tests []string) []figure {
 				most = max(most, total)
 			}
 			low, high := shareBand(most, rows[0].High-rows[0].Low)
-			p.Add("uniform", results.Band, chart.At(0, math.NaN()).Within(low, high), chart.At(1, math.NaN()).Within(low, high))
+			p.Add("uniform", results.Band, chart.At(0, math.NaN()).Within(low, high),
+				chart.At(1, math.NaN()).Within(low, high))
 		})
 }

@@ -68,7 +68,8 @@ func (s settings) words() [15]string {
 		unless(s.Family == "" || s.Family == ownFamily, "family "+s.Family), unless(s.Flaw == "", flaw),
 		unless(s.BaselineFlaw == "", baseline),
 		unless(s.BaselineMembers == 0, "baseline K\u00a0=\u00a0"+count(s.BaselineMembers)),
-		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)), unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
+		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)),
+		unless(s.Cases == 0, "N\u00a0=\u00a0"+count(s.Cases)), unless(s.Criterion == "", criterion),
 		unless(s.alpha == 0, "α\u00a0=\u00a0"+number(s.alpha)), unless(s.target == 0, "power\u00a0"+percent(s.target)),
 		unless(s.stratum == 0 || s.Unstratified(), "stratum\u00a0"+strconv.FormatInt(s.stratum, 10)), s.detail,
 		unless(s.Prerank == "", "pre-rank "+s.Prerank),
@@ -81,9 +82,11 @@ func varying(all []settings) (varied selection) {
 		o := &all[0]
 		for i, differs := range [...]bool{
 			s.Group != o.Group, s.World != o.World, s.Params != o.Params,
-			s.Family != o.Family, s.Flaw != o.Flaw, s.BaselineFlaw != o.BaselineFlaw, s.BaselineMembers != o.BaselineMembers,
+			s.Family != o.Family, s.Flaw != o.Flaw, s.BaselineFlaw != o.BaselineFlaw,
+			s.BaselineMembers != o.BaselineMembers,
 			s.Members != o.Members, s.Cases != o.Cases,
-			s.Criterion != o.Criterion, s.alpha != o.alpha, s.target != o.target, s.stratum != o.stratum, s.detail != o.detail,
+			s.Criterion != o.Criterion, s.alpha != o.alpha, s.target != o.target, s.stratum != o.stratum,
+			s.detail != o.detail,
 			s.Prerank != o.Prerank,
 		} {
 			if differs {

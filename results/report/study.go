@@ -23,7 +23,8 @@ func readStudy(text string) study {
 	if toml.Unmarshal([]byte(text), &all) != nil {
 		all = nil
 	}
-	return study{first(key[string](all, "command"), ""), first(key[string](all, "file"), ""), first(key[float64](all, "alpha"), 0.05), key[string](all, "external")}
+	return study{first(key[string](all, "command"), ""), first(key[string](all, "file"), ""),
+		first(key[float64](all, "alpha"), 0.05), key[string](all, "external")}
 }
 
 // key returns the values of a key that has one, or a list.

@@ -24,12 +24,16 @@ type sweep[R any] struct {
 
 func overCases[R any](at func(*R) settings, series func(*R) string) sweep[R] {
 	return sweep[R]{axis: chart.Axis{Label: "cases N", Scale: results.Log}, series: series,
-		x: func(r *R) float64 { return float64(at(r).Cases) }, rest: func(r *R) settings { return at(r).withoutCases() }}
+		x: func(r *R) float64 {
+			return float64(at(r).Cases)
+		}, rest: func(r *R) settings { return at(r).withoutCases() }}
 }
 
 func overMembers[R any](at func(*R) settings, series func(*R) string) sweep[R] {
 	return sweep[R]{axis: chart.Axis{Label: "members K", Scale: results.Log}, series: series,
-		x: func(r *R) float64 { return float64(at(r).Members) }, rest: func(r *R) settings { return at(r).withoutMembers() }}
+		x: func(r *R) float64 {
+			return float64(at(r).Members)
+		}, rest: func(r *R) settings { return at(r).withoutMembers() }}
 }
 
 func overFlawSizes[R any](at func(*R) settings, series func(*R) string) sweep[R] {
@@ -45,7 +49,9 @@ func overNames[R any](label string, name, series func(*R) string, rest func(*R) 
 }
 
 func overCriteria[R any](at func(*R) settings, series func(*R) string) sweep[R] {
-	return overNames("criterion", func(r *R) string { return at(r).Criterion }, series, func(r *R) settings { return at(r).withoutCriterion() })
+	return overNames("criterion", func(r *R) string {
+		return at(r).Criterion
+	}, series, func(r *R) settings { return at(r).withoutCriterion() })
 }
 
 // varies reports whether a key has two values among the rows.

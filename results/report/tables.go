@@ -70,9 +70,11 @@ func plainTable(t results.Table) (table, error) {
 	if err != nil {
 		return table{}, err
 	}
-	out := table{name: t.Name, summary: counted(t.Len, "row"), open: t.Len <= openRows && t.Name != "findings" && t.Name != "figures", rows: make([][]cell, len(rows))}
+	out := table{name: t.Name, summary: counted(t.Len, "row"), open: t.Len <= openRows && t.Name != "findings" &&
+		t.Name != "figures", rows: make([][]cell, len(rows))}
 	if hidden := t.Len - int64(len(rows)); hidden > 0 {
-		out.summary = fmt.Sprintf("the first %d of %s rows; the other %s are in %s.parquet", len(rows), count(t.Len), count(hidden), t.Name)
+		out.summary = fmt.Sprintf("the first %d of %s rows; the other %s are in %s.parquet", len(rows), count(t.Len),
+			count(hidden), t.Name)
 	}
 	var same, empty []string
 	for c, name := range t.Columns() {
@@ -105,7 +107,8 @@ func plainTable(t results.Table) (table, error) {
 
 func claimsTable(claims []*results.Claim) table {
 	t := table{name: "Claims of " + claims[0].Paper, summary: counted(len(claims), "row"), open: true, whole: true,
-		columns: []column{{"claim", prose}, {"source", ""}, {"published", numeric}, {"predicted", numeric}, {"simulated", numeric}, {"verdict", ""}}}
+		columns: []column{{"claim", prose}, {"source", ""}, {"published", numeric}, {"predicted", numeric},
+			{"simulated", numeric}, {"verdict", ""}}}
 	short := func(x float64) string { return digits(x, 2) }
 	long := func(x float64) string { return digits(x, 5) }
 	for _, c := range claims {
@@ -128,17 +131,23 @@ func claimsTable(claims []*results.Claim) table {
 		if c.Relation != results.Equal && predicted != "" {
 			predicted = sentences(string(c.Relation), predicted)
 		}
-		t.rows = append(t.rows, []cell{{text: c.Claim, aside: c.Note}, {text: c.Source, aside: string(c.Kind)}, published, {text: predicted},
-			{text: optional(c.Simulated, long), aside: optional(c.SE, func(x float64) string { return "± " + short(x) })}, verdict})
+		t.rows = append(t.rows, []cell{{text: c.Claim, aside: c.Note}, {text: c.Source, aside: string(c.Kind)},
+			published, {text: predicted},
+			{text: optional(c.Simulated, long), aside: optional(c.SE, func(x float64) string {
+				return "± " + short(x)
+			})}, verdict})
 	}
 	return t
 }
 
 func auditTable(cells []*results.Audit) table {
-	t := table{name: "Every cell of the audit of " + cells[0].Test, summary: counted(len(cells), "row"), open: true, whole: true,
-		columns: []column{{"cell", prose}, {"replicates", numeric}, {"rate", numeric}, {"size-adjusted", numeric}, {"held against", numeric}, {"verdict", ""}}}
+	t := table{name: "Every cell of the audit of " + cells[0].Test, summary: counted(len(cells), "row"), open: true,
+		whole: true,
+		columns: []column{{"cell", prose}, {"replicates", numeric}, {"rate", numeric}, {"size-adjusted", numeric},
+			{"held against", numeric}, {"verdict", ""}}}
 	for _, a := range cells {
-		against, replicates := cell{text: percentWithError(a.RivalRate, a.RivalSE), aside: a.Rival}, cell{text: count(a.Replicates)}
+		against, replicates := cell{text: percentWithError(a.RivalRate, a.RivalSE), aside: a.Rival},
+			cell{text: count(a.Replicates)}
 		if a.BandLow != nil && a.BandHigh != nil {
 			against = cell{text: cmp.Or(against.text, percent(*a.BandLow)+" to "+percent(*a.BandHigh)), aside: a.Rival}
 		}
@@ -146,7 +155,8 @@ func auditTable(cells []*results.Audit) table {
 			replicates.aside = count(a.Undefined) + " undefined"
 		}
 		t.rows = append(t.rows, []cell{
-			{text: string(a.Topic) + " " + a.Setting, aside: sentences(settingsOf(a.Cell).describe(everything)+".", a.Note)}, replicates,
+			{text: string(a.Topic) + " " + a.Setting,
+				aside: sentences(settingsOf(a.Cell).describe(everything)+".", a.Note)}, replicates,
 			{text: percentWithError(a.Rate, a.RateSE)}, {text: percentWithError(a.AdjustedRate, a.AdjustedSE)}, against,
 			{text: string(auditVerdict(a)), tone: tone(auditVerdict(a))},
 		})

@@ -65,7 +65,8 @@ type Layout struct {
 	Columns []string
 	// Labels has, for each of those columns that is text, what its values 1, 2, … stand for. It may be nil.
 	Labels [][]string
-	// Codes has, for each of those columns that holds numeric codes, its different values in ascending order. It may be nil.
+	// Codes has, for each of those columns that holds numeric codes, its different values in ascending order. It may be
+	// nil.
 	Codes [][]float64
 	// Params are the cell's values of the parameters that users' worlds, tests and statistics may read.
 	Params Params
@@ -106,7 +107,8 @@ type stored struct {
 func New(obs []float64, ensembles [][]float64, lead int, seed int64) (Source, error) {
 	switch {
 	case len(obs) == 0 || len(obs) != len(ensembles):
-		return nil, fmt.Errorf("there are %d verifications and %d ensembles; give one of each for every case", len(obs), len(ensembles))
+		return nil, fmt.Errorf("there are %d verifications and %d ensembles; give one of each for every case", len(obs),
+			len(ensembles))
 	case len(ensembles[0]) == 0 || len(ensembles[0]) > MaxMembers:
 		return nil, fmt.Errorf("the ensembles have %d members; give from 1 to %d", len(ensembles[0]), MaxMembers)
 	case lead < 1:
@@ -119,7 +121,8 @@ func New(obs []float64, ensembles [][]float64, lead int, seed int64) (Source, er
 	s.values.Resize(s.layout.Members+1, len(obs))
 	for c, ensemble := range ensembles {
 		if len(ensemble) != s.layout.Members {
-			return nil, fmt.Errorf("case %d has %d members and case 1 has %d; give ensembles of one size", c+1, len(ensemble), s.layout.Members)
+			return nil, fmt.Errorf("case %d has %d members and case 1 has %d; give ensembles of one size", c+1,
+				len(ensemble), s.layout.Members)
 		}
 		for r, x := range append([]float64{obs[c]}, ensemble...) {
 			if math.IsNaN(x) || math.IsInf(x, 0) {

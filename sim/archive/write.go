@@ -121,7 +121,8 @@ func WriteParquet(ctx context.Context, w io.Writer, s Source, metadata map[strin
 	// A row group is held in memory until it is full.
 	const groupValues = 1 << 22
 	groupRows := groupValues / len(fields)
-	writer := parquetfile.NewWriter(w, metadata, schema, parquet.MaxRowsPerRowGroup(int64(groupRows)), parquet.PageBufferSize(min(8*groupRows, 1<<18)))
+	writer := parquetfile.NewWriter(w, metadata, schema, parquet.MaxRowsPerRowGroup(int64(groupRows)),
+		parquet.PageBufferSize(min(8*groupRows, 1<<18)))
 	rows := make([]parquet.Row, 1)
 	err := eachRow(ctx, s, func(indices []int64, numbers []float64) error {
 		row := rows[0][:0]

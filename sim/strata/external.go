@@ -80,7 +80,8 @@ func (Season) traits() traits { return traits{Is: trait.Season} }
 // Profile implements [Criterion].
 func (Season) Profile(l archive.Layout) (Profile, error) {
 	if l.Period == 0 {
-		return Profile{}, errors.New("season needs a world with seasons; use one like seasonal:2:100, or for a file with such a column, column:season")
+		return Profile{}, errors.New("season needs a world with seasons; use one like seasonal:2:100, or for a file " +
+			"with such a column, column:season")
 	}
 	return Profile{Kind: External}, nil
 }
@@ -101,7 +102,8 @@ func (c Column) row(l archive.Layout) int {
 	return slices.IndexFunc(l.Columns, func(name string) bool { return strings.EqualFold(name, c.Name) })
 }
 
-// Profile implements [Criterion]. It takes the column to be known before the members are drawn, which only the user can tell.
+// Profile implements [Criterion]. It takes the column to be known before the members are drawn, which only the user can
+// tell.
 func (c Column) Profile(l archive.Layout) (Profile, error) {
 	if c.row(l) < 0 {
 		return Profile{}, fmt.Errorf("%v needs a file with that column; use check, or a world like archive:mine.csv", c)
@@ -114,7 +116,8 @@ func (c Column) Profile(l archive.Layout) (Profile, error) {
 		p.Codes = l.Codes[c.row(l)]
 	}
 	if len(p.Labels) > MaxGroups {
-		return Profile{}, fmt.Errorf("%v has %d different texts; stratify along a column with at most %d", c, len(p.Labels), MaxGroups)
+		return Profile{}, fmt.Errorf("%v has %d different texts; stratify along a column with at most %d", c,
+			len(p.Labels), MaxGroups)
 	}
 	return p, nil
 }

@@ -66,7 +66,8 @@ func symmetric(outer, inner Criterion, l archive.Layout, members int) (Profile, 
 		return Profile{}, fmt.Errorf("%v reads %d values, but %w", outer, members, err)
 	}
 	if p.Kind == Outcome || p.Kind == Symmetric {
-		return Profile{}, fmt.Errorf("%v cannot be formed; put a function of the members after the colon, like mean", outer)
+		return Profile{}, fmt.Errorf("%v cannot be formed; put a function of the members after the colon, like mean",
+			outer)
 	}
 	return Profile{Kind: Symmetric}, nil
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/mcelab/mcelab/tests/tally"
 )
 
-// A Probe is a test that learns whether a script works, and what its p-values are called. Run it on archives until it is done.
-// It learns from further ones too, as the names may depend on the number of strata.
+// A Probe is a test that learns whether a script works, and what its p-values are called. Run it on archives until it
+// is done. It learns from further ones too, as the names may depend on the number of strata.
 type Probe struct {
 	Script *Script
 	// Problem is why the first archive had no p-value.

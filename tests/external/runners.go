@@ -31,13 +31,15 @@ func command(path, folder string, o Options) ([]string, error) {
 		interpreter, flag, extension = cmp.Or(o.Python, "python3"), "--python", ".py"
 	default:
 		if _, err := exec.LookPath(whole); err != nil {
-			return nil, fmt.Errorf("%q is neither R, Python nor a program; end its name in .R or .py, or make it executable", path)
+			return nil, fmt.Errorf("%q is neither R, Python nor a program; end its name in .R or .py, or make "+
+				"it executable", path)
 		}
 		return []string{whole}, nil
 	}
 	program, err := exec.LookPath(interpreter)
 	if err != nil {
-		return nil, fmt.Errorf("%q needs %q, which is not found or cannot run; install it, or give its path with %s", path, interpreter, flag)
+		return nil, fmt.Errorf("%q needs %q, which is not found or cannot run; install it, or give its path with %s",
+			path, interpreter, flag)
 	}
 	for _, name := range []string{"runner" + extension, "mcelab_calls" + extension} {
 		text, _ := runners.ReadFile(name) // it is embedded

@@ -56,7 +56,8 @@ func Open(path string, o Options) (*Script, error) {
 		return nil, fmt.Errorf("cannot read the external test %q: %w; check the path", path, atomicfile.Cause(err))
 	}
 	if !plainName.MatchString(name) || strings.Contains(name, "..") {
-		return nil, fmt.Errorf("the test in %q cannot be named after its file; rename it with letters, digits, - and _", path)
+		return nil, fmt.Errorf("the test in %q cannot be named after its file; rename it with letters, digits, - and _",
+			path)
 	}
 	folder, err := os.MkdirTemp("", "mcelab-")
 	if err != nil {

@@ -28,7 +28,8 @@ type Ranker struct {
 	squared        bool
 	order          []int // the points, by their scores
 	// Squared distances are held as their bits, which are in the same order and compare without a branch.
-	// all has those of every pair if the points are few, distances those from one point, and nearest each point's least.
+	// all has those of every pair if the points are few, distances those from one point, and nearest each point's
+	// least.
 	all, distances, nearest []uint64
 	scores                  []interval
 	nodes                   []node
@@ -67,7 +68,8 @@ func (r *Ranker) Nearest(points []float64, dims int) (below, tied int) {
 // range, and reports whether they are finite. All scores begin at 0.
 func (r *Ranker) load(points []float64, dims int) bool {
 	if dims < 1 || len(points) < 2*dims || len(points)%dims != 0 {
-		panic(fmt.Sprintf("multivariate: %d coordinates are not two or more points of %d dimensions", len(points), dims))
+		panic(fmt.Sprintf("multivariate: %d coordinates are not two or more points of %d dimensions", len(points),
+			dims))
 	}
 	r.dims = dims
 	r.points = resize(r.points, len(points))

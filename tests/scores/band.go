@@ -44,7 +44,8 @@ func (v *verifier) drawReliability() {
 			Expected: number(pooled[j+1] * pYes / expected), Count: number(cases)}
 		p.Low, p.High = central(frequencies)
 		v.plot(p)
-		p = Point{Diagram: "sharpness", Series: ensemble, X: x, Y: number(cases / n), Expected: number(expected / n), Count: number(cases)}
+		p = Point{Diagram: "sharpness", Series: ensemble, X: x, Y: number(cases / n), Expected: number(expected / n),
+			Count: number(cases)}
 		p.Low, p.High = central(shares)
 		sharpness = append(sharpness, p)
 	}

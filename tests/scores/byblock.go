@@ -46,7 +46,8 @@ func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) (
 		}
 		b := blocks(i)
 		if total := vec.Sum(b.Obs()); !finite(total) {
-			return nil, nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1, total)
+			return nil, nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1,
+				total)
 		}
 		s.addBlock(v, b)
 		if pieces > 1 && l.Length() <= maxHeld {

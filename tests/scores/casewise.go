@@ -90,7 +90,8 @@ func caseFormOf(name string) (caseForm, error) {
 		return caseForms()[i], nil
 	}
 	if _, known := byName()[name]; known {
-		return caseForm{}, fmt.Errorf("%s is no mean over cases; use one that is, like crps_fair, brier_fair or rmse", name)
+		return caseForm{}, fmt.Errorf("%s is no mean over cases; use one that is, like crps_fair, brier_fair or rmse",
+			name)
 	}
 	return caseForm{}, grammar.Unknown("score", name, CasewiseNames())
 }

@@ -47,7 +47,9 @@ func (w *wanted) has(name string) bool { return w.names == nil || slices.Contain
 
 // hasTermOf reports whether any score needs a rule's decomposition.
 func (w *wanted) hasTermOf(rule string) bool {
-	return w.names == nil || slices.ContainsFunc(w.names, func(name string) bool { return byName()[name].termOf == rule })
+	return w.names == nil || slices.ContainsFunc(w.names, func(name string) bool {
+		return byName()[name].termOf == rule
+	})
 }
 
 // An entry describes a score. A usage that ends in [_loo] stands for two.

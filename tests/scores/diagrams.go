@@ -30,7 +30,8 @@ func (v *verifier) draw(ctx context.Context) error {
 	if v.options.Earlier != nil {
 		n := math.Round(floats.Sum(v.all.sums[jumps]))
 		if lost := v.all.completeCases - n; lost > 0 {
-			v.notef("earlier-missing", "Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
+			v.notef("earlier-missing",
+				"Cases left out of the time_consistency diagram for lack of an earlier member: %.0f.", lost)
 		}
 		if n > 0 {
 			v.drawHistogram("time_consistency", jumps, false)
@@ -63,7 +64,8 @@ func (v *verifier) drawSpreadError() {
 			high = max(high, math.Sqrt(withOneMore(mse, se[i], typical/n)))
 		}
 		v.plot(Point{Diagram: "spread_error", Series: ensemble, X: math.Sqrt(v.all.sums[binVariance][i] / n),
-			Y: number(rmse), Low: number(low), High: number(high), Expected: number(math.Sqrt(expected)), Count: number(n)})
+			Y: number(rmse), Low: number(low), High: number(high), Expected: number(math.Sqrt(expected)),
+			Count: number(n)})
 	}
 }
 
@@ -100,7 +102,8 @@ func (v *verifier) drawROC() {
 		if i > 0 && warned == hits[i-1]+alarms[i-1] {
 			continue
 		}
-		p := Point{Diagram: "roc", Series: ensemble, X: alarms[i] / n0[i], Y: number(hits[i] / n1[i]), Count: number(warned)}
+		p := Point{Diagram: "roc", Series: ensemble, X: alarms[i] / n0[i], Y: number(hits[i] / n1[i]),
+			Count: number(warned)}
 		if warned > 0 && warned < n0[i]+n1[i] {
 			p.Low, p.High = v.wilson(*p.Y, n1[i], se[i], z, true)
 		}

@@ -113,7 +113,8 @@ const curvePoints = 41
 func (v *verifier) drawExceedance(ctx context.Context) error {
 	h := &v.held
 	if !h.on {
-		v.notef("diagram-left-out", "The exceedance diagram is left out: it needs the cases in memory, and there are more than %d.", maxHeld)
+		v.notef("diagram-left-out",
+			"The exceedance diagram is left out: it needs the cases in memory, and there are more than %d.", maxHeld)
 		return nil
 	}
 	var (
@@ -121,7 +122,9 @@ func (v *verifier) drawExceedance(ctx context.Context) error {
 		curves   [len(names)][]Point
 		statuses [len(names)]exceedance.Status
 	)
-	if err := v.each(ctx, len(names), func(i int) { curves[i], statuses[i] = v.exceedanceCurve(names[i], h.members[i]) }); err != nil {
+	if err := v.each(ctx, len(names), func(i int) {
+		curves[i], statuses[i] = v.exceedanceCurve(names[i], h.members[i])
+	}); err != nil {
 		return err
 	}
 	for i, curve := range curves {
@@ -135,7 +138,8 @@ func (v *verifier) drawExceedance(ctx context.Context) error {
 	n := len(h.sorted)
 	for i, last := 0, math.NaN(); i < curvePoints; i++ {
 		if at := h.sorted[i*(n-1)/(curvePoints-1)]; at != last {
-			v.plot(Point{Diagram: "exceedance", Series: "climatology", X: at, Y: number(float64(n-atMost(h.sorted, at)) / float64(n))})
+			v.plot(Point{Diagram: "exceedance", Series: "climatology", X: at,
+				Y: number(float64(n-atMost(h.sorted, at)) / float64(n))})
 			last = at
 		}
 	}

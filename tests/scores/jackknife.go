@@ -95,7 +95,8 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 	s := Score{Name: e.name, Value: number(e.value), Note: e.note}
 	switch {
 	case math.IsInf(e.value, 1) && strings.HasPrefix(e.name, "ignorance"):
-		s.Value, s.Note = &e.value, join(e.note, "infinite, with no standard error: a category that was given no chance came true")
+		s.Value, s.Note = &e.value,
+			join(e.note, "infinite, with no standard error: a category that was given no chance came true")
 	case s.Value == nil && e.reason != "":
 		s.Note = e.reason
 	case s.Value == nil:
@@ -108,14 +109,16 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 	case len(leftOut) < 2:
 		s.Note = join(e.note, fmt.Sprintf("too few %s for a standard error at lead %d", v.steps(), v.lead()))
 	case !finite(se):
-		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of cases is left out")
+		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of "+
+			"cases is left out")
 	default:
 		if finite(e.floor) {
 			se = max(se, e.floor)
 		}
 		s.SE = &se
 		if bias := jackknifeBias(e.value, leftOut); math.Abs(bias) > se && math.Abs(bias) > 1e-9*math.Abs(e.value) {
-			s.Note = join(s.Note, fmt.Sprintf("its bias, roughly %+.1g, exceeds its standard error, which does not allow for it", bias))
+			s.Note = join(s.Note, fmt.Sprintf("its bias, roughly %+.1g, exceeds its standard error, which does "+
+				"not allow for it", bias))
 		}
 	}
 	return s

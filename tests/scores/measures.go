@@ -208,7 +208,8 @@ func (s *sheet) categorical(index *cellIndex) {
 		if r.name == "rps" {
 			s.add(estimate{name: "rps_normalised", value: e.value / cuts, floor: e.floor / cuts})
 			s.mean("rps_fair", rpsFair, needsTwo)
-			s.add(estimate{name: "rps_skill", value: 1 - e.value/s.climateRPS(), reason: "every verification is in one category; choose other thresholds"})
+			s.add(estimate{name: "rps_skill", value: 1 - e.value/s.climateRPS(),
+				reason: "every verification is in one category; choose other thresholds"})
 		}
 		s.decompose(r.name, r.Rule, cells, reason)
 	}
@@ -225,13 +226,15 @@ func (t *tally) climateRPS() (sum float64) {
 	return sum
 }
 
-// decompose adds a rule's terms, plug-in and leave-one-out, and returns the former. A reason says why there are no cells.
+// decompose adds a rule's terms, plug-in and leave-one-out, and returns the former. A reason says why there are no
+// cells.
 func (s *sheet) decompose(name string, r scoring.Rule, cells []scoring.Cell, reason string) scoring.Decomposition {
 	if !s.wanted.hasTermOf(name) {
 		return scoring.Decomposition{}
 	}
 	terms := func(suffix string, d scoring.Decomposition, err error) {
-		why := "a case is the only one of its category after its forecast, so the recalibrated score is infinite without it"
+		why := "a case is the only one of its category after its forecast, so the recalibrated score is " +
+			"infinite without it"
 		uncertainty := d.Uncertainty
 		resolution, ok := d.Resolution()
 		reliability, _ := d.Reliability()
@@ -253,7 +256,8 @@ func (s *sheet) decompose(name string, r scoring.Rule, cells []scoring.Cell, rea
 		if suffix == "" && s.completeCases < 10*float64(len(cells)) {
 			for i := range 2 {
 				e := &s.estimates[len(s.estimates)-1-i]
-				e.note = join(e.note, "overstated, with under 10 cases for each distinct forecast: compare the _loo form")
+				e.note = join(e.note, "overstated, with under 10 cases for each distinct forecast: compare "+
+					"the _loo form")
 			}
 		}
 	}
@@ -283,7 +287,8 @@ func (s *sheet) spreadAndError() {
 }
 
 func (s *sheet) patterns(spans bool) {
-	for i, name := range []string{"pattern_explained", "pattern_explained_perfect", "pattern_best_member", "pattern_best_member_perfect"} {
+	for i, name := range []string{"pattern_explained", "pattern_explained_perfect", "pattern_best_member",
+		"pattern_best_member_perfect"} {
 		e := s.mean(name, pattern+quantity(i), "needs at least 2 members, no missing value and an error that is not 0")
 		if spans && i < 2 {
 			e.note = join(e.note, "with more members than components, the perturbations can span any pattern")

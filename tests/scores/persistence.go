@@ -117,8 +117,8 @@ func (v *verifier) describePersistence() {
 	// So many independent values would give the mean as precisely.
 	independent := v.persistence.cases * (1 - r) / (1 + r)
 	if independent < 50 {
-		v.notef("persistence", "Consecutive verifications have the correlation %.2f, so the archive is worth only about %.0f "+
-			"independent ones. Scores that depend on the climate or on a threshold may vary more than their standard errors "+
-			"suggest, above all for a rare event.", r, independent)
+		v.notef("persistence", "Consecutive verifications have the correlation %.2f, so the archive is worth "+
+			"only about %.0f independent ones. Scores that depend on the climate or on a threshold may vary more "+
+			"than their standard errors suggest, above all for a rare event.", r, independent)
 	}
 }

@@ -37,7 +37,8 @@ func (r *reader) load(ctx context.Context, source archive.Source, index int) err
 		for row := range values.Rows() {
 			for c, x := range values.Row(row) {
 				if math.IsInf(x, 0) {
-					return fmt.Errorf("case %d holds %v; leave the case out, or mark the value as missing", r.First+c+1, x)
+					return fmt.Errorf("case %d holds %v; leave the case out, or mark the value as missing", r.First+c+1,
+						x)
 				}
 				r.gaps = r.gaps || math.IsNaN(x)
 			}
@@ -133,7 +134,8 @@ func (t *tile) fill(m archive.Matrix, c int) {
 		return
 	}
 	v := t.values
-	c0, c1, c2, c3, c4, c5, c6, c7 := v[:k], v[k:][:k], v[2*k:][:k], v[3*k:][:k], v[4*k:][:k], v[5*k:][:k], v[6*k:][:k], v[7*k:][:k]
+	c0, c1, c2, c3, c4, c5, c6, c7 := v[:k], v[k:][:k], v[2*k:][:k], v[3*k:][:k], v[4*k:][:k], v[5*k:][:k], v[6*k:][:k],
+		v[7*k:][:k]
 	for r := range c0 {
 		x := (*[tileWidth]float64)(m.Row(r)[t.first:])
 		c0[r], c1[r], c2[r], c3[r], c4[r], c5[r], c6[r], c7[r] = x[0], x[1], x[2], x[3], x[4], x[5], x[6], x[7]

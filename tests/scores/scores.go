@@ -96,7 +96,8 @@ func Compute(ctx context.Context, source archive.Source, o Options) (*Report, er
 		return nil, err
 	}
 	if v.all.cases == 0 {
-		return nil, errors.New("no case has both a verification and a member; check the columns and the codes for missing values")
+		return nil, errors.New("no case has both a verification and a member; check the columns and the codes for " +
+			"missing values")
 	}
 	v.describe()
 	if err := v.score(ctx); err != nil {
@@ -127,7 +128,8 @@ func (o Options) check(source archive.Source) error {
 	case o.Categories != nil && (len(o.Categories) == 0 || len(o.Categories) > maxThresholds):
 		return fmt.Errorf("there are %d category thresholds; give from 1 to %d", len(o.Categories), maxThresholds)
 	case o.Earlier != nil && o.Earlier.Layout().Cases != l.Cases:
-		return fmt.Errorf("the earlier forecast has %d cases and the archive %d; give the same cases in both", o.Earlier.Layout().Cases, l.Cases)
+		return fmt.Errorf("the earlier forecast has %d cases and the archive %d; give the same cases in both",
+			o.Earlier.Layout().Cases, l.Cases)
 	case o.Earlier != nil && (o.Earlier.Layout().Members < 1 || o.Earlier.Layout().Dims < 1):
 		return errors.New("the earlier forecast is empty; give at least one member")
 	case o.Sites != nil && len(o.Sites) != l.Cases:
@@ -137,7 +139,8 @@ func (o Options) check(source archive.Source) error {
 	}
 	for i, t := range o.Categories {
 		if !finite(t) || i > 0 && t <= o.Categories[i-1] {
-			return fmt.Errorf("the category thresholds are %v; give finite numbers in ascending order, each once", o.Categories)
+			return fmt.Errorf("the category thresholds are %v; give finite numbers in ascending order, each once",
+				o.Categories)
 		}
 	}
 	return nil
@@ -185,10 +188,12 @@ func (v *verifier) remark(n Note) {
 func (v *verifier) describe() {
 	used := int(v.all.cases)
 	if lost := v.layout.Cases - used; lost > 0 {
-		v.notef("not-scored", "Cases left out for lack of a verification or of any member: %d of %d.", lost, v.layout.Cases)
+		v.notef("not-scored", "Cases left out for lack of a verification or of any member: %d of %d.", lost,
+			v.layout.Cases)
 	}
 	if short := used - int(v.all.completeCases); short > 0 {
-		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
+		v.notef("incomplete", "Cases that lack some members: %d of %d. Mean scores and the spread_error diagram use "+
+			"each case's own members; decompositions and the other diagrams use the complete cases only.", short, used)
 	}
 	if v.layout.Dims > 1 {
 		v.notef("first-site",

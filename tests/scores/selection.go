@@ -57,7 +57,8 @@ func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
 		case !known:
 			return nil, grammar.Unknown("score", name, Names())
 		case differs && l.BaselineMembers == 0:
-			return nil, fmt.Errorf("%s%s compares two systems, and there is only one; add a second with --baseline-flaw",
+			return nil, fmt.Errorf("%s%s compares two systems, and there is only one; add a second with "+
+				"--baseline-flaw",
 				name, Difference)
 		}
 		if err := checkFields(name, l); err != nil {

@@ -254,7 +254,8 @@ func (v *verifier) scoreSites() {
 	}
 	add("roc_area_by_site", join(event, complete), noPairs, func(s siteSums) float64 { return s.rightPairs / s.pairs })
 	if alone := v.all.cases - all.cases; alone > 0 {
-		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.", alone, len(v.sites))
+		v.notef("sites-left-out", "Sites left out of the scores by site, since one case gives no climate: %.0f of %d.",
+			alone, len(v.sites))
 	}
 
 	// The skill of the sites' climates, as a forecast, against the pooled climate.

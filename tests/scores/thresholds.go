@@ -19,7 +19,9 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 	if o.Sites != nil || defaults && v.layout.Cases <= maxHeld {
 		verifications = make([]float64, v.layout.Cases)
 		err := inLanes(v.lanes(), v.layout.Blocks(), func(_, from, to int) error {
-			return v.eachVerification(ctx, from, to, func(first int, obs []float64) { copy(verifications[first:], obs) })
+			return v.eachVerification(ctx, from, to, func(first int, obs []float64) {
+				copy(verifications[first:], obs)
+			})
 		})
 		if err != nil {
 			return err
@@ -55,7 +57,8 @@ func (v *verifier) chooseThresholds(ctx context.Context) error {
 		v.categories = o.Categories
 	case sixths[1] == sixths[3]:
 		v.categories = sixths[1:2]
-		v.notef("equal-terciles", "Both terciles of the verifications are %.6g, so there are two categories.", sixths[1])
+		v.notef("equal-terciles", "Both terciles of the verifications are %.6g, so there are two categories.",
+			sixths[1])
 	default:
 		v.categories = []float64{sixths[1], sixths[3]}
 		v.notef("categories", "The limits between the categories are %.6g and %.6g, the terciles of the verifications.",

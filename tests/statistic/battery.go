@@ -156,7 +156,9 @@ func (b *Battery) load(ctx context.Context, source archive.Source) (func(panel i
 		fill = standard.FillStandard
 	}
 	sample := &tally.Sample{
-		Context: func() context.Context { return ctx }, Whole: through(&b.block, fill), Fields: archive.FieldsOf(source),
+		Context: func() context.Context {
+			return ctx
+		}, Whole: through(&b.block, fill), Fields: archive.FieldsOf(source),
 	}
 	return func(int) *tally.Sample { return sample }, nil
 }

@@ -44,7 +44,8 @@ func newScorer(d tests.Design, all []Score) (*scorer, error) {
 		return nil, fmt.Errorf("%v needs pooled cases in the order of time; sort them", all[0])
 	}
 	if d.Layout.Times != nil && d.Members < d.Layout.Members {
-		return nil, fmt.Errorf("%v cannot be found along %v for pooled sites; use another criterion, or leave out --pool",
+		return nil, fmt.Errorf("%v cannot be found along %v for pooled sites; use another criterion, or "+
+			"leave out --pool",
 			all[0], d.Criterion)
 	}
 	var names []string

@@ -39,7 +39,8 @@ func cells() (all []auditCell) {
 	for _, k := range []int{2, 5, 51} {
 		add(results.TopicMembers, strconv.Itoa(k), nil, func(m *sim.Model) { m.Members = k })
 	}
-	for _, f := range []sim.Family{sim.Uniform{}, sim.StudentT{DF: 5}, sim.Gamma{Shape: 2}, sim.Rounded{Step: 1}, sim.Rain{P: 0.5}} {
+	for _, f := range []sim.Family{sim.Uniform{}, sim.StudentT{DF: 5}, sim.Gamma{Shape: 2}, sim.Rounded{Step: 1},
+		sim.Rain{P: 0.5}} {
 		topic := results.TopicFamily
 		if sim.Tied(f) {
 			topic = results.TopicTies
@@ -65,7 +66,8 @@ func cells() (all []auditCell) {
 		along strata.Criterion
 	}{
 		{sim.Bias(0.08), nil}, {sim.Spread(0.93), nil}, {sim.Noise(0.35), nil}, {sim.ObsError(0.35), nil},
-		{sim.Shape{Family: sim.StudentT{DF: 6}}, nil}, {sim.Correlated(0.1), nil}, {sim.Control(1.5), nil}, {sim.Drift(0.5), nil},
+		{sim.Shape{Family: sim.StudentT{DF: 6}}, nil}, {sim.Correlated(0.1), nil}, {sim.Control(1.5), nil},
+		{sim.Drift(0.5), nil},
 		{sim.Gain(1.25), strata.TrueMean{}}, {sim.RegimeBias(0.08), strata.TrueMean{}},
 	} {
 		add(results.TopicFlaw, f.String(), f.along, func(m *sim.Model) { m.Flaw = f.Flaw })

@@ -124,5 +124,7 @@ func judgePower(row *results.Audit, flawless results.Rate, z float64) {
 }
 
 func withVerdict(rows []results.Audit, verdicts ...results.Verdict) []results.Audit {
-	return slices.DeleteFunc(slices.Clone(rows), func(row results.Audit) bool { return !slices.Contains(verdicts, row.Verdict) })
+	return slices.DeleteFunc(slices.Clone(rows), func(row results.Audit) bool {
+		return !slices.Contains(verdicts, row.Verdict)
+	})
 }

@@ -27,14 +27,17 @@ func Bundles(scenarios []*grid.Scenario, needs []Need, units []int) (bundles [][
 		if !slices.ContainsFunc(sc.Panels, func(p tests.Panel) bool { return p.Design.Cut.Rule == strata.Population }) {
 			key.Flaw = ""
 		}
-		if last < 0 || len(bundles[last]) == maxBundled || !held[key] && work[last].On(1)+own.On(1) > bundleBytes+8*draws {
-			bundles, work, held, draws = append(bundles, []int{unit}), append(work, own), map[results.Cell]bool{key: true}, 0
+		if last < 0 || len(bundles[last]) == maxBundled || !held[key] &&
+			work[last].On(1)+own.On(1) > bundleBytes+8*draws {
+			bundles, work, held, draws = append(bundles, []int{unit}), append(work, own),
+				map[results.Cell]bool{key: true}, 0
 			continue
 		}
 		f, more := &work[last], max(sim.DrawsBytes(sc.Layout)/8-draws, 0)
 		bundles[last], f.once, draws = append(bundles[last], unit), f.once+more, draws+more
 		if !held[key] {
-			f.once, f.lane, f.mostLanes, held[key] = f.once+own.once, f.lane+own.lane, max(f.mostLanes, own.mostLanes), true
+			f.once, f.lane, f.mostLanes, held[key] = f.once+own.once, f.lane+own.lane, max(f.mostLanes, own.mostLanes),
+				true
 		}
 	}
 	return bundles, work

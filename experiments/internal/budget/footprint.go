@@ -15,7 +15,8 @@ import (
 // This file bounds what a battery of tests holds, in values of 8 bytes. It mirrors the storage of
 // packages tally, exchange and tests, and a test holds it above what they are measured to take.
 
-// A Footprint is the memory for working on one archive: a part that is held once, and one for each worker that shares the archive.
+// A Footprint is the memory for working on one archive: a part that is held once, and one for each worker that shares
+// the archive.
 type Footprint struct {
 	once, lane float64
 	// mostLanes is the number of workers that the archive is long enough for.
@@ -34,7 +35,8 @@ func (f Footprint) Plus(values float64) Footprint {
 }
 
 const (
-	// The engine shares an archive out in chunks of so many cases, and keeps up to so many values in each of two caches.
+	// The engine shares an archive out in chunks of so many cases, and keeps up to so many values in each of two
+	// caches.
 	chunkCases, cacheValues = 64 * archive.BlockSize, 1 << 21
 	// A lane has spare sums up to one size, and a search for equal cuts keeps up to another.
 	slotValues, cutValues = 1 << 19, 1 << 20
@@ -128,7 +130,8 @@ func (f Footprint) WithLanes(lanes int) Footprint {
 	return f
 }
 
-// blockValues counts a block as drawn, sorted and with its scratch rows, and the blocks that criteria and tests derive from it.
+// blockValues counts a block as drawn, sorted and with its scratch rows, and the blocks that criteria and tests derive
+// from it.
 func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 	derived, whole := 0, l
 	whole.Prerank, whole.OfFields = "", false // hiddenFields counts the fields behind those
@@ -185,7 +188,8 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 		}
 	}
 	f.lane += blockCases(l) * digests
-	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) + min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
+	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) +
+		min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
 	if l.OfFields { // one lane reads it
 		f.once += hiddenFields(l, panels)
 	} else {

@@ -40,8 +40,9 @@ func (a Archive) accuse(ctx context.Context, v view) ([]results.Finding, error) 
 		}
 	}
 	if len(found) == 0 && len(finer) > 0 && !insignificant(finer[0]) {
-		found = append(found, withP(a.row(results.Shape, "Overall, the shape of the ensemble's distribution is wrong: %s. "+
-			"The ranks show no bias, and no spread that is simply too large or too small.", v.whole.describeShape(0)), finer[0].logP))
+		found = append(found, withP(a.row(results.Shape,
+			"Overall, the shape of the ensemble's distribution is wrong: %s. The ranks show no bias, and no spread "+
+				"that is simply too large or too small.", v.whole.describeShape(0)), finer[0].logP))
 	}
 	return found, nil
 }
@@ -65,7 +66,8 @@ func (a Archive) accuseWhole(v view, significant []symptom) (found []results.Fin
 		case s.contrast == slope:
 			kind, text = s.describeBias(errors)
 		case biasFillsOuterRank && !errors.clearlyAbove1(v):
-			found[0].Text += " The verification lies " + s.share(0, outside).String() + ", which the bias may explain." + errors.sentence()
+			found[0].Text += " The verification lies " + s.share(0, outside).String() +
+				", which the bias may explain." + errors.sentence()
 			continue
 		default:
 			kind, text = s.describeSpread(errors, biasFillsOuterRank)
@@ -130,21 +132,25 @@ func (s symptom) describeBias(errors errorSummary) (results.FindingKind, string)
 	evidence, agrees := s.evidence()
 	switch {
 	case !agrees:
-		return results.Shape, fmt.Sprintf("Overall, the shape of the ensemble's distribution is wrong: %s.", s.describeShape(0))
+		return results.Shape, fmt.Sprintf("Overall, the shape of the ensemble's distribution is wrong: %s.",
+			s.describeShape(0))
 	case errors.bias*s.z > 0:
-		return results.Shape, fmt.Sprintf("Overall, the verification lies %v. Yet the ensemble mean is off by %+.3g on average, "+
-			"the other way, which points to a wrong shape.", evidence, errors.bias)
+		return results.Shape, fmt.Sprintf("Overall, the verification lies %v. Yet the ensemble mean is off by "+
+			"%+.3g on average, the other way, which points to a wrong shape.", evidence, errors.bias)
 	}
-	return results.Bias, fmt.Sprintf("Overall, %s: the verification lies %v. The ensemble mean is off by %+.3g on average.",
+	return results.Bias, fmt.Sprintf("Overall, %s: the verification lies %v. The ensemble mean is off by "+
+		"%+.3g on average.",
 		s.fault(), evidence, errors.bias)
 }
 
-// describeSpread names a wrong spread of the whole archive only if the convexity, the outer ranks and the error ratio agree.
+// describeSpread names a wrong spread of the whole archive only if the convexity, the outer ranks and the error ratio
+// agree.
 func (s symptom) describeSpread(errors errorSummary, biased bool) (results.FindingKind, string) {
 	evidence, agrees := s.evidence()
 	if !agrees || !errors.agrees(s.z) {
 		return results.Shape, fmt.Sprintf("Overall, the shape of the ensemble's distribution is wrong: %s.%s "+
-			"These figures do not point one way, so no change of spread alone would mend it.", s.describeShape(0), errors.sentence())
+			"These figures do not point one way, so no change of spread alone would mend it.", s.describeShape(0),
+			errors.sentence())
 	}
 	text := fmt.Sprintf("Overall, %s: the verification lies %v.%s", s.fault(), evidence, errors.sentence())
 	if biased && errors.sentence() != "" {
@@ -187,7 +193,8 @@ func (s symptom) describeStratum(errors errorSummary, flawedOverall bool) (resul
 	case !agrees && flawedOverall:
 		return "", ""
 	case !agrees:
-		return results.Shape, fmt.Sprintf("%s, the shape of the ensemble's distribution is wrong: %s.", where, s.describeShape(s.stratum))
+		return results.Shape, fmt.Sprintf("%s, the shape of the ensemble's distribution is wrong: %s.", where,
+			s.describeShape(s.stratum))
 	case flawedOverall && !s.design.Profile.Kind.Flat():
 		return kind, fmt.Sprintf("%s, the verification lies %v.", where, evidence)
 	}

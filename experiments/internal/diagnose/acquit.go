@@ -19,11 +19,14 @@ func (a Archive) acquit(v view, informative float64, caveat string) results.Find
 		return a.row(results.Untestable, "The ranks cannot be tested: too few %s are left, for this lead time and "+
 			"rule for ties.", v.steps())
 	}
-	logP := slices.MinFunc(slices.Concat(overall, local, finer), func(s, t symptom) int { return cmp.Compare(s.logP, t.logP) }).logP
+	logP := slices.MinFunc(slices.Concat(overall, local, finer), func(s, t symptom) int {
+		return cmp.Compare(s.logP, t.logP)
+	}).logP
 	rejection, tried := a.strongestRejection()
 	if rejection != nil && caveat == "" {
 		if corrected := *rejection.LogPValue + math.Log(shapeWeight*float64(tried)); corrected <= math.Log(a.Alpha) {
-			return withP(a.row(results.Shape, "The ensemble is wrong in a way that is neither a bias nor a wrong spread: the test %s rejects%s. Overall, %s.",
+			return withP(a.row(results.Shape, "The ensemble is wrong in a way that is neither a bias nor a wrong "+
+				"spread: the test %s rejects%s. Overall, %s.",
 				rejection.Test, along(rejection), v.whole.describeShape(0)), corrected)
 		}
 	}
@@ -33,8 +36,9 @@ func (a Archive) acquit(v view, informative float64, caveat string) results.Find
 	case caveat != "":
 		text += fmt.Sprintf(" The test %s rejects%s, but %s.", rejection.Test, along(rejection), caveat)
 	default:
-		text += fmt.Sprintf(" The test %s rejects%s (p = %.2g). That is too weak for a finding: findings allow for all that was looked at, "+
-			"and a single test rejects a perfect ensemble once in %.0f times.", rejection.Test, along(rejection), *rejection.PValue, 1/a.Alpha)
+		text += fmt.Sprintf(" The test %s rejects%s (p = %.2g). That is too weak for a finding: findings allow for "+
+			"all that was looked at, and a single test rejects a perfect ensemble once in %.0f times.", rejection.Test,
+			along(rejection), *rejection.PValue, 1/a.Alpha)
 	}
 	return withP(a.row(kind, "%s", text), logP)
 }
@@ -101,8 +105,8 @@ func (a Archive) describeSilence(v view, looks int, informative float64) (result
 	if v.lead() > 1 {
 		world = fmt.Sprintf(" --world ar1:0.9:%d --tests exchange:2", v.lead())
 	}
-	hiding := fmt.Sprintf("That does not prove the ensemble right: mcelab plan --solve flaw --flaw bias,spread --members %d --cases %.0f%s "+
-		"says about how large a flaw could hide here.", d.Members, cases, world)
+	hiding := fmt.Sprintf("That does not prove the ensemble right: mcelab plan --solve flaw --flaw bias,spread "+
+		"--members %d --cases %.0f%s says about how large a flaw could hide here.", d.Members, cases, world)
 	if v.pooled() {
 		hiding = a.hidingAmongSites(v)
 	}

@@ -44,7 +44,8 @@ type Archive struct {
 	Workers    int
 }
 
-// Suspect reports whether the notes on a file say that some of a group's values are unlikely to be forecasts or observations.
+// Suspect reports whether the notes on a file say that some of a group's values are unlikely to be forecasts or
+// observations.
 func Suspect(said []results.Note, group string) bool {
 	return slices.ContainsFunc(said, func(n results.Note) bool {
 		kinds := []files.NoteKind{files.SuspectValues, files.NotMembers, files.DoubtfulObservation}
@@ -106,9 +107,11 @@ func Findings(ctx context.Context, a Archive) (found []results.Finding, said []r
 		}
 	}
 	var dependence []results.Finding
-	if correlation, lead := tests.DependenceBeyond(best.whole.Sample, best.lead()); lead > best.lead() && correlation > 0 {
+	if correlation, lead := tests.DependenceBeyond(best.whole.Sample, best.lead()); lead > best.lead() &&
+		correlation > 0 {
 		text := a.describeDependence(correlation, lead, best.steps())
-		dependence, said = append(dependence, a.row(results.Dependence, "%s", text)), append(said, notes.Warning(notes.Dependence, "", "%s", text))
+		dependence, said = append(dependence, a.row(results.Dependence, "%s", text)),
+			append(said, notes.Warning(notes.Dependence, "", "%s", text))
 		if !a.LeadKnown {
 			if best, err = a.reload(ctx, withLead{best.source, lead}, a.Panels); err != nil {
 				return nil, nil, err
@@ -139,9 +142,9 @@ func (a Archive) row(kind results.FindingKind, format string, args ...any) resul
 
 func (a Archive) describeDependence(correlation float64, lead int, steps string) string {
 	if given := a.Source.Layout().Lead; a.LeadKnown {
-		return fmt.Sprintf("At a lead of %d, ranks that far apart should be independent, but they are correlated (%.2f). "+
-			"Either the lead is %d %s or more, and the p-values may be too small, or the ensemble has a flaw that "+
-			"lasts, such as a seasonal bias.",
+		return fmt.Sprintf("At a lead of %d, ranks that far apart should be independent, but they are "+
+			"correlated (%.2f). Either the lead is %d %s or more, and the p-values may be too small, or the ensemble "+
+			"has a flaw that lasts, such as a seasonal bias.",
 			given, correlation, lead, steps)
 	}
 	return fmt.Sprintf("The ranks of consecutive %s are correlated (%.2f), so the tests' p-values may be too small. "+
@@ -174,7 +177,8 @@ func newView(source archive.Source, panels []tests.Panel, battery *tests.Battery
 		v.fewTimes = err == nil && v.whole.Exchange != nil && p.Sparse(v.whole.Sample)
 	}
 	for i, panel := range panels[:last] {
-		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant && battery.Doubt(i, len(panel.Tests)-1, 0) == "" {
+		if strata.TraitsOf(panel.Design.Criterion).Is != trait.Constant &&
+			battery.Doubt(i, len(panel.Tests)-1, 0) == "" {
 			v.along = append(v.along, stratification{panel.Design, battery.Sample(i)})
 		}
 	}

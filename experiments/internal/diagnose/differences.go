@@ -67,7 +67,8 @@ func (s valueSample) differences(done Treatment) (found []difference) {
 		name   string
 		sorted []float64
 	}
-	obs, members := side{"observations", slices.Sorted(slices.Values(s.obs))}, side{"members", slices.Sorted(slices.Values(s.members))}
+	obs, members := side{"observations", slices.Sorted(slices.Values(s.obs))},
+		side{"members", slices.Sorted(slices.Values(s.members))}
 	for _, sides := range [][2]side{{obs, members}, {members, obs}} {
 		one, other := sides[0], sides[1]
 		step, origin, all := resolution(one.sorted)
@@ -112,7 +113,8 @@ func alike(source archive.Source, differences []difference) archive.Source {
 }
 
 func (d difference) warning() results.Note {
-	const effect = "which can make a perfect ensemble seem flawed. The findings treat both alike; %s does that for the tests and scores too"
+	const effect = "which can make a perfect ensemble seem flawed. The findings treat both alike; %s does that for " +
+		"the tests and scores too"
 	if d.Step > 0 {
 		step, come := grammar.Format(d.Step), "come"
 		if d.mostly {
@@ -122,7 +124,8 @@ func (d difference) warning() results.Note {
 			d.had, come, step, d.lacks, "--resolution "+step)
 	}
 	floor := grammar.Format(*d.Floor)
-	return notes.Warning(notes.Censoring, "", "below %s the %s have only one value, as with a threshold for traces, and the %s have others, "+effect,
+	return notes.Warning(notes.Censoring, "",
+		"below %s the %s have only one value, as with a threshold for traces, and the %s have others, "+effect,
 		floor, d.had, d.lacks, fmt.Sprint("--censor ", floor))
 }
 
@@ -131,7 +134,8 @@ func distinct(values []float64) []float64 {
 }
 
 // phase returns the origin of the grid of a step that fits some distinct values, and whether they lie on it.
-// The fit is the length of the mean of exp(2πi·x/step), which allows for a second, finer rounding after a change of units.
+// The fit is the length of the mean of exp(2πi·x/step), which allows for a second, finer rounding after a change of
+// units.
 func phase(values []float64, step float64) (origin float64, fits bool) {
 	var sum complex128
 	for _, x := range values {
@@ -187,13 +191,17 @@ func usualGap(values []float64) float64 {
 }
 
 // heapingStep returns the coarsest of 10, 5, 1, 0.5 and so on at whose multiples most sorted values lie, as when some
-// observers round and others do not, or 0. The values' own step is fine, which puts the share fine/step there by chance.
+// observers round and others do not, or 0. The values' own step is fine, which puts the share fine/step there by
+// chance.
 func heapingStep(sorted []float64, fine float64) float64 {
 	n := float64(len(sorted))
 	for _, step := range []float64{100, 50, 10, 5, 1, 0.5, 0.1, 0.05, 0.01} {
-		multiples := slices.DeleteFunc(slices.Clone(sorted), func(x float64) bool { return math.Abs(math.Remainder(x, step)) > 1e-6*step })
+		multiples := slices.DeleteFunc(slices.Clone(sorted), func(x float64) bool {
+			return math.Abs(math.Remainder(x, step)) > 1e-6*step
+		})
 		share, chance := float64(len(multiples))/n, max(fine/step, 0.1)
-		if chance <= 0.25 && share >= 0.5 && share-chance > 5*math.Sqrt(chance*(1-chance)/n) && len(slices.Compact(multiples)) >= 4 {
+		if chance <= 0.25 && share >= 0.5 && share-chance > 5*math.Sqrt(chance*(1-chance)/n) &&
+			len(slices.Compact(multiples)) >= 4 {
 			return step
 		}
 	}

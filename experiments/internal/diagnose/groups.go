@@ -55,7 +55,8 @@ func splitGroups(findings []results.Finding) (groups []*group) {
 	return groups
 }
 
-// setQValues follows Benjamini and Hochberg (1995): of m p-values, the i-th least has the q-value min over j ≥ i of m·p₍ⱼ₎/j.
+// setQValues follows Benjamini and Hochberg (1995): of m p-values, the i-th least has the q-value min over j ≥ i of
+// m·p₍ⱼ₎/j.
 func setQValues(groups []*group) {
 	tested := slices.DeleteFunc(slices.Clone(groups), func(g *group) bool { return math.IsNaN(g.logP) })
 	slices.SortStableFunc(tested, func(a, b *group) int { return cmp.Compare(a.logP, b.logP) })
@@ -76,13 +77,15 @@ func (g *group) withdraw(groups int) {
 	}
 	caution := withP(g.rows[first], g.logP)
 	caution.Criterion, caution.Stratum, caution.Finding = "none", 0, results.Caution
-	caution.Text = fmt.Sprintf("On its own this group would show %s. Among %d groups, chance alone gives as much, so it is not accused.",
+	caution.Text = fmt.Sprintf("On its own this group would show %s. Among %d groups, chance alone gives as much, so "+
+		"it is not accused.",
 		flawNames[g.rows[first].Finding], groups)
 	g.rows = slices.DeleteFunc(g.rows, func(f results.Finding) bool { return f.Finding != results.Dependence })
 	g.rows = slices.Insert(g.rows, 0, caution)
 }
 
-var flawNames = map[results.FindingKind]string{results.Bias: "a bias", results.Spread: "a wrong spread", results.Shape: "a wrong shape"}
+var flawNames = map[results.FindingKind]string{results.Bias: "a bias", results.Spread: "a wrong spread",
+	results.Shape: "a wrong shape"}
 
 // maxNamed is the number of accused groups that the summary names.
 const maxNamed = 10
@@ -103,7 +106,8 @@ func summarise(groups []*group, alpha float64) results.Finding {
 				flaws = append(flaws, fmt.Sprintf("%s in %d", flawNames[kind], n))
 			}
 		}
-		text = fmt.Sprintf("A flaw shows in %d of the %d groups, %s: %s. %s", len(accused), len(groups), rate, strings.Join(flaws, ", "), name(accused))
+		text = fmt.Sprintf("A flaw shows in %d of the %d groups, %s: %s. %s", len(accused), len(groups), rate,
+			strings.Join(flaws, ", "), name(accused))
 	}
 	switch untestable := count(results.Untestable); {
 	case untestable == len(groups):

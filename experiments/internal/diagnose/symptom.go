@@ -97,7 +97,8 @@ func (v view) signs(alpha float64) (signs []int) {
 	return signs
 }
 
-// standsOut reports whether a symptom is at least twice as strong, case for case, as in another stratum of its criterion.
+// standsOut reports whether a symptom is at least twice as strong, case for case, as in another stratum of its
+// criterion.
 func (s symptom) standsOut(others []symptom) bool {
 	strength := func(t symptom) float64 { return t.z / math.Sqrt(t.Totals[t.stratum]) }
 	return slices.ContainsFunc(others, func(t symptom) bool {
@@ -123,8 +124,12 @@ var (
 	aboveAll  = region{"above all members", func(rank, last int) bool { return rank == last }}
 	belowAll  = region{"below all members", func(rank, _ int) bool { return rank == 0 }}
 	middle    = region{"in the middle third of the ranks", func(rank, last int) bool { return third(rank, last) == 1 }}
-	lowFlank  = region{"in the lowest third of the ranks but not outside", func(rank, last int) bool { return rank > 0 && third(rank, last) == 0 }}
-	highFlank = region{"in the highest third of the ranks but not outside", func(rank, last int) bool { return rank < last && third(rank, last) == 2 }}
+	lowFlank  = region{"in the lowest third of the ranks but not outside", func(rank, last int) bool {
+		return rank > 0 && third(rank, last) == 0
+	}}
+	highFlank = region{"in the highest third of the ranks but not outside", func(rank, last int) bool {
+		return rank < last && third(rank, last) == 2
+	}}
 )
 
 // third returns the third of the ranks, from 0, in which a rank's midpoint lies.
@@ -172,7 +177,8 @@ func (s symptom) evidence() (found share, agrees bool) {
 	return found, found.excess() > 0
 }
 
-// extremes returns the two parts of a stratum's histogram that are most over-full and most under-full, the stronger first.
+// extremes returns the two parts of a stratum's histogram that are most over-full and most under-full, the stronger
+// first.
 func (s stratification) extremes(stratum int) [2]share {
 	var parts []share
 	for _, r := range []region{outside, belowAll, lowFlank, middle, highFlank, aboveAll} {

@@ -77,8 +77,9 @@ func Compare(ctx context.Context, s Systems) (rows []results.Comparison, said []
 			}
 			fill(&row, found, l.Lead)
 			if found.Persists {
-				said = append(said, notes.New(notes.PersistentDifferences, dm.String(), "the differences in %s persist "+
-					"beyond the lead, as with a seasonal advantage, so the p-value of %v may be too small", row.Score, dm))
+				said = append(said, notes.New(notes.PersistentDifferences, dm.String(),
+					"the differences in %s persist beyond the lead, as with a seasonal advantage, so the p-value of "+
+						"%v may be too small", row.Score, dm))
 			}
 		}
 		if row.PValue != nil && !skill.Fair && l.Members != l.BaselineMembers {
@@ -224,7 +225,9 @@ func summariseComparisons(rows []results.Comparison, alpha float64) results.Find
 func tallyComparisons(rows []results.Comparison) string {
 	side := func(verdict results.FindingKind) (int, string) {
 		var sizes []float64
-		shown := slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool { return row.Verdict != verdict })
+		shown := slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
+			return row.Verdict != verdict
+		})
 		for _, row := range shown {
 			if row.Percent != nil {
 				sizes = append(sizes, math.Abs(*row.Percent))
@@ -238,7 +241,9 @@ func tallyComparisons(rows []results.Comparison) string {
 	}
 	better, gain := side(results.Better)
 	worse, loss := side(results.Worse)
-	untested := len(slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool { return row.PValue != nil }))
+	untested := len(slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
+		return row.PValue != nil
+	}))
 	var rest []string
 	if open := len(rows) - better - worse - untested; open > 0 {
 		rest = append(rest, fmt.Sprintf("; in %d the archive does not show which is better", open))

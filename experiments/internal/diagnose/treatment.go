@@ -42,7 +42,8 @@ func (t Treatment) Check() error {
 // Notes says what a treatment does to the values of a file.
 func (t Treatment) Notes() (said []results.Note) {
 	say := func(format string, x float64) {
-		said = append(said, notes.New(notes.Treatment, "", format+", for the histograms, tests and scores", grammar.Format(x)))
+		said = append(said, notes.New(notes.Treatment, "", format+", for the histograms, tests and scores",
+			grammar.Format(x)))
 	}
 	if t.Noise > 0 {
 		say("normal noise with a standard deviation of %s is added to each member", t.Noise)

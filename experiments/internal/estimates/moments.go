@@ -71,7 +71,8 @@ func (p *PowerSums) reset() {
 // possible reports whether saved sums could be those of floats.
 func (p *PowerSums) possible() bool {
 	wild := func(sum *big.Float) bool {
-		return sum == nil || sum.IsInf() || sum.Prec() != exactBits || max(sum.MantExp(nil), -sum.MantExp(nil)) > exactBits
+		return sum == nil || sum.IsInf() || sum.Prec() != exactBits ||
+			max(sum.MantExp(nil), -sum.MantExp(nil)) > exactBits
 	}
 	return p.Count >= 0 && (len(p.Sums) == 4 || len(p.Sums) == 0 && p.Count == 0) && !slices.ContainsFunc(p.Sums, wild)
 }

@@ -139,8 +139,9 @@ func newRunner(bundle []*prepared, workers int) (_ *runner, err error) {
 			return nil, err
 		}
 		r.scenarios = append(r.scenarios, &runningScenario{
-			prepared: p, battery: batteries[key], values: make([]*statistic.Value, n), storage: make([]statistic.Value, n),
-			held: &Sums{Notes: p.estimated, Summaries: make([]Summary, n), Truths: p.truths},
+			prepared: p, battery: batteries[key], values: make([]*statistic.Value, n),
+			storage: make([]statistic.Value, n),
+			held:    &Sums{Notes: p.estimated, Summaries: make([]Summary, n), Truths: p.truths},
 		})
 	}
 	slices.SortStableFunc(r.scenarios, func(a, b *runningScenario) int { return b.Layout.Cases - a.Layout.Cases })

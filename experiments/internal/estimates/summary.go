@@ -138,7 +138,8 @@ func (s *Summary) reset() {
 // possible reports whether a saved summary could be that of so many replicates.
 func (s *Summary) possible(replicates int64, keep bool) bool {
 	defined, kept := s.Moments.Count, int64(len(s.Kept))
-	return s.Moments.possible() && s.Sketch.possible(defined) && s.Undefined >= 0 && defined+s.Undefined <= replicates &&
+	return s.Moments.possible() && s.Sketch.possible(defined) && s.Undefined >= 0 &&
+		defined+s.Undefined <= replicates &&
 		slices.Min(s.Covering[:]) >= 0 && slices.Max(s.Covering[:]) <= s.Intervals && s.Intervals <= defined &&
 		(keep && kept == defined+s.Undefined || !keep && kept == 0)
 }

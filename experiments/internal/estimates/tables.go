@@ -29,7 +29,8 @@ func Tables(scenarios []*grid.Scenario, sums []*Sums, reporter scripts.Reporter)
 			row := s.estimation(at, sums[n].Replicates, sums[n].Truths[i], sc.Layout.Length())
 			row.Note = notes.Join(undrawn.Note(), row.Note)
 			if d.Members < sc.Layout.Members {
-				row.Note = notes.Join(row.Note, fmt.Sprintf("it is of the %d members that the criterion does not read", d.Members))
+				row.Note = notes.Join(row.Note,
+					fmt.Sprintf("it is of the %d members that the criterion does not read", d.Members))
 			}
 			set.Estimates = append(set.Estimates, row)
 			s.addDetails(set, at)
@@ -64,9 +65,11 @@ func number(x float64) *float64 {
 // estimation returns the performance measures of Morris, White and Crowther (2019).
 func (s *Summary) estimation(at results.Measure, replicates int64, truth Truth, cases int) results.Estimation {
 	defined := s.Moments.Count
-	row := results.Estimation{Measure: at, Replicates: replicates, Undefined: replicates - defined, Intervals: s.Intervals}
+	row := results.Estimation{Measure: at, Replicates: replicates, Undefined: replicates - defined,
+		Intervals: s.Intervals}
 	if s.Undefined > 0 {
-		row.Note = fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", s.Undefined, s.FirstUndefined, s.Reason)
+		row.Note = fmt.Sprintf("%d replicates are undefined, first replicate %d: %s", s.Undefined, s.FirstUndefined,
+			s.Reason)
 	}
 	if defined == 0 {
 		return row
@@ -92,7 +95,8 @@ func (s *Summary) estimation(at results.Measure, replicates int64, truth Truth, 
 		}
 		row.TruthSE = number(truthSE)
 	}
-	// A figure's error from the truth is the root mean square of its changes when that moves one standard error each way.
+	// A figure's error from the truth is the root mean square of its changes when that moves one standard error each
+	// way.
 	withTruth := func(se, down, up float64) *float64 { return number(math.Hypot(se, math.Hypot(down, up)/math.Sqrt2)) }
 	row.Bias, row.BiasSE = number(s.Moments.meanAbout(truth.Value)), withTruth(meanSE, truthSE, truthSE)
 	rmse, rmseSE := s.Moments.rootMeanSquare(truth.Value)

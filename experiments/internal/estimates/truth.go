@@ -72,7 +72,8 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 		case isGiven:
 			truths[i] = Truth{From: results.TruthGiven, Value: given}
 		case isStated && flawless && !finite(own):
-			return nil, fmt.Errorf("the world %v gives %v as the true value of %s; give a finite number", m.World, own, name)
+			return nil, fmt.Errorf("the world %v gives %v as the true value of %s; give a finite number", m.World, own,
+				name)
 		case isStated && flawless && whole:
 			truths[i] = Truth{From: results.TruthOfWorld, Value: own}
 		case isScore(s):
@@ -81,7 +82,8 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 			truths[i].Missing = "the world's true value may not hold under a flaw, a split or a pre-rank; " +
 				"give one with --truth"
 		default:
-			// A test's statistic changes with the archive's length, and so may a user's. No long archive can stand for it.
+			// A test's statistic changes with the archive's length, and so may a user's. No long archive can stand for
+			// it.
 			truths[i].Missing = "it has no true value unless --truth or the world gives one"
 		}
 	}

@@ -60,7 +60,8 @@ func (a Axes) models(yield func(sim.Model, archive.Params) bool) {
 			for _, flaw := range a.Flaws {
 				for _, members := range a.Members {
 					for _, cases := range a.Cases {
-						if !yield(sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases}, params) {
+						if !yield(sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases},
+							params) {
 							return
 						}
 					}
@@ -148,7 +149,8 @@ func (g *Grid) AddModels() error {
 			g.note(unknownWorld(m.World))
 		}
 	}
-	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true), prune(g, "flaw", &g.Flaws, true),
+	err := cmp.Or(prune(g, "world", &g.Worlds, true), prune(g, "family", &g.Families, true),
+		prune(g, "flaw", &g.Flaws, true),
 		prune(g, "baseline", &g.Baselines.Flaws, true), prune(g, "prerank", &g.Preranks, true))
 	if err != nil {
 		return err
@@ -158,8 +160,9 @@ func (g *Grid) AddModels() error {
 
 func unknownWorld(w sim.World) results.Note {
 	if _, own := w.(sim.Own); own {
-		return notes.Warning(notes.UnknownWorld, "", "the world %v does not say whether it is consistent, so a rejection "+
-			"may be right or wrong, and no test is called valid; have it return consistent as true or false", w)
+		return notes.Warning(notes.UnknownWorld, "",
+			"the world %v does not say whether it is consistent, so a rejection may be right or wrong, and no test "+
+				"is called valid; have it return consistent as true or false", w)
 	}
 	return notes.Warning(notes.UnknownWorld, "", "the world %v draws its own verification, so a rejection may be "+
 		"right or wrong, and no test is called valid; give it the method Consistent() bool", w)
@@ -200,7 +203,8 @@ func (g *Grid) Add(scenarios []*Scenario) error {
 			bars += panel.Design.Cut.Groups * (panel.Design.Members + 1)
 		}
 		if bars > maxBars && g.rules.Histograms {
-			return fmt.Errorf("the histograms would have more than %d bars; use fewer cells, groups or members", maxBars)
+			return fmt.Errorf("the histograms would have more than %d bars; use fewer cells, groups or members",
+				maxBars)
 		}
 		if len(sc.Panels) > 0 || sc.Group != nil {
 			g.Scenarios = append(g.Scenarios, sc)
@@ -219,7 +223,9 @@ func (g *Grid) addPanel(sc *Scenario, criterion strata.Criterion) {
 	}
 	// The default tests are meant to complement each other, so no note says where one of them cannot be formed.
 	names := Names(g.Tests)
-	quiet := !slices.ContainsFunc(Names(tests.Defaults()), func(name string) bool { return !slices.Contains(names, name) })
+	quiet := !slices.ContainsFunc(Names(tests.Defaults()), func(name string) bool {
+		return !slices.Contains(names, name)
+	})
 	panel, validity := tests.Panel{Design: d}, []Validity(nil)
 	for _, t := range g.Tests {
 		p, err := tests.Prepare(t, d)

@@ -68,8 +68,8 @@ func paramValue(text string) (string, error) {
 	case slices.Contains([]string{"na", "nan", "inf", "infinity"}, lower):
 		return "", fmt.Errorf("a parameter cannot be %s; give a finite number", text)
 	case !paramWord.MatchString(text) || strings.Contains(text, ".."):
-		return "", fmt.Errorf("a parameter cannot be %.60q; give a number, true, false, or a word of up to 40 letters, "+
-			"digits, - and _ that begins with a letter", text)
+		return "", fmt.Errorf("a parameter cannot be %.60q; give a number, true, false, or a word of up "+
+			"to 40 letters, digits, - and _ that begins with a letter", text)
 	}
 	return text, nil
 }

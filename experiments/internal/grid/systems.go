@@ -108,11 +108,12 @@ func (g *Grid) noteSystems(sc *Scenario, t tests.Test) {
 		say("%v may test consistency or equal skill, so its rate is called a size only where both hold, "+
 			"and a power only where neither does", t)
 	case own:
-		say("the rate of %v is a size only if the world %v returns %s_difference = 0 in its truth, and no flaw is added",
+		say("the rate of %v is a size only if the world %v returns %s_difference = 0 in its truth, and no "+
+			"flaw is added",
 			t, sc.Base.World, skill.Score)
 	default:
-		say("in some cells it is not known whether the systems have the same expected %s, so the rate of %v is neither "+
-			"a size nor a power; estimate --statistics %[1]s_difference measures it", skill.Score, t)
+		say("in some cells it is not known whether the systems have the same expected %s, so the rate of "+
+			"%v is neither a size nor a power; estimate --statistics %[1]s_difference measures it", skill.Score, t)
 	}
 }
 

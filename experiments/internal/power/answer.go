@@ -140,7 +140,8 @@ func (q *question) confirm(ctx context.Context, row *results.Plan, m sim.Model) 
 	}
 	hasSize, known := q.last.Null(q.test)
 	if !hasSize && tests.TraitsOf(q.test).Skill.Compares() {
-		said = append(said, "even with the same flaw the systems are not known to be equally skilful, so there is no size")
+		said = append(said, "even with the same flaw the systems are not known to be equally skilful, so "+
+			"there is no size")
 	} else if !hasSize && known {
 		said = append(said, "the world says that it is not consistent even without a flaw, so there is no size")
 	} else if !hasSize {

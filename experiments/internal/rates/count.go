@@ -117,11 +117,12 @@ func (p *Prepared) Measure(ctx context.Context, first, replicates int, alpha flo
 	sum := NewTallies(p.Scenario, []float64{alpha}, false)
 	all := checkpoint.Assignment{Todo: checkpoint.Spans{{To: replicates}}, First: first, Stride: 1}
 	var mutex sync.Mutex
-	err := replicate.Do(ctx, []replicate.Task{task(all, []Target{{p, sum}})}, workers, func(_ []int, _ checkpoint.Span, add func()) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		add()
-	}, nil)
+	err := replicate.Do(ctx, []replicate.Task{task(all, []Target{{p, sum}})}, workers,
+		func(_ []int, _ checkpoint.Span, add func()) {
+			mutex.Lock()
+			defer mutex.Unlock()
+			add()
+		}, nil)
 	if err != nil {
 		return nil, err
 	}

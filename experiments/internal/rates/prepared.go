@@ -97,7 +97,8 @@ func Prepare(ctx context.Context, sc *grid.Scenario, engine Engine, workers int)
 	return p, nil
 }
 
-// Resized returns the preparation for a scenario that differs only in its cases, on which cuts and probabilities do not depend.
+// Resized returns the preparation for a scenario that differs only in its cases, on which cuts and probabilities do not
+// depend.
 func (p Prepared) Resized(sc *grid.Scenario) *Prepared {
 	p.Scenario = sc
 	for _, s := range []*selection{&p.drawn, &p.direct} {

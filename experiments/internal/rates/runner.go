@@ -74,7 +74,8 @@ func NewRunner(targets []Target, workers int) (_ replicate.Runner, err error) {
 		sc := &runningScenario{Target: t}
 		r.cells = append(r.cells, sc)
 		for _, probabilities := range t.Probabilities {
-			sc.laws, sc.counts = append(sc.laws, rng.NewMultinomial(probabilities)), slices.Grow(sc.counts, len(probabilities))
+			sc.laws, sc.counts = append(sc.laws, rng.NewMultinomial(probabilities)),
+				slices.Grow(sc.counts, len(probabilities))
 		}
 		sc.directTests, err = battery("direct", t.direct.panels)
 		if err == nil {

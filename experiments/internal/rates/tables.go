@@ -60,7 +60,8 @@ func Tables(scenarios []*grid.Scenario, sums []*Tallies, reporter scripts.Report
 					row.Verdict = results.RateNeither
 				}
 				t.addRows(set, row, sums[n].levels, flawless[anyFlaw(cell, test)])
-				set.Remarks = append(set.Remarks, reporter.Failure(test, sc, panel.Design, t.FirstUndefined, t.Reason)...)
+				set.Remarks = append(set.Remarks,
+					reporter.Failure(test, sc, panel.Design, t.FirstUndefined, t.Reason)...)
 				set.Remarks = append(set.Remarks, reporter.WorldFailure(sc, t.Undrawn)...)
 			}
 		}
@@ -92,7 +93,8 @@ func (t *Tally) addRows(set *results.Set, row results.Rate, levels []float64, nu
 	}
 	if t.Defined == 0 {
 		set.Remarks = append(set.Remarks, notes.Warning(notes.NoRate, row.Test,
-			"%s has no rate %s: it is undefined in every replicate (%s)", row.Test, notes.Along(row.Criterion), t.Why()))
+			"%s has no rate %s: it is undefined in every replicate (%s)", row.Test, notes.Along(row.Criterion),
+			t.Why()))
 	}
 }
 

@@ -28,8 +28,8 @@ type Tally struct {
 	Undrawn scripts.Undrawn
 	// EmptyStratum counts replicates, and Skipped counts cases.
 	EmptyStratum, Skipped int64
-	// Doubts counts, for each reason, the replicates that leave the test's size in doubt, of the Screened that were asked.
-	// Older saved work has Sparse in their place, which counts those that expect under 5 cases in a cell.
+	// Doubts counts, for each reason, the replicates that leave the test's size in doubt, of the Screened that were
+	// asked. Older saved work has Sparse in their place, which counts those that expect under 5 cases in a cell.
 	Doubts           map[string]int64
 	Screened, Sparse int64
 	// Kept has every replicate, in no order, if the study asks for that.
@@ -135,7 +135,8 @@ func (t *Tally) Doubt() (commonest string) {
 // addsUp reports whether a saved tally could be that of so many replicates.
 func (t *Tally) addsUp(replicates int64, levels int, keep bool) bool {
 	possible := func(n int64) bool { return 0 <= n && n <= t.Defined }
-	return t.Evidence != nil && len(t.Rejections) == levels && t.Undefined >= 0 && t.Defined+t.Undefined == replicates &&
+	return t.Evidence != nil && len(t.Rejections) == levels && t.Undefined >= 0 &&
+		t.Defined+t.Undefined == replicates &&
 		total(t.PValues[:]) == t.Defined && total(t.Evidence[:]) == t.Defined &&
 		(keep && len(t.Kept) == int(replicates) || !keep && t.Kept == nil) &&
 		!slices.ContainsFunc(slices.Concat(t.Rejections, t.PValues[:]), func(n int64) bool { return !possible(n) })

@@ -35,7 +35,8 @@ func unknown(kind, word string, paths []string, ofCatalogue error) error {
 	}
 	if len(known) > 0 {
 		// A study file keeps the old name when its script is copied to a new one.
-		return fmt.Errorf("%w (a script's %s is named after its file: %s)", ofCatalogue, kind, strings.Join(known, ", "))
+		return fmt.Errorf("%w (a script's %s is named after its file: %s)", ofCatalogue, kind,
+			strings.Join(known, ", "))
 	}
 	return ofCatalogue
 }

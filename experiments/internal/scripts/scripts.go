@@ -77,7 +77,9 @@ func Bind(all []tests.Test, probe *external.Probe) (bound []tests.Test, err erro
 		}
 		what, rebuild := "p-values", func(value string) tests.Test { return probe.Script.Test(value) }
 		if _, ofStatistic := statistic.Swapped(t); ofStatistic {
-			what, rebuild = "values", func(value string) tests.Test { return statistic.Swap(probe.Script.Statistic(value)) }
+			what, rebuild = "values", func(value string) tests.Test {
+				return statistic.Swap(probe.Script.Statistic(value))
+			}
 		} else if tests.TraitsOf(t).Swapped != nil {
 			rebuild = func(value string) tests.Test { return tests.Swap{Test: probe.Script.Test(value)} }
 		}
@@ -156,7 +158,8 @@ func (r Reporter) generate(sc *grid.Scenario, replicate int) string {
 
 // Failure returns the warning on the first archive for which a script has no answer, for a reason.
 // It returns none for a built-in test, or if the reason is empty.
-func (r Reporter) Failure(t tests.Test, sc *grid.Scenario, d tests.Design, replicate int, reason string) []results.Note {
+func (r Reporter) Failure(t tests.Test, sc *grid.Scenario, d tests.Design, replicate int,
+	reason string) []results.Note {
 	if _, is := Of(t); !is || reason == "" {
 		return nil
 	}

@@ -62,7 +62,8 @@ func readProbes(path string) (stored Probes, found bool, err error) {
 		return Probes{}, false, nil
 	}
 	if err != nil {
-		return nil, false, fmt.Errorf("cannot read %q: %w; mend that, or choose another folder", path, atomicfile.Cause(err))
+		return nil, false, fmt.Errorf("cannot read %q: %w; mend that, or choose another folder", path,
+			atomicfile.Cause(err))
 	}
 	defer func() { _ = file.Close() }() // it was only read
 	if json.NewDecoder(io.LimitReader(file, maxProbesFile)).Decode(&stored) != nil || stored == nil {
@@ -81,8 +82,9 @@ func (now Probed) departure(stored Probed, name string) string {
 		answer := now.Answers[request]
 		before, asked := stored.Answers[request]
 		if how := answer.Since(before); asked && how != "" {
-			return fmt.Sprintf("is stale: asked the same as then, the %v() of %s gave %s. Something that the script loads "+
-				"has changed, such as a sourced file, a package or data; undo that, or %s", answer.Function, name, how, freshMend)
+			return fmt.Sprintf("is stale: asked the same as then, the %v() of %s gave %s. Something that the "+
+				"script loads has changed, such as a sourced file, a package or data; undo that, or %s",
+				answer.Function, name, how, freshMend)
 		}
 	}
 	return ""

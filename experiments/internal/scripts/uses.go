@@ -105,7 +105,8 @@ func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Funct
 	case used == nil && offer.Defines(script.World):
 		return nil, fmt.Errorf("nothing in %q is used; for its world, add --world %s", path, name)
 	case used == nil:
-		return nil, fmt.Errorf("%q defines a statistic and no test; use mcelab estimate, or --tests swap:%s", path, name)
+		return nil, fmt.Errorf("%q defines a statistic and no test; use mcelab estimate, or --tests swap:%s", path,
+			name)
 	}
 	return used, nil
 }

@@ -108,7 +108,8 @@ func (w *World) Generate(ctx context.Context, s sim.Setting, seed uint32) (sim.D
 		return sim.Drawn{}, w.Script.Program().Fail(fmt.Sprintf("has a world() whose %s is not the same in every "+
 			"archive%s; it must not be random, and only the truth may depend on n", what, with(s.Params)))
 	}
-	return sim.Drawn{Obs: r.Archive.Obs, Ens: r.Archive.Ens, Baseline: r.Archive.Baseline, Columns: r.Archive.Values}, nil
+	return sim.Drawn{Obs: r.Archive.Obs, Ens: r.Archive.Ens, Baseline: r.Archive.Baseline, Columns: r.Archive.Values},
+		nil
 }
 
 func with(params archive.Params) string {
@@ -186,6 +187,6 @@ func (w *World) Learn(ctx context.Context, s sim.Setting, seed int64) error {
 			return nil
 		}
 	}
-	return w.Script.Program().Fail(fmt.Sprintf("gave no archive of %d cases and %d members%s in all %d replicates tried; "+
-		"in replicate 1, %s", s.Cases, s.Members, with(s.Params), tried, l.first))
+	return w.Script.Program().Fail(fmt.Sprintf("gave no archive of %d cases and %d members%s in all %d "+
+		"replicates tried; in replicate 1, %s", s.Cases, s.Members, with(s.Params), tried, l.first))
 }

@@ -33,7 +33,8 @@ func (s stratifiedSample) addECDF(set *results.Set, k int) {
 			}
 			flat := float64(edges[i+1]) / float64(bins.Ranks())
 			row := results.ECDF{
-				Cell: s.cell, Stratum: int64(g + 1), Rank: int64(edges[i+1]), ECDF: sum / cases, Difference: sum/cases - flat,
+				Cell: s.cell, Stratum: int64(g + 1), Rank: int64(edges[i+1]), ECDF: sum / cases,
+				Difference: sum/cases - flat,
 			}
 			if low != nil {
 				row.Low, row.High = new(low[i]/cases-flat), new(high[i]/cases-flat)

@@ -43,7 +43,8 @@ func (p Panel) AddTo(set *results.Set, reporter scripts.Reporter, replicate int)
 		found := p.Battery.Results(p.Index, k, true)
 		s.addTest(set, k, found)
 		s.addECDF(set, k)
-		set.Remarks = append(set.Remarks, reporter.Failure(test, p.Scenario, p.Design, replicate, found[0].Undefined)...)
+		set.Remarks = append(set.Remarks,
+			reporter.Failure(test, p.Scenario, p.Design, replicate, found[0].Undefined)...)
 	}
 	if slices.ContainsFunc(all, tests.HasCurves) {
 		s.addCurves(set)
@@ -175,7 +176,8 @@ func (s stratifiedSample) addTest(set *results.Set, k int, found []tests.Result)
 		}
 		v := sc.Validity[s.Index][k].Given(s.Battery.Doubt(s.Index, k, stratum))
 		row := results.Test{
-			Cell: s.cell, Test: test.String(), Stratum: int64(stratum), Valid: v.Valid, Consistent: consistent, Note: v.Note,
+			Cell: s.cell, Test: test.String(), Stratum: int64(stratum), Valid: v.Valid, Consistent: consistent,
+			Note: v.Note,
 		}
 		if r.Undefined != "" {
 			row.Note = notes.Join("undefined: "+r.Undefined, v.Note)
@@ -221,7 +223,8 @@ func Scores(ctx context.Context, set *results.Set, cell results.Cell, source arc
 		cell.Cases = int64(source.Layout().Cases)
 	}
 	for _, s := range report.Scores {
-		set.Scores = append(set.Scores, results.Score{Cell: cell, Score: s.Name, Value: s.Value, SE: s.SE, Note: s.Note})
+		set.Scores = append(set.Scores,
+			results.Score{Cell: cell, Score: s.Name, Value: s.Value, SE: s.SE, Note: s.Note})
 	}
 	for _, p := range report.Points {
 		set.Diagrams = append(set.Diagrams, results.Point{

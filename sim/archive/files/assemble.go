@@ -223,8 +223,9 @@ func (c *collector) placeMembers(members *[]*column) error {
 		}
 		place := c.place((*members)[memberOf[r.label]], r.at)
 		if math.Float64bits(*place) != unset {
-			return c.ErrorAt(int(r.line), p.names[p.member], "member %s is repeated in the case that starts at %s %.0f, "+
-				"with the same %s; remove one, or add a column that tells the cases apart",
+			return c.ErrorAt(int(r.line), p.names[p.member],
+				"member %s is repeated in the case that starts at %s %.0f, with the same %s; remove one, or add a "+
+					"column that tells the cases apart",
 				table.Quote(l.labels.texts[r.label]), c.Unit, c.line.at(r.at), table.List(p.named(l.identity)))
 		}
 		*place = r.value

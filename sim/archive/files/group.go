@@ -79,7 +79,8 @@ type source struct {
 func (g *Group) source(members []*column, cases []int32, times *archive.Times, lead int, seed int64) *source {
 	return &source{
 		layout: archive.Layout{
-			Cases: len(cases), Members: len(members), BaselineMembers: len(g.baseline), Dims: 1, Lead: lead, Times: times,
+			Cases: len(cases), Members: len(members), BaselineMembers: len(g.baseline), Dims: 1, Lead: lead,
+			Times:   times,
 			Columns: slices.Clone(g.keep), Labels: g.labels, Codes: g.codes,
 		},
 		key:      rng.NewKey(fmt.Sprint("archive ", seed)),

@@ -23,7 +23,8 @@ type logRising struct {
 }
 
 func (f *logRising) reset(largest int, centre float64) {
-	f.counts, f.terms = slices.Grow(f.counts[:0], largest+1)[:largest+1], slices.Grow(f.terms[:0], largest+1)[:largest+1]
+	f.counts, f.terms = slices.Grow(f.counts[:0], largest+1)[:largest+1],
+		slices.Grow(f.terms[:0], largest+1)[:largest+1]
 	clear(f.counts)
 	f.centreOn(centre)
 }

@@ -38,7 +38,8 @@ type Engine struct {
 	// These keep a short archive between passes, and are nil for a long one.
 	digests []held[[]digest]
 	blocks  []held[archive.Block]
-	// longest, unless nil, is the engine whose digests this run borrows, and last is the part of them in its last block.
+	// longest, unless nil, is the engine whose digests this run borrows, and last is the part of them in its last
+	// block.
 	longest *Engine
 	last    held[[]digest]
 	nest    nest

@@ -85,7 +85,8 @@ func (l *lane) timesOf(d *digest) []int {
 	return l.keptTimes
 }
 
-// span returns each case's lowest stratum at the high cuts and its highest at the low ones, over all its exchanged values.
+// span returns each case's lowest stratum at the high cuts and its highest at the low ones, over all its exchanged
+// values.
 func (l *lane) span(p *plan, d *digest, low, high []float64, tolerance float64) (least, greatest []int) {
 	smallest, largest := d.values, d.values
 	if p.exchanges() {
@@ -135,7 +136,8 @@ func (t *tracer) trace(p *plan, values vec.Column, peak int) (first int, changes
 	return first, changes
 }
 
-// throughout is trace by looking at every run. Unless it is −1, the run known is in the given stratum whatever its value.
+// throughout is trace by looking at every run. Unless it is −1, the run known is in the given stratum whatever its
+// value.
 func (t *tracer) throughout(values vec.Column, runs, known, given int) (first int, changes []exchange.Change) {
 	changes, stratum := t.changes[:0], 0
 	for run := range runs {

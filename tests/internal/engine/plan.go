@@ -54,7 +54,8 @@ func newPlan(l archive.Layout, s Scheme) (*plan, error) {
 	if s.Cut.Rule == strata.Population {
 		return nil, errors.New("one archive does not show the population's cuts; give them as values")
 	}
-	p := &plan{Scheme: s, name: s.Criterion.String(), ranks: strata.RankedMembers(s.Criterion, l.Members) + 1, own: &cutter{Cut: s.Cut}}
+	p := &plan{Scheme: s, name: s.Criterion.String(), ranks: strata.RankedMembers(s.Criterion, l.Members) + 1,
+		own: &cutter{Cut: s.Cut}}
 	p.traits = strata.TraitsOf(s.Criterion)
 	p.ordered = profile.Kind != strata.External && !p.traits.Random
 	p.edges, p.exchanged = profile.Edges(p.ranks), p.own

@@ -121,7 +121,8 @@ func (t *sums) settle() {
 func (e *Engine) checkFinite() error {
 	for i, t := range e.total {
 		if sum := t.own.sum + t.exchanged.sum; math.IsNaN(sum) || math.IsInf(sum, 0) {
-			return fmt.Errorf("the criterion %v gave a value that is not finite; give every case a number", e.plans[i].Criterion)
+			return fmt.Errorf("the criterion %v gave a value that is not finite; give every case a number",
+				e.plans[i].Criterion)
 		}
 	}
 	return nil

@@ -30,7 +30,8 @@ const (
 // NewSwapped prepares for so many rounds on archives of a layout, read along a criterion.
 func NewSwapped(l archive.Layout, c strata.Criterion, rounds int) *Swapped {
 	s := &Swapped{layout: l}
-	if ranks := l.Members + 1; !strata.TraitsOf(c).Random && ranks < min(rounds, 1<<rankBits) && l.Cases <= maxOutcomes/ranks {
+	if ranks := l.Members + 1; !strata.TraitsOf(c).Random && ranks < min(rounds, 1<<rankBits) &&
+		l.Cases <= maxOutcomes/ranks {
 		s.outcomes = make([]outcomes, l.Blocks())
 	}
 	return s
@@ -123,7 +124,8 @@ func (s *Swapped) lookUp(d *digest, p *plan, l *lane, index int) {
 		return
 	}
 	r := &l.ranks
-	r.Below, r.Tied, r.Random, r.AnyTied = append(r.Below[:0], d.low...), resized(r.Tied, n), resized(r.Random, n), false
+	r.Below, r.Tied, r.Random, r.AnyTied = append(r.Below[:0], d.low...), resized(r.Tied, n), resized(r.Random, n),
+		false
 	for c := range u {
 		r.Tied[c] = int(o.tied[c*p.ranks+archive.Pick(u[c], p.ranks)])
 		r.AnyTied = r.AnyTied || r.Tied[c] > 0

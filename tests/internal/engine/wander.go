@@ -15,10 +15,10 @@ const glance = 48
 
 // Wanders reports whether a scheme's cuts come from an archive that is hardly longer than the criterion's memory.
 //
-// A forecast follows the verifications before it. If it forgets them only slowly, a run of high verifications lifts the later
-// cases and with them the cuts, and so puts itself in a low stratum. This is the bias of a regression near a unit root, and
-// it doubles the size of tests that are otherwise exact. Seasons and a file's columns do not follow the verifications.
-// Under 18 cases, independent ones would often seem to wander. Beyond 10⁵, the look would cost too much.
+// A forecast follows the verifications before it. If it forgets them only slowly, a run of high verifications lifts the
+// later cases and with them the cuts, and so puts itself in a low stratum. This is the bias of a regression near a unit
+// root, and it doubles the size of tests that are otherwise exact. Seasons and a file's columns do not follow the
+// verifications. Under 18 cases, independent ones would often seem to wander. Beyond 10⁵, the look would cost too much.
 func (e *Engine) Wanders(scheme int) bool {
 	p := e.plans[scheme]
 	if p.wanderRun != e.runs {

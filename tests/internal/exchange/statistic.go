@@ -115,12 +115,15 @@ func (s *Sums) assemble(contrasts, first, last int) int {
 			v, lags := row(o.v, at+c, n), row(o.lags, at+c, n)
 			s.addProducts(v[at:][:contrasts], o.expected, c)
 			for h := first; h < last; h++ {
-				// Each table has a row for each of the stratum's runs or ranks, and in it a place for each stratum's contrasts.
+				// Each table has a row for each of the stratum's runs or ranks, and in it a place for each stratum's
+				// contrasts.
 				own, place := (h-first)*contrasts, h*s.contrasts
-				s.addWeighted(v[own:][:contrasts], -1, s.cumulative[c:], s.cross[g*s.runs()*s.size()+place:], 1, s.runs())
+				s.addWeighted(v[own:][:contrasts], -1, s.cumulative[c:], s.cross[g*s.runs()*s.size()+place:], 1,
+					s.runs())
 				if s.lead > 1 {
 					s.addWeighted(lags[own:][:contrasts], 1, s.w[c:], s.lagged[g*s.ranks*s.size()+place:], 0, s.ranks)
-					s.addWeighted(lags[own:][:contrasts], -1, s.cumulative[c:], s.crossPast[g*s.runs()*s.size()+place:], 1, s.runs())
+					s.addWeighted(lags[own:][:contrasts], -1, s.cumulative[c:], s.crossPast[g*s.runs()*s.size()+place:],
+						1, s.runs())
 				}
 			}
 		}
@@ -142,7 +145,8 @@ func (s *Sums) addProducts(dst, expected []float64, c int) {
 	}
 }
 
-// addWeighted adds sign·Σ weight·row over a table's rows from one up to another. There is a weight for each row and contrast.
+// addWeighted adds sign·Σ weight·row over a table's rows from one up to another. There is a weight for each row and
+// contrast.
 func (s *Sums) addWeighted(dst []float64, sign float64, weights, table []float64, from, to int) {
 	stride, size := s.contrasts, s.size()
 	for i := 0; i < len(dst); i += 2 {

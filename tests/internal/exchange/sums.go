@@ -42,15 +42,18 @@ func Check(groups, ranks, runs, contrasts, lead int) error {
 	}
 	switch size := groups * contrasts; {
 	case size > 1000 || groups*rows*size > maxValues:
-		return fmt.Errorf("the exchange test is too large with %d contrasts in %d groups; use fewer of either", contrasts, groups)
+		return fmt.Errorf("the exchange test is too large with %d contrasts in %d groups; use fewer of either",
+			contrasts, groups)
 	case lead > maxValues/max(size, 1):
-		return fmt.Errorf("the exchange test is too large at lead %d; thin the archive so that the lead is shorter", lead)
+		return fmt.Errorf("the exchange test is too large at lead %d; thin the archive so that the lead is shorter",
+			lead)
 	}
 	return nil
 }
 
 // NewDesign returns the design of so many strata at a lead time of 1 or more. It takes the runs of ranks within
-// which no stratum changes, as their edges from 0 to J, and contrasts that each have a value for every rank and sum to 0.
+// which no stratum changes, as their edges from 0 to J, and contrasts that each have a value for every rank and sum to
+// 0.
 func NewDesign(groups int, edges []int, contrasts [][]float64, lead int) *Design {
 	d := &Design{groups: groups, ranks: edges[len(edges)-1], contrasts: len(contrasts), lead: lead, edges: edges}
 	sum := make([]float64, d.contrasts)
@@ -121,7 +124,8 @@ func (d *Design) NewSums() *Sums {
 		lagSize = d.size()
 	}
 	s := &Sums{
-		Design: d, steady: make([]int, cells), all: make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
+		Design: d, steady: make([]int, cells),
+		all:     make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
 		history: make([]float64, (d.lead-1)*lagSize), past: make([]float64, lagSize),
 		m: make([]float64, d.size()),
 	}
@@ -244,7 +248,8 @@ func (s *Sums) AddInOrder(strata, ranks []int) {
 	for c, rank := range ranks {
 		cell := strata[c]*s.ranks + rank
 		s.steady[cell]++
-		lagged, oldest, z := s.lagged[cell*size:][:len(past)], history[at:][:len(past)], s.placed[cell*size:][:len(past)]
+		lagged, oldest, z := s.lagged[cell*size:][:len(past)], history[at:][:len(past)],
+			s.placed[cell*size:][:len(past)]
 		for i, sum := range past {
 			lagged[i] += sum
 			past[i], oldest[i] = sum-oldest[i]+z[i], z[i]
@@ -264,7 +269,8 @@ func (s *Sums) addFoursInOrder(strata, ranks []int) {
 	for c, rank := range ranks[:len(strata)] {
 		cell := strata[c]*width + rank
 		steady[cell]++
-		lagged, oldest, z := (*[4]float64)(allLagged[4*cell:]), (*[4]float64)(history[at:]), (*[4]float64)(placed[4*cell:])
+		lagged, oldest, z := (*[4]float64)(allLagged[4*cell:]), (*[4]float64)(history[at:]),
+			(*[4]float64)(placed[4*cell:])
 		lagged[0], lagged[1], lagged[2], lagged[3] = lagged[0]+p0, lagged[1]+p1, lagged[2]+p2, lagged[3]+p3
 		p0, p1, p2, p3 = p0-oldest[0]+z[0], p1-oldest[1]+z[1], p2-oldest[2]+z[2], p3-oldest[3]+z[3]
 		*oldest = *z

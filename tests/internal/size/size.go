@@ -12,7 +12,8 @@ type Null struct {
 	dof, mean, variance, third float64
 	// steps and cases give the distance between the values that the statistic can take, as their ratio.
 	steps, cases float64
-	// gap is that distance for the root of the statistic, in the coarsest stratum. It matters with few degrees of freedom.
+	// gap is that distance for the root of the statistic, in the coarsest stratum. It matters with few degrees of
+	// freedom.
 	gap float64
 }
 
@@ -30,8 +31,8 @@ func (n Null) deviate() float64 {
 	v := 2 / (9 * n.dof)
 	root := 1 - v + normalAbove5*math.Sqrt(v)
 	critical := n.dof * root * root * root
-	// At worst the critical value lies just under one of the statistic's values, which then stands for half a step below it.
-	// The wide steps of one degree of freedom fill in as more are added. The power 3/2 comes from exact sums.
+	// At worst the critical value lies just under one of the statistic's values, which then stands for half a step
+	// below it. The wide steps of one degree of freedom fill in as more are added. The power 3/2 comes from exact sums.
 	critical -= max(n.steps/max(n.cases, 1), 2*math.Sqrt(critical)*n.gap/(n.dof*math.Sqrt(n.dof))) / 2
 
 	skew := max(n.third/(n.variance*math.Sqrt(n.variance)), 1e-3)
@@ -84,9 +85,9 @@ func (n *Null) Discrete(cases float64, c Cells) {
 	n.steps, n.cases, n.gap = n.steps+2*c.Count, n.cases+cases, max(n.gap, math.Sqrt(c.Inverse/cases))
 }
 
-// AddG adds a stratum, or a plateau of one, with the likelihood ratio G. Each degree of freedom has about the moments of a cell
-// with a Poisson count, which are series in one over its mean λ. That mean is chosen so that the mean of G is right
-// to first order, (Σ1/p − 1)/(6·cases) above that of χ² (Williams 1976).
+// AddG adds a stratum, or a plateau of one, with the likelihood ratio G. Each degree of freedom has about the moments
+// of a cell with a Poisson count, which are series in one over its mean λ. That mean is chosen so that the mean of G is
+// right to first order, (Σ1/p − 1)/(6·cases) above that of χ² (Williams 1976).
 //
 // Near one case a cell the moments peak, and below it they fall far under those of χ². They are kept
 // at the peak there, so that neither a test that cannot reject nor one whose errors cancel passes as sound.
