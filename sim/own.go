@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/rng"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -124,12 +125,12 @@ func (w Own) newSampler(m Model, seed int64) (*Sampler, error) {
 // reservedColumn matches the columns that a written archive has of its own.
 var reservedColumn = regexp.MustCompile(`(?i)^(case|component|obs|m\d+|baseline\d+)$`)
 
-var columnName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
+var columnName = grammar.Pattern(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
 
 func (f Facts) check(w Own, m Model) error {
 	for i, name := range f.Columns {
 		same := func(other string) bool { return strings.EqualFold(name, other) }
-		if !columnName.MatchString(name) || reservedColumn.MatchString(name) ||
+		if !columnName().MatchString(name) || reservedColumn.MatchString(name) ||
 			slices.ContainsFunc(f.Columns[:i], same) {
 			return fmt.Errorf("the world %v has a column %.60q; give each its own name of letters, digits, - and _, "+
 				"other than case, component, obs, m1, baseline1 and so on", w, name)

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -99,7 +98,7 @@ func (s shape) String() string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint([]int(s)), "[]"), " ", " × ")
 }
 
-var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.:+-]{0,99}$`)
+var plainName = grammar.Pattern(`^[\pL\pN_][\pL\pN_.:+-]{0,99}$`)
 
 // A describer gathers the words of a description.
 type describer struct {
@@ -113,7 +112,7 @@ func (d *describer) add(key, text string) error {
 	array, isShape := parseShape(text)
 	number, notNumber := grammar.Number(text)
 	switch {
-	case named && (kind == "column" || kind == "truth") && !plainName.MatchString(name):
+	case named && (kind == "column" || kind == "truth") && !plainName().MatchString(name):
 		return fmt.Errorf("it has a %s named %q; use up to 100 letters, digits, - and _", kind, clip(name, ""))
 	case key == "obs" && isShape:
 		d.obs = array

@@ -2,7 +2,6 @@ package grid
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -23,8 +22,8 @@ const (
 )
 
 var (
-	paramName = regexp.MustCompile(`^\pL[\pL\pN_.]{0,39}$`)
-	paramWord = regexp.MustCompile(`^\pL[\pL\pN_.-]{0,39}$`)
+	paramName = grammar.Pattern(`^\pL[\pL\pN_.]{0,39}$`)
+	paramWord = grammar.Pattern(`^\pL[\pL\pN_.-]{0,39}$`)
 	// usualArguments are those that mcelab itself gives to users' functions.
 	usualArguments = []string{"n", "k", "obs", "ens", "stratum", "baseline"}
 )
@@ -67,7 +66,7 @@ func paramValue(text string) (string, error) {
 		return lower, nil
 	case slices.Contains([]string{"na", "nan", "inf", "infinity"}, lower):
 		return "", fmt.Errorf("a parameter cannot be %s; give a finite number", text)
-	case !paramWord.MatchString(text) || strings.Contains(text, ".."):
+	case !paramWord().MatchString(text) || strings.Contains(text, ".."):
 		return "", fmt.Errorf("a parameter cannot be %.60q; give a number, true, false, or a word of up "+
 			"to 40 letters, digits, - and _ that begins with a letter", text)
 	}
@@ -78,7 +77,7 @@ func paramValue(text string) (string, error) {
 func TidyParams(given []Param) (params []Param, err error) {
 	for _, p := range given {
 		switch {
-		case !paramName.MatchString(p.Name):
+		case !paramName().MatchString(p.Name):
 			return nil, fmt.Errorf("a parameter cannot be called %.60q; use up to 40 letters, digits and _, "+
 				"and begin with a letter", p.Name)
 		case slices.Contains(usualArguments, p.Name):
