@@ -22,6 +22,10 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 export CGO_ENABLED := 0
 export GOFLAGS += -trimpath -vet=off
 
+# The linter's cache holds findings with their absolute paths. One that two checkouts share gives the first's findings
+# to the second, which then looks for their nolint comments in files that may be gone.
+export GOLANGCI_LINT_CACHE := $(CURDIR)/.cache/lint-findings
+
 # The Python of the benchmark's peers. Debian's NumPy sorts more slowly than this one.
 PYTHON ?= $(PEERS)/bin/python
 
