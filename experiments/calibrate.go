@@ -78,9 +78,7 @@ func (calibration) unit(r *Run, sc *grid.Scenario) checkpoint.Unit {
 }
 
 func (calibration) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return rates.Count(ctx, r.scenarios, p, rates.Options{
-		Engine: rates.Engine(r.study.Engine), Workers: r.study.Workers, Bundle: r.bundle, Progress: r.study.Progress,
-	})
+	return rates.Count(ctx, r.scenarios, p, rates.Engine(r.study.Engine), r.schedule())
 }
 
 func (calibration) tables(r *Run, p *checkpoint.Progress) *results.Set {

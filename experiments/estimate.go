@@ -184,10 +184,7 @@ func (estimation) unit(r *Run, sc *grid.Scenario) checkpoint.Unit {
 
 func (r *Run) estimating() estimates.Options {
 	s := &r.study
-	return estimates.Options{
-		Truth: s.Truth, TruthCases: s.TruthCases, Seed: *s.Seed, Workers: s.Workers, Bundle: r.bundle,
-		Progress: s.Progress,
-	}
+	return estimates.Options{Truth: s.Truth, TruthCases: s.TruthCases, Seed: *s.Seed, Schedule: r.schedule()}
 }
 
 func (estimation) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {

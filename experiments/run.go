@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
@@ -142,10 +143,13 @@ func (r *Run) bundles() (all [][]int, work []budget.Footprint) {
 	return all, work
 }
 
-// bundle parts some scenarios of one group into those that a worker runs together.
-func (r *Run) bundle(units []int) [][]int {
-	bundles, _ := budget.Bundles(r.scenarios, r.needs, units)
-	return bundles
+// schedule says how the run's replicates are divided among its workers.
+func (r *Run) schedule() replicate.Schedule {
+	bundle := func(units []int) [][]int {
+		bundles, _ := budget.Bundles(r.scenarios, r.needs, units)
+		return bundles
+	}
+	return replicate.Schedule{Workers: r.study.Workers, Bundle: bundle, Progress: r.study.Progress}
 }
 
 // replicateRange returns the first and the last replicate that the run draws of a scenario.

@@ -23,11 +23,7 @@ type Options struct {
 	Truth      map[string]float64
 	TruthCases int
 	Seed       int64
-	Workers    int
-	// Bundle parts the scenarios of one group, given by their places, into those that a worker can hold at once.
-	Bundle func(units []int) [][]int
-	// Progress, unless nil, hears what share of the work is done.
-	Progress func(share float64)
+	replicate.Schedule
 }
 
 // A prepared scenario is ready for replicates: its cuts are fixed, and its truths are known.
@@ -50,36 +46,24 @@ func prepare(ctx context.Context, sc *grid.Scenario, sum *Sums, workers int) (*p
 
 // Run runs the replicates that a progress lacks. Its units are the scenarios, with [Sums] as accumulators.
 func Run(ctx context.Context, scenarios []*grid.Scenario, progress *checkpoint.Progress, o Options) error {
-	var units []int
-	assignments, sums := progress.Assignments(), checkpoint.Accumulators[*Sums](progress)
-	for _, a := range assignments {
-		units = append(units, a.Units...)
-	}
-	all, long := make([]*prepared, len(scenarios)), &longArchives{scored: map[sharing]func() longScores{}}
-	err := replicate.ForEach(ctx, len(units), o.Workers, func(ctx context.Context, i int) error {
-		p, err := prepare(ctx, scenarios[units[i]], sums[units[i]], max(o.Workers/len(units), 1))
+	sums, long := checkpoint.Accumulators[*Sums](progress), &longArchives{scored: map[sharing]func() longScores{}}
+	return replicate.Finish(ctx, progress, o.Schedule, func(ctx context.Context, unit, workers int) (*prepared, error) {
+		p, err := prepare(ctx, scenarios[unit], sums[unit], workers)
 		// Saved work has its truths, against which its intervals were counted.
 		if err == nil && p.truths == nil {
 			p.truths, err = p.findTruths(ctx, o, long)
 		}
-		all[units[i]] = p
-		return err
-	})
-	if err != nil {
-		return err
+		return p, err
+	}, task)
+}
+
+func task(a checkpoint.Assignment, bundle []*prepared) replicate.Task {
+	t := replicate.Task{Assignment: a}
+	for _, p := range bundle {
+		t.Cost += sharedShare * p.Cost()
 	}
-	var tasks []replicate.Task
-	for _, a := range assignments {
-		for _, a.Units = range o.Bundle(a.Units) {
-			task, bundle := replicate.Task{Assignment: a}, []*prepared(nil)
-			for _, unit := range a.Units {
-				bundle, task.Cost = append(bundle, all[unit]), task.Cost+sharedShare*all[unit].Cost()
-			}
-			task.NewRunner = func(workers int) (replicate.Runner, error) { return newRunner(bundle, workers) }
-			tasks = append(tasks, task)
-		}
-	}
-	return replicate.Do(ctx, tasks, o.Workers, progress.Record, o.Progress)
+	t.NewRunner = func(workers int) (replicate.Runner, error) { return newRunner(bundle, workers) }
+	return t
 }
 
 // sharedShare is about what scoring an archive costs beside drawing it.

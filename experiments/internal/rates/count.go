@@ -60,42 +60,15 @@ func (s *Tallies) Restore(replicates int) error {
 	return nil
 }
 
-// Options say how to count.
-type Options struct {
-	Engine  Engine
-	Workers int
-	// Bundle parts the scenarios of one group, given by their places, into those that a worker can hold at once.
-	Bundle func(units []int) [][]int
-	// Progress, unless nil, hears what share of the work is done.
-	Progress func(share float64)
-}
-
 // Count runs the replicates that a progress lacks. Its units are the scenarios, with [Tallies] as accumulators.
-func Count(ctx context.Context, scenarios []*grid.Scenario, p *checkpoint.Progress, o Options) error {
-	var units []int
-	assignments, sums := p.Assignments(), checkpoint.Accumulators[*Tallies](p)
-	for _, a := range assignments {
-		units = append(units, a.Units...)
-	}
-	prepared := make([]*Prepared, len(scenarios))
-	err := replicate.ForEach(ctx, len(units), o.Workers, func(ctx context.Context, i int) (err error) {
-		prepared[units[i]], err = Prepare(ctx, scenarios[units[i]], o.Engine, max(o.Workers/len(units), 1))
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	var tasks []replicate.Task
-	for _, a := range assignments {
-		for _, a.Units = range o.Bundle(a.Units) {
-			var targets []Target
-			for _, unit := range a.Units {
-				targets = append(targets, Target{prepared[unit], sums[unit]})
-			}
-			tasks = append(tasks, task(a, targets))
-		}
-	}
-	return replicate.Do(ctx, tasks, o.Workers, p.Record, o.Progress)
+func Count(
+	ctx context.Context, scenarios []*grid.Scenario, p *checkpoint.Progress, engine Engine, s replicate.Schedule,
+) error {
+	sums := checkpoint.Accumulators[*Tallies](p)
+	return replicate.Finish(ctx, p, s, func(ctx context.Context, unit, workers int) (Target, error) {
+		prepared, err := Prepare(ctx, scenarios[unit], engine, workers)
+		return Target{prepared, sums[unit]}, err
+	}, task)
 }
 
 // sharedShare is about what a scenario costs once another has drawn and ordered its archive.
