@@ -9,9 +9,9 @@ import (
 )
 
 // A Comparison says how far simulated bars lie from flat and from what is expected,
-// as the largest distance in binomial standard errors.
+// as the largest distance in binomial standard errors. For pooled sites those allow for each bar's design effect.
 type Comparison struct {
-	// Bars is the number compared: those with independent cases that expect at least 10 under both.
+	// Bars is the number compared: those with a standard error that expect at least 10 independent cases under both.
 	Bars                   int
 	FromFlat, FromExpected float64
 	// Chance is the distance that so many bars exceed at most once in 20, by Bonferroni's bound.
@@ -29,10 +29,15 @@ func Compare(rows []results.Histogram) (c Comparison) {
 		}
 		for _, row := range rows[:end] {
 			flat := float64(row.RankHigh-row.RankLow+1) / float64(rows[end-1].RankHigh)
-			if row.FrequencySE == nil || row.Expected == nil || cases*min(flat, *row.Expected, 1-*row.Expected) < 10 {
+			// Pooled sites are worth fewer independent cases.
+			worth := cases
+			if row.DesignEffect != nil {
+				worth /= *row.DesignEffect
+			}
+			if row.FrequencySE == nil || row.Expected == nil || worth*min(flat, *row.Expected, 1-*row.Expected) < 10 {
 				continue
 			}
-			distance := func(p float64) float64 { return math.Abs(*row.Frequency-p) / math.Sqrt(p*(1-p)/cases) }
+			distance := func(p float64) float64 { return math.Abs(*row.Frequency-p) / math.Sqrt(p*(1-p)/worth) }
 			c.Bars, c.FromFlat, c.FromExpected = c.Bars+1, max(c.FromFlat, distance(flat)),
 				max(c.FromExpected, distance(*row.Expected))
 		}

@@ -103,7 +103,10 @@ func describeCurves(p *page, curves []results.CEP) {
 		row := []string{fmt.Sprint(c.Stratum), fmt.Sprint(c.Member), percent(c.Exceedance, 6, 2),
 			percent(c.ExpectedExceedance, 6, 2), "", "", c.Note}
 		if c.Slope != nil {
-			row[4], row[5] = fmt.Sprintf("% .4f ± %.4f", *c.Slope, *c.SlopeSE), pValue(*c.LogPValue)
+			row[4], row[5] = fmt.Sprintf("% .4f", *c.Slope), pValue(*c.LogPValue)
+		}
+		if c.SlopeSE != nil {
+			row[4] += fmt.Sprintf(" ± %.4f", *c.SlopeSE)
 		}
 		rows = append(rows, row)
 	}

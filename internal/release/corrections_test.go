@@ -87,6 +87,11 @@ var corrections = []correction{
 				d.in("scores", "value") && d.row()["score"] == "brier_recalibrated" ||
 				d.in("tests", "statistic p_value log_p_value") && d.row()["test"] == "exchange:2")
 		}},
+	{"The errors of the exceedance curves counted the cases as independent, whatever the lead and the stations.",
+		func(d difference) bool {
+			return d.mentions("ar1:", "persistent.csv", "stations.csv") && d.in("cep", "slope_se note") ||
+				d.mentions("stations.csv") && d.in("cep", "exceedance_se")
+		}},
 	{"Scores are summed day by day where stations are pooled, so that they round otherwise.",
 		func(d difference) bool {
 			was, absent := strconv.ParseFloat(string(d.was[d.column]), 64)

@@ -36,6 +36,7 @@ func patternFigures(set *results.Set) []figure {
 }
 
 // departure is w = √(χ²/N). As χ² has the mean dof + λ and the variance 2·dof + 4λ, w is seen as √((χ² − dof)/N).
+// Where sites are pooled, each bar's part of dof, which is 1 less its flat share, grows by its design effect.
 func departure(strata []*histogram) *strength {
 	var seen, expected, total, dof float64
 	for _, h := range strata {
@@ -48,6 +49,9 @@ func departure(strata []*histogram) *strength {
 			flat := h.flat(bar)
 			a, b := value(bar.Frequency)-flat, value(bar.Expected)-flat
 			seen, expected = seen+weight*a*a/flat, expected+weight*b*b/flat
+			if bar.DesignEffect != nil {
+				dof += (*bar.DesignEffect - 1) * (1 - flat)
+			}
 		}
 		total, dof = total+weight, dof+float64(len(h.bars)-1)
 	}

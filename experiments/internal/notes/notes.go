@@ -40,6 +40,9 @@ const (
 	MixedVersions results.NoteKind = "mixed-versions"
 	Treatment     results.NoteKind = "treatment"
 
+	// DependentCurves says that the p-values of the table cep ignore the lead, or the pooling of sites.
+	DependentCurves results.NoteKind = "dependent-curves"
+
 	// These are about two systems.
 	UnfairScore           results.NoteKind = "unfair-score"
 	UnknownSkill          results.NoteKind = "unknown-skill"

@@ -12,12 +12,38 @@ import (
 	"github.com/mcelab/mcelab/theory"
 )
 
-// The errors of a pooled archive's bars come from batches of whole times. With too few batches there are none.
+// The errors of a pooled archive's bars and curves come from batches of whole times. With too few batches there are none.
 const (
 	fewestBatches, mostBatches = 10, 1000
 	// batchValues bounds the counts that are held for all the batches.
 	batchValues = 1 << 22
 )
+
+// batchCount returns the number of batches, each of which holds so many values, or 0 if there would be too few.
+func batchCount(l archive.Layout, values int) int {
+	// At a lead above 1, a batch of five lead times loses little of the error at its ends.
+	length := 1
+	if l.Lead > 1 {
+		length = 5 * l.Lead
+	}
+	if count := min(l.Length()/length, mostBatches, batchValues/max(values, 1)); count >= fewestBatches {
+		return count
+	}
+	return 0
+}
+
+// placeInBatches sets dst to the batches, out of so many, of the cases from first on.
+func placeInBatches(dst []int, l archive.Layout, first, batches int) {
+	if l.Times != nil {
+		l.Times.Of(dst, first)
+	}
+	for c, time := range dst {
+		if l.Times == nil {
+			time = first + c
+		}
+		dst[c] = time * batches / l.Length()
+	}
+}
 
 // batchedCounts has a pooled archive's histograms by batch, stratum and bar.
 type batchedCounts [][][]float64
@@ -28,13 +54,8 @@ func (s stratifiedSample) countBatches() batchedCounts {
 	if l.Times == nil {
 		return nil
 	}
-	// At a lead above 1, a batch of five lead times loses little of the error at its ends.
-	length := 1
-	if l.Lead > 1 {
-		length = 5 * l.Lead
-	}
-	counts := make(batchedCounts, min(l.Length()/length, mostBatches, batchValues/(len(s.Totals)*bins.Len())))
-	if len(counts) < fewestBatches {
+	counts := make(batchedCounts, batchCount(l, len(s.Totals)*bins.Len()))
+	if len(counts) == 0 {
 		return nil
 	}
 	for i := range counts {
@@ -42,9 +63,9 @@ func (s stratifiedSample) countBatches() batchedCounts {
 			counts[i] = append(counts[i], make([]float64, bins.Len()))
 		}
 	}
-	var times [archive.BlockSize]int
+	var batchOf [archive.BlockSize]int
 	for b, groups := range s.Blocks() {
-		l.Times.Of(times[:b.Len()], b.First)
+		placeInBatches(batchOf[:b.Len()], l, b.First, len(counts))
 		ranks := b.Ranks()
 		for c, g := range groups {
 			low, tied := ranks.Random[c], 0
@@ -52,7 +73,7 @@ func (s stratifiedSample) countBatches() batchedCounts {
 				low, tied = ranks.Below[c], ranks.Tied[c]
 			}
 			for rank := low; g >= 0 && rank <= low+tied; rank++ {
-				counts[times[c]*len(counts)/l.Length()][g][bins.Of(rank)] += 1 / float64(tied+1)
+				counts[batchOf[c]][g][bins.Of(rank)] += 1 / float64(tied+1)
 			}
 		}
 	}

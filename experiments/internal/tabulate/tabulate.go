@@ -17,7 +17,6 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/tests/exceedance"
 	"github.com/mcelab/mcelab/tests/scores"
 	"github.com/mcelab/mcelab/tests/tally"
 	"github.com/mcelab/mcelab/theory"
@@ -191,24 +190,6 @@ func (s stratifiedSample) addTest(set *results.Set, k int, found []tests.Result)
 			}
 		}
 		set.Tests = append(set.Tests, row)
-	}
-}
-
-func (s stratifiedSample) addCurves(set *results.Set) {
-	for _, c := range tests.Curves(s.Design, s.Sample) {
-		member := theory.OrderedMember{Family: theory.Normal{}, K: c.Member, Members: s.Design.Members}
-		row := results.CEP{
-			Cell: s.cell, Member: int64(c.Member), Stratum: int64(c.Stratum), ExpectedExceedance: member.Exceedance(),
-			Exceedance: c.Exceeded, ExceedanceSE: s.shareError(c.Exceeded, s.Totals[c.Stratum-1]),
-		}
-		if c.Status == exceedance.Fitted {
-			r := tests.ChiSquare(c.DevianceReduction, 1)
-			row.Intercept, row.Slope, row.SlopeSE = &c.Intercept, &c.Slope, &c.SlopeSE
-			row.DevianceReduction, row.PValue, row.LogPValue = &c.DevianceReduction, &r.P, &r.LogP
-		} else {
-			row.Note = c.Status.String()
-		}
-		set.CEP = append(set.CEP, row)
 	}
 }
 
