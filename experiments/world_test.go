@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/mcelab/mcelab/experiments"
@@ -79,5 +80,46 @@ func TestTheoryEstimatesARealArchiveFromItsOwnValues(t *testing.T) {
 	}
 	if !slices.ContainsFunc(set.Remarks, func(n results.Note) bool { return n.Kind == "dropped" && n.Level == results.LevelWarning }) {
 		t.Errorf("no warning of the dropped case is among %+v", set.Remarks)
+	}
+}
+
+// The stated factor must turn the flaw in a resampled archive into the one in the world that the archive came from.
+func TestAResampledArchiveSaysHowFarItWeakensAFlaw(t *testing.T) {
+	t.Parallel()
+	const rows, values, cases = 20_000, 10, 1_000_000
+	text, random := []byte("obs"), rand.New(rand.NewPCG(1, 0))
+	for m := range values {
+		text = fmt.Appendf(text, ",m%d", m+1)
+	}
+	for range rows {
+		text = append(text, "\n0"...)
+		for range values {
+			text = fmt.Appendf(text, ",%.5f", random.NormFloat64())
+		}
+	}
+	path := filepath.Join(t.TempDir(), "normal.csv")
+	check.Must(0, os.WriteFile(path, text, 0o600))
+	study := func(w sim.World, flaw sim.Flaw) *results.Set {
+		return check.Must(experiments.Theory(t.Context(), experiments.Study{
+			Worlds: []sim.World{w}, Flaws: []sim.Flaw{flaw}, Members: []int{values - 1}, Cases: []int{cases},
+		}))
+	}
+	outside := func(set *results.Set) float64 {
+		return *set.Histograms[0].Expected + *set.Histograms[values-1].Expected
+	}
+	resampled := study(sim.Resampled{Path: path}, sim.Dress(0.3))
+	at := slices.IndexFunc(resampled.Remarks, func(n results.Note) bool { return n.Kind == "weakened-flaw" })
+	if at < 0 || resampled.Remarks[at].Level != results.LevelWarning {
+		t.Fatalf("the notes are %+v", resampled.Remarks)
+	}
+	var longer, larger float64
+	_, figures, _ := strings.Cut(resampled.Remarks[at].Text, "needs about ")
+	check.Must(fmt.Sscanf(figures, "%f times the cases, or %f", &longer, &larger))
+	check.Near(t, "factor on the cases", longer, 9.0/7*9/7, 0.005)
+	// The errors are those of the cases, and of the rows, whose own shares have a standard deviation under 0.05.
+	got, tolerance := outside(resampled), check.Sigmas(2)*math.Sqrt(0.2*0.8/cases+0.05*0.05/rows)
+	check.Near(t, "outer ranks", got, outside(study(sim.Fixed{}, sim.Dress(0.3/larger))), tolerance)
+	if full := outside(study(sim.Fixed{}, sim.Dress(0.3))); math.Abs(got-full) < tolerance {
+		t.Errorf("the share %v cannot be told from the full flaw's %v", got, full)
 	}
 }

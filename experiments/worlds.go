@@ -45,6 +45,9 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 		}
 		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
 		r.fileNotes = append(r.fileNotes, fileNotes(w.Remarks)...)
+		for _, flaw := range s.Flaws {
+			r.fileNotes = append(r.fileNotes, fileNotes(w.Caveats(flaw))...)
+		}
 	}
 	if len(r.digests) == 0 && s.readFlags() != nil {
 		return errors.New("obs, ensemble, na and the like say how to read a file, and this study has none; " +

@@ -84,6 +84,8 @@ func (b Bias) String() string        { return grammar.Name("bias", float64(b)) }
 func (b Bias) scaled(t float64) Flaw { return shifted(b, t) }
 func (b Bias) isHarmless() bool      { return b == 0 }
 
+func (b Bias) inSigmas() (float64, int) { return float64(b), 1 }
+
 // Apply implements [Flaw].
 func (b Bias) Apply(f *Forecast) { vec.AddScaled(f.ForecastMean, f.ForecastMean, f.TrueSD, float64(b)) }
 
@@ -118,6 +120,8 @@ func (e Noise) String() string        { return grammar.Name("noise", float64(e))
 func (e Noise) scaled(t float64) Flaw { return shifted(e, t) }
 func (e Noise) isHarmless() bool      { return e == 0 }
 
+func (e Noise) inSigmas() (float64, int) { return float64(e), 2 }
+
 // Apply implements [Flaw].
 func (e Noise) Apply(f *Forecast) {
 	z := normals(f.Block, "noise")
@@ -130,6 +134,8 @@ type RegimeBias float64
 
 func (b RegimeBias) String() string        { return grammar.Name("regime-bias", float64(b)) }
 func (b RegimeBias) scaled(t float64) Flaw { return shifted(b, t) }
+
+func (b RegimeBias) inSigmas() (float64, int) { return float64(b), 1 }
 
 // Apply implements [Flaw].
 func (b RegimeBias) Apply(f *Forecast) {
@@ -149,6 +155,8 @@ func (b Drift) String() string        { return grammar.Name("drift", float64(b))
 func (b Drift) scaled(t float64) Flaw { return shifted(b, t) }
 func (b Drift) isHarmless() bool      { return b == 0 }
 func (b Drift) drifts() bool          { return b != 0 }
+
+func (b Drift) inSigmas() (float64, int) { return float64(b), 1 }
 
 // Apply implements [Flaw].
 func (b Drift) Apply(f *Forecast) {
@@ -210,6 +218,8 @@ func (e ObsError) String() string        { return grammar.Name("obs-error", floa
 func (e ObsError) scaled(t float64) Flaw { return shifted(e, t) }
 func (ObsError) blurs()                  {}
 
+func (e ObsError) inSigmas() (float64, int) { return float64(e), 2 }
+
 // Apply implements [Flaw].
 func (e ObsError) Apply(f *Forecast) { f.ObsError = float64(e) }
 
@@ -218,6 +228,8 @@ type Dress float64
 
 func (e Dress) String() string        { return grammar.Name("dress", float64(e)) }
 func (e Dress) scaled(t float64) Flaw { return shifted(e, t) }
+
+func (e Dress) inSigmas() (float64, int) { return float64(e), 2 }
 
 // Apply implements [Flaw].
 func (e Dress) Apply(f *Forecast) { f.Dress = float64(e) }

@@ -16,6 +16,11 @@ type (
 	// A movingMembers flaw needs σ only as a unit and μ only as a centre, so the members' own can stand for them.
 	// isHarmless reports whether it has the size at which it changes nothing.
 	movingMembers interface{ isHarmless() bool }
+	// An inSigmas flaw adds a multiple of σ, its size. Its effect on the ranks grows as that size to some order:
+	// 1 for a shift, and 2 for an error that is as often up as down.
+	inSigmas interface {
+		inSigmas() (size float64, order int)
+	}
 )
 
 // builtIn reports whether a value's type is one of this package's. A user's type that embeds one
