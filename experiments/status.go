@@ -34,6 +34,7 @@ type Status struct {
 	// Finished says that the tables are written, with the settings that the folder now has.
 	Finished bool
 	// Strays describes each file that is not counted: damaged, repeated, foreign or outdated.
+	// It also says if a merge has cells to add to finished shards.
 	Strays []string
 }
 

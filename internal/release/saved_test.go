@@ -153,7 +153,16 @@ func TestAnAuditOfTheReleaseGainsTheNewRivals(t *testing.T) {
 	t.Run("merged", func(t *testing.T) {
 		folder := workspace(t)
 		release.mustCall(t, folder, "run audit.toml --out out --shard 1/2")
+		if said := current.mustCall(t, folder, "status out").Stdout; !strings.Contains(said, "1 of 2 shards are done") {
+			t.Errorf("status printed %s", said)
+		}
+		if sent := current.mustCall(t, folder, "submit audit.toml --out out --dry-run").Stdout; !strings.Contains(sent, "--array=2 ") {
+			t.Errorf("submit would send %s", sent)
+		}
 		release.mustCall(t, folder, "run audit.toml --out out --shard 2/2")
+		if said := current.mustCall(t, folder, "status out").Stdout; !strings.Contains(said, "with: mcelab merge") {
+			t.Errorf("status printed %s", said)
+		}
 		got := current.mustCall(t, folder, "merge out"+asJSON)
 		if !slices.ContainsFunc(got.tables(t)["rates"], func(r row) bool { return r["test"] == "evalue-beta" }) {
 			t.Error("evalue-beta is no rival")

@@ -30,10 +30,12 @@ type Survey struct {
 	// Done is the share of all the work that is saved.
 	Done float64
 	// Strays describes each file that is not counted: damaged, repeated, foreign or outdated.
+	// It also says if a merge has cells to add to finished shards.
 	Strays []string
 
-	// outdated has the file of each shard, by its index from 0, that is unfinished only as its work is outdated.
-	outdated map[int]string
+	// toRedo has the file of each shard, by its index from 0, that ran to its end and yet lacks work: that which is
+	// outdated, or that of units which were added since. A shard that lacks only the latter is Done.
+	toRedo map[int]string
 }
 
 // Survey reads a folder's saved work, split or not, and changes nothing. A file of a newer version is an error.
@@ -62,7 +64,7 @@ var ErrDeclined = errors.New("the work is not done again")
 // Merge adds up a folder's shards, one at a time, and returns the progress of the whole study, or nil if any shard is
 // not done. Its receiver is the folder's unsplit progress, which stands if an earlier merge or run finished it.
 //
-// If all that the shards lack is outdated work, Merge calls redo to finish each, and saves it. redo may be nil.
+// If all that the shards lack is outdated or added work, Merge calls redo to finish each, and saves it. redo may be nil.
 func (p *Progress) Merge(
 	ctx context.Context, folder string, redo func(context.Context, *Progress) error,
 ) (*Progress, Survey, error) {
@@ -74,9 +76,9 @@ func (p *Progress) Merge(
 	case p.Finished():
 		return p, s, nil
 	}
-	if redo != nil && s.lacksOnlyOutdated() {
-		for _, i := range slices.Sorted(maps.Keys(s.outdated)) {
-			err = sum.absorbRedone(ctx, s.outdated[i], redo)
+	if redo != nil && s.allRanToEnd() {
+		for _, i := range slices.Sorted(maps.Keys(s.toRedo)) {
+			err = sum.absorbRedone(ctx, s.toRedo[i], redo)
 			if errors.Is(err, ErrDeclined) {
 				return nil, s, nil
 			}
@@ -95,9 +97,9 @@ func (p *Progress) Merge(
 	return sum, s, nil
 }
 
-func (s *Survey) lacksOnlyOutdated() bool {
+func (s *Survey) allRanToEnd() bool {
 	for i, state := range s.Shards {
-		if state != Done && s.outdated[i] == "" {
+		if state != Done && s.toRedo[i] == "" {
 			return false
 		}
 	}
@@ -129,8 +131,8 @@ func (s *Survey) stray(path string, reason error) {
 func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progress)) (s Survey, err error) {
 	split := splitOf(folder)
 	s.Shards = slices.Repeat([]State{Missing}, split.count)
-	s.outdated = map[int]string{}
-	saved := make([]int, split.count)
+	s.toRedo = map[int]string{}
+	saved, lacksOnlyAdded := make([]int, split.count), make([]bool, split.count)
 	for _, path := range shardFiles(folder) {
 		if ctx.Err() != nil {
 			return s, ctx.Err()
@@ -163,18 +165,35 @@ func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progre
 		s.Shards[i], saved[i] = Unfinished, max(saved[i], done)
 		if done == total {
 			s.Shards[i] = Done
-			delete(s.outdated, i)
+			delete(s.toRedo, i)
 			use(p)
 		} else if p.ranToEnd() {
-			s.outdated[i] = path
+			s.toRedo[i], lacksOnlyAdded[i] = path, p.LacksOnlyAdded()
 		}
 	}
-	if len(s.outdated) > 0 {
-		s.Strays = append(s.Strays, fmt.Sprintf("the work of %d of the shards is outdated, wholly or in part, as %s",
-			len(s.outdated), whyOutdated))
-	}
+	s.explainRedoing(lacksOnlyAdded)
 	for _, done := range saved {
 		s.Done += float64(done) / (float64(len(w.Units)) * float64(w.Replicates))
 	}
 	return s, nil
+}
+
+// explainRedoing says why shards that ran to their end lack work, and calls those done that did all that their version
+// knew of. A merge makes up for them whatever the study, so they need not be run again.
+func (s *Survey) explainRedoing(lacksOnlyAdded []bool) {
+	complete := 0
+	for i := range s.toRedo {
+		if lacksOnlyAdded[i] {
+			s.Shards[i] = Done
+			complete++
+		}
+	}
+	if complete > 0 {
+		s.Strays = append(s.Strays, fmt.Sprintf("the first release finished %d of the shards; all their work is "+
+			"kept, and merge runs the cells that this version adds", complete))
+	}
+	if outdated := len(s.toRedo) - complete; outdated > 0 {
+		s.Strays = append(s.Strays, fmt.Sprintf("the work of %d of the shards is outdated, wholly or in part, as %s",
+			outdated, whyOutdated))
+	}
 }
