@@ -50,7 +50,7 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 		return err
 	}
 	if !j.sharded {
-		j.Folder, err = r.claim(ctx, folder, false, &j.Notes, resume)
+		j.Folder, err = r.claim(ctx, folder, results.Terms{}, &j.Notes, resume)
 		if err != nil {
 			return nil, err
 		}
@@ -58,7 +58,7 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 	}
 	_, err = ParseShard(shard.String())
 	if err == nil {
-		j.Folder, err = r.claim(ctx, folder, true, &j.Notes, func() error {
+		j.Folder, err = r.claim(ctx, folder, results.Terms{Shared: true}, &j.Notes, func() error {
 			return checkpoint.Split(folder, shard.Count)
 		})
 	}
@@ -81,26 +81,26 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 }
 
 // claim holds a folder for the run, and adds to notes what there is to say of its probes.
+// Of the terms it reads Shared and Brief.
 func (r *Run) claim(
-	ctx context.Context, folder string, shared bool, notes *[]string, accept func() error,
+	ctx context.Context, folder string, terms results.Terms, notes *[]string, accept func() error,
 ) (*results.Folder, error) {
 	if err := r.CheckSaves(); err != nil {
 		return nil, err
 	}
-	return results.ClaimFolderContext(ctx, folder, r.Provenance(), results.Terms{
-		Shared: shared, Wait: shared && checkpoint.IsSplit(folder), Free: r.freeKeys(),
-		Accept: func(held string) error {
-			if err := r.checkNotFewer(folder, held); err != nil {
-				return err
-			}
-			said, err := r.keepProbes(folder)
-			if err != nil {
-				return err
-			}
-			*notes = append(*notes, said...)
-			return accept()
-		},
-	})
+	terms.Wait, terms.Free = terms.Shared && checkpoint.IsSplit(folder), r.freeKeys()
+	terms.Accept = func(held string) error {
+		if err := r.checkNotFewer(folder, held); err != nil {
+			return err
+		}
+		said, err := r.keepProbes(folder)
+		if err != nil {
+			return err
+		}
+		*notes = append(*notes, said...)
+		return accept()
+	}
+	return results.ClaimFolderContext(ctx, folder, r.Provenance(), terms)
 }
 
 // checkNotFewer keeps a folder from being asked for fewer replicates than it may hold work on.

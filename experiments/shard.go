@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/results"
 )
 
 // MaxShards is the most shards that a study may be split into.
@@ -52,10 +53,8 @@ func (r *Run) SplitContext(ctx context.Context, folder string, shards int, submi
 	}
 	// The folder is not held meanwhile, as submit may take long, and the shards or their merge may start at once.
 	withFolder := func(step func(folder string, shards int) error) error {
-		f, err := r.claim(ctx, folder, true, new([]string), func() error { return step(folder, shards) })
-		if err == nil {
-			f.Close()
-		}
+		terms := results.Terms{Shared: true, Brief: true}
+		_, err := r.claim(ctx, folder, terms, new([]string), func() error { return step(folder, shards) })
 		return err
 	}
 	err := withFolder(checkpoint.CheckSplit)

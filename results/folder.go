@@ -36,6 +36,9 @@ type Terms struct {
 	Shared bool
 	// Wait makes the claim wait for a folder that is in use, in place of refusing it.
 	Wait bool
+	// Brief ends the claim before any other is tried, so that it never finds the folder in use by this one.
+	// The folder that is returned is closed already.
+	Brief bool
 	// Free has the keys in which the settings that a folder holds may differ from the claimant's.
 	Free []string
 	// Accept, if set, hears the settings that the folder holds, or "", and has the last word. No other claim runs
@@ -105,7 +108,11 @@ func (f *Folder) tryClaim(terms Terms) (again bool, err error) {
 	case err != nil:
 		return false, err
 	}
-	return false, f.claim(terms)
+	err = f.claim(terms)
+	if terms.Brief || err != nil {
+		f.Close() // while claimLock still keeps the others waiting
+	}
+	return false, err
 }
 
 var errInUse = errors.New("is in use by another process")

@@ -55,3 +55,39 @@ func TestAWaitingClaimEndsWithItsContextOrItsLimit(t *testing.T) {
 		check.Must(0, anothers.Close())
 	}
 }
+
+// A watchedLock calls a function once it is closed.
+type watchedLock struct {
+	fileLock
+	closed func()
+}
+
+func (l watchedLock) Close() error {
+	defer l.closed()
+	return l.fileLock.Close()
+}
+
+// A merge may ask for the folder at the very moment when a submission lets the next claim in.
+func TestABriefClaimIsOverBeforeTheNextIsTried(t *testing.T) {
+	usual, folder := newLock, t.TempDir()
+	defer func() { newLock = usual }()
+	for _, brief := range []bool{true, false} {
+		refusal := errors.New("no second claim was tried")
+		newLock = func(path string) fileLock {
+			return watchedLock{usual(path), func() {
+				if filepath.Base(path) != ".claim" {
+					return
+				}
+				newLock = usual
+				var next *Folder
+				if next, refusal = ClaimFolder(folder, origin, Terms{}); refusal == nil {
+					next.Close()
+				}
+			}}
+		}
+		check.Must(ClaimFolder(folder, origin, Terms{Shared: true, Brief: brief})).Close()
+		if brief && refusal != nil || !brief && !errors.Is(refusal, errInUse) {
+			t.Errorf("after a claim with Brief %v, the next got the error %v", brief, refusal)
+		}
+	}
+}

@@ -96,17 +96,26 @@ func (s *submission) prepare(ctx context.Context, c console, l *launch) (err err
 			return err
 		}
 	}
-	if s.status, err = s.run.Status(ctx, s.folder); err != nil {
+	if err := s.readStatus(ctx); err != nil {
 		return err
 	}
-	s.shards, s.workers, s.output = cmp.Or(s.shards, len(s.status.Shards), defaultShards), l.study.Workers, l.output
-	if len(s.status.Shards) != s.shards {
-		s.status.Shards = slices.Repeat([]experiments.State{experiments.Missing}, s.shards)
-	}
+	s.workers, s.output = l.study.Workers, l.output
 	if err := s.nameProgram(); err != nil || l.dryRun {
 		return err
 	}
 	return slurm.Check()
+}
+
+// readStatus reads the folder, which also settles the number of shards if none was given.
+func (s *submission) readStatus(ctx context.Context) (err error) {
+	if s.status, err = s.run.Status(ctx, s.folder); err != nil {
+		return err
+	}
+	s.shards = cmp.Or(s.shards, len(s.status.Shards), defaultShards)
+	if len(s.status.Shards) != s.shards {
+		s.status.Shards = slices.Repeat([]experiments.State{experiments.Missing}, s.shards)
+	}
+	return nil
 }
 
 // discard empties the folder of its work, unless a job that is still queued would go on with it.
@@ -224,27 +233,47 @@ func (s *submission) describe(ctx context.Context, c console) error {
 	return cmp.Or(c.print(p.String()), describeWorkload(ctx, c, s.run, s.shards))
 }
 
-func (s *submission) send(ctx context.Context, c console) error {
-	if s.status.Finished {
-		return c.print("The study is finished, and its tables are in " + s.folder + "\n")
+// errFinished ends a submission that finds nothing left to do.
+var errFinished = errors.New("the study is finished")
+
+// lacking returns the queue, and the shards that are neither done nor in it. It reads the folder after the queue,
+// since a job saves its work before it leaves the queue: in the other order, one that ended between would be in neither.
+func (s *submission) lacking(ctx context.Context, c console) (queue slurm.Queue, shards []int, err error) {
+	if queue, err = queuedJobs(ctx, s.folder); err != nil {
+		return queue, nil, err
 	}
-	queue, err := queuedJobs(ctx, s.folder)
-	if err != nil {
-		return err
+	if err := s.readStatus(ctx); err != nil {
+		return queue, nil, badFolder(err)
+	}
+	if s.status.Finished {
+		return queue, nil, errFinished
 	}
 	if len(queue.Tasks) > 0 {
 		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queue.Tasks))) + " are queued or running already")
 	}
-	shards := slices.DeleteFunc(s.undone(), func(i int) bool { return queue.Tasks[i] != "" })
+	return queue, slices.DeleteFunc(s.undone(), func(i int) bool { return queue.Tasks[i] != "" }), nil
+}
+
+func (s *submission) send(ctx context.Context, c console) error {
 	var (
-		array  string
-		unsent error
+		queue       slurm.Queue
+		shards      []int
+		array       string
+		err, unsent error
 	)
-	err = s.run.SplitContext(ctx, s.folder, s.shards, func() error {
-		array, unsent = s.sendArray(ctx, shards)
-		return unsent
-	})
-	if err != nil && array == "" {
+	if !s.status.Finished {
+		// The split waits for any merge, so only within it is it known what is left to send.
+		err = s.run.SplitContext(ctx, s.folder, s.shards, func() error {
+			if queue, shards, unsent = s.lacking(ctx, c); unsent == nil {
+				array, unsent = s.sendArray(ctx, shards)
+			}
+			return unsent
+		})
+	}
+	switch {
+	case s.status.Finished:
+		return c.print("The study is finished, and its tables are in " + s.folder + "\n")
+	case err != nil && array == "":
 		return cmp.Or(unsent, badFolder(err))
 	}
 	// Once the array is sent, so is its merge, whatever else fails.

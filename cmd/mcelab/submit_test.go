@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -168,5 +169,46 @@ func TestMergeGivesTheCommandForAShardThatNeedsAScript(t *testing.T) {
 	const want = "mcelab run 'my out/study.toml' --out 'my out' --shard 2/2 --external mine.R"
 	if err := lackingShards("my out", "--external mine.R", status); !strings.HasSuffix(err.Error(), want) {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+// The jobs end, and leave the queue, while squeue is being asked.
+func TestJobsThatEndDuringASubmissionAreNotSentAgain(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		ending, want string
+		jobs         int
+	}{
+		"the shards":          {"shards/*.gz out/shards", "Job 1 merges", 1},
+		"the merge with them": {"*.parquet out", "The study is finished", 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m := newMockCluster(t)
+			m.must("run a.toml --shard 1/2 --out out")
+			check.Must(0, os.CopyFS(m.path("later"), os.DirFS(m.path("out"))))
+			m.must("run a.toml --shard 2/2 --out later")
+			m.must("merge later --no-report")
+			script := "cp later/" + c.ending
+			check.Must(0, exec.Command("sh", "-c", `printf '#!/bin/sh\n%s\n' "$1" >"$0"`, m.path("squeue"), script).Run())
+			out, sent := m.submit("--out out").out, m.read("sent")
+			if !strings.HasPrefix(out, c.want) || strings.Count(sent, "\n") != c.jobs {
+				t.Errorf("submit printed %s, and sbatch got %q", out, sent)
+			}
+		})
+	}
+}
+
+func TestASubmissionThatWaitedForAMergeSendsNothing(t *testing.T) {
+	m := newMockCluster(t)
+	m.must("run a.toml --shard 1/1 --out out")
+	merging := check.Must(check.Must(experiments.Reopen(t.Context(), m.path("out"))).Open(m.path("out"), experiments.Shard{}))
+	check.Must(0, os.Remove(m.path("out/.claim")))
+	submit := m.command("submit a.toml --out out", m.env())
+	check.Must(0, submit.Start())
+	await(t, "submit to ask for the folder", exists(m.path("out/.claim")))
+	_, _, err := merging.Merge(t.Context())
+	merging.Close()
+	if err := cmp.Or(err, submit.Wait()); err != nil || m.read("sent") != "" {
+		t.Errorf("the error is %v, and sbatch got %q", err, m.read("sent"))
 	}
 }
