@@ -189,11 +189,11 @@ func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
 	copy(work.Row(0), kept.place.Under[:])
 	copy(work.Row(1), kept.place.Over[:])
 	vec.Scale(work, b.ForecastSD, b.ForecastMean)
-	under, over := work.Row(0), work.Row(1)
-	for c, y := range b.Obs() {
-		if !(under[c] < y && y < over[c]) {
-			return false
-		}
+	var outside vec.Marks
+	outside.NotBelow(work.Row(0), b.Obs())
+	outside.NotBelow(b.Obs(), work.Row(1))
+	if outside != (vec.Marks{}) {
+		return false
 	}
 	b.OrderBy(s, kept.place.Below[:b.Len()])
 	return true
@@ -203,12 +203,9 @@ func (s *sharedSource) rankAmongZ(b *archive.Block, index int) bool {
 func (s *sharedSource) Order(dst archive.Matrix, first int, b *archive.Block) {
 	kept := s.kept[b.First/archive.BlockSize]
 	kept.mutex.Lock()
-	z := kept.Sorted()
-	for r := range dst.Rows() {
-		copy(dst.Row(r), z.Row(first-1+r))
-	}
+	z := kept.Sorted().Slice(first-1, first-1+dst.Rows()).Window(0, dst.Cases())
+	vec.ScaleInto(dst, z, b.ForecastSD, b.ForecastMean)
 	kept.mutex.Unlock()
-	vec.Scale(dst, b.ForecastSD, b.ForecastMean)
 	if c, ok := s.model.Family.(censor); ok {
 		c.coarsen(dst, s.climate)
 	}

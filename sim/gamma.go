@@ -2,6 +2,7 @@ package sim
 
 import (
 	"math"
+	"math/rand/v2"
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/vec"
@@ -19,8 +20,9 @@ func eachGamma(z archive.Matrix, shape float64, key archive.Key, use func(x, gam
 		d++
 	}
 	c := 1 / math.Sqrt(9*d)
-	work := gammaWork.Get().(*archive.Matrix)
-	defer gammaWork.Put(work)
+	storage := gammaWork.Get().(*gammaStorage)
+	defer gammaWork.Put(storage)
+	work := &storage.rows
 	key = key.For("gamma")
 	for first := 0; first < z.Cases(); first += size {
 		piece := z.Window(first, min(first+size, z.Cases()))
@@ -38,11 +40,7 @@ func eachGamma(z archive.Matrix, shape float64, key archive.Key, use func(x, gam
 			gamma, margin := normals.Row(i), uniforms.Row(i)
 			vec.Logs(margin, margin)
 			vec.ProposeGamma(gamma, margin, d, c)
-			for n := range margin {
-				if !(margin[n] > 0) {
-					gamma[n] = retryGamma(rowKey.Sub(n), d, c)
-				}
-			}
+			storage.retry(gamma, margin, rowKey, d, c)
 			if shape < 1 {
 				// Gamma(a) is Gamma(a + 1)·U^(1/a).
 				u := uniforms.Row(together + i)
@@ -56,13 +54,50 @@ func eachGamma(z archive.Matrix, shape float64, key archive.Key, use func(x, gam
 	}
 }
 
-var gammaWork = sync.Pool{New: func() any { return new(archive.Matrix) }}
+var gammaWork = sync.Pool{New: func() any { return new(gammaStorage) }}
 
-func retryGamma(key archive.Key, d, c float64) float64 {
-	for g := key.PCG(); ; {
-		x, margin := [1]float64{vec.NormalOf(g.Uint64(), g.Uint64())}, [1]float64{vec.Log(vec.UniformOf(g.Uint64()))}
-		if vec.ProposeGamma(x[:], margin[:], d, c); margin[0] > 0 {
-			return x[0]
+type gammaStorage struct {
+	rows  archive.Matrix
+	zeros [archive.BlockSize]float64
+	// These have an element for each proposal of a row that is rejected so far.
+	cases           [archive.BlockSize]int
+	generators      [archive.BlockSize]rand.PCG
+	angles          [archive.BlockSize]uint64
+	values, margins [archive.BlockSize]float64
+}
+
+// retry replaces the proposals whose margin is not positive. They try again side by side, to fill vectors.
+func (s *gammaStorage) retry(gamma, margin []float64, rowKey archive.Key, d, c float64) {
+	var rejected vec.Marks
+	rejected.NotBelow(s.zeros[:len(margin)], margin)
+	left := len(rejected.Append(s.cases[:0]))
+	for i, n := range s.cases[:left] {
+		s.generators[i] = rowKey.Sub(n).PCG()
+	}
+	for left > 0 {
+		whole := (left + vec.Lanes - 1) &^ (vec.Lanes - 1)
+		values, margins := s.values[:whole], s.margins[:whole]
+		for i := range left {
+			g := &s.generators[i]
+			values[i], s.angles[i], margins[i] = vec.UniformOf(g.Uint64()), g.Uint64(), vec.UniformOf(g.Uint64())
+		}
+		for i := left; i < whole; i++ {
+			values[i], margins[i] = 1, 1
+		}
+		vec.Logs(values, values)
+		vec.Logs(margins, margins)
+		for i := range left {
+			values[i] = vec.NormalOf(values[i], s.angles[i])
+		}
+		vec.ProposeGamma(values, margins, d, c)
+		tried := left
+		left = 0
+		for i, n := range s.cases[:tried] {
+			gamma[n] = values[i]
+			if !(margins[i] > 0) {
+				s.cases[left], s.generators[left] = n, s.generators[i]
+				left++
+			}
 		}
 	}
 }

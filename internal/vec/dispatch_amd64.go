@@ -432,3 +432,41 @@ func normalVector(n int, data []float64, stride int, rows int, state []uint64) i
 	}
 	return n
 }
+
+func markNotBelowVector(n int, marks []uint64, a []float64, b []float64) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		markNotBelowAVX512(n, marks, a, b)
+	default:
+		markNotBelowAVX2(n, marks, a, b)
+	}
+	return n
+}
+
+func markUnequalVector(n int, marks []uint64, a []int, b []int) int {
+	n &^= Lanes - 1
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		markUnequalAVX512(n, marks, a, b)
+	default:
+		markUnequalAVX2(n, marks, a, b)
+	}
+	return n
+}
+
+func lagFoursVector(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int) int {
+	switch {
+	case n == 0 || path == Portable:
+		return 0
+	case path == AVX512:
+		lagFoursAVX512(n, strata, ranks, width, terms, lagged, past, ring, oldest)
+	default:
+		lagFoursAVX2(n, strata, ranks, width, terms, lagged, past, ring, oldest)
+	}
+	return n
+}

@@ -135,3 +135,15 @@ func uniformVector(n int, data []float64, stride int, rows int, state []uint64) 
 func normalVector(n int, data []float64, stride int, rows int, state []uint64) int {
 	return 0
 }
+
+func markNotBelowVector(n int, marks []uint64, a []float64, b []float64) int {
+	return 0
+}
+
+func markUnequalVector(n int, marks []uint64, a []int, b []int) int {
+	return 0
+}
+
+func lagFoursVector(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int) int {
+	return 0
+}

@@ -201,3 +201,21 @@ func normalAVX2(n int, data []float64, stride int, rows int, state []uint64)
 
 //go:noescape
 func normalAVX512(n int, data []float64, stride int, rows int, state []uint64)
+
+//go:noescape
+func markNotBelowAVX2(n int, marks []uint64, a []float64, b []float64)
+
+//go:noescape
+func markNotBelowAVX512(n int, marks []uint64, a []float64, b []float64)
+
+//go:noescape
+func markUnequalAVX2(n int, marks []uint64, a []int, b []int)
+
+//go:noescape
+func markUnequalAVX512(n int, marks []uint64, a []int, b []int)
+
+//go:noescape
+func lagFoursAVX2(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int)
+
+//go:noescape
+func lagFoursAVX512(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int)

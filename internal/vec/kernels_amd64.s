@@ -9520,3 +9520,209 @@ pair0:
 	JG               group0
 	VZEROUPPER
 	RET
+
+// func markNotBelowAVX2(n int, marks []uint64, a []float64, b []float64)
+// Requires: AVX
+TEXT ·markNotBelowAVX2(SB), NOSPLIT, $0-80
+	MOVQ marks_base+8(FP), AX
+	MOVQ a_base+32(FP), CX
+	MOVQ b_base+56(FP), DX
+	MOVQ n+0(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+loop2:
+	LEAQ      64(SI), DI
+	CMPQ      DI, BX
+	JG        done2
+	VMOVUPD   (CX)(SI*1), Y0
+	VMOVUPD   32(CX)(SI*1), Y1
+	VMOVUPD   (DX)(SI*1), Y2
+	VMOVUPD   32(DX)(SI*1), Y3
+	VCMPPD    $0x15, Y2, Y0, Y0
+	VMOVMSKPD Y0, SI
+	ORB       SI, (AX)
+	VCMPPD    $0x15, Y3, Y1, Y1
+	VMOVMSKPD Y1, SI
+	SHLL      $0x04, SI
+	ORB       SI, (AX)
+	INCQ      AX
+	MOVQ      DI, SI
+	JMP       loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func markNotBelowAVX512(n int, marks []uint64, a []float64, b []float64)
+// Requires: AVX, AVX512F
+TEXT ·markNotBelowAVX512(SB), NOSPLIT, $0-80
+	MOVQ marks_base+8(FP), AX
+	MOVQ a_base+32(FP), CX
+	MOVQ b_base+56(FP), DX
+	MOVQ n+0(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+loop1:
+	LEAQ    64(SI), DI
+	CMPQ    DI, BX
+	JG      done1
+	VMOVUPD (CX)(SI*1), Z0
+	VMOVUPD (DX)(SI*1), Z1
+	VCMPPD  $0x15, Z1, Z0, K1
+	KMOVW   K1, SI
+	ORB     SI, (AX)
+	INCQ    AX
+	MOVQ    DI, SI
+	JMP     loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func markUnequalAVX2(n int, marks []uint64, a []int, b []int)
+// Requires: AVX, AVX2
+TEXT ·markUnequalAVX2(SB), NOSPLIT, $0-80
+	MOVQ marks_base+8(FP), AX
+	MOVQ a_base+32(FP), CX
+	MOVQ b_base+56(FP), DX
+	MOVQ n+0(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+loop2:
+	LEAQ      64(SI), DI
+	CMPQ      DI, BX
+	JG        done2
+	VMOVUPD   (CX)(SI*1), Y0
+	VMOVUPD   32(CX)(SI*1), Y1
+	VMOVUPD   (DX)(SI*1), Y2
+	VMOVUPD   32(DX)(SI*1), Y3
+	VPCMPEQQ  Y2, Y0, Y0
+	VMOVMSKPD Y0, SI
+	XORL      $0x0f, SI
+	ORB       SI, (AX)
+	VPCMPEQQ  Y3, Y1, Y1
+	VMOVMSKPD Y1, SI
+	XORL      $0x0f, SI
+	SHLL      $0x04, SI
+	ORB       SI, (AX)
+	INCQ      AX
+	MOVQ      DI, SI
+	JMP       loop2
+
+done2:
+	VZEROUPPER
+	RET
+
+// func markUnequalAVX512(n int, marks []uint64, a []int, b []int)
+// Requires: AVX, AVX512F
+TEXT ·markUnequalAVX512(SB), NOSPLIT, $0-80
+	MOVQ marks_base+8(FP), AX
+	MOVQ a_base+32(FP), CX
+	MOVQ b_base+56(FP), DX
+	MOVQ n+0(FP), BX
+	SHLQ $0x03, BX
+	XORQ SI, SI
+
+loop1:
+	LEAQ    64(SI), DI
+	CMPQ    DI, BX
+	JG      done1
+	VMOVUPD (CX)(SI*1), Z0
+	VMOVUPD (DX)(SI*1), Z1
+	VPCMPQ  $0x04, Z1, Z0, K1
+	KMOVW   K1, SI
+	ORB     SI, (AX)
+	INCQ    AX
+	MOVQ    DI, SI
+	JMP     loop1
+
+done1:
+	VZEROUPPER
+	RET
+
+// func lagFoursAVX2(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int)
+// Requires: AVX, CMOV
+TEXT ·lagFoursAVX2(SB), NOSPLIT, $0-168
+	MOVQ    strata_base+8(FP), AX
+	MOVQ    ranks_base+32(FP), CX
+	MOVQ    width+56(FP), DX
+	MOVQ    terms_base+64(FP), BX
+	MOVQ    lagged_base+88(FP), SI
+	MOVQ    ring_base+136(FP), DI
+	MOVQ    oldest+160(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    ring_len+144(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    past_base+112(FP), R10
+	XORQ    R11, R11
+	VMOVUPD (R10), Y0
+	MOVQ    n+0(FP), R12
+
+repeat1:
+	MOVQ    (AX), R13
+	IMULQ   DX, R13
+	ADDQ    (CX), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (BX)(R13*1), Y1
+	VMOVUPD (SI)(R13*1), Y2
+	VADDPD  Y0, Y2, Y2
+	VMOVUPD Y2, (SI)(R13*1)
+	VMOVUPD (DI)(R8*1), Y2
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y1, (DI)(R8*1)
+	ADDQ    $0x08, AX
+	ADDQ    $0x08, CX
+	ADDQ    $0x20, R8
+	CMPQ    R8, R9
+	CMOVQEQ R11, R8
+	DECQ    R12
+	JNZ     repeat1
+	VMOVUPD Y0, (R10)
+	VZEROUPPER
+	RET
+
+// func lagFoursAVX512(n int, strata []int, ranks []int, width int, terms []float64, lagged []float64, past []float64, ring []float64, oldest int)
+// Requires: AVX, CMOV
+TEXT ·lagFoursAVX512(SB), NOSPLIT, $0-168
+	MOVQ    strata_base+8(FP), AX
+	MOVQ    ranks_base+32(FP), CX
+	MOVQ    width+56(FP), DX
+	MOVQ    terms_base+64(FP), BX
+	MOVQ    lagged_base+88(FP), SI
+	MOVQ    ring_base+136(FP), DI
+	MOVQ    oldest+160(FP), R8
+	SHLQ    $0x03, R8
+	MOVQ    ring_len+144(FP), R9
+	SHLQ    $0x03, R9
+	MOVQ    past_base+112(FP), R10
+	XORQ    R11, R11
+	VMOVUPD (R10), Y0
+	MOVQ    n+0(FP), R12
+
+repeat1:
+	MOVQ    (AX), R13
+	IMULQ   DX, R13
+	ADDQ    (CX), R13
+	SHLQ    $0x05, R13
+	VMOVUPD (BX)(R13*1), Y1
+	VMOVUPD (SI)(R13*1), Y2
+	VADDPD  Y0, Y2, Y2
+	VMOVUPD Y2, (SI)(R13*1)
+	VMOVUPD (DI)(R8*1), Y2
+	VSUBPD  Y2, Y0, Y0
+	VADDPD  Y1, Y0, Y0
+	VMOVUPD Y1, (DI)(R8*1)
+	ADDQ    $0x08, AX
+	ADDQ    $0x08, CX
+	ADDQ    $0x20, R8
+	CMPQ    R8, R9
+	CMOVQEQ R11, R8
+	DECQ    R12
+	JNZ     repeat1
+	VMOVUPD Y0, (R10)
+	VZEROUPPER
+	RET

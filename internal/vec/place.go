@@ -2,17 +2,14 @@ package vec
 
 import "math"
 
-// placedCases is the most cases that a [Place] has room for.
-const placedCases = 256
-
 // A Place follows one value for each case through the ascending rows of a matrix. The zero Place is ready.
 type Place struct {
 	// Below counts the rows below the value. Under and Over are the nearest on each side, or infinite.
-	Below       [placedCases]int
-	Under, Over [placedCases]float64
+	Below       [markedCases]int
+	Under, Over [markedCases]float64
 
 	known int
-	moved [placedCases]uint8
+	moved [markedCases]int
 }
 
 // Forget must come before the matrix changes.
@@ -20,21 +17,20 @@ func (p *Place) Forget() { p.known = 0 }
 
 // Move finds the places of new values, for the first cases of m. It is quick if they are near the last ones.
 func (p *Place) Move(m Matrix, x []float64) {
-	moved := 0
+	moved := p.moved[:0]
 	if p.known < len(x) {
 		Below(p.Below[:], m.Window(0, len(x)), x)
 		for c := range x {
-			p.moved[c] = uint8(c)
+			moved = append(moved, c)
 		}
-		p.known, moved = len(x), len(x)
+		p.known = len(x)
 	} else {
-		// Listing the cases first spares the processor a guess at each.
-		for c, value := range x {
-			p.moved[uint8(moved)] = uint8(c)
-			moved += 1 - indicator(p.Under[uint8(c)] < value)&indicator(value <= p.Over[uint8(c)])
-		}
+		var outside Marks
+		outside.NotBelow(p.Under[:len(x)], x)
+		outside.NotBelow(x, p.Over[:])
+		moved = outside.Append(moved)
 	}
-	for _, c := range p.moved[:moved] {
+	for _, c := range moved {
 		column, value, row := m.data[c:], x[c], p.Below[c]
 		// Most that move go one row, which needs no guess either.
 		row += indicator(row < m.rows)&indicator(column[min(row, m.rows-1)*m.stride] < value) -

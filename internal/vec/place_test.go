@@ -12,7 +12,7 @@ func TestAPlaceAgreesWithABinarySearch(t *testing.T) {
 	var p Place
 	for range 20 {
 		var m Matrix
-		m.Resize(1+r.IntN(20), 1+r.IntN(placedCases))
+		m.Resize(1+r.IntN(20), 1+r.IntN(markedCases))
 		columns := make([][]float64, m.Cases())
 		for c := range columns {
 			for row, x := 0, 0.0; row < m.Rows(); row++ {

@@ -77,7 +77,7 @@ type pairs struct {
 	}
 }
 
-// flush is [NormalOf] in short loops, which overlap in the processor where one long one would wait on itself.
+// flush is [Log] and [NormalOf] in short loops, which overlap in the processor where one long one would wait on itself.
 func (b *pairs) flush(data []float64) {
 	all := b.all[:b.n]
 	for i := range all {
@@ -102,13 +102,11 @@ func (b *pairs) flush(data []float64) {
 	b.n = 0
 }
 
-// NormalOf turns two random words into a standard normal.
-func NormalOf(first, second uint64) float64 {
-	x, _ := onCircle(radius(first), second)
+// NormalOf turns the logarithm of a uniform, and a random word, into a standard normal.
+func NormalOf(logU float64, word uint64) float64 {
+	x, _ := onCircle(math.Sqrt(-2*logU), word)
 	return x
 }
-
-func radius(word uint64) float64 { return math.Sqrt(-2 * Log(UniformOf(word))) }
 
 // onCircle maps a random word to a uniform point on a circle. Its top 52 bits give
 // an angle within ±π/4, and the next two reflect that arc onto the other three.

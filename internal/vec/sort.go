@@ -85,7 +85,12 @@ func (s *Sorter) Select(dst []float64, k int) {
 		Fill(dst, math.Inf(1))
 	}
 	least := func(x, y Matrix, pairs int) {
-		for c := leastOfGreaterVector(n, dst[:n], x.data, y.data, x.stride, pairs); c < n; c++ {
+		done := leastOfGreaterVector(n, dst[:n], x.data, y.data, x.stride, pairs)
+		if last := n - Lanes; done > 0 && done < n {
+			// The last vector overlaps the one before.
+			done = last + leastOfGreaterVector(Lanes, dst[last:n], x.data[last:], y.data[last:], x.stride, pairs)
+		}
+		for c := done; c < n; c++ {
 			best := sortable(dst[c])
 			for i := range pairs {
 				best = min(best, max(sortable(x.At(i, c)), sortable(y.At(pairs-1-i, c))))

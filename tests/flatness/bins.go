@@ -72,6 +72,9 @@ func (b Bins) Merge(dst, counts []float64) []float64 {
 	if len(counts) != b.Ranks() {
 		panic(fmt.Sprintf("flatness: %d counts for %d ranks", len(counts), b.Ranks()))
 	}
+	if b.Len() == len(counts) {
+		return append(dst[:0], counts...)
+	}
 	dst = slices.Grow(dst[:0], b.Len())[:b.Len()]
 	for i := range dst {
 		dst[i] = sum(counts[b.edges[i]:b.edges[i+1]])

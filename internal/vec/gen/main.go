@@ -16,7 +16,7 @@ import (
 	"github.com/mmcloughlin/avo/pass"
 )
 
-// A kernel works on the first n cases, where n is a positive multiple of 8.
+// A kernel works on the first n cases, where n is a positive multiple of 8. Only lagFours takes any positive n.
 type kernel struct {
 	name   string
 	params string // after "n int", each with its own type
@@ -24,7 +24,8 @@ type kernel struct {
 }
 
 func main() {
-	kernels := slices.Concat(elementwiseKernels(), matrixKernels(), randomKernels())
+	kernels := slices.Concat(elementwiseKernels(), matrixKernels(), randomKernels(), markKernels(),
+		[]kernel{lagFours})
 	build.ConstraintExpr("!purego")
 	for _, k := range kernels {
 		for _, t := range []target{avx2, avx512} {
@@ -41,8 +42,11 @@ func main() {
 	writeSeries("../series.go")
 
 	writeDispatch("../dispatch_amd64.go", "!purego", kernels, func(k kernel) string {
-		return fmt.Sprintf(`n &^= Lanes - 1
-			switch {
+		wholeVectors := "n &^= Lanes - 1\n"
+		if k.name == lagFours.name {
+			wholeVectors = ""
+		}
+		return wholeVectors + fmt.Sprintf(`switch {
 			case n == 0 || path == Portable:
 				return 0
 			case path == AVX512:

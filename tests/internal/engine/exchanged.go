@@ -51,16 +51,15 @@ func (l *lane) addExchanged(sums *exchange.Sums, p *plan, d *digest, cuts []floa
 		}
 	case sums.Lagged():
 		from := 0
-		for c, g := range least {
-			if greatest[c] != g {
-				sums.AddInOrder(least[from:c], d.low[from:c])
-				add(c, 0)
-				from = c + 1
-			}
+		l.near = sums.AddSteady(l.near, least, greatest, d.low)
+		for _, c := range l.near {
+			sums.AddLagTerms(least[from:c], d.low[from:c])
+			add(c, 0)
+			from = c + 1
 		}
-		sums.AddInOrder(least[from:], d.low[from:])
+		sums.AddLagTerms(least[from:], d.low[from:])
 	default:
-		l.near = sums.AddSteady(l.near[:0], least, greatest, d.low)
+		l.near = sums.AddSteady(l.near, least, greatest, d.low)
 		for _, c := range l.near {
 			add(c, 0)
 		}

@@ -179,18 +179,14 @@ func (n *nest) add(p *plan, d *digest, l *lane, tolerance float64) {
 	// A case's own value is one of its exchanged ones, but for rounding.
 	own := classify(l.groups, d.values, n.high, tolerance)
 	l.own = classify(resized(l.own, archive.BlockSize), d.values, n.low, tolerance)
-	// Neither counting nor listing branches, as which cases are settled is a matter of chance.
-	near, count, settled, width := resized(l.near, len(least)), 0, n.settled, p.ranks
-	greatest, own, ownHigh, ranks := greatest[:len(least)], own[:len(least)], l.own[:len(least)], d.low[:len(least)]
-	for c, g := range least {
-		moves := min((greatest[c]^g)|(own[c]^g)|(ownHigh[c]^g), 1)
-		settled[g*width+ranks[c]] += 1 - moves
-		near[count] = c
-		count += moves
+	var moving vec.Marks
+	for _, other := range [...][]int{greatest, own, l.own} {
+		moving.Unequal(least, other)
 	}
-	l.near = near[:count]
+	l.near = moving.Append(l.near[:0])
+	vec.CountCells(n.settled, least, d.low, p.ranks, l.near)
 	for _, c := range l.near {
-		one := unsettledCase{d.values[c], d.values[c], d.values[c], ranks[c], vec.ColumnOf(&d.exchanged, c)}
+		one := unsettledCase{d.values[c], d.values[c], d.values[c], d.low[c], vec.ColumnOf(&d.exchanged, c)}
 		if p.exchanges() {
 			one.smallest, one.largest = d.summary.At(0, c), d.summary.At(1, c)
 		}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
 
@@ -82,7 +83,7 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	low, tied := d.low, d.tied
 	groups := classify(l.groups, d.values, p.own.cuts, tolerance)
 	if counts, ranks := t.counts, p.ranks; len(tied) == 0 {
-		countWhole(t.whole, groups, low, ranks)
+		vec.CountCells(t.whole, groups, low, ranks, nil)
 	} else {
 		for c, g := range groups {
 			floats.AddConst(1/float64(tied[c]+1), counts[g*ranks+low[c]:][:tied[c]+1])
@@ -93,15 +94,6 @@ func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	}
 	if t.expectancy != nil {
 		l.addExchanged(t.expectancy, p, d, p.own.cuts, groups, tolerance)
-	}
-}
-
-// countWhole is not inlined, since its loop would then spill its registers.
-//
-//go:noinline
-func countWhole(whole, groups, low []int, ranks int) {
-	for c, rank := range low[:len(groups)] {
-		whole[groups[c]*ranks+rank]++
 	}
 }
 

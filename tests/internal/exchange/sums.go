@@ -13,9 +13,10 @@ package exchange
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/vec"
 )
 
 // A Design is what all sums over archives of one kind share.
@@ -94,15 +95,13 @@ type Sums struct {
 	observed []float64
 	// entering counts the cases whose s(j) enters a stratum at the start of a run, less those that leave.
 	entering []float64
-	// cross adds up m over the cases that leave there, less those that enter, and crossPast adds up past.
+	// cross adds up m over the cases that leave there, less those that enter, and crossPast the sum of past.
 	cross, crossPast []float64
-	// lagged adds up past by the case's own rank and stratum.
+	// lagged adds up the sum of past by the case's own rank and stratum.
 	lagged []float64
 
-	// history is a ring of the last lead − 1 values of z, and past their sum.
-	history, past []float64
-	// oldest is where the earliest z begins in the ring.
-	oldest int
+	// past has the last lead − 1 values of z.
+	past vec.Window
 
 	// steady counts the cases that have no changes, which is quicker in integers.
 	steady []int
@@ -125,9 +124,9 @@ func (d *Design) NewSums() *Sums {
 	}
 	s := &Sums{
 		Design: d, steady: make([]int, cells),
-		all:     make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
-		history: make([]float64, (d.lead-1)*lagSize), past: make([]float64, lagSize),
-		m: make([]float64, d.size()),
+		all:  make([]float64, cells+starts+starts*d.size()+(starts+cells)*lagSize),
+		past: vec.Window{Sum: make([]float64, lagSize), Ring: make([]float64, (d.lead-1)*lagSize)},
+		m:    make([]float64, d.size()),
 	}
 	if d.Pooled() {
 		s.times = d.newTimeSums()
@@ -149,9 +148,7 @@ func (s *Sums) Size() int { return len(s.all) + len(s.steady) }
 func (s *Sums) Reset() {
 	clear(s.all)
 	clear(s.steady)
-	clear(s.history)
-	clear(s.past)
-	s.oldest = 0
+	s.past.Reset()
 	if s.times != nil {
 		s.times.reset()
 	}
@@ -183,7 +180,7 @@ func (s *Sums) AddCase(first int, changes []Change, low, tied int) {
 		s.entering[to]++
 		transfer(s.cross[from*size:], s.cross[to*size:], m)
 		if s.lead > 1 {
-			transfer(s.crossPast[from*size:], s.crossPast[to*size:], s.past)
+			transfer(s.crossPast[from*size:], s.crossPast[to*size:], s.past.Sum)
 		}
 	}
 	// m becomes z.
@@ -198,19 +195,12 @@ func (s *Sums) AddCase(first int, changes []Change, low, tied int) {
 		cell := stratum*s.ranks + rank
 		s.observed[cell] += share
 		if s.lead > 1 {
-			addScaled(s.lagged[cell*size:], share, s.past)
+			addScaled(s.lagged[cell*size:], share, s.past.Sum)
 			addScaled(m[stratum*s.contrasts:], share, row(s.w, rank, s.contrasts))
 		}
 	}
 	if s.lead > 1 {
-		oldest := s.history[s.oldest:][:size]
-		for i, z := range m {
-			s.past[i], oldest[i] = s.past[i]-oldest[i]+z, z
-		}
-		s.oldest += size
-		if s.oldest == len(s.history) {
-			s.oldest = 0
-		}
+		s.past.Push(m)
 	}
 }
 
@@ -238,48 +228,9 @@ func (s *Sums) addUsualCase(first int, changes []Change, rank int) {
 	}
 }
 
-// AddInOrder is [Sums.AddCase] at a lead above 1 for the next cases, which have no changes and no shared rank.
-func (s *Sums) AddInOrder(strata, ranks []int) {
-	size, at, past, history := s.size(), s.oldest, s.past, s.history
-	if size == 4 {
-		s.addFoursInOrder(strata, ranks)
-		return
-	}
-	for c, rank := range ranks {
-		cell := strata[c]*s.ranks + rank
-		s.steady[cell]++
-		lagged, oldest, z := s.lagged[cell*size:][:len(past)], history[at:][:len(past)],
-			s.placed[cell*size:][:len(past)]
-		for i, sum := range past {
-			lagged[i] += sum
-			past[i], oldest[i] = sum-oldest[i]+z[i], z[i]
-		}
-		at += size
-		if at == len(history) {
-			at = 0
-		}
-	}
-	s.oldest = at
-}
-
-// addFoursInOrder is AddInOrder for the usual two contrasts in two strata, with past in registers.
-func (s *Sums) addFoursInOrder(strata, ranks []int) {
-	at, history, steady, width, allLagged, placed := s.oldest, s.history, s.steady, s.ranks, s.lagged, s.placed
-	p0, p1, p2, p3 := s.past[0], s.past[1], s.past[2], s.past[3]
-	for c, rank := range ranks[:len(strata)] {
-		cell := strata[c]*width + rank
-		steady[cell]++
-		lagged, oldest, z := (*[4]float64)(allLagged[4*cell:]), (*[4]float64)(history[at:]),
-			(*[4]float64)(placed[4*cell:])
-		lagged[0], lagged[1], lagged[2], lagged[3] = lagged[0]+p0, lagged[1]+p1, lagged[2]+p2, lagged[3]+p3
-		p0, p1, p2, p3 = p0-oldest[0]+z[0], p1-oldest[1]+z[1], p2-oldest[2]+z[2], p3-oldest[3]+z[3]
-		*oldest = *z
-		at += 4
-		if at == len(history) {
-			at = 0
-		}
-	}
-	s.oldest, s.past[0], s.past[1], s.past[2], s.past[3] = at, p0, p1, p2, p3
+// AddLagTerms completes [Sums.AddSteady] at a lead above 1, for the next cases in order, all of which it has counted.
+func (s *Sums) AddLagTerms(strata, ranks []int) {
+	s.past.Lag(s.lagged, s.placed, strata, ranks, s.ranks)
 }
 
 // AddOne takes an independent case whose stratum is the same whatever its rank.
@@ -292,19 +243,14 @@ func (s *Sums) AddCounts(counts []int) {
 	}
 }
 
-// AddSteady takes the independent cases whose stratum is the same whatever their rank, which is those
-// with least[c] = greatest[c]. It appends the others to rest, to be given to [Sums.AddCase].
+// AddSteady counts the cases of a block whose stratum is the same whatever their rank, which is those
+// with least[c] = greatest[c]. It returns the others in the storage of rest, to be given to [Sums.AddCase].
 func (s *Sums) AddSteady(rest, least, greatest, ranks []int) []int {
-	// Neither counting nor listing branches, as which cases are steady is a matter of chance.
-	n, steady, width := len(rest), s.steady, s.ranks
-	rest, greatest, ranks = slices.Grow(rest, len(least))[:n+len(least)], greatest[:len(least)], ranks[:len(least)]
-	for c, g := range least {
-		moves := min(greatest[c]-g, 1)
-		steady[g*width+ranks[c]] += 1 - moves
-		rest[n] = c
-		n += moves
-	}
-	return rest[:n]
+	var moving vec.Marks
+	moving.Unequal(least, greatest)
+	rest = moving.Append(rest[:0])
+	vec.CountCells(s.steady, least, ranks, s.ranks, rest)
+	return rest
 }
 
 // Settle must come after the cases are added, before the sums are merged or read.
