@@ -4,7 +4,6 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/order"
-	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/strata"
 )
 
@@ -32,8 +31,9 @@ func (c *cutter) start(values int) {
 	}
 }
 
-func (c *cutter) add(m *moment, values []float64, weight int) {
-	if m.add(values, weight); c.Rule == strata.AtMean {
+func (c *cutter) add(m *moment, values []float64, sum float64, weight int) {
+	m.add(sum, len(values), weight)
+	if c.Rule == strata.AtMean {
 		m.watch(values)
 	} else if !c.done && c.Rule == strata.Equal {
 		c.mutex.Lock()
@@ -56,18 +56,19 @@ func (c *cutter) next(m moment) {
 
 // survey shows a block to the cutters. An exchanged value counts once for each rank of its run.
 func (t *sums) survey(p *plan, d *digest) {
-	p.own.add(&t.own, d.values, 1)
+	p.own.add(&t.own, d.values, d.sum(0, d.values), 1)
 	if p.exchanged == p.own {
 		return
 	}
 	if p.Cut.Rule == strata.AtMean && d.exchanged.Rows() == p.ranks {
-		t.exchanged.merge(moment{sum: vec.Sum(d.summary.Row(2)), weight: float64(len(d.values) * p.ranks)})
+		t.exchanged.merge(moment{sum: d.sum(1, d.summary.Row(2)), weight: float64(len(d.values) * p.ranks)})
 		t.exchanged.watch(d.summary.Row(0))
 		t.exchanged.watch(d.summary.Row(1))
 		return
 	}
 	for run := range d.exchanged.Rows() {
-		p.exchanged.add(&t.exchanged, d.exchanged.Row(run), p.edges[run+1]-p.edges[run])
+		row := d.exchanged.Row(run)
+		p.exchanged.add(&t.exchanged, row, d.sum(1+run, row), p.edges[run+1]-p.edges[run])
 	}
 }
 

@@ -22,10 +22,33 @@ type digest struct {
 	// summary has the least, the greatest and the sum of each case's exchanged values.
 	summary archive.Matrix
 
+	// These are found when first needed, and then serve every nested archive that has the whole block.
+	totals  [6]total
+	stretch stretch
+
 	valueStore, exchangedStore archive.Matrix
 }
 
+type total struct {
+	sum   float64
+	known bool
+}
+
+// sum adds up a row of the digest. Each row that is added up must have a number of its own.
+func (d *digest) sum(number int, row []float64) float64 {
+	if number >= len(d.totals) {
+		return vec.Sum(row)
+	}
+	if !d.totals[number].known {
+		d.totals[number] = total{vec.Sum(row), true}
+	}
+	return d.totals[number].sum
+}
+
+// summarise completes a digest that was just read.
 func (d *digest) summarise(p *plan) {
+	clear(d.totals[:])
+	d.stretch = stretch{}
 	if p.exchanges() {
 		d.summary.Resize(3, len(d.values))
 		vec.Summarise(d.summary.Row(0), d.summary.Row(1), d.summary.Row(2), d.exchanged)

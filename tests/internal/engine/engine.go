@@ -243,7 +243,10 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 	for k := range into {
 		into[k].reset(s)
 	}
-	times := e.source.Layout().Times
+	var times *archive.Times
+	if e.layout.Times != nil {
+		times = e.source.Layout().Times // they may differ from one archive to the next
+	}
 	for i := chunk * e.chunk; i < min((chunk+1)*e.chunk, e.layout.Blocks()) && e.ctx.Err() == nil; i++ {
 		digests := e.digest(l, i)
 		if times != nil && s == counting {

@@ -1,7 +1,5 @@
 package engine
 
-import "github.com/mcelab/mcelab/internal/vec"
-
 // A moment gathers the mean of weighted values.
 type moment struct {
 	sum, weight float64
@@ -10,9 +8,10 @@ type moment struct {
 	seen, varies bool
 }
 
-func (m *moment) add(values []float64, weight int) {
-	m.sum += float64(vec.Sum(values) * float64(weight))
-	m.weight += float64(len(values) * weight)
+// add takes so many values of one weight, given their sum.
+func (m *moment) add(sum float64, count, weight int) {
+	m.sum += float64(sum * float64(weight))
+	m.weight += float64(count * weight)
 }
 
 // watch notes whether the values are all the same.

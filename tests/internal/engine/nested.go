@@ -173,7 +173,7 @@ func (n *nest) boundCuts(engines []*Engine, scheme int) {
 
 func (n *nest) add(p *plan, d *digest, l *lane, tolerance float64) {
 	if !p.own.surveys() {
-		n.finite.add(d.values, 1)
+		n.finite.add(vec.Sum(d.values), len(d.values), 1)
 	}
 	least, greatest := l.span(p, d, n.low, n.high, tolerance)
 	// A case's own value is one of its exchanged ones, but for rounding.

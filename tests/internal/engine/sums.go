@@ -77,7 +77,7 @@ func (t *sums) merge(s stage, other *sums) {
 
 func (t *sums) count(p *plan, d *digest, l *lane, tolerance float64) {
 	if !p.own.surveys() {
-		t.own.add(d.values, 1) // only to find values that are not finite
+		t.own.add(d.sum(0, d.values), len(d.values), 1) // only to find values that are not finite
 	}
 	t.skipped += d.skipped
 	low, tied := d.low, d.tied

@@ -36,24 +36,62 @@ func (e *Engine) Wanders(scheme int) bool {
 // at lag 1 by von Neumann's ratio. It is infinite if they are all the same.
 // In a pooled archive a value is a time's mean.
 func (e *Engine) memories(scheme, most int) float64 {
-	var n, first, last, sum, squares, steps float64
-	for i := 0; i < e.layout.Blocks() && int(n) < most; i++ {
-		values := e.digest(e.lanes[0], i)[scheme].values
-		if e.layout.Times != nil {
-			values, i = e.timeMeans(scheme, most), e.layout.Blocks()
-		}
-		for _, x := range values[:min(len(values), most-int(n))] {
-			if n++; n == 1 {
-				first = x
-			}
-			x -= first
-			sum, squares, steps, last = sum+x, squares+x*x, steps+(x-last)*(x-last), x
-		}
+	if e.layout.Times != nil {
+		return stretchOf(e.timeMeans(scheme, most)).memories()
 	}
-	if steps == 0 {
+	var all stretch
+	for i := 0; i < e.layout.Blocks() && all.n < most; i++ {
+		d := &e.digest(e.lanes[0], i)[scheme]
+		if len(d.values) > most-all.n {
+			all.extend(stretchOf(d.values[:most-all.n]))
+			break
+		}
+		if d.stretch.n == 0 {
+			d.stretch = stretchOf(d.values)
+		}
+		all.extend(d.stretch)
+	}
+	return all.memories()
+}
+
+// A stretch sums up n successive values.
+type stretch struct {
+	n           int
+	first, last float64
+	// sum and squares are of the values less the first. steps adds up the squared differences of neighbours.
+	sum, squares, steps float64
+}
+
+func stretchOf(values []float64) stretch {
+	if len(values) == 0 {
+		return stretch{}
+	}
+	var sum, squares, steps float64
+	first, last := values[0], values[0]
+	for _, x := range values {
+		sum, squares, steps, last = sum+(x-first), squares+(x-first)*(x-first), steps+(x-last)*(x-last), x
+	}
+	return stretch{len(values), first, last, sum, squares, steps}
+}
+
+// extend appends the values that come next.
+func (s *stretch) extend(next stretch) {
+	switch {
+	case s.n == 0:
+		*s = next
+	case next.n > 0:
+		shift, step, n := next.first-s.first, next.first-s.last, float64(next.n)
+		s.sum, s.squares = s.sum+next.sum+n*shift, s.squares+next.squares+shift*(2*next.sum+n*shift)
+		s.n, s.last, s.steps = s.n+next.n, next.last, s.steps+step*step+next.steps
+	}
+}
+
+func (s stretch) memories() float64 {
+	if s.steps == 0 {
 		return math.Inf(1)
 	}
-	return n * steps / (2 * (squares - sum*sum/n))
+	n := float64(s.n)
+	return n * s.steps / (2 * (s.squares - s.sum*s.sum/n))
 }
 
 // timeMeans returns the mean of a scheme's criterion at each of the first times of a pooled
