@@ -90,6 +90,7 @@ func (r *Run) prepare(ctx context.Context, given *Study) error {
 		return err
 	}
 	r.shareWorlds()
+	r.gridNotes = append(r.gridNotes, r.unusedSettings()...)
 	if r.unnamedTests {
 		s.Tests = nil
 	}

@@ -39,6 +39,7 @@ const (
 	Censoring     results.NoteKind = "censoring"
 	MixedVersions results.NoteKind = "mixed-versions"
 	Treatment     results.NoteKind = "treatment"
+	UnusedSetting results.NoteKind = "unused-setting"
 
 	// DependentCurves says that the p-values of the table cep ignore the lead, or the pooling of sites.
 	DependentCurves results.NoteKind = "dependent-curves"
