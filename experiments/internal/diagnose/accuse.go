@@ -139,8 +139,7 @@ func (s symptom) describeBias(errors errorSummary) (results.FindingKind, string)
 			"%+.3g on average, the other way, which points to a wrong shape.", evidence, errors.bias)
 	}
 	return results.Bias, fmt.Sprintf("Overall, %s: the verification lies %v. The ensemble mean is off by "+
-		"%+.3g on average.",
-		s.fault(), evidence, errors.bias)
+		"%+.3g on average.%s", s.fault(), evidence, errors.bias, errors.otherScale())
 }
 
 // describeSpread names a wrong spread of the whole archive only if the convexity, the outer ranks and the error ratio

@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -15,11 +16,27 @@ type errorSummary struct {
 	bias float64
 	// ratio is the errors' standard deviation over what the members' spread implies. It is NaN without any spread.
 	ratio float64
+	// observedSD and forecastSD are the standard deviations of the verifications and of the members, over all cases.
+	observedSD, forecastSD float64
+}
+
+// A running sums up values by Welford's update, since their mean may be far larger than their spread.
+type running struct{ count, mean, squares float64 }
+
+func (r *running) add(x float64) {
+	r.count++
+	step := x - r.mean
+	r.mean += step / r.count
+	r.squares += step * (x - r.mean)
 }
 
 // errors reads the archive again, and summarises each stratum's errors.
 func (s stratification) errors() []errorSummary {
-	type sums struct{ cases, mean, squares, variance float64 }
+	type sums struct {
+		errors, observed, means running
+		// variance is the errors' that the spread implies, and within the members' about their mean. Both are sums.
+		variance, within float64
+	}
 	all := make([]sums, len(s.Totals))
 	var means, squares [archive.BlockSize]float64
 	for b, groups := range s.Blocks() {
@@ -29,24 +46,47 @@ func (s stratification) errors() []errorSummary {
 			if g < 0 {
 				continue
 			}
-			// Welford's update, since a bias may be far larger than the errors' spread.
-			t, e := &all[g], means[c]-b.Obs()[c]
-			t.cases++
-			step := e - t.mean
-			t.mean += step / t.cases
-			t.squares += step * (e - t.mean)
+			t := &all[g]
+			t.errors.add(means[c] - b.Obs()[c])
+			t.observed.add(b.Obs()[c])
+			t.means.add(means[c])
 			// A perfect ensemble's squared error is (K + 1)/K times its variance.
 			t.variance += squares[c] / (k - 1) * (k + 1) / k
+			t.within += squares[c] / k
 		}
 	}
 	summaries := make([]errorSummary, len(all))
 	for g, t := range all {
-		summaries[g] = errorSummary{t.mean, math.NaN()}
-		if t.variance > 0 && t.cases > 1 {
-			summaries[g].ratio = math.Sqrt(t.squares / t.variance)
+		cases := t.errors.count
+		summaries[g] = errorSummary{
+			bias: t.errors.mean, ratio: math.NaN(),
+			observedSD: math.Sqrt(t.observed.squares / cases), forecastSD: math.Sqrt((t.means.squares + t.within) / cases),
+		}
+		if t.variance > 0 && cases > 1 {
+			summaries[g].ratio = math.Sqrt(t.errors.squares / t.variance)
 		}
 	}
 	return summaries
+}
+
+// A bias of more than foreignOffset standard deviations leaves the two climates with few values in common.
+// foreignScale is a ratio of standard deviations a little below the 25.4 of millimetres to inches.
+const foreignOffset, foreignScale = 3, 20
+
+// otherScale returns a sentence if forecasts and observations hardly look like the same quantity, or else "".
+func (e errorSummary) otherScale() string {
+	least, most := min(e.observedSD, e.forecastSD), max(e.observedSD, e.forecastSD)
+	spreads := fmt.Sprintf("(standard deviations of %.3g in the observations and %.3g in the forecasts)",
+		e.observedSD, e.forecastSD)
+	switch {
+	case least > 0 && most > foreignScale*least:
+		return " Forecasts and observations vary on quite different scales " + spreads +
+			", so they may be in different units."
+	case math.Abs(e.bias) > foreignOffset*most:
+		return " That is far more than either varies " + spreads + ", so they may be in different units, such as " +
+			"K and °C, or one may hold anomalies and the other absolute values."
+	}
+	return ""
 }
 
 // memberMoments sets each case's ensemble mean, and its members' sum of squares about that.

@@ -330,3 +330,24 @@ func TestALeadThatIsGivenTooShortGetsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestABiasThatDwarfsTheClimateMayComeFromUnits(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		name              string
+		transform, report func(float64) float64
+		want              string
+	}{
+		{"kelvin", celsius, func(c float64) float64 { return c + 273.15 }, "such as K and °C"},
+		{"anomalies", func(z float64) float64 { return 0.6 * z }, func(a float64) float64 { return a + 15 }, "may hold anomalies"},
+		{"metres", func(z float64) float64 { return math.Exp(z / 4) }, func(m float64) float64 { return 1000 * m }, "different scales"},
+		{"a gross bias", celsius, func(c float64) float64 { return c + 2 }, ""},
+	} {
+		weather := climate{cases: 365, members: 10, lead: 1, told: true, transform: c.transform, report: c.report}
+		found := weather.check(t, rand.New(rand.NewPCG(1, 6)), experiments.Study{}, perfect).Findings
+		at := slices.IndexFunc(found, func(f results.Finding) bool { return f.Finding == results.Bias })
+		if at < 0 || !strings.Contains(found[at].Text, c.want) || strings.Contains(found[at].Text, "units") != (c.want != "") {
+			t.Errorf("%s: the findings are %+v", c.name, found)
+		}
+	}
+}
