@@ -53,6 +53,16 @@ var corrections = []correction{
 		func(d difference) bool {
 			return d.in("scores", "note") && strings.Contains(string(d.now["note"]), "exceeds its standard error")
 		}},
+	{"A score's note did not say when too few events make its interval too narrow.",
+		func(d difference) bool {
+			return d.in("scores", "note") && strings.Contains(string(d.now["note"]), "may be too narrow")
+		}},
+	{"Notes and captions said that cases are parted, where the usual word is split.",
+		func(d difference) bool {
+			plain := strings.NewReplacer("parted", "split", "strata part at", "strata are split at")
+			return d.in("figures claims", "caption note") &&
+				plain.Replace(string(d.was[d.column])) == string(d.now[d.column])
+		}},
 	{"Where errors have heavy tails, as for rain, the intervals of the spread_error diagram ended too low.",
 		func(d difference) bool {
 			if d.was["diagram"] != "spread_error" || !d.in("diagrams", "low high") {

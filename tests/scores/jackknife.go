@@ -71,6 +71,7 @@ func (v *verifier) score(ctx context.Context) error {
 	for i, e := range estimates {
 		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut[i]))
 	}
+	v.noteFewEvents()
 	return v.scoreDifferences(ctx, estimates, leftOut)
 }
 

@@ -39,6 +39,9 @@ type Estimate struct {
 	// and Bias is the jackknife's estimate of the bias, which neither allows for.
 	HasError            bool
 	SE, HalfWidth, Bias float64
+	// Low and High bound the same interval, or for some scores of a threshold one that covers better for a rare
+	// event: it is symmetric on the scale of logarithms or logits.
+	Low, High float64
 }
 
 // Blocks gives an archive's blocks by their index. Each need last only until the next call, and has no missing value.
@@ -169,6 +172,7 @@ func (v *verifier) finish(e estimate, leftOut []float64) Estimate {
 	done := Estimate{Value: *score.Value}
 	if score.SE != nil && len(leftOut) > 1 {
 		done.HasError, done.SE, done.HalfWidth = true, *score.SE, *score.SE*criticalValues()[len(leftOut)]
+		done.Low, done.High, _ = interval(e.name, done.Value, done.HalfWidth)
 		if bias := jackknifeBias(done.Value, leftOut); finite(bias) {
 			done.Bias = bias
 		}

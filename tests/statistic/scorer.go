@@ -166,7 +166,7 @@ func (s *scorer) score(sample *tally.Sample, l archive.Layout, whole scores.Bloc
 	for i, e := range estimates {
 		s.found[row][i] = Value{
 			Estimate: e.Value, Undefined: e.Undefined, se: e.SE, bias: e.Bias,
-			Low: e.Value - e.HalfWidth, High: e.Value + e.HalfWidth, HasInterval: e.HasError,
+			Low: e.Low, High: e.High, HasInterval: e.HasError,
 		}
 	}
 	return err
