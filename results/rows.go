@@ -4,6 +4,8 @@
 // Ranks, strata and members count from 1. A nil pointer is a value that does not exist.
 package results
 
+import "strings"
+
 // A Cell is one point of a study's grid. Every row begins with it.
 type Cell struct {
 	// Group is set by a check, and World, Family and Flaw by all else. A table has the columns of one or the other.
@@ -29,6 +31,15 @@ type Cell struct {
 
 // Unstratified reports whether the cell's criterion puts every case in one stratum.
 func (c Cell) Unstratified() bool { return c.Criterion == "none" }
+
+// DrawnFamily returns the family that the cell's values are drawn from, or "" if its world brings values of its own.
+// The column family then has "own" for a user's world, and the unused default for a resampled archive.
+func (c Cell) DrawnFamily() string {
+	if c.Family == "own" || strings.HasPrefix(c.World, "archive:") {
+		return ""
+	}
+	return c.Family
+}
 
 func (c Cell) checked() bool { return c.World == "" }
 func (c *Cell) cell() *Cell  { return c }
@@ -87,6 +98,24 @@ type Stratum struct {
 	// Skipped is the number of tied cases that are in no stratum of the cell.
 	Skipped *int64 `parquet:"skipped"`
 	Note    string `parquet:"note,optional"`
+}
+
+// Name returns the words for a stratum whose limits would say nothing, and otherwise "". They are its
+// Label, or along the criterion regime, whose values are 0 and 1, the regimes that the stratum has.
+func (s Stratum) Name() string {
+	if s.Criterion != "regime" {
+		return s.Label
+	}
+	has := func(x float64) bool { return (s.Low == nil || *s.Low < x) && (s.High == nil || x <= *s.High) }
+	switch {
+	case has(0) && has(1):
+		return "both regimes"
+	case has(0):
+		return "lower regime"
+	case has(1):
+		return "upper regime"
+	}
+	return "neither regime"
 }
 
 // TooFewCases is the note of a stratum of which theory could estimate no histogram.

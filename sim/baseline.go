@@ -86,7 +86,7 @@ func (s *Sampler) addBaseline() (err error) {
 	s.layout.BaselineMembers = cmp.Or(s.second.Members, s.model.Members)
 	m := s.baselineModel()
 	if w, resampled := m.World.(Resampled); resampled && s.model.Members+m.Members > w.Members() {
-		return fmt.Errorf("%v has %d members beside the one held out, too few to part into systems of %d and %d; "+
+		return fmt.Errorf("%v has %d members beside the one held out, too few to split into systems of %d and %d; "+
 			"use at most %[2]d in all", w, w.Members(), s.model.Members, m.Members)
 	}
 	if s.baseline, err = NewSampler(m, 0); err != nil {

@@ -125,7 +125,7 @@ func TestARealArchivePartsItsMembersBetweenTheSystems(t *testing.T) {
 		}
 	}
 	m.Members++
-	if _, err := m.sampler(); err == nil || !strings.Contains(err.Error(), "too few to part") {
+	if _, err := m.sampler(); err == nil || !strings.Contains(err.Error(), "too few to split") {
 		t.Errorf("one member too many gives the error %v", err)
 	}
 }

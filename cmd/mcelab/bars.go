@@ -21,17 +21,9 @@ func modelOf(cell results.Cell) results.Cell {
 	return cell
 }
 
-// builtInFamily returns the cell's family, or nothing for a user's world, whose family the tables call "own".
-func builtInFamily(cell results.Cell) string {
-	if cell.Family == "own" {
-		return ""
-	}
-	return cell.Family
-}
-
 func describeModel(cell results.Cell) string {
 	text := "World " + cell.World
-	if family := builtInFamily(cell); family != "" {
+	if family := cell.DrawnFamily(); family != "" {
 		text += ", family " + family
 	}
 	text += ", flaw " + cell.Flaw
@@ -188,8 +180,8 @@ func blocks(length float64) string {
 
 func describeStratum(s results.Stratum) string {
 	switch name := fmt.Sprint("stratum ", s.Stratum, ": "); {
-	case s.Label != "":
-		return name + printable(s.Label)
+	case s.Name() != "":
+		return name + printable(s.Name())
 	case s.Low == nil && s.High == nil:
 		return "one stratum"
 	case s.Low == nil:

@@ -29,7 +29,7 @@ func (g *grid) add(cell results.Cell, more []field, findings []string, note stri
 		baselineMembers = fmt.Sprint(cell.BaselineMembers)
 	}
 	g.settings = append(g.settings, append([]field{
-		{"world", cell.World}, {"params", cell.Params}, {"family", builtInFamily(cell)}, {"flaw", cell.Flaw},
+		{"world", cell.World}, {"params", cell.Params}, {"family", cell.DrawnFamily()}, {"flaw", cell.Flaw},
 		{"baseline flaw", cell.BaselineFlaw}, {"baseline members", baselineMembers},
 		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"prerank", cell.Prerank},
 		{"criterion", cell.Criterion},

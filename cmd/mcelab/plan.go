@@ -75,8 +75,12 @@ func quickAnswer(r results.Plan) string {
 	if r.FlawLow != "" {
 		answer = fmt.Sprintf("detects about %s (%s to %s) with %d cases", r.Flaw, r.FlawLow, r.FlawHigh, r.Cases)
 	}
-	return fmt.Sprintf("quick answer: %s %s; world %s, family %s, members %d, criterion %s, alpha %s, power %s",
-		r.Test, answer, r.World, r.Family, r.Members, r.Criterion, grammar.Format(r.Alpha), grammar.Format(r.Target))
+	world := r.World
+	if family := r.DrawnFamily(); family != "" {
+		world += ", family " + family
+	}
+	return fmt.Sprintf("quick answer: %s %s; world %s, members %d, criterion %s, alpha %s, power %s",
+		r.Test, answer, world, r.Members, r.Criterion, grammar.Format(r.Alpha), grammar.Format(r.Target))
 }
 
 func casesOrUnknown(cases *int64) string {

@@ -73,8 +73,8 @@ func (h *histogram) at() settings {
 func (h *histogram) bounds() string {
 	switch s := h.about; {
 	case s == nil:
-	case s.Label != "":
-		return s.Label
+	case s.Name() != "":
+		return s.Name()
 	case s.Low != nil && s.High != nil:
 		return digits(*s.Low, 3) + "\u00a0to\u00a0" + digits(*s.High, 3)
 	case s.Low != nil:
@@ -212,6 +212,8 @@ func (h *histogram) stratumName() string {
 		return "all cases"
 	} else if h.about != nil && h.about.Label != "" {
 		return h.Criterion + " " + h.about.Label
+	} else if h.about != nil && h.about.Name() != "" {
+		return h.about.Name()
 	}
 	return fmt.Sprint(h.Criterion, " ", h.stratum)
 }

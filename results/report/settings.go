@@ -65,7 +65,7 @@ func (s settings) words() [15]string {
 	}
 	return [...]string{
 		s.Group, unless(s.World == "", "world "+s.World), strings.ReplaceAll(s.Params, ",", ", "),
-		unless(s.Family == "" || s.Family == ownFamily, "family "+s.Family), unless(s.Flaw == "", flaw),
+		unless(s.DrawnFamily() == "", "family "+s.Family), unless(s.Flaw == "", flaw),
 		unless(s.BaselineFlaw == "", baseline),
 		unless(s.BaselineMembers == 0, "baseline K\u00a0=\u00a0"+count(s.BaselineMembers)),
 		unless(s.Members == 0, "K\u00a0=\u00a0"+count(s.Members)),

@@ -244,7 +244,7 @@ func (v *verifier) scoreSites() {
 		event = "the event is a value above the site's own median"
 	}
 	if v.options.Categories == nil {
-		categories = "the categories are parted at the site's own terciles"
+		categories = "the categories are split at the site's own terciles"
 	}
 	add("brier_skill_by_site", event, sameOutcome, func(s siteSums) float64 { return 1 - s.brier/s.climateBrier })
 	add("rps_skill_by_site", categories, sameCategory, func(s siteSums) float64 { return 1 - s.rps/s.climateRPS })

@@ -65,7 +65,7 @@ func Compare(ctx context.Context, s Systems) (rows []results.Comparison, said []
 		row.Criterion = "none"
 		switch {
 		case s.repeatsTimes():
-			row.Note = "several rows have the same time, and would count as independent; part them with --by"
+			row.Note = "several rows have the same time, and would count as independent; split them with --by"
 		case Suspect(s.Notes, s.Cell.Group):
 			row.Note = "some of the values may not be forecasts or observations"
 		case l.Cases == 0:

@@ -73,7 +73,7 @@ func (c *collector) noteCalendar() {
 	if len(c.plan.dates) == 0 {
 		if c.Pool && slices.ContainsFunc(c.groups, func(g *Group) bool { return g.sites != nil }) {
 			c.warnf(RepeatedTimes, "there are several sites but no times, so all cases count as independent; "+
-				"name the column of times with --time, or part the sites (check has --by %s)",
+				"name the column of times with --time, or split the sites (check has --by %s)",
 				strings.Join(c.plan.named(slices.Concat(c.plan.by, c.plan.site)), ","))
 		}
 		return
@@ -161,7 +161,7 @@ func (c *collector) checkLoneMember() error {
 	dated := max(c.plan.start, c.plan.valid) >= 0 && len(c.plan.dates) > 0
 	if dated && 10*len(rows) < 6*observed || divisor > 1 && len(rows) >= 8 {
 		return c.Errorf("%s would be the only member, yet the %s hold only %s; if each member has a row, "+
-			"name the column that numbers them with --member, and otherwise part the rows with --by or --site",
+			"name the column that numbers them with --member, and otherwise split the rows with --by or --site",
 			table.Quote(c.members[0].name), table.Count(observed, c.Unit), table.Count(len(rows), "different case"))
 	}
 	return nil

@@ -168,7 +168,7 @@ func (c *collector) leadsOf(g *Group) (leads []string) {
 		return nil
 	}
 	for _, length := range lengths {
-		leads = append(leads, spanText(length, t.start.dated))
+		leads = append(leads, t.spanText(length))
 	}
 	return leads
 }
@@ -179,11 +179,21 @@ func (t *timeline) comparable() bool {
 		t.valid.dated == t.start.dated && t.valid.plain == t.start.plain
 }
 
-func spanText(length float64, inSeconds bool) string {
-	if inSeconds && length < 1e9 {
+// spanText writes a length of time with its unit. That of plain numbers is unknown, unless they look like years.
+func (t *timeline) spanText(length float64) string {
+	number, unit := strconv.FormatFloat(length, 'g', 9, 64), "time unit"
+	switch {
+	case (t.start.dated || t.valid.dated) && length < 1e9:
 		return table.DurationText(time.Duration(length) * time.Second)
+	case t.start.dated || t.valid.dated:
+		unit = "second"
+	case !t.start.beyondYears && !t.valid.beyondYears:
+		unit = "year"
 	}
-	return strconv.FormatFloat(length, 'g', 9, 64)
+	if length != 1 {
+		unit += "s"
+	}
+	return number + " " + unit
 }
 
 // An interval runs from a forecast's start to its verification.
@@ -264,10 +274,10 @@ func (c *collector) leadOf(g *Group, mixed bool) (cases int, how string) {
 			cases++
 		}
 	}
-	dated := c.timeline.start.dated || c.timeline.valid.dated
-	spacing, length := "every "+spanText(slices.Min(gaps), dated), spanText(slices.Max(lengths), dated)
+	t := &c.timeline
+	spacing, length := "every "+t.spanText(slices.Min(gaps)), t.spanText(slices.Max(lengths))
 	if slices.Min(gaps) < slices.Max(gaps) {
-		spacing = "at least " + spanText(slices.Min(gaps), dated) + " apart"
+		spacing = "at least " + t.spanText(slices.Min(gaps)) + " apart"
 	}
 	if slices.Min(lengths) < slices.Max(lengths) {
 		length = "up to " + length

@@ -26,8 +26,10 @@ type timeColumn struct {
 	dated, plain bool
 	// unclear says that some text is neither.
 	unclear bool
-	layout  int // the one that served last
-	label   []byte
+	// beyondYears says that some plain number is too small or too large for a year in which a forecast verifies.
+	beyondYears bool
+	layout      int // the one that served last
+	label       []byte
 }
 
 // parse returns NaN for a cell that is no time, and records what the column holds.
@@ -54,6 +56,7 @@ func (c *timeColumn) parse(cell *table.Cell) float64 {
 		}
 	}
 	c.plain, c.unclear = true, kind == table.Words
+	c.beyondYears = c.beyondYears || number < 1800 || number > 2300
 	return number
 }
 

@@ -47,7 +47,7 @@ func (t eventTables) read(b *archive.Block, threshold float64) {
 // stratifiedScores answers section 8 on reliability diagrams, ROC curves and scores.
 func stratifiedScores(l *lab.Lab) error {
 	const threshold, setting = 1, " The event is a value above 1, forecast by perfect ensembles of 13 members, and " +
-		"strata part at 0. A twin is a second ensemble from the same distribution, so strata along its median have " +
+		"strata are split at 0. A twin is a second ensemble from the same distribution, so strata along its median have " +
 		"no artefact."
 	m, counted := perfectModel(sim.Siegert()), newEventTables(paperMembers)
 	m.Members, m.Cases = 2*paperMembers, l.Size(8_000_000, 1_000_000)

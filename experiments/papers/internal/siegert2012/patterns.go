@@ -17,7 +17,7 @@ import (
 func fig1(l *lab.Lab) error {
 	f := histogramFigure(l, "fig1", results.Reproduction,
 		"After Fig. 1: stratifying a perfect ensemble bends its rank histograms",
-		"200,000 perfect ensembles of 13 members, parted at the archive's mean of each statistic.")
+		"200,000 perfect ensembles of 13 members, split at the archive's mean of each statistic.")
 	m := perfectModel(sim.Siegert())
 	pairs := []*strataPair{
 		{name: "the mean", model: m, along: strata.Mean{}, closed: lowByMean, nodes: varyingNodes(sim.Siegert())},

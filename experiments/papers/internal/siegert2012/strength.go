@@ -29,7 +29,7 @@ func fig3(l *lab.Lab) error {
 	f := l.Figure(results.Figure{Figure: "fig3", Kind: results.Reproduction,
 		Title: "After Fig. 3: the step fades as two regimes move apart", XLabel: "distance μ between the regimes",
 		YLabel: "pattern strength Jθ", Columns: 2,
-		Caption: "Perfect ensembles from two unit normals μ apart, parted where the median passes μ/2. Points are " +
+		Caption: "Perfect ensembles from two unit normals μ apart, split where the median passes μ/2. Points are " +
 			"Eq. 25 with 95% intervals, and lines are exact. A negative μ gives the same as its opposite."})
 	// The paper reads these three off its figure in round numbers, which we take to be to the nearest 0.05.
 	quoted := map[[2]float64]struct {

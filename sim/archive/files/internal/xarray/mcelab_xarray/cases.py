@@ -69,7 +69,7 @@ class Cases:
             values = np.unique(np.concatenate([f.distinct(f.coordinates[c.name]) for f in self.fields]))
             if len(values) > 1 and not any(p and (p is c or p.dims == c.dims != set()) for p in parted):
                 shown, side = c.scale.shown(values), "" if self.first.member else "obs."
-                mend = f"part them with --by {c.name}, " if self.first.member else ""
+                mend = f"split them with --by {c.name}, " if self.first.member else ""
                 raise Refusal(
                     f"{self.first} has {len(values)} values of {c.name} ({listed(shown)}), which is no usual member, "
                     f"time or site; choose one with --where {side}{c.name}={shown[0]}, {mend}"

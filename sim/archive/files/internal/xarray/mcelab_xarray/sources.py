@@ -129,7 +129,7 @@ def _open_grib(name: str, path: str, variable: str, keys: Mapping[str, Sequence[
         if variable in ("", key) and (messages > places or len(index.get("md5GridSection", [])) > 1):
             raise Refusal(
                 f"{name} has {messages} messages of {key} for {places} combinations of member, time and level, or "
-                "has them on several grids; choose with --where dataType=cf,pf, or part them with grib_copy"
+                "has them on several grids; choose with --where dataType=cf,pf, or split them with grib_copy"
             )
     if not store.ds.variables:
         raise Refusal(f"{name} has no message that --where, --ensemble and --obs ask for; see its keys with grib_ls")

@@ -277,7 +277,7 @@ REFUSALS = {
     "grids differ.*47.15": lambda: (forecast(), observed(lats=[47.15, 47.25])),
     "several sites by lat": lambda: (forecast(), point(observed())),
     "--where obs.lat=VALUE": lambda: (point(forecast()), observed()),
-    "--where level=1, part them with --by level": lambda: (forecast().expand_dims(level=[1, 2]), observed()),
+    "--where level=1, split them with --by level": lambda: (forecast().expand_dims(level=[1, 2]), observed()),
     "--where obs.expver": lambda: (forecast(), observed().expand_dims(expver=[1, 5])),
     "any of a, b .* --ensemble": lambda: (xr.Dataset({"a": forecast(), "b": forecast()}), observed()),
     "choose with --obs, from a, b": lambda: (forecast(), xr.Dataset({"a": observed(), "b": observed()})),
