@@ -29,6 +29,8 @@ type observed struct {
 	found []float64
 	// sharesPlace says that some forecast's place has observations, at whatever times.
 	sharesPlace bool
+	// unobserved spells the first forecast's place that has none at any time, as if its name is spelt otherwise there.
+	unobserved string
 }
 
 // A moment is a valid time at a place: a site, and whatever else the two sides must agree in.
@@ -244,6 +246,9 @@ func (o *observed) lookUp(f *table.File, b *table.Batch) error {
 		}
 		code, isPlace := o.places[string(place)]
 		o.sharesPlace = o.sharesPlace || isPlace
+		if !isPlace && o.unobserved == "" {
+			o.unobserved = spellPlace(place)
+		}
 		value, found := o.values[moment{time, code}]
 		if !isPlace || !found {
 			value = math.NaN()
@@ -265,13 +270,7 @@ func (o *observed) report(c *collector) error {
 		}
 	}
 	if lacking == int(c.cases) {
-		mend := "give both the same times, and date a period in both by the same moment"
-		if !o.sharesPlace && len(o.ours.place) > 0 {
-			mend = "they share no " + table.List(c.plan.named(o.ours.place)) + ", so name those alike, " +
-				"or pair two sites with --where NAME=VALUE,obs.NAME=VALUE"
-		}
-		return c.Errorf("no forecast found an observation: by %v the first is valid at %s, and by %v the first row "+
-			"of %s is for %s; %s", o.ours.clock, o.ours.first, o.theirs.clock, o.file.Name, o.theirs.first, mend)
+		return o.noMatch(c)
 	}
 	for _, n := range o.file.notes {
 		if n.Kind != matchingNote && !strings.Contains(n.Text, o.file.Name) {
@@ -280,8 +279,12 @@ func (o *observed) report(c *collector) error {
 		c.notes = append(c.notes, n)
 	}
 	by := func(s *side) string { return table.List(append([]string{s.clock.String()}, s.plan.named(s.place)...)) }
-	c.notef(matchingNote, "matched the forecasts' %s with the observations' %s; %d of %s found no observation",
-		by(&o.ours), by(&o.theirs), lacking, table.Count(int(c.cases), "forecast"))
+	example := ""
+	if o.unobserved != "" && lacking > 0 {
+		example = ", and the observations have nothing at all for " + o.unobserved
+	}
+	c.notef(matchingNote, "matched the forecasts' %s with the observations' %s; %d of %s found no observation%s",
+		by(&o.ours), by(&o.theirs), lacking, table.Count(int(c.cases), "forecast"), example)
 	if len(o.ours.lone) > 0 && len(o.theirs.lone) > 0 {
 		c.notef(matchingNote, "verified the forecasts for %s at %s", spellPlace(o.ours.site), spellPlace(o.theirs.site))
 	}
@@ -292,4 +295,21 @@ func (o *observed) report(c *collector) error {
 			"convert one of them", one, other)
 	}
 	return nil
+}
+
+// noMatch says why no forecast found an observation.
+func (o *observed) noMatch(c *collector) error {
+	mend := "give both the same times, and date a period in both by the same moment"
+	switch {
+	case len(o.values) == 0:
+		return o.file.Errorf("no row has both a time and an observation; give a file with data, or check --obs and --na")
+	case o.ours.clock.times.plain != o.theirs.clock.times.plain:
+		mend = "one file has dates and the other plain numbers, such as a spreadsheet's count of days, " +
+			"so write both like 2020-01-31 12:00"
+	case !o.sharesPlace && len(o.ours.place) > 0:
+		mend = "they share no " + table.List(c.plan.named(o.ours.place)) + ", so name those alike, " +
+			"or pair two sites with --where NAME=VALUE,obs.NAME=VALUE"
+	}
+	return c.Errorf("no forecast found an observation: by %v the first is valid at %s, and by %v the first row "+
+		"of %s is for %s; %s", o.ours.clock, o.ours.first, o.theirs.clock, o.file.Name, o.theirs.first, mend)
 }

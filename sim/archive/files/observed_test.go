@@ -96,6 +96,20 @@ func TestObservationsAreMatchedByValidTimeAndSite(t *testing.T) {
 	}
 }
 
+func TestASiteWithoutObservationsIsNamed(t *testing.T) {
+	const forecasts = "date,station,m1,m2 1,Bern,7,8 1,Zürich,5,6 2,Bern,1,2"
+	for observations, want := range map[string]string{
+		"date,station,obs 1,Bern,2 1,Zurich,3": `2 of 3 forecasts found no observation, and the observations have ` +
+			`nothing at all for "Zürich"`,
+		"date,station,obs 1,Bern,2 1,Zürich,3": "1 of 3 forecasts found no observation",
+	} {
+		_, d, err := readPair(t, lines(forecasts), lines(observations), Options{})
+		if err != nil || !strings.HasSuffix(strings.TrimSpace(said(d, matchingNote)), want) {
+			t.Errorf("%s: got %+v, %v", observations, d, err)
+		}
+	}
+}
+
 func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 	const one, daily = "date,m1,m2 2020-01-02,7,8", "date,obs 2020-01-02,2"
 	const whole = "station,obs,m1,m2 A,1,2,3 B,4,5,6"
@@ -113,6 +127,11 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{one, "date,station,obs 2020-01-02,A,2 2020-01-03,B,2", "", "--where obs.NAME=VALUE"},
 		{"date,station,m1,m2 2020-01-02,A,7,8 2020-01-02,B,7,8", daily, "", "\"B\" is a second site"},
 		{"date,station,m1,m2 2020-01-02,A,7,8", "date,station,obs 2020-01-02,B,2", "", "they share no station"},
+		{one, "date,obs", "", "no row has both a time and an observation"},
+		{one, "date,obs 2020-01-02,NA", "", "no row has both a time and an observation"},
+		{one, "date,obs 43832,2", "", "one file has dates and the other plain numbers"},
+		{"date,m1,m2 43832,7,8", daily, "", "one file has dates and the other plain numbers"},
+		{"init,lead_hours,m1,m2 43831,24,7,8", daily, "", "that has the plain number 43831"},
 		{one, "date,rain,wind 2020-01-02,1,2", "", "name it with --obs"},
 		{one, "date,obs 2020-01-02,dry", "", "is not a number"},
 		{one, "date,obs,lead 2020-01-02,2,24h", "", "--time obs.start=date"},

@@ -89,8 +89,9 @@ func (k *clock) at(f *table.File, r row) (float64, error) {
 	mend := "give it a unit, as in lead_hours or 24h, or add a column valid_time"
 	if k.times.plain {
 		inYears := math.IsNaN(lead) && vocabularyOf("month months").in(name) == "" && t >= 1000 && t < 3000
-		if lead, mend = math.NaN(), "use dates, or whole years for both, or add a column valid_time"; inYears &&
-			number == math.Trunc(number) {
+		lead, mend = math.NaN(), fmt.Sprintf("that has the plain number %s, so write dates like 2020-01-31 12:00, "+
+			"or whole years for both, or add a column valid_time", k.spell(t))
+		if inYears && number == math.Trunc(number) {
 			lead = number
 		}
 	}

@@ -158,10 +158,21 @@ class Matcher:
         self.notes.say(
             "matching",
             f"matched {what} by its valid time ({first.valid_from}){by}; "
-            f"{lacking} of {counted(self.cases.count, 'forecast')} found no observation",
+            f"{lacking} of {counted(self.cases.count, 'forecast')} found no observation{self._unobserved()}",
         )
         name = f"observed {first.name}" if first.name.lower() == self.cases.first.name.lower() else first.name
         return Column(name, "obs", self.values[:, None], single=all(singles))
+
+    def _unobserved(self) -> str:
+        """Names the first site that the observations lack, since its name may only be spelt otherwise there."""
+        if self.placed.all() or not self.pairs:
+            return ""
+        case = int(np.argmin(self.placed))
+        site = ", ".join(
+            f"{own.name} {own.scale.shown(self.cases.coordinate(own.name)[case : case + 1])[0]}"
+            for own, _ in self.pairs
+        )
+        return f", and the observations have nothing at all for {site}"
 
     def _add(self, field: Field, widen: bool) -> None:
         forecast = self.cases.first

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 import warnings
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -169,6 +170,16 @@ def _decode_dates(name: str, variable: xr.Variable) -> tuple[Array, str]:
     return seconds, calendar
 
 
+def plain_label(value: object) -> str:
+    """Spells text as mcelab spells that of a table: as UTF-8 or else Windows-1252, with accents in one form."""
+    if isinstance(value, bytes):
+        try:
+            value = value.decode()
+        except UnicodeDecodeError as undecoded:
+            value = undecoded.object.decode("cp1252", errors="replace")
+    return unicodedata.normalize("NFC", str(value)).strip()
+
+
 def read_coordinate(name: str, variable: xr.Variable, part: Literal["time", "lead", "other"]) -> Coordinate:
     """Reads a variable into memory. A number with a unit of time is a duration only if its part is the lead."""
     values, scale, unit = np.asarray(variable.values), Scale(), math.nan
@@ -178,7 +189,7 @@ def read_coordinate(name: str, variable: xr.Variable, part: Literal["time", "lea
     elif values.dtype.kind == "m":
         values, scale = np.round(values / np.timedelta64(1, "s")), Scale("seconds")
     elif values.dtype.kind in "OSUT":
-        texts = [(x.decode(errors="replace") if isinstance(x, bytes) else str(x)).strip() for x in values.flat]
+        texts = [plain_label(x) for x in values.flat]
         values = np.array(texts, dtype=object).reshape(values.shape)
         if part == "time" and all(re.fullmatch(r"\d{4}-\d\d-\d\d([ T][\d:]+)?", text) for text in texts):
             values, scale = _date_seconds(values.astype(str))[0], Scale("date", STANDARD)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from .field import Field
 from .request import OBS_PREFIX, Notes, Refusal, listed
-from .scales import Array, Coordinate, duration_seconds
+from .scales import Array, Coordinate, duration_seconds, plain_label
 from .sources import GRIB_KEYS
 
 _DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T]\d\d(:\d\d(:\d\d)?)?)?)?)?")
@@ -28,7 +28,7 @@ class Condition:
 def parse(words: Sequence[str]) -> list[Condition]:
     conditions: dict[str, Condition] = {}
     last = None
-    for word in (word.strip() for text in words for word in text.split(",")):
+    for word in (plain_label(word) for text in words for word in text.split(",")):
         name, is_named, value = map(str.strip, word.partition("="))
         if is_named and name:
             new = Condition(name.removeprefix(OBS_PREFIX), name.startswith(OBS_PREFIX))

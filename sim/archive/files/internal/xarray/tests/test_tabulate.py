@@ -313,6 +313,21 @@ def test_a_station_may_be_paired_with_a_grid_point():
     assert "for lat 47.1, lon 11.3 at lat 47.12, lon 11.3" in said(table)
 
 
+@pytest.mark.parametrize(
+    ("name", "lacking"), [("Zu\u0308rich", 0), ("Zürich".encode(), 0), ("Zürich  ".encode("latin1"), 0), ("Zurich", 8)]
+)
+def test_stations_match_in_any_encoding_and_one_that_does_not_is_named(name, lacking):
+    def at(array, names):
+        return array.isel(lon=0, drop=True).assign_coords(lat=names).rename(lat="station")
+
+    f, o = at(forecast(), ["Bern", "Zürich"]), at(observed(), [b"Bern" if isinstance(name, bytes) else "Bern", name])
+    table = tabulate(f, o)
+    holds(table, 16, lacking)
+    assert ("nothing at all for station Zürich" in said(table)) == bool(lacking)
+    if not lacking:
+        holds(tabulate(f, o, Request(where=["station=Zu\u0308rich"])), 8)
+
+
 def test_a_file_that_was_cut_off_is_refused(tmp_path):
     for name, options in (("a.nc", {"format": "NETCDF3_CLASSIC"}), ("b.nc", {})):
         path = saved(forecast(), tmp_path / name, **options)
