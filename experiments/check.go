@@ -54,6 +54,8 @@ func (checking) settings() []Setting {
 		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in "+
 			"the observations",
 			"0.5", func(s *Study) *float64 { return &s.ObsError }),
+		toggle(poolKey, "give whole fields to scripts, mst and nearest, as in a simulation; a check pools the sites "+
+			"of a time in any case", func(s *Study) *bool { return &s.Pool }),
 		prerankSetting,
 	}, strataSettings, testSettings, scoreSettings, runSettings)
 }
@@ -64,9 +66,6 @@ func (checking) check(_, s *Study) error {
 		return errors.New("a check needs an archive; name its file, like mcelab check mine.csv")
 	case len(s.Preranks) > 0 && len(s.Read.Earlier) > 0:
 		return errors.New("an earlier forecast is compared site by site; leave out --earlier or --prerank")
-	case len(s.Preranks) > 0 && len(s.Read.Baseline) > 0:
-		return errors.New("a check compares two systems by their values, and not their pre-ranks; leave out " +
-			"--baseline or --prerank")
 	case s.Cut.Rule == strata.Population:
 		return errors.New("a real archive has no known population; cut at the mean, in equal shares, or at values")
 	}

@@ -111,12 +111,7 @@ func TestTheFindingsOfPreranks(t *testing.T) {
 func TestOnlyWholeTimesMakeFields(t *testing.T) {
 	t.Parallel()
 	path := generated(t, "world=field:3:2 cases=40")
-	without := func(drop func(row int) bool) string {
-		return rewritten(t, path, func(rows []string) []string {
-			row := -1
-			return slices.DeleteFunc(rows, func(string) bool { row++; return drop(row) })
-		})
-	}
+	without := func(drop func(row int) bool) string { return withoutRows(t, path, drop) }
 	gaps := run(t, CheckCommand, "prerank=mean file="+without(func(row int) bool { return row == 0 || row == 119 }))
 	sameScores(t, gaps, run(t, CheckCommand,
 		"prerank=mean file="+without(func(row int) bool { return row < 3 || row >= 117 })), "crps", "energy")

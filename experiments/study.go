@@ -49,7 +49,8 @@ type Study struct {
 	BaselineMembers     []int
 	BaselineCorrelation float64
 	tests.Options
-	// Pool has every site of a field read, and not only the first. Cases then counts times. [Check] pools by itself.
+	// Pool has every site of a field read, and not only the first. Cases then counts times. [Check] pools by itself,
+	// and there Pool only gives whole fields to the tests that can read either those or single sites.
 	Pool bool
 	// Preranks is a further axis. Each reduces every field to one number, from which the criteria and tests go on.
 	Preranks []prerank.Prerank

@@ -18,7 +18,7 @@ import (
 // reading returns how to read files, with the columns that the criteria name.
 func (s *Study) reading() files.Options {
 	o := s.Read
-	o.Keep, o.Pool, o.Python = nil, s.Pool, cmp.Or(o.Python, s.Scripts.Python)
+	o.Keep, o.Pool, o.Python = nil, s.Pool || len(s.Preranks) > 0, cmp.Or(o.Python, s.Scripts.Python)
 	for _, c := range s.Strata {
 		if name, ok := strata.ColumnOf(c); ok && !slices.Contains(o.Keep, name) {
 			o.Keep = append(o.Keep, name)
@@ -47,6 +47,13 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 		r.fileNotes = append(r.fileNotes, fileNotes(w.Remarks)...)
 		for _, flaw := range s.Flaws {
 			r.fileNotes = append(r.fileNotes, fileNotes(w.Caveats(flaw))...)
+		}
+		if len(s.Preranks) == 0 {
+			continue
+		}
+		// The grid says why a world has no fields.
+		if fields, err := w.Fields(); err == nil {
+			r.fileNotes = append(r.fileNotes, s.notePreranks(fields, "")...)
 		}
 	}
 	if len(r.digests) == 0 && s.readFlags() != nil {

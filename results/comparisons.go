@@ -40,3 +40,11 @@ type Comparison struct {
 	Verdict FindingKind `parquet:"verdict,dict"`
 	Note    string      `parquet:"note,optional"`
 }
+
+// Measure names what is compared: the score, and any pre-rank whose numbers it scores.
+func (c Comparison) Measure() string {
+	if c.Prerank == "" {
+		return c.Score
+	}
+	return c.Score + " of the pre-rank " + c.Prerank
+}

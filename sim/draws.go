@@ -32,7 +32,7 @@ func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
 	if s.reduction != nil {
 		return s.reduction.Apply(d.Archive(s.fields, replicate))
 	}
-	if s.facts != nil || s.layout.Times != nil {
+	if s.facts != nil || s.layout.Times != nil || s.sites != nil {
 		return s.Archive(replicate)
 	}
 	own := source{s, s.Key(replicate), s.Key(replicate)}

@@ -16,8 +16,11 @@ type Reduction interface {
 
 // Reduce returns a sampler of the same fields, whose archives have one number for each of them.
 func (s *Sampler) Reduce(r Reduction) (_ *Sampler, err error) {
+	if s, err = s.wholeFields(); err != nil {
+		return nil, err
+	}
 	reduced := *s
-	reduced.fields, reduced.reduction = s, r
+	reduced.fields, reduced.reduction, reduced.sites = s, r, nil
 	reduced.layout, err = r.Layout(s.layout)
 	if err != nil {
 		return nil, err

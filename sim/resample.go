@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/mcelab/mcelab/internal/rng"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -16,7 +17,8 @@ import (
 // with the archive's climate and ties. μ and σ are those of all the row's members.
 // They are only estimates, so [NewSampler] refuses a flaw that would take their sampling error for signal.
 //
-// If it is loaded with Options.Pool and its times have several rows, [Sampler.PoolSites] draws whole times.
+// If it is loaded with Options.Pool and its times have several rows, [Sampler.PoolSites] draws whole times,
+// and [Sampler.Reduce] those that have every site. Cases and times are drawn independently, so the lead is 1.
 //
 // [ParseWorld] gives it only its Path. [Resampled.Load] makes it ready.
 type Resampled struct {
@@ -43,6 +45,9 @@ type ensembles struct {
 	floor, step float64
 	// network is nil unless the file's rows were pooled.
 	network *network
+	// These are nil unless the file was read with Options.Pool. They return the times that have every site.
+	fields func() (*files.Fields, error)
+	whole  func() (*ensembles, error)
 }
 
 func (w Resampled) String() string { return "archive:" + w.Path }
@@ -54,7 +59,8 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	if err != nil {
 		return w, err
 	}
-	source := data.Groups[0].Complete(1, 0)
+	group := data.Groups[0]
+	source := group.Complete(1, 0)
 	if l := source.Layout(); l.Members < 2 || l.Cases == 0 {
 		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out "+
 			"and one to keep", w.Path, l.Cases, l.Members)
@@ -63,31 +69,67 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	// The reader's first note names the columns that it found.
 	w.Remarks[0].Text += "; this world does not use the observation, but holds out a member in its place"
 	w.Notes[0] = w.Remarks[0].Text
-	w.ensembles = &ensembles{names: o.Keep, labels: source.Layout().Labels, codes: source.Layout().Codes}
+	all, obs := readEnsembles(source, o.Keep)
+	w.ensembles = all
+	if o.Pool {
+		all.fields = sync.OnceValues(group.Fields)
+		all.whole = sync.OnceValues(w.wholeTimes)
+	}
+	if w.network != nil {
+		if doubt := w.network.doubt(obs); doubt != "" {
+			w.remark(files.Note{Kind: "spatial-correlation", Warning: true, Text: doubt})
+		}
+	}
+	w.remark(w.independence(group))
+	return w, nil
+}
+
+func (w *Resampled) remark(n files.Note) {
+	text := n.Text
+	if n.Warning {
+		text = "warning: " + text
+	}
+	w.Remarks, w.Notes = append(w.Remarks, n), append(w.Notes, text)
+}
+
+// independence says that the world's lead is 1. That is a warning if the file's own is known to be longer.
+func (w Resampled) independence(g *files.Group) files.Note {
+	steps, world := "cases", "ar1:0.9:"
+	if w.network != nil {
+		steps, world = "times", "field:D:RANGE:0.9:"
+	}
+	text := fmt.Sprintf("this world draws its %s independently, so the results are for a lead of 1", steps)
+	lead, how := g.Lead()
+	if lead <= 1 {
+		return files.Note{Kind: "lead", Text: text + "; a lead of L needs an archive up to about L times as long"}
+	}
+	return files.Note{Kind: "lead", Warning: true, Text: fmt.Sprintf("%s; but in the file %s, which makes the lead "+
+		"%d; expect to need an archive up to about %[3]d times as long, or use a world like %[4]s%[3]d",
+		text, how, lead, world)}
+}
+
+// readEnsembles takes the rows of an archive that has the named columns. If it is pooled, obs has its verifications.
+func readEnsembles(source archive.Source, names []string) (e *ensembles, obs []float64) {
+	l := source.Layout()
+	e = &ensembles{names: names, labels: l.Labels, codes: l.Codes}
 	var (
 		b       archive.Block
 		members [][]float64
-		obs     []float64
 	)
-	times := source.Layout().Times
-	for i := range source.Layout().Blocks() {
+	for i := range l.Blocks() {
 		source.Fill(&b, i)
 		for c := range b.Len() {
-			w.rows, w.columns = append(w.rows, column(b.Sorted(), c)), append(w.columns, column(b.Columns, c))
-			if times != nil {
+			e.rows, e.columns = append(e.rows, column(b.Sorted(), c)), append(e.columns, column(b.Columns, c))
+			if l.Times != nil {
 				members, obs = append(members, column(b.Members(), c)), append(obs, b.Obs()[c])
 			}
 		}
 	}
-	if times != nil {
-		w.network = newNetwork(times, members)
-		if doubt := w.network.doubt(obs); doubt != "" {
-			w.Remarks = append(w.Remarks, files.Note{Kind: "spatial-correlation", Warning: true, Text: doubt})
-			w.Notes = append(w.Notes, "warning: "+doubt)
-		}
+	if l.Times != nil {
+		e.network = newNetwork(l.Times, members)
 	}
-	w.describe()
-	return w, nil
+	e.describe()
+	return e, obs
 }
 
 func column(m archive.Matrix, c int) []float64 {

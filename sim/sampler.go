@@ -53,6 +53,8 @@ type Sampler struct {
 	// fields is nil, or draws the fields that this sampler pools, or that its reduction turns into numbers.
 	fields    *Sampler
 	reduction Reduction
+	// sites is nil, or draws the pooled sites that this sampler gathers into the fields of a [Resampled] world.
+	sites *Sampler
 	// second is what WithBaseline was given. baseline is nil, or has that as its only system; an [Own] world needs
 	// none.
 	second   Baseline
@@ -234,6 +236,9 @@ func (s *Sampler) ConsistencyKnown() bool { return s.knownWorld }
 func (s *Sampler) Archive(replicate int) archive.Source {
 	if s.fields != nil {
 		return s.fromFields(s.fields.Archive(replicate), replicate)
+	}
+	if s.sites != nil {
+		return gatheredSites{s.sites.Archive(replicate), s.layout}
 	}
 	if s.facts != nil {
 		return s.ownArchive(replicate)

@@ -33,8 +33,12 @@ func timesNeeded(lead int, dof, skewness float64) float64 {
 // OnFields returns the design of the whole fields whose sites this one pools, for a test or statistic that reads them.
 func (d Design) OnFields(reader fmt.Stringer) (Design, error) {
 	if d.Criterion != (strata.None{}) {
-		return d, fmt.Errorf("%v reads whole fields, whose pooled sites lie in different strata along %v; "+
-			"use the criterion none, or leave out --pool", reader, d.Criterion)
+		mend := "use the criterion none"
+		if d.Layout.OfFields || d.Layout.Whole.Preferred {
+			mend += ", or leave out --pool"
+		}
+		return d, fmt.Errorf("%v reads whole fields, whose pooled sites lie in different strata along %v; %s",
+			reader, d.Criterion, mend)
 	}
 	// A tie at the first site is no reason to skip a whole field.
 	d.Layout, d.WholeFields, d.Ties = d.Layout.Fields(), true, tally.Random
@@ -72,7 +76,8 @@ func ReadsFields(t Test, l archive.Layout) bool {
 	if swapped := TraitsOf(t).Swapped; swapped != nil {
 		t = swapped
 	}
-	return l.OfFields && TraitsOf(t).OnFields
+	traits := TraitsOf(t)
+	return traits.OnFields && (l.OfFields || l.Whole.Count > 0 && (l.Whole.Preferred || traits.NeedsFields))
 }
 
 // eachTime visits, in the order of time, the sum of a value over each time's cases. Unless the archive is pooled,

@@ -50,7 +50,8 @@ func (t DieboldMariano) traits() traits {
 	memory := func(s trait.Size) (held, running float64) {
 		return (2*trait.Growth + 3) * s.Cases, 2 * s.Cases
 	}
-	return traits{Skill: skill, OnFields: skill.Reads == trait.Fields, Memory: memory}
+	ofFields := skill.Reads == trait.Fields
+	return traits{Skill: skill, OnFields: ofFields, NeedsFields: ofFields, Memory: memory}
 }
 
 // maxCompared is the most cases whose differences are held.

@@ -58,8 +58,8 @@ func listScorecard(p *page, all []results.Comparison) {
 			interval = number("% .3g", r.Low) + " to " + number("%.3g", r.High)
 		}
 		rows = append(rows, []string{
-			"  " + printable(r.Group), r.Score, number("% .3g", r.Difference), interval, number("%+.1f", r.Percent),
-			number("%.2g", r.QValue), verdict,
+			"  " + printable(r.Group), r.Measure(), number("% .3g", r.Difference), interval,
+			number("%+.1f", r.Percent), number("%.2g", r.QValue), verdict,
 		})
 	}
 	p.table(rows)

@@ -125,6 +125,18 @@ def test(obs, ens, stratum, baseline, unit=1):
 	}
 }
 
+func TestInterpretersGetACheckedFileAsRowsUnlessPooled(t *testing.T) {
+	withInterpreters(t)
+	write(t, "a.R", `test <- function(obs, ens, stratum) {
+  if (is.matrix(obs)) pnorm(obs[7, 2] + ens[9, 4, 3]) else length(obs) / 1000
+}`)
+	const model, script = " --world field:3:2 --members 4 --cases 20", " --strata none --tests a --external a.R"
+	write(t, "field.csv", mustCall(t, "generate"+model))
+	p := func(line string) float64 { return *tableOf(t, line+script, "tests", "a")[0].P }
+	check.Near(t, "the rows", p("check field.csv"), 0.06, 0)
+	check.Near(t, "the fields", p("check field.csv --pool"), p("simulate --pool"+model), 0)
+}
+
 func TestInterpretersReportWhatGoesWrongInAWorld(t *testing.T) {
 	withInterpreters(t)
 	const (

@@ -39,6 +39,8 @@ type OfTest[T any] struct {
 	// OnFields says that it reads whole fields, even where their sites are pooled, and competes only on fields.
 	// NeedsTruth says that it does not compete, since it cannot run on a real archive.
 	OnFields, NeedsTruth bool
+	// NeedsFields says that a test that is OnFields cannot read single sites in their place.
+	NeedsFields bool
 }
 
 // A MemoryUser is a test or a statistic that states its own storage.

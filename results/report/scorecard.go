@@ -24,11 +24,11 @@ func scorecardFigures(set *results.Set) []figure {
 	crossed := !slices.ContainsFunc(rows, func(c *results.Comparison) bool { return !strings.Contains(c.Group, ", ") })
 	place := func(c *results.Comparison) (row, tile string) {
 		if at := strings.LastIndex(c.Group, ", "); crossed {
-			return c.Group[:at] + ", by " + c.Score, c.Group[at+2:]
+			return c.Group[:at] + ", by " + c.Measure(), c.Group[at+2:]
 		}
-		return c.Score, c.Group
+		return c.Measure(), c.Group
 	}
-	byScore := groupBy(rows, func(c *results.Comparison) string { return c.Score })
+	byScore := groupBy(rows, func(c *results.Comparison) string { return c.Measure() })
 	for _, ofScore := range byScore {
 		if room := max(maxTiles/len(byScore), 6); len(ofScore) > room {
 			ofScore, f.note = ofScore[:room], "Only the first groups are drawn; comparisons.parquet has them all."

@@ -55,6 +55,8 @@ type Layout struct {
 	Times *Times
 	// OfFields says that a pooled archive's sites are those of whole fields, which [FieldsOf] gives.
 	OfFields bool
+	// Whole is zero, or describes the whole fields that some of the times of a pooled file make.
+	Whole WholeTimes
 	// Prerank is empty, or names the rule that has made each value out of a whole field of PrerankSites sites.
 	// Dims is then 1, and [FieldsOf] gives the fields.
 	Prerank      string

@@ -10,6 +10,13 @@ import "github.com/mcelab/mcelab/internal/times"
 //	InOrder() bool              whether all the cases of each time come before those of the next
 type Times = times.Times
 
+// WholeTimes describes the times at which a pooled file has all its sites. [FieldsOf] gives them as fields.
+type WholeTimes struct {
+	Count, Sites int
+	// Preferred has them read by every test that can read fields, and not only by those that can read nothing else.
+	Preferred bool
+}
+
 // Length returns the number of times, in which the lead is counted. Unless the archive is pooled, that is its cases.
 func (l Layout) Length() int {
 	if l.Times != nil {
@@ -47,6 +54,8 @@ func (l Layout) Fields() Layout {
 		l.Dims, l.Prerank, l.PrerankSites = l.PrerankSites, "", 0
 	case l.OfFields:
 		l.Cases, l.Dims, l.Times, l.OfFields = l.Length(), l.Times.Sites(), nil, false
+	case l.Whole.Count > 0:
+		l.Cases, l.Dims, l.Times, l.Whole = l.Whole.Count, l.Whole.Sites, nil, WholeTimes{}
 	}
 	return l
 }

@@ -48,8 +48,8 @@ func checkFields(name string, l archive.Layout) error {
 	case l.Prerank != "":
 		return fmt.Errorf("%s is a score of whole fields, and not of their pre-ranks; leave out --prerank", name)
 	case l.Times != nil:
-		return fmt.Errorf("%s needs simulated fields here; a check gives it in the table scores, with any "+
-			"difference", name)
+		return fmt.Errorf("%s needs whole fields, and these pooled sites make none; use a world like field:5:2, "+
+			"or check a file that has all its sites at some times", name)
 	}
 	return fmt.Errorf("%s is a score of fields; use a world like field:5:2", name)
 }

@@ -40,6 +40,7 @@ func (t swapped) String() string {
 func (t swapped) Traits() trait.OfTest[tests.Test] {
 	score, isScore := t.Statistic.(Score)
 	traits := trait.OfTest[tests.Test]{TwoSided: true, ByStratum: isScore, OnFields: ReadsFields(t.Statistic)}
+	traits.NeedsFields = isScore && traits.OnFields
 	if strings.HasSuffix(score.Name, scores.Difference) {
 		traits.Skill.Reads = trait.Property
 	}

@@ -1128,6 +1128,7 @@ def check(
     resolution: Value | None = None,
     censor: Value | None = None,
     obs_error: Value | None = None,
+    pool: bool | None = None,
     prerank: Value | None = None,
     strata: Value | None = None,
     groups: Value | None = None,
@@ -1217,6 +1218,9 @@ def check(
     obs_error
         Add normal noise of this standard deviation to the members, to match
         error in the observations.
+    pool
+        Give whole fields to scripts, mst and nearest, as in a simulation; a
+        check pools the sites of a time in any case.
     prerank
         Reduce each field to one number, which is then ranked and tested. Names:
         mean, variance, average-rank, band-depth, variogram, multivariate-rank,

@@ -301,6 +301,7 @@ check <- function(
   resolution = NULL,
   censor = NULL,
   obs_error = NULL,
+  pool = NULL,
   prerank = NULL,
   strata = NULL,
   groups = NULL,

@@ -33,6 +33,7 @@ check(
   resolution = NULL,
   censor = NULL,
   obs_error = NULL,
+  pool = NULL,
   prerank = NULL,
   strata = NULL,
   groups = NULL,
@@ -98,6 +99,8 @@ check(
   alike.}
   \item{obs_error}{Add normal noise of this standard deviation to the members,
   to match error in the observations.}
+  \item{pool}{Give whole fields to scripts, mst and nearest, as in a simulation;
+  a check pools the sites of a time in any case.}
   \item{prerank}{Reduce each field to one number, which is then ranked and
   tested. Names: mean, variance, average-rank, band-depth, variogram,
   multivariate-rank, exceedance:T, mst, nearest. It takes several values.}

@@ -29,9 +29,7 @@ func hiddenFields(l archive.Layout, panels []tests.Panel) (values float64) {
 	case l.Prerank != "":
 		ranks := float64(l.Members + 1)
 		return fieldValues(l) + ranks*(ranks+150) // the second term is a spanning tree's
-	case !l.OfFields:
-		return 0
-	case l.Times.InOrder(): // the sites are not drawn one at a time
+	case l.OfFields && l.Times.InOrder(): // the sites are not drawn one at a time
 		values = fieldValues(l)
 	}
 	for _, p := range panels {

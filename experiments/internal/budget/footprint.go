@@ -114,6 +114,7 @@ func OfRows(sc *grid.Scenario, further ...tests.Test) Footprint {
 func (f Footprint) WithScores(l archive.Layout) Footprint {
 	site := l
 	site.Dims = 1
+	l.Whole = archive.WholeTimes{} // a check adds a file's fields itself
 	return f.With(12*min(float64(l.Cases), scoredCases) + 80*(6*float64(l.Members)+60_000) +
 		3*blockValues(site, nil)).WithFields(l)
 }
@@ -134,7 +135,7 @@ func (f Footprint) WithLanes(lanes int) Footprint {
 // from it.
 func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 	derived, whole := 0, l
-	whole.Prerank, whole.OfFields = "", false // hiddenFields counts the fields behind those
+	whole.Prerank, whole.OfFields, whole.Whole = "", false, archive.WholeTimes{} // hiddenFields counts the fields behind those
 	for _, p := range panels {
 		copies := strata.TraitsOf(p.Design.Criterion).Copies
 		for _, t := range p.Tests {
@@ -190,7 +191,7 @@ func ofBattery(l archive.Layout, panels []tests.Panel) Footprint {
 	f.lane += blockCases(l) * digests
 	f.once += sums + inFlight + min(cacheValues, float64(l.Cases)*digests) +
 		min(2*cacheValues, float64(l.Cases)/blockCases(l)*f.lane)
-	if l.OfFields { // one lane reads it
+	if l.Times != nil { // one lane reads it
 		f.once += hiddenFields(l, panels)
 	} else {
 		f.lane += hiddenFields(l, panels)

@@ -70,6 +70,8 @@ func Compare(ctx context.Context, s Systems) (rows []results.Comparison, said []
 			row.Note = "some of the values may not be forecasts or observations"
 		case l.Cases == 0:
 			row.Note = "no case is whole in both"
+		case skill.Reads == trait.Fields && archive.FieldsOf(s.Source) == nil:
+			row.Note = "there are no whole fields"
 		default:
 			found, err := dm.Compare(ctx, s.Source)
 			if err != nil {
@@ -79,7 +81,7 @@ func Compare(ctx context.Context, s Systems) (rows []results.Comparison, said []
 			if found.Persists {
 				said = append(said, notes.New(notes.PersistentDifferences, dm.String(),
 					"the differences in %s persist beyond the lead, as with a seasonal advantage, so the p-value of "+
-						"%v may be too small", row.Score, dm))
+						"%v may be too small", row.Measure(), dm))
 			}
 		}
 		if row.PValue != nil && !skill.Fair && l.Members != l.BaselineMembers {
@@ -154,7 +156,7 @@ func Judge(rows []results.Comparison, alpha float64) (found []results.Finding) {
 
 func describeComparison(row results.Comparison, alpha float64, among int) string {
 	if row.PValue == nil {
-		return fmt.Sprintf("The system and the baseline cannot be compared by %s: %s.", row.Score, row.Note)
+		return fmt.Sprintf("The system and the baseline cannot be compared by %s: %s.", row.Measure(), row.Note)
 	}
 	// The amount is a percentage unless the baseline's score is 0, or below it as some rules' can be.
 	amount := func(difference float64) string {
@@ -180,7 +182,7 @@ func describeComparison(row results.Comparison, alpha float64, among int) string
 		p = "p < 1e-15"
 	}
 	figures := fmt.Sprintf("%s is %s (%.4g against %.4g), with a 95%% interval of %s, and %s.",
-		row.Score, signed(*row.Difference), *row.System, *row.Baseline, interval, p)
+		row.Measure(), signed(*row.Difference), *row.System, *row.Baseline, interval, p)
 	text := fmt.Sprintf("The system is %s than the baseline: its %s", row.Verdict, figures)
 	if row.Verdict == results.Undecided {
 		text = "The archive does not show which system is better: the system's " + figures
@@ -203,19 +205,19 @@ func percentage(x float64) string {
 
 func summariseComparisons(rows []results.Comparison, alpha float64) results.Finding {
 	cell, scores := rows[0].Cell, []string(nil)
-	cell.Group, cell.Cases = "", 0
+	cell.Group, cell.Prerank, cell.Cases = "", "", 0
 	for i, row := range rows {
 		if i == 0 || row.Group != rows[i-1].Group {
 			cell.Cases += row.Cases
 		}
-		if !slices.Contains(scores, row.Score) {
-			scores = append(scores, row.Score)
+		if !slices.Contains(scores, row.Measure()) {
+			scores = append(scores, row.Measure())
 		}
 	}
 	text := fmt.Sprintf("The false discovery rate over all %d comparisons is held to %.6g%%.", len(rows), 100*alpha)
 	for _, score := range scores {
 		text += " " + tallyComparisons(slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
-			return row.Score != score
+			return row.Measure() != score
 		}))
 	}
 	return results.Finding{Cell: cell, Finding: results.Scorecard, Text: text}
@@ -253,9 +255,9 @@ func tallyComparisons(rows []results.Comparison) string {
 	}
 	count := func(n int) string { return cmp.Or(strings.TrimLeft(fmt.Sprint(n), "0"), "none") }
 	if better+worse == 0 {
-		return fmt.Sprintf("By %s, no difference shows in any of the %d groups%s.", rows[0].Score, len(rows),
+		return fmt.Sprintf("By %s, no difference shows in any of the %d groups%s.", rows[0].Measure(), len(rows),
 			strings.Join(rest[len(rest)-min(untested, 1):], ""))
 	}
 	return fmt.Sprintf("By %s, the system is better than the baseline in %s of the %d groups%s, and worse in %s%s%s.",
-		rows[0].Score, count(better), len(rows), gain, count(worse), loss, strings.Join(rest, ""))
+		rows[0].Measure(), count(better), len(rows), gain, count(worse), loss, strings.Join(rest, ""))
 }

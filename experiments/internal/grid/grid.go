@@ -231,6 +231,7 @@ func (g *Grid) addPanel(sc *Scenario, criterion strata.Criterion) {
 		p, err := tests.Prepare(t, d)
 		if g.record(err, quiet, value{"test", t.String()}) && (!g.rules.OnlyValid || !sc.validityOf(t, p).Invalid()) {
 			panel.Tests, validity = append(panel.Tests, t), append(validity, g.judge(sc, t, d, p))
+			g.noteRows(sc, t)
 		}
 	}
 	if len(panel.Tests) > 0 || g.rules.Histograms {

@@ -7,6 +7,7 @@ import (
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/prerank"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
@@ -69,5 +70,33 @@ func (sc *Scenario) FileArchive(seed int64) archive.Source {
 	if p, has := sc.Prerank(); has {
 		return p.Apply(sc.Fields.Source(sc.Layout.Lead, seed))
 	}
-	return sc.Group.Complete(sc.Layout.Lead, seed)
+	if sc.Fields == nil {
+		return sc.Group.Complete(sc.Layout.Lead, seed)
+	}
+	return WithFields(sc.Group.Complete(sc.Layout.Lead, seed), sc.Fields.Source(sc.Layout.Lead, seed))
+}
+
+// WithFields returns a file's pooled cases, which offer [archive.FieldsOf] the whole fields that some of them make.
+func WithFields(pooled, fields archive.Source) archive.Source {
+	return pooledWithFields{pooled, fields}
+}
+
+type pooledWithFields struct {
+	archive.Source
+	fields archive.Source
+}
+
+func (p pooledWithFields) Fields() archive.Source { return p.fields }
+
+// noteRows says if a test that could read whole fields gets the rows of pooled sites instead.
+func (g *Grid) noteRows(sc *Scenario, t tests.Test) {
+	l := sc.Layout
+	if l.Times == nil || tests.ReadsFields(t, l) || !tests.ReadsFields(t, archive.Layout{OfFields: true}) {
+		return
+	}
+	text := "%v gets a row for each site and time, and the rows of one time are not independent"
+	if l.Whole.Count > 0 {
+		text += "; --pool gives it whole fields"
+	}
+	g.note(notes.New(notes.PooledRows, t.String(), text, t))
 }

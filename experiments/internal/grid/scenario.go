@@ -75,7 +75,10 @@ func (sc *Scenario) Cells() (cells int) {
 
 // Cost is the work of one archive, in values drawn.
 func (sc *Scenario) Cost() float64 {
-	l := sc.Layout.Fields()
+	l := sc.Layout
+	if l.Whole.Count == 0 { // a file's whole fields may be only a part of it
+		l = l.Fields()
+	}
 	return float64(max(l.Cases, 1)) * float64((l.Members+l.BaselineMembers+1)*l.Dims)
 }
 

@@ -43,6 +43,8 @@ const (
 
 	// DependentCurves says that the p-values of the table cep ignore the lead, or the pooling of sites.
 	DependentCurves results.NoteKind = "dependent-curves"
+	// PooledRows says that a test which could read whole fields gets a row for each site and time.
+	PooledRows results.NoteKind = "pooled-rows"
 
 	// These are about two systems.
 	UnfairScore           results.NoteKind = "unfair-score"

@@ -124,6 +124,10 @@ func (r Reporter) redraw(sc *grid.Scenario, replicate int) string {
 	if sc.Sampler == nil {
 		return ""
 	}
+	// generate resamples all of a file's times, and a pre-rank only those that have every site.
+	if _, read := sc.Sampler.Model().World.(sim.Resampled); read && sc.Layout.Prerank != "" {
+		return ""
+	}
 	return "; to see its archive, run: " + r.generate(sc, replicate)
 }
 
