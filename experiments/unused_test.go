@@ -22,6 +22,9 @@ func TestASettingThatNothingReadsIsNoted(t *testing.T) {
 		{TheoryCommand, "cut=0", "--groups and --cut are not used"},
 		{TheoryCommand, "cut=0 strata=none,median", ""},
 		{CheckCommand, file + "groups=2 cut=mean swaps=999", ""},
+		{EstimateCommand, "cases=50 replicates=5 truth-cases=1000 statistics=crps,pearson truth=crps=1", "--truth-cases is not used"},
+		{EstimateCommand, "cases=50 replicates=5 truth-cases=1000 statistics=crps,rmse truth=crps=1", ""},
+		{EstimateCommand, "cases=50 replicates=5 truth-cases=1000 statistics=crps truth=crps=1 strata=sd", ""},
 		{PlanCommand, "flaw=bias solve=flaw cases=100 tests=slope replicates=200 max-cases=50", "--max-cases is not used"},
 	} {
 		var said []string
