@@ -237,7 +237,7 @@ func (s *submission) describe(ctx context.Context, c console) error {
 var errFinished = errors.New("the study is finished")
 
 // lacking returns the queue, and the shards that are neither done nor in it. It reads the folder after the queue,
-// since a job saves its work before it leaves the queue: in the other order, one that ended between would be in neither.
+// since a job saves its work before it leaves the queue: otherwise one that ended between would be in neither.
 func (s *submission) lacking(ctx context.Context, c console) (queue slurm.Queue, shards []int, err error) {
 	if queue, err = queuedJobs(ctx, s.folder); err != nil {
 		return queue, nil, err

@@ -64,7 +64,8 @@ var ErrDeclined = errors.New("the work is not done again")
 // Merge adds up a folder's shards, one at a time, and returns the progress of the whole study, or nil if any shard is
 // not done. Its receiver is the folder's unsplit progress, which stands if an earlier merge or run finished it.
 //
-// If all that the shards lack is outdated or added work, Merge calls redo to finish each, and saves it. redo may be nil.
+// If all that the shards lack is outdated or added work, Merge calls redo to finish each, and saves it.
+// redo may be nil.
 func (p *Progress) Merge(
 	ctx context.Context, folder string, redo func(context.Context, *Progress) error,
 ) (*Progress, Survey, error) {
