@@ -77,6 +77,9 @@ func (t Exchange) Prepare(d Design) (Procedure, error) {
 		p.Sparse = func(s *tally.Sample) bool { return fewTimes(s) || fewCases(s) }
 		p.SparseNote = fmt.Sprintf("there are too few times for its null at lead %d, so its size may be wrong; "+
 			"use fewer contrasts or strata, or more times", d.Layout.Lead)
+		if d.Ties != tally.Random {
+			p.SparseNote += "; with many ties, --ties random needs fewer"
+		}
 	case d.Layout.Lead > 1:
 		p.SparseNote = fmt.Sprintf("there are too few cases for its null at lead %d, so its size may be wrong; use "+
 			"fewer contrasts or strata, or more cases", d.Layout.Lead)

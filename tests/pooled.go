@@ -5,30 +5,8 @@ import (
 
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/tests/internal/exchange"
 	"github.com/mcelab/mcelab/tests/tally"
 )
-
-// tooFewTimes is the [Procedure.Sparse] of the exchange test on a pooled archive.
-func tooFewTimes(d Design, contrasts int) func(*tally.Sample) bool {
-	times := d.Layout.Times.Effective()
-	return func(s *tally.Sample) bool {
-		var dof, skewed float64
-		for g, cases := range s.Totals {
-			if cases > 0 {
-				dof, skewed = dof+float64(contrasts), skewed+s.Exchange.(*exchange.Sums).Skewness(g, contrasts)
-			}
-		}
-		return times < timesNeeded(d.Layout.Lead, dof, skewed)
-	}
-}
-
-// timesNeeded returns the equally large times that the null needs, given the skewness of their sums over all strata.
-// The covariance is estimated from the times themselves, so the statistic cannot exceed their number, and its size is
-// too high by about a constant times the skewness over the times. The margins come from simulation.
-func timesNeeded(lead int, dof, skewness float64) float64 {
-	return max(8*dof+8, casesForLead(lead, dof)) + 12*float64(lead)*max(skewness, 0)
-}
 
 // OnFields returns the design of the whole fields whose sites this one pools, for a test or statistic that reads them.
 func (d Design) OnFields(reader fmt.Stringer) (Design, error) {

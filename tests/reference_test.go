@@ -61,5 +61,9 @@ func TestSerialRankTestOnRealArchives(t *testing.T) {
 }
 
 func TestValidMeansThatTheSizeIsRightInManySettings(t *testing.T) {
-	holdSizes(t, 2, sometimesValid(), 6, 2500, 8000)
+	holdSizes(t, randomSetting, 2, sometimesValid(), 6, 2500, 8000)
+}
+
+func TestValidMeansThatThePooledSizeIsRightInManySettings(t *testing.T) {
+	holdSizes(t, randomNetwork, 2, pooledTests, 8, 4000, 30_000)
 }

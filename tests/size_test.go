@@ -17,6 +17,7 @@ type setting struct {
 	test, world, family, criterion string
 	members, cases, groups, bins   int
 	ties                           tally.Ties
+	pool                           bool
 }
 
 // measure returns the rejections at the 5% level among the replicates that have a p-value, and
@@ -35,6 +36,9 @@ func (s setting) measure(t *testing.T, seed int64, replicates int) (rejections, 
 	}
 	if sampler, err = sampler.WithBaseline(baseline); err != nil {
 		t.Fatal(err)
+	}
+	if s.pool {
+		sampler = sampler.PoolSites()
 	}
 	if normal, _ := sampler.NormalCases(); TraitsOf(test).NeedsNormal && !normal {
 		return 0, 0, false
@@ -88,8 +92,11 @@ func randomSetting(t *testing.T, r *rand.Rand, test string, values int) setting 
 	return setting{}
 }
 
+// A drawSetting is a function like [randomSetting].
+type drawSetting func(t *testing.T, r *rand.Rand, test string, values int) setting
+
 // holdSizes checks that in random settings each test that is called valid has a size of at most 6.5%.
-func holdSizes(t *testing.T, seed uint64, tests []string, each, replicates, values int) {
+func holdSizes(t *testing.T, draw drawSetting, seed uint64, tests []string, each, replicates, values int) {
 	const limit = 0.065
 	sigmas := check.Sigmas(len(tests) * (each + 1))
 	tooHigh := func(rejections, defined float64) bool {
@@ -101,7 +108,7 @@ func holdSizes(t *testing.T, seed uint64, tests []string, each, replicates, valu
 			r := rand.New(rand.NewPCG(seed, uint64(i)))
 			var allRejections, allDefined float64
 			for held := 0; held < each; {
-				s := randomSetting(t, r, test, values)
+				s := draw(t, r, test, values)
 				rejections, defined, valid := s.measure(t, r.Int64(), replicates)
 				if !valid {
 					continue
@@ -129,7 +136,9 @@ func sometimesValid() []string {
 	return names
 }
 
-func TestValidMeansThatTheSizeIsRight(t *testing.T) { holdSizes(t, 1, sometimesValid(), 2, 1000, 1500) }
+func TestValidMeansThatTheSizeIsRight(t *testing.T) {
+	holdSizes(t, randomSetting, 1, sometimesValid(), 2, 1000, 1500)
+}
 
 func TestValidAtOrdinarySettingsAndNotWhereTheSizeIsKnownToFail(t *testing.T) {
 	for s, want := range map[setting]bool{

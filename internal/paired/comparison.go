@@ -23,8 +23,8 @@ type Comparison struct {
 // LeastTimes is the shortest series of independent differences whose test holds its size.
 const LeastTimes = 10
 
-// timesPerLag is what each lag of the variance needs, for a size of at most 6.5% at the 5% level.
-const timesPerLag = 45
+// timesPerLag is what each lag of the variance needs to add only about 1% to the size at the 5% level.
+const timesPerLag = 60
 
 // TimesNeeded returns the shortest series whose test holds its size at a lead.
 func TimesNeeded(lead int) int { return max(LeastTimes, timesPerLag*(lead-1)) }
@@ -51,14 +51,16 @@ func Compare(d []float64, baseline float64, lead int, rooted bool) Comparison {
 
 // Skewed reports whether the differences are too skewed for so few times. By Edgeworth's expansion, the
 // skewness γ adds γ²/4N to the size of a two-sided t test at the 5% level.
-func (s Series) Skewed() bool { return float64(s.Times) < 20*s.Skewness*s.Skewness }
+func (s Series) Skewed() bool { return float64(s.Times) < s.timesForSkewness() }
 
-// TooFew reports whether the series is too short for its lead or its skewness, as one of so many strata.
+func (s Series) timesForSkewness() float64 { return 20 * s.Skewness * s.Skewness }
+
+// TooFew reports whether the series is too short for its lead and its skewness, as one of so many strata.
+// Each of the two raises the size by an amount that falls as 1/N, so the times that they need add up.
 // The least of G p-values lies further out in the tail, where the error of the null is about G^0.65 times as large.
 func (s Series) TooFew(lead, strata int) bool {
-	worth := s
-	worth.Times = int(float64(s.Times) / math.Pow(float64(strata), 0.65))
-	return s.Times < LeastTimes || worth.Times < timesPerLag*(lead-1) || worth.Skewed()
+	needed := float64(timesPerLag*(lead-1)) + s.timesForSkewness()
+	return s.Times < LeastTimes || float64(s.Times) < needed*math.Pow(float64(strata), 0.65)
 }
 
 // InUnits returns a difference of the mean scores in the units of the score itself, and the baseline's score.

@@ -156,7 +156,7 @@ func TestWilliamsFollowsSteiger(t *testing.T) {
 
 // Independent differences are a hard case, as the lag terms then add nothing but noise.
 func TestTheShortestSeriesThatIsCalledValidHoldsItsSize(t *testing.T) {
-	const replicates, limit = 40_000, 0.065
+	const replicates, limit = 40_000, 0.06
 	random := rand.New(rand.NewPCG(1, 0))
 	for _, lead := range []int{2, 5, 10} {
 		n, size := 1, 0.0
@@ -177,5 +177,26 @@ func TestTheShortestSeriesThatIsCalledValidHoldsItsSize(t *testing.T) {
 			t.Errorf("at lead %d, %d times are valid and %d are asked for; the size is %v",
 				lead, n, TimesNeeded(lead), size)
 		}
+	}
+}
+
+// Exponential differences have the skewness 2. At lead 2, 80 of them would do for either the lead or the skewness.
+func TestTheLeadAndTheSkewnessTogetherNeedMoreTimesThanEither(t *testing.T) {
+	const replicates, limit, lead = 40_000, 0.065, 2
+	random, n := rand.New(rand.NewPCG(2, 0)), 1
+	for (Series{Times: n, Skewness: 2}).TooFew(lead, 1) {
+		n++
+	}
+	d, size := make([]float64, n), 0.0
+	for range replicates {
+		for i := range d {
+			d[i] = random.ExpFloat64() - 1
+		}
+		if s := Summarise(d, lead); !math.IsNaN(s.SE) && LogP(s.T(), s.DOF) <= math.Log(0.05) {
+			size += 1.0 / replicates
+		}
+	}
+	if t.Logf("%d times: size %.4f", n, size); size > limit+check.Sigmas(1)*check.ShareError(limit, replicates) {
+		t.Errorf("%d times are valid, and the size is %v", n, size)
 	}
 }

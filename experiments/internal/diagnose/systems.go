@@ -116,6 +116,8 @@ func fill(row *results.Comparison, found paired.Comparison, lead int) {
 	}
 	if found.Skewed() {
 		row.Note = notes.Join(row.Note, "a few cases carry much of the difference, so the p-value is rough")
+	} else if found.TooFew(lead, 1) {
+		row.Note = notes.Join(row.Note, "the archive is barely long enough for its lead, so the p-value is rough")
 	}
 	low, _ := found.InUnits(mean.Value - mean.HalfWidth())
 	high, _ := found.InUnits(mean.Value + mean.HalfWidth())

@@ -8,7 +8,8 @@ import (
 )
 
 // leastMemories is the length that an archive needs, in units of its criterion's memory. It comes from simulation.
-const leastMemories = 9
+// Pooled sites need more, since the variance of their test is estimated from the same few stretches of weather.
+const leastMemories, leastPooledMemories = 9, 18
 
 // glance is the number of cases that show whether a criterion is persistent at all.
 const glance = 48
@@ -25,9 +26,12 @@ func (e *Engine) Wanders(scheme int) bool {
 		_, column := strata.ColumnOf(p.Criterion)
 		p.wanderRun = e.runs
 		// A glance clears most archives, since independent cases are each one memory long.
-		n := e.layout.Length()
+		n, least := e.layout.Length(), float64(leastMemories)
+		if e.layout.Times != nil {
+			least = leastPooledMemories
+		}
 		p.wanders = p.own.surveys() && !column && e.layout.Period == 0 && 2*leastMemories <= n && n <= 1e5 &&
-			e.memories(scheme, glance) < glance/2 && e.memories(scheme, n) < leastMemories
+			e.memories(scheme, glance) < glance/2 && e.memories(scheme, n) < least
 	}
 	return p.wanders
 }

@@ -1,6 +1,9 @@
 package exchange
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The skewness is that of the first times, as many as have keptValues values, and of the first mostSkewed contrasts.
 const (
@@ -66,6 +69,34 @@ func (s *Sums) Skewness(stratum, contrasts int) float64 {
 	}
 	growth := float64(contrasts) / float64(used)
 	return growth * growth * sum / (n * (n - 1))
+}
+
+// SlopeScatter returns the sum of squares about their mean of the first contrast of one stratum of Zₜ.
+func (s *Sums) SlopeScatter(stratum int) float64 {
+	t, at := s.times, stratum*s.contrasts
+	return t.squares[at*s.size()+at] - t.sums[at]*t.sums[at]/float64(max(t.finished, 1))
+}
+
+// Silence describes the times whose Zₜ is 0, as it is where all values tie and the ties are shared or skipped.
+// Among the first times, it returns their share, and the correlation of being such a time with the next being one.
+func (s *Sums) Silence() (share, correlation float64) {
+	var times, silent, changes float64
+	before := false
+	for z := range slices.Chunk(s.times.kept, s.size()) {
+		now := dot(z, z) <= singular
+		if now {
+			silent++
+		}
+		if times > 0 && now != before {
+			changes++
+		}
+		times, before = times+1, now
+	}
+	if silent == 0 || silent == times {
+		return silent / max(times, 1), 0
+	}
+	share = silent / times
+	return share, 1 - changes/(2*(times-1)*share*(1-share))
 }
 
 // dot is floats.Dot with the same bits on every architecture.
