@@ -33,7 +33,22 @@ func withoutWording(text string) string {
 // sameAsStored holds tables in JSON to those of a finished folder.
 func (p place) sameAsStored(got, folder string) {
 	p.Helper()
-	sameTables(p.T, withoutWording(got), withoutWording(p.must("show "+folder+" --format json").out))
+	stored := p.must("show " + folder + " --format json").out
+	if folder == "pooled" {
+		stored = withTooFewTimes(stored)
+	}
+	sameTables(p.T, withoutWording(got), withoutWording(stored))
+}
+
+// withTooFewTimes corrects the stored rates of the folder pooled. They are called
+// valid, but its 60 times are too few for a lead of 2.
+func withTooFewTimes(text string) string {
+	var tables map[string][]map[string]any
+	check.Must(0, json.Unmarshal([]byte(text), &tables))
+	for _, row := range tables["rates"] {
+		row["valid"], row["verdict"] = false, row["verdict"].(string)+", not valid"
+	}
+	return string(check.Must(json.Marshal(tables)))
 }
 
 func TestAddedKindsOfFinishedFolderOpenAndTheirStudiesGiveTheSameTables(t *testing.T) {
