@@ -41,8 +41,9 @@ func TestACheckComparesFieldsAsSimulateDoes(t *testing.T) {
 	t.Parallel()
 	file := " strata=none lead=2 baseline=baseline* file=" + generated(t, twoFields)
 	for analysis, measures := range map[string]string{
-		"tests=dm:energy,dm:variogram,dm":           "energy,variogram,crps_fair",
-		"tests=dm,exchange:2 prerank=mean,variance": "crps_fair of the pre-rank mean,crps_fair of the pre-rank variance",
+		"tests=dm:energy,dm:variogram,dm": "energy,variogram,crps_fair",
+		"tests=dm,exchange:2 prerank=mean,variance": "crps_fair of the pre-rank mean," +
+			"crps_fair of the pre-rank variance",
 	} {
 		got := run(t, CheckCommand, analysis+file)
 		want := run(t, SimulateCommand, twoFields+"pool=true strata=none "+analysis).Tests
@@ -111,7 +112,8 @@ func TestPreranksOfAResampledFileHaveTheRatesOfItsWorld(t *testing.T) {
 			t.Errorf("%+v", r)
 		}
 	}
-	if !slices.ContainsFunc(got.Remarks, func(n results.Note) bool { return strings.Contains(n.Text, "1425 of 1500") }) {
+	if !slices.ContainsFunc(got.Remarks,
+		func(n results.Note) bool { return strings.Contains(n.Text, "1425 of 1500") }) {
 		t.Errorf("%+v", got.Remarks)
 	}
 }

@@ -47,11 +47,13 @@ func TestValidMeansThatThePooledSizeIsRight(t *testing.T) {
 func TestPooledSitesAreNotValidWhereTheSizeIsKnownToFail(t *testing.T) {
 	t.Parallel()
 	for _, s := range []setting{
-		{test: "exchange:2", world: "field:16:106:0.98:2", family: "rain:0.5", criterion: "none", members: 7, cases: 123},
+		{test: "exchange:2", world: "field:16:106:0.98:2", family: "rain:0.5", criterion: "none", members: 7,
+			cases: 123},
 		{test: "exchange:1", world: "field:4:6.25:0.98:10", family: "normal", criterion: "verification", members: 20,
 			cases: 647, groups: 3},
 		// Ties hide the coherence of these sites, and the size is 7.0%.
-		{test: "exchange:2", world: "field:35:39.2:0.9:1", family: "rain:0.8", criterion: "none", members: 10, cases: 58},
+		{test: "exchange:2", world: "field:35:39.2:0.9:1", family: "rain:0.8", criterion: "none", members: 10,
+			cases: 58},
 		// A few wet spells carry the variance, and the size is 8%.
 		{test: "exchange:1", world: "field:7:16:0.9:5", family: "rain:0.8", criterion: "none", members: 10, cases: 150},
 		// Long dry spells give this one a size of 13%.

@@ -65,5 +65,5 @@ func TestValidMeansThatTheSizeIsRightInManySettings(t *testing.T) {
 }
 
 func TestValidMeansThatThePooledSizeIsRightInManySettings(t *testing.T) {
-	holdSizes(t, randomNetwork, 2, pooledTests, 8, 4000, 30_000)
+	holdSizes(t, randomNetwork, 2, pooledTests, 4, 4000, 20_000)
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/mcelab/mcelab/theory"
 )
 
-// The errors of a pooled archive's bars and curves come from batches of whole times. With too few batches there are none.
+// The errors of a pooled archive's bars and curves come from batches of whole times.
+// With too few batches there are none.
 const (
 	fewestBatches, mostBatches = 10, 1000
 	// batchValues bounds the counts that are held for all the batches.
