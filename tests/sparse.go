@@ -14,7 +14,8 @@ import (
 
 // sparseBy returns a [Procedure.Sparse] from a function that adds the moments of stratum g, which has so many cases.
 func sparseBy(add func(null *size.Null, s *tally.Sample, g int, cases float64)) func(*tally.Sample) bool {
-	null := new(size.Null)
+	// Without strata every replicate has the same null, so the last one's verdict is kept.
+	null, last, sound := new(size.Null), size.Null{}, true
 	return func(s *tally.Sample) bool {
 		*null = size.Null{}
 		for g, cases := range s.Totals {
@@ -22,7 +23,10 @@ func sparseBy(add func(null *size.Null, s *tally.Sample, g int, cases float64)) 
 				add(null, s, g, cases)
 			}
 		}
-		return !null.Sound()
+		if *null != last {
+			last, sound = *null, null.Sound()
+		}
+		return !sound
 	}
 }
 

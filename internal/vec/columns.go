@@ -20,11 +20,26 @@ func (m Matrix) column(c int) []float64 { return m.data[c : c+(m.rows-1)*m.strid
 // Scale turns each value z of a case into z·sd + mean.
 func Scale(m Matrix, sd, mean []float64) {
 	n := m.cases
-	done := scaleVector(n, m.data, m.stride, m.rows, sd[:n], mean[:n])
-	m.rest(done, func(_ int, row []float64) {
-		row, sd, mean := row[done:n], sd[done:n], mean[done:n]
+	scaleRest(m, m, sd, mean, scaleVector(n, m.data, m.stride, m.rows, sd[:n], mean[:n]))
+}
+
+// scaleRest is [ScaleInto] from the first case that a kernel has not done.
+func scaleRest(dst, m Matrix, sd, mean []float64, done int) {
+	n := m.cases
+	if done < n && n < done+Lanes && min(dst.width(), m.width()) == done+Lanes {
+		// The padding of the rows fills a last vector.
+		var lastSD, lastMean [Lanes]float64
+		copy(lastSD[:], sd[done:n])
+		copy(lastMean[:], mean[done:n])
+		into, from := dst.data[done:], m.data[done:]
+		if scaleIntoVector(Lanes, into, dst.stride, from, m.stride, m.rows, lastSD[:], lastMean[:]) > 0 {
+			return
+		}
+	}
+	m.rest(done, func(r int, row []float64) {
+		into, row, sd, mean := dst.Row(r)[done:n], row[done:n], sd[done:n], mean[done:n]
 		for i, z := range row {
-			row[i] = math.FMA(z, sd[i], mean[i])
+			into[i] = math.FMA(z, sd[i], mean[i])
 		}
 	})
 }
@@ -52,7 +67,7 @@ func ScaleBelow(below []int, m Matrix, sd, mean, x []float64) (anyTied bool) {
 	n, apart := m.cases, [Lanes]uint64{1, 1, 1, 1, 1, 1, 1, 1}
 	done := scaleBelowVector(n, m.data, m.stride, m.rows, sd[:n], mean[:n], x[:n], below[:n], apart[:])
 	if done < n {
-		Scale(m.Window(done, n), sd[done:], mean[done:])
+		scaleRest(m, m, sd, mean, done)
 		from := max(min(done, n-Lanes), 0)
 		anyTied = Below(below[from:], m.Window(from, n), x[from:])
 	}
@@ -128,11 +143,7 @@ func Insert(dst, m Matrix, x []float64) {
 func ScaleInto(dst, m Matrix, sd, mean []float64) {
 	n := m.cases
 	done := scaleIntoVector(n, dst.data, dst.stride, m.data, m.stride, m.rows, sd[:n], mean[:n])
-	m.rest(done, func(r int, row []float64) {
-		for i, into := done, dst.Row(r); i < n; i++ {
-			into[i] = math.FMA(row[i], sd[i], mean[i])
-		}
-	})
+	scaleRest(dst, m, sd, mean, done)
 }
 
 // Blend sets dst = own·dst + other·m, with the bits of [Affine] followed by [AddScaled].

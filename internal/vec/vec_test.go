@@ -63,6 +63,8 @@ var kernels = map[string]func(m Matrix){
 		own.Resize(16, m.cases)
 		Normal(own, seededState(3))
 		Uniform(own.Slice(3, 6), seededState(4))
+		Scale(own.Slice(6, 9), m.Row(0), m.Row(1))
+		ScaleInto(own.Slice(9, 11), own.Slice(11, 13), m.Row(2), m.Row(3))
 		for r, sorted := 0, sortedRows(own); r < m.rows; r++ {
 			copy(m.Row(r), sorted.Row(2*r))
 		}
