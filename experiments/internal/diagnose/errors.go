@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/running"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
 )
@@ -20,21 +21,12 @@ type errorSummary struct {
 	observedSD, forecastSD float64
 }
 
-// A running sums up values by Welford's update, since their mean may be far larger than their spread.
-type running struct{ count, mean, squares float64 }
-
-func (r *running) add(x float64) {
-	r.count++
-	step := x - r.mean
-	r.mean += step / r.count
-	r.squares += step * (x - r.mean)
-}
-
 // errors reads the archive again, and summarises each stratum's errors.
 func (s stratification) errors() []errorSummary {
 	type sums struct {
-		errors, observed, means running
-		// variance is the errors' that the spread implies, and within the members' about their mean. Both are sums.
+		errors, observed, means running.Moments
+		// variance adds up the squared errors that the spread implies.
+		// within adds up each case's variance of the members about their mean.
 		variance, within float64
 	}
 	all := make([]sums, len(s.Totals))
@@ -47,9 +39,9 @@ func (s stratification) errors() []errorSummary {
 				continue
 			}
 			t := &all[g]
-			t.errors.add(means[c] - b.Obs()[c])
-			t.observed.add(b.Obs()[c])
-			t.means.add(means[c])
+			t.errors.Add(means[c] - b.Obs()[c])
+			t.observed.Add(b.Obs()[c])
+			t.means.Add(means[c])
 			// A perfect ensemble's squared error is (K + 1)/K times its variance.
 			t.variance += squares[c] / (k - 1) * (k + 1) / k
 			t.within += squares[c] / k
@@ -57,13 +49,14 @@ func (s stratification) errors() []errorSummary {
 	}
 	summaries := make([]errorSummary, len(all))
 	for g, t := range all {
-		cases := t.errors.count
+		cases := t.errors.N
 		summaries[g] = errorSummary{
-			bias: t.errors.mean, ratio: math.NaN(),
-			observedSD: math.Sqrt(t.observed.squares / cases), forecastSD: math.Sqrt((t.means.squares + t.within) / cases),
+			bias: t.errors.Mean, ratio: math.NaN(),
+			observedSD: math.Sqrt(t.observed.Squares / cases),
+			forecastSD: math.Sqrt((t.means.Squares + t.within) / cases),
 		}
 		if t.variance > 0 && cases > 1 {
-			summaries[g].ratio = math.Sqrt(t.errors.squares / t.variance)
+			summaries[g].ratio = math.Sqrt(t.errors.Squares / t.variance)
 		}
 	}
 	return summaries

@@ -5,23 +5,16 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mcelab/mcelab/internal/running"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
 )
 
-// An Average is the running mean of independent values, by Welford's method. The zero value is empty.
-type Average struct{ N, Mean, scatter float64 }
-
-// Add takes one more value.
-func (a *Average) Add(x float64) {
-	a.N++
-	step := x - a.Mean
-	a.Mean += step / a.N
-	a.scatter += step * (x - a.Mean)
-}
+// An Average is the running mean of independent values. The zero value is empty.
+type Average struct{ running.Moments }
 
 // SD is the standard deviation of the values.
-func (a Average) SD() float64 { return math.Sqrt(a.scatter / (a.N - 1)) }
+func (a Average) SD() float64 { return math.Sqrt(a.Squares / (a.N - 1)) }
 
 // Estimate is the mean with its standard error. That is NaN with fewer than two values, which [Judge] refuses.
 func (a Average) Estimate() Estimate { return Estimate{a.Mean, a.SD() / math.Sqrt(a.N)} }
