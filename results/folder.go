@@ -36,7 +36,7 @@ type Terms struct {
 	Shared bool
 	// Wait makes the claim wait for a folder that is in use, in place of refusing it.
 	Wait bool
-	// Brief ends the claim before any other is tried, so that it never finds the folder in use by this one.
+	// Brief releases the folder before any other process can try to claim it, so that none finds it in use.
 	// The folder that is returned is closed already.
 	Brief bool
 	// Free has the keys in which the settings that a folder holds may differ from the claimant's.

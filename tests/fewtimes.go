@@ -26,7 +26,8 @@ func tooFewTimes(d Design, contrasts int) func(*tally.Sample) bool {
 		}
 		// If a time's n cases moved as one, its slope would have the variance n², and Σn² is cases²/times.
 		coherence := scatter * times / (cases * cases)
-		// Ties dilute what the sites have in common. Those broken at random still give independent sites their 1/n.
+		// Ties lower the coherence that is seen, so it is scaled up by the untied share. With random ties, n independent
+		// sites still show a coherence of 1/n, so only the excess over that is scaled.
 		apart := 0.0
 		if d.Ties == tally.Random {
 			apart = min(times/cases, coherence)

@@ -36,7 +36,7 @@ func patternFigures(set *results.Set) []figure {
 }
 
 // departure is w = √(χ²/N). As χ² has the mean dof + λ and the variance 2·dof + 4λ, w is seen as √((χ² − dof)/N).
-// Where sites are pooled, each bar's part of dof, which is 1 less its flat share, grows by its design effect.
+// A bar with the flat share p adds 1 − p to dof. Where sites are pooled, that is multiplied by its design effect.
 func departure(strata []*histogram) *strength {
 	var seen, expected, total, dof float64
 	for _, h := range strata {

@@ -135,7 +135,8 @@ func (f Footprint) WithLanes(lanes int) Footprint {
 // from it.
 func blockValues(l archive.Layout, panels []tests.Panel) float64 {
 	derived, whole := 0, l
-	whole.Prerank, whole.OfFields, whole.Whole = "", false, archive.WholeTimes{} // hiddenFields counts the fields behind those
+	// The fields behind a pre-rank or pooled sites are left to hiddenFields.
+	whole.Prerank, whole.OfFields, whole.Whole = "", false, archive.WholeTimes{}
 	for _, p := range panels {
 		copies := strata.TraitsOf(p.Design.Criterion).Copies
 		for _, t := range p.Tests {

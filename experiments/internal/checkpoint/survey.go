@@ -179,8 +179,8 @@ func (w *Work) surveyShards(ctx context.Context, folder string, use func(*Progre
 	return s, nil
 }
 
-// explainRedoing says why shards that ran to their end lack work, and calls those done that did all that their version
-// knew of. A merge makes up for them whatever the study, so they need not be run again.
+// explainRedoing says why some shards lack work although they ran to their end. A shard that lacks only the cells
+// which this version adds is marked Done, since a merge runs those cells and the shard need not be run again.
 func (s *Survey) explainRedoing(lacksOnlyAdded []bool) {
 	complete := 0
 	for i := range s.toRedo {

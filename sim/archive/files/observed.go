@@ -29,7 +29,7 @@ type observed struct {
 	found []float64
 	// sharesPlace says that some forecast's place has observations, at whatever times.
 	sharesPlace bool
-	// unobserved spells the first forecast's place that has none at any time, as if its name is spelt otherwise there.
+	// unobserved names the first forecast site that has no observation at any time. The files may spell it differently.
 	unobserved string
 }
 

@@ -34,7 +34,7 @@ type total struct {
 	known bool
 }
 
-// sum adds up a row of the digest. Each row that is added up must have a number of its own.
+// sum returns the sum of a row of the digest, and remembers it under a number. Different rows need different numbers.
 func (d *digest) sum(number int, row []float64) float64 {
 	if number >= len(d.totals) {
 		return vec.Sum(row)
