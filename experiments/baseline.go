@@ -2,14 +2,11 @@ package experiments
 
 import (
 	"errors"
-	"fmt"
-	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
-	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -19,27 +16,12 @@ import (
 const baselineFlawKey = "baseline-flaw"
 
 var baselineSettings = []Setting{
-	names(baselineFlawKey, "add a second system for the same verifications, with this flaw, or none", sim.ParseFlaw,
-		func(s *Study) *[]sim.Flaw { return &s.BaselineFlaws }),
-	numbers("baseline-members", "its ensemble size, by default the same",
-		counter("baseline-members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.BaselineMembers }),
-	{
-		Key: "baseline-correlation", Help: "the correlation of the two systems' noise flaws (default 0)",
-		set: func(s *Study, text string) (err error) {
-			if s.BaselineCorrelation, err = grammar.Number(strings.TrimSpace(text)); err != nil {
-				return err
-			}
-			return checkCorrelation(s.BaselineCorrelation)
-		},
-		get: amount("", "", "", func(s *Study) *float64 { return &s.BaselineCorrelation }).get,
-	},
-}
-
-func checkCorrelation(r float64) error {
-	if !(math.Abs(r) <= 1) {
-		return fmt.Errorf("a correlation cannot be %v; give from -1 to 1", r)
-	}
-	return nil
+	newSetting(baselineFlawKey, "add a second system for the same verifications, with this flaw, or none",
+		setting.Names(sim.ParseFlaw), func(s *Study) *[]sim.Flaw { return &s.BaselineFlaws }),
+	newSetting("baseline-members", "its ensemble size, by default the same",
+		setting.Counts("baseline-members", 1, archive.MaxMembers), func(s *Study) *[]int { return &s.BaselineMembers }),
+	newSetting("baseline-correlation", "the correlation of the two systems' noise flaws (default 0)",
+		setting.Correlation(), func(s *Study) *float64 { return &s.BaselineCorrelation }),
 }
 
 // hasBaseline reports whether the settings ask for a second system. A user's own world may bring one unasked.
@@ -71,7 +53,7 @@ func (s *Study) defaultTests(c Command) []tests.Test {
 
 func (s *Study) checkBaselines() error {
 	for _, members := range s.BaselineMembers {
-		if err := within("baseline-members", members, 1, archive.MaxMembers); err != nil {
+		if err := setting.Within("baseline-members", members, 1, archive.MaxMembers); err != nil {
 			return err
 		}
 	}
@@ -86,7 +68,7 @@ func (s *Study) checkBaselines() error {
 		return errors.New("baseline-correlation is that of the two systems' noise; give both a flaw like noise:0.3, " +
 			"or leave it out")
 	}
-	return checkCorrelation(s.BaselineCorrelation)
+	return setting.CheckCorrelation(s.BaselineCorrelation)
 }
 
 func (s *Study) baselines() grid.Baselines {

@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -37,10 +38,10 @@ const (
 // String returns the engine's name in settings and tables.
 func (e Engine) String() string { return rates.EngineNames[e] }
 
-var engineSetting = enumeration("engine",
+var engineSetting = newSetting("engine",
 	"how to simulate: members draws every case, direct only the histograms' counts, and auto uses direct "+
 		"where it is exact",
-	"engine", rates.EngineNames, func(s *Study) *Engine { return &s.Engine })
+	setting.Enumeration[Engine]("engine", rates.EngineNames), func(s *Study) *Engine { return &s.Engine })
 
 type calibration struct{ usual }
 
@@ -49,9 +50,8 @@ func init() { commands[CalibrateCommand] = calibration{} }
 func (calibration) replicates() {}
 
 func (calibration) settings() []Setting {
-	keep := toggle("keep-replicates", "also write every replicate's p-value", func(s *Study) *bool {
-		return &s.KeepReplicates
-	})
+	keep := newSetting("keep-replicates", "also write every replicate's p-value", setting.Toggle(),
+		func(s *Study) *bool { return &s.KeepReplicates })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
 		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)

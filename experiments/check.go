@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive/files"
@@ -34,28 +35,29 @@ const maxLead = 1000
 
 func (checking) settings() []Setting {
 	return slices.Concat(readingSettings(""), []Setting{
-		text("file", "the archive, which may also be given without the flag", func(s *Study) *string {
-			return &s.File
-		}),
-		texts("earlier", "the members of an earlier forecast of the same cases, like old*",
-			func(s *Study) *[]string { return &s.Read.Earlier }),
-		texts("baseline", "the members of a second system to compare with, like old*, or in a long file model=old",
-			func(s *Study) *[]string { return &s.Read.Baseline }),
-		texts("by", "columns whose values are analysed apart, such as the station",
+		newSetting("file", "the archive, which may also be given without the flag", setting.Text(),
+			func(s *Study) *string { return &s.File }),
+		newSetting("earlier", "the members of an earlier forecast of the same cases, like old*",
+			setting.Texts(), func(s *Study) *[]string { return &s.Read.Earlier }),
+		newSetting("baseline", "the members of a second system to compare with, like old*, or in a long file model=old",
+			setting.Texts(), func(s *Study) *[]string { return &s.Read.Baseline }),
+		newSetting("by", "columns whose values are analysed apart, such as the station", setting.Texts(),
 			func(s *Study) *[]string { return &s.Read.By }),
-		choice("missing", "drop a case that lacks a value, score it on what is available, or fail", files.ParseMissing,
-			func(s *Study) *files.Missing { return &s.Read.Missing }),
+		newSetting("missing", "drop a case that lacks a value, score it on what is available, or fail",
+			setting.Choice(files.ParseMissing), func(s *Study) *files.Missing { return &s.Read.Missing }),
 		count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made; "+
 			"by default from the file's times", 1, maxLead, func(s *Study) *int { return &s.Lead }),
-		amount("resolution", "round observations and members alike to this step, like 1 for whole degrees", "0.1",
-			func(s *Study) *float64 { return &s.Resolution }),
-		optionalNumber("censor", "raise lower values to this one, in observations and members alike",
-			func(s *Study) **float64 { return &s.Censor }),
-		amount("obs-error", "add normal noise of this standard deviation to the members, to match error in "+
-			"the observations",
-			"0.5", func(s *Study) *float64 { return &s.ObsError }),
-		toggle(poolKey, "give whole fields to scripts, mst and nearest, as in a simulation; a check pools the sites "+
-			"of a time in any case", func(s *Study) *bool { return &s.Pool }),
+		newSetting("resolution", "round observations and members alike to this step, like 1 for whole degrees",
+			setting.Amount("0.1"), func(s *Study) *float64 { return &s.Resolution }),
+		newSetting("censor", "raise lower values to this one, in observations and members alike",
+			setting.Number(), func(s *Study) **float64 { return &s.Censor }),
+		newSetting("obs-error",
+			"add normal noise of this standard deviation to the members, to match error in the observations",
+			setting.Amount("0.5"), func(s *Study) *float64 { return &s.ObsError }),
+		newSetting(poolKey,
+			"give whole fields to scripts, mst and nearest, as in a simulation; a check pools the sites "+
+				"of a time in any case",
+			setting.Toggle(), func(s *Study) *bool { return &s.Pool }),
 		prerankSetting,
 	}, strataSettings, testSettings, scoreSettings, runSettings)
 }

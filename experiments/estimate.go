@@ -15,6 +15,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests/scores"
@@ -41,57 +42,20 @@ const (
 
 const statisticsKey = "statistics"
 
-func statisticsOf(s *Study) *[]statistic.Statistic { return &s.Statistics }
-
-var statisticsSetting = Setting{
-	Key: statisticsKey, Help: "the scores, tests' statistics, or statistics of your own to study",
-	List: true, Ranges: true, Late: true,
-	set: func(s *Study, text string) error {
-		parse := func(name string) (statistic.Statistic, error) { return scripts.ParseStatistic(name, s.scripts()) }
-		return names("", "", parse, statisticsOf).set(s, text)
-	},
-	get: names("", "", nil, statisticsOf).get,
-}
-
-var truthSetting = Setting{
-	Key: "truth", List: true,
-	Help: "true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
-	set: func(s *Study, text string) error {
-		for pair := range strings.SplitSeq(text, ",") {
-			at := strings.LastIndex(pair, "=")
-			name := strings.TrimSpace(pair[:max(at, 0)])
-			value, err := grammar.Number(strings.TrimSpace(pair[at+1:]))
-			if name == "" || err != nil {
-				return fmt.Errorf("%.60q is no true value; write NAME=NUMBER, like correlation=0.37", pair)
-			}
-			if _, twice := s.Truth[name]; twice {
-				return fmt.Errorf("%.60q has two true values; give one, which holds in every cell", name)
-			}
-			if s.Truth == nil {
-				s.Truth = map[string]float64{}
-			}
-			s.Truth[name] = value
-		}
-		return nil
-	},
-	get: texts("", "", func(s *Study) *[]string {
-		var pairs []string
-		for _, name := range slices.Sorted(maps.Keys(s.Truth)) {
-			pairs = append(pairs, name+"="+grammar.Format(s.Truth[name]))
-		}
-		return &pairs
-	}).get,
-}
-
 func (estimation) settings() []Setting {
+	statistics := withScripts(statisticsKey, "the scores, tests' statistics, or statistics of your own to study",
+		scripts.ParseStatistic, func(s *Study) *[]statistic.Statistic { return &s.Statistics })
+	truth := newSetting("truth",
+		"true values for every cell, like correlation=0.37; for a score, by default its value in a long archive",
+		setting.Truths(), func(s *Study) *map[string]float64 { return &s.Truth })
 	truthCases := count("truth-cases", "the length of that long archive; by default up to a million cases",
 		leastTruthCases, maxTruthCases, func(s *Study) *int { return &s.TruthCases })
-	keep := toggle("keep-replicates", "also write every replicate's value and interval",
+	keep := newSetting("keep-replicates", "also write every replicate's value and interval", setting.Toggle(),
 		func(s *Study) *bool { return &s.KeepReplicates })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
 		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings,
-		[]Setting{statisticsSetting}, scriptSettings, scoreSettings,
-		[]Setting{truthSetting, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
+		[]Setting{statistics}, scriptSettings, scoreSettings,
+		[]Setting{truth, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
 
 func (estimation) defaults(s *Study) {
@@ -109,7 +73,7 @@ func (estimation) check(_, s *Study) error {
 		}
 	}
 	if s.TruthCases != 0 {
-		if err := within("truth-cases", s.TruthCases, leastTruthCases, maxTruthCases); err != nil {
+		if err := setting.Within("truth-cases", s.TruthCases, leastTruthCases, maxTruthCases); err != nil {
 			return err
 		}
 	}

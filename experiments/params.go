@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 )
 
 // A Param is an axis of a study whose values go by name to the functions of its scripts. A world in Go
@@ -25,7 +26,7 @@ var paramSetting = Setting{
 		s.Params = append(s.Params, convertParams[Param](params)...)
 		return err
 	},
-	get: names("", "", nil, func(s *Study) *[]Param { return &s.Params }).get,
+	get: func(s *Study) (string, string) { return setting.Names[Param](nil).Write(s.Params) },
 }
 
 func convertParams[To, From Param | grid.Param](from []From) (to []To) {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/power"
 	"github.com/mcelab/mcelab/experiments/internal/rates"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 )
@@ -55,23 +56,22 @@ type planning struct{ byScenario }
 func init() { commands[PlanCommand] = planning{} }
 
 func (planning) settings() []Setting {
-	flaw := names("flaw", "the flaw to detect; with --solve flaw, a name like bias is enough", parseUnsized,
-		func(s *Study) *[]sim.Flaw { return &s.Flaws })
+	flaw := newSetting("flaw", "the flaw to detect; with --solve flaw, a name like bias is enough",
+		setting.Names(parseUnsized), func(s *Study) *[]sim.Flaw { return &s.Flaws })
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
 	model = append(append(model, baselineSettings...), paramSetting, poolSetting, prerankSetting)
 	return slices.Concat(model, strataSettings, testSettings, scoreSettings, []Setting{
 		replicatesSetting, engineSetting,
-		toggle("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
-			func(s *Study) *bool { return &s.Quick }),
-		numbers("power", "the power to reach", probability("power", "0.8"), func(s *Study) *[]float64 {
-			return &s.Power
-		}),
-		enumeration("solve", "cases, or flaw for the smallest that --cases can detect", "thing to solve for",
-			unknownNames,
+		newSetting("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
+			setting.Toggle(), func(s *Study) *bool { return &s.Quick }),
+		newSetting("power", "the power to reach", setting.Probabilities("power", "0.8"),
+			func(s *Study) *[]float64 { return &s.Power }),
+		newSetting("solve", "cases, or flaw for the smallest that --cases can detect",
+			setting.Enumeration[Unknown]("thing to solve for", unknownNames),
 			func(s *Study) *Unknown { return &s.Solve }),
-		amount("per-year", "the cases in a year, to give the answer in years too", "365",
+		newSetting("per-year", "the cases in a year, to give the answer in years too", setting.Amount("365"),
 			func(s *Study) *float64 { return &s.PerYear }),
 		count("max-cases", "the longest archive to try; by default, one that a few seconds can simulate", 1,
 			sim.MaxCases,

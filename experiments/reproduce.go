@@ -6,6 +6,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 )
 
 // ReproduceCommand only has its settings here. Package papers does its work.
@@ -16,7 +17,7 @@ type reproduction struct{ usual }
 func init() { commands[ReproduceCommand] = reproduction{} }
 
 func (reproduction) settings() []Setting {
-	papers := texts("paper", "the papers, which may also be given without the flag",
+	papers := newSetting("paper", "the papers, which may also be given without the flag", setting.Texts(),
 		func(s *Study) *[]string { return &s.Papers })
 	flaw := flawSetting
 	flaw.Help = "plant a flaw in every ensemble and in no prediction, to see the claims fail"

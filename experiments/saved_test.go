@@ -18,6 +18,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/internal/check"
 	"github.com/mcelab/mcelab/results"
 )
@@ -52,7 +53,7 @@ func TestASettingAddedLaterLeavesOldStudiesTheSame(t *testing.T) {
 	defer func(before []Setting) { runSettings = before }(runSettings)
 	// This stands for a choice, whose default has a name.
 	later := Setting{Key: "later", get: func(s *Study) (string, string) {
-		return quoted(map[bool]string{false: "as-before", true: "new"}[s.Replicate == 77])
+		return setting.Quoted(map[bool]string{false: "as-before", true: "new"}[s.Replicate == 77])
 	}}
 	runSettings = slices.Insert(slices.Clone(runSettings), 0, later)
 	holdFrozenStudies(t)

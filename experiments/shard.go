@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 )
@@ -45,7 +46,7 @@ func (r *Run) Split(folder string, shards int) error {
 // SplitContext is [Run.Split] for handing the shards to a scheduler. It calls submit once the folder holds the study,
 // and fixes the number of shards only if that returns nil. The context ends any wait for the folder.
 func (r *Run) SplitContext(ctx context.Context, folder string, shards int, submit func() error) error {
-	if err := within("shards", shards, 1, MaxShards); err != nil {
+	if err := setting.Within("shards", shards, 1, MaxShards); err != nil {
 		return err
 	}
 	if r.study.File == "-" || r.study.Read.ObsFile == "-" {

@@ -12,6 +12,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -29,9 +30,8 @@ type simulation struct{ byScenario }
 func init() { commands[SimulateCommand] = simulation{} }
 
 func (simulation) settings() []Setting {
-	scores := toggle("scores", "also give the scores and diagrams that check does", func(s *Study) *bool {
-		return &s.Scores
-	})
+	scores := newSetting("scores", "also give the scores and diagrams that check does", setting.Toggle(),
+		func(s *Study) *bool { return &s.Scores })
 	return slices.Concat(modelSettings(flawSetting), baselineSettings,
 		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)

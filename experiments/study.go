@@ -19,6 +19,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -241,28 +242,12 @@ func (s *Study) checkValues() error {
 		return fmt.Errorf("a year cannot have %v cases; give a number above 0, like 365", s.PerYear)
 	}
 	return cmp.Or(
-		checkProbability("level", "0.05", s.Alpha...), checkProbability("power", "0.8", s.Power...),
-		within("replicates", s.Replicates, 1, maxReplicates), within("replicate", s.Replicate, 1, maxReplicates),
-		within("workers", s.Workers, 1, maxWorkers), within("lead", s.Lead, 0, maxLead),
-		within("max-cases", s.MaxCases, 0, sim.MaxCases), s.treatment().Check(), s.Options.Check(),
+		setting.CheckProbability("level", "0.05", s.Alpha...), setting.CheckProbability("power", "0.8", s.Power...),
+		setting.Within("replicates", s.Replicates, 1, maxReplicates), setting.Within("replicate", s.Replicate, 1, maxReplicates),
+		setting.Within("workers", s.Workers, 1, maxWorkers), setting.Within("lead", s.Lead, 0, maxLead),
+		setting.Within("max-cases", s.MaxCases, 0, sim.MaxCases), s.treatment().Check(), s.Options.Check(),
 		s.checkBaselines(),
 	)
-}
-
-func checkProbability(what, example string, values ...float64) error {
-	for _, p := range values {
-		if !(p > 0 && p < 1) {
-			return fmt.Errorf("a %s of %v is not between 0 and 1; give one like %s", what, p, example)
-		}
-	}
-	return nil
-}
-
-func within(what string, n, low, high int) error {
-	if n < low || n > high {
-		return fmt.Errorf("%s cannot be %d; give from %d to %d", what, n, low, high)
-	}
-	return nil
 }
 
 func (s *Study) axes() grid.Axes {

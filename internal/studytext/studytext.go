@@ -1,4 +1,4 @@
-// Package studytext says when two texts of settings are the same study.
+// Package studytext reads study files, and says when two texts of settings are the same study.
 //
 // A study is the keys and values of its TOML. Comments, order, quoting, line ends, the brackets
 // around a single value and the two versions are no part of it, and the program's version is not in it.
