@@ -7,7 +7,6 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
-	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
@@ -89,17 +88,6 @@ func (s *Study) shareOfMembers(members int) int {
 func isFlaw(flaw sim.Flaw) bool {
 	_, none := flaw.(sim.None)
 	return !none
-}
-
-// ofOneSystem returns the rows of the tests that do not compare two systems.
-func ofOneSystem(rows []results.Test, panels []tests.Panel) []results.Test {
-	compares := map[string]bool{}
-	for _, panel := range panels {
-		for _, t := range panel.Tests {
-			compares[t.String()] = tests.TraitsOf(t).Skill.Compares()
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(rows), func(row results.Test) bool { return compares[row.Test] })
 }
 
 // onlyCompares reports whether the study's one test compares two systems, so that it has nothing to do without it.

@@ -3,7 +3,6 @@ package experiments
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
@@ -86,36 +85,21 @@ func (calibration) tables(r *Run, p *checkpoint.Progress) *results.Set {
 }
 
 func (calibration) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
-	short, longer, err := r.study.shorten(bundle)
+	short, longer, err := budget.Shorten(bundle, *r.study.Seed)
 	if err != nil {
 		return 0, err
 	}
-	start, drawn := time.Now(), false
-	var targets []rates.Target
-	for _, sc := range short {
-		prepared, err := rates.Prepare(ctx, sc, rates.Engine(r.study.Engine), 1)
-		if err != nil {
-			return 0, err
-		}
-		targets = append(targets, rates.Target{Prepared: prepared, Sum: rates.NewTallies(sc, r.study.Alpha, false)})
-		drawn = drawn || prepared.DrawsMembers()
-	}
-	runner, err := rates.NewRunner(targets, 1)
-	if err != nil {
-		return 0, err
-	}
+	each, preparation, drawn, err := rates.Time(ctx, short, rates.Engine(r.study.Engine), r.study.Alpha)
 	bundled := float64(len(bundle)) / float64(len(short))
 	if !drawn {
-		longer = bundled
+		longer = bundled // the direct engine's work does not grow with the cases
 	}
-	preparation := time.Since(start).Seconds() * bundled
-	each, err := replicate.Time(ctx, runner)
-	return preparation + each*longer*float64(r.study.Replicates), err
+	return preparation*bundled + each*longer*float64(r.study.Replicates), err
 }
 
 // checkDirect prepares a study that asks for the direct engine, since only that shows whether it can run.
 func (r *Run) checkDirect(ctx context.Context) error {
-	if r.study.Engine != Direct || !r.name.takes(replicatesKey) || r.fit.TablesShortage != nil {
+	if r.study.Engine != Direct || !r.name.takes(replicatesKey) || r.budget.TablesShortage != nil {
 		return nil
 	}
 	return replicate.ForEach(ctx, len(r.scenarios), r.study.Workers, func(ctx context.Context, i int) error {

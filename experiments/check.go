@@ -1,20 +1,19 @@
 package experiments
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
+	"github.com/mcelab/mcelab/experiments/internal/checkfile"
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/diagnose"
-	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
-	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
+	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -31,8 +30,6 @@ type checking struct{ byScenario }
 
 func init() { commands[CheckCommand] = checking{} }
 
-const maxLead = 1000
-
 func (checking) settings() []Setting {
 	return slices.Concat(readingSettings(""), []Setting{
 		newSetting("file", "the archive, which may also be given without the flag", setting.Text(),
@@ -46,7 +43,7 @@ func (checking) settings() []Setting {
 		newSetting("missing", "drop a case that lacks a value, score it on what is available, or fail",
 			setting.Choice(files.ParseMissing), func(s *Study) *files.Missing { return &s.Read.Missing }),
 		count("lead", "the lead time counted in cases: 1 if each forecast verifies before the next is made; "+
-			"by default from the file's times", 1, maxLead, func(s *Study) *int { return &s.Lead }),
+			"by default from the file's times", 1, checkfile.MaxLead, func(s *Study) *int { return &s.Lead }),
 		newSetting("resolution", "round observations and members alike to this step, like 1 for whole degrees",
 			setting.Amount("0.1"), func(s *Study) *float64 { return &s.Resolution }),
 		newSetting("censor", "raise lower values to this one, in observations and members alike",
@@ -90,37 +87,33 @@ func (checking) layOut(ctx context.Context, r *Run, given *Study) (*grid.Grid, e
 
 // readGroups reads the archive of a check, and makes a scenario without panels of each of its groups.
 func (r *Run) readGroups(ctx context.Context) error {
-	s := &r.study
-	options := s.reading()
+	options := r.study.reading()
 	options.Pool = true
-	data, err := files.Read(ctx, s.File, options)
+	data, err := files.Read(ctx, r.study.File, options)
 	if err != nil {
 		return err
 	}
-	r.digests, r.fileNotes = []string{data.Digest}, append(fileNotes(data.Remarks), s.treatment().Notes()...)
-	for _, g := range data.Groups {
-		lead, said := diagnose.Lead(g, s.Lead, maxLead)
-		l := g.Complete(max(lead, 1), *s.Seed).Layout()
-		if l.Cases == 0 {
-			said = append(said, notes.Row(notes.NoWholeCase, true, g.Label,
-				"no case is whole, so there are no histograms or tests"))
-		}
-		r.fileNotes = append(r.fileNotes, said...)
-		if g.Available(1, 0).Layout().Cases > 0 {
-			cell := results.Cell{Group: g.Label, Members: int64(l.Members), Cases: int64(l.Cases)}
-			cell.BaselineMembers = int64(l.BaselineMembers)
-			own, said, err := s.withFields(&grid.Scenario{Group: g, Layout: l, LeadKnown: lead > 0, Base: cell})
-			if err != nil {
-				return err
-			}
-			r.scenarios, r.fileNotes = append(r.scenarios, own...), append(r.fileNotes, said...)
-		}
+	r.digests = []string{data.Digest}
+	r.scenarios, r.fileNotes, err = r.fileCheck().Scenarios(data)
+	return err
+}
+
+func (r *Run) fileCheck() *checkfile.Check {
+	s := &r.study
+	return &checkfile.Check{
+		Options: s.tabulating(), File: s.File, Lead: s.Lead, Pool: s.Pool, Preranks: s.Preranks,
+		Treatment: s.treatment(), Earlier: len(s.Read.Earlier) > 0, Tests: s.Tests,
+		Alpha: s.Alpha[0], Resampling: s.resampling(), Notes: r.fileNotes,
 	}
-	if len(r.scenarios) == 0 {
-		return fmt.Errorf("%q has no case with a verification and all its members; "+
-			"check the columns, or score what there is with --missing available", s.File)
+}
+
+// resampling returns the flags of a command that draws whole times of a check's archive. It returns
+// "" if that cannot be done: for groups, for standard input, and for a path that a list of worlds would split.
+func (s *Study) resampling() string {
+	if len(s.Read.By) > 0 || s.File == "-" || strings.Contains(s.File, ",") {
+		return ""
 	}
-	return nil
+	return shell.Quote(append([]string{"--pool", "--world", "archive:" + s.File}, s.readFlags()...)...)
 }
 
 func (s *Study) treatment() diagnose.Treatment {
@@ -140,12 +133,10 @@ func (checking) need(_ *Run, sc *grid.Scenario) budget.Need {
 	return budget.Need{Tables: budget.Rows(rows), Work: work}
 }
 
-func (checking) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return r.eachScenario(ctx, p, r.checkGroup)
-}
+func (checking) rows(r *Run) tabulate.Maker { return r.fileCheck().Rows }
 
-func (checking) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
-	return r.study.time(ctx, bundle[0], r.checkGroup)
+func (c checking) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	return c.rows(r).Time(ctx, bundle[0])
 }
 
 func (c checking) tables(r *Run, p *checkpoint.Progress) *results.Set {
@@ -153,54 +144,4 @@ func (c checking) tables(r *Run, p *checkpoint.Progress) *results.Set {
 	set.Findings = diagnose.AcrossGroups(set.Findings, r.study.Alpha[0])
 	set.Findings = append(set.Findings, diagnose.Judge(set.Comparisons, r.study.Alpha[0])...)
 	return set
-}
-
-func (r *Run) checkGroup(ctx context.Context, t task) (set results.Set, err error) {
-	s, lead, seed := t.study, t.Layout.Lead, *t.study.Seed
-	treatment, options := s.treatment(), s.scoring()
-	origin := treatment.Origin(t.Group.Complete(lead, seed))
-	scored, source, reduced := t.checkedArchives(origin)
-	if options.Workers = t.workers; reduced == nil {
-		options.Sites = t.Group.Sites()
-	}
-	if len(s.Read.Earlier) > 0 {
-		own := treatment
-		own.Stream = "earlier"
-		options.Earlier = own.Apply(t.Group.Earlier(lead, seed), origin)
-	}
-	err = tabulate.Scores(ctx, &set, t.Base, scored, options)
-	if err == nil && t.Layout.BaselineMembers > 0 {
-		var said []results.Note
-		set.Comparisons, said, err = diagnose.Compare(ctx, diagnose.Systems{
-			Cell: t.Base, Source: source, Tests: s.Tests,
-			Notes: r.fileNotes,
-		})
-		set.Remarks = append(set.Remarks, said...)
-	}
-	if err != nil || len(t.Panels) == 0 {
-		return set, err
-	}
-	panels, err := diagnose.Extend(t.Panels)
-	if err != nil {
-		return set, err
-	}
-	battery, err := t.load(ctx, panels, source)
-	if err != nil {
-		return set, err
-	}
-	for i, panel := range t.Panels {
-		p := tabulate.Panel{Scenario: t.Scenario, Battery: battery, Index: i, Design: panel.Design}
-		if panel.Design.Profile.Kind.Flat() {
-			p.Expected = exact.Flat(panel.Design)
-		}
-		p.AddTo(&set, s.reporter(), s.Replicate)
-	}
-	found, said, err := diagnose.Findings(ctx, diagnose.Archive{
-		Cell: t.Base, Source: source, Panels: panels, Battery: battery, Tests: ofOneSystem(set.Tests, t.Panels),
-		LeadKnown:  t.LeadKnown,
-		Resampling: s.resampling(), Reduced: reduced,
-		Suspect: diagnose.Suspect(r.fileNotes, t.Base.Group), Treated: treatment, Alpha: s.Alpha[0], Workers: t.workers,
-	})
-	set.Findings, set.Remarks = found, append(set.Remarks, said...)
-	return set, cmp.Or(ctx.Err(), err, battery.Err())
 }

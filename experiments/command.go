@@ -8,11 +8,9 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/budget"
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
-	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/internal/version"
 	"github.com/mcelab/mcelab/results"
-	"github.com/mcelab/mcelab/sim/archive"
-	"github.com/mcelab/mcelab/tests"
 )
 
 // A Command is a question to ask of a study. Each has a constant here, such as [SimulateCommand].
@@ -70,12 +68,27 @@ type usual struct{}
 func (usual) defaults(*Study)         {}
 func (usual) check(_, _ *Study) error { return nil }
 
-// byScenario is embedded by a command that makes each scenario's rows in one go.
+// A rowMaker is a command that makes each scenario's rows in one go. It embeds byScenario, which does the rest.
+type rowMaker interface{ rows(r *Run) tabulate.Maker }
+
 type byScenario struct{ usual }
 
 func (byScenario) unit(*Run, *grid.Scenario) checkpoint.Unit {
 	// Finished rows of any earlier revision are made again.
 	return checkpoint.Unit{Corrected: version.Revision, New: checkpoint.NewRows}
+}
+
+func (byScenario) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
+	return r.command.(rowMaker).rows(r).Finish(ctx, r.scenarios, p, r.schedule())
+}
+
+func (byScenario) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+	short, longer, err := budget.Shorten(bundle, *r.study.Seed)
+	if err != nil {
+		return 0, err
+	}
+	seconds, err := r.command.(rowMaker).rows(r).Time(ctx, short[0])
+	return seconds * longer, err
 }
 
 func (byScenario) tables(_ *Run, p *checkpoint.Progress) *results.Set {
@@ -84,51 +97,6 @@ func (byScenario) tables(_ *Run, p *checkpoint.Progress) *results.Set {
 		set.Append(*rows.Set())
 	}
 	return set
-}
-
-// A task is one scenario's work, with the workers that it may use and where to report the share of it that is done.
-type task struct {
-	*grid.Scenario
-	study   *Study
-	workers int
-	advance func(share float64)
-}
-
-// load returns a battery that has read an archive into some panels, and reports its progress.
-func (t task) load(ctx context.Context, panels []tests.Panel, source archive.Source) (*tests.Battery, error) {
-	battery, err := tests.NewBattery(panels, t.workers)
-	if err != nil {
-		return nil, err
-	}
-	battery.Watch(t.advance)
-	return battery, battery.Load(ctx, source)
-}
-
-type rowMaker func(context.Context, task) (results.Set, error)
-
-// eachScenario makes the rows of the scenarios that a progress lacks.
-func (r *Run) eachScenario(ctx context.Context, p *checkpoint.Progress, makeRows rowMaker) error {
-	var todo []int
-	meter := &replicate.Meter{Report: r.study.Progress}
-	for _, a := range p.Assignments() {
-		for _, i := range a.Units {
-			todo, meter.Total = append(todo, i), meter.Total+r.scenarios[i].Cost()
-		}
-	}
-	sums := checkpoint.Accumulators[*checkpoint.Rows](p)
-	return replicate.ForEach(ctx, len(todo), r.study.Workers, func(ctx context.Context, job int) error {
-		sc := r.scenarios[todo[job]]
-		advance := func(share float64) { meter.Add(share * sc.Cost()) }
-		rows, err := makeRows(ctx, task{sc, &r.study, max(r.study.Workers/len(todo), 1), advance})
-		if err != nil {
-			return err
-		}
-		for i := range rows.Remarks {
-			rows.Remarks[i].Group = sc.Base.Group
-		}
-		p.Record(todo[job:job+1], checkpoint.Span{To: 1}, func() { *sums[todo[job]].Set() = rows })
-		return nil
-	})
 }
 
 func do(ctx context.Context, c Command, s Study) (*results.Set, error) {

@@ -160,7 +160,7 @@ func (estimation) tables(r *Run, p *checkpoint.Progress) *results.Set {
 }
 
 func (estimation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
-	short, longer, err := r.study.shorten(bundle)
+	short, longer, err := budget.Shorten(bundle, *r.study.Seed)
 	if err != nil {
 		return 0, err
 	}
@@ -169,7 +169,7 @@ func (estimation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) 
 		return 0, err
 	}
 	// A long archive is taken to cost as much for each value as a replicate does.
-	truths := each / cost(short) * estimates.TruthCost(bundle, r.study.TruthCases)
+	truths := each / budget.Cost(short) * estimates.TruthCost(bundle, r.study.TruthCases)
 	preparation *= float64(len(bundle)) / float64(len(short))
 	return preparation + truths + each*longer*float64(r.study.Replicates), nil
 }

@@ -53,10 +53,10 @@ func discard(folder string) error {
 // keepProbes refuses a folder whose work was done when the scripts answered otherwise. It returns a note
 // if that cannot be known.
 func (r *Run) keepProbes(folder string) (notes []string, err error) {
-	if len(r.probes) == 0 {
+	if len(r.scripts.Probes) == 0 {
 		return nil, nil
 	}
-	found, err := r.probes.Keep(folder)
+	found, err := r.scripts.Probes.Keep(folder)
 	if err == nil && !found && len(checkpoint.Paths(folder)) > 0 {
 		notes = []string{"the saved work has no stored probes, so the files and packages that the scripts load " +
 			"are taken to be unchanged; if they are not, run the study again with --fresh"}

@@ -39,8 +39,8 @@ func (r *Run) Open(folder string, shard Shard) (*Job, error) {
 // OpenContext is [Run.Open] with a context, which ends any wait for the folder.
 // A shard waits up to ten minutes for a merge to let go of it.
 func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *Job, err error) {
-	if r.fit.TablesShortage != nil {
-		return nil, r.fit.TablesShortage
+	if r.budget.TablesShortage != nil {
+		return nil, r.budget.TablesShortage
 	}
 	j = &Job{Run: r, sharded: shard != Shard{}, path: checkpoint.Path(folder, checkpoint.Shard(shard))}
 	resume := func() (err error) {
@@ -74,7 +74,7 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 		return nil, err
 	}
 	// A shard has no tables to carry the warning.
-	for _, warning := range append(versionWarning(j.progress), r.study.unseededWarnings()...) {
+	for _, warning := range append(versionWarning(j.progress), r.scripts.Warnings()...) {
 		j.Notes = append(j.Notes, warning.String())
 	}
 	return j, nil

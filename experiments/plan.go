@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
-	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/power"
 	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
+	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 )
@@ -49,6 +49,11 @@ func parseUnsized(text string) (sim.Flaw, error) {
 		}
 	}
 	return sim.ParseFlaw(text)
+}
+
+func isOwn(w sim.World) bool {
+	_, own := w.(sim.Own)
+	return own
 }
 
 type planning struct{ byScenario }
@@ -144,7 +149,7 @@ func (planning) need(r *Run, sc *grid.Scenario) (need budget.Need) {
 		}
 		work := budget.OfTests(one)
 		if s.Quick || s.Preview != nil {
-			work = work.Plus(power.PilotValues(one))
+			work = work.With(power.PilotValues(one))
 		}
 		if work.On(1) > need.Work.On(1) {
 			need.Work = work
@@ -154,34 +159,33 @@ func (planning) need(r *Run, sc *grid.Scenario) (need budget.Need) {
 	return need
 }
 
-func (c planning) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return r.eachScenario(ctx, p, c.rows)
-}
+func (planning) rows(r *Run) tabulate.Maker { return r.study.answers }
 
-func (c planning) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
+func (planning) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
 	rough := r.study
 	rough.Preview = nil
 	// A quick plan is timed whole, unless it has more than the usual replicates.
 	if rough.Quick {
 		rough.Replicates = min(rough.Replicates, 10_000)
-		seconds, err := rough.time(ctx, bundle[0], c.rows)
+		seconds, err := tabulate.Maker(rough.answers).Time(ctx, bundle[0])
 		return seconds * float64(r.study.Replicates) / float64(rough.Replicates), err
 	}
 	rough.Replicates = min(rough.Replicates, 200)
-	seconds, err := rough.time(ctx, bundle[0], c.rows)
+	seconds, err := tabulate.Maker(rough.answers).Time(ctx, bundle[0])
 	// A search draws some 1500 replicates to find its way, and then three times its effort.
 	return seconds * float64(1500+3*r.study.Replicates) / float64(1500+3*rough.Replicates), err
 }
 
-func (planning) rows(ctx context.Context, t task) (set results.Set, err error) {
-	s, questions := t.study, t.EachTest()
+// answers makes a scenario's row for each test, level and power.
+func (s *Study) answers(ctx context.Context, t tabulate.Task) (set results.Set, err error) {
+	questions := t.EachTest()
 	for _, one := range questions {
 		for _, alpha := range s.Alpha {
 			for _, target := range s.Power {
-				if err := power.Answer(ctx, &set, one, alpha, target, s.searching(t.workers)); err != nil {
+				if err := power.Answer(ctx, &set, one, alpha, target, s.searching(t.Workers)); err != nil {
 					return set, err
 				}
-				t.advance(1 / float64(len(questions)*len(s.Alpha)*len(s.Power)))
+				t.Advance(1 / float64(len(questions)*len(s.Alpha)*len(s.Power)))
 			}
 		}
 	}

@@ -16,7 +16,6 @@ import (
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
-	"github.com/mcelab/mcelab/tests/external"
 )
 
 // A Run is a study that has been checked and laid out, with no work done yet. [Prepare] returns one.
@@ -25,20 +24,17 @@ type Run struct {
 	command   command
 	study     Study
 	scenarios []*grid.Scenario
-	// Each scenario has its need of memory, and the number of the group whose draws it shares.
-	needs  []budget.Need
+	// groups has, for each scenario, the number of the group whose draws it shares.
 	groups []int
+	budget *budget.Budget
 	// fileNotes and gridNotes are stored with the results. processNotes are about this process alone, and are not.
 	fileNotes, gridNotes []results.Note
 	processNotes         []string
-	// digests are hashes of the files that were read.
-	digests, scriptDigests []string
-	scripts                []*external.Script
-	// probes are what the scripts answered before the run.
-	probes scripts.Probes
+	// digests are hashes of the data files that were read.
+	digests []string
+	scripts scripts.Set
 	// unnamedTests keeps the tests out of the stored study.
 	unnamedTests bool
-	fit          budget.Fit
 }
 
 // Prepare finds whatever is wrong with a study. A cell that cannot be formed is left
@@ -77,10 +73,7 @@ func (r *Run) prepare(ctx context.Context, given *Study) error {
 			return err
 		}
 	}
-	if err := r.openScripts(); err != nil {
-		return err
-	}
-	if err := r.bindWorlds(ctx); err != nil {
+	if err := r.openScripts(ctx); err != nil {
 		return err
 	}
 	if err := r.layOut(ctx, given); err != nil {
@@ -89,7 +82,7 @@ func (r *Run) prepare(ctx context.Context, given *Study) error {
 	if err := r.bindScripts(ctx, given); err != nil {
 		return err
 	}
-	r.shareWorlds()
+	scripts.ShareWorlds(r.scenarios, s.Workers)
 	r.gridNotes = append(r.gridNotes, r.unusedSettings()...)
 	if r.unnamedTests {
 		s.Tests = nil
@@ -111,46 +104,26 @@ func (r *Run) layOut(ctx context.Context, given *Study) error {
 	s := &r.study
 	r.scenarios, r.gridNotes, r.processNotes = g.Scenarios, g.Notes, append(r.processNotes, g.Dropped...)
 	s.Strata, s.Tests = g.Strata, g.Tests
-	r.needs, r.groups = make([]budget.Need, len(r.scenarios)), make([]int, len(r.scenarios))
+	needs := make([]budget.Need, len(r.scenarios))
+	r.groups = make([]int, len(r.scenarios))
 	for i, sc := range r.scenarios {
-		r.needs[i], r.groups[i] = r.command.need(r, sc), i
+		needs[i], r.groups[i] = r.command.need(r, sc), i
 	}
 	if r.isReplicated() {
 		r.groups = grid.Groups(r.scenarios)
 	}
-	needs := slices.Clone(r.needs)
-	bundles, work := r.bundles()
-	for i, bundle := range bundles {
-		needs[bundle[0]].Work = work[i]
-	}
 	first, last := r.replicateRange()
-	r.fit = budget.NewFit(needs, last-first+1, s.Workers, given.Workers > 0)
-	if r.fit.Workers < s.Workers {
-		s.Workers, r.processNotes = r.fit.Workers, append(r.processNotes, r.fit.Note)
+	r.budget = budget.New(r.scenarios, needs, r.groups)
+	r.budget.Fit(last-first+1, s.Workers, given.Workers > 0)
+	if r.budget.Workers < s.Workers {
+		s.Workers, r.processNotes = r.budget.Workers, append(r.processNotes, r.budget.Note)
 	}
 	return nil
 }
 
-// bundles returns the places of the scenarios that a worker runs together, and the memory that each bundle takes.
-func (r *Run) bundles() (all [][]int, work []budget.Footprint) {
-	members := make([][]int, len(r.groups))
-	for i, group := range r.groups {
-		members[group] = append(members[group], i)
-	}
-	for _, units := range members {
-		bundles, footprints := budget.Bundles(r.scenarios, r.needs, units)
-		all, work = append(all, bundles...), append(work, footprints...)
-	}
-	return all, work
-}
-
-// schedule says how the run's replicates are divided among its workers.
+// schedule says how the run's work is divided among its workers.
 func (r *Run) schedule() replicate.Schedule {
-	bundle := func(units []int) [][]int {
-		bundles, _ := budget.Bundles(r.scenarios, r.needs, units)
-		return bundles
-	}
-	return replicate.Schedule{Workers: r.study.Workers, Bundle: bundle, Progress: r.study.Progress}
+	return replicate.Schedule{Workers: r.study.Workers, Bundle: r.budget.Bundles, Progress: r.study.Progress}
 }
 
 // replicateRange returns the first and the last replicate that the run draws of a scenario.
@@ -169,7 +142,7 @@ func (r *Run) noteChanges() {
 		changed bool
 	}{
 		{"data", r.dataChanged()},
-		{"scripts", first.scriptDigests != nil && !slices.Equal(first.scriptDigests, r.scriptDigests)},
+		{"scripts", first.scriptDigests != nil && !slices.Equal(first.scriptDigests, r.scripts.Digests)},
 		{"random streams", first.stream != 0 && first.stream != sim.StreamVersion},
 	} {
 		if change.changed {
@@ -187,7 +160,7 @@ func (r *Run) dataChanged() bool {
 
 // CheckMemory returns an error, with the mend, if the run's work cannot fit in the memory of
 // the machine, the job or the process. Unless the study gives its workers, there are only as many as fit.
-func (r *Run) CheckMemory() error { return r.fit.WorkShortage }
+func (r *Run) CheckMemory() error { return r.budget.WorkShortage }
 
 // CheckSaves returns an error for a run whose work is not saved in parts, and so cannot be opened or split.
 func (r *Run) CheckSaves() error {
@@ -210,7 +183,7 @@ func (r *Run) Study() Study { return r.study }
 
 // Provenance returns what a table must carry for the run to be repeated.
 func (r *Run) Provenance() results.Provenance {
-	return results.Provenance{Stream: sim.StreamVersion, Settings: r.study.toml(r.name, r.digests, r.scriptDigests)}
+	return results.Provenance{Stream: sim.StreamVersion, Settings: r.toml()}
 }
 
 // Name returns the command and a hash of the settings, which is the same for the same study.
@@ -252,7 +225,7 @@ func (r *Run) workUnchecked(ctx context.Context, p *checkpoint.Progress) error {
 func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	set := r.command.(tabulator).tables(r, p)
 	set.Remarks = notes.Distinct(slices.Concat(
-		r.fileNotes, r.gridNotes, r.study.unseededWarnings(), set.Remarks, versionWarning(p)))
+		r.fileNotes, r.gridNotes, r.scripts.Warnings(), set.Remarks, versionWarning(p)))
 	set.Notes = slices.Clone(r.processNotes)
 	// Each group of a check has a scenario for every pre-rank.
 	condensed := notes.Condense(set.Remarks, len(r.scenarios)/max(len(r.study.Preranks), 1))

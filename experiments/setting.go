@@ -103,7 +103,8 @@ var spelledOut = strings.Fields("missing world family flaw members cases strata 
 	"replicates replicate alpha engine power solve seed timeout statistics")
 
 // toml writes every setting that can change a result.
-func (s *Study) toml(c Command, digests, scriptDigests []string) string {
+func (r *Run) toml() string {
+	s, c := &r.study, r.name
 	_, command := setting.Quoted(string(c))
 	text, defaults := "command = "+command+"\n", Study{}.withDefaults(c)
 	for _, f := range Settings(c) {
@@ -121,8 +122,8 @@ func (s *Study) toml(c Command, digests, scriptDigests []string) string {
 			text += key + " = ['" + strings.Join(all, "', '") + "']\n"
 		}
 	}
-	hashes(scriptKey, scriptDigests)
-	hashes(factsKey, s.facts)
-	hashes(dataKey, digests)
+	hashes(scriptKey, r.scripts.Digests)
+	hashes(factsKey, r.scripts.Facts)
+	hashes(dataKey, r.digests)
 	return text
 }

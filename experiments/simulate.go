@@ -1,22 +1,17 @@
 package experiments
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"strconv"
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
-	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
-	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
-	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/strata"
-	"github.com/mcelab/mcelab/theory"
 )
 
 // SimulateCommand is the command of [Simulate].
@@ -73,56 +68,4 @@ func (simulation) need(r *Run, sc *grid.Scenario) budget.Need {
 	return budget.Need{Tables: budget.Rows(rows), Work: work}
 }
 
-func (c simulation) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return r.eachScenario(ctx, p, c.rows)
-}
-
-func (c simulation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
-	return r.study.timeShortened(ctx, bundle[0], c.rows)
-}
-
-func (simulation) rows(ctx context.Context, t task) (set results.Set, err error) {
-	s := t.study
-	panels, estimated, err := exact.FixCuts(ctx, t.Sampler, t.Panels, false, t.workers)
-	if err != nil {
-		return set, err
-	}
-	for i := range panels {
-		panels[i].Expect = true
-	}
-	source, err := t.Sampler.Draw(ctx, s.Replicate)
-	if err != nil {
-		return set, err
-	}
-	battery, err := t.load(ctx, panels, source)
-	if err != nil {
-		return set, err
-	}
-	patterns := make([]exact.Pattern, len(panels))
-	err = replicate.ForEach(ctx, len(panels), t.workers, func(_ context.Context, i int) (err error) {
-		// Theory averages over whole years, so it does not apply to a short archive that ends mid-year.
-		if year := t.Layout.Period; year > 0 && t.Layout.Cases%year != 0 && t.Layout.Cases < 100*year {
-			return nil
-		}
-		patterns[i], err = exact.Histograms(t.Sampler, panels[i].Design, battery.Sample(i).Cuts)
-		if errors.Is(err, theory.ErrNotExact) {
-			patterns[i], err = exact.Pattern{}, nil
-		}
-		return err
-	})
-	if err != nil {
-		return set, err
-	}
-	set.Remarks = estimated.Notes()
-	for i, panel := range panels {
-		p := tabulate.Panel{Scenario: t.Scenario, Battery: battery, Index: i, Design: panel.Design,
-			Expected: patterns[i]}
-		p.AddTo(&set, s.reporter(), s.Replicate)
-	}
-	if s.Scores {
-		options := s.scoring()
-		options.Earlier, options.Workers = t.Sampler.Earlier(s.Replicate), t.workers
-		err = tabulate.Scores(ctx, &set, t.Base, source, options)
-	}
-	return set, cmp.Or(err, ctx.Err(), battery.Err())
-}
+func (simulation) rows(r *Run) tabulate.Maker { return r.study.tabulating().Simulated }

@@ -17,9 +17,11 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mcelab/mcelab/experiments/internal/checkfile"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
+	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -65,8 +67,6 @@ type Study struct {
 	// the checks that their answers can be repeated, and the results carry a warning.
 	Unseeded []string
 	named    named
-	// facts are what has been learnt from the scripts, to be stored with the settings.
-	facts scripts.Facts
 
 	// Replicates is the number of archives for each cell of [Calibrate] and [Estimate], and Alpha has the levels of
 	// tests.
@@ -242,11 +242,14 @@ func (s *Study) checkValues() error {
 		return fmt.Errorf("a year cannot have %v cases; give a number above 0, like 365", s.PerYear)
 	}
 	return cmp.Or(
-		setting.CheckProbability("level", "0.05", s.Alpha...), setting.CheckProbability("power", "0.8", s.Power...),
-		setting.Within("replicates", s.Replicates, 1, maxReplicates), setting.Within("replicate", s.Replicate, 1, maxReplicates),
-		setting.Within("workers", s.Workers, 1, maxWorkers), setting.Within("lead", s.Lead, 0, maxLead),
-		setting.Within("max-cases", s.MaxCases, 0, sim.MaxCases), s.treatment().Check(), s.Options.Check(),
-		s.checkBaselines(),
+		setting.CheckProbability("level", "0.05", s.Alpha...),
+		setting.CheckProbability("power", "0.8", s.Power...),
+		setting.Within("replicates", s.Replicates, 1, maxReplicates),
+		setting.Within("replicate", s.Replicate, 1, maxReplicates),
+		setting.Within("workers", s.Workers, 1, maxWorkers),
+		setting.Within("lead", s.Lead, 0, checkfile.MaxLead),
+		setting.Within("max-cases", s.MaxCases, 0, sim.MaxCases),
+		s.treatment().Check(), s.Options.Check(), s.checkBaselines(),
 	)
 }
 
@@ -283,6 +286,9 @@ func (s *Study) modelGrid(rules grid.Rules) (*grid.Grid, error) {
 	return g, g.AddModels()
 }
 
-func (s *Study) scoring() scores.Options {
-	return scores.Options{Threshold: s.Threshold, Categories: s.Categories, Seed: *s.Seed}
+func (s *Study) tabulating() tabulate.Options {
+	return tabulate.Options{
+		Reporter: s.reporter(), Replicate: s.Replicate, Scores: s.Scores,
+		Scoring: scores.Options{Threshold: s.Threshold, Categories: s.Categories, Seed: *s.Seed},
+	}
 }

@@ -8,10 +8,7 @@ import (
 	"strconv"
 
 	"github.com/mcelab/mcelab/experiments/internal/budget"
-	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
-	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
-	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/results"
 )
@@ -46,27 +43,4 @@ func (expectation) need(_ *Run, sc *grid.Scenario) budget.Need {
 	return budget.Need{Tables: budget.Rows(rows), Work: budget.OfRows(sc).WithLanes(len(sc.Panels))}
 }
 
-func (c expectation) work(ctx context.Context, r *Run, p *checkpoint.Progress) error {
-	return r.eachScenario(ctx, p, c.rows)
-}
-
-func (c expectation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) (float64, error) {
-	return r.study.timeShortened(ctx, bundle[0], c.rows)
-}
-
-func (expectation) rows(ctx context.Context, t task) (set results.Set, err error) {
-	panels, estimated, err := exact.FixCuts(ctx, t.Sampler, t.Panels, true, t.workers)
-	if err != nil {
-		return set, err
-	}
-	parts := make([]results.Set, len(panels))
-	err = replicate.ForEach(ctx, len(panels), t.workers, func(ctx context.Context, i int) error {
-		defer t.advance(1 / float64(len(panels)))
-		return tabulate.Expected(ctx, &parts[i], t.Scenario, panels[i].Design, *t.study.Seed)
-	})
-	set.Remarks = estimated.Notes()
-	for _, part := range parts {
-		set.Append(part)
-	}
-	return set, err
-}
+func (expectation) rows(r *Run) tabulate.Maker { return r.study.tabulating().Expected }

@@ -9,7 +9,6 @@ import (
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
-	"github.com/mcelab/mcelab/tests/statistic"
 )
 
 // unusedSettings returns a note for each setting that nothing in the run reads. Those are no error, since
@@ -35,25 +34,9 @@ func (r *Run) unusedSettings() (said []results.Note) {
 		"--groups and --cut are not used, as no criterion has numbers to cut; name one with --strata, like sd")
 	say("max-cases", s.MaxCases > 0 && s.Solve == SolveFlaw,
 		"--max-cases is not used, as the plan solves for the flaw at the length that --cases gives")
-	say("truth-cases", s.TruthCases > 0 && !r.mayDrawTruth(),
+	say("truth-cases", s.TruthCases > 0 && !estimates.MayNeedLongArchive(r.scenarios, s.Truth),
 		"--truth-cases is not used, as only a built-in score without a given truth needs the long archive")
 	return said
-}
-
-// mayDrawTruth reports whether any measure is a built-in score whose true value is not given.
-func (r *Run) mayDrawTruth() bool {
-	for _, sc := range r.scenarios {
-		for _, m := range sc.Measures {
-			_, _, given := estimates.Named(r.study.Truth, m)
-			if !given && slices.ContainsFunc(r.study.Statistics, func(one statistic.Statistic) bool {
-				_, isScore := one.(statistic.Score)
-				return isScore && one.String() == m.Name
-			}) {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // readsCut reports whether the study's cut makes the strata of any cell. A column of text has one for each text.

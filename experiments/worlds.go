@@ -5,11 +5,9 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
-	"github.com/mcelab/mcelab/internal/shell"
-	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -44,16 +42,16 @@ func (r *Run) loadWorlds(ctx context.Context, membersGiven bool) error {
 			s.Members, membersGiven = []int{s.shareOfMembers(w.Members())}, true
 		}
 		s.Worlds[i], r.digests = w, append(r.digests, w.Digest)
-		r.fileNotes = append(r.fileNotes, fileNotes(w.Remarks)...)
+		r.fileNotes = append(r.fileNotes, notes.OfFile(w.Remarks)...)
 		for _, flaw := range s.Flaws {
-			r.fileNotes = append(r.fileNotes, fileNotes(w.Caveats(flaw))...)
+			r.fileNotes = append(r.fileNotes, notes.OfFile(w.Caveats(flaw))...)
 		}
 		if len(s.Preranks) == 0 {
 			continue
 		}
 		// The grid says why a world has no fields.
 		if fields, err := w.Fields(); err == nil {
-			r.fileNotes = append(r.fileNotes, s.notePreranks(fields, "")...)
+			r.fileNotes = append(r.fileNotes, grid.NotePreranks(s.Preranks, fields, "")...)
 		}
 	}
 	if len(r.digests) == 0 && s.readFlags() != nil {
@@ -71,21 +69,4 @@ func (s *Study) readFlags() (words []string) {
 		}
 	}
 	return words
-}
-
-// fileNotes converts what the reader said of a file.
-func fileNotes(said []files.Note) (rows []results.Note) {
-	for _, n := range said {
-		rows = append(rows, notes.Row(n.Kind, n.Warning, n.Group, n.Text))
-	}
-	return rows
-}
-
-// resampling returns the flags of a command that draws whole times of a check's archive. It returns
-// "" if that cannot be done: for groups, for standard input, and for a path that a list of worlds would split.
-func (s *Study) resampling() string {
-	if len(s.Read.By) > 0 || s.File == "-" || strings.Contains(s.File, ",") {
-		return ""
-	}
-	return shell.Quote(append([]string{"--pool", "--world", "archive:" + s.File}, s.readFlags()...)...)
 }

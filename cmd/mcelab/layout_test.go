@@ -59,9 +59,10 @@ func TestImportsFollowTheDesign(t *testing.T) {
 
 // studyParts has the others that each internal package of experiments may import. None may import experiments itself.
 var studyParts = map[string]string{
-	"notes": "", "checkpoint": "", "replicate": "checkpoint", "exact": "notes", "grid": "notes", "diagnose": "notes",
-	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts",
-	"rates": "notes grid exact scripts checkpoint replicate", "budget": "grid rates scripts",
+	"setting": "", "notes": "", "checkpoint": "", "replicate": "checkpoint", "exact": "notes", "grid": "notes", "diagnose": "notes",
+	"scripts": "notes grid exact", "tabulate": "notes grid exact scripts checkpoint replicate",
+	"checkfile": "notes grid exact tabulate diagnose",
+	"rates":     "notes grid exact scripts checkpoint replicate", "budget": "grid rates scripts",
 	"estimates": "notes grid exact scripts checkpoint replicate",
 	"power":     "notes grid exact scripts rates replicate", "audit": "notes grid rates",
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -213,15 +214,11 @@ func (c contest) include(g *grid.Grid, rivals []tests.Test) {
 
 // addLaterRivals gives the rivals that the first release lacked scenarios of their own, on the same archives.
 func addLaterRivals(g *grid.Grid, contests []contest) {
-	type testedCell struct {
-		cell results.Cell
-		test string
-	}
-	first, audited := g.Scenarios, map[testedCell]bool{}
+	first, audited := g.Scenarios, map[rates.TestedCell]bool{}
 	for _, sc := range first {
 		for _, panel := range sc.Panels {
 			for _, t := range panel.Tests {
-				audited[testedCell{sc.Cell(panel.Design), t.String()}] = true
+				audited[rates.TestedCell{Cell: sc.Cell(panel.Design), Test: t.String()}] = true
 			}
 		}
 	}
@@ -229,7 +226,8 @@ func addLaterRivals(g *grid.Grid, contests []contest) {
 	for _, c := range contests {
 		_, later := rivals(c.sampler.Model())
 		cell := grid.Sampled(c.sampler).Cell(c.design)
-		c.include(g, slices.DeleteFunc(later, func(t tests.Test) bool { return audited[testedCell{cell, t.String()}] }))
+		isAudited := func(t tests.Test) bool { return audited[rates.TestedCell{Cell: cell, Test: t.String()}] }
+		c.include(g, slices.DeleteFunc(later, isAudited))
 	}
 	g.Scenarios = append(first, g.Scenarios...)
 }

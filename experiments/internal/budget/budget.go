@@ -1,4 +1,4 @@
-// Package budget estimates the memory of a study, and fits its workers to the memory that is free.
+// Package budget estimates the memory and the time of a study, and fits its workers to the memory that is free.
 package budget
 
 import (
@@ -69,48 +69,71 @@ func Tallies(sc *grid.Scenario, levels, kept int, direct bool) (bytes float64) {
 	return bytes
 }
 
-// A Fit is what the free memory allows.
-type Fit struct {
+// A Budget is the needs of a study's scenarios, and what the free memory allows.
+type Budget struct {
 	// Workers is how many to use, and Note says so if that is fewer than were wanted.
 	Workers int
 	Note    string
 	// TablesShortage says that the memory is too small for the results, and WorkShortage for those and the work.
 	TablesShortage, WorkShortage error
+
+	scenarios []*grid.Scenario
+	needs     []Need
+	bundles   [][]int
+	// bundled is needs, but the first scenario of each bundle has the work of them all.
+	bundled []Need
 }
 
-// NewFit holds scenarios against the memory that is free now. Up to so many archives of each may be worked on at once.
+// New returns the budget of some scenarios, given the need of each and the number of the group whose draws it shares.
+func New(scenarios []*grid.Scenario, needs []Need, groups []int) *Budget {
+	b := &Budget{scenarios: scenarios, needs: needs, bundled: slices.Clone(needs)}
+	members := make([][]int, len(groups))
+	for i, group := range groups {
+		members[group] = append(members[group], i)
+	}
+	for _, units := range members {
+		bundles, work := b.bundle(units)
+		b.bundles = append(b.bundles, bundles...)
+		for i, bundle := range bundles {
+			b.bundled[bundle[0]].Work = work[i]
+		}
+	}
+	return b
+}
+
+// Fit holds the scenarios against the memory that is free now. Up to so many archives of each may be worked on at once.
 // If the user gave the number of workers, too many is a shortage.
-func NewFit(needs []Need, archives, workers int, given bool) Fit {
-	fit, tables := Fit{Workers: workers}, baseBytes
-	for _, n := range needs {
+func (b *Budget) Fit(archives, workers int, given bool) {
+	b.Workers = workers
+	tables := baseBytes
+	for _, n := range b.needs {
 		tables += n.Tables
 	}
 	if err := memory.Check(tables); err != nil {
-		fit.TablesShortage = fmt.Errorf("the study %w; split it into smaller ones, "+
+		b.TablesShortage = fmt.Errorf("the study %w; split it into smaller ones, "+
 			"with fewer cells, groups or kept replicates, or use more memory", err)
-		fit.WorkShortage = fit.TablesShortage
-		return fit
+		b.WorkShortage = b.TablesShortage
+		return
 	}
-	need := func(workers int) float64 { return tables + working(needs, archives, workers) }
+	need := func(workers int) float64 { return tables + working(b.bundled, archives, workers) }
 	shortage, short := errors.AsType[*memory.Shortage](memory.Check(need(workers)))
 	if !short {
-		return fit
+		return
 	}
 	fitting := func(free float64) int { return sort.Search(workers, func(n int) bool { return need(n+1) > free }) }
 	switch most := fitting(shortage.Free); {
 	case most == 0:
 		shortage.Need = need(1)
-		fit.WorkShortage = fmt.Errorf("even on one worker the study %w; "+
+		b.WorkShortage = fmt.Errorf("even on one worker the study %w; "+
 			"use fewer members, groups, criteria, tests or cases, or more memory", shortage)
 	case given:
 		// Go places its heap at random, so the next run may have one more of its 64 MiB arenas mapped.
 		most = max(fitting(shortage.Free-64<<20), 1)
-		fit.WorkShortage = fmt.Errorf("on %d workers the study %w; give --workers %d, which changes no number",
+		b.WorkShortage = fmt.Errorf("on %d workers the study %w; give --workers %d, which changes no number",
 			workers, shortage, most)
 	default:
-		fit.Workers, fit.Note = most, fmt.Sprintf("the memory has room for only %d of the %d workers", most, workers)
+		b.Workers, b.Note = most, fmt.Sprintf("the memory has room for only %d of the %d workers", most, workers)
 	}
-	return fit
 }
 
 // working returns the most bytes that so many workers hold at once: those of the largest archives.

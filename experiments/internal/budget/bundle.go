@@ -3,7 +3,6 @@ package budget
 import (
 	"slices"
 
-	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -17,12 +16,17 @@ const (
 )
 
 // Bundles parts some scenarios of one group, given by their places, into bundles.
-// It also returns what a worker holds for each: the draws, and tests for each length and each set of cuts.
-func Bundles(scenarios []*grid.Scenario, needs []Need, units []int) (bundles [][]int, work []Footprint) {
+func (b *Budget) Bundles(units []int) [][]int {
+	bundles, _ := b.bundle(units)
+	return bundles
+}
+
+// bundle also returns what a worker holds for each bundle: the draws, and tests for each length and each set of cuts.
+func (b *Budget) bundle(units []int) (bundles [][]int, work []Footprint) {
 	var held map[results.Cell]bool
 	var draws float64
 	for _, unit := range units {
-		sc, own, last := scenarios[unit], needs[unit].Work, len(bundles)-1
+		sc, own, last := b.scenarios[unit], b.needs[unit].Work, len(bundles)-1
 		key := sc.Base
 		if !slices.ContainsFunc(sc.Panels, func(p tests.Panel) bool { return p.Design.Cut.Rule == strata.Population }) {
 			key.Flaw = ""

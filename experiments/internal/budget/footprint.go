@@ -28,12 +28,6 @@ func (f Footprint) On(lanes int) float64 {
 	return 8 * (f.once + f.lane*float64(min(lanes, f.mostLanes)))
 }
 
-// Plus returns the footprint with so many more values, which are held once.
-func (f Footprint) Plus(values float64) Footprint {
-	f.once += values
-	return f
-}
-
 const (
 	// The engine shares an archive out in chunks of so many cases, and keeps up to so many values in each of two
 	// caches.

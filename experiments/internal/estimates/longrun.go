@@ -122,7 +122,7 @@ func ScoresOf(sc *grid.Scenario) *grid.Scenario {
 	only := *sc
 	only.Statistics, only.Measures = nil, nil
 	for _, all := range sc.Statistics {
-		scores := slices.DeleteFunc(slices.Clone(all), func(s statistic.Statistic) bool { return !isScore(s) })
+		scores := slices.DeleteFunc(slices.Clone(all), func(s statistic.Statistic) bool { return !grid.IsScore(s) })
 		only.Statistics = append(only.Statistics, scores)
 	}
 	return &only

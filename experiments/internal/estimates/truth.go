@@ -76,7 +76,7 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 				name)
 		case isStated && flawless && whole:
 			truths[i] = Truth{From: results.TruthOfWorld, Value: own}
-		case isScore(s):
+		case grid.IsScore(s):
 			open = true
 		case isStated:
 			truths[i].Missing = "the world's true value may not hold under a flaw, a split or a pre-rank; " +
@@ -97,9 +97,16 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 	return truths, err
 }
 
-func isScore(s statistic.Statistic) bool {
-	_, is := s.(statistic.Score)
-	return is
+// MayNeedLongArchive reports whether any measure is a built-in score whose true value is not among those given.
+func MayNeedLongArchive(scenarios []*grid.Scenario, given map[string]float64) bool {
+	for _, sc := range scenarios {
+		for _, m := range sc.Measures {
+			if _, _, found := Named(given, m); !found && grid.IsScore(sc.Statistics[m.Panel][m.Statistic]) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // keepsBaseline reports whether any second system is the one that the world itself draws, whole and without a flaw.

@@ -39,6 +39,19 @@ func (a Axes) Size() float64 {
 	return size
 }
 
+// Settings yields each size of archive with each combination of the parameters.
+func (a Axes) Settings(yield func(sim.Setting) bool) {
+	for _, params := range a.Params {
+		for _, members := range a.Members {
+			for _, cases := range a.Cases {
+				if !yield(sim.Setting{Cases: cases, Members: members, Params: params}) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // worlds yields each world with each combination of the parameters.
 func (a Axes) worlds(yield func(sim.World, archive.Params) bool) {
 	for _, world := range a.Worlds {

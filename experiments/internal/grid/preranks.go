@@ -1,12 +1,15 @@
 package grid
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
+	"github.com/mcelab/mcelab/sim/archive/files"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/prerank"
 	"github.com/mcelab/mcelab/tests/statistic"
@@ -26,7 +29,7 @@ func (g *Grid) readers(sampler *sim.Sampler, model []value) (all []*sim.Sampler)
 		reduced, err := sampler.Reduce(p)
 		if g.record(err, false, append([]value{{"prerank", p.String()}}, model...)...) {
 			all = append(all, reduced)
-			g.note(PrerankNote(p))
+			g.note(prerankNote(p))
 		}
 	}
 	if g.rules.Pool {
@@ -35,12 +38,44 @@ func (g *Grid) readers(sampler *sim.Sampler, model []value) (all []*sim.Sampler)
 	return all
 }
 
-// PrerankNote says how to read the histograms of a pre-rank.
-func PrerankNote(p prerank.Prerank) results.Note {
+// prerankNote says how to read the histograms of a pre-rank.
+func prerankNote(p prerank.Prerank) results.Note {
 	low, high := p.Reading()
 	return notes.New(notes.Prerank, "",
 		"by the pre-rank %v, a verification of low rank is %s, and one of high rank is %s",
 		p, low, high)
+}
+
+// NoteLacking says that some readers leave out the times that lack a site.
+func NoteLacking(f *files.Fields, label string, warning bool, readers string) results.Note {
+	whole := f.Source(1, 0).Layout().Cases
+	return notes.Row(notes.WholeFields, warning, label,
+		fmt.Sprintf("%s read only the %d of %d times that have a complete case at all %d sites",
+			readers, whole, whole+f.Lacking, len(f.Sites)))
+}
+
+// NotePreranks says which of a file's times some pre-ranks read, and in which order they take its sites.
+func NotePreranks(all []prerank.Prerank, f *files.Fields, label string) (said []results.Note) {
+	if f.Lacking > 0 {
+		many := f.Lacking*10 > f.Source(1, 0).Layout().Cases+f.Lacking
+		said = append(said, NoteLacking(f, label, many, "the pre-ranks and the scores"))
+	}
+	for _, p := range all {
+		said = append(said, prerankNote(p))
+		if p.ReadsOrder() {
+			said = append(said, notes.Row(notes.SiteOrder, false, label, fmt.Sprintf(
+				"the pre-rank %v takes consecutive sites as neighbours, in the order %s", p, firstSites(f.Sites))))
+		}
+	}
+	return said
+}
+
+func firstSites(names []string) string {
+	const most = 5
+	if len(names) > most {
+		names = append(slices.Clip(names[:most]), "…")
+	}
+	return strings.Join(names, ", ")
 }
 
 // Prerank returns the scenario's pre-rank, if it has one.
@@ -51,10 +86,7 @@ func (sc *Scenario) Prerank() (p prerank.Prerank, has bool) {
 
 // NoteScoredPreranks warns if some statistics would score the numbers of a relative pre-rank.
 func (g *Grid) NoteScoredPreranks(all []statistic.Statistic) {
-	scored := slices.ContainsFunc(all, func(s statistic.Statistic) bool {
-		_, is := s.(statistic.Score)
-		return is
-	})
+	scored := slices.ContainsFunc(all, IsScore)
 	for _, p := range g.Preranks {
 		if scored && p.Relative() {
 			g.note(notes.Warning(notes.Unscored, "",

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim/archive/files"
 )
 
 // The kinds of note that a study makes. The file reader and the scores have their own.
@@ -71,6 +72,14 @@ func Row[Kind ~string](kind Kind, warning bool, group, text string) results.Note
 		n.Level = results.LevelWarning
 	}
 	return n
+}
+
+// OfFile returns the rows of what the reader said of a file.
+func OfFile(said []files.Note) (rows []results.Note) {
+	for _, n := range said {
+		rows = append(rows, Row(n.Kind, n.Warning, n.Group, n.Text))
+	}
+	return rows
 }
 
 // Distinct returns each note once. Of a script's failures it keeps the first, which shows how to find the others.

@@ -1,8 +1,8 @@
 package scripts
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/script"
@@ -20,30 +20,21 @@ type Facts []string
 // noParams stands in a line for the empty parameters.
 const noParams = "-"
 
+// swapsLine says that swap:NAME is a test of a script's statistic.
 func swapsLine(name string) string { return name + " swaps statistic" }
 
-// WithSwappedStatistic adds that swap:NAME is a test of a script's statistic.
-func (f Facts) WithSwappedStatistic(name string) Facts { return append(f, swapsLine(name)) }
-
-// SwapsStatistic reports whether that has been added.
-func (f Facts) SwapsStatistic(name string) bool { return slices.Contains(f, swapsLine(name)) }
-
-// WithWorld adds what a world has described of some settings.
-func (f Facts) WithWorld(w *World, settings []sim.Setting) Facts {
-	for _, s := range settings {
-		params := strings.ReplaceAll(string(s.Params), ",", ";")
-		if params == "" {
-			params = noParams
-		}
-		if d, known := w.described[s]; known {
-			f = append(f, fmt.Sprint(w.Name, " draws ", params, " ", d))
-		}
+// withWorld adds what a world has described of a setting, if anything.
+func (f Facts) withWorld(w *World, s sim.Setting) Facts {
+	d, known := w.described[s]
+	if !known {
+		return f
 	}
-	return f
+	params := cmp.Or(strings.ReplaceAll(string(s.Params), ",", ";"), noParams)
+	return append(f, fmt.Sprint(w.Name, " draws ", params, " ", d))
 }
 
-// Restore gives a world its stored descriptions, and reports whether there are any.
-func (f Facts) Restore(w *World) (found bool, err error) {
+// restore gives a world its stored descriptions, and reports whether there are any.
+func (f Facts) restore(w *World) (found bool, err error) {
 	for _, line := range f {
 		words := strings.Fields(line)
 		if len(words) < 3 || words[0] != w.Name || words[1] != "draws" {

@@ -41,17 +41,17 @@ func (p Prober) place(cells []cell, try int) (c cell, replicate int, ok bool) {
 	return cells[try*1_000_003%len(cells)], p.First + try/len(cells), true
 }
 
-// ProbeTest tries a script's test on the cells that have it.
-func (p Prober) ProbeTest(ctx context.Context, s *external.Script) (*external.Probe, error) {
-	var cells []cell
+// cellsOf returns the cells that have a test or a statistic of the script with a name.
+func (p Prober) cellsOf(name string) (cells []cell) {
 	for _, sc := range p.Scenarios {
-		for _, panel := range sc.Panels {
-			if slices.ContainsFunc(panel.Tests, IsTestOf(s.Name())) {
+		for i, panel := range sc.Panels {
+			if slices.ContainsFunc(panel.Tests, isTestOf(name)) ||
+				sc.Statistics != nil && slices.ContainsFunc(sc.Statistics[i], isStatisticOf(name)) {
 				cells = append(cells, cell{sc, panel.Design})
 			}
 		}
 	}
-	return p.probe(ctx, cells, func() *external.Probe { return &external.Probe{Script: s} })
+	return cells
 }
 
 // probe tries a function until it gives a value, and then once with each number of strata and each
@@ -134,9 +134,9 @@ func (p Prober) try(ctx context.Context, t tests.Test, c cell, replicate int) (d
 	return true, cmp.Or(ctx.Err(), battery.Err())
 }
 
-// TryWorlds draws a few archives of each script's world, to find a description that is random, and
+// tryWorlds draws a few archives of each script's world, to find a description that is random, and
 // values that are never finite. A study of one replicate learns as much from its own work.
-func (p Prober) TryWorlds(ctx context.Context) error {
+func (p Prober) tryWorlds(ctx context.Context) error {
 	byName := func(sc *grid.Scenario) string { return sc.Base.World }
 	for _, sc := range grid.Axis(p.Scenarios, byName) {
 		if sc.Sampler == nil || WorldOf(sc.Sampler.Model().World) == nil || p.First == p.Last {

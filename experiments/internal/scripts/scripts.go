@@ -59,16 +59,16 @@ func Of(t tests.Test) (external.Test, bool) {
 	return e, is
 }
 
-// IsTestOf returns whether a test is, or swaps, that of the script with a name.
-func IsTestOf(name string) func(tests.Test) bool {
+// isTestOf returns whether a test is, or swaps, that of the script with a name.
+func isTestOf(name string) func(tests.Test) bool {
 	return func(t tests.Test) bool {
 		e, is := Of(t)
 		return is && e.Name == name
 	}
 }
 
-// Bind puts a script that has been tried in the place of its name: one test for each of its values that is wanted.
-func Bind(all []tests.Test, probe *external.Probe) (bound []tests.Test, err error) {
+// bindTests puts a script that has been tried in the place of its name: one test for each of its values that is wanted.
+func bindTests(all []tests.Test, probe *external.Probe) (bound []tests.Test, err error) {
 	for _, t := range all {
 		e, is := Of(t)
 		if !is || e.Name != probe.Script.Name() {

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/sim"
 )
 
-// A Shared generator keeps each archive until every flaw has had it, so that its own generator is called once.
-type Shared struct {
+// A shared generator keeps each archive until every flaw has had it, so that its own generator is called once.
+type shared struct {
 	sim.Generator
 
 	mutex sync.Mutex
@@ -36,15 +37,31 @@ const (
 	spareArchives = 256
 )
 
-// Expect says how many scenarios draw each setting's archives, and on how many workers.
-func (s *Shared) Expect(uses map[sim.Setting]int, workers int) {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.uses, s.workers, s.kept = uses, workers, nil
+// unshared returns a world's own generator.
+func unshared(w sim.Own) sim.Generator {
+	if s, is := w.Generator.(*shared); is {
+		return s.Generator
+	}
+	return w.Generator
+}
+
+// ShareWorlds tells each world that [Set.BindWorlds] made how many scenarios will ask for each of its archives,
+// and on how many workers. It must come before their work.
+func ShareWorlds(scenarios []*grid.Scenario, workers int) {
+	for _, sc := range scenarios {
+		if sc.Sampler == nil {
+			continue
+		}
+		own, _ := sc.Sampler.Model().World.(sim.Own)
+		if s, is := own.Generator.(*shared); is {
+			s.workers, s.kept = workers, nil
+			s.uses[sim.Setting{Cases: sc.Layout.Length(), Members: sc.Layout.Members, Params: own.Params}]++
+		}
+	}
 }
 
 // Generate implements [sim.Generator].
-func (s *Shared) Generate(ctx context.Context, setting sim.Setting, seed uint32) (sim.Drawn, error) {
+func (s *shared) Generate(ctx context.Context, setting sim.Setting, seed uint32) (sim.Drawn, error) {
 	a := s.find(ctx, setting, seed)
 	drawn, err := a.draw()
 	s.mutex.Lock()
@@ -65,7 +82,7 @@ func (s *Shared) Generate(ctx context.Context, setting sim.Setting, seed uint32)
 }
 
 // find returns the archive that is kept or being drawn, or else a new one, and counts one use of it.
-func (s *Shared) find(ctx context.Context, setting sim.Setting, seed uint32) *sharedArchive {
+func (s *shared) find(ctx context.Context, setting sim.Setting, seed uint32) *sharedArchive {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	i := slices.IndexFunc(s.kept, func(a *sharedArchive) bool { return a.seed == seed && a.setting == setting })

@@ -1,7 +1,6 @@
 package scripts
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -26,8 +25,8 @@ func ParseStatistic(text string, paths []string) (statistic.Statistic, error) {
 	return s, nil
 }
 
-// IsStatisticOf returns whether a statistic is that of the script with a name.
-func IsStatisticOf(name string) func(statistic.Statistic) bool {
+// isStatisticOf returns whether a statistic is that of the script with a name.
+func isStatisticOf(name string) func(statistic.Statistic) bool {
 	return func(s statistic.Statistic) bool {
 		e, is := s.(external.Statistic)
 		return is && e.Name == name
@@ -40,9 +39,9 @@ func IsOnlyNamed(s statistic.Statistic) bool {
 	return is && e.Script == nil
 }
 
-// SwapStatistic returns the tests with swap:NAME read as the two-sided test of that script's statistic.
+// swapStatistic returns the tests with swap:NAME read as the two-sided test of that script's statistic.
 // It reports whether there is such a test. This is the meaning for a script that has no test of its own.
-func SwapStatistic(all []tests.Test, name string) (_ []tests.Test, found bool) {
+func swapStatistic(all []tests.Test, name string) (_ []tests.Test, found bool) {
 	all = slices.Clone(all)
 	for i, t := range all {
 		if e, is := Of(t); is && e.Name == name && tests.TraitsOf(t).Swapped != nil {
@@ -52,24 +51,10 @@ func SwapStatistic(all []tests.Test, name string) (_ []tests.Test, found bool) {
 	return all, found
 }
 
-// ProbeStatistic tries a script's statistic on the cells that have it, or a swap of it.
-func (p Prober) ProbeStatistic(ctx context.Context, s *external.Script) (*external.Probe, error) {
-	var cells []cell
-	for _, sc := range p.Scenarios {
-		for i, panel := range sc.Panels {
-			if slices.ContainsFunc(panel.Tests, IsTestOf(s.Name())) ||
-				sc.Statistics != nil && slices.ContainsFunc(sc.Statistics[i], IsStatisticOf(s.Name())) {
-				cells = append(cells, cell{sc, panel.Design})
-			}
-		}
-	}
-	return p.probe(ctx, cells, s.StatisticProbe)
-}
-
-// BindStatistics puts a script that has been tried in the place of its name: one statistic for each wanted value.
-func BindStatistics(all []statistic.Statistic, probe *external.Probe) (bound []statistic.Statistic, err error) {
+// bindStatistics puts a script that has been tried in the place of its name: one statistic for each wanted value.
+func bindStatistics(all []statistic.Statistic, probe *external.Probe) (bound []statistic.Statistic, err error) {
 	for _, s := range all {
-		if !IsStatisticOf(probe.Script.Name())(s) {
+		if !isStatisticOf(probe.Script.Name())(s) {
 			bound = append(bound, s)
 			continue
 		}

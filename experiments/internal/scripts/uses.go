@@ -21,16 +21,16 @@ type Uses struct {
 	Statistics []statistic.Statistic
 }
 
-// Of returns the functions that the study calls in the script of a name.
-func (u Uses) Of(name string) (used []script.Function) {
+// of returns the functions that the study calls in the script of a name.
+func (u Uses) of(name string) (used []script.Function) {
 	for _, t := range u.Tests {
-		if _, ofStatistic := statistic.Swapped(t); ofStatistic && IsTestOf(name)(t) {
+		if _, ofStatistic := statistic.Swapped(t); ofStatistic && isTestOf(name)(t) {
 			used = append(used, script.Statistic)
-		} else if IsTestOf(name)(t) {
+		} else if isTestOf(name)(t) {
 			used = append(used, script.Test)
 		}
 	}
-	if slices.ContainsFunc(u.Statistics, IsStatisticOf(name)) {
+	if slices.ContainsFunc(u.Statistics, isStatisticOf(name)) {
 		used = append(used, script.Statistic)
 	}
 	if slices.ContainsFunc(u.Worlds, func(w sim.World) bool { return WorldOf(w) != nil && w.String() == name }) {
@@ -48,12 +48,12 @@ func hasName(docs []grammar.Doc, name string) bool {
 var reservedNames = strings.Fields("pearson g slope convexity cvm watson ad ks step exchange evalue pit " +
 	"cep cep-split signal closest spread-error mst nearest swap")
 
-// CheckNames returns an error unless each script has a name of its own, and is used.
-func (u Uses) CheckNames(paths []string) error {
+// checkNames returns an error unless each script has a name of its own, and is used.
+func (u Uses) checkNames(paths []string) error {
 	seen := map[string]string{}
 	for _, path := range paths {
 		name := external.NameOf(path)
-		lower, used := strings.ToLower(name), u.Of(name)
+		lower, used := strings.ToLower(name), u.of(name)
 		switch {
 		case slices.Contains(reservedNames, lower):
 			return builtInName("test", path)
@@ -83,9 +83,9 @@ func builtInName(role, path string) error {
 		role, path, strings.ToLower(external.NameOf(path)))
 }
 
-// Functions returns those that the study calls in a script. It is an error if there is none, or the script lacks one.
-func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Function, error) {
-	name, path, used := s.Name(), s.Program().Path(), u.Of(s.Name())
+// functions returns those that the study calls in a script. It is an error if there is none, or the script lacks one.
+func (u Uses) functions(s *external.Script, offer *script.Offer) ([]script.Function, error) {
+	name, path, used := s.Name(), s.Program().Path(), u.of(s.Name())
 	for _, f := range used {
 		if !offer.Defines(f) {
 			return nil, s.Program().Lacks(f)
@@ -111,8 +111,8 @@ func (u Uses) Functions(s *external.Script, offer *script.Offer) ([]script.Funct
 	return used, nil
 }
 
-// HasGoCode reports whether any world, test or statistic is the user's own Go code.
-func (u Uses) HasGoCode() bool {
+// hasGoCode reports whether any world, test or statistic is the user's own Go code.
+func (u Uses) hasGoCode() bool {
 	goWorld := func(w sim.World) bool {
 		_, own := w.(sim.Own)
 		return own && WorldOf(w) == nil
@@ -131,8 +131,8 @@ func (u Uses) HasGoCode() bool {
 		slices.ContainsFunc(u.Statistics, goStatistic)
 }
 
-// UnusedParam returns the error of a parameter that is not among those that the study's functions take.
-func UnusedParam(name string, taken []string) error {
+// unusedParam returns the error of a parameter that is not among those that the study's functions take.
+func unusedParam(name string, taken []string) error {
 	if near := grammar.Nearest(name, taken); near != "" {
 		return fmt.Errorf("no function of this study has an argument %s; did you mean %s?", name, near)
 	}
@@ -140,8 +140,8 @@ func UnusedParam(name string, taken []string) error {
 		"or leave the parameter out", name)
 }
 
-// Named returns the names of the scripts that some words stand for. A word is a script's name, or its file.
-func Named(words, paths []string) (names []string, err error) {
+// named returns the names of the scripts that some words stand for. A word is a script's name, or its file.
+func named(words, paths []string) (names []string, err error) {
 	for _, word := range words {
 		i := slices.IndexFunc(paths, func(path string) bool {
 			return word == path || strings.EqualFold(word, external.NameOf(path))

@@ -39,10 +39,7 @@ func ParseWorld(text string, paths []string) (sim.World, error) {
 // WorldOf returns the script's world that a world is, or nil.
 func WorldOf(w sim.World) *World {
 	own, _ := w.(sim.Own)
-	if shared, is := own.Generator.(*Shared); is {
-		own.Generator = shared.Generator
-	}
-	world, _ := own.Generator.(*World)
+	world, _ := unshared(own).(*World)
 	return world
 }
 
@@ -159,9 +156,9 @@ func (l *learner) Generate(ctx context.Context, s sim.Setting, seed uint32) (sim
 	return sim.Drawn{Undefined: "it was only tried"}, err
 }
 
-// Learn draws the first replicates of a setting until one succeeds, and keeps its description.
+// learn draws the first replicates of a setting until one succeeds, and keeps its description.
 // A setting that is too large is left for the grid to refuse. If none succeeds, the error is an [external.Failure].
-func (w *World) Learn(ctx context.Context, s sim.Setting, seed int64) error {
+func (w *World) learn(ctx context.Context, s sim.Setting, seed int64) error {
 	if checkSize(w.Name, s) != nil {
 		return nil
 	}

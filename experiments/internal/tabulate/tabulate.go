@@ -219,9 +219,9 @@ func Scores(ctx context.Context, set *results.Set, cell results.Cell, source arc
 	return nil
 }
 
-// Expected adds one cell's histograms without an archive: exact if they can be, and else an estimate that says so.
+// addExpected adds one cell's histograms without an archive: exact if they can be, and else an estimate that says so.
 // The design's cuts must be values.
-func Expected(ctx context.Context, set *results.Set, sc *grid.Scenario, d tests.Design, seed int64) error {
+func addExpected(ctx context.Context, set *results.Set, sc *grid.Scenario, d tests.Design, seed int64) error {
 	cell, from := sc.Cell(d), results.Theory
 	cell.Cases = 0
 	var estimate exact.Estimate
