@@ -59,15 +59,14 @@ func (c *collector) ofBaseline(r row) (bool, error) {
 	if p.system < 0 {
 		return false, nil
 	}
-	c.key = table.AppendLabel(c.key[:0], r.cell(p.system))
-	switch name := table.View(c.key); {
+	switch name := table.View(c.label(r.cell(p.system))); {
 	case strings.EqualFold(name, p.baselineName):
 		return true, nil
-	case l.systemName == nil:
-		l.systemName = new(string(c.key))
-	case name != *l.systemName:
+	case l.systemName == "":
+		l.systemName = strings.Clone(name)
+	case name != l.systemName:
 		return false, c.ErrorAt(r.line, p.names[p.system], "there are rows of both %s and %s beside the baseline %s; "+
-			"check that name, and keep the rows of two systems", table.Quote(*l.systemName), table.Quote(name),
+			"check that name, and keep the rows of two systems", table.Quote(l.systemName), table.Quote(name),
 			table.Quote(p.baselineName))
 	}
 	return false, nil
@@ -96,7 +95,7 @@ func (c *collector) placeSystems() error {
 				table.Quote(p.baselineName))
 		}
 		c.notef(columnsNote, "took the rows whose %s is %s for the system, and %s for the baseline",
-			p.names[p.system], *l.systemName, p.baselineName)
+			p.names[p.system], l.systemName, p.baselineName)
 	}
 	if err := c.placeMembers(&c.members); err != nil {
 		return err

@@ -49,18 +49,11 @@ type sighting struct {
 	column, text string
 }
 
-// A keptColumn has numbers, or codes for text in order of first appearance.
-type keptColumn struct {
-	column
-	codes      map[string]int
-	hasNumbers bool
-}
-
 func newCollector(r *reading, p *plan) *collector {
 	c := &collector{reading: r, plan: p, groupOf: map[string]int{}}
 	c.obs.name = p.names[p.obs]
 	for _, name := range p.named(p.keep) {
-		c.kept = append(c.kept, &keptColumn{column: column{name: name}, codes: map[string]int{}})
+		c.kept = append(c.kept, &keptColumn{labelColumn: labelColumn{column: column{name: name}}})
 	}
 	return c
 }
@@ -187,6 +180,12 @@ func (c *collector) addWide(r row) error {
 	return err
 }
 
+// label returns a cell as a name, which lasts until the next call of label or setKey.
+func (c *collector) label(cell *table.Cell) []byte {
+	c.key = table.AppendLabel(c.key[:0], cell)
+	return c.key
+}
+
 func (c *collector) setKey(r row, columns []int) {
 	c.key = c.key[:0]
 	for _, j := range columns {
@@ -241,29 +240,6 @@ func (c *collector) agree(into *column, at int32, x float64, line int) error {
 			c.Unit, c.line.at(at), table.List(c.plan.named(c.long.identity)))
 	}
 	return nil
-}
-
-func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float64, error) {
-	kept.hasNumbers = kept.hasNumbers || v.Kind >= table.Number
-	isText := v.Kind == table.Words || v.Kind == table.Dated
-	if kept.hasNumbers && (isText || len(kept.codes) > 0) {
-		return 0, c.ErrorAt(line, kept.name, "%s makes this a column of both numbers and text; "+
-			"correct it, name a missing code with --na, or use --by", table.Quote(string(table.AppendLabel(nil, v))))
-	}
-	if !isText {
-		return v.Value, c.checkValue(v, line, kept.name)
-	}
-	c.key = table.AppendLabel(c.key[:0], v)
-	code, ok := kept.codes[string(c.key)]
-	if !ok {
-		code = len(kept.codes)
-		if code == maxGroups {
-			return 0, c.ErrorAt(line, kept.name, "there are more than %d different texts; "+
-				"stratify along a column with fewer, or one of numbers", maxGroups)
-		}
-		kept.codes[string(c.key)], c.other = code, c.other+3*len(c.key)+entryBytes
-	}
-	return float64(code), nil
 }
 
 // nameMembers gives a set the columns that a row needs. from has the set's columns in the file.

@@ -115,3 +115,40 @@ func (s *store) extend(c *column, first int32, values []float64) {
 		first, values = first+int32(n), values[n:]
 	}
 }
+
+// A labelColumn has a code for each case, which indexes the distinct texts in order of first appearance.
+type labelColumn struct {
+	column
+	codes map[string]int
+	texts []string
+}
+
+// code returns the code of a text, and counts the memory of a new one.
+func (s *store) code(c *labelColumn, text []byte) float64 {
+	code, known := c.codes[string(text)]
+	if !known {
+		if c.codes == nil {
+			c.codes = map[string]int{}
+		}
+		code, c.texts = len(c.texts), append(c.texts, string(text))
+		c.codes[c.texts[code]] = code
+		s.other += 3*len(text) + entryBytes
+	}
+	return float64(code)
+}
+
+// renumber returns the codes that some cases have, in order of first appearance, and each case's place among them.
+func (c *labelColumn) renumber(cases []int32) (codes, places []int) {
+	placeOf := map[int]int{}
+	places = make([]int, len(cases))
+	for j, i := range cases {
+		code := int(c.at(i))
+		place, known := placeOf[code]
+		if !known {
+			place, codes = len(codes), append(codes, code)
+			placeOf[code] = place
+		}
+		places[j] = place
+	}
+	return codes, places
+}

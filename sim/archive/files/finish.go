@@ -2,7 +2,6 @@ package files
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -185,29 +184,6 @@ func (c *collector) noteColumns() {
 	if c.first[table.Comma].line > 0 {
 		c.notef(encodingNote, "read commas in numbers as decimal marks")
 	}
-}
-
-// codeText renumbers the texts of kept columns in sorted order.
-func (c *collector) codeText() (columns []*column, labels [][]string) {
-	labels = make([][]string, len(c.kept))
-	for k, kept := range c.kept {
-		columns = append(columns, &kept.column)
-		if len(kept.codes) == 0 {
-			continue
-		}
-		texts, rank := slices.Sorted(maps.Keys(kept.codes)), make([]float64, len(kept.codes))
-		for i, text := range texts {
-			labels[k] = append(labels[k], table.OneLine(text))
-			rank[kept.codes[text]], texts[i] = float64(i+1), fmt.Sprint(i+1, " = ", text)
-		}
-		for i := range c.cases {
-			if x := c.place(&kept.column, i); !math.IsNaN(*x) {
-				*x = rank[int(*x)]
-			}
-		}
-		c.notef(labelsNote, "coded the text of %s as %s", kept.name, table.List(texts))
-	}
-	return columns, labels
 }
 
 func (c *collector) casesOfGroups() [][]int32 {

@@ -11,43 +11,6 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
-// A labelColumn has a code for each case, which indexes the distinct texts in order of first appearance.
-type labelColumn struct {
-	column
-	codes map[string]int
-	texts []string
-}
-
-// code returns the code of a text, and counts the memory of a new one.
-func (s *store) code(c *labelColumn, text []byte) float64 {
-	code, known := c.codes[string(text)]
-	if !known {
-		if c.codes == nil {
-			c.codes = map[string]int{}
-		}
-		code, c.texts = len(c.texts), append(c.texts, string(text))
-		c.codes[c.texts[code]] = code
-		s.other += 3*len(text) + entryBytes
-	}
-	return float64(code)
-}
-
-// renumber returns the codes that some cases have, in order of first appearance, and each case's place among them.
-func (c *labelColumn) renumber(cases []int32) (codes, places []int) {
-	placeOf := map[int]int{}
-	places = make([]int, len(cases))
-	for j, i := range cases {
-		code := int(c.at(i))
-		place, known := placeOf[code]
-		if !known {
-			place, codes = len(codes), append(codes, code)
-			placeOf[code] = place
-		}
-		places[j] = place
-	}
-	return codes, places
-}
-
 // A timeline has what the columns of the axes say of each case.
 type timeline struct {
 	start, valid timeColumn
@@ -75,8 +38,7 @@ func (c *collector) placeCase(r row, at int32) {
 		*c.place(&t.valid.column, at) = t.valid.parse(r.cell(p.valid))
 	}
 	if p.lead >= 0 {
-		c.key = table.AppendLabel(c.key[:0], r.cell(p.lead))
-		*c.place(&t.lead.column, at) = c.code(&t.lead, c.key)
+		*c.place(&t.lead.column, at) = c.code(&t.lead, c.label(r.cell(p.lead)))
 	}
 	if len(p.site) > 0 {
 		c.setKey(r, p.site)

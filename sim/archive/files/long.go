@@ -26,7 +26,8 @@ type long struct {
 	outputType int
 	otherTypes map[string]int
 	// systemName is what the rows that are not the baseline's have in the column of systems, once one is met.
-	systemName *string
+	// No label is empty.
+	systemName string
 }
 
 type memberRow struct {
@@ -81,9 +82,8 @@ func (c *collector) survey(b *table.Batch, j int) (hasText, hasFractions bool) {
 func (c *collector) addLong(r row) (err error) {
 	l, p := c.long, c.plan
 	if l.outputType >= 0 {
-		c.key = table.AppendLabel(c.key[:0], r.cell(l.outputType))
-		if table.OneOf(hubSummaries, table.View(c.key)) {
-			l.otherTypes[string(c.key)]++
+		if kind := c.label(r.cell(l.outputType)); table.OneOf(hubSummaries, table.View(kind)) {
+			l.otherTypes[string(kind)]++
 			return nil
 		}
 	}
@@ -95,8 +95,7 @@ func (c *collector) addLong(r row) (err error) {
 			return err
 		}
 		for k, j := range l.identity {
-			c.key = table.AppendLabel(c.key[:0], r.cell(j))
-			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.key)
+			*c.place(&l.keys[k].column, at) = c.code(&l.keys[k], c.label(r.cell(j)))
 		}
 	}
 	ofBaseline, err := c.ofBaseline(r)
@@ -104,10 +103,9 @@ func (c *collector) addLong(r row) (err error) {
 		return err
 	}
 	value := r.value(p.members[0])
-	c.key = table.AppendLabel(c.key[:0], r.cell(p.member))
-	switch {
-	case !table.OneOf(table.UsualCodes, table.View(c.key)):
-		member := memberRow{value, int32(r.line), at, int32(c.code(&l.labels, c.key)), ofBaseline}
+	switch name := c.label(r.cell(p.member)); {
+	case !table.OneOf(table.UsualCodes, table.View(name)):
+		member := memberRow{value, int32(r.line), at, int32(c.code(&l.labels, name)), ofBaseline}
 		l.rows, c.other = append(l.rows, member), c.other+rowBytes
 		if p.baseline != nil {
 			member.value, member.ofBaseline = r.value(p.baseline[0]), true
