@@ -66,10 +66,9 @@ func (p *plan) stateAxes(o Options) (err error) {
 
 // guessAxes finds the rest by their names, once the observation and the members are known.
 func (p *plan) guessAxes() {
-	values := slices.Concat([]int{p.obs, p.member}, p.members, p.earlier, p.baseline)
 	first := func(fits func(i int, name string) bool) int {
 		for i, name := range p.names {
-			if !p.lists[i] && fits(i, name) && !slices.Contains(values, i) {
+			if fits(i, name) && i != p.member && !p.holdsValues(i) {
 				return i
 			}
 		}

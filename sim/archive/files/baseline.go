@@ -4,7 +4,6 @@ package files
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -34,8 +33,7 @@ func (p *plan) findBaseline(patterns []string) (err error) {
 		return err
 	}
 	if p.taken[p.system] || slices.Contains(p.keep, p.system) {
-		return fmt.Errorf("--baseline names %s, which another option names too; give each column one part",
-			table.Quote(p.names[p.system]))
+		return namedTwice("--baseline", p.names[p.system])
 	}
 	p.take(p.system)
 	return nil

@@ -5,7 +5,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
@@ -74,7 +73,7 @@ func (c *collector) noteCalendar() {
 		if c.Pool && slices.ContainsFunc(c.groups, func(g *Group) bool { return g.sites != nil }) {
 			c.warnf(RepeatedTimes, "there are several sites but no times, so all cases count as independent; "+
 				"name the column of times with --time, or split the sites (check has --by %s)",
-				strings.Join(c.plan.named(slices.Concat(c.plan.by, c.plan.site)), ","))
+				c.plan.byWith(c.plan.site...))
 		}
 		return
 	}
@@ -91,8 +90,7 @@ func (c *collector) noteCalendar() {
 	case repeated > 0:
 		mend := "separate stations or lead times (check has --by)"
 		if columns := c.pooledColumns(); len(columns) > 0 {
-			by := strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",")
-			mend = "separate them (check has --by " + by + ")"
+			mend = "separate them (check has --by " + c.plan.byWith(columns...) + ")"
 		}
 		if c.Pool {
 			mend += ", or pool them by naming the time with --time"

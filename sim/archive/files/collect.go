@@ -1,7 +1,6 @@
 package files
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -76,7 +75,7 @@ type mark struct {
 
 // marks returns those of a batch in the order of its rows.
 func (c *collector) marks(b *table.Batch) (all []mark) {
-	for _, j := range slices.Concat([]int{c.plan.obs}, c.plan.members, c.plan.earlier, c.plan.baseline) {
+	for _, j := range c.plan.values() {
 		column := &b.Columns[j]
 		for k, m := range column.Marked {
 			if m.Kind >= table.Number && c.first[m.Kind].line > 0 {
@@ -193,6 +192,11 @@ func (c *collector) setKey(r row, columns []int) {
 	}
 }
 
+// keyText puts commas between the labels of a key, each of which ends in a zero byte.
+func keyText(key []byte) string {
+	return strings.ReplaceAll(strings.TrimSuffix(string(key), "\x00"), "\x00", ", ")
+}
+
 func (c *collector) newCase(r row) (int32, error) {
 	c.setKey(r, c.plan.by)
 	g, ok := c.groupOf[string(c.key)]
@@ -203,8 +207,7 @@ func (c *collector) newCase(r row) (int32, error) {
 				"there are more than %d groups; give --by columns with fewer values", maxGroups)
 		}
 		c.groupOf[string(c.key)], c.other = g, c.other+2*len(c.key)+4*entryBytes
-		label := bytes.ReplaceAll(bytes.TrimSuffix(c.key, []byte{0}), []byte{0}, []byte(", "))
-		c.groups = append(c.groups, &Group{Label: table.OneLine(string(label))})
+		c.groups = append(c.groups, &Group{Label: table.OneLine(keyText(c.key))})
 	}
 	at := c.cases
 	c.cases, c.other = c.cases+1, c.other+caseBytes

@@ -69,7 +69,7 @@ func (c *collector) placeGroups() {
 		if len(leads) > 1 {
 			mend := "add a column of lead times, and give it to --by"
 			if p.lead >= 0 {
-				mend = "check each alone, with --by " + strings.Join(p.named(append(slices.Clip(p.by), p.lead)), ",")
+				mend = "check each alone, with --by " + p.byWith(p.lead)
 			}
 			mixed.warnGroupf(g.Label, MixedLeads, "the cases mix the lead times %s, whose flaws can cancel; %s",
 				table.List(leads), mend)

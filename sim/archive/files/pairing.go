@@ -31,8 +31,7 @@ func sides(option string) (forecast, observed string) {
 
 // shareable returns the columns beside time and site that an observation must agree in, if its table has them too.
 func (p *plan) shareable() (columns []int) {
-	others := slices.Concat(p.placing(), p.coordinates(), []int{p.obs, p.member}, p.members, p.earlier, p.baseline)
-	others = append(others, p.system)
+	others := slices.Concat(p.placing(), p.coordinates(), p.values(), []int{p.member, p.system})
 	for i, name := range p.names {
 		isChosen := slices.Contains(p.by, i) ||
 			slices.ContainsFunc(p.filters, func(f *filter) bool { return f.column == i })
@@ -58,7 +57,7 @@ func (p *plan) namesakesOf(other *plan, columns []int) (own []int) {
 func (p *plan) coordinates() (columns []int) {
 	for _, words := range []vocabulary{latitudes, longitudes} {
 		i := slices.IndexFunc(p.names, func(name string) bool { return words[letters(name)] })
-		if i < 0 || i == p.obs || p.lists[i] || slices.Contains(slices.Concat(p.members, p.earlier, p.baseline), i) {
+		if i < 0 || p.holdsValues(i) {
 			return nil
 		}
 		columns = append(columns, i)
@@ -166,6 +165,4 @@ func (s *side) spell(time float64, place []byte) string {
 	return fmt.Sprintf("%s at %s", s.clock.spell(time), spellPlace(place))
 }
 
-func spellPlace(place []byte) string {
-	return table.Quote(strings.ReplaceAll(strings.TrimSuffix(string(place), "\x00"), "\x00", ", "))
-}
+func spellPlace(place []byte) string { return table.Quote(keyText(place)) }

@@ -130,6 +130,17 @@ func (p *plan) named(columns []int) (names []string) {
 	return names
 }
 
+// values returns the columns of the observation and of all the members.
+func (p *plan) values() []int { return slices.Concat([]int{p.obs}, p.members, p.earlier, p.baseline) }
+
+// holdsValues reports whether a column is one of those or holds lists, and so cannot label the cases.
+func (p *plan) holdsValues(i int) bool { return p.lists[i] || slices.Contains(p.values(), i) }
+
+// byWith returns the value that --by would have with some further columns.
+func (p *plan) byWith(columns ...int) string {
+	return strings.Join(p.named(slices.Concat(p.by, columns)), ",")
+}
+
 // free returns the columns without a part yet that pass a test.
 func (p *plan) free(test func(i int, name string) bool) (columns []int) {
 	for i, name := range p.names {
@@ -151,10 +162,20 @@ func (p *plan) find(name string) (int, error) {
 	if i := p.index(strings.TrimSpace(name)); i >= 0 {
 		return i, nil
 	}
-	if near := grammar.Nearest(name, p.names); near != "" {
-		return -1, fmt.Errorf("there is no column %s; did you mean %s?", table.Quote(name), table.Quote(near))
+	return -1, fmt.Errorf("there is no column %s; %s", table.Quote(name), suggest(name, p.names))
+}
+
+// suggest offers the name that an unknown one most likely misspells, or else all of them.
+func suggest(unknown string, names []string) string {
+	if near := grammar.Nearest(unknown, names); near != "" {
+		return "did you mean " + table.Quote(near) + "?"
 	}
-	return -1, fmt.Errorf("there is no column %s; choose from %s", table.Quote(name), table.List(p.names))
+	return "choose from " + table.List(names)
+}
+
+// namedTwice is the error for a flag that names a column which has a part already.
+func namedTwice(flag, name string) error {
+	return fmt.Errorf("%s names %s, which another option names too; give each column one part", flag, table.Quote(name))
 }
 
 func (p *plan) findAll(names []string) (columns []int, err error) {
@@ -176,8 +197,7 @@ func (p *plan) match(flag string, patterns []string) (all []int, err error) {
 			if !p.taken[i] {
 				all = append(all, p.namesakes(i)...)
 			} else if !slices.Contains(all, i) {
-				return nil, fmt.Errorf("%s names %s, which another option names too; give each column one part", flag,
-					table.Quote(pattern))
+				return nil, namedTwice(flag, pattern)
 			}
 			p.take(all...)
 			continue
@@ -253,15 +273,14 @@ func (p *plan) check() error {
 		})
 		seen[p.names[first]] -= len(alike) - 1
 	}
-	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.baseline, p.by, p.keep) {
+	for _, i := range slices.Concat(p.values(), p.by, p.keep) {
 		if seen[p.names[i]] > 1 {
 			return fmt.Errorf("%d columns are named %s; give each its own name", seen[p.names[i]],
 				table.Quote(p.names[i]))
 		}
 	}
 	if p.obs == p.member || slices.Contains(p.stated, p.obs) {
-		return fmt.Errorf("--obs names %s, which another option names too; give each column one part",
-			table.Quote(p.names[p.obs]))
+		return namedTwice("--obs", p.names[p.obs])
 	}
 	if err := cmp.Or(p.checkExternal(), p.checkBaseline()); err != nil {
 		return err
@@ -329,7 +348,7 @@ func (p *plan) uses() []table.Use {
 	for _, f := range p.filters {
 		uses[f.column] = table.Label
 	}
-	for _, i := range slices.Concat([]int{p.obs}, p.members, p.earlier, p.baseline) {
+	for _, i := range p.values() {
 		uses[i] = table.Values
 	}
 	return uses

@@ -277,8 +277,7 @@ func (c *collector) notePooling() {
 	}
 	mend := "separate any lead times or variables (check has --by)"
 	if len(columns) > 0 {
-		mend = "separate them (check has --by " +
-			strings.Join(c.plan.named(slices.Concat(c.plan.by, columns)), ",") + ")"
+		mend = "separate them (check has --by " + c.plan.byWith(columns...) + ")"
 	}
 	if len(c.plan.site) > 0 {
 		by = table.List(append(names, c.plan.named(c.plan.site)...))

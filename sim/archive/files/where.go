@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -91,7 +90,7 @@ type filter struct {
 
 // filterBy adds a condition on a column.
 func (p *plan) filterBy(c *condition, column int) error {
-	if p.lists[column] || column == p.obs || slices.Contains(slices.Concat(p.members, p.earlier, p.baseline), column) {
+	if p.holdsValues(column) {
 		return fmt.Errorf("--where names %s, and choosing cases by an observation or a member bends their histograms; "+
 			"use --strata, which allows for that", table.Quote(p.names[column]))
 	}
@@ -109,14 +108,7 @@ func (p *plan) filterBy(c *condition, column int) error {
 
 // unknownCondition is the error for a condition whose name no column has.
 func unknownCondition(c *condition, names []string) error {
-	if near := grammar.Nearest(c.name, names); near != "" {
-		return fmt.Errorf(
-			"--where names %s, which is no column; did you mean %s?",
-			table.Quote(c.name),
-			table.Quote(near),
-		)
-	}
-	return fmt.Errorf("--where names %s, which is no column; choose from %s", table.Quote(c.name), table.List(names))
+	return fmt.Errorf("--where names %s, which is no column; %s", table.Quote(c.name), suggest(c.name, names))
 }
 
 // holds reports whether a cell has one of the values.
