@@ -172,7 +172,7 @@ func (l *long) ensembles(cases int32) []int32 {
 }
 
 // numberMembers makes the columns of the members, and returns the one of each label.
-func (c *collector) numberMembers(members *[]*column) (memberOf []int32, err error) {
+func (c *collector) numberMembers(members *[]*column, from int) (memberOf []int32, err error) {
 	l, name := c.long, c.plan.names[c.plan.member]
 	used := make([]bool, len(l.labels.texts))
 	var labels []int32
@@ -199,7 +199,7 @@ func (c *collector) numberMembers(members *[]*column) (memberOf []int32, err err
 			archive.MaxMembers)
 	}
 	for m := range size {
-		*members = append(*members, &column{name: l.labels.texts[labels[m]]})
+		*members = append(*members, c.plan.newColumn(from, l.labels.texts[labels[m]]))
 		if size < len(labels) {
 			(*members)[m].name = strconv.Itoa(m + 1)
 		}
@@ -210,9 +210,9 @@ func (c *collector) numberMembers(members *[]*column) (memberOf []int32, err err
 	return memberOf, nil
 }
 
-// placeMembers stores each row's value as its member of its case.
-func (c *collector) placeMembers(members *[]*column) error {
-	memberOf, err := c.numberMembers(members)
+// placeMembers stores each row's value as its member of its case. from is the table's column of those values.
+func (c *collector) placeMembers(members *[]*column, from int) error {
+	memberOf, err := c.numberMembers(members, from)
 	if err != nil {
 		return err
 	}

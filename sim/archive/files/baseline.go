@@ -74,7 +74,7 @@ func (c *collector) ofBaseline(r row) (bool, error) {
 func (c *collector) placeSystems() error {
 	l, p := c.long, c.plan
 	if p.system < 0 && p.baseline == nil {
-		return c.placeMembers(&c.members)
+		return c.placeMembers(&c.members, p.members[0])
 	}
 	// The rows of each system keep their order, so that an error names the later of two lines.
 	var second []memberRow
@@ -95,11 +95,14 @@ func (c *collector) placeSystems() error {
 		c.notef(columnsNote, "took the rows whose %s is %s for the system, and %s for the baseline",
 			p.names[p.system], l.systemName, p.baselineName)
 	}
-	if err := c.placeMembers(&c.members); err != nil {
+	if err := c.placeMembers(&c.members, p.members[0]); err != nil {
 		return err
 	}
 	l.rows = second
-	return c.placeMembers(&c.baseline)
+	if p.system >= 0 {
+		return c.placeMembers(&c.baseline, p.members[0])
+	}
+	return c.placeMembers(&c.baseline, p.baseline[0])
 }
 
 // loneBaseline returns the label of the baseline's member if it has only one, which the system lacks, and else -1.

@@ -50,11 +50,16 @@ type sighting struct {
 
 func newCollector(r *reading, p *plan) *collector {
 	c := &collector{reading: r, plan: p, groupOf: map[string]int{}}
-	c.obs.name = p.names[p.obs]
-	for _, name := range p.named(p.keep) {
-		c.kept = append(c.kept, &keptColumn{labelColumn: labelColumn{column: column{name: name}}})
+	c.obs = *p.newColumn(p.obs, p.names[p.obs])
+	for _, j := range p.keep {
+		c.kept = append(c.kept, &keptColumn{labelColumn: labelColumn{column: *p.newColumn(j, p.names[j])}})
 	}
 	return c
+}
+
+// newColumn returns an empty column for values from one of the table's, which may hold a whole ensemble.
+func (p *plan) newColumn(from int, name string) *column {
+	return &column{name: name, single: p.single[from]}
 }
 
 // A row is one of a batch.
@@ -249,7 +254,7 @@ func (c *collector) agree(into *column, at int32, x float64, line int) error {
 func (c *collector) nameMembers(set *[]*column, from []int, r row) error {
 	if len(from) != 1 || !c.plan.lists[from[0]] {
 		for _, j := range from[len(*set):] {
-			*set = append(*set, &column{name: c.plan.names[j]})
+			*set = append(*set, c.plan.newColumn(j, c.plan.names[j]))
 		}
 		return nil
 	}
@@ -258,7 +263,7 @@ func (c *collector) nameMembers(set *[]*column, from []int, r row) error {
 		return c.ErrorAt(r.line, name, "there are %d members, and the most is %d; save fewer", n, archive.MaxMembers)
 	}
 	for m := len(*set); m < n; m++ {
-		*set = append(*set, &column{name: itemName(name, m)})
+		*set = append(*set, c.plan.newColumn(from[0], itemName(name, m)))
 	}
 	return nil
 }

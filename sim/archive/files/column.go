@@ -18,6 +18,8 @@ type column struct {
 	chunks []*[chunkSize]float64
 	// gapless counts values known to be no NaN. If that is all of them, the search for gaps skips the column.
 	gapless int
+	// single says that the file stores the values in single precision.
+	single bool
 }
 
 func (c *column) at(i int32) float64 {

@@ -169,7 +169,7 @@ func (r *reading) begin(h table.Header) error {
 		return err
 	}
 	file := r.observed.file
-	r.into.obs.name, p.single[p.obs] = file.plan.names[file.plan.obs]+" in "+file.Name, file.plan.single[file.plan.obs]
+	r.into.obs = *file.plan.newColumn(file.plan.obs, file.plan.names[file.plan.obs]+" in "+file.Name)
 	return nil
 }
 

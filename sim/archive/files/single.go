@@ -13,33 +13,14 @@ import (
 
 // roundSingles replaces the values that were stored in single precision by their decimals.
 func (c *collector) roundSingles() {
-	p := c.plan
-	isSingle := func(i int) bool { return p.single[i] }
-	var singles, doubles []*column
-	add := func(from []int, columns ...*column) {
-		for k, column := range columns {
-			// One column of the file holds all the members of a list or of a long file.
-			if isSingle(from[min(k, len(from)-1)]) {
-				singles = append(singles, column)
-			} else {
-				doubles = append(doubles, column)
-			}
-		}
+	var singles []*column
+	values := slices.Concat([]*column{&c.obs}, c.members, c.earlier, c.baseline)
+	if slices.ContainsFunc(values, func(c *column) bool { return c.single }) {
+		// A column that was widened from single precision ties with the others as it is, and must go on doing so.
+		singles = slices.DeleteFunc(values, func(c *column) bool { return !c.single && !c.fitsSingle() })
 	}
-	add([]int{p.obs}, &c.obs)
-	add(p.members, c.members...)
-	add(p.earlier, c.earlier...)
-	if p.system >= 0 {
-		add(p.members, c.baseline...)
-	} else {
-		add(p.baseline, c.baseline...)
-	}
-	// A column that was widened from single precision ties with the others as it is, and must go on doing so.
-	if len(singles) > 0 {
-		singles = append(singles, slices.DeleteFunc(doubles, func(c *column) bool { return !c.fitsSingle() })...)
-	}
-	for k, kept := range c.kept {
-		if isSingle(p.keep[k]) {
+	for _, kept := range c.kept {
+		if kept.single {
 			singles = append(singles, &kept.column)
 		}
 	}
