@@ -130,7 +130,10 @@ type reading struct {
 func newReading(ctx context.Context, name string, o Options, l table.Limits) *reading {
 	r := &reading{Options: o}
 	r.File = &table.File{Context: ctx, Name: name, Unit: "line", Limits: l, Codes: table.NewCodes(o.NA)}
-	r.Say = func(kind, text string) { r.notef(NoteKind(kind), "%s", text) }
+	r.Say = func(n table.Note) {
+		kind := NoteKind(table.OneLine(n.Kind))
+		r.notes = append(r.notes, Note{Kind: kind, Warning: n.Warning, Text: table.OneLine(n.Text)})
+	}
 	r.Choose = func(h table.Header) ([]table.Use, error) {
 		p, err := r.planForecasts(h)
 		if err != nil {

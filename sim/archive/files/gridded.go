@@ -49,21 +49,7 @@ func (r *reading) runXarray(request xarray.Request) (*xarray.Table, error) {
 	if shortage, known := errors.AsType[*memory.Shortage](memory.Check(request.Room)); known {
 		request.Room = shortage.Free
 	}
-	return r.withNotes(xarray.Run(r.File, r.Python, request))
-}
-
-// withNotes takes over what was said while a table of cases was made.
-func (r *reading) withNotes(t *xarray.Table, err error) (*xarray.Table, error) {
-	if err != nil {
-		return nil, err
-	}
-	for _, n := range t.Notes {
-		r.notes = append(
-			r.notes,
-			Note{Kind: NoteKind(table.OneLine(n.Kind)), Warning: n.Warning, Text: table.OneLine(n.Text)},
-		)
-	}
-	return t, nil
+	return xarray.Run(r.File, r.Python, request)
 }
 
 // planOfRoles is newPlan for a header that gives the roles, where nothing is guessed. The observation or the members

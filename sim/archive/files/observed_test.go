@@ -313,7 +313,7 @@ func FuzzTableOfCases(f *testing.F) {
 	f.Add(tableOfCases())
 	f.Fuzz(func(t *testing.T, content string) {
 		r := fuzzed(t)
-		d, err := r.collect(r.withNotes(xarray.Open(r.File, bufio.NewReader(strings.NewReader(content)))))
+		d, err := r.collect(xarray.Open(r.File, bufio.NewReader(strings.NewReader(content))))
 		holdSound(t, d, err)
 	})
 }

@@ -69,7 +69,7 @@ func (r *reading) open(file *os.File) (table.Table, error) {
 	case r.Sheet != "" && !isWorkbook:
 		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
 	case bytes.HasPrefix(start, []byte(xarray.Signature)):
-		return r.withNotes(xarray.Open(r.File, in))
+		return xarray.Open(r.File, in)
 	case !isParquet && !isWorkbook:
 		var lines io.Reader = &table.Bounded{Context: r.Context, From: in, Left: r.Limits.Text}
 		if met.IsStat(start) {

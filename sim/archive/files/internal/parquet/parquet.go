@@ -31,17 +31,10 @@ func (t *parquetTable) damaged(cause any) error {
 		"write it again, with Snappy, gzip or zstd compression", fmt.Sprint(cause))
 }
 
-// survive turns a panic of the library, which some damaged pages cause, into an error. It must be deferred.
-func (t *parquetTable) survive(err *error) {
-	if problem := recover(); problem != nil {
-		*err = t.damaged(problem)
-	}
-}
-
 // Open checks a Parquet file, and prepares to read the columns that are wanted.
 func Open(file *table.File, content *io.SectionReader) (_ table.Table, err error) {
 	t := &parquetTable{File: file}
-	defer t.survive(&err)
+	defer table.Survive(&err, t.damaged)
 	var refusal error
 	_, err = parquetfile.Open(content, func(f *parquet.File) (wanted []bool, _ error) {
 		wanted, refusal = t.choose(f)
@@ -162,7 +155,7 @@ func (t *parquetTable) Next(b *table.Batch) error {
 
 // readColumn adds some rows of column j to c. If rows is 0, it checks that the column has ended.
 func (t *parquetTable) readColumn(j int, c *table.Column, rows int) (err error) {
-	defer t.survive(&err)
+	defer table.Survive(&err, t.damaged)
 	l, name := t.leaves[j], t.header.Names[j]
 	if rows == 0 {
 		if _, err := l.unread(); !errors.Is(err, io.EOF) {

@@ -101,7 +101,13 @@ type File struct {
 	// Choose returns the use of each column, or says why the header gives no archive.
 	Choose func(Header) ([]Use, error)
 	// Say receives the notes.
-	Say func(kind, text string)
+	Say func(Note)
+}
+
+// A Note tells of something that was taken, left out or doubted.
+type Note struct {
+	Kind, Text string
+	Warning    bool
 }
 
 // The kinds of note that formats make.
@@ -112,7 +118,9 @@ const (
 )
 
 // Notef tells the user of a guess, or of something left out.
-func (f *File) Notef(kind, format string, args ...any) { f.Say(kind, fmt.Sprintf(format, args...)) }
+func (f *File) Notef(kind, format string, args ...any) {
+	f.Say(Note{Kind: kind, Text: fmt.Sprintf(format, args...)})
+}
 
 // NoteComments tells of the rows with # that were skipped below the header, if there were any.
 func (f *File) NoteComments(n int) {
@@ -130,6 +138,13 @@ func (f *File) Unreadable(err error) error {
 			"split it, or give a plain Parquet file", f.Limits.Text>>30, f.Limits.Whole>>30)
 	}
 	return f.Errorf("it cannot be read to its end: %v; give a whole, undamaged file", atomicfile.Cause(err))
+}
+
+// Survive turns a panic of a format's library, which some damaged files cause, into an error. It must be deferred.
+func Survive(err *error, damaged func(cause any) error) {
+	if problem := recover(); problem != nil {
+		*err = damaged(problem)
+	}
 }
 
 // Errorf returns an error of one line that begins with the name of the file.

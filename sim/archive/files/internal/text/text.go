@@ -102,9 +102,9 @@ func sniff(r *table.File, start []byte) (best *table.Candidate, separator byte, 
 type textTable struct {
 	*records
 	header table.Header
-	// A row has width fields, of which the first named have a column.
-	width, named int
-	comments     int
+	// A row has width fields, which may be more than the header has names.
+	width    int
+	comments int
 	// plainSeparator says that the separator can be no part of a number.
 	plainSeparator bool
 }
@@ -149,7 +149,6 @@ func (t *textTable) Close()               {}
 
 // shape settles how the fields of a row line up with the header's names.
 func (t *textTable) shape(h *table.Candidate) error {
-	t.named = len(h.Names)
 	if len(h.Below) == 0 {
 		return nil
 	}
@@ -167,11 +166,11 @@ func (t *textTable) shape(h *table.Candidate) error {
 	if named {
 		t.Notef(table.LayoutNote,
 			"took the first field of each line for a row name, since the header is one name short")
-		t.width, t.named = t.width+1, t.named+1
+		t.width++
 		t.header = table.Header{Names: append([]string{""}, h.Names...)}
 		return nil
 	}
-	if len(first) >= t.named && len(table.TrimEnd(first)) <= t.named {
+	if len(first) >= len(h.Names) && len(table.TrimEnd(first)) <= len(h.Names) {
 		t.width = len(first)
 	}
 	return nil
@@ -180,7 +179,7 @@ func (t *textTable) shape(h *table.Candidate) error {
 // rowNamed reports whether the rows start with names that the header does not cover, as R writes them.
 func (t *textTable) rowNamed(h *table.Candidate) (bool, error) {
 	width := len(h.Names)
-	if len(h.Below) == 0 || len(h.Below[0].Fields) != len(h.Fields)+1 || len(h.Fields) != width {
+	if len(h.Below[0].Fields) != len(h.Fields)+1 || len(h.Fields) != width {
 		return false, nil
 	}
 	seen, filled, distinct, counting := map[string]bool{}, false, true, len(h.Below) > 1

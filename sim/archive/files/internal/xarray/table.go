@@ -32,15 +32,9 @@ type Table struct {
 type head struct {
 	Rows    int
 	Columns []column
-	Notes   []Note
+	Notes   []table.Note
 	// Unused has the names in --where that are left for a table of observations.
 	Unused []string
-}
-
-// A Note tells of something that was taken, left out or doubted.
-type Note struct {
-	Kind, Text string
-	Warning    bool
 }
 
 // A column has Width numbers in each row. If it has labels, its number is a place among them.
@@ -58,7 +52,7 @@ type column struct {
 
 func (c *column) isList() bool { return c.Role == table.EnsembleRole || c.Role == table.CompanionRole }
 
-// Open reads the head of a table of cases.
+// Open reads the head of a table of cases, and passes on what was said while the table was made.
 func Open(f *table.File, in *bufio.Reader) (*Table, error) {
 	t := &Table{file: f, in: in, stop: func() {}}
 	var line []byte
@@ -98,6 +92,9 @@ func Open(f *table.File, in *bufio.Reader) (*Table, error) {
 	}
 	if float64(t.Rows)*float64(width) > float64(f.Limits.Numbers) {
 		return nil, f.Errorf("there are more than %d numbers; read a part with --where", f.Limits.Numbers)
+	}
+	for _, note := range t.Notes {
+		f.Say(note)
 	}
 	t.bytes, f.Unit = make([]byte, 8*width), "case"
 	return t, nil

@@ -48,13 +48,6 @@ func (w *workbook) damaged(cause any) error {
 		"unpack it if it is a zip file, or save it again as xlsx or CSV", fmt.Sprint(cause))
 }
 
-// survive turns a panic of the library into an error. It must be deferred.
-func (w *workbook) survive(err *error) {
-	if problem := recover(); problem != nil {
-		*err = w.damaged(problem)
-	}
-}
-
 // Open chooses a sheet, and finds its header. The table must be closed, since a large sheet has a temporary file.
 func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table, err error) {
 	w := &workbook{File: file}
@@ -63,7 +56,7 @@ func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table
 			w.Close()
 		}
 	}()
-	defer w.survive(&err)
+	defer table.Survive(&err, w.damaged)
 	if w.surveys, err = w.surveySheets(content); err != nil {
 		return nil, err
 	}
@@ -253,7 +246,7 @@ func (w *workbook) sampleSheet(name string) (s table.Sample, err error) {
 }
 
 func (w *workbook) Next(b *table.Batch) (err error) {
-	defer w.survive(&err)
+	defer table.Survive(&err, w.damaged)
 	for text := 0; err == nil && !b.Full(text); {
 		err, text = w.addRow(b), 0
 		for j := range b.Columns {
