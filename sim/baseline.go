@@ -61,11 +61,13 @@ func (s *Sampler) WithBaseline(b Baseline) (*Sampler, error) {
 	case s.fields != nil || s.layout.Times != nil:
 		return nil, errors.New("the sampler's sites are read together already; add the baseline first")
 	}
-	both, add := *s, (*Sampler).addBaseline
-	if both.second = b; s.facts != nil {
-		add = (*Sampler).takeBaseline
+	both := *s
+	both.second = b
+	add := both.addBaseline
+	if s.facts != nil {
+		add = both.takeBaseline
 	}
-	if err := add(&both); err != nil {
+	if err := add(); err != nil {
 		return nil, err
 	}
 	return &both, nil
@@ -149,25 +151,6 @@ func (s *Sampler) fillBaseline(b *archive.Block) {
 		s.second.tieNoise(o, b.Key.Sub(d))
 		second.scale(o, z)
 		b.Baseline[d].Set(z.Slice(1, members+1))
-	}
-}
-
-// A baselineDeal gives a baseline its members from those of a real archive that the system has left.
-type baselineDeal struct{ uniforms archive.Matrix }
-
-func newBaselineDeal(b *archive.Block) (d baselineDeal) {
-	if b.Layout.BaselineMembers > 0 {
-		d.uniforms.Resize(b.Layout.BaselineMembers, b.Len())
-		b.Key.For("baseline").For("world").Uniform(d.uniforms)
-	}
-	return d
-}
-
-// deal draws the baseline of one case, without replacement. It spoils left.
-func (d baselineDeal) deal(b *archive.Block, c int, left []float64) {
-	for m := range d.uniforms.Rows() {
-		i := m + archive.Pick(d.uniforms.At(m, c), len(left)-m)
-		b.Baseline[0].Row(m)[c], left[i] = left[i], left[m]
 	}
 }
 

@@ -212,17 +212,28 @@ func (w Resampled) Draw(b *archive.Block, series archive.Key) {
 	values := b.Values[0]
 	u := b.Scratch(values.Rows() + 1)
 	b.Key.For("world").Uniform(u)
-	left := make([]float64, len(w.rows[0]))
-	second := newBaselineDeal(b)
+	var forBaseline archive.Matrix
+	if b.Layout.BaselineMembers > 0 {
+		forBaseline.Resize(b.Layout.BaselineMembers, b.Len())
+		b.Key.For("baseline").For("world").Uniform(forBaseline)
+	}
+	left, forSystem := make([]float64, len(w.rows[0])), u.Slice(1, u.Rows())
 	for c := range b.Len() {
 		n := archive.Pick(u.At(0, c), len(w.rows))
 		w.describeCase(b, c, n)
 		copy(left, w.rows[n])
-		for r := range values.Rows() {
-			i := r + archive.Pick(u.At(r+1, c), len(left)-r)
-			values.Row(r)[c], left[i] = left[i], left[r]
+		deal(values, forSystem, c, left)
+		if b.Layout.BaselineMembers > 0 {
+			deal(b.Baseline[0], forBaseline, c, left[values.Rows():])
 		}
-		second.deal(b, c, left[values.Rows():])
+	}
+}
+
+// deal fills case c with values from left, without replacement. Those that are not dealt end up at the end of left.
+func deal(into, uniforms archive.Matrix, c int, left []float64) {
+	for r := range into.Rows() {
+		i := r + archive.Pick(uniforms.At(r, c), len(left)-r)
+		into.Row(r)[c], left[i] = left[i], left[r]
 	}
 }
 
