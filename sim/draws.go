@@ -70,10 +70,8 @@ func DrawsBytes(l archive.Layout) float64 {
 // from outside this package.
 func (s *Sampler) Nested() bool {
 	known := s.facts == nil && builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
-	for _, part := range Parts(s.model.Flaw) {
-		known = known && builtIn(part)
-	}
-	return known && (s.baseline == nil || s.baseline.Nested()) && !s.Drifts() && s.layout.Times == nil
+	return known && builtInFlaw(s.model.Flaw) && !s.Drifts() && s.layout.Times == nil &&
+		(s.baseline == nil || s.baseline.Nested())
 }
 
 // A sharedSource applies its sampler's flaw to draws that are kept.

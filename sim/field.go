@@ -33,6 +33,8 @@ func (w SerialField) String() string {
 	return grammar.Name("field", float64(w.Field.Dims), w.Field.Range, w.Series.A, float64(w.Series.Lead))
 }
 
+func (w SerialField) correlationTime() float64 { return w.Series.correlationTime() }
+
 // Climate implements [World].
 func (w SerialField) Climate() Climate {
 	c := w.Series.Climate()

@@ -6,7 +6,6 @@ import (
 
 	"github.com/mcelab/mcelab/internal/rng"
 	"github.com/mcelab/mcelab/internal/trait"
-	"github.com/mcelab/mcelab/sim/archive"
 )
 
 // EqualSkill reports whether the system and its baseline have the same expected score, and whether that is known.
@@ -29,7 +28,8 @@ func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	a, b := s.memberLaw(), s.baseline.memberLaw()
 	sameSize := s.model.Members == s.layout.BaselineMembers || skill.Fair && a.Control == 1
 	alike := a.sameShape(b) && near(a.shift, b.shift)
-	mirrored := a.sameShape(b) && near(absolute(a.shift), absolute(b.shift))
+	equallyFar := near(absolute(a.shift), absolute(b.shift))
+	mirrored := a.sameShape(b) && equallyFar
 	// Ties and a real archive's values are beyond the formulas for the ensemble mean.
 	_, resampled := s.model.World.(Resampled)
 	plain := s.fairWorld && !resampled && !Tied(s.model.Family)
@@ -60,12 +60,12 @@ func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	case skill.Fair && (a.Control != 1 || b.Control != 1):
 		// A fair score has no term in which one member meets itself. Among perfect members a control cancels out.
 		a.Control, b.Control = 1, 1
-		if a.sameShape(b) && near(absolute(a.shift), absolute(b.shift)) {
+		if a.sameShape(b) && equallyFar {
 			equal = plain && a.shapedAsTruth && a.Correlation == 0 && a.noise == 0 && a.ObsError == 0 &&
 				near(a.shift, make([]float64, len(a.shift)))
 			return equal, equal
 		}
-	case skill.AtMedian && s.climate.Signal == 0 && near(absolute(a.shift), absolute(b.shift)) && !alike:
+	case skill.AtMedian && s.climate.Signal == 0 && equallyFar && !alike:
 		return false, false // without a signal, any spread puts half the members above the median
 	}
 	return false, !mirrored || alike
@@ -116,18 +116,13 @@ type memberLaw struct {
 }
 
 func (s *Sampler) memberLaw() (law memberLaw) {
-	steady, l := *s, s.layout
+	steady := *s
 	parts := slices.DeleteFunc(Parts(s.model.Flaw), func(part Flaw) bool { return withTrait[Noise](part) != nil })
 	steady.model.Flaw = Combined(parts)
-	l.Cases, l.Members, l.BaselineMembers, l.Dims, l.Times = archive.BlockSize, 0, 0, 1, nil
-	// A fixed key gives both systems the same cases.
-	var b archive.Block
-	b.Reset(l, 0, rng.NewKey("probe"))
-	clear(b.Obs())
-	s.model.World.Draw(&b, b.Key)
-	law.Sampling = steady.forecast(&b)
+	b := s.trialBlock(rng.NewKey("probe")) // a fixed key gives both systems the same cases
+	law.Sampling = steady.forecast(b)
 	law.noise, law.sd = noiseOf(s.model.Flaw), slices.Clone(b.ForecastSD)
-	law.foreign = slices.ContainsFunc(parts, func(part Flaw) bool { return !builtIn(part) })
+	law.foreign = !builtInFlaw(s.model.Flaw)
 	k := float64(s.model.Members)
 	sum, squares := law.Control+k-1, law.Control*law.Control+k-1
 	sampling := (squares + law.Correlation*(sum*sum-squares)) / (k * k)

@@ -252,7 +252,7 @@ const mostChance = 0.05
 // check refuses what the rows cannot show.
 func (w Resampled) check(s *Sampler) error {
 	m := s.model
-	readsMean, readsSD := w.flawReads(s)
+	readsMean, readsSD := s.flawReads()
 	// A row's mean has the sampling variance σ²/(its members).
 	ratio := w.climate.Spread / w.climate.Signal
 	chance := ratio * ratio / float64(len(w.rows[0]))
@@ -281,19 +281,13 @@ func (w Resampled) correlation(chance float64) float64 {
 
 // flawReads reports whether the flaw's effect on a case changes when it is given another case's μ,
 // and whether its factor on the spread changes with another's σ.
-func (w Resampled) flawReads(s *Sampler) (mean, sd bool) {
-	l := s.layout
-	l.Cases, l.Members = archive.BlockSize, 0
-	var blocks [3]archive.Block
-	for i := range blocks {
-		blocks[i].Reset(l, 0, rng.NewKey("probe"))
-		w.Draw(&blocks[i], s.key)
-	}
-	own, otherMean, otherSD := &blocks[0], &blocks[1], &blocks[2]
+func (s *Sampler) flawReads() (mean, sd bool) {
+	key := rng.NewKey("probe")
+	own, otherMean, otherSD := s.trialBlock(key), s.trialBlock(key), s.trialBlock(key)
 	slices.Reverse(otherMean.TrueMean)
 	slices.Reverse(otherSD.TrueSD)
-	for i := range blocks {
-		s.forecast(&blocks[i])
+	for _, b := range []*archive.Block{own, otherMean, otherSD} {
+		s.forecast(b)
 	}
 	for c := range own.Len() {
 		shift := func(b *archive.Block) float64 { return b.ForecastMean[c] - b.TrueMean[c] }

@@ -141,15 +141,20 @@ func (m Model) check() error {
 	return checkFlaw(m.Flaw)
 }
 
+// trialBlock returns a full block of the world's truth at one site, without members.
+func (s *Sampler) trialBlock(key archive.Key) *archive.Block {
+	b, l := new(archive.Block), s.layout
+	l.Cases, l.Members, l.BaselineMembers, l.Dims, l.Times = archive.BlockSize, 0, 0, 1, nil
+	b.Reset(l, 0, key)
+	clear(b.Obs())
+	s.model.World.Draw(b, key)
+	return b
+}
+
 // probe applies the flaw to one full block, to learn what it does.
 func (s *Sampler) probe() error {
-	var b archive.Block
-	l := s.layout
-	l.Cases, l.Members, l.Dims = archive.BlockSize, 0, 1
-	b.Reset(l, 0, s.key)
-	clear(b.Obs())
-	s.model.World.Draw(&b, s.key)
-	s.sampling = s.forecast(&b)
+	b := s.trialBlock(s.key)
+	s.sampling = s.forecast(b)
 	f := s.sampling
 	switch {
 	case !sound(b.TrueMean, b.TrueSD):

@@ -23,6 +23,9 @@ type (
 	}
 )
 
+// A remembering world has cases that resemble those before them, over about so many cases.
+type remembering interface{ correlationTime() float64 }
+
 // builtIn reports whether a value's type is one of this package's. A user's type that embeds one
 // inherits its methods but may behave otherwise, so it is not believed.
 func builtIn(value any) bool {
@@ -31,6 +34,11 @@ func builtIn(value any) bool {
 		t = t.Elem()
 	}
 	return t.PkgPath() == reflect.TypeFor[None]().PkgPath()
+}
+
+// builtInFlaw reports whether every part of a flaw is built in.
+func builtInFlaw(flaw Flaw) bool {
+	return !slices.ContainsFunc(Parts(flaw), func(part Flaw) bool { return !builtIn(part) })
 }
 
 // withTrait returns the built-in parts of a flaw that implement the interface T.
@@ -53,4 +61,18 @@ func (s *Sampler) Drifts() bool {
 func (s *Sampler) VerifiesByFamily() bool {
 	_, resampled := s.model.World.(Resampled)
 	return s.fairWorld && !resampled && !Tied(s.model.Family) && withTrait[blurring](s.model.Flaw) == nil
+}
+
+// Stationary reports whether every long stretch of an archive is known to be like every other, apart from
+// the seasons. That is not so under a drift, nor known of a user's world or flaw.
+// The world forgets its past over about memory cases, which is 1 if they are independent.
+func (s *Sampler) Stationary() (memory float64, ok bool) {
+	_, own := s.model.World.(Own)
+	if own || !builtIn(s.model.World) || s.Drifts() || !builtInFlaw(s.model.Flaw) {
+		return 0, false
+	}
+	if w, remembers := s.model.World.(remembering); remembers {
+		return w.correlationTime(), true
+	}
+	return 1, true
 }

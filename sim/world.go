@@ -157,6 +157,8 @@ type AR1 struct {
 
 func (w AR1) String() string { return grammar.Name("ar1", w.A, float64(w.Lead)) }
 
+func (w AR1) correlationTime() float64 { return 1 / (1 - math.Abs(w.A)) }
+
 func (w AR1) memory() float64 {
 	power := 1.0
 	for range w.Lead {
