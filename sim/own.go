@@ -231,29 +231,26 @@ func (d Drawn) problem(l archive.Layout) string {
 	if len(d.Columns) != len(l.Columns) {
 		return fmt.Sprintf("it has %d columns; give the %d that it describes", len(d.Columns), len(l.Columns))
 	}
-	problem := func(name string, values []float64, perCase int) error {
+	problem := func(name string, values []float64, perCase int) string {
 		if len(values) != l.Cases*perCase {
-			return fmt.Errorf("its %s has %d values; give %d", name, len(values), l.Cases*perCase)
+			return fmt.Sprintf("its %s has %d values; give %d", name, len(values), l.Cases*perCase)
 		}
 		for i, x := range values {
 			if !(math.Abs(x) <= maxOwnSize) {
-				return fmt.Errorf("its %s has %v in case %d; give finite numbers, of sizes up to %v",
+				return fmt.Sprintf("its %s has %v in case %d; give finite numbers, of sizes up to %v",
 					name, x, i%l.Cases+1, maxOwnSize)
 			}
 		}
-		return nil
+		return ""
 	}
-	problems := []error{
+	problems := []string{
 		problem("obs", d.Obs, l.Dims), problem("ens", d.Ens, l.Dims*l.Members),
 		problem("baseline", d.Baseline, l.Dims*l.BaselineMembers),
 	}
 	for i, column := range d.Columns {
 		problems = append(problems, problem("column "+l.Columns[i], column, 1))
 	}
-	if err := cmp.Or(problems...); err != nil {
-		return err.Error()
-	}
-	return ""
+	return cmp.Or(problems...)
 }
 
 // maxOwnSize keeps sums of squares, and of their squares, from overflowing.

@@ -39,14 +39,14 @@ type ownSource struct {
 
 func (s ownSource) Fill(b *archive.Block, index int) {
 	b.Reset(s.layout, index, s.key.Sub(index))
+	if s.drawn == nil {
+		for _, values := range b.Values {
+			transform(values, func(float64) float64 { return math.NaN() })
+		}
+		return
+	}
 	n, k := s.layout.Cases, s.layout.Members
 	for d, values := range b.Values {
-		if s.drawn == nil {
-			for r := range values.Rows() {
-				vec.Fill(values.Row(r), math.NaN())
-			}
-			continue
-		}
 		copy(values.Row(0), s.drawn.Obs[n*d+b.First:])
 		for m := range k {
 			copy(values.Row(m+1), s.drawn.Ens[n*(m+k*d)+b.First:])
@@ -62,8 +62,8 @@ func (s ownSource) Fill(b *archive.Block, index int) {
 			s.spoil(b.Baseline[d], second.Flaw, index, b.Key.For("baseline").Sub(d), tie)
 		}
 	}
-	for i := 0; s.drawn != nil && i < len(s.drawn.Columns); i++ {
-		copy(b.Columns.Row(i), s.drawn.Columns[i][b.First:])
+	for i, values := range s.drawn.Columns {
+		copy(b.Columns.Row(i), values[b.First:])
 	}
 }
 

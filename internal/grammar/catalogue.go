@@ -1,6 +1,7 @@
 package grammar
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -50,9 +51,7 @@ func (c Catalogue[T]) Docs() []Doc {
 func (c Catalogue[T]) Examples() []string {
 	examples := make([]string, len(c.Entries))
 	for i, e := range c.Entries {
-		if examples[i] = e.Example; e.Example == "" {
-			examples[i] = e.doc().Name()
-		}
+		examples[i] = cmp.Or(e.Example, e.doc().Name())
 	}
 	return examples
 }
@@ -94,9 +93,7 @@ func (c Catalogue[T]) Parse(text string) (T, error) {
 	}
 	args := &Args{words: words[1:]}
 	value := c.Entries[i].Build(args)
-	if args.More() {
-		args.Require(false, "there are too many arguments")
-	}
+	args.Require(!args.More(), "there are too many arguments")
 	if args.nested != nil {
 		return none, args.nested
 	}

@@ -27,10 +27,6 @@ type checker struct {
 	packed, plain []byte
 }
 
-func newChecker(content *io.SectionReader) *checker {
-	return &checker{content: content, headers: bufio.NewReaderSize(nil, 512)}
-}
-
 // chunk checks the pages of one column of a row group, and returns the bytes that it takes to read them.
 func (c *checker) chunk(m format.ColumnMetaData) (need float64, err error) {
 	// On damaged input, the library's LZ4 decoder doubles its buffer without end.

@@ -9,6 +9,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"maps"
+	"slices"
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
@@ -29,6 +31,15 @@ func checkMemory(need float64) error {
 	return nil
 }
 
+// NewWriter begins a file with the compression that all of the lab's have. The options give the schema of its rows.
+func NewWriter(w io.Writer, metadata map[string]string, options ...parquet.WriterOption) *parquet.GenericWriter[any] {
+	options = append(slices.Clip(options), parquet.Compression(&parquet.Zstd))
+	for _, key := range slices.Sorted(maps.Keys(metadata)) {
+		options = append(options, parquet.KeyValueMetadata(key, metadata[key]))
+	}
+	return parquet.NewGenericWriter[any](w, options...)
+}
+
 // Open returns a file whose footer and pages are sound. The library may still panic on a page's values.
 // choose, if set, returns for each leaf column whether it will be read. By default all will.
 func Open(content *io.SectionReader, choose func(*parquet.File) ([]bool, error)) (*parquet.File, error) {
@@ -45,8 +56,9 @@ func Open(content *io.SectionReader, choose func(*parquet.File) ([]bool, error))
 			return nil, err
 		}
 	}
+	c := &checker{content: content, headers: bufio.NewReaderSize(nil, 512)}
 	// A reader holds one page of each column, with its dictionary.
-	c, rows, need := newChecker(content), int64(0), make([]float64, len(f.Schema().Columns()))
+	rows, need := int64(0), make([]float64, len(f.Schema().Columns()))
 	groups := f.Metadata().RowGroups
 	for _, group := range groups {
 		if rows += group.NumRows; len(group.Columns) != len(need) || group.NumRows < 0 {

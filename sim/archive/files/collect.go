@@ -169,19 +169,15 @@ func (c *collector) checkSize(line int) error {
 // addWide makes a case of a row. Its members are stored later, with those of the whole batch.
 func (c *collector) addWide(r row) error {
 	at, err := c.newCase(r)
-	if err == nil {
-		err = c.addShared(r, at)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		err = c.nameMembers(&c.members, c.plan.members, r)
+	if err := c.addShared(r, at); err != nil {
+		return err
 	}
-	if err == nil {
-		err = c.nameMembers(&c.earlier, c.plan.earlier, r)
-	}
-	if err == nil {
-		err = c.nameMembers(&c.baseline, c.plan.baseline, r)
-	}
-	return err
+	p := c.plan
+	return cmp.Or(c.nameMembers(&c.members, p.members, r), c.nameMembers(&c.earlier, p.earlier, r),
+		c.nameMembers(&c.baseline, p.baseline, r))
 }
 
 // label returns a cell as a name, which lasts until the next call of label or setKey.
