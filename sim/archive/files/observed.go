@@ -3,7 +3,6 @@ package files
 import (
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strings"
@@ -183,21 +182,7 @@ func (o *observed) take(t table.Table, ours *plan) error {
 			return c.Errorf("%v", err)
 		}
 	}
-	for b := table.NewBatch(c.plan.uses(), c.Codes); ; b.Reset() {
-		end := t.Next(b)
-		if decoder, ok := t.(table.Decoder); ok {
-			if err := decoder.Decode(b); err != nil {
-				return err
-			}
-		}
-		if err := o.add(b); err != nil {
-			return err
-		} else if errors.Is(end, io.EOF) {
-			return nil
-		} else if end != nil {
-			return end
-		}
-	}
+	return c.drain(t, c.plan.uses(), o.add)
 }
 
 func (o *observed) add(b *table.Batch) error {
@@ -230,10 +215,7 @@ func (o *observed) add(b *table.Batch) error {
 		o.values[at] = value
 	}
 	bytes := float64(c.other + entryBytes*(len(o.values)+len(o.clashes)))
-	if err := c.CheckRoom(0, bytes, bytes); err != nil {
-		return err
-	}
-	return c.Context.Err()
+	return c.CheckRoom(0, bytes, bytes)
 }
 
 // lookUp finds the observations of a batch of forecasts.

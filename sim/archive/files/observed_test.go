@@ -134,6 +134,7 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 		{"init,lead_hours,m1,m2 43831,24,7,8", daily, "", "that has the plain number 43831"},
 		{one, "date,rain,wind 2020-01-02,1,2", "", "name it with --obs"},
 		{one, "date,obs 2020-01-02,dry", "", "is not a number"},
+		{one, "date,obs 2020-01-02,dry 2020-01-03", "", "line 2, column \"obs\""},
 		{one, "date,obs,lead 2020-01-02,2,24h", "", "--time obs.start=date"},
 		{one, daily, "height=2", "which is no column"},
 		{whole, "", "staton=A", "did you mean \"station\""},

@@ -2,6 +2,7 @@ package files
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"io"
 	"sync"
@@ -18,12 +19,17 @@ func (r *reading) pour(t table.Table) error {
 			return err
 		}
 	}
-	line := &pipeline{table: t, collector: r.into, turn: make(chan struct{})}
+	return r.drain(t, r.into.plan.uses()[:len(h.Names)], r.into.receive)
+}
+
+// drain reads a table to its end, and hands its batches to receive one at a time.
+func (r *reading) drain(t table.Table, uses []table.Use, receive func(*table.Batch) error) error {
+	line := &pipeline{table: t, receive: receive, turn: make(chan struct{})}
 	close(line.turn)
 	// One more batch than there are cores keeps them busy while a batch waits for its turn.
 	var workers sync.WaitGroup
 	for range table.Workers() + 1 {
-		workers.Go(func() { line.work(table.NewBatch(r.into.plan.uses()[:len(h.Names)], r.Codes)) })
+		workers.Go(func() { line.work(r.Context, table.NewBatch(uses, r.Codes)) })
 	}
 	workers.Wait()
 	if errors.Is(line.err, io.EOF) {
@@ -35,8 +41,8 @@ func (r *reading) pour(t table.Table) error {
 // A pipeline takes batches from a table in turn, decodes several at once, and collects them in the file's order.
 // So the cases, and the first fault, are the same on any number of cores.
 type pipeline struct {
-	table     table.Table
-	collector *collector
+	table   table.Table
+	receive func(*table.Batch) error
 
 	reading sync.Mutex
 	// turn is closed once the last batch that was read is collected.
@@ -47,7 +53,7 @@ type pipeline struct {
 }
 
 // work passes batches through until the table ends or has a fault.
-func (p *pipeline) work(b *table.Batch) {
+func (p *pipeline) work(ctx context.Context, b *table.Batch) {
 	for {
 		p.reading.Lock()
 		if p.stopped.Load() {
@@ -70,7 +76,7 @@ func (p *pipeline) work(b *table.Batch) {
 		<-turn
 		if p.err == nil {
 			// The rows before a broken one come first, so that the first fault is the one named.
-			p.err = cmp.Or(p.collector.Context.Err(), p.collector.receive(b), err)
+			p.err = cmp.Or(ctx.Err(), p.receive(b), err)
 		}
 		if p.err != nil {
 			p.stopped.Store(true)
