@@ -72,6 +72,7 @@ type Options struct {
 	// is. With ObsFile, either may go on with a comma and obs.NAME for that file.
 	Time, Site string
 	// Sheet names the sheet of a workbook. By default it is the first visible one with data.
+	// It is for the forecasts, unless they are NetCDF, GRIB or Zarr: then it is for ObsFile.
 	Sheet string
 	// Where keeps only some rows, or a slice of a NetCDF variable. Each is like station=A, step=24h..72h or
 	// obs.level=850, and a value without a name is another for the name before it.

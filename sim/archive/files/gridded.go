@@ -42,7 +42,7 @@ func (r *reading) pourGridded(paths []string) error {
 }
 
 func (r *reading) runXarray(request xarray.Request) (*xarray.Table, error) {
-	if r.Sheet != "" && len(request.Forecast) > 0 && !request.Alone {
+	if r.Sheet != "" && !request.Alone {
 		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
 	}
 	request.Room = math.MaxInt64

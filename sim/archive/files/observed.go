@@ -41,7 +41,9 @@ type moment struct {
 // read loads all the files, once the forecasts' columns are known.
 func (o *observed) read(forecasts *reading, ours *plan) error {
 	options := forecasts.Options
-	options.Sheet = ""
+	if !ours.hasRoles { // the sheet is the forecasts' own, unless they come from xarray and so have none
+		options.Sheet = ""
+	}
 	r := newReading(forecasts.Context, nameOfAll(o.paths), options, forecasts.Limits)
 	for _, c := range forecasts.conditions {
 		if !c.applied && !slices.ContainsFunc(ours.filters, func(f *filter) bool { return f.condition == c }) {

@@ -2,7 +2,9 @@ package files
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -15,8 +17,10 @@ import (
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/mcelab/mcelab/internal/check"
+	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/xarray"
 )
 
@@ -307,6 +311,25 @@ func TestATableOfCasesKeepsItsRolesAndNotes(t *testing.T) {
 	whole := tableOfCases()
 	if _, err := readString(t, whole[:len(whole)-8], Options{}); err == nil {
 		t.Error("a table that was cut off was read")
+	}
+}
+
+func TestBesideForecastsFromXarrayTheSheetIsThatOfTheObservations(t *testing.T) {
+	const head = `{"rows":1,"columns":[{"name":"t","role":"valid","width":1,"labels":["2020-01-02"]},` +
+		`{"name":"x","role":"ensemble","width":2}]}` + "\n"
+	forecasts := check.Must(binary.Append([]byte(xarray.Signature+head), binary.LittleEndian, []float64{0, 7, 8}))
+	book := sheets([][]any{{"date", "obs", "height"}, {"2020-01-02", 1, 500}}, func(book *excelize.File) error {
+		check.Must(book.NewSheet("checked"))
+		return errors.Join(book.SetSheetRow("checked", "A1", &[]any{"date", "obs"}),
+			book.SetSheetRow("checked", "A2", &[]any{"2020-01-02", 2}))
+	})
+	for sheet, want := range map[string]string{"": "[[1 7 8]]", "checked": "[[2 7 8]]"} {
+		r := newReading(t.Context(), "forecasts", Options{ObsFile: stored(t, book), Sheet: sheet}, table.UsualLimits)
+		check.Must(0, r.findObserved("forecasts"))
+		d := check.Must(r.collect(xarray.Open(r.File, bufio.NewReader(bytes.NewReader(forecasts)))))
+		if got := fmt.Sprint(rowsOf(d.Groups[0].Complete(1, 1))); got != want {
+			t.Errorf("sheet %q: got %s, want %s", sheet, got, want)
+		}
 	}
 }
 
