@@ -21,7 +21,8 @@ type blockScorer struct {
 	used       []quantity
 	rows       archive.Matrix
 	all, other []estimate
-	leftOut    [][]float64
+	// leftOut is the storage of that field in all the estimates.
+	leftOut []float64
 	// series has the verifications, or their sum at each time of a pooled archive, and times has those of one block.
 	series []float64
 	times  []int
@@ -30,8 +31,8 @@ type blockScorer struct {
 	persistence persistence
 }
 
-// measure returns what [verifier.measureWithout] does.
-func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) ([]estimate, [][]float64, error) {
+// measure returns what [verifier.measureAll] does.
+func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) ([]estimate, error) {
 	l, pieces := v.layout, 1
 	if !v.wanted.valuesOnly {
 		pieces = batchCount(l.Length(), v.lead())
@@ -42,12 +43,11 @@ func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) (
 	}
 	for i := range l.Blocks() {
 		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		b := blocks(i)
 		if total := vec.Sum(b.Obs()); !finite(total) {
-			return nil, nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1,
-				total)
+			return nil, fmt.Errorf("the verifications from case %d on sum to %v; give finite ones", b.First+1, total)
 		}
 		s.addBlock(v, b)
 		if pieces > 1 && l.Length() <= maxHeld {
@@ -56,7 +56,7 @@ func (s *blockScorer) measure(ctx context.Context, v *verifier, blocks Blocks) (
 	}
 	v.persistence = s.persistenceIn(v)
 	s.jackknife(v, v.persistence.batches(len(s.series), pieces))
-	return s.all, s.leftOut, nil
+	return s.all, nil
 }
 
 func (s *blockScorer) extendSeries(b *archive.Block, times *archive.Times) {
@@ -123,9 +123,9 @@ func (s *blockScorer) jackknife(v *verifier, batches int) {
 		s.add(&s.tails[i], &s.tails[i+1])
 	}
 	s.all = v.measure(s.all[:0], &s.tails[0])
-	s.leftOut = resized(s.leftOut, len(s.all))
-	for i := range s.leftOut {
-		s.leftOut[i] = s.leftOut[i][:0]
+	s.leftOut = resized(s.leftOut, len(s.all)*batches)
+	for i := range s.all {
+		s.all[i].leftOut = s.leftOut[i*batches:][:0]
 	}
 	s.empty(v, &s.head)
 	for batch := 0; batch < batches && batches > 1; batch++ {
@@ -135,7 +135,7 @@ func (s *blockScorer) jackknife(v *verifier, batches int) {
 		s.add(&s.rest, &s.tails[to])
 		s.other = v.measure(s.other[:0], &s.rest)
 		for i := range s.other {
-			s.leftOut[i] = append(s.leftOut[i], s.other[i].value)
+			s.all[i].leftOut = append(s.all[i].leftOut, s.other[i].value)
 		}
 		for i := from; i < to; i++ {
 			s.add(&s.head, &s.pieces[i])

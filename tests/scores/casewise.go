@@ -122,14 +122,8 @@ func NewCasewise(name string, l archive.Layout, o Options) (*Casewise, error) {
 }
 
 // Start begins on an archive, from whose verifications it takes the thresholds that were not given.
-func (c *Casewise) Start(ctx context.Context, l archive.Layout, blocks Blocks) error {
-	threshold, categories := Reads(c.form.Score)
-	if (!threshold || c.given.Threshold != nil) && (!categories || c.given.Categories != nil) {
-		return nil
-	}
-	v := &verifier{source: blockSource{l, blocks}, layout: l, options: c.given}
-	err := v.chooseThresholds(ctx)
-	c.fixed.Threshold, c.fixed.Categories = &v.threshold, v.categories
+func (c *Casewise) Start(ctx context.Context, l archive.Layout, blocks Blocks) (err error) {
+	c.fixed, err = c.given.withThresholds(ctx, partOf(c.form.Score), l, blocks)
 	return err
 }
 

@@ -136,6 +136,9 @@ var byName = sync.OnceValue(func() map[string]entry {
 	return all
 })
 
+// partOf returns the part of the work that gives a score, or its difference.
+func partOf(name string) partSet { return byName()[strings.TrimSuffix(name, Difference)].part }
+
 // A Doc describes one name of the catalogue. It has the fields Usage, Help and Source, and the method Name.
 type Doc = grammar.Doc
 
@@ -157,6 +160,6 @@ func Names() (names []string) {
 
 // Reads reports whether a score depends on the option Threshold, and whether on Categories.
 func Reads(name string) (threshold, categories bool) {
-	part := byName()[strings.TrimSuffix(name, Difference)].part
+	part := partOf(name)
 	return part.has(weightedPart | eventPart), part.has(categoriesPart)
 }

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -21,7 +22,7 @@ func Fair(name string) bool {
 
 // less returns the system's measure less the baseline's, and the same with each batch left out.
 // Both must have had the same batches, so that the error allows for all that the systems share.
-func less(system, baseline estimate, own, others []float64) (estimate, []float64) {
+func less(system, baseline estimate) estimate {
 	e := estimate{name: system.name + Difference, value: system.value - baseline.value, note: system.note}
 	switch {
 	case math.IsInf(system.value, 0) || math.IsInf(baseline.value, 0):
@@ -31,13 +32,11 @@ func less(system, baseline estimate, own, others []float64) (estimate, []float64
 	case baseline.reason != "":
 		e.reason = "for the baseline: " + baseline.reason
 	}
-	leftOut := make([]float64, len(own))
-	for i := range leftOut {
-		if leftOut[i] = math.NaN(); len(others) == len(own) {
-			leftOut[i] = own[i] - others[i]
-		}
+	e.leftOut = slices.Repeat([]float64{math.NaN()}, len(system.leftOut))
+	if len(baseline.leftOut) == len(system.leftOut) {
+		floats.SubTo(e.leftOut, system.leftOut, baseline.leftOut)
 	}
-	return e, leftOut
+	return e
 }
 
 // second returns a verifier of the baseline that has the same thresholds and batches.
@@ -51,7 +50,7 @@ func (v *verifier) second(source archive.Source) *verifier {
 }
 
 // scoreDifferences reports the difference of each score that is a mean over cases, and of the correlation.
-func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate, leftOut [][]float64) error {
+func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate) error {
 	if v.layout.BaselineMembers == 0 {
 		return nil
 	}
@@ -70,17 +69,17 @@ func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate, l
 			"system has, or the reverse, so their scores are not compared."})
 		return nil
 	}
-	others, othersLeftOut, err := other.measureWithout(ctx)
+	others, err := other.measureAll(ctx)
 	if err != nil {
 		return err
 	}
 	unequal := v.layout.Members != v.layout.BaselineMembers
-	for i, e := range estimates {
-		at := slices.IndexFunc(others, func(o estimate) bool { return o.name == e.name })
-		if at < 0 || !slices.Contains(names, e.name) {
+	for _, e := range estimates {
+		baseline, found := find(others, e.name)
+		if !found || !slices.Contains(names, e.name) {
 			continue
 		}
-		score := v.withError(less(e, others[at], leftOut[i], othersLeftOut[at]))
+		score := v.withError(less(e, baseline))
 		if unequal && !Fair(e.name) && score.Value != nil {
 			score.Note = join("not fair between ensembles of different sizes", score.Note)
 		}
@@ -90,27 +89,6 @@ func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate, l
 		v.remark(Note{Kind: "unfair-score", Warning: true, Text: fmt.Sprintf("The ensembles have %d and %d members. "+
 			"Scores like crps and rmse favour the larger for its size alone; those that end in _fair do not.",
 			v.layout.Members, v.layout.BaselineMembers)})
-	}
-	return nil
-}
-
-// scoreDifferences sets the differences that a selection asks for, from the system's measures and the baseline's.
-func (s *Selection) scoreDifferences(ctx context.Context, v *verifier, blocks Blocks, system measures) error {
-	if !slices.ContainsFunc(s.names, func(name string) bool { return strings.HasSuffix(name, Difference) }) {
-		return nil
-	}
-	second := func(index int) *archive.Block { return blocks(index).Second() }
-	other := v.second(blockSource{archive.SecondOf(v.source).Layout(), second})
-	baseline, err := measureBy(ctx, &s.secondByBlock, other, second)
-	if err != nil {
-		return err
-	}
-	for i, name := range s.names {
-		name, differs := strings.CutSuffix(name, Difference)
-		if own, others := system.find(name), baseline.find(name); differs && own >= 0 && others >= 0 {
-			s.estimates[i] = v.finish(less(
-				system.estimates[own], baseline.estimates[others], system.leftOut[own], baseline.leftOut[others]))
-		}
 	}
 	return nil
 }

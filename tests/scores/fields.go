@@ -1,12 +1,11 @@
 package scores
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,9 +33,7 @@ func ComputeFields(ctx context.Context, fields archive.Source, o Options) (*Repo
 }
 
 // OfFields reports whether a score reads whole fields, and so has no value for a single site.
-func OfFields(name string) bool {
-	return byName()[strings.TrimSuffix(name, Difference)].part.has(fieldParts)
-}
+func OfFields(name string) bool { return partOf(name).has(fieldParts) }
 
 var fieldNames = []string{"energy", "energy_fair", "variogram"}
 
@@ -93,22 +90,17 @@ func (v *verifier) tooCostly(part partSet) string {
 // wholeFields adds the scores of whole fields to a sheet.
 func (v *verifier) wholeFields(s *sheet) {
 	const needsAll = "needs the verification and every member at every site"
-	add := func(part partSet, name string, q quantity, reason string) {
-		if !v.wanted.parts.has(part) {
-			return
+	if v.wanted.parts.has(energyPart) {
+		fairNeeds := needsAll
+		if v.layout.Members < 2 {
+			fairNeeds = needsTwo
 		}
-		if costly := v.tooCostly(part); costly != "" {
-			reason = costly
-		}
-		s.mean(name, q, reason)
+		s.mean("energy", energy, cmp.Or(v.tooCostly(energyPart), needsAll))
+		s.mean("energy_fair", energyFair, cmp.Or(v.tooCostly(energyPart), fairNeeds))
 	}
-	add(energyPart, "energy", energy, needsAll)
-	if v.layout.Members < 2 {
-		add(energyPart, "energy_fair", energyFair, needsTwo)
-	} else {
-		add(energyPart, "energy_fair", energyFair, needsAll)
+	if v.wanted.parts.has(variogramPart) {
+		s.mean("variogram", variogram, cmp.Or(v.tooCostly(variogramPart), needsAll))
 	}
-	add(variogramPart, "variogram", variogram, needsAll)
 }
 
 // A fieldScorer has the energy and variogram scores of each case of one block.
@@ -176,7 +168,7 @@ func (f *fieldScorer) add(t *tally, c, members int) {
 // gather returns a case's fields end to end, with the verification first.
 func gather(values []float64, b *archive.Block, c int) []float64 {
 	sites, fields := len(b.Values), b.Layout.Members+1
-	values = slices.Grow(values[:0], sites*fields)[:sites*fields]
+	values = resized(values, sites*fields)
 	for d, site := range b.Values {
 		for m := range fields {
 			values[m*sites+d] = site.At(m, c)

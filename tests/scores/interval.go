@@ -41,12 +41,8 @@ func (v *verifier) independentEvents() (count float64, ofEvent bool) {
 		rarer = 0
 	}
 	share := func(t *tally) float64 { return t.sums[byEvent][rarer] / (t.sums[byEvent][0] + t.sums[byEvent][1]) }
-	leftOut := make([]float64, len(v.without))
-	for i, t := range v.without {
-		leftOut[i] = share(t)
-	}
 	count = outcomes[rarer]
-	if p, se := share(v.all), jackknife(leftOut); se > 0 {
+	if p, se := share(v.all), jackknife(valuesOf(v.without, share)); se > 0 {
 		count = min(count, p*p*(1-p)/(se*se))
 	}
 	return count, rarer == 1

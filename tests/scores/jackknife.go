@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"sync"
 
@@ -34,11 +35,6 @@ func jackknife(values []float64) float64 {
 	return math.Sqrt(max(0, stat.Variance(values, nil))/b) * (b - 1)
 }
 
-// jackknifeBias estimates a bias that falls as 1/N, from the values with each batch left out.
-func jackknifeBias(value float64, leftOut []float64) float64 {
-	return float64(len(leftOut)-1) * (stat.Mean(leftOut, nil) - value)
-}
-
 // critical is the half-width of a 95% interval, in standard errors.
 func (v *verifier) critical() float64 { return criticalValues()[len(v.without)] }
 
@@ -60,39 +56,61 @@ type estimate struct {
 	// floor is the standard error for independent cases, or 0. With alone set, the jackknife only checks it.
 	floor float64
 	alone bool
+	// leftOut has the value with each batch left out, if the tally is that of all cases.
+	leftOut []float64
+}
+
+// bias is the jackknife's estimate of a bias that falls as 1/N.
+func (e estimate) bias() float64 {
+	return float64(len(e.leftOut)-1) * (stat.Mean(e.leftOut, nil) - e.value)
+}
+
+// find returns the estimate of a name.
+func find(estimates []estimate, name string) (estimate, bool) {
+	if i := slices.IndexFunc(estimates, func(e estimate) bool { return e.name == name }); i >= 0 {
+		return estimates[i], true
+	}
+	return estimate{}, false
 }
 
 // score reports every measure with its error.
 func (v *verifier) score(ctx context.Context) error {
-	estimates, leftOut, err := v.measureWithout(ctx)
+	estimates, err := v.measureAll(ctx)
 	if err != nil {
 		return err
 	}
-	for i, e := range estimates {
-		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut[i]))
+	for _, e := range estimates {
+		v.report.Scores = append(v.report.Scores, v.withError(e))
 	}
 	v.noteFewEvents()
-	return v.scoreDifferences(ctx, estimates, leftOut)
+	return v.scoreDifferences(ctx, estimates)
 }
 
-// measureWithout returns the measures of all cases, and for each its values with each batch left out.
-func (v *verifier) measureWithout(ctx context.Context) (estimates []estimate, leftOut [][]float64, err error) {
-	estimates = v.measure(nil, v.all)
-	leftOut = make([][]float64, len(estimates))
-	for i := range leftOut {
-		leftOut[i] = make([]float64, len(v.without))
+// measureAll returns the measures of all cases, with their values when each batch is left out.
+func (v *verifier) measureAll(ctx context.Context) ([]estimate, error) {
+	estimates := v.measure(nil, v.all)
+	for i := range estimates {
+		estimates[i].leftOut = make([]float64, len(v.without))
 	}
-	err = v.each(ctx, len(v.without), func(batch int) {
+	return estimates, v.each(ctx, len(v.without), func(batch int) {
 		for i, e := range v.measure(nil, v.without[batch]) {
-			leftOut[i][batch] = e.value
+			estimates[i].leftOut[batch] = e.value
 		}
 	})
-	return estimates, leftOut, err
 }
 
-// withError gives an estimate its standard error, from its values with each batch left out.
-func (v *verifier) withError(e estimate, leftOut []float64) Score {
-	se := jackknife(leftOut)
+// valuesOf returns a function's value for each of some things, such as the sums that leave out each batch.
+func valuesOf[T any](all []T, f func(T) float64) []float64 {
+	values := make([]float64, len(all))
+	for i, x := range all {
+		values[i] = f(x)
+	}
+	return values
+}
+
+// withError gives an estimate its standard error.
+func (v *verifier) withError(e estimate) Score {
+	se := jackknife(e.leftOut)
 	s := Score{Name: e.name, Value: number(e.value), Note: e.note}
 	switch {
 	case math.IsInf(e.value, 1) && strings.HasPrefix(e.name, "ignorance"):
@@ -107,7 +125,7 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 		if se > 1.3*e.floor {
 			s.Note += fmt.Sprintf("; batches of consecutive cases give %.2g", se)
 		}
-	case len(leftOut) < 2:
+	case len(e.leftOut) < 2:
 		s.Note = join(e.note, fmt.Sprintf("too few %s for a standard error at lead %d", v.steps(), v.lead()))
 	case !finite(se):
 		s.Note = join(e.note, "no standard error: the value, or its square, is not finite once some batch of "+
@@ -117,7 +135,7 @@ func (v *verifier) withError(e estimate, leftOut []float64) Score {
 			se = max(se, e.floor)
 		}
 		s.SE = &se
-		if bias := jackknifeBias(e.value, leftOut); math.Abs(bias) > se && math.Abs(bias) > 1e-9*math.Abs(e.value) {
+		if bias := e.bias(); math.Abs(bias) > se && math.Abs(bias) > 1e-9*math.Abs(e.value) {
 			s.Note = join(s.Note, fmt.Sprintf("its bias, roughly %+.1g, exceeds its standard error, which does "+
 				"not allow for it", bias))
 		}

@@ -124,7 +124,7 @@ func (t *tile) fill(m archive.Matrix, c int) {
 	k := m.Rows()
 	t.first, t.rows = c&^(tileWidth-1), k
 	t.end = min(t.first+tileWidth, m.Cases())
-	t.values = slices.Grow(t.values[:0], tileWidth*k)[:tileWidth*k]
+	t.values = resized(t.values, tileWidth*k)
 	if t.end-t.first < tileWidth {
 		for c := t.first; c < t.end; c++ {
 			for r := range k {

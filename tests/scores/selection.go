@@ -56,13 +56,13 @@ func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
 	for _, name := range names {
 		name, differs := strings.CutSuffix(name, Difference)
 		e, known := byName()[name]
-		switch s.measured = append(s.measured, name); {
+		s.measured = append(s.measured, name)
+		switch {
 		case !known:
 			return nil, grammar.Unknown("score", name, Names())
 		case differs && l.BaselineMembers == 0:
 			return nil, fmt.Errorf("%s%s compares two systems, and there is only one; add a second with "+
-				"--baseline-flaw",
-				name, Difference)
+				"--baseline-flaw", name, Difference)
 		}
 		if err := checkFields(name, l); err != nil {
 			return nil, err
@@ -74,13 +74,9 @@ func Select(l archive.Layout, o Options, names ...string) (*Selection, error) {
 
 // Compute returns an archive's scores, in the order of their names. They are valid until the next call.
 func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks) ([]Estimate, error) {
-	s.fixed = s.given
-	if s.lacksThresholds() {
-		v := &verifier{source: blockSource{l, blocks}, layout: l, options: s.given}
-		if err := v.chooseThresholds(ctx); err != nil {
-			return nil, err
-		}
-		s.fixed.Threshold, s.fixed.Categories = &v.threshold, v.categories
+	var err error
+	if s.fixed, err = s.given.withThresholds(ctx, s.parts, l, blocks); err != nil {
+		return nil, err
 	}
 	return s.ComputePart(ctx, l, blocks)
 }
@@ -89,11 +85,6 @@ func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks
 func (s *Selection) ReadsOnlyOrder() bool {
 	ownThreshold := s.given.Threshold == nil && s.parts.has(weightedPart)
 	return s.parts&^blockParts == 0 && !ownThreshold && !slices.Contains(s.names, "rpc")
-}
-
-func (s *Selection) lacksThresholds() bool {
-	return s.fixed.Threshold == nil && s.parts.has(weightedPart|eventPart) ||
-		s.fixed.Categories == nil && s.parts.has(categoriesPart)
 }
 
 // ComputePart is [Selection.Compute] for some cases of the archive that it last had, such as
@@ -106,7 +97,7 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 	if l.Times != nil && !l.Times.InOrder() {
 		return nil, errors.New("the pooled cases are not in the order of time; take them from archive.PoolSites")
 	}
-	if s.lacksThresholds() {
+	if s.fixed.lacksThresholds(s.parts) {
 		return nil, errors.New("the thresholds come from the whole archive; call Compute before ComputePart")
 	}
 	// Each score always takes the same way, so that not even its rounding depends on which others are asked for.
@@ -127,42 +118,44 @@ func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Bl
 	return s.estimates, nil
 }
 
+// score sets the estimates of the scores that a verifier wants.
 func (s *Selection) score(ctx context.Context, v *verifier, blocks Blocks) error {
-	m, err := measureBy(ctx, &s.byBlock, v, blocks)
+	system, err := measureBy(ctx, &s.byBlock, v, blocks)
+	var baseline []estimate
+	if err == nil && !slices.Equal(s.names, s.measured) { // some are differences
+		second := func(index int) *archive.Block { return blocks(index).Second() }
+		other := v.second(blockSource{archive.SecondOf(v.source).Layout(), second})
+		baseline, err = measureBy(ctx, &s.secondByBlock, other, second)
+	}
 	if err != nil {
 		return err
 	}
-	for i, name := range s.names {
-		if at := m.find(name); at >= 0 {
-			s.estimates[i] = v.finish(m.estimates[at], m.leftOut[at])
+	for i, name := range s.measured {
+		own, found := find(system, name)
+		if other, both := find(baseline, name); both && name != s.names[i] {
+			own = less(own, other)
+		}
+		if found {
+			s.estimates[i] = v.finish(own)
 		}
 	}
-	return s.scoreDifferences(ctx, v, blocks, m)
-}
-
-// measures are what [verifier.measureWithout] returns.
-type measures struct {
-	estimates []estimate
-	leftOut   [][]float64
-}
-
-func (m measures) find(name string) int {
-	return slices.IndexFunc(m.estimates, func(e estimate) bool { return e.name == name })
+	return nil
 }
 
 // measureBy uses the block scorer if that serves the parts that the verifier wants.
-func measureBy(ctx context.Context, byBlock *blockScorer, v *verifier, blocks Blocks) (m measures, err error) {
+func measureBy(ctx context.Context, byBlock *blockScorer, v *verifier, blocks Blocks) ([]estimate, error) {
 	if v.wanted.parts.has(blockParts) {
-		m.estimates, m.leftOut, err = byBlock.measure(ctx, v, blocks)
-	} else if err = v.read(ctx); err == nil {
-		m.estimates, m.leftOut, err = v.measureWithout(ctx)
+		return byBlock.measure(ctx, v, blocks)
 	}
-	return m, err
+	if err := v.read(ctx); err != nil {
+		return nil, err
+	}
+	return v.measureAll(ctx)
 }
 
 // finish gives a measure the error that a report would give it.
-func (v *verifier) finish(e estimate, leftOut []float64) Estimate {
-	score := v.withError(e, leftOut)
+func (v *verifier) finish(e estimate) Estimate {
+	score := v.withError(e)
 	switch {
 	case score.Value == nil:
 		return Estimate{Undefined: score.Note}
@@ -170,10 +163,10 @@ func (v *verifier) finish(e estimate, leftOut []float64) Estimate {
 		return Estimate{Undefined: "it is infinite: a category that was given no chance came true"}
 	}
 	done := Estimate{Value: *score.Value}
-	if score.SE != nil && len(leftOut) > 1 {
-		done.HasError, done.SE, done.HalfWidth = true, *score.SE, *score.SE*criticalValues()[len(leftOut)]
+	if score.SE != nil && len(e.leftOut) > 1 {
+		done.HasError, done.SE, done.HalfWidth = true, *score.SE, *score.SE*criticalValues()[len(e.leftOut)]
 		done.Low, done.High, _ = interval(e.name, done.Value, done.HalfWidth)
-		if bias := jackknifeBias(done.Value, leftOut); finite(bias) {
+		if bias := e.bias(); finite(bias) {
 			done.Bias = bias
 		}
 	}

@@ -48,8 +48,8 @@ func (v *verifier) formSites(ctx context.Context, verifications []float64) error
 			s = new(site)
 			numbered[v.options.Sites[index]], v.sites = s, append(v.sites, s)
 		}
-		v.atSite[index], s.cases = siteSlot{s, len(s.cases)},
-			append(s.cases, siteCase{verification: y, time: v.timeOf(index)})
+		v.atSite[index] = siteSlot{s, len(s.cases)}
+		s.cases = append(s.cases, siteCase{verification: y, time: v.timeOf(index)})
 	}
 	return v.each(ctx, len(v.sites), func(i int) { v.sites[i].describe(v.options) })
 }
@@ -67,10 +67,7 @@ func (v *verifier) scoreAtSite(index int, e []float64, y float64) {
 // describe measures the persistence of the site's verifications, and takes from them the thresholds
 // that are not given, as the archive's are taken from all.
 func (s *site) describe(o Options) {
-	series := make([]float64, len(s.cases))
-	for i, c := range s.cases {
-		series[i] = c.verification
-	}
+	series := valuesOf(s.cases, func(c siteCase) float64 { return c.verification })
 	sorted := slices.Clone(series)
 	slices.Sort(sorted)
 	s.persistence = persistenceOf(series, sorted)
@@ -220,18 +217,12 @@ func (v *verifier) sumSites() (all siteSums, without []siteSums) {
 // scoreSites reports the scores by site, and warns if the pooled ones owe much to the sites' differences.
 func (v *verifier) scoreSites() {
 	all, without := v.sumSites()
-	leftOut := func(f func(siteSums) float64) (values []float64) {
-		for _, s := range without {
-			values = append(values, f(s))
-		}
-		return values
-	}
 	add := func(name, note, reason string, f func(siteSums) float64) {
 		if all.cases == 0 {
 			reason = "no site has two cases, so none has a climate"
 		}
-		e := estimate{name: name, value: f(all), note: note, reason: reason}
-		v.report.Scores = append(v.report.Scores, v.withError(e, leftOut(f)))
+		e := estimate{name: name, value: f(all), note: note, reason: reason, leftOut: valuesOf(without, f)}
+		v.report.Scores = append(v.report.Scores, v.withError(e))
 	}
 	const (
 		sameOutcome = "no skill can be shown: at each site the event happens always or never, " +
@@ -269,7 +260,7 @@ func (v *verifier) scoreSites() {
 	} {
 		pooled := climateScore(v.all.sums[rule.counts]) / v.all.cases
 		skill := func(s siteSums) float64 { return 1 - rule.total(s)/s.cases/pooled }
-		if v.warnOfPooling(rule.name, skill(all), leftOut(skill)) {
+		if v.warnOfPooling(rule.name, estimate{value: skill(all), leftOut: valuesOf(without, skill)}) {
 			break
 		}
 	}
@@ -279,12 +270,12 @@ func (v *verifier) scoreSites() {
 const leastSiteSkill = 0.05
 
 // warnOfPooling warns if the sites' climates alone surely have over half of a pooled skill, and says whether it did.
-func (v *verifier) warnOfPooling(name string, climates float64, leftOut []float64) bool {
+func (v *verifier) warnOfPooling(name string, climates estimate) bool {
 	pooled, bySite := v.reported(name), v.reported(name+"_by_site")
 	// Where the weather persists, the frequencies at sites with one climate differ by chance. That is the bias.
-	sure := climates
-	if se := jackknife(leftOut); finite(se) {
-		sure -= max(0, jackknifeBias(climates, leftOut)) + 2*se
+	sure := climates.value
+	if se := jackknife(climates.leftOut); finite(se) {
+		sure -= max(0, climates.bias()) + 2*se
 	}
 	if pooled == nil || !finite(sure) || sure <= max(*pooled/2, leastSiteSkill) {
 		return false
@@ -294,7 +285,7 @@ func (v *verifier) warnOfPooling(name string, climates float64, leftOut []float6
 		text = "Pooled skill is flattered by how the sites differ"
 	}
 	text += fmt.Sprintf(": %s is %.3f, and a forecast that knew only each site's climate would get %.3f. ",
-		name, *pooled, climates)
+		name, *pooled, climates.value)
 	if bySite == nil {
 		text += "Each site always has the same outcome, so these thresholds can show no skill beyond that."
 	} else {

@@ -10,6 +10,24 @@ import (
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
+// lacksThresholds reports whether some parts read a threshold that the options do not give.
+func (o Options) lacksThresholds(parts partSet) bool {
+	return o.Threshold == nil && parts.has(weightedPart|eventPart) || o.Categories == nil && parts.has(categoriesPart)
+}
+
+// withThresholds completes the options from an archive's verifications, if some parts need that.
+func (o Options) withThresholds(ctx context.Context, parts partSet, l archive.Layout, blocks Blocks) (Options, error) {
+	if !o.lacksThresholds(parts) {
+		return o, nil
+	}
+	v := &verifier{source: blockSource{l, blocks}, layout: l, options: o}
+	if err := v.chooseThresholds(ctx); err != nil {
+		return o, err
+	}
+	o.Threshold, o.Categories = &v.threshold, v.categories
+	return o, nil
+}
+
 // chooseThresholds takes the thresholds not given from the verifications of the cases that can be scored.
 func (v *verifier) chooseThresholds(ctx context.Context) error {
 	o := v.options

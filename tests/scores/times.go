@@ -21,11 +21,9 @@ func inTimeOrder(source archive.Source) (archive.Source, error) {
 	if fields := archive.FieldsOf(source); fields != nil {
 		return archive.PoolSites(fields), nil
 	}
-	return nil, errOutOfOrder
+	return nil, errors.New("the pooled cases are not in the order of time; take Available of a file's group, " +
+		"or archive.PoolSites of a field")
 }
-
-var errOutOfOrder = errors.New("the pooled cases are not in the order of time; take Available of a file's group, " +
-	"or archive.PoolSites of a field")
 
 // timeOf returns the time of a case.
 func (v *verifier) timeOf(c int) int {
