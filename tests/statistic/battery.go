@@ -114,13 +114,7 @@ func (b *Battery) addScores(i int, panel Panel, scored []int) error {
 		}
 		halved := panel.Design.Members < b.layout.Members
 		b.readsMembers = b.readsMembers || halved || !shared.selection.ReadsOnlyOrder()
-		b.steps = append(b.steps, step{i, func(sample *tally.Sample) error {
-			err := shared.run(sample, len(values[0]) > 1)
-			for k := range values {
-				shared.read(k, values[k])
-			}
-			return err
-		}})
+		b.steps = append(b.steps, step{i, func(sample *tally.Sample) error { return shared.run(sample, values...) }})
 	}
 	return nil
 }
@@ -156,9 +150,9 @@ func (b *Battery) load(ctx context.Context, source archive.Source) (func(panel i
 		fill = standard.FillStandard
 	}
 	sample := &tally.Sample{
-		Context: func() context.Context {
-			return ctx
-		}, Whole: through(&b.block, fill), Fields: archive.FieldsOf(source),
+		Context: func() context.Context { return ctx },
+		Whole:   through(&b.block, fill),
+		Fields:  archive.FieldsOf(source),
 	}
 	return func(int) *tally.Sample { return sample }, nil
 }

@@ -36,9 +36,7 @@ func (s Score) prepare(d tests.Design, valuesOnly bool) (Procedure, error) {
 	}
 	own.selection.ValuesOnly = valuesOnly
 	return Procedure{ByStratum: true, Run: func(sample *tally.Sample, values [][]Value) error {
-		err := own.run(sample, len(values) > 1)
-		own.read(0, values)
-		return err
+		return own.run(sample, values)
 	}}, nil
 }
 

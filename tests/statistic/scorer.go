@@ -19,9 +19,7 @@ const maxListed = 100_000_000
 type scorer struct {
 	design    tests.Design
 	selection *scores.Selection
-	// found has a row for the whole archive and one for each stratum, with a value for each score.
-	found [][]Value
-	// cases lists the cases of the same rows. The first list is needed only if some are skipped.
+	// cases lists the cases of the whole archive, which is needed only if some are skipped, and then of each stratum.
 	cases [][]int32
 	// gathered is a block of some of the cases, and reordered one of a pooled archive in the order of time.
 	gathered, reordered archive.Block
@@ -45,8 +43,7 @@ func newScorer(d tests.Design, all []Score) (*scorer, error) {
 	}
 	if d.Layout.Times != nil && d.Members < d.Layout.Members {
 		return nil, fmt.Errorf("%v cannot be found along %v for pooled sites; use another criterion, or "+
-			"leave out --pool",
-			all[0], d.Criterion)
+			"leave out --pool", all[0], d.Criterion)
 	}
 	var names []string
 	for _, s := range all {
@@ -54,16 +51,13 @@ func newScorer(d tests.Design, all []Score) (*scorer, error) {
 	}
 	o := scores.Options{Threshold: all[0].Threshold, Categories: all[0].Categories}
 	selection, err := scores.Select(d.Layout, o, names...)
-	s := &scorer{design: d, selection: selection, cases: make([][]int32, 1+d.Cut.Groups)}
-	for range s.cases {
-		s.found = append(s.found, make([]Value, len(all)))
-	}
-	return s, err
+	return &scorer{design: d, selection: selection, cases: make([][]int32, 1+d.Cut.Groups)}, err
 }
 
-// run scores the whole archive and, if each is set, every stratum.
-func (s *scorer) run(sample *tally.Sample, each bool) error {
-	if each || sample.Skipped > 0 {
+// run sets the values of each score: a row for the whole archive and, if there are more, one for each stratum.
+func (s *scorer) run(sample *tally.Sample, values ...[][]Value) error {
+	rows := len(values[0])
+	if rows > 1 || sample.Skipped > 0 {
 		s.list(sample)
 	}
 	if s.design.Layout.Dims > 1 {
@@ -72,19 +66,12 @@ func (s *scorer) run(sample *tally.Sample, each bool) error {
 		s.selection.Seed = int64(stream.Uint64())
 	}
 	l, whole := s.scored(sample)
-	for row := 0; row == 0 || each && row < len(s.found); row++ {
-		if err := s.score(sample, l, whole, row); err != nil {
+	for row := range rows {
+		if err := s.score(sample, l, whole, row, values); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// read sets the rows of values to what run found of one score.
-func (s *scorer) read(score int, values [][]Value) {
-	for row := range values {
-		values[row][0] = s.found[row][score]
-	}
 }
 
 // reorders reports whether a pooled archive is read from its fields, since the standard errors need whole times.
@@ -147,7 +134,8 @@ func timesOf(cases []int32, all *archive.Times) *archive.Times {
 	return times.Listed(of)
 }
 
-func (s *scorer) score(sample *tally.Sample, l archive.Layout, whole scores.Blocks, row int) error {
+// score sets one row of each score's values.
+func (s *scorer) score(sample *tally.Sample, l archive.Layout, whole scores.Blocks, row int, values [][][]Value) error {
 	blocks, compute, empty := whole, s.selection.Compute, "every case is skipped as tied; use another rule for ties"
 	if row > 0 {
 		compute, empty = s.selection.ComputePart, "the stratum is empty"
@@ -157,14 +145,14 @@ func (s *scorer) score(sample *tally.Sample, l archive.Layout, whole scores.Bloc
 		blocks = func(index int) *archive.Block { return s.gather(l, s.cases[row], index, whole) }
 	}
 	if l.Cases == 0 {
-		for i := range s.found[row] {
-			s.found[row][i] = Undefined(empty)
+		for i := range values {
+			values[i][row][0] = Undefined(empty)
 		}
 		return nil
 	}
 	estimates, err := compute(sample.Context(), l, blocks)
 	for i, e := range estimates {
-		s.found[row][i] = Value{
+		values[i][row][0] = Value{
 			Estimate: e.Value, Undefined: e.Undefined, se: e.SE, bias: e.Bias,
 			Low: e.Low, High: e.High, HasInterval: e.HasError,
 		}
