@@ -85,9 +85,9 @@ func (t PIT) Prepare(d Design) (Procedure, error) {
 		}
 	})
 	if d.Ties == tally.Skip && d.Layout.Tolerance > 0 {
-		return d.judge(p, "skipping tied cases selects on the verification; use swap:pit")
+		return d.judge(p, "skipping tied cases selects on the verification; use swap:pit"), nil
 	}
-	return d.judge(p, d.unless(d.Profile.Kind == strata.External, t))
+	return d.judge(p, d.unless(d.Profile.Kind == strata.External, t)), nil
 }
 
 // Closest tests that each member, in the order drawn, is as often nearest to the verification (Toth et al. 2003).
@@ -120,5 +120,5 @@ func (t Closest) Prepare(d Design) (Procedure, error) {
 		}
 		vec.Find(classes, squares, least)
 	})
-	return d.judge(p, d.unless(d.Profile.Kind.Flat(), t))
+	return d.judge(p, d.unless(d.Profile.Kind.Flat(), t)), nil
 }

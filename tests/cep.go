@@ -1,6 +1,7 @@
 package tests
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -41,9 +42,11 @@ func (r regression) add(groups []int, x []float64, exceeded []bool) {
 	}
 }
 
-// logistic is the procedure that tests the slope of a regression by its deviance.
-func logistic(d Design, t Test, leastMembers int, points func(x []float64, exceeded []bool, b *block)) (Procedure,
-	error) {
+// A pointSetter sets the predictor of each case of a block, and whether the verification exceeded.
+type pointSetter func(x []float64, exceeded []bool, b *block)
+
+// logistic is the procedure that tests the slope of a regression by its deviance. The problem goes to judge.
+func logistic(d Design, t Test, leastMembers int, problem string, points pointSetter) (Procedure, error) {
 	if d.Layout.Cases > maxFitCases {
 		return Procedure{}, fmt.Errorf("%v holds every case in memory; use at most 2e7 cases", t)
 	}
@@ -58,7 +61,7 @@ func logistic(d Design, t Test, leastMembers int, points func(x []float64, excee
 		factor := 1 + bartlettRoom*(2+kurtosis(data[g].x))/(2*cases)
 		null.Add(1, factor-1, 2*(factor*factor-1))
 	})
-	return Procedure{Sparse: liberal, Run: func(s *tally.Sample, results []Result) {
+	run := func(s *tally.Sample, results []Result) {
 		data.reset()
 		for b, groups := range s.Blocks() {
 			points(x[:len(groups)], exceeded[:len(groups)], b)
@@ -71,7 +74,8 @@ func logistic(d Design, t Test, leastMembers int, points func(x []float64, excee
 			}
 			return Result{Statistic: fit.DevianceReduction, DOF: 1, Estimate: fit.Slope, Estimated: true}
 		}, ChiSquare)
-	}}, d.needMembers(t, leastMembers)
+	}
+	return d.judge(Procedure{Run: run, Sparse: liberal}, problem), d.needMembers(t, leastMembers)
 }
 
 // bartlettRoom allows for the terms of higher order, and for an exceedance that is not as likely as not.
@@ -106,20 +110,16 @@ func (t CEP) String() string {
 	return grammar.Name("cep", t.Member)
 }
 
-func (CEP) traits() traits { return traits{Curves: true, Memory: trait.Size.LogisticFit} }
+func (CEP) traits() traits {
+	return traits{Curves: true, TwoSided: true, ByStratum: true, Memory: trait.Size.LogisticFit}
+}
 
 // Prepare implements [Test].
 func (t CEP) Prepare(d Design) (Procedure, error) {
-	k := t.Member
-	if k == 0 {
-		k = (d.Members + 1) / 2
-	}
-	p, err := logistic(d, t, k, func(x []float64, exceeded []bool, b *block) { exceeds(x, exceeded, b, k) })
-	if err != nil {
-		return p, err
-	}
-	return d.judge(p, fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use "+
-		"cep-split or swap:%v", t))
+	k := cmp.Or(t.Member, (d.Members+1)/2)
+	problem := fmt.Sprintf("a perfect ensemble's curves slope, as a member is its own predictor; use "+
+		"cep-split or swap:%v", t)
+	return logistic(d, t, k, problem, func(x []float64, exceeded []bool, b *block) { exceeds(x, exceeded, b, k) })
 }
 
 func exceeds(member []float64, exceeded []bool, b *block, k int) {
@@ -136,22 +136,18 @@ type CEPSplit struct{}
 func (CEPSplit) String() string { return "cep-split" }
 
 func (CEPSplit) traits() traits {
-	return traits{Curves: true, Copies: 1, Memory: trait.Size.LogisticFit}
+	return traits{Curves: true, TwoSided: true, ByStratum: true, Copies: 1, Memory: trait.Size.LogisticFit}
 }
 
 // Prepare implements [Test].
 func (t CEPSplit) Prepare(d Design) (Procedure, error) {
-	p, err := logistic(d, t, 2, func(x []float64, exceeded []bool, b *block) {
+	return logistic(d, t, 2, d.unless(d.Profile.Kind.Flat(), t), func(x []float64, exceeded []bool, b *block) {
 		first, second := b.Halves()
 		first.Select(x, (first.Layout.Members+1)/2)
 		for c, rank := range second.Ranks().Random {
 			exceeded[c] = rank >= (second.Layout.Members+1)/2
 		}
 	})
-	if err != nil {
-		return p, err
-	}
-	return d.judge(p, d.unless(d.Profile.Kind.Flat(), t))
 }
 
 // A Curve is the conditional exceedance probability of one ordered member in one stratum, both counted from 1.

@@ -38,7 +38,7 @@ func (ECDF) Prepare(d Design) (Procedure, error) {
 			return LogPValue(math.Exp(logGamma), test().LogP(logGamma, n))
 		})
 	}
-	return d.judgeHistogram(Procedure{Run: run, HistogramsOnly: true}, d.unlessFlat())
+	return d.judgeHistogram(Procedure{Run: run, HistogramsOnly: true}, d.unlessFlat()), nil
 }
 
 func ecdfBand(ranks, bins int, cases, alpha float64) (low, high []float64) {

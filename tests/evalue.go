@@ -24,7 +24,7 @@ func (EValue) Prepare(d Design) (Procedure, error) {
 			products[g].Reset(bins)
 		}
 		eachCase(s, func(b *block, c, g int) { products[g].Add(bins.Of(b.Ranks().Random[c])) })
-	}, func(g int) float64 { return products[g].LogMax() }, "")
+	}, func(g int) float64 { return products[g].LogMax() }, ""), nil
 }
 
 // EValueBeta is an [EValue] whose bets follow a beta-binomial distribution, fitted to the earlier ranks (Arnold, Henzi
@@ -50,18 +50,18 @@ func (EValueBeta) Prepare(d Design) (Procedure, error) {
 		}
 		eachCase(s, func(b *block, c, g int) { products[g].Add(b.Ranks().Random[c]) })
 	}, func(g int) float64 { return products[g].LogMax() },
-		fmt.Sprintf(", and does not bet on a stratum's first %d cases", betabinomial.Unscored))
+		fmt.Sprintf(", and does not bet on a stratum's first %d cases", betabinomial.Unscored)), nil
 }
 
 // betting is the procedure of an e-value. After bet has read a sample, logMax
 // gives the log of a stratum's largest product. The remark ends the note of a valid test.
-func (d Design) betting(bet func(*tally.Sample), logMax func(g int) float64, remark string) (Procedure, error) {
-	p, err := d.judge(Procedure{Run: func(s *tally.Sample, results []Result) {
+func (d Design) betting(bet func(*tally.Sample), logMax func(g int) float64, remark string) Procedure {
+	p := d.judge(Procedure{Run: func(s *tally.Sample, results []Result) {
 		bet(s)
 		sidak(s, results, func(g int) Result { return LogPValue(math.Exp(logMax(g)), -logMax(g)) })
 	}}, d.unlessFlat())
 	if p.Valid {
 		p.Note = "conservative, since it holds however often the archive is looked at" + remark
 	}
-	return p, err
+	return p
 }

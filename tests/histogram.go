@@ -36,7 +36,7 @@ func (Pearson) traits() traits { return traits{Quadratic: polynomialForm(1, 0, f
 
 // Prepare implements [Test].
 func (Pearson) Prepare(d Design) (Procedure, error) {
-	return omnibus(d, flatness.Bins.Pearson, sparseForPearson(d.Binning()))
+	return omnibus(d, flatness.Bins.Pearson, sparseForPearson(d.Binning())), nil
 }
 
 // G is the likelihood-ratio test of flatness. G = 2N·R, with Bröcker's (2008) R.
@@ -46,11 +46,10 @@ func (G) String() string { return "g" }
 
 // Prepare implements [Test].
 func (G) Prepare(d Design) (Procedure, error) {
-	return omnibus(d, flatness.Bins.G, sparseForG(d.Binning(), nil))
+	return omnibus(d, flatness.Bins.G, sparseForG(d.Binning(), nil)), nil
 }
 
-func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) (Procedure,
-	error) {
+func omnibus(d Design, statistic func(flatness.Bins, []float64) float64, sparse func(*tally.Sample) bool) Procedure {
 	bins := d.Binning()
 	p := d.summed(bins, func(counts []float64) Result {
 		return Result{Statistic: statistic(bins, counts), DOF: float64(bins.Len() - 1)}
@@ -103,7 +102,7 @@ func (t Step) Prepare(d Design) (Procedure, error) {
 	p.Sparse = sparseForG(bins, steps)
 	p.SparseNote = fmt.Sprintf("there are too few cases for so many ranks and strata, so its size may be wrong; use "+
 		"exchange:2, swap:%v or fewer bins", t)
-	return d.judgeHistogram(p, problem)
+	return d.judgeHistogram(p, problem), nil
 }
 
 // Slope tests for a linear trend in the histogram (Jolliffe and Primo 2008).
@@ -137,7 +136,7 @@ func polynomial(d Design, t Test, degree int) (Procedure, error) {
 		return Result{Statistic: flatness.Projection(counts, contrast), DOF: 1}
 	}, ChiSquare)
 	p.Sparse = sparseForContrast(bins, degree)
-	return d.judgeHistogram(p, d.unlessFlat())
+	return d.judgeHistogram(p, d.unlessFlat()), nil
 }
 
 // CramerVonMises is the discrete W² test (Elmore 2005).
@@ -195,7 +194,7 @@ func cumulative(d Design, form func(flatness.Bins) flatness.Cumulative) (Procedu
 	if p.Sparse = tinyStrata; bins.Len() <= 3 {
 		p.Sparse = sparseForPearson(bins)
 	}
-	return d.judgeHistogram(p, d.unlessFlat())
+	return d.judgeHistogram(p, d.unlessFlat()), nil
 }
 
 // KolmogorovSmirnov tests the largest departure of the cumulative histogram, with a null for discrete data.
@@ -215,5 +214,5 @@ func (KolmogorovSmirnov) Prepare(d Design) (Procedure, error) {
 			return LogPValue(statistic, null().LogSurvival(statistic, s.Totals[g]))
 		})
 	}
-	return d.judgeHistogram(Procedure{Run: run, Sparse: tinyStrata, HistogramsOnly: true}, d.unlessFlat())
+	return d.judgeHistogram(Procedure{Run: run, Sparse: tinyStrata, HistogramsOnly: true}, d.unlessFlat()), nil
 }

@@ -82,12 +82,12 @@ func index(d Design, t Test, distance flatnull.Distance, statistic func(perCase 
 			results[0] = result(sum, cases, s.Totals...)
 		}
 	}
-	p, err := d.judgeHistogram(Procedure{Run: run, HistogramsOnly: true}, d.unlessFlat())
+	p := d.judgeHistogram(Procedure{Run: run, HistogramsOnly: true}, d.unlessFlat())
 	if p.Valid {
 		if p.Note != "" {
 			p.Note += "; "
 		}
 		p.Note += fmt.Sprintf("its null is simulated, so p is never under 1/%d", draws+1)
 	}
-	return p, err
+	return p, nil
 }

@@ -83,7 +83,7 @@ func preparePoints(d Design, t pointTest) (Procedure, error) {
 			below, tied := ranker.rankCase(b, c)
 			classes[c] = below + archive.Pick(u, tied+1)
 		}
-	}), d.unlessFlat())
+	}), d.unlessFlat()), nil
 }
 
 // scoredOnce is a [pointTest] within a swap. Swapping changes no point's rank, so

@@ -78,7 +78,7 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive",
 			d.Criterion)
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparse}, problem)
+	return d.judge(Procedure{Run: run, Sparse: sparse}, problem), nil
 }
 
 // binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for

@@ -20,42 +20,40 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 	if err := d.needMembers(t, 2); err != nil {
 		return Procedure{}, err
 	}
-	sums, variances, squares := make([]float64, d.Cut.Groups), make([]float64, d.Cut.Groups),
-		make([]float64, d.Cut.Groups)
+	// Each stratum adds up its cases' excesses, their variances, and the squares of those.
+	sums := make([]struct{ excess, variance, square float64 }, d.Cut.Groups)
 	var cumulants []float64
 	run := func(s *tally.Sample, results []Result) {
 		cumulants = nil
 		clear(sums)
-		clear(variances)
-		clear(squares)
 		for b, groups := range s.Blocks() {
 			rows := squaredDistances(b)
 			excess, variance := rows.excess, rows.variance
 			for c, g := range groups {
 				if g >= 0 {
-					sums[g] += excess[c]
-					variances[g] += variance[c]
-					squares[g] += float64(variance[c] * variance[c])
+					sums[g].excess += excess[c]
+					sums[g].variance += variance[c]
+					sums[g].square += float64(variance[c] * variance[c])
 				}
 			}
 		}
 		add(s, results, func(g int) Result {
-			if variances[g] == 0 {
+			if sums[g].variance == 0 {
 				return Undefined("all values lie equally far from their mean")
 			}
-			return Result{Statistic: sums[g] * sums[g] / variances[g], DOF: 1}
+			return Result{Statistic: sums[g].excess * sums[g].excess / sums[g].variance, DOF: 1}
 		}, ChiSquare)
 	}
 	// A standardised sum with the fourth cumulant κ has a square of variance 2 + κ. One case's kurtosis is
 	// at most J, and that bound spares most archives the pass that finds the cumulants.
 	with := func(cumulant func(g int) float64) func(*tally.Sample) bool {
 		return sparseBy(func(null *size.Null, _ *tally.Sample, g int, _ float64) {
-			if variances[g] > 0 {
-				null.Add(1, 0, max(cumulant(g), 0)/(variances[g]*variances[g]))
+			if variance := sums[g].variance; variance > 0 {
+				null.Add(1, 0, max(cumulant(g), 0)/(variance*variance))
 			}
 		})
 	}
-	byBound := with(func(g int) float64 { return float64(d.Members+1) * squares[g] })
+	byBound := with(func(g int) float64 { return float64(d.Members+1) * sums[g].square })
 	byCumulants := with(func(g int) float64 { return cumulants[g] })
 	sparse := func(s *tally.Sample) bool {
 		if !byBound(s) {
@@ -67,7 +65,7 @@ func (t SpreadError) Prepare(d Design) (Procedure, error) {
 		return byCumulants(s) || tinyStrata(s)
 	}
 	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: "a few cases carry most of the variance, so its " +
-		"size may be wrong; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t))
+		"size may be wrong; use swap:spread-error"}, d.unless(d.Profile.Kind.Flat(), t)), nil
 }
 
 // fourthCumulants adds up, over each stratum's cases, the fourth cumulant of δ² among the case's J values.

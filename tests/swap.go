@@ -32,10 +32,10 @@ func (t Swap) traits() traits {
 	inner := TraitsOf(t.Test)
 	leastP := func(swaps, strata int) float64 {
 		least := 1 / float64(swaps+1)
-		if inner.Curves || inner.TwoSided {
+		if inner.TwoSided {
 			least = min(2*least, 1)
 		}
-		if inner.Curves || inner.ByStratum {
+		if inner.ByStratum {
 			return 1 - math.Pow(1-least, float64(strata)) // Šidák's correction
 		}
 		return least
@@ -48,32 +48,29 @@ func (t Swap) Prepare(d Design) (Procedure, error) {
 	if _, twice := t.Test.(Swap); twice || t.Test == nil {
 		return Procedure{}, errors.New("a swap needs a test that is no swap itself; give one like swap:pearson")
 	}
-	if TraitsOf(t.Test).Skill.Compares() {
+	inner := TraitsOf(t.Test)
+	if inner.Skill.Compares() {
 		return Procedure{}, fmt.Errorf("a swap tests that an ensemble is consistent, and %v compares two systems; "+
 			"use a test like dm, without a swap", t.Test)
 	}
 	if _, err := Prepare(t.Test, d); err != nil {
 		return Procedure{}, err
 	}
-	inner := TraitsOf(t.Test)
-	s := &swapper{test: t.Test, design: d, source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
-	s.bySlope, s.twoSided, s.byStratum = inner.Curves, inner.Curves || inner.TwoSided, inner.Curves || inner.ByStratum
-	s.smallIsExtreme = inner.SmallIsExtreme
+	s := &swapper{test: t.Test, traits: inner, design: d, source: engine.NewSwapped(d.Layout, d.Criterion, d.Swaps)}
 	// A test of the user's may build its statistic on the p-value of one of ours.
 	_, s.design.statisticOnly = ask[Test](t.Test)
 	if points, ok := ask[pointTest](t.Test); ok && canScoreOnce(d) {
 		s.test = scoredOnce{points, s.source}
 	}
-	return d.judge(Procedure{Run: s.run}, "")
+	return d.judge(Procedure{Run: s.run}, ""), nil
 }
 
 type swapper struct {
 	test    Test
+	traits  traits
 	design  Design
 	battery *Battery
 	source  *engine.Swapped
-
-	bySlope, twoSided, byStratum, smallIsExtreme bool
 }
 
 func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, error) {
@@ -93,11 +90,11 @@ func (s *swapper) round(ctx context.Context, round int, each bool) ([]Result, er
 
 func (s *swapper) run(sample *tally.Sample, results []Result) {
 	s.source.Start(sample.Whole)
-	observed, err := s.compare(sample.Context(), len(results) > 1 || s.byStratum)
+	observed, err := s.compare(sample.Context(), len(results) > 1 || s.traits.ByStratum)
 	switch {
 	case err != nil:
 		results[0] = Fail(err)
-	case s.byStratum:
+	case s.traits.ByStratum:
 		sidak(sample, results, func(g int) Result { return observed[g+1] })
 	default:
 		copy(results, observed)
@@ -127,7 +124,7 @@ func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
 			// An archive without an answer, or equal but for rounding, counts as extreme: p can only grow.
 			x, y := s.measure(r), s.measure(observed[i])
 			same := r.Undefined != "" || x == y || math.Abs(x-y) <= 1e-10*min(math.Abs(x), math.Abs(y))
-			if s.smallIsExtreme {
+			if s.traits.SmallIsExtreme {
 				x, y = y, x
 			}
 			if same || x > y {
@@ -143,7 +140,7 @@ func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
 			continue
 		}
 		extreme := 1 + above[i]
-		if s.twoSided {
+		if s.traits.TwoSided {
 			extreme = 2 * (1 + min(above[i], below[i]))
 		}
 		observed[i] = PValue(s.measure(r), min(extreme/float64(1+s.design.Swaps), 1))
@@ -153,7 +150,7 @@ func (s *swapper) compare(ctx context.Context, each bool) ([]Result, error) {
 }
 
 func (s *swapper) measure(r Result) float64 {
-	if s.bySlope {
+	if s.traits.Curves {
 		return r.Estimate
 	}
 	return r.Statistic

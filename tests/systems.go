@@ -63,7 +63,11 @@ func (t DieboldMariano) Prepare(d Design) (Procedure, error) {
 	if err != nil {
 		return Procedure{}, err
 	}
-	p := Procedure{Note: d.unlessApart(), SparseNote: "there are too few " + c.unit() + " for the lead, or for " +
+	unit := "cases"
+	if d.Layout.Times != nil {
+		unit = "times"
+	}
+	p := Procedure{Note: d.unlessApart(), SparseNote: "there are too few " + unit + " for the lead, or for " +
 		"differences so skewed, so its size may be wrong; use more of them"}
 	p.Valid = p.Note == ""
 	p.Run = func(s *tally.Sample, results []Result) {
@@ -183,13 +187,6 @@ func (t DieboldMariano) newComparer(d Design) (*comparer, error) {
 		design: d, scorer: scorer, strata: make([]scoredCases, d.Cut.Groups),
 		found: make([]paired.Comparison, d.Cut.Groups),
 	}, err
-}
-
-func (c *comparer) unit() string {
-	if c.design.Layout.Times != nil {
-		return "times"
-	}
-	return "cases"
 }
 
 func (c *comparer) read(s *tally.Sample) error {

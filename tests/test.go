@@ -6,6 +6,7 @@
 package tests
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -102,9 +103,7 @@ func NewDesign(l archive.Layout, c strata.Criterion, o Options) (Design, error) 
 			profile.Labels = append(profile.Labels, "code "+grammar.Format(code))
 		}
 	}
-	if o.Swaps == 0 {
-		o.Swaps = DefaultSwaps
-	}
+	o.Swaps = cmp.Or(o.Swaps, DefaultSwaps)
 	o.Cut, err = o.Cut.Resolve()
 	return Design{Options: o, Layout: l, Criterion: c, Profile: profile, Members: members}, err
 }

@@ -10,7 +10,7 @@ import (
 type traits = trait.OfTest[Test]
 
 // TraitsOf returns what a built-in test says of its memory, its results and its place in an audit.
-// Another test may state its memory alone. This serves package experiments, and is not needed to run or write a test.
+// This serves package experiments, and is not needed to run or write a test.
 func TraitsOf(t Test) trait.OfTest[Test] {
 	if own, ok := ask[interface{ traits() traits }](t); ok {
 		return own.traits()
@@ -21,9 +21,6 @@ func TraitsOf(t Test) trait.OfTest[Test] {
 	var unstated traits
 	if _, builtIn := ask[Test](t); !builtIn {
 		unstated.Skill.Reads = trait.Unstated
-	}
-	if other, ok := t.(trait.MemoryUser); ok {
-		unstated.Memory = other.Memory
 	}
 	return unstated
 }

@@ -9,24 +9,26 @@ import (
 
 // judge sets Valid and Note for a test of independent cases. Unless its null
 // applies along the criterion, problem says what is wrong and what to use.
-func (d Design) judge(p Procedure, problem string) (Procedure, error) {
-	switch p.Note = problem; {
+func (d Design) judge(p Procedure, problem string) Procedure {
+	switch {
 	case d.Layout.Times != nil:
 		p.Note = "it counts the sites of one time as independent cases; use exchange:2"
 	case d.Layout.Lead > 1:
 		p.Note = fmt.Sprintf("cases are dependent at lead %d; use exchange:2", d.Layout.Lead)
+	default:
+		p.Note = problem
 	}
 	p.Valid = p.Note == ""
-	return p, nil
+	return p
 }
 
 // judgeHistogram is judge for a test that counts ranks, and so follows the rule for ties.
-func (d Design) judgeHistogram(p Procedure, problem string) (Procedure, error) {
-	p, err := d.judge(p, problem)
+func (d Design) judgeHistogram(p Procedure, problem string) Procedure {
+	p = d.judge(p, problem)
 	if p.Valid {
 		p.Note = d.sharedTies()
 	}
-	return p, err
+	return p
 }
 
 func (d Design) sharedTies() string {

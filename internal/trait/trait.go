@@ -43,7 +43,7 @@ type OfTest[T any] struct {
 	NeedsFields bool
 }
 
-// A MemoryUser is a test or a statistic that states its own storage.
+// A MemoryUser is a statistic that states its own storage.
 type MemoryUser interface {
 	Memory(Size) (held, running float64)
 }
