@@ -63,6 +63,7 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 	if b.engine, err = engine.New(panels[0].Design.Layout, schemes, workers); err != nil {
 		return nil, err
 	}
+	b.samples = b.engine.Samples()
 	return b, nil
 }
 
@@ -91,9 +92,8 @@ func Prepare(t Test, d Design) (Procedure, error) {
 func (b *Battery) Watch(advance func(share float64)) { b.engine.Advance = advance }
 
 // Load reads an archive of the panels' layout, in place of the one before.
-func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
-	b.samples, err = b.engine.Run(ctx, source)
-	return err
+func (b *Battery) Load(ctx context.Context, source archive.Source) error {
+	return b.engine.Run(ctx, source)
 }
 
 // LoadNested is [Battery.Load] for several batteries, each with its own source. The archives must come from the
@@ -102,7 +102,7 @@ func (b *Battery) Load(ctx context.Context, source archive.Source) (err error) {
 func LoadNested(ctx context.Context, batteries []*Battery, sources []archive.Source) error {
 	engines := make([]*engine.Engine, len(batteries))
 	for i, b := range batteries {
-		engines[i], b.samples = b.engine, b.engine.Samples()
+		engines[i] = b.engine
 	}
 	if len(engines) == 0 || len(sources) != len(engines) ||
 		!slices.IsSortedFunc(sources, func(a, b archive.Source) int {
@@ -116,9 +116,7 @@ func LoadNested(ctx context.Context, batteries []*Battery, sources []archive.Sou
 
 // LoadHistograms gives a panel an archive of which only the rank histograms are known, one
 // stratum's after another. Only procedures that are HistogramsOnly may then run.
-func (b *Battery) LoadHistograms(panel int, counts []float64) {
-	b.samples = b.engine.SetCounts(panel, counts)
-}
+func (b *Battery) LoadHistograms(panel int, counts []float64) { b.engine.SetCounts(panel, counts) }
 
 // Sparse reports whether the loaded archive has too few cases for a test's null. Call it after Results.
 func (b *Battery) Sparse(panel, test int) bool {

@@ -88,11 +88,5 @@ func (e *Engine) nextCuts() {
 	}
 }
 
-func (e *Engine) cutsDone() bool {
-	for _, p := range e.plans {
-		if !p.own.done || !p.exchanged.done {
-			return false
-		}
-	}
-	return true
-}
+// seeksCuts reports whether the cuts need another pass.
+func (p *plan) seeksCuts() bool { return !p.own.done || !p.exchanged.done }

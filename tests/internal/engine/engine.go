@@ -129,19 +129,22 @@ func shape(l archive.Layout) [6]int {
 	return [...]int{l.Cases, l.Members, l.Dims, l.Lead, l.Length(), l.BaselineMembers}
 }
 
-// Run tallies an archive, and returns a sample for each scheme.
-func (e *Engine) Run(ctx context.Context, source archive.Source) ([]*tally.Sample, error) {
+// Samples returns the sample of each scheme, which every run renews.
+func (e *Engine) Samples() []*tally.Sample { return e.samples }
+
+// Run tallies an archive.
+func (e *Engine) Run(ctx context.Context, source archive.Source) error {
 	if err := e.start(ctx, source, nil); err != nil {
-		return nil, err
+		return err
 	}
 	left, err := e.findCuts()
 	if err == nil {
 		err = e.pass(counting, left)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return e.samples, e.finish()
+	return e.finish()
 }
 
 func (e *Engine) start(ctx context.Context, source archive.Source, longest *Engine) error {
@@ -160,7 +163,7 @@ func (e *Engine) start(ctx context.Context, source archive.Source, longest *Engi
 // findCuts takes an unknown number of passes, so each counts for half of the share of the run that is left.
 func (e *Engine) findCuts() (left float64, err error) {
 	left = 1
-	for e.startCuts(); !e.cutsDone(); e.nextCuts() {
+	for e.startCuts(); slices.ContainsFunc(e.plans, (*plan).seeksCuts); e.nextCuts() {
 		left /= 2
 		if err := cmp.Or(e.pass(surveying, left), e.checkFinite()); err != nil {
 			return 0, err
@@ -179,7 +182,7 @@ func (e *Engine) finish() error {
 
 // SetCounts makes a scheme's sample that of given histograms, one stratum's after another.
 // It has no cuts or blocks, and exchange sums only along a flat criterion.
-func (e *Engine) SetCounts(scheme int, counts []float64) []*tally.Sample {
+func (e *Engine) SetCounts(scheme int, counts []float64) {
 	t, s := &e.total[scheme], e.samples[scheme]
 	t.reset(counting)
 	copy(t.counts, counts)
@@ -188,7 +191,6 @@ func (e *Engine) SetCounts(scheme int, counts []float64) []*tally.Sample {
 	}
 	s.Cuts, s.Skipped = nil, 0
 	addUp(s)
-	return e.samples
 }
 
 type stage int
@@ -255,7 +257,7 @@ func (e *Engine) read(s stage, l *lane, chunk int) {
 		for k, p := range e.plans {
 			if s == counting {
 				into[k].count(p, &digests[k], l, e.layout.Tolerance)
-			} else if !p.own.done || !p.exchanged.done {
+			} else if p.seeksCuts() {
 				into[k].survey(p, &digests[k])
 			}
 		}

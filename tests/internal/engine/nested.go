@@ -22,7 +22,7 @@ func RunNested(ctx context.Context, engines []*Engine, sources []archive.Source)
 		case e != longest && e.canBorrow(longest):
 			nested, err = append(nested, e), e.start(ctx, sources[i], longest)
 		default:
-			_, err = e.Run(ctx, sources[i])
+			err = e.Run(ctx, sources[i])
 		}
 		if err != nil {
 			return err
@@ -51,9 +51,6 @@ func RunNested(ctx context.Context, engines []*Engine, sources []archive.Source)
 	}
 	return ctx.Err()
 }
-
-// Samples returns the sample of each scheme, which every run renews.
-func (e *Engine) Samples() []*tally.Sample { return e.samples }
 
 // canBorrow reports whether the digests of a longer archive begin with the engine's own.
 func (e *Engine) canBorrow(longest *Engine) bool {

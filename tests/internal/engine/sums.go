@@ -18,18 +18,23 @@ type sums struct {
 	whole            []int
 	skipped          int
 	test, expectancy *exchange.Sums
+	// exchanges lists those of the two that are not nil.
+	exchanges []*exchange.Sums
 }
 
 func (e *Engine) newSums() []sums {
 	all := make([]sums, len(e.plans))
 	for i, p := range e.plans {
-		all[i].counts = make([]float64, p.Cut.Groups*p.ranks)
-		all[i].whole = make([]int, p.Cut.Groups*p.ranks)
+		t := &all[i]
+		t.counts = make([]float64, p.Cut.Groups*p.ranks)
+		t.whole = make([]int, p.Cut.Groups*p.ranks)
 		if p.test != nil {
-			all[i].test = p.test.NewSums()
+			t.test = p.test.NewSums()
+			t.exchanges = append(t.exchanges, t.test)
 		}
 		if p.expectancy != nil {
-			all[i].expectancy = p.expectancy.NewSums()
+			t.expectancy = p.expectancy.NewSums()
+			t.exchanges = append(t.exchanges, t.expectancy)
 		}
 	}
 	return all
@@ -38,10 +43,8 @@ func (e *Engine) newSums() []sums {
 // size is about the number of values held.
 func (t *sums) size() int {
 	size := 2 * len(t.counts)
-	for _, s := range []*exchange.Sums{t.test, t.expectancy} {
-		if s != nil {
-			size += s.Size()
-		}
+	for _, x := range t.exchanges {
+		size += x.Size()
 	}
 	return size
 }
@@ -52,11 +55,8 @@ func (t *sums) reset(s stage) {
 	}
 	t.skipped = 0
 	clear(t.counts)
-	if t.test != nil {
-		t.test.Reset()
-	}
-	if t.expectancy != nil {
-		t.expectancy.Reset()
+	for _, x := range t.exchanges {
+		x.Reset()
 	}
 }
 
@@ -67,11 +67,8 @@ func (t *sums) merge(s stage, other *sums) {
 	}
 	t.skipped += other.skipped
 	floats.Add(t.counts, other.counts)
-	if t.test != nil {
-		t.test.Merge(other.test)
-	}
-	if t.expectancy != nil {
-		t.expectancy.Merge(other.expectancy)
+	for i, x := range t.exchanges {
+		x.Merge(other.exchanges[i])
 	}
 }
 
@@ -102,11 +99,8 @@ func (t *sums) settle() {
 		t.counts[i] += float64(n)
 	}
 	clear(t.whole)
-	if t.test != nil {
-		t.test.Settle()
-	}
-	if t.expectancy != nil {
-		t.expectancy.Settle()
+	for _, x := range t.exchanges {
+		x.Settle()
 	}
 }
 

@@ -84,15 +84,37 @@ func (s *Sums) Statistic(contrasts, first, last int) (statistic float64, dof int
 // Contrast returns one contrast of one stratum, both counted from 0, in units of its standard error.
 // It reports false if there is no such contrast, or it has no positive variance.
 func (s *Sums) Contrast(stratum, contrast int) (z float64, ok bool) {
-	if contrast >= s.contrasts {
-		return 0, false
-	}
-	n, o := s.assemble(contrast+1, stratum, stratum+1), &s.solver
-	variance := o.v[n*n-1] + 2*o.lags[n*n-1]
+	sum, independent, lags := s.contrastTerms(stratum, contrast)
+	variance := independent + 2*lags
 	if variance <= singular {
 		return 0, false
 	}
-	return o.d[contrast] / math.Sqrt(variance), true
+	return sum / math.Sqrt(variance), true
+}
+
+// BoundedContrast is [Sums.Contrast] with a variance that is kept between V₀ and L·V₀, where V₀ is
+// the variance at lead 1 and L the lead.
+//
+// The lag terms are not centred, so a gross flaw swells them and caps the plain contrast near √(N/(2L − 2)).
+// But no series that is dependent up to lag L − 1 has a long-run variance above L·V₀, which removes the cap.
+// The lower limit keeps the noise of the lag terms in a short archive from making a contrast seem large.
+func (s *Sums) BoundedContrast(stratum, contrast int) (z float64, ok bool) {
+	sum, independent, lags := s.contrastTerms(stratum, contrast)
+	if independent <= singular {
+		return 0, false
+	}
+	variance := min(independent+2*max(lags, 0), float64(max(s.lead, s.timeLead))*independent)
+	return sum / math.Sqrt(variance), true
+}
+
+// contrastTerms returns a contrast's element of d, its variance at lead 1, and its lag terms.
+// All are 0 if there is no such contrast.
+func (s *Sums) contrastTerms(stratum, contrast int) (sum, independent, lags float64) {
+	if contrast >= s.contrasts {
+		return 0, 0, 0
+	}
+	n, o := s.assemble(contrast+1, stratum, stratum+1), &s.solver
+	return o.d[contrast], o.v[n*n-1], o.lags[n*n-1]
 }
 
 // assemble builds d, V at lead 1, and the lag terms Σ z·pastᵀ. It returns their order.
