@@ -3,7 +3,6 @@ package script
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -158,24 +157,17 @@ func (p *process) listen() (line string, replied bool) {
 			p.said = append(p.said[max(len(p.said)-2, 0):], clip(string(printed), ""))
 			p.program.show(p.said[len(p.said)-1])
 		}
-		full := errors.Is(err, bufio.ErrBufferFull)
+		reply, full := bytes.TrimSpace(rest), errors.Is(err, bufio.ErrBufferFull)
 		switch {
-		case marked && err == nil:
-			return string(bytes.TrimSpace(rest)), true
+		// The start of an error that is too long is kept. A number that is cut short would be another number.
+		case marked && err == nil, marked && full && bytes.HasPrefix(reply, []byte("error ")):
+			return string(reply), true
 		case marked && full:
-			return cmp.Or(errorText(rest), "error its reply is over 64 kB long"), true
+			return "error its reply is over 64 kB long", true
 		case err != nil && !full:
 			return "", false
 		}
 	}
-}
-
-// errorText keeps the start of an error that is too long. A number that is cut short would be another number.
-func errorText(line []byte) string {
-	if text := string(bytes.TrimSpace(line)); strings.HasPrefix(text, "error ") {
-		return text
-	}
-	return ""
 }
 
 // end closes the process's input, which asks it to end, and soon makes it.

@@ -62,8 +62,7 @@ func parseOffer(line string) (o Offer, problem string) {
 		parts := signature.FindStringSubmatch(word)
 		if parts == nil || !slices.Contains(functionNames, parts[1]) {
 			return Offer{}, fmt.Sprintf("it offered %q; offer test, statistic or world, with any parameters "+
-				"like world(a,b)",
-				clip(word, ""))
+				"like world(a,b)", clip(word, ""))
 		}
 		f := Function(slices.Index(functionNames, parts[1]))
 		o.Functions[f] = strings.FieldsFunc(parts[2], func(r rune) bool { return r == ',' })
@@ -84,16 +83,15 @@ type Call struct {
 // AppendHead appends all of a request that comes before its arrays, with a seed that [SetSeed] fills in.
 func (o *Offer) AppendHead(request []byte, c Call) []byte {
 	head := []int{c.Cases, c.Members, c.Strata, 0}
-	var own []string
+	params := ""
 	if o.version > 1 {
+		var own []string
 		for param := range strings.SplitSeq(c.Params, ",") {
 			if name, _, _ := strings.Cut(param, "="); slices.Contains(o.Functions[c.Function], name) {
 				own = append(own, param)
 			}
 		}
-	}
-	params := strings.Join(own, ",")
-	if o.version > 1 {
+		params = strings.Join(own, ",")
 		head = append(head, int(c.Function), c.Sites, c.BaselineMembers, len(params))
 	}
 	for _, x := range head {

@@ -27,23 +27,21 @@ const (
 	NotConverged             // the predictors' scales are beyond floating point
 )
 
+var statusNotes = [...]string{
+	Fitted:            "fitted",
+	NotFinite:         "the predictor has a value that is not finite",
+	ConstantResponse:  "the response is constant",
+	ConstantPredictor: "the predictor is constant",
+	Separated:         "the predictor separates the responses",
+	NotConverged:      "the fit did not converge",
+}
+
 // String returns a short note for a table.
 func (s Status) String() string {
-	switch s {
-	case Fitted:
-		return "fitted"
-	case NotFinite:
-		return "the predictor has a value that is not finite"
-	case ConstantResponse:
-		return "the response is constant"
-	case ConstantPredictor:
-		return "the predictor is constant"
-	case Separated:
-		return "the predictor separates the responses"
-	case NotConverged:
-		return "the fit did not converge"
+	if s < 0 || int(s) >= len(statusNotes) {
+		return fmt.Sprintf("status %d", int(s))
 	}
-	return fmt.Sprintf("status %d", int(s))
+	return statusNotes[s]
 }
 
 // Fit is the curve P(exceeded | x) = 1/(1 + exp(−Intercept − Slope·x)).
@@ -169,9 +167,8 @@ func (f *Fitter) newSample(x []float64, exceeded []bool) (sample, Status) {
 	for i, y := range exceeded {
 		f.sign[i] = float64(2*indicator(y) - 1)
 	}
-	for i := len(x); i < padded; i++ {
-		f.x[i], f.sign[i] = 0, 0
-	}
+	clear(f.x[len(x):])
+	clear(f.sign[len(x):])
 	s.x, s.sign = f.x, f.sign
 	return s, Fitted
 }

@@ -1,6 +1,7 @@
 package flatness
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -73,7 +74,7 @@ func (c Cumulative) Statistic(counts []float64) float64 {
 func (c Cumulative) Weights() []float64 { return slices.Clone(c.weights) }
 
 // excesses yields Z at the end of every bin but the last, given n cases.
-func (b Bins) excesses(counts []float64, n float64) func(yield func(int, float64) bool) {
+func (b Bins) excesses(counts []float64, n float64) iter.Seq2[int, float64] {
 	return func(yield func(int, float64) bool) {
 		perRank, z := n/float64(b.Ranks()), 0.0
 		for i, count := range counts[:len(counts)-1] {
