@@ -15,8 +15,7 @@ func BinomialCDF(k, n, p float64) float64 {
 	case k >= n:
 		return 1
 	}
-	_, above := newBetaKernel(k+1, n-k).tails(p, 1-p)
-	return above
+	return newBetaKernel(k+1, n-k).tails(p, 1-p).above
 }
 
 // BinomialLogit returns ln(ν/(1 − ν)) for ν = BinomialCDF(k, n, p), from both tails, so that it

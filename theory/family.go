@@ -235,7 +235,7 @@ func studentLaw(df float64) *law {
 	return &law{
 		tails: func(z float64) split {
 			ratio := z * z / (df - 2)
-			outside, _ := kernel.tails(1/(1+ratio), 1/(1+1/ratio))
+			outside := kernel.tails(1/(1+ratio), 1/(1+1/ratio)).below
 			return symmetric(z, outside/2)
 		},
 		density: func(z float64) float64 { return peak * math.Exp(-(df+1)/2*math.Log1p(z*z/(df-2))) },

@@ -1,6 +1,7 @@
 package theory
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -28,10 +29,8 @@ func (m Model) start(c Criterion) (*job, error) {
 	if c == nil {
 		return nil, errors.New("the criterion is missing: set one, such as Unstratified{}")
 	}
-	for _, err := range []error{m.World.check(), m.Flaw.check(), c.check(m.Members)} {
-		if err != nil {
-			return nil, err
-		}
+	if err := cmp.Or(m.World.check(), m.Flaw.check(), c.check(m.Members)); err != nil {
+		return nil, err
 	}
 	if m.Members > maxMembers {
 		return nil, notExact("more than a million members")

@@ -29,8 +29,7 @@ func (o order) tails(p split) split {
 	case o.k > o.n:
 		return split{0, 1}
 	}
-	below, above := o.kernel.tails(p.below, p.above)
-	return split{below, above}
+	return o.kernel.tails(p.below, p.above)
 }
 
 // densityRatio is the order statistic's density over one value's.

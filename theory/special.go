@@ -110,29 +110,27 @@ func newBetaKernel(a, b float64) betaKernel {
 		0.5*math.Log(a*b/(a+b)) - logSqrt2Pi}
 }
 
-func (k betaKernel) logAt(x, y float64) float64 {
+func (k betaKernel) at(x, y float64) float64 {
 	n := k.a + k.b
-	return k.logScale - deviance(k.a, n*x) - deviance(k.b, n*y)
+	return math.Exp(k.logScale - deviance(k.a, n*x) - deviance(k.b, n*y))
 }
-
-func (k betaKernel) at(x, y float64) float64 { return math.Exp(k.logAt(x, y)) }
 
 // tails returns I_x(a, b) and its complement, by the continued fraction of
 // DiDonato and Morris (1992), which does not cancel when a ≫ b.
-func (k betaKernel) tails(x, y float64) (below, above float64) {
+func (k betaKernel) tails(x, y float64) split {
 	switch {
 	case x <= 0:
-		return 0, 1
+		return split{0, 1}
 	case y <= 0:
-		return 1, 0
+		return split{1, 0}
 	}
 	front := k.at(x, y)
 	if x*(k.b+1) <= y*(k.a+1) {
-		below = min(1, front/betaFraction(k.a, k.b, x, y))
-		return below, 1 - below
+		below := min(1, front/betaFraction(k.a, k.b, x, y))
+		return split{below, 1 - below}
 	}
-	above = min(1, front/betaFraction(k.b, k.a, y, x))
-	return 1 - above, above
+	above := min(1, front/betaFraction(k.b, k.a, y, x))
+	return split{1 - above, above}
 }
 
 func betaFraction(a, b, x, y float64) float64 {

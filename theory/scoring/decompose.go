@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -149,12 +150,7 @@ func margin(r Rule, cells []Cell) (totals []float64, n float64, err error) {
 }
 
 func isWeights(w []float64) bool {
-	for _, x := range w {
-		if x < 0 || math.IsNaN(x) || math.IsInf(x, 0) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(w, func(x float64) bool { return x < 0 || math.IsNaN(x) || math.IsInf(x, 0) })
 }
 
 func isDistribution(p []float64) bool { return isWeights(p) && math.Abs(floats.Sum(p)-1) < 1e-9 }
