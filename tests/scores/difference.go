@@ -75,11 +75,11 @@ func (v *verifier) scoreDifferences(ctx context.Context, estimates []estimate) e
 	}
 	unequal := v.layout.Members != v.layout.BaselineMembers
 	for _, e := range estimates {
-		baseline, found := find(others, e.name)
-		if !found || !slices.Contains(names, e.name) {
+		at := find(others, e.name)
+		if at < 0 || !slices.Contains(names, e.name) {
 			continue
 		}
-		score := v.withError(less(e, baseline))
+		score := v.withError(less(e, others[at]))
 		if unequal && !Fair(e.name) && score.Value != nil {
 			score.Note = join("not fair between ensembles of different sizes", score.Note)
 		}

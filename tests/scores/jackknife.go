@@ -65,12 +65,9 @@ func (e estimate) bias() float64 {
 	return float64(len(e.leftOut)-1) * (stat.Mean(e.leftOut, nil) - e.value)
 }
 
-// find returns the estimate of a name.
-func find(estimates []estimate, name string) (estimate, bool) {
-	if i := slices.IndexFunc(estimates, func(e estimate) bool { return e.name == name }); i >= 0 {
-		return estimates[i], true
-	}
-	return estimate{}, false
+// find returns the place of the estimate of a name, or −1.
+func find(estimates []estimate, name string) int {
+	return slices.IndexFunc(estimates, func(e estimate) bool { return e.name == name })
 }
 
 // score reports every measure with its error.

@@ -19,8 +19,9 @@ type projector struct {
 	centre, miss []float64
 }
 
+// newProjector returns nil unless there are fields, and enough members to have perturbations.
 func newProjector(l archive.Layout, seed int64) *projector {
-	if l.Dims < 2 {
+	if l.Dims < 2 || l.Members < 2 {
 		return nil
 	}
 	stream := rng.NewKey(fmt.Sprint("patterns ", seed)).PCG()
@@ -35,9 +36,6 @@ func newProjector(l archive.Layout, seed int64) *projector {
 }
 
 func (p *projector) add(t *tally, b *archive.Block, c int) {
-	if len(p.fields) < 3 {
-		return
-	}
 	for m, field := range p.fields {
 		for d := range field {
 			field[d] = b.Values[d].At(m, c) - b.Values[d].At(1, c)

@@ -63,7 +63,7 @@ func (v *verifier) pieceStart(piece int) int {
 func (v *verifier) read(ctx context.Context) error {
 	l := v.layout
 	v.pieces = make([]*tally, batchCount(l.Length(), v.lead()))
-	if v.timeSums = nil; l.Times != nil && l.Length() <= maxHeld {
+	if l.Times != nil && l.Length() <= maxHeld {
 		v.timeSums = make([]float64, l.Length())
 	}
 	v.held.start(l.Cases)

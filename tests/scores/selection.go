@@ -131,12 +131,13 @@ func (s *Selection) score(ctx context.Context, v *verifier, blocks Blocks) error
 		return err
 	}
 	for i, name := range s.measured {
-		own, found := find(system, name)
-		if other, both := find(baseline, name); both && name != s.names[i] {
-			own = less(own, other)
-		}
-		if found {
-			s.estimates[i] = v.finish(own)
+		// Both systems have the same measures, in the same order.
+		switch at := find(system, name); {
+		case at < 0: // it is of the other parts
+		case name == s.names[i]:
+			s.estimates[i] = v.finish(system[at])
+		default:
+			s.estimates[i] = v.finish(less(system[at], baseline[at]))
 		}
 	}
 	return nil
