@@ -17,15 +17,14 @@ type part func(g int) Result
 
 // eachPart visits the strata that have cases, and reports whether all are defined.
 // If not, it leaves the joint result undefined: no stratum is dropped in silence.
-func eachPart(s *tally.Sample, results []Result, of part, visit func(Result) Result) (parts int, ok bool) {
+func eachPart(s *tally.Sample, results []Result, of part) (parts int, ok bool) {
 	ok, results[0] = true, Undefined(emptyArchive)
 	for g, cases := range s.Totals {
 		r := Undefined(emptyStratum)
 		if cases > 0 {
 			parts++
-			if r = of(g); r.Undefined == "" {
-				r = visit(r)
-			} else if ok {
+			r = of(g)
+			if ok && r.Undefined != "" {
 				ok, results[0] = false, r
 				if len(s.Totals) > 1 {
 					results[0].Undefined = fmt.Sprintf("in stratum %d %s", g+1, r.Undefined)
@@ -47,12 +46,13 @@ func add(s *tally.Sample, results []Result, of part, null func(statistic, dof fl
 		done.Estimate, done.Estimated = r.Estimate, r.Estimated
 		return done
 	}
-	parts, ok := eachPart(s, results, of, func(r Result) Result {
-		sum.Statistic, sum.DOF, last = sum.Statistic+r.Statistic, sum.DOF+r.DOF, r
-		if len(results) > 1 {
-			return finish(r)
+	parts, ok := eachPart(s, results, func(g int) Result {
+		last = of(g)
+		sum.Statistic, sum.DOF = sum.Statistic+last.Statistic, sum.DOF+last.DOF
+		if len(results) > 1 && last.Undefined == "" {
+			return finish(last)
 		}
-		return r
+		return last
 	})
 	if parts == 1 {
 		sum = last
@@ -65,7 +65,8 @@ func add(s *tally.Sample, results []Result, of part, null func(statistic, dof fl
 // sidak corrects the least p-value of G strata to 1 − (1 − p)^G.
 func sidak(s *tally.Sample, results []Result, of part) {
 	least := Result{LogP: math.Inf(1)}
-	parts, ok := eachPart(s, results, of, func(r Result) Result {
+	parts, ok := eachPart(s, results, func(g int) Result {
+		r := of(g)
 		if r.LogP < least.LogP {
 			least = r
 		}

@@ -77,7 +77,7 @@ func index(d Design, t Test, distance flatnull.Distance, statistic func(perCase 
 				return Result{}
 			}
 			return result(own, s.Totals[g], s.Totals[g])
-		}, func(r Result) Result { return r })
+		})
 		if ok {
 			results[0] = result(sum, cases, s.Totals...)
 		}
