@@ -67,11 +67,11 @@ type estimateAxis struct {
 func axesOf(rows []*results.Estimation, at func(*results.Estimation) settings, series func(*results.Estimation) string,
 ) (axes []estimateAxis) {
 	type row = results.Estimation
-	if varies(rows, func(e *row) int64 { return e.Cases }) {
-		axes = append(axes, estimateAxis{overCases(at, series), "cases", "the number of cases", rows})
+	if s := overCases(at, series); s.spreads(rows) {
+		axes = append(axes, estimateAxis{s, "cases", "the number of cases", rows})
 	}
-	if varies(rows, func(e *row) int64 { return e.Members }) {
-		axes = append(axes, estimateAxis{overMembers(at, series), "members", "the ensemble size", rows})
+	if s := overMembers(at, series); s.spreads(rows) {
+		axes = append(axes, estimateAxis{s, "members", "the ensemble size", rows})
 	}
 	flaw := func(e *row) string { return e.Flaw }
 	var sized []*row
@@ -87,23 +87,9 @@ func axesOf(rows []*results.Estimation, at func(*results.Estimation) settings, s
 	for i, s := range overParams(rows, at, series) {
 		axes = append(axes, estimateAxis{s, paramID(i), s.axis.Label, rows})
 	}
-	for _, named := range []struct {
-		label string
-		field func(*settings) *string
-	}{
-		{"flaw", func(s *settings) *string { return &s.Flaw }},
-		{"world", func(s *settings) *string { return &s.World }},
-		{"family", func(s *settings) *string { return &s.Family }},
-		{"criterion", func(s *settings) *string { return &s.Criterion }},
-	} {
-		name := func(e *row) string { return *named.field(new(at(e))) }
-		rest := func(e *row) settings {
-			s := at(e)
-			*named.field(&s) = ""
-			return s
-		}
-		if axes == nil && varies(rows, name) {
-			axes = []estimateAxis{{overNames(named.label, name, series, rest), named.label, "the " + named.label, rows}}
+	for _, setting := range []namedSetting{flaws, worlds, families, criteria} {
+		if s := over(setting, at, series); axes == nil && s.spreads(rows) {
+			axes = []estimateAxis{{s, setting.label, "the " + setting.label, rows}}
 		}
 	}
 	return axes

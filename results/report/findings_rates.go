@@ -13,14 +13,14 @@ func rateFindings(rates []results.Rate) []finding {
 	all := slices.Concat(sizeFindings(pointers(rates, isSize)),
 		powerFindings(pointers(rates, isPower), oversized(rates)))
 	if rows := pointers(rates, isNeither); len(rows) > 0 {
-		worlds := distinct(rows, func(r *results.Rate) string { return r.World })
+		names := distinct(rows, func(r *results.Rate) string { return r.World })
 		which, null := "The", "the ensemble is perfect"
 		if rows[0].BaselineMembers > 0 {
 			which, null = "Some", "the null hypothesis holds"
 		}
 		all = append(all, say(chart.Doubt,
 			which+" rates in %s are neither sizes nor powers, since it is not known whether "+
-				"%s there. The stored table rates has them.", list(worlds), null))
+				"%s there. The stored table rates has them.", list(names), null))
 	}
 	if rows := pointers(rates, func(r *results.Rate) bool { return r.Undefined > 0 }); len(rows) > 0 {
 		share := func(r *results.Rate) float64 { return float64(r.Undefined) / float64(r.Replicates) }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -242,4 +243,19 @@ func rFigures(all []*histogram) []figure {
 			p.Add("R", results.Points, points...)
 			p.Add("95% of flat histograms", results.Band, band...)
 		})
+}
+
+// sideBySide orders histograms so that those which differ only in their pre-rank are neighbours.
+func sideBySide(all []*histogram) []*histogram {
+	return slices.Concat(groupBy(all, func(h *histogram) settings { return h.at().withoutPrerank() })...)
+}
+
+// prerankCaption says how to read the histograms of the pre-ranks, if there are any.
+func prerankCaption(set *results.Set) (text string) {
+	for _, n := range set.Remarks {
+		if n.Kind == results.PrerankNote && n.Text != "" {
+			text = sentences(text, strings.ToUpper(n.Text[:1])+n.Text[1:]+".")
+		}
+	}
+	return text
 }

@@ -115,7 +115,7 @@ func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 func strengthFigures(k kind, label string, rows []*strength) []figure {
 	rows = slices.DeleteFunc(rows, func(s *strength) bool { return math.IsNaN(s.seen) && math.IsNaN(s.expected) })
 	k.chart.Y = chart.Axis{Label: label, Zero: true}
-	s := overCriteria((*strength).at, func(s *strength) string { return cmp.Or(s.series, "seen") })
+	s := over(criteria, (*strength).at, func(s *strength) string { return cmp.Or(s.series, "seen") })
 	expectation := "Black lines are what is expected."
 	if varies(rows, func(s *strength) int64 { return s.Members }) && rows[0].World != "" {
 		// The series are strata if the rows have them, and else criteria.

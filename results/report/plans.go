@@ -58,32 +58,25 @@ func planFigures(set *results.Set) []figure {
 	answer := func(p *results.Plan) (y, low, high float64) {
 		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)
 	}
-	s := overNames("flaw", func(p *results.Plan) string {
-		return p.Flaw
-	}, planTest, func(p *results.Plan) settings { return at(p).withFlaw("") })
+	s := over(flaws, at, planTest)
+	oneKind := !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) })
 	switch {
 	case forFlaw:
 		k.title, k.caption = "Smallest flaw detected",
 			"The smallest flaw against which each test reaches the power, with 95% intervals."
 		k.chart.Y = chart.Axis{Label: "the flaw's last number"}
-		if !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }) {
+		if oneKind {
 			k.chart.Y.Label = flawName(rows[0].Flaw)
 		}
 		answer = func(p *results.Plan) (y, low, high float64) {
 			return flawSize(p.Flaw), flawSize(p.FlawLow), flawSize(p.FlawHigh)
 		}
-		if s = overCriteria(at, planTest); varies(rows, func(p *results.Plan) int64 { return p.Cases }) {
-			s = overCases(at, planTest)
-		}
-	case varies(rows, func(p *results.Plan) string {
-		return p.Flaw
-	}) && !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) }):
+		s = firstThatSpreads(rows, overCases(at, planTest), over(criteria, at, planTest))
+	case oneKind && s.spreads(rows):
 		s = sweep[results.Plan]{axis: chart.Axis{Label: flawName(rows[0].Flaw)}, series: planTest, rest: s.rest,
 			x: func(p *results.Plan) float64 { return flawSize(p.Flaw) }}
-	case varies(rows, func(p *results.Plan) int64 { return p.Members }):
-		s = overMembers(at, planTest)
-	case varies(rows, func(p *results.Plan) string { return p.Prerank }):
-		s = overPreranks(at, planTest)
+	default:
+		s = firstThatSpreads(rows, overMembers(at, planTest), over(preranks, at, planTest), s)
 	}
 	figures := s.figures(k, rows, func(p *chart.Panel, all [][]placed[results.Plan]) {
 		for _, series := range all {

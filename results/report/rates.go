@@ -58,18 +58,10 @@ func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
 }
 
 func sizeFigures(rows []*results.Rate, tests []string) []figure {
-	s := overNames("test", rateTest, rateTest, rateAt)
-	switch {
-	case varies(rows, func(r *results.Rate) int64 { return r.Cases }):
-		s = overCases(rateAt, rateTest)
-	case varies(rows, func(r *results.Rate) int64 { return r.Members }):
-		s = overMembers(rateAt, rateTest)
-	case varies(rows, func(r *results.Rate) string { return r.Criterion }):
-		s = overCriteria(rateAt, rateTest)
-	case varies(rows, func(r *results.Rate) string { return r.Prerank }):
-		s = overPreranks(rateAt, rateTest)
-	default:
-		s.series, tests = func(*results.Rate) string { return "" }, nil
+	s := firstThatSpreads(rows, overCases(rateAt, rateTest), overMembers(rateAt, rateTest),
+		over(criteria, rateAt, rateTest), over(preranks, rateAt, rateTest))
+	if !s.spreads(rows) {
+		s, tests = overNames("test", rateTest, func(*results.Rate) string { return "" }, rateAt), nil
 	}
 	null := nullInWords(results.Cell{})
 	if len(rows) > 0 {
@@ -148,12 +140,9 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 	switch {
 	case byCases || varies(single, func(r *results.Rate) string { return r.Params }):
 	case varies(single, func(r *results.Rate) string { return r.Prerank }):
-		add(overPreranks(rateAt, rateTest), "power", "Power by each pre-rank", single)
+		add(over(preranks, rateAt, rateTest), "power", "Power by each pre-rank", single)
 	default:
-		add(overNames("flaw", func(r *results.Rate) string {
-			return r.Flaw
-		}, rateTest, func(r *results.Rate) settings { return rateAt(r).withFlaw("") }),
-			"power", "Power against each flaw", single)
+		add(over(flaws, rateAt, rateTest), "power", "Power against each flaw", single)
 	}
 	return noteHollow(figures, "A hollow point is of a test that is not valid there, or rejects a perfect ensemble "+
 		"too often, so that its power flatters it.")
@@ -161,8 +150,8 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 
 // labelled names the axis of a flaw's size after the flaw, if the rows have only one.
 func (s sweep[R]) labelled(rows []*R) sweep[R] {
-	if flaws := distinct(rows, func(r *R) string { return s.rest(r).Flaw }); len(flaws) == 1 {
-		s.axis.Label = flaws[0]
+	if names := distinct(rows, func(r *R) string { return s.rest(r).Flaw }); len(names) == 1 {
+		s.axis.Label = names[0]
 	}
 	return s
 }

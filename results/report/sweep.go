@@ -23,17 +23,19 @@ type sweep[R any] struct {
 }
 
 func overCases[R any](at func(*R) settings, series func(*R) string) sweep[R] {
-	return sweep[R]{axis: chart.Axis{Label: "cases N", Scale: results.Log}, series: series,
-		x: func(r *R) float64 {
-			return float64(at(r).Cases)
-		}, rest: func(r *R) settings { return at(r).withoutCases() }}
+	return sweep[R]{
+		axis: chart.Axis{Label: "cases N", Scale: results.Log}, series: series,
+		x:    func(r *R) float64 { return float64(at(r).Cases) },
+		rest: func(r *R) settings { return at(r).withoutCases() },
+	}
 }
 
 func overMembers[R any](at func(*R) settings, series func(*R) string) sweep[R] {
-	return sweep[R]{axis: chart.Axis{Label: "members K", Scale: results.Log}, series: series,
-		x: func(r *R) float64 {
-			return float64(at(r).Members)
-		}, rest: func(r *R) settings { return at(r).withoutMembers() }}
+	return sweep[R]{
+		axis: chart.Axis{Label: "members K", Scale: results.Log}, series: series,
+		x:    func(r *R) float64 { return float64(at(r).Members) },
+		rest: func(r *R) settings { return at(r).withoutMembers() },
+	}
 }
 
 func overFlawSizes[R any](at func(*R) settings, series func(*R) string) sweep[R] {
@@ -48,10 +50,46 @@ func overNames[R any](label string, name, series func(*R) string, rest func(*R) 
 	return sweep[R]{axis: chart.Axis{Label: label, Scale: results.Named}, name: name, series: series, rest: rest}
 }
 
-func overCriteria[R any](at func(*R) settings, series func(*R) string) sweep[R] {
-	return overNames("criterion", func(r *R) string {
-		return at(r).Criterion
-	}, series, func(r *R) settings { return at(r).withoutCriterion() })
+// A namedSetting is a setting whose values are names.
+type namedSetting struct {
+	label string
+	field func(*settings) *string
+}
+
+var (
+	worlds   = namedSetting{"world", func(s *settings) *string { return &s.World }}
+	families = namedSetting{"family", func(s *settings) *string { return &s.Family }}
+	flaws    = namedSetting{"flaw", func(s *settings) *string { return &s.Flaw }}
+	criteria = namedSetting{"criterion", func(s *settings) *string { return &s.Criterion }}
+	preranks = namedSetting{"pre-rank", func(s *settings) *string { return &s.Prerank }}
+)
+
+// over lays the names of a setting along x.
+func over[R any](setting namedSetting, at func(*R) settings, series func(*R) string) sweep[R] {
+	name := func(r *R) string { return *setting.field(new(at(r))) }
+	return overNames(setting.label, name, series, func(r *R) settings {
+		rest := at(r)
+		*setting.field(&rest) = ""
+		return rest
+	})
+}
+
+// spreads reports whether the rows have more than one place along x.
+func (s sweep[R]) spreads(rows []*R) bool {
+	if s.name != nil {
+		return varies(rows, s.name)
+	}
+	return varies(rows, s.x)
+}
+
+// firstThatSpreads chooses among sweeps. If none spreads the rows along x, it returns the last.
+func firstThatSpreads[R any](rows []*R, sweeps ...sweep[R]) sweep[R] {
+	for _, s := range sweeps {
+		if s.spreads(rows) {
+			return s
+		}
+	}
+	return sweeps[len(sweeps)-1]
 }
 
 // varies reports whether a key has two values among the rows.
