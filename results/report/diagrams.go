@@ -113,7 +113,7 @@ func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 			p.Add("perfect ensemble", results.Steps, expected...)
 		} else {
 			expected = slices.DeleteFunc(expected, func(e chart.Point) bool { return math.IsNaN(e.Y) })
-			p.Add("perfect ensemble", results.Band, slices.DeleteFunc(slices.Clone(expected), func(e chart.Point) bool { return math.IsNaN(e.Low) })...)
+			p.Add("perfect ensemble", results.Band, filter(expected, func(e chart.Point) bool { return !math.IsNaN(e.Low) })...)
 			for i, e := range expected {
 				expected[i] = chart.At(e.X, e.Y)
 			}
@@ -129,11 +129,8 @@ func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 }
 
 func cepFigures(set *results.Set) []figure {
-	facets := facetBy(pointers(set.CEP, nil), func(c *results.CEP) settings {
-		s := settingsOf(c.Cell)
-		s.stratum = c.Stratum
-		return s
-	})
+	at := func(c *results.CEP) settings { return settingsOf(c.Cell).withStratum(c.Stratum) }
+	facets := facetBy(pointers(set.CEP, nil), at)
 	return multiples(kind{"exceedance-slopes", "Slopes of the exceedance curves",
 		"The slope of the logistic regression of exceedance on each ordered member, with 95% intervals (Mason et al. 2007). " +
 			"A perfect ensemble of finite size has negative slopes. A member without a fit has no point.", "cep",

@@ -8,20 +8,12 @@ import (
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
-func ecdfFigures(set *results.Set) []figure {
+func ecdfFigures(set *results.Set, all []*histogram) []figure {
 	if len(set.ECDF) == 0 {
 		return nil
 	}
-	histograms := map[stratumKey]*histogram{}
-	for _, h := range histogramsOf(set) {
-		histograms[h.stratumKey] = h
-	}
-	rows := pointers(set.ECDF, nil)
-	facets := facetBy(rows, func(row *results.ECDF) settings {
-		at := settingsOf(row.Cell)
-		at.stratum = row.Stratum
-		return at
-	})
+	rows, histograms := pointers(set.ECDF, nil), byStratum(all)
+	facets := facetBy(rows, func(row *results.ECDF) settings { return settingsOf(row.Cell).withStratum(row.Stratum) })
 	const caption = "The share of the cases up to each rank, less that of a flat histogram " +
 		"(Säilynoja, Bürkner and Vehtari 2022). A flat histogram's whole curve stays in the grey band at " +
 		"least 95% of the time, and each panel is judged alone. Beyond the band, a hump shows members that are " +

@@ -12,14 +12,11 @@ import (
 // nominalCoverage is the level of the built-in scores' intervals. That of a user's own is not known.
 const nominalCoverage = 0.95
 
-func measureAt(m results.Measure) settings {
-	s := settingsOf(m.Cell).withDetail(m.Statistic)
-	s.stratum = m.Stratum
-	return s
+func estimateAt(e *results.Estimation) settings {
+	return settingsOf(e.Cell).withStratum(e.Stratum).withDetail(e.Statistic)
 }
 
-func estimateAt(e *results.Estimation) settings { return measureAt(e.Measure) }
-func statisticOf(e *results.Estimation) string  { return e.Statistic }
+func statisticOf(e *results.Estimation) string { return e.Statistic }
 
 func estimateFigures(set *results.Set) []figure {
 	// Panels of one statistic stand together, since only they can be compared.
@@ -33,7 +30,7 @@ func distributionFigures(rows []*results.Estimation, all []results.Distribution)
 	for _, bin := range pointers(all, func(b *results.Distribution) bool { return b.Low != nil && b.High != nil }) {
 		bins[bin.Measure] = append(bins[bin.Measure], bin)
 	}
-	rows = slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool { return bins[e.Measure] == nil })
+	rows = filter(rows, func(e *results.Estimation) bool { return bins[e.Measure] != nil })
 	k := kind{
 		name: "distributions", title: "Sampling distributions", table: "distributions",
 		caption: "The share of the defined replicates in each bin. Up to 0.1% of them at each end are not drawn, " +
@@ -131,11 +128,7 @@ var performances = []performance{
 
 // curveFigures has a panel for each statistic, and in it a curve for each stratum.
 func curveFigures(rows []*results.Estimation) (figures []figure) {
-	at := func(e *results.Estimation) settings {
-		s := estimateAt(e)
-		s.stratum = 0
-		return s
-	}
+	at := func(e *results.Estimation) settings { return estimateAt(e).withStratum(0) }
 	stratum := func(e *results.Estimation) string {
 		if e.Stratum == 0 {
 			return "all cases"
@@ -143,9 +136,9 @@ func curveFigures(rows []*results.Estimation) (figures []figure) {
 		return "stratum " + count(e.Stratum)
 	}
 	for _, m := range performances {
-		having := slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
+		having := filter(rows, func(e *results.Estimation) bool {
 			x, _ := m.of(e)
-			return x == nil
+			return x != nil
 		})
 		for _, axis := range axesOf(having, at, stratum) {
 			k := kind{
@@ -190,7 +183,7 @@ func coverageBand(intervals int64) (low, high float64) {
 }
 
 func coverageFigures(rows []*results.Estimation) []figure {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool { return e.Coverage == nil })
+	rows = filter(rows, func(e *results.Estimation) bool { return e.Coverage != nil })
 	at := func(e *results.Estimation) settings { return estimateAt(e).withDetail("") }
 	axes := append(axesOf(rows, at, statisticOf), estimateAxis{
 		sweep: overNames("statistic", statisticOf, func(*results.Estimation) string { return "" }, at), rows: rows,

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/mcelab/mcelab/results"
@@ -168,15 +167,9 @@ func theoryFindings(set *results.Set) (all []finding) {
 	if len(set.Histograms) == 0 || set.Histograms[0].Count != nil {
 		return nil
 	}
-	var cells, flat, patterned []*strength
-	for _, strata := range groupBy(histogramsOf(set), func(h *histogram) results.Cell { return h.Cell }) {
-		s := departure(strata)
-		if cells = append(cells, s); s.expected < 1e-6 {
-			flat = append(flat, s)
-		} else if !math.IsNaN(s.expected) {
-			patterned = append(patterned, s)
-		}
-	}
+	cells := departures(histogramsOf(set))
+	flat := filter(cells, func(s *strength) bool { return s.expected < 1e-6 })
+	patterned := filter(cells, func(s *strength) bool { return s.expected >= 1e-6 })
 	where := namer(cells, (*strength).at)
 	if len(patterned) > 0 {
 		slices.SortStableFunc(patterned, func(a, b *strength) int { return cmp.Compare(b.expected, a.expected) })

@@ -63,8 +63,8 @@ func (j judgedEstimates) scatter(rows []*results.Estimation) []finding {
 }
 
 func (j judgedEstimates) bias(rows []*results.Estimation) []finding {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
-		return e.Bias == nil || e.BiasSE == nil || e.Truth == nil || e.Replicates-e.Undefined < leastJudged
+	rows = filter(rows, func(e *results.Estimation) bool {
+		return e.Bias != nil && e.BiasSE != nil && e.Truth != nil && e.Replicates-e.Undefined >= leastJudged
 	})
 	off := slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
 		return math.Abs(*e.Bias) <= j.sigmas**e.BiasSE+1e-9*math.Abs(*e.Truth)
@@ -85,8 +85,8 @@ func (j judgedEstimates) bias(rows []*results.Estimation) []finding {
 }
 
 func (j judgedEstimates) coverage(rows []*results.Estimation) []finding {
-	rows = slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
-		return e.Coverage == nil || e.CoverageSE == nil || e.Intervals < leastJudged
+	rows = filter(rows, func(e *results.Estimation) bool {
+		return e.Coverage != nil && e.CoverageSE != nil && e.Intervals >= leastJudged
 	})
 	if len(rows) == 0 {
 		return nil

@@ -44,7 +44,7 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 	}
 	for _, rows := range groupBy(sizes, rateTest) {
 		with := func(verdict results.RateVerdict) []*results.Rate {
-			return slices.DeleteFunc(slices.Clone(rows), func(r *results.Rate) bool { return !r.Judge().Is(verdict) })
+			return filter(rows, func(r *results.Rate) bool { return r.Judge().Is(verdict) })
 		}
 		test, cells := rows[0].Test, counted(len(rows), "setting")
 		high, low, holds := with(results.RateTooHigh), with(results.RateLow), with(results.RateHolds)
@@ -113,9 +113,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
 		tests := distinct(sound, rateTest)
-		cells := slices.DeleteFunc(groupBy(sound, rateAt), func(cell []*results.Rate) bool {
-			return len(cell) < len(tests)
-		})
+		cells := filter(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) >= len(tests) })
 		if len(cells) == 0 {
 			all = append(all, say(chart.Doubt,
 				"Against %s, no setting has tests that are all valid and answer, so none are ranked.", name))
@@ -166,7 +164,7 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string {
 			return p.Test + bracketed(p.Note)
 		}))
-		answered := slices.DeleteFunc(slices.Clone(asked), func(p *results.Plan) bool { return !p.Reachable })
+		answered := filter(asked, func(p *results.Plan) bool { return p.Reachable })
 		switch {
 		case len(answered) == 0:
 		case forFlaw:
@@ -197,7 +195,7 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 					f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
-		byLaw := slices.DeleteFunc(answered, func(p *results.Plan) bool { return p.Engine != results.Asymptotic })
+		byLaw := filter(answered, func(p *results.Plan) bool { return p.Engine == results.Asymptotic })
 		if len(byLaw) > 0 {
 			f.text += " The large-sample law, and no simulation of the test, gave the answer for " +
 				places(byLaw, planTest) + "."

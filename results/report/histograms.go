@@ -47,6 +47,14 @@ func histogramsOf(set *results.Set) (all []*histogram) {
 	return all
 }
 
+func byStratum(all []*histogram) map[stratumKey]*histogram {
+	index := make(map[stratumKey]*histogram, len(all))
+	for _, h := range all {
+		index[h.stratumKey] = h
+	}
+	return index
+}
+
 func (h *histogram) cases() (n float64) {
 	for i := range h.bars {
 		n += value(h.bars[i].Count)
@@ -64,11 +72,7 @@ func (h *histogram) flat(bar *results.Histogram) float64 {
 	return float64(bar.RankHigh-bar.RankLow+1) / float64(h.bars[len(h.bars)-1].RankHigh)
 }
 
-func (h *histogram) at() settings {
-	s := settingsOf(h.Cell)
-	s.stratum = h.stratum
-	return s
-}
+func (h *histogram) at() settings { return settingsOf(h.Cell).withStratum(h.stratum) }
 
 // bounds says which cases the stratum has.
 func (h *histogram) bounds() string {
@@ -136,7 +140,7 @@ func histogramFigures(set *results.Set) []figure {
 	return slices.Concat(figures, multiples(kind{"nu", "ν diagrams", nuCaption, "histograms",
 		chart.Chart{X: axis, Y: chart.Axis{Label: "ν, on the logit scale", Scale: results.Logit}, SharedY: true}},
 		withNu, drawNu),
-		ecdfFigures(set), rFigures(all))
+		ecdfFigures(set, all), rFigures(all))
 }
 
 func (h *histogram) expectation() string { return "expected by " + string(h.bars[0].ExpectedFrom) }
@@ -220,7 +224,7 @@ func (h *histogram) stratumName() string {
 }
 
 func rFigures(all []*histogram) []figure {
-	all = slices.DeleteFunc(slices.Clone(all), func(h *histogram) bool { return h.about == nil || h.about.R == nil })
+	all = filter(all, func(h *histogram) bool { return h.about != nil && h.about.R != nil })
 	if !slices.ContainsFunc(all, func(h *histogram) bool { return h.stratum > 1 }) {
 		return nil
 	}

@@ -73,6 +73,11 @@ func pointers[R any](rows []R, keep func(*R) bool) (kept []*R) {
 	return kept
 }
 
+// filter returns the rows that are kept, in a new slice.
+func filter[T any](rows []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(rows), func(row T) bool { return !keep(row) })
+}
+
 // groupBy gathers rows of equal keys, in the order of their first rows.
 func groupBy[R any, K comparable](rows []*R, key func(*R) K) (groups [][]*R) {
 	index := map[K]int{}

@@ -21,18 +21,22 @@ func (s *strength) at() settings { return settingsOf(s.Cell) }
 
 func patternFigures(set *results.Set) []figure {
 	all := histogramsOf(set)
-	var departures []*strength
-	for _, strata := range groupBy(all, func(h *histogram) results.Cell { return h.Cell }) {
-		departures = append(departures, departure(strata))
-	}
 	return slices.Concat(
 		strengthFigures(kind{name: "pattern-strength", title: "Pattern strength", table: "histograms",
 			caption: "How far the bars lie from flat, as a root mean square share of the flat height over all " +
 				"strata. What chance adds is taken out of the values seen."},
-			"departure from flat", departures),
+			"departure from flat", departures(all)),
 		strengthFigures(kind{name: "step-height", title: "Step height", table: "tests",
 			caption: "θ is how far the first plateau of a stratum lies above flat (Siegert et al. 2012)."},
 			"θ", stepHeights(set.Tests, all)))
+}
+
+// departures has one for each cell.
+func departures(all []*histogram) (cells []*strength) {
+	for _, strata := range groupBy(all, func(h *histogram) results.Cell { return h.Cell }) {
+		cells = append(cells, departure(strata))
+	}
+	return cells
 }
 
 // departure is w = √(χ²/N). As χ² has the mean dof + λ and the variance 2·dof + 4λ, w is seen as √((χ² − dof)/N).
@@ -70,21 +74,13 @@ func departure(strata []*histogram) *strength {
 // expectation.
 func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 	rows := pointers(tests, func(t *results.Test) bool { return t.Theta != nil && !t.Unstratified() })
-	// Tests with different steps estimate different heights, so each stratum shows its first test's.
-	shown := map[stratumKey]bool{}
-	rows = slices.DeleteFunc(rows, func(t *results.Test) (again bool) {
-		key := stratumKey{t.Cell, t.Stratum}
-		again, shown[key] = shown[key], true
-		return again
-	})
 	if len(rows) == 0 {
 		return nil
 	}
-	histograms := make(map[stratumKey]*histogram, len(all))
-	for _, h := range all {
-		histograms[h.stratumKey] = h
-	}
-	for _, t := range rows {
+	histograms := byStratum(all)
+	for _, ofStratum := range groupBy(rows, func(t *results.Test) stratumKey { return stratumKey{t.Cell, t.Stratum} }) {
+		// Tests with different steps estimate different heights, so each stratum shows its first test's.
+		t := ofStratum[0]
 		s := &strength{t.Cell, fmt.Sprint("stratum ", t.Stratum), *t.Theta, math.NaN(), math.NaN(), math.NaN()}
 		heights = append(heights, s)
 		h := histograms[stratumKey{t.Cell, t.Stratum}]

@@ -176,9 +176,8 @@ func pValueFigures(bins []results.PValue, tests []string) []figure {
 	test := func(b *results.PValue) string { return b.Test }
 	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })
 	flawless := func(f facet[results.PValue]) bool { return f.at.Flaw == "none" }
-	facets = slices.Concat(slices.DeleteFunc(slices.Clone(facets), func(f facet[results.PValue]) bool {
-		return !flawless(f)
-	}), slices.DeleteFunc(facets, flawless))
+	flawed := func(f facet[results.PValue]) bool { return !flawless(f) }
+	facets = slices.Concat(filter(facets, flawless), filter(facets, flawed))
 	return multiples(kind{"p-values", "Distributions of p-values",
 		"The share of replicates in each bin of p. For a perfect ensemble a sound test's are even: the grey band " +
 			"holds 95% of such bins. A flaw should pile them up at the left.", "pvalues",

@@ -29,16 +29,14 @@ func settingsOf(c results.Cell) settings {
 	return settings{Cell: c}
 }
 
-func (s settings) withoutCriterion() settings { s.Criterion = ""; return s }
-func (s settings) withoutCases() settings     { s.Cases = 0; return s }
-func (s settings) withoutMembers() settings   { s.Members = 0; return s }
-func (s settings) withoutParams() settings    { s.Params = ""; return s }
-func (s settings) withoutPrerank() settings   { s.Prerank = ""; return s }
-func (s settings) withFlaw(f string) settings { s.Flaw = f; return s }
-func (s settings) withDetail(d string) settings {
-	s.detail = d
-	return s
-}
+func (s settings) withoutCriterion() settings   { s.Criterion = ""; return s }
+func (s settings) withoutCases() settings       { s.Cases = 0; return s }
+func (s settings) withoutMembers() settings     { s.Members = 0; return s }
+func (s settings) withoutParams() settings      { s.Params = ""; return s }
+func (s settings) withoutPrerank() settings     { s.Prerank = ""; return s }
+func (s settings) withFlaw(f string) settings   { s.Flaw = f; return s }
+func (s settings) withStratum(n int64) settings { s.stratum = n; return s }
+func (s settings) withDetail(d string) settings { s.detail = d; return s }
 
 // A selection has a bit for each of the words of a description.
 type selection uint16
