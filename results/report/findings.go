@@ -18,12 +18,8 @@ type finding struct {
 	tone        chart.Tone
 }
 
-func say(tone chart.Tone, format string, words ...string) finding {
-	arguments := make([]any, len(words))
-	for i, word := range words {
-		arguments[i] = word
-	}
-	return finding{text: fmt.Sprintf(format, arguments...), tone: tone}
+func say(tone chart.Tone, format string, args ...any) finding {
+	return finding{text: fmt.Sprintf(format, args...), tone: tone}
 }
 
 func findingsOf(set *results.Set, alpha float64) []finding {

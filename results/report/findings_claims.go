@@ -8,9 +8,6 @@ import (
 )
 
 func claimFindings(claims []results.Claim) (all []finding) {
-	if len(claims) == 0 {
-		return nil
-	}
 	judged := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil })
 	failed := pointers(claims, func(c *results.Claim) bool { return c.Agrees != nil && !*c.Agrees })
 	summary := say(chart.Good, "Simulation and prediction agree in %s of %s.", count(len(judged)-len(failed)),

@@ -34,7 +34,7 @@ func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) 
 		all[i] = f.at
 	}
 	varied := varying(all)
-	shown := facets[:min(len(facets), panelsOnPage*maxPages)]
+	shown, note := capped(facets, k.table)
 	pages := (len(shown) + panelsOnPage - 1) / panelsOnPage
 	for page := range slices.Chunk(shown, panelsOnPage) {
 		c := k.chart
@@ -48,12 +48,19 @@ func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) 
 		if n := len(figures) + 1; pages > 1 {
 			f.name, f.title, f.continued = fmt.Sprintf("%s-%d", k.name, n), fmt.Sprintf("%s (%d of %d)", k.title, n, pages), n > 1
 		}
-		if len(shown) < len(facets) {
-			f.note = fmt.Sprintf("Only the first %d of %s panels are drawn; %s.parquet has them all.", len(shown), count(len(facets)), k.table)
-		}
 		figures = append(figures, f)
 	}
-	return figures
+	return noted(figures, note)
+}
+
+// capped returns the panels that are drawn, and a note if there are more.
+func capped[P any](panels []P, table string) (shown []P, note string) {
+	const most = panelsOnPage * maxPages
+	if len(panels) <= most {
+		return panels, ""
+	}
+	return panels[:most], fmt.Sprintf("Only the first %d of %s panels are drawn; %s.parquet has them all.",
+		most, count(len(panels)), table)
 }
 
 func noted(figures []figure, note string) []figure {
@@ -107,16 +114,11 @@ func facetBy[R any](rows []*R, at func(*R) settings) (facets []facet[R]) {
 // split parts each facet that has more than so many values of a key, which is its series or the names along its axis.
 func split[R any](facets []facet[R], most int, key func(*R) string) (parts []facet[R]) {
 	for _, f := range facets {
-		if len(f.rows) <= most {
+		if len(f.rows) <= most || len(distinct(f.rows, key)) <= most {
 			parts = append(parts, f)
 			continue
 		}
-		groups := groupBy(f.rows, key)
-		if len(groups) <= most {
-			parts = append(parts, f)
-			continue
-		}
-		for chunk := range slices.Chunk(groups, most) {
+		for chunk := range slices.Chunk(groupBy(f.rows, key), most) {
 			parts = append(parts, facet[R]{f.at, slices.Concat(chunk...)})
 		}
 	}

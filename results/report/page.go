@@ -23,7 +23,7 @@ var pageStyle string
 
 // Write writes a folder's report.html, which appears whole or not at all.
 func Write(folder string, set *results.Set, p results.Provenance) error {
-	whole, plain, err := tablesOf(set)
+	tables, err := tablesOf(set)
 	if err != nil {
 		return err
 	}
@@ -33,7 +33,7 @@ func Write(folder string, set *results.Set, p results.Provenance) error {
 		parts = append(parts, part{"figures", "Figures", h.Div(h.Class("figures"), g.Map(figures, figure.html))})
 	}
 	parts = append(parts,
-		part{"tables", "Tables", g.Map(append(whole, plain...), table.html)},
+		part{"tables", "Tables", g.Map(tables, table.html)},
 		part{"repeat", "Repeat this run", g.Group{
 			h.Pre(text(s.repeat(folder))),
 			h.P(text(fmt.Sprintf("That file holds these settings. The random streams are of version %d.", p.Stream))),

@@ -1,8 +1,6 @@
 package report
 
 import (
-	"fmt"
-
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -18,10 +16,7 @@ func paperFigures(set *results.Set) (figures []figure) {
 		c := &chart.Chart{X: chart.Axis{Label: f.XLabel, Scale: f.XScale}, Y: chart.Axis{Label: f.YLabel, Scale: f.YScale}, Columns: int(f.Columns), SharedY: f.SharedY}
 		drawn := figure{name: f.Paper + "-" + f.Figure, title: f.Title, caption: f.Caption, chart: c, subtitle: f.Paper + bracketed(string(f.Kind))}
 		panels := groupBy(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
-		if most := panelsOnPage * maxPages; len(panels) > most {
-			drawn.note = fmt.Sprintf("Only the first %d of %s panels are drawn; curves.parquet has them all.", most, count(len(panels)))
-			panels = panels[:most]
-		}
+		panels, drawn.note = capped(panels, "curves")
 		for _, rows := range panels {
 			c.Panels = append(c.Panels, paperPanel(rows))
 		}

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"math"
 	"slices"
 	"strings"
 
@@ -38,13 +37,6 @@ func question(forFlaw bool) func(*results.Plan) settings {
 	}
 }
 
-func cases(n *int64) float64 {
-	if n == nil {
-		return math.NaN()
-	}
-	return float64(*n)
-}
-
 func planFigures(set *results.Set) []figure {
 	rows, forFlaw := pointers(set.Plans, nil), solvedForFlaw(set.Plans)
 	if !slices.ContainsFunc(rows, func(p *results.Plan) bool { return p.Reachable }) {
@@ -56,7 +48,7 @@ func planFigures(set *results.Set) []figure {
 		"The shortest archive with which each test reaches the power, with 95% intervals.", "plans",
 		chart.Chart{Y: chart.Axis{Label: needed, Scale: results.Log}}}
 	answer := func(p *results.Plan) (y, low, high float64) {
-		return float64(p.Cases), cases(p.CasesLow), cases(p.CasesHigh)
+		return float64(p.Cases), value(p.CasesLow), value(p.CasesHigh)
 	}
 	s := over(flaws, at, planTest)
 	oneKind := !varies(rows, func(p *results.Plan) string { return flawName(p.Flaw) })

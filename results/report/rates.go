@@ -165,13 +165,6 @@ func harmlessSize(name string) float64 {
 	return 0
 }
 
-func flawSize(flaw string) float64 {
-	if _, size, ok := splitFlaw(flaw); ok {
-		return size
-	}
-	return math.NaN()
-}
-
 func pValueFigures(bins []results.PValue, tests []string) []figure {
 	test := func(b *results.PValue) string { return b.Test }
 	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 	"strconv"
@@ -121,17 +122,22 @@ func namer[R any](rows []*R, at func(*R) settings) func(*R) string {
 	return func(row *R) string { return at(row).describe(varied) }
 }
 
-// splitFlaw parts a flaw like bias:0.2 into its name and its last number.
-func splitFlaw(flaw string) (name string, size float64, ok bool) {
+// splitFlaw parts a flaw like bias:0.2 into its name and its last number, which is NaN if it has none.
+func splitFlaw(flaw string) (name string, size float64) {
 	i := strings.LastIndex(flaw, ":")
 	size, err := strconv.ParseFloat(flaw[i+1:], 64)
 	if i < 0 || err != nil {
-		return flaw, 0, false
+		return flaw, math.NaN()
 	}
-	return flaw[:i], size, true
+	return flaw[:i], size
 }
 
 func flawName(flaw string) string {
-	name, _, _ := splitFlaw(flaw)
+	name, _ := splitFlaw(flaw)
 	return name
+}
+
+func flawSize(flaw string) float64 {
+	_, size := splitFlaw(flaw)
+	return size
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"path/filepath"
 	"strings"
 
@@ -48,28 +49,21 @@ func first[T string | float64](values []T, otherwise T) T {
 	return values[0]
 }
 
+var titles = map[string]string{
+	"simulate":  "A simulated archive",
+	"calibrate": "Size and power",
+	"estimate":  "Sampling distributions",
+	"plan":      "What it takes to detect a flaw",
+	"theory":    "Rank histograms by theory",
+	"audit":     "The audit of a test",
+	"reproduce": "Published claims, reproduced",
+}
+
 func (s study) title() string {
-	switch s.command {
-	case "simulate":
-		return "A simulated archive"
-	case "calibrate":
-		return "Size and power"
-	case "estimate":
-		return "Sampling distributions"
-	case "plan":
-		return "What it takes to detect a flaw"
-	case "theory":
-		return "Rank histograms by theory"
-	case "check":
-		if s.file != "" {
-			return "A check of " + filepath.Base(s.file)
-		}
-	case "audit":
-		return "The audit of a test"
-	case "reproduce":
-		return "Published claims, reproduced"
+	if s.command == "check" && s.file != "" {
+		return "A check of " + filepath.Base(s.file)
 	}
-	return "Results"
+	return cmp.Or(titles[s.command], "Results")
 }
 
 // repeat is the command that repeats the run. A study file cannot start a program by itself, so those are named again.

@@ -44,24 +44,24 @@ type cell struct {
 	tone  chart.Tone
 }
 
-func tablesOf(set *results.Set) (whole, plain []table, err error) {
+func tablesOf(set *results.Set) (tables []table, err error) {
 	for _, claims := range groupBy(pointers(set.Claims, nil), func(c *results.Claim) string { return c.Paper }) {
-		whole = append(whole, claimsTable(claims))
+		tables = append(tables, claimsTable(claims))
 	}
 	for _, cells := range groupBy(pointers(set.Audit, nil), auditTest) {
-		whole = append(whole, auditTable(cells))
+		tables = append(tables, auditTable(cells))
 	}
 	for _, t := range set.Tables() {
 		if t.Name == "claims" || t.Name == "audit" {
 			continue
 		}
-		one, err := plainTable(t)
+		plain, err := plainTable(t)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		plain = append(plain, one)
+		tables = append(tables, plain)
 	}
-	return whole, plain, nil
+	return tables, nil
 }
 
 // plainTable states once the columns that are the same in every row shown.

@@ -37,11 +37,11 @@ func number(x float64) string  { return digits(x, 4) }
 func percent(x float64) string { return digits(100*x, 3) + "%" }
 
 // value is NaN for a null, which charts leave out.
-func value(x *float64) float64 {
+func value[N int64 | float64](x *N) float64 {
 	if x == nil {
 		return math.NaN()
 	}
-	return *x
+	return float64(*x)
 }
 
 // optional writes a value that may be null.

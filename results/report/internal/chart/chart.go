@@ -75,11 +75,8 @@ func (p Point) Named(label string) Point {
 
 // Add appends a series, unless it has nothing to draw.
 func (p *Panel) Add(name string, mark results.Mark, points ...Point) {
-	for _, point := range points {
-		if point.hasValue() || point.hasInterval() {
-			p.Series = append(p.Series, Series{name, mark, points})
-			return
-		}
+	if slices.ContainsFunc(points, Point.hasValue) || slices.ContainsFunc(points, Point.hasInterval) {
+		p.Series = append(p.Series, Series{name, mark, points})
 	}
 }
 
@@ -89,12 +86,7 @@ func (p Point) hasInterval() bool {
 }
 
 func (p Panel) has(mark results.Mark) bool {
-	for _, s := range p.Series {
-		if s.Mark == mark {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(p.Series, func(s Series) bool { return s.Mark == mark })
 }
 
 // Hollow reports whether any point is.
@@ -107,18 +99,4 @@ func (c *Chart) Hollow() bool {
 		}
 	}
 	return false
-}
-
-// runs returns the stretches of consecutive points that are kept. A line breaks between them.
-func runs(points []Point, keep func(Point) bool) (all [][]Point) {
-	start := 0
-	for i := 0; i <= len(points); i++ {
-		if i == len(points) || !keep(points[i]) {
-			if i > start {
-				all = append(all, points[start:i])
-			}
-			start = i + 1
-		}
-	}
-	return all
 }

@@ -107,11 +107,10 @@ func (f *frame) drawLine(p pen, s Series, st *style) {
 	}
 	// A point without neighbours would not be seen, and one off the scale would pass for the edge's value.
 	alone := Series{Name: s.Name}
-	for _, run := range runs(s.Points, Point.hasValue) {
-		for _, point := range run {
-			if len(run) == 1 || f.offScale(point) {
-				alone.Points = append(alone.Points, point)
-			}
+	drawn := func(i int) bool { return 0 <= i && i < len(s.Points) && s.Points[i].hasValue() }
+	for i, point := range s.Points {
+		if drawn(i) && !drawn(i-1) && !drawn(i+1) || f.offScale(point) {
+			alone.Points = append(alone.Points, point)
 		}
 	}
 	f.drawPoints(p, alone, st)
