@@ -39,13 +39,11 @@ func describeAuditCells(p *page, rows []results.Audit) {
 	power := [][]string{{"flaw", "criterion", "power % ± se", "best built-in", "its power", "undefined", "verdict"}}
 	var replicates int64
 	for _, r := range rows {
-		undefined, verdict := "", string(r.Verdict)
+		undefined, verdict := ifPositive(r.Undefined), string(r.Verdict)
 		if r.Verdict == results.SizeTooHigh || r.Verdict == results.SizeInDoubt {
 			verdict = strings.ToUpper(verdict)
 		}
-		if replicates = max(replicates, r.Replicates); r.Undefined > 0 {
-			undefined = fmt.Sprint(r.Undefined)
-		}
+		replicates = max(replicates, r.Replicates)
 		criterion := r.Criterion
 		if r.Unstratified() || r.Topic == results.TopicCriterion {
 			criterion = ""
@@ -60,7 +58,7 @@ func describeAuditCells(p *page, rows []results.Audit) {
 	}
 	p.wrap("", fmt.Sprintf("Audit of %s at the %s%% level, with %s in each cell. A cell is one row below: "+
 		"it changes one thing in an archive of 1000 independent cases of 13 normal members.",
-		rows[0].Test, levelInPercent(rows[0].Alpha), counted(replicates, "replicate", "replicates")))
+		rows[0].Test, levelInPercent(rows[0].Alpha), counted(replicates, "replicate")))
 	p.line("\nSize: how often it rejects a perfect ensemble")
 	p.table(size)
 	p.line("\nPower: how often it rejects a flawed ensemble, adjusted for any error of size")

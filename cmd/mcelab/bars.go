@@ -35,7 +35,7 @@ func describeModel(cell results.Cell) string {
 	} else if cell.World == "" {
 		text = "The archive"
 	}
-	text = printable(text) + ", " + counted(cell.Members, "member", "members")
+	text = printable(text) + ", " + counted(cell.Members, "member")
 	if cell.BaselineMembers > 0 {
 		text += fmt.Sprintf(", a baseline of %d", cell.BaselineMembers)
 	}
@@ -43,7 +43,7 @@ func describeModel(cell results.Cell) string {
 		text += " with flaw " + printable(cell.BaselineFlaw)
 	}
 	if cell.Cases > 0 {
-		text += ", " + counted(cell.Cases, "case", "cases")
+		text += ", " + counted(cell.Cases, "case")
 	}
 	if cell.Prerank != "" {
 		text += ", pre-rank " + cell.Prerank
@@ -196,7 +196,7 @@ func describeStratum(s results.Stratum) string {
 func size(s results.Stratum) string {
 	switch {
 	case s.Count != nil:
-		return counted(*s.Count, "case", "cases")
+		return counted(*s.Count, "case")
 	case s.ExpectedShare != nil:
 		return fmt.Sprintf("%.1f%% of cases", 100**s.ExpectedShare)
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments"
@@ -25,7 +24,7 @@ func describeRates(p *page, study experiments.Study, set *results.Set) {
 	for _, r := range set.Rates {
 		g.add(r.Cell, []field{{"alpha", grammar.Format(r.Alpha)}}, append(rateColumns(r), string(r.Verdict)), r.Note)
 	}
-	g.write(p, "Rejection rates over "+counted(int64(study.Replicates), "replicate", "replicates"),
+	g.write(p, "Rejection rates over "+counted(study.Replicates, "replicate"),
 		"test", "rate %", "95% interval", "adjusted %", "undefined", "verdict")
 	if slices.ContainsFunc(set.Rates, func(r results.Rate) bool { return r.AdjustedSE != nil && !r.Consistent }) {
 		p.line("")
@@ -34,15 +33,12 @@ func describeRates(p *page, study experiments.Study, set *results.Set) {
 }
 
 func rateColumns(r results.Rate) []string {
-	columns := []string{r.Test, "     -", "", "", ""}
+	columns := []string{r.Test, "     -", "", "", ifPositive(r.Undefined)}
 	if r.Rate != nil {
 		columns[1], columns[2] = percent(*r.Rate, 6, 2), percent(*r.RateLow, 5, 2)+" -"+percent(*r.RateHigh, 6, 2)
 	}
 	if r.AdjustedSE != nil && !r.Consistent {
 		columns[3] = withError(r.AdjustedRate, r.AdjustedSE)
-	}
-	if r.Undefined > 0 {
-		columns[4] = fmt.Sprint(r.Undefined)
 	}
 	return columns
 }

@@ -61,20 +61,14 @@ func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]r
 	for _, scores := range groups {
 		row := []string{printable(scores[0].Group), fmt.Sprint(scores[0].Cases)}
 		for _, name := range names {
-			value := " none"
-			if i := slices.IndexFunc(scores, func(r results.Score) bool { return r.Score == name }); i >= 0 && scores[i].Value != nil {
-				value = fmt.Sprintf("% .3g", *scores[i].Value)
-			}
-			row = append(row, value)
+			score, _ := scoreNamed(scores, name)
+			row = append(row, optional("% .3g", score.Value, " none"))
 		}
-		verdict, q := results.Conclude(findings[results.Cell{Group: scores[0].Group}]), ""
-		if verdict.QValue != nil {
-			q = fmt.Sprintf("%.2g", *verdict.QValue)
-		}
+		verdict := results.Conclude(findings[results.Cell{Group: scores[0].Group}])
 		if verdict.Accused {
 			verdict.Words = strings.ToUpper(verdict.Words)
 		}
-		rows = append(rows, append(row, q, verdict.Words))
+		rows = append(rows, append(row, optional("%.2g", verdict.QValue, ""), verdict.Words))
 	}
 	p.table(rows)
 	p.line("")
@@ -123,19 +117,18 @@ func describeScores(p *page, scores []results.Score) {
 	}
 	rows := [][]string{{"  score", "value", "standard error"}}
 	for _, name := range mainScores {
-		i := slices.IndexFunc(scores, func(r results.Score) bool { return r.Score == name })
-		if i < 0 {
-			continue
+		if score, found := scoreNamed(scores, name); found {
+			value, se := optional("% .5g", score.Value, " none"), optional("%.2g", score.SE, "")
+			rows = append(rows, []string{"  " + name, value, se})
 		}
-		row := []string{"  " + name, "", ""}
-		if row[1] = " none"; scores[i].Value != nil {
-			row[1] = fmt.Sprintf("% .5g", *scores[i].Value)
-		}
-		if scores[i].SE != nil {
-			row[2] = fmt.Sprintf("%.2g", *scores[i].SE)
-		}
-		rows = append(rows, row)
 	}
 	p.line("\nMain scores (scores.parquet has all %d)", len(scores))
 	p.table(rows)
+}
+
+func scoreNamed(scores []results.Score, name string) (score results.Score, found bool) {
+	if i := slices.IndexFunc(scores, func(r results.Score) bool { return r.Score == name }); i >= 0 {
+		return scores[i], true
+	}
+	return score, false
 }

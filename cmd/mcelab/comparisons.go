@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/mcelab/mcelab/results"
@@ -36,35 +35,22 @@ func describeComparisons(p *page, rows []results.Comparison, findings []results.
 }
 
 func listScorecard(p *page, all []results.Comparison) {
-	rows, notes := [][]string{{"  group", "score", "difference", "95% interval", "%", "q", "system is"}}, []string(nil)
-	number := func(format string, x *float64) string {
-		if x == nil {
-			return ""
-		}
-		return fmt.Sprintf(format, *x)
-	}
+	rows := [][]string{{"  group", "score", "difference", "95% interval", "%", "q", "system is"}}
+	var notes footnotes
 	for _, r := range all {
 		verdict, interval := string(r.Verdict), ""
 		if r.Verdict != results.Undecided {
 			verdict = strings.ToUpper(verdict)
 		}
-		if r.Note != "" {
-			if !slices.Contains(notes, r.Note) {
-				notes = append(notes, r.Note)
-			}
-			verdict += fmt.Sprintf(" [%d]", slices.Index(notes, r.Note)+1)
-		}
 		if r.Low != nil {
-			interval = number("% .3g", r.Low) + " to " + number("%.3g", r.High)
+			interval = fmt.Sprintf("% .3g to %s", *r.Low, optional("%.3g", r.High, ""))
 		}
 		rows = append(rows, []string{
-			"  " + printable(r.Group), r.Measure(), number("% .3g", r.Difference), interval,
-			number("%+.1f", r.Percent), number("%.2g", r.QValue), verdict,
+			"  " + printable(r.Group), r.Measure(), optional("% .3g", r.Difference, ""), interval,
+			optional("%+.1f", r.Percent, ""), optional("%.2g", r.QValue, ""), notes.mark(verdict, r.Note),
 		})
 	}
 	p.table(rows)
 	p.line("")
-	for i, note := range notes {
-		p.wrap(fmt.Sprintf("  [%d] ", i+1), note)
-	}
+	notes.write(p, "  ")
 }

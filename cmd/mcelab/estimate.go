@@ -35,7 +35,7 @@ func describeEstimates(p *page, study experiments.Study, set *results.Set) {
 				errorColumns(e), "")
 		}
 	}
-	scatter.write(p, "Sampling distributions over "+counted(int64(study.Replicates), "replicate", "replicates"),
+	scatter.write(p, "Sampling distributions over "+counted(study.Replicates, "replicate"),
 		"mean", "sd", "2.5%", "median", "97.5%", "note")
 	if len(errors.findings) > 0 {
 		p.line("")

@@ -80,8 +80,8 @@ func generateFile(ctx context.Context, c console, source archive.Source, origin 
 		return nil // it returns the archive, and its file may be a temporary one
 	}
 	l := source.Layout()
-	c.tell(fmt.Sprintf("%s of %s are in %s", counted(int64(l.Length()), "case", "cases"),
-		counted(int64(l.Members), "member", "members"), path))
+	c.tell(fmt.Sprintf("%s of %s are in %s", counted(l.Length(), "case"),
+		counted(l.Members, "member"), path))
 	return nil
 }
 

@@ -12,39 +12,21 @@ import (
 type grid struct {
 	settings [][]field
 	findings [][]string
-	notes    []string
-	numbers  map[string]int
+	notes    footnotes
 }
 
 type field struct{ name, value string }
 
 // add takes a row. Settings that are empty in every row are left out.
 func (g *grid) add(cell results.Cell, more []field, findings []string, note string) {
-	cases := ""
-	if cell.Cases > 0 {
-		cases = fmt.Sprint(cell.Cases)
-	}
-	baselineMembers := ""
-	if cell.BaselineMembers > 0 {
-		baselineMembers = fmt.Sprint(cell.BaselineMembers)
-	}
 	g.settings = append(g.settings, append([]field{
 		{"world", cell.World}, {"params", cell.Params}, {"family", cell.DrawnFamily()}, {"flaw", cell.Flaw},
-		{"baseline flaw", cell.BaselineFlaw}, {"baseline members", baselineMembers},
-		{"members", fmt.Sprint(cell.Members)}, {"cases", cases}, {"prerank", cell.Prerank},
+		{"baseline flaw", cell.BaselineFlaw}, {"baseline members", ifPositive(cell.BaselineMembers)},
+		{"members", fmt.Sprint(cell.Members)}, {"cases", ifPositive(cell.Cases)}, {"prerank", cell.Prerank},
 		{"criterion", cell.Criterion},
 	}, more...))
-	if note != "" {
-		if g.numbers == nil {
-			g.numbers = map[string]int{}
-		}
-		if g.numbers[note] == 0 {
-			g.notes = append(g.notes, note)
-			g.numbers[note] = len(g.notes)
-		}
-		last := &findings[len(findings)-1]
-		*last = strings.TrimSpace(fmt.Sprintf("%s [%d]", *last, g.numbers[note]))
-	}
+	last := len(findings) - 1
+	findings[last] = g.notes.mark(findings[last], note)
 	g.findings = append(g.findings, findings)
 }
 
@@ -70,10 +52,9 @@ func (g *grid) write(p *page, title string, headings ...string) {
 		p.wrap("", strings.Join(fixed, ", "))
 	}
 	p.line("")
-	if p.table(rows); len(g.notes) > 0 {
+	p.table(rows)
+	if len(g.notes.texts) > 0 {
 		p.line("")
 	}
-	for i, note := range g.notes {
-		p.wrap(fmt.Sprintf("[%d] ", i+1), note)
-	}
+	g.notes.write(p, "")
 }

@@ -69,7 +69,7 @@ func (o *output) draw(folder string, set *results.Set, p results.Provenance) (wh
 			return where, err
 		}
 		where += "The figures are in " + filepath.Join(folder, "figures") + ": " +
-			counted(int64(len(files)), "file", "files") + "\n"
+			counted(len(files), "file") + "\n"
 	}
 	return where, nil
 }

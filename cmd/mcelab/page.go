@@ -55,20 +55,63 @@ func (p *page) table(rows [][]string) {
 	}
 }
 
+// footnotes are the distinct notes below a table, numbered from 1.
+type footnotes struct {
+	texts   []string
+	numbers map[string]int
+}
+
+// mark returns a text with the number of its note, if it has one.
+func (f *footnotes) mark(text, note string) string {
+	if note == "" {
+		return text
+	}
+	if f.numbers == nil {
+		f.numbers = map[string]int{}
+	}
+	if f.numbers[note] == 0 {
+		f.texts = append(f.texts, note)
+		f.numbers[note] = len(f.texts)
+	}
+	return strings.TrimSpace(fmt.Sprintf("%s [%d]", text, f.numbers[note]))
+}
+
+func (f *footnotes) write(p *page, indent string) {
+	for i, note := range f.texts {
+		p.wrap(fmt.Sprintf("%s[%d] ", indent, i+1), note)
+	}
+}
+
 func width(text string) int { return utf8.RuneCountInString(text) }
 
 func pad(text string, to int) string { return text + strings.Repeat(" ", max(to-width(text), 0)) }
 
 // counted writes a number of things, like "200,000 cases".
-func counted(n int64, one, many string) string {
-	digits := strconv.FormatInt(n, 10)
+func counted[N int | int64](n N, noun string) string {
+	digits := fmt.Sprint(n)
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
-	if n == 1 {
-		return digits + " " + one
+	if n != 1 {
+		noun += "s"
 	}
-	return digits + " " + many
+	return digits + " " + noun
+}
+
+// optional writes a value that may be null, or else the text for none.
+func optional[N int64 | float64](format string, x *N, none string) string {
+	if x == nil {
+		return none
+	}
+	return fmt.Sprintf(format, *x)
+}
+
+// ifPositive writes a count, or nothing for 0.
+func ifPositive(n int64) string {
+	if n <= 0 {
+		return ""
+	}
+	return fmt.Sprint(n)
 }
 
 // pValue writes a p-value to two digits from its logarithm, however small it is.

@@ -40,16 +40,9 @@ func describePlans(p *page, study experiments.Study, set *results.Set) {
 		if invalid(r.Valid) && r.Reachable {
 			findings[1] += ", not valid"
 		}
-		if r.Years != nil {
-			findings[3] = fmt.Sprintf("%.1f", *r.Years)
-		}
+		findings[3] = optional("%.1f", r.Years, "")
 		findings[4], findings[5] = withError(r.Power, r.PowerSE), withError(r.Size, r.SizeSE)
-		if r.Difference != nil {
-			findings[6] = fmt.Sprintf("%+.3g", *r.Difference)
-		}
-		if r.DifferencePercent != nil {
-			findings[6] += fmt.Sprintf(" (%+.3g%%)", *r.DifferencePercent)
-		}
+		findings[6] = optional("%+.3g", r.Difference, "") + optional(" (%+.3g%%)", r.DifferencePercent, "")
 		// The answer has a column of its own.
 		if !forFlaw {
 			cell.Cases = 0
@@ -83,12 +76,7 @@ func quickAnswer(r results.Plan) string {
 		r.Test, answer, world, r.Members, r.Criterion, grammar.Format(r.Alpha), grammar.Format(r.Target))
 }
 
-func casesOrUnknown(cases *int64) string {
-	if cases == nil {
-		return "?"
-	}
-	return fmt.Sprint(*cases)
-}
+func casesOrUnknown(cases *int64) string { return optional("%d", cases, "?") }
 
 func withError(rate, se *float64) string {
 	if rate == nil || se == nil {

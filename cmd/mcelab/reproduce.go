@@ -102,10 +102,10 @@ func describeClaims(p *page, _ experiments.Study, set *results.Set) {
 		summary := fmt.Sprintf("%s: %d of %d predictions agree with the simulation.", rows[0].Paper,
 			judged-len(papers.Disagreements(rows)), judged)
 		if judged < len(rows) {
-			summary += " There is none for " + counted(int64(len(rows)-judged), "measurement", "measurements") + "."
+			summary += " There is none for " + counted(len(rows)-judged, "measurement") + "."
 		}
 		if len(causes) > 0 {
-			summary += " The paper is off in " + counted(int64(len(causes)), "place", "places") + "."
+			summary += " The paper is off in " + counted(len(causes), "place") + "."
 		}
 		p.wrap("", summary)
 	}

@@ -79,9 +79,7 @@ func describeTests(p *page, rows []results.Test, alpha float64) {
 		if r.PValue != nil {
 			numbers = fmt.Sprintf("p = %-10s statistic %.5g", pValue(*r.LogPValue), *r.Statistic)
 		}
-		if r.DOF != nil {
-			numbers += fmt.Sprintf(" on %d dof", *r.DOF)
-		}
+		numbers += optional(" on %d dof", r.DOF, "")
 		if r.Valid == nil {
 			validity = "unproven"
 		} else if !*r.Valid {
@@ -105,9 +103,7 @@ func describeCurves(p *page, curves []results.CEP) {
 		if c.Slope != nil {
 			row[4], row[5] = fmt.Sprintf("% .4f", *c.Slope), pValue(*c.LogPValue)
 		}
-		if c.SlopeSE != nil {
-			row[4] += fmt.Sprintf(" ± %.4f", *c.SlopeSE)
-		}
+		row[4] += optional(" ± %.4f", c.SlopeSE, "")
 		rows = append(rows, row)
 	}
 	p.line("\nConditional exceedance of each ordered member")

@@ -13,12 +13,12 @@ func describeWorkload(ctx context.Context, c console, run *experiments.Run, shar
 		return err
 	}
 	var p page
-	size := counted(int64(w.Cells), "cell", "cells") + " of " + counted(int64(w.Models), "model", "models")
+	size := counted(w.Cells, "cell") + " of " + counted(w.Models, "model")
 	if w.Replicates > 1 {
-		size += ", with " + counted(int64(w.Replicates), "replicate", "replicates") + " each"
+		size += ", with " + counted(w.Replicates, "replicate") + " each"
 	}
 	p.line("The grid has %s.", size)
-	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds), duration(w.Seconds/float64(w.Workers)), counted(int64(w.Workers), "worker", "workers"))
+	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds), duration(w.Seconds/float64(w.Workers)), counted(w.Workers, "worker"))
 	if shards > 1 {
 		p.line("Each of %d shards takes about %s on one core.", shards, duration(w.Seconds/float64(shards)))
 	}
