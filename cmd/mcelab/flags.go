@@ -32,6 +32,14 @@ func defineSwitch(flags *pflag.FlagSet, name, help string, set func(string) erro
 	flags.Lookup(name).NoOptDefVal = "true"
 }
 
+// defineBool adds a switch that sets a variable.
+func defineBool(flags *pflag.FlagSet, on *bool, name, help string) {
+	defineSwitch(flags, name, help, func(text string) (err error) {
+		*on, err = grammar.Switch(text)
+		return err
+	})
+}
+
 // definePath adds a flag that names a file or folder.
 func definePath(flags *pflag.FlagSet, path *string, name, help, byDefault string) {
 	define(flags, name, help, byDefault, func(text string) error {

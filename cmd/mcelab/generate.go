@@ -50,10 +50,7 @@ func (l *launch) generate(ctx context.Context, c console) error {
 		return generateFile(ctx, c, source, run.Provenance(), l.file)
 	}
 	out := bufio.NewWriter(c.out)
-	if err := cmp.Or(archive.WriteCSV(ctx, out, source), out.Flush()); err != nil {
-		return printFailed(err)
-	}
-	return nil
+	return printError(cmp.Or(archive.WriteCSV(ctx, out, source), out.Flush()))
 }
 
 func generateFile(ctx context.Context, c console, source archive.Source, origin results.Provenance, path string) error {

@@ -1,9 +1,13 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
+
+	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/grammar"
 )
 
 func overview() string {
@@ -37,7 +41,103 @@ func flagHelp(f *pflag.Flag) string {
 		text += " (default " + f.DefValue + ")"
 	}
 	if kind, ok := kindOfFlag(f.Name); ok {
-		text += ". Names: " + strings.Join(kind.usages(), ", ")
+		usages := namesOf(kind.docs(), func(doc grammar.Doc) string { return doc.Usage })
+		text += ". Names: " + strings.Join(usages, ", ")
 	}
 	return text
+}
+
+// A topic is a heading of the help, with the names of the flags under it.
+type topic struct{ heading, flags string }
+
+// topics come in the order of a study: what is drawn or read, how it is judged, and where the results go.
+// A flag that no topic names is the command's own, and comes first.
+var topics = []topic{
+	{"The simulated archives", "world family flaw members cases param replicate"},
+	{"Reading a file", "obs obs-file where ensemble member time site sheet na earlier by missing lead"},
+	{"Treating observations and members alike", "resolution censor obs-error"},
+	{"Several sites", "pool prerank"},
+	{"A second system", "baseline baseline-flaw baseline-members baseline-correlation"},
+	{"Strata and ranks", "strata groups cut ties bins"},
+	{"Tests", "tests alpha swaps"},
+	{"Scores", "scores threshold categories"},
+	{"Your own code", "external rscript python timeout unseeded"},
+	{"Running", "replicates engine seed workers shard dry-run fresh"},
+	{"Output", "out format keep-replicates no-report figures"},
+}
+
+// shortHelp is the most flags that the help lists without topics.
+const shortHelp = 12
+
+// writeFlags lists a command's flags, by topic if they are many.
+func writeFlags(p *page, flags *pflag.FlagSet) {
+	var shown []*pflag.Flag
+	flags.VisitAll(func(f *pflag.Flag) {
+		if !f.Hidden {
+			shown = append(shown, f)
+		}
+	})
+	byTopic := make([][]*pflag.Flag, 1+len(topics))
+	for _, f := range shown {
+		at := slices.IndexFunc(topics, func(t topic) bool { return slices.Contains(strings.Fields(t.flags), f.Name) })
+		if len(shown) <= shortHelp {
+			at = -1
+		}
+		byTopic[at+1] = append(byTopic[at+1], f)
+	}
+	for i, t := range slices.Insert(slices.Clone(topics), 0, topic{heading: "Flags"}) {
+		if len(byTopic[i]) > 0 {
+			p.line("\n%s:", t.heading)
+		}
+		for _, f := range byTopic[i] {
+			writeFlag(p, f)
+		}
+	}
+	for _, kind := range []listKind{withRanges, withoutRanges} {
+		if slices.ContainsFunc(shown, func(f *pflag.Flag) bool { return listKindOf(f) == kind }) {
+			p.line("")
+			p.wrap("", listLegends[kind])
+		}
+	}
+}
+
+func writeFlag(p *page, f *pflag.Flag) {
+	const column = 20
+	name := strings.TrimRight("  --"+f.Name+" "+string(listKindOf(f)), " ")
+	if width(name) >= column {
+		p.line("%s", name)
+		name = ""
+	}
+	p.wrap(pad(name, column), flagHelp(f))
+}
+
+// A listKind is the word by which the help shows that a flag takes several values. It is empty for any other flag.
+type listKind string
+
+const (
+	withRanges    listKind = "LIST"
+	withoutRanges listKind = "A,B"
+)
+
+var listLegends = map[listKind]string{
+	withRanges: "A LIST has commas between its values, like 11,51, and may have ranges from..to/step, " +
+		"like bias:0..0.3/0.1. Every combination of the lists' values is studied. " +
+		"mcelab list explains every name.",
+	withoutRanges: "A,B marks a flag that takes several values with commas between them.",
+}
+
+const listAnnotation = "list"
+
+// markList records in a setting's flag whether it takes several values.
+func markList(f *pflag.Flag, s experiments.Setting) {
+	switch {
+	case s.Ranges:
+		f.Annotations = map[string][]string{listAnnotation: {string(withRanges)}}
+	case s.List:
+		f.Annotations = map[string][]string{listAnnotation: {string(withoutRanges)}}
+	}
+}
+
+func listKindOf(f *pflag.Flag) listKind {
+	return listKind(strings.Join(f.Annotations[listAnnotation], ""))
 }

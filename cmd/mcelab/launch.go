@@ -13,7 +13,6 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
-	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 )
@@ -81,17 +80,9 @@ func (l *launch) define(flags *pflag.FlagSet) {
 	}
 	definePath(flags, &l.out, "out", "the result folder", "mcelab-out/"+string(l.command)+"-HASH")
 	l.output.define(flags)
-	defineSwitch(flags, "dry-run", "say what would be done and how long it takes, and stop",
-		func(text string) (err error) {
-			l.dryRun, err = grammar.Switch(text)
-			return err
-		})
+	defineBool(flags, &l.dryRun, "dry-run", "say what would be done and how long it takes, and stop")
 	if studyCommands[l.command].start == nil {
-		const help = "discard the folder's saved work on this study, and start again"
-		defineSwitch(flags, "fresh", help, func(text string) (err error) {
-			l.fresh, err = grammar.Switch(text)
-			return err
-		})
+		defineBool(flags, &l.fresh, "fresh", "discard the folder's saved work on this study, and start again")
 	}
 }
 

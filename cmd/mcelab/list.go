@@ -40,13 +40,6 @@ func kindOfFlag(flag string) (kind, bool) {
 	return kinds[max(i, 0)], i >= 0
 }
 
-func (k kind) usages() (usages []string) {
-	for _, doc := range k.docs() {
-		usages = append(usages, doc.Usage)
-	}
-	return usages
-}
-
 func (k kind) title() string { return strings.ToUpper(k.name[:1]) + k.name[1:] }
 
 var listCommand = command{
@@ -65,10 +58,7 @@ var listCommand = command{
 			if *form == textFormat {
 				return c.print(listText(chosen))
 			}
-			if err := listData(c, *form, chosen); err != nil {
-				return printFailed(err)
-			}
-			return nil
+			return printError(listData(c, *form, chosen))
 		}
 	},
 }
@@ -80,10 +70,7 @@ func chooseKinds(args []string) ([]kind, error) {
 	if k, ok := kindOfFlag(strings.ToLower(args[0])); ok {
 		return []kind{k}, nil
 	}
-	var names []string
-	for _, k := range kinds {
-		names = append(names, k.name)
-	}
+	names := namesOf(kinds, func(k kind) string { return k.name })
 	i, err := grammar.Choice("kind", args[0], names...)
 	return kinds[i : i+1], err
 }

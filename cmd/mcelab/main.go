@@ -41,14 +41,16 @@ func (w wrongCall) Unwrap() error { return w.error }
 type console struct{ out, err io.Writer }
 
 func (c console) print(text string) error {
-	if _, err := io.WriteString(c.out, text); err != nil {
-		return printFailed(err)
-	}
-	return nil
+	_, err := io.WriteString(c.out, text)
+	return printError(err)
 }
 
-func printFailed(err error) error {
-	if errors.Is(err, syscall.EPIPE) {
+// printError gives the cause and the mend of an error in writing to standard output, if there was one.
+func printError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, syscall.EPIPE):
 		return errors.New("the pipe was closed before all the results were printed; to keep them all, send " +
 			"them to a file")
 	}
@@ -155,10 +157,7 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	if args[0] == roomWord {
 		return printRoom(c)
 	}
-	var names []string
-	for _, cmd := range commands() {
-		names = append(names, cmd.name)
-	}
+	names := namesOf(commands(), func(cmd command) string { return cmd.name })
 	i, err := grammar.Choice("command", strings.Replace(args[0], "--version", "version", 1), names...)
 	if err != nil {
 		return wrongCall{err}

@@ -22,10 +22,7 @@ type output struct {
 
 func (o *output) define(flags *pflag.FlagSet) {
 	o.format.define(flags)
-	defineSwitch(flags, "no-report", "do not draw report.html", func(text string) (err error) {
-		o.noReport, err = grammar.Switch(text)
-		return err
-	})
+	defineBool(flags, &o.noReport, "no-report", "do not draw report.html")
 	o.defineFigures(flags)
 }
 
@@ -45,11 +42,8 @@ func (o *output) words() (words []string) {
 	if o.noReport {
 		words = append(words, "--no-report")
 	}
-	var figures []string
-	for _, f := range o.figures {
-		figures = append(figures, string(f))
-	}
-	if figures != nil {
+	if len(o.figures) > 0 {
+		figures := namesOf(o.figures, func(f report.Format) string { return string(f) })
 		words = append(words, "--figures", strings.Join(figures, ","))
 	}
 	return words
@@ -93,10 +87,7 @@ func (o *output) deliver(c console, run *experiments.Run, folder string, set *re
 }
 
 func whereTablesAre(folder string, set *results.Set) string {
-	var names []string
-	for _, t := range set.Tables() {
-		names = append(names, t.Name)
-	}
+	names := namesOf(set.Tables(), func(t results.Table) string { return t.Name })
 	return "Parquet tables (" + strings.Join(names, ", ") + ") are in " + folder + "\n"
 }
 

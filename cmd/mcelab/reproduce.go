@@ -26,11 +26,8 @@ func init() {
 		}})
 }
 
-func paperNames(all []papers.Paper) (names []string) {
-	for _, p := range all {
-		names = append(names, p.Name)
-	}
-	return names
+func paperNames(all []papers.Paper) []string {
+	return namesOf(all, func(p papers.Paper) string { return p.Name })
 }
 
 func (l *launch) reproduce(ctx context.Context, c console) error {

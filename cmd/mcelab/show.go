@@ -55,10 +55,7 @@ func (c console) printTables(form format, tables []results.Table) error {
 	if _, damaged := errors.AsType[*results.ReadError](err); damaged {
 		return wrongCall{err}
 	}
-	if err != nil {
-		return printFailed(err)
-	}
-	return nil
+	return printError(err)
 }
 
 func writeTables(w io.Writer, form format, tables []results.Table) error {
