@@ -19,13 +19,14 @@ type Series struct {
 type Figure struct {
 	lab  *Lab
 	Name string
+	Kind results.ClaimKind
 }
 
 // Figure begins a figure. Its scales are linear if empty.
 func (l *Lab) Figure(f results.Figure) Figure {
 	f.Paper, f.XScale, f.YScale = l.Paper, cmp.Or(f.XScale, results.Linear), cmp.Or(f.YScale, results.Linear)
 	l.Drawn.Figures = append(l.Drawn.Figures, f)
-	return Figure{l, f.Figure}
+	return Figure{l, f.Figure, f.Kind}
 }
 
 // Series returns the series of that name and mark in a panel. A figure of one panel leaves the panel's name empty.

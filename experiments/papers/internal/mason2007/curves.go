@@ -34,9 +34,7 @@ func (s memberSample) between(low, high float64) (hits, n, meanValue float64) {
 	for i, x := range s.x {
 		if low < x && x <= high {
 			n, meanValue = n+1, meanValue+x
-			if s.exceeded[i] {
-				hits++
-			}
+			hits += lab.OneIf(s.exceeded[i])
 		}
 	}
 	return hits, n, meanValue / n
@@ -152,11 +150,7 @@ func figB1(l *lab.Lab) error {
 func (s memberSample) tilt() lab.Estimate {
 	var a lab.Average
 	for i, x := range s.x {
-		miss := -theory.Normal{}.Survival(x)
-		if s.exceeded[i] {
-			miss++
-		}
-		a.Add(x * miss)
+		a.Add(x * (lab.OneIf(s.exceeded[i]) - theory.Normal{}.Survival(x)))
 	}
 	return a.Estimate()
 }

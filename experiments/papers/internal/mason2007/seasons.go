@@ -64,14 +64,10 @@ func (s *season) read(b *archive.Block) {
 		if k == medianMember {
 			s.curves = append(s.curves, logisticCurve{fit.Intercept, fit.Slope})
 		}
-		if tests.ChiSquare(fit.DevianceReduction, 1).P <= 0.1 {
-			significant++
-		}
+		significant += lab.OneIf(tests.ChiSquare(fit.DevianceReduction, 1).P <= 0.1)
 	}
 	s.significants.Add(significant)
-	if significant >= s.significant {
-		s.asMany++
-	}
+	s.asMany += lab.OneIf(significant >= s.significant)
 }
 
 // seasons sets perfect ensembles beside the paper's two seasons, to show what chance alone gives in 50 years.
@@ -126,9 +122,7 @@ func (s *season) claims(l *lab.Lab) error {
 	constant := math.Pow(1-outside, paperYears) + math.Pow(outside, paperYears)
 	steeper := 0.0
 	for _, c := range s.curves {
-		if c.slope <= s.slope {
-			steeper++
-		}
+		steeper += lab.OneIf(c.slope <= s.slope)
 	}
 	l.ClaimFit(lab.Claim{Text: "The rank histogram is flat: " + s.name, Source: "Fig. 1",
 		Kind: results.Analogue}, lab.Flat(s.ranks)...)

@@ -26,11 +26,8 @@ func fig1(l *lab.Lab) error {
 		{name: "the IQR", model: m, along: strata.IQR()},
 		{name: "the range", model: m, along: strata.Range()},
 	}
-	for _, p := range pairs {
-		if err := p.show(l, f, results.Reproduction, "Fig. 1"); err != nil {
-			return err
-		}
-		p.claimUneven(l, results.Reproduction, "Fig. 1")
+	if err := showPatterns(l, f, "Fig. 1", pairs...); err != nil {
+		return err
 	}
 	whole := floats.AddTo(make([]float64, m.Members+1), pairs[0].strata[0].Counts, pairs[0].strata[1].Counts)
 	l.ClaimFit(lab.Claim{Text: "The two strata add up to a flat histogram", Kind: results.Reproduction, Source: "§6",
@@ -89,25 +86,17 @@ func flatCriteria(l *lab.Lab) error {
 			"set aside, and in two regimes 6 standard deviations apart. The regimes flatten the median's pattern, "+
 			"but not the IQR's.")
 	m, apart := perfectModel(sim.Siegert()), perfectModel(sim.Regimes{M: 6})
-	for _, c := range []struct {
-		source string
-		strataPair
-	}{
-		{"Eq. 16", strataPair{name: "the true mean", model: m, along: strata.TrueMean{}, flat: true}},
-		{"Eq. 16", strataPair{name: "the true standard deviation", model: m, along: strata.TrueSD{}, flat: true}},
-		{"§7", strataPair{name: "a daughter's mean", model: m, along: strata.Split{Of: strata.Mean{}}, flat: true}},
-		{"§7", strataPair{name: "a daughter's range", model: m, along: strata.Split{Of: strata.Range()}, flat: true}},
-		{"§7", strataPair{name: "the median in separated regimes", model: apart, along: strata.Median(), flat: true}},
-		{"§7", strataPair{name: "the IQR in separated regimes", model: apart, along: strata.IQR()}},
-	} {
-		if err := c.show(l, f, results.Reproduction, c.source); err != nil {
-			return err
-		}
-		if !c.flat {
-			c.claimUneven(l, results.Reproduction, c.source)
-		}
+	err := showPatterns(l, f, "Eq. 16",
+		&strataPair{name: "the true mean", model: m, along: strata.TrueMean{}, flat: true},
+		&strataPair{name: "the true standard deviation", model: m, along: strata.TrueSD{}, flat: true})
+	if err != nil {
+		return err
 	}
-	return nil
+	return showPatterns(l, f, "§7",
+		&strataPair{name: "a daughter's mean", model: m, along: strata.Split{Of: strata.Mean{}}, flat: true},
+		&strataPair{name: "a daughter's range", model: m, along: strata.Split{Of: strata.Range()}, flat: true},
+		&strataPair{name: "the median in separated regimes", model: apart, along: strata.Median(), flat: true},
+		&strataPair{name: "the IQR in separated regimes", model: apart, along: strata.IQR()})
 }
 
 // skewedFamily shows that the outer plateaus are equal only in a symmetric family.
@@ -122,7 +111,7 @@ func skewedFamily(l *lab.Lab) error {
 		{name: "a skewed family's IQR", model: m, along: strata.IQR()},
 		{name: "a skewed family's range", model: m, along: strata.Range()},
 	} {
-		if err := p.show(l, f, results.Reproduction, "§4"); err != nil {
+		if err := p.show(l, f, "§4"); err != nil {
 			return err
 		}
 	}
@@ -140,24 +129,17 @@ func openCriteria(l *lab.Lab) error {
 		"Perfect ensembles of 13 members. Two regimes lie 0.5 or 3 standard deviations apart, and the inferred one "+
 			"is that nearer to the ensemble mean, which is the likelier. Inference bends the histograms only where "+
 			"it often errs.")
-	inferred := func(apart float64) strataPair {
+	inferred := func(apart float64) *strataPair {
 		w := sim.Regimes{M: apart}
-		return strataPair{name: fmt.Sprintf("inferred regimes %v apart", apart), model: perfectModel(w),
+		return &strataPair{name: fmt.Sprintf("inferred regimes %v apart", apart), model: perfectModel(w),
 			along: strata.Mean{}, cut: strata.At(apart / 2), closed: lowByMean, nodes: regimeNodes(w), flat: apart > 1}
 	}
-	for _, p := range []strataPair{
-		{name: "the verification", model: perfectModel(sim.Siegert()), along: strata.Verification{},
+	return showPatterns(l, f, "§8",
+		&strataPair{name: "the verification", model: perfectModel(sim.Siegert()), along: strata.Verification{},
 			closed: lowByVerification, nodes: varyingNodes(sim.Siegert())},
-		{name: "the season", model: perfectModel(sim.Seasonal{A: 1, Period: 365}), along: strata.Season{}, flat: true},
-		{name: "true regimes 0.5 apart", model: perfectModel(sim.Regimes{M: 0.5}), along: strata.Regime{}, flat: true},
-		inferred(0.5), inferred(3),
-	} {
-		if err := p.show(l, f, results.Extension, "§8"); err != nil {
-			return err
-		}
-		if !p.flat {
-			p.claimUneven(l, results.Extension, "§8")
-		}
-	}
-	return nil
+		&strataPair{name: "the season", model: perfectModel(sim.Seasonal{A: 1, Period: 365}),
+			along: strata.Season{}, flat: true},
+		&strataPair{name: "true regimes 0.5 apart", model: perfectModel(sim.Regimes{M: 0.5}),
+			along: strata.Regime{}, flat: true},
+		inferred(0.5), inferred(3))
 }

@@ -66,11 +66,11 @@ func (p *strataPair) simulate(l *lab.Lab) error {
 }
 
 // show simulates the pair, draws it, and claims that it follows its prediction.
-func (p *strataPair) show(l *lab.Lab, f lab.Figure, kind results.ClaimKind, source string) error {
+func (p *strataPair) show(l *lab.Lab, f lab.Figure, source string) error {
 	if err := p.simulate(l); err != nil {
 		return err
 	}
-	c := lab.Claim{Text: "Histograms along " + p.name + " follow theory", Kind: kind, Source: source}
+	c := lab.Claim{Text: "Histograms along " + p.name + " follow theory", Kind: f.Kind, Source: source}
 	if p.flat {
 		c.Text = "Histograms along " + p.name + " are flat"
 	}
@@ -90,9 +90,18 @@ func (p *strataPair) show(l *lab.Lab, f lab.Figure, kind results.ClaimKind, sour
 	return nil
 }
 
-func (p *strataPair) claimUneven(l *lab.Lab, kind results.ClaimKind, source string) {
-	l.ClaimFit(lab.Claim{Text: "Histograms along " + p.name + " are not flat", Kind: kind, Source: source,
-		Relation: results.Above}, lab.Flat(p.strata...)...)
+// showPatterns shows each pair. Of one that should not be flat, it also claims that it is not.
+func showPatterns(l *lab.Lab, f lab.Figure, source string, pairs ...*strataPair) error {
+	for _, p := range pairs {
+		if err := p.show(l, f, source); err != nil {
+			return err
+		}
+		if !p.flat {
+			l.ClaimFit(lab.Claim{Text: "Histograms along " + p.name + " are not flat", Kind: f.Kind, Source: source,
+				Relation: results.Above}, lab.Flat(p.strata...)...)
+		}
+	}
+	return nil
 }
 
 // histogramFigure begins a figure with a row of two strata for each criterion.
