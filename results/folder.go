@@ -199,8 +199,7 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 		case isDamaged(err):
 		case err != nil:
 			return "", err
-		case t.provenance == nil || t.provenance.Stream != f.provenance.Stream ||
-			studytext.Hash(t.provenance.Settings, terms.Free...) != ours:
+		case t.provenance == nil || !t.provenance.same(f.provenance, terms.Free...):
 			return "", fmt.Errorf("%q is not a table of this study; move it away, or choose another folder", file)
 		}
 	}
