@@ -18,7 +18,8 @@ func describeWorkload(ctx context.Context, c console, run *experiments.Run, shar
 		size += ", with " + counted(w.Replicates, "replicate") + " each"
 	}
 	p.line("The grid has %s.", size)
-	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds), duration(w.Seconds/float64(w.Workers)), counted(w.Workers, "worker"))
+	p.line("It takes about %s on one core, or %s on %s.", duration(w.Seconds),
+		duration(w.Seconds/float64(w.Workers)), counted(w.Workers, "worker"))
 	if shards > 1 {
 		p.line("Each of %d shards takes about %s on one core.", shards, duration(w.Seconds/float64(shards)))
 	}

@@ -113,7 +113,8 @@ func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 			p.Add("perfect ensemble", results.Steps, expected...)
 		} else {
 			expected = slices.DeleteFunc(expected, func(e chart.Point) bool { return math.IsNaN(e.Y) })
-			p.Add("perfect ensemble", results.Band, filter(expected, func(e chart.Point) bool { return !math.IsNaN(e.Low) })...)
+			band := filter(expected, func(e chart.Point) bool { return !math.IsNaN(e.Low) })
+			p.Add("perfect ensemble", results.Band, band...)
 			for i, e := range expected {
 				expected[i] = chart.At(e.X, e.Y)
 			}

@@ -46,7 +46,7 @@ func (e thresholdEvent) score(l *lab.Lab, cases int, limits []float64) (scoreRep
 	return scoreReport{report}, err
 }
 
-// score is NaN if there is no such score, which [judge] refuses.
+// score is NaN if there is no such score, which [lab.Judge] refuses.
 func (r scoreReport) score(name string) lab.Estimate {
 	for _, s := range r.Scores {
 		if s.Name == name && s.Value != nil && s.SE != nil {
