@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
@@ -56,12 +57,7 @@ func (s *Study) checkBaselines() error {
 			return err
 		}
 	}
-	noisy := func(flaw sim.Flaw) bool {
-		return slices.ContainsFunc(sim.Parts(flaw), func(part sim.Flaw) bool {
-			_, is := part.(sim.Noise)
-			return is
-		})
-	}
+	noisy := func(flaw sim.Flaw) bool { return slices.ContainsFunc(sim.Parts(flaw), seq.Is[sim.Noise]) }
 	bothNoisy := slices.ContainsFunc(s.Flaws, noisy) && slices.ContainsFunc(s.BaselineFlaws, noisy)
 	if s.BaselineCorrelation != 0 && !bothNoisy {
 		return errors.New("baseline-correlation is that of the two systems' noise; give both a flaw like noise:0.3, " +
@@ -85,10 +81,7 @@ func (s *Study) shareOfMembers(members int) int {
 	return max(members, 1)
 }
 
-func isFlaw(flaw sim.Flaw) bool {
-	_, none := flaw.(sim.None)
-	return !none
-}
+func isFlaw(flaw sim.Flaw) bool { return !seq.Is[sim.None](flaw) }
 
 // onlyCompares reports whether the study's one test compares two systems, so that it has nothing to do without it.
 func (s *Study) onlyCompares() bool {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
@@ -22,18 +23,14 @@ func (s *Study) scripts() []string {
 	return s.named.scripts
 }
 
-func (s *Study) scriptTests() (all []tests.Test) {
-	for _, path := range s.scripts() {
-		all = append(all, external.Test{Name: external.NameOf(path)})
-	}
-	return all
+func (s *Study) scriptTests() []tests.Test {
+	return seq.Map(s.scripts(), func(path string) tests.Test { return external.Test{Name: external.NameOf(path)} })
 }
 
-func (s *Study) scriptStatistics() (all []statistic.Statistic) {
-	for _, path := range s.scripts() {
-		all = append(all, external.Statistic{Name: external.NameOf(path)})
-	}
-	return all
+func (s *Study) scriptStatistics() []statistic.Statistic {
+	return seq.Map(s.scripts(), func(path string) statistic.Statistic {
+		return external.Statistic{Name: external.NameOf(path)}
+	})
 }
 
 func (s *Study) reporter() scripts.Reporter {

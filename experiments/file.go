@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 )
@@ -75,10 +76,7 @@ func (f *File) add(e studytext.Entry) (err error) {
 }
 
 func parseCommand(text string) (Command, error) {
-	var names []string
-	for _, c := range Commands() {
-		names = append(names, string(c))
-	}
+	names := seq.Map(Commands(), func(c Command) string { return string(c) })
 	i, err := grammar.Choice("command", text, names...)
 	return Command(names[i]), err
 }

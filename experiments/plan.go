@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 )
@@ -49,11 +50,6 @@ func parseUnsized(text string) (sim.Flaw, error) {
 		}
 	}
 	return sim.ParseFlaw(text)
-}
-
-func isOwn(w sim.World) bool {
-	_, own := w.(sim.Own)
-	return own
 }
 
 type planning struct{ byScenario }
@@ -110,7 +106,7 @@ func (planning) check(given, s *Study) error {
 	lowest, alpha := slices.Min(s.Power), slices.Max(s.Alpha)
 	least := max(power.LeastReplicates(lowest), power.LeastReplicates(slices.Max(s.Power)))
 	// A user's world may have a flaw of its own, and a baseline may differ in its size alone.
-	differs := s.Solve == SolveCases && (slices.ContainsFunc(s.Worlds, isOwn) || len(s.BaselineMembers) > 0)
+	differs := s.Solve == SolveCases && (slices.ContainsFunc(s.Worlds, seq.Is[sim.Own]) || len(s.BaselineMembers) > 0)
 	switch {
 	case len(given.Flaws) == 0 && !differs && !slices.ContainsFunc(s.BaselineFlaws, isFlaw):
 		return errors.New("a plan needs a flaw to detect; give one like --flaw spread:0.9")

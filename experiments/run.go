@@ -13,6 +13,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -170,10 +171,7 @@ func (r *Run) CheckSaves() error {
 	return nil
 }
 
-func (r *Run) isReplicated() bool {
-	_, is := r.command.(replicating)
-	return is
-}
+func (r *Run) isReplicated() bool { return seq.Is[replicating](r.command) }
 
 // Command returns the question that the run answers.
 func (r *Run) Command() Command { return r.name }
@@ -226,12 +224,9 @@ func (r *Run) tables(p *checkpoint.Progress) *results.Set {
 	set := r.command.(tabulator).tables(r, p)
 	set.Remarks = notes.Distinct(slices.Concat(
 		r.fileNotes, r.gridNotes, r.scripts.Warnings(), set.Remarks, versionWarning(p)))
-	set.Notes = slices.Clone(r.processNotes)
 	// Each group of a check has a scenario for every pre-rank.
 	condensed := notes.Condense(set.Remarks, len(r.scenarios)/max(len(r.study.Preranks), 1))
-	for _, n := range condensed {
-		set.Notes = append(set.Notes, n.String())
-	}
+	set.Notes = slices.Concat(r.processNotes, seq.Map(condensed, results.Note.String))
 	// A check has findings even if only its warnings fill them.
 	if first := r.scenarios[0]; len(set.Findings) > 0 || first.Group != nil {
 		set.Findings = notes.WarningsFirst(condensed, set.Findings, first.Base)

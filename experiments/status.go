@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -100,9 +101,6 @@ func (r *Run) Status(ctx context.Context, folder string) (Status, error) {
 }
 
 func statusOf(survey checkpoint.Survey) Status {
-	s := Status{Done: survey.Done, Strays: survey.Strays}
-	for _, state := range survey.Shards {
-		s.Shards = append(s.Shards, State(state))
-	}
-	return s
+	states := seq.Map(survey.Shards, func(state checkpoint.State) State { return State(state) })
+	return Status{Shards: states, Done: survey.Done, Strays: survey.Strays}
 }

@@ -23,6 +23,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/experiments/internal/tabulate"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive/files"
@@ -196,8 +197,7 @@ func (s Study) Check() error {
 	}
 	filled := s.withDefaults(CalibrateCommand)
 	readsFile := s.File != "" || slices.ContainsFunc(s.Worlds, func(w sim.World) bool {
-		_, resampled := w.(sim.Resampled)
-		return resampled || scripts.WorldOf(w) != nil
+		return seq.Is[sim.Resampled](w) || scripts.WorldOf(w) != nil
 	})
 	err := cmp.Or(filled.tidyParams(CalibrateCommand), filled.checkValues())
 	if err == nil && !readsFile {

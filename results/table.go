@@ -9,6 +9,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/mcelab/mcelab/internal/parquetfile"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/version"
 )
 
@@ -121,11 +122,8 @@ func (s tableSlot) table() Table {
 }
 
 // Columns returns the names of the columns.
-func (t Table) Columns() (names []string) {
-	for _, field := range t.schema.Fields() {
-		names = append(names, field.Name())
-	}
-	return names
+func (t Table) Columns() []string {
+	return seq.Map(t.schema.Fields(), parquet.Field.Name)
 }
 
 func (t Table) writeParquet(w io.Writer, p Provenance) error {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -174,9 +175,6 @@ func (b Baseline) tieNoise(forecast *archive.Block, system archive.Key) {
 }
 
 // noiseOf returns the size of a flaw's noise. Several parts scale the same draws, so their sizes add.
-func noiseOf(flaw Flaw) (size float64) {
-	for _, e := range withTrait[Noise](flaw) {
-		size += float64(e)
-	}
-	return size
+func noiseOf(flaw Flaw) float64 {
+	return seq.Sum(withTrait[Noise](flaw), func(e Noise) float64 { return float64(e) })
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -51,10 +52,7 @@ func (None) Apply(*Forecast) {}
 type Combined []Flaw
 
 func (c Combined) String() string {
-	names := make([]string, len(c))
-	for i, flaw := range c {
-		names[i] = flaw.String()
-	}
+	names := seq.Map(c, Flaw.String)
 	return strings.Join(names, "+")
 }
 

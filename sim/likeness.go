@@ -5,14 +5,17 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 )
 
 // EqualSkill reports whether the system and its baseline have the same expected score, and whether that is known.
-// This serves package experiments, which calls a rejection rate a size only where they have.
+// A rejection rate is called a size only where they have.
 //
 // It compares the laws of the two ensembles, case by case. Laws that differ in what a score reads are taken to give
 // different scores, though their sizes can be tuned to cancel. An [Own] world must state the true SCORE_difference.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	if s.reduction != nil {
 		// A pre-rank may read anything of a field. Of the scores of its numbers, the CRPS sees any change in their law.
@@ -28,7 +31,7 @@ func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	a, b := s.memberLaw(), s.baseline.memberLaw()
 	sameSize := s.model.Members == s.layout.BaselineMembers || skill.Fair && a.Control == 1
 	alike := a.sameShape(b) && near(a.shift, b.shift)
-	equallyFar := near(absolute(a.shift), absolute(b.shift))
+	equallyFar := near(seq.Map(a.shift, math.Abs), seq.Map(b.shift, math.Abs))
 	mirrored := a.sameShape(b) && equallyFar
 	// Ties and a real archive's values are beyond the formulas for the ensemble mean.
 	_, resampled := s.model.World.(Resampled)
@@ -93,7 +96,9 @@ func (s *Sampler) statedSkill(skill trait.Skill) (equal, known bool) {
 }
 
 // NormalCases reports whether the verification and the ensemble means are normal about the true mean, with the same
-// variance in every case, and whether that is known. This serves package experiments.
+// variance in every case, and whether that is known.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) NormalCases() (normal, known bool) {
 	_, resampled := s.model.World.(Resampled)
 	if s.facts != nil || resampled || s.reduction != nil || !builtIn(s.model.World) {
@@ -169,17 +174,7 @@ func near(x, y []float64) bool {
 	return slices.EqualFunc(x, y, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*max(1, math.Abs(a)) })
 }
 
-func absolute(x []float64) (sizes []float64) {
-	for _, value := range x {
-		sizes = append(sizes, math.Abs(value))
-	}
-	return sizes
-}
-
 // centred returns a series less its first value.
-func centred(x []float64) (departures []float64) {
-	for _, value := range x {
-		departures = append(departures, value-x[0])
-	}
-	return departures
+func centred(x []float64) []float64 {
+	return seq.Map(x, func(value float64) float64 { return value - x[0] })
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 //go:embed completion
@@ -48,11 +49,8 @@ var completionCommand = command{
 // An offer is a word that may come next.
 type offer struct{ word, help string }
 
-func offersOf(words ...string) (offers []offer) {
-	for _, word := range words {
-		offers = append(offers, offer{word: word})
-	}
-	return offers
+func offersOf(words ...string) []offer {
+	return seq.Map(words, func(word string) offer { return offer{word: word} })
 }
 
 // choices has the values of the flags that take a few fixed words.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 func overview() string {
@@ -41,7 +42,7 @@ func flagHelp(f *pflag.Flag) string {
 		text += " (default " + f.DefValue + ")"
 	}
 	if kind, ok := kindOfFlag(f.Name); ok {
-		usages := namesOf(kind.docs(), func(doc grammar.Doc) string { return doc.Usage })
+		usages := seq.Map(kind.docs(), func(doc grammar.Doc) string { return doc.Usage })
 		text += ". Names: " + strings.Join(usages, ", ")
 	}
 	return text

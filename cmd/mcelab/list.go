@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -70,7 +71,7 @@ func chooseKinds(args []string) ([]kind, error) {
 	if k, ok := kindOfFlag(strings.ToLower(args[0])); ok {
 		return []kind{k}, nil
 	}
-	names := namesOf(kinds, func(k kind) string { return k.name })
+	names := seq.Map(kinds, func(k kind) string { return k.name })
 	i, err := grammar.Choice("kind", args[0], names...)
 	return kinds[i : i+1], err
 }

@@ -19,6 +19,7 @@ import (
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/memory"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/tests/external"
 )
 
@@ -157,7 +158,7 @@ func dispatch(ctx context.Context, args []string, c console) error {
 	if args[0] == roomWord {
 		return printRoom(c)
 	}
-	names := namesOf(commands(), func(cmd command) string { return cmd.name })
+	names := seq.Map(commands(), func(cmd command) string { return cmd.name })
 	i, err := grammar.Choice("command", strings.Replace(args[0], "--version", "version", 1), names...)
 	if err != nil {
 		return wrongCall{err}

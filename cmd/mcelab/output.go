@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report"
 )
@@ -43,7 +44,7 @@ func (o *output) words() (words []string) {
 		words = append(words, "--no-report")
 	}
 	if len(o.figures) > 0 {
-		figures := namesOf(o.figures, func(f report.Format) string { return string(f) })
+		figures := seq.Map(o.figures, func(f report.Format) string { return string(f) })
 		words = append(words, "--figures", strings.Join(figures, ","))
 	}
 	return words
@@ -87,7 +88,7 @@ func (o *output) deliver(c console, run *experiments.Run, folder string, set *re
 }
 
 func whereTablesAre(folder string, set *results.Set) string {
-	names := namesOf(set.Tables(), func(t results.Table) string { return t.Name })
+	names := seq.Map(set.Tables(), func(t results.Table) string { return t.Name })
 	return "Parquet tables (" + strings.Join(names, ", ") + ") are in " + folder + "\n"
 }
 

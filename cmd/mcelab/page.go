@@ -136,11 +136,3 @@ func runs[R any, K comparable](rows []R, key func(R) K) (parts [][]R) {
 	}
 	return parts
 }
-
-// namesOf returns the name of each item.
-func namesOf[T any](items []T, name func(T) string) (names []string) {
-	for _, item := range items {
-		names = append(names, name(item))
-	}
-	return names
-}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report"
 	"github.com/mcelab/mcelab/sim"
@@ -27,7 +28,7 @@ func init() {
 }
 
 func paperNames(all []papers.Paper) []string {
-	return namesOf(all, func(p papers.Paper) string { return p.Name })
+	return seq.Map(all, func(p papers.Paper) string { return p.Name })
 }
 
 func (l *launch) reproduce(ctx context.Context, c console) error {

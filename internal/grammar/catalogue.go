@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A Doc describes one name for lists, help and the manual.
@@ -40,20 +42,12 @@ type Catalogue[T fmt.Stringer] struct {
 
 // Docs describes every entry.
 func (c Catalogue[T]) Docs() []Doc {
-	docs := make([]Doc, len(c.Entries))
-	for i, e := range c.Entries {
-		docs[i] = e.doc()
-	}
-	return docs
+	return seq.Map(c.Entries, Entry[T].doc)
 }
 
 // Examples returns a valid use of every entry.
 func (c Catalogue[T]) Examples() []string {
-	examples := make([]string, len(c.Entries))
-	for i, e := range c.Entries {
-		examples[i] = cmp.Or(e.Example, e.doc().Name())
-	}
-	return examples
+	return seq.Map(c.Entries, func(e Entry[T]) string { return cmp.Or(e.Example, e.doc().Name()) })
 }
 
 func (c Catalogue[T]) find(text string) int {
@@ -85,10 +79,7 @@ func (c Catalogue[T]) Parse(text string) (T, error) {
 	words[0] = strings.ToLower(words[0])
 	i := c.find(words[0])
 	if i < 0 {
-		var names []string
-		for _, d := range c.Docs() {
-			names = append(names, d.Name())
-		}
+		names := seq.Map(c.Docs(), Doc.Name)
 		return none, Unknown(c.Kind, words[0], names)
 	}
 	args := &Args{words: words[1:]}

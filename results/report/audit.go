@@ -3,6 +3,7 @@ package report
 import (
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -39,7 +40,7 @@ func judged(a *results.Audit) (rate, se *float64) {
 }
 
 func auditFigures(set *results.Set) (figures []figure) {
-	for _, rows := range groupBy(pointers(set.Audit, nil), auditTest) {
+	for _, rows := range seq.Groups(pointers(set.Audit, nil), auditTest) {
 		var matrix []chart.TileRow
 		caption := "Each tile is one cell of the battery, with its rate of rejection and its verdict."
 		if slices.ContainsFunc(rows, func(a *results.Audit) bool { return auditVerdict(a) != a.Verdict }) {
@@ -48,7 +49,7 @@ func auditFigures(set *results.Set) (figures []figure) {
 		if slices.ContainsFunc(rows, func(a *results.Audit) bool { return a.Verdict == results.Blind }) {
 			caption += " Blind means only that the test was not shown to have power against that flaw."
 		}
-		for _, topic := range groupBy(rows, auditTopic) {
+		for _, topic := range seq.Groups(rows, auditTopic) {
 			row := chart.TileRow{Name: auditTopic(topic[0])}
 			for _, a := range topic {
 				verdict := auditVerdict(a)

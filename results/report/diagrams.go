@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -93,7 +94,7 @@ func (d diagram) pool(rows []*results.Point) (pooled []*results.Point) {
 
 func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 	end := 1.0
-	for _, series := range groupBy(rows, func(r *results.Point) string { return r.Series }) {
+	for _, series := range seq.Groups(rows, func(r *results.Point) string { return r.Series }) {
 		var seen, expected []chart.Point
 		for _, r := range series {
 			y, perfect := chart.At(r.X, value(r.Y)), chart.At(r.X, value(r.Expected))
@@ -113,7 +114,7 @@ func (d diagram) draw(p *chart.Panel, rows []*results.Point) {
 			p.Add("perfect ensemble", results.Steps, expected...)
 		} else {
 			expected = slices.DeleteFunc(expected, func(e chart.Point) bool { return math.IsNaN(e.Y) })
-			band := filter(expected, func(e chart.Point) bool { return !math.IsNaN(e.Low) })
+			band := seq.Filter(expected, func(e chart.Point) bool { return !math.IsNaN(e.Low) })
 			p.Add("perfect ensemble", results.Band, band...)
 			for i, e := range expected {
 				expected[i] = chart.At(e.X, e.Y)

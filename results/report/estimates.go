@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/binomial"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -21,7 +22,7 @@ func statisticOf(e *results.Estimation) string { return e.Statistic }
 func estimateFigures(set *results.Set) []figure {
 	// Panels of one statistic stand together, since only they can be compared.
 	defined := pointers(set.Estimates, func(e *results.Estimation) bool { return e.Mean != nil })
-	rows := slices.Concat(groupBy(defined, statisticOf)...)
+	rows := slices.Concat(seq.Groups(defined, statisticOf)...)
 	return slices.Concat(distributionFigures(rows, set.Distributions), curveFigures(rows), coverageFigures(rows))
 }
 
@@ -30,7 +31,7 @@ func distributionFigures(rows []*results.Estimation, all []results.Distribution)
 	for _, bin := range pointers(all, func(b *results.Distribution) bool { return b.Low != nil && b.High != nil }) {
 		bins[bin.Measure] = append(bins[bin.Measure], bin)
 	}
-	rows = filter(rows, func(e *results.Estimation) bool { return bins[e.Measure] != nil })
+	rows = seq.Filter(rows, func(e *results.Estimation) bool { return bins[e.Measure] != nil })
 	k := kind{
 		name: "distributions", title: "Sampling distributions", table: "distributions",
 		caption: "The share of the defined replicates in each bin. Up to 0.1% of them at each end are not drawn, " +
@@ -72,7 +73,7 @@ func axesOf(rows []*results.Estimation, at func(*results.Estimation) settings, s
 	}
 	flaw := func(e *row) string { return e.Flaw }
 	var sized []*row
-	for _, ofKind := range groupBy(rows, func(e *row) string { return flawName(e.Flaw) }) {
+	for _, ofKind := range seq.Groups(rows, func(e *row) string { return flawName(e.Flaw) }) {
 		if varies(ofKind, flaw) {
 			sized = append(sized, ofKind...)
 		}
@@ -136,7 +137,7 @@ func curveFigures(rows []*results.Estimation) (figures []figure) {
 		return "stratum " + count(e.Stratum)
 	}
 	for _, m := range performances {
-		having := filter(rows, func(e *results.Estimation) bool {
+		having := seq.Filter(rows, func(e *results.Estimation) bool {
 			x, _ := m.of(e)
 			return x != nil
 		})
@@ -183,7 +184,7 @@ func coverageBand(intervals int64) (low, high float64) {
 }
 
 func coverageFigures(rows []*results.Estimation) []figure {
-	rows = filter(rows, func(e *results.Estimation) bool { return e.Coverage != nil })
+	rows = seq.Filter(rows, func(e *results.Estimation) bool { return e.Coverage != nil })
 	at := func(e *results.Estimation) settings { return estimateAt(e).withDetail("") }
 	axes := append(axesOf(rows, at, statisticOf), estimateAxis{
 		sweep: overNames("statistic", statisticOf, func(*results.Estimation) string { return "" }, at), rows: rows,

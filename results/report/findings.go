@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -138,8 +139,8 @@ func testFindings(tests []results.Test, alpha float64) (all []finding) {
 		all[0].text = why + ", so every rejection is a false alarm. " + all[0].text
 	}
 	where := namer(joint, func(t *results.Test) settings { return settingsOf(t.Cell) })
-	for _, ofTest := range groupBy(joint, func(t *results.Test) string { return t.Test }) {
-		for _, rows := range groupBy(ofTest, func(t *results.Test) outcome { return outcomeOf(t, alpha) }) {
+	for _, ofTest := range seq.Groups(joint, func(t *results.Test) string { return t.Test }) {
+		for _, rows := range seq.Groups(ofTest, func(t *results.Test) outcome { return outcomeOf(t, alpha) }) {
 			o := outcomeOf(rows[0], alpha)
 			text := places(rows, func(t *results.Test) string {
 				return where(t) + bracketed(optional(t.LogPValue, pValue))
@@ -164,8 +165,8 @@ func theoryFindings(set *results.Set) (all []finding) {
 		return nil
 	}
 	cells := departures(histogramsOf(set))
-	flat := filter(cells, func(s *strength) bool { return s.expected < 1e-6 })
-	patterned := filter(cells, func(s *strength) bool { return s.expected >= 1e-6 })
+	flat := seq.Filter(cells, func(s *strength) bool { return s.expected < 1e-6 })
+	patterned := seq.Filter(cells, func(s *strength) bool { return s.expected >= 1e-6 })
 	where := namer(cells, (*strength).at)
 	if len(patterned) > 0 {
 		slices.SortStableFunc(patterned, func(a, b *strength) int { return cmp.Compare(b.expected, a.expected) })

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -29,7 +30,7 @@ func claimFindings(claims []results.Claim) (all []finding) {
 	}
 	// Claims with one note have one cause.
 	cause := func(c *results.Claim) [2]string { return [2]string{c.Paper, cmp.Or(c.Note, c.Claim)} }
-	for _, alike := range groupBy(pointers(claims, paperIsOff), cause) {
+	for _, alike := range seq.Groups(pointers(claims, paperIsOff), cause) {
 		c := alike[0]
 		ours := c.Simulated
 		if c.Relation == results.Equal {

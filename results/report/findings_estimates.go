@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -22,7 +23,7 @@ func estimateFindings(estimates []results.Estimation) (all []finding) {
 	// So many standard errors are passed by chance, in any of the table's rows, about 3 times in 1000.
 	sigmas := -distuv.UnitNormal.Quantile(0.00135 / float64(len(rows)))
 	where := namer(rows, func(e *results.Estimation) settings { return estimateAt(e).withDetail("") })
-	for _, own := range groupBy(rows, statisticOf) {
+	for _, own := range seq.Groups(rows, statisticOf) {
 		judged := judgedEstimates{own[0].Statistic, where, sigmas}
 		all = slices.Concat(all, judged.scatter(own), judged.bias(own), judged.coverage(own))
 	}
@@ -63,7 +64,7 @@ func (j judgedEstimates) scatter(rows []*results.Estimation) []finding {
 }
 
 func (j judgedEstimates) bias(rows []*results.Estimation) []finding {
-	rows = filter(rows, func(e *results.Estimation) bool {
+	rows = seq.Filter(rows, func(e *results.Estimation) bool {
 		return e.Bias != nil && e.BiasSE != nil && e.Truth != nil && e.Replicates-e.Undefined >= leastJudged
 	})
 	off := slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
@@ -85,7 +86,7 @@ func (j judgedEstimates) bias(rows []*results.Estimation) []finding {
 }
 
 func (j judgedEstimates) coverage(rows []*results.Estimation) []finding {
-	rows = filter(rows, func(e *results.Estimation) bool {
+	rows = seq.Filter(rows, func(e *results.Estimation) bool {
 		return e.Coverage != nil && e.CoverageSE != nil && e.Intervals >= leastJudged
 	})
 	if len(rows) == 0 {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -13,7 +14,7 @@ func rateFindings(rates []results.Rate) []finding {
 	all := slices.Concat(sizeFindings(pointers(rates, isSize)),
 		powerFindings(pointers(rates, isPower), oversized(rates)))
 	if rows := pointers(rates, isNeither); len(rows) > 0 {
-		names := distinct(rows, func(r *results.Rate) string { return r.World })
+		names := seq.Keys(rows, func(r *results.Rate) string { return r.World })
 		which, null := "The", "the ensemble is perfect"
 		if rows[0].BaselineMembers > 0 {
 			which, null = "Some", "the null hypothesis holds"
@@ -27,7 +28,7 @@ func rateFindings(rates []results.Rate) []finding {
 		worst := slices.MaxFunc(rows, func(a, b *results.Rate) int { return cmp.Compare(share(a), share(b)) })
 		all = append(all, say(chart.Doubt, "Up to %s of %s have no answer from %s, in %s of rates. Rates are over "+
 			"the others, and say little where over a tenth have none.",
-			count(worst.Undefined), counted(worst.Replicates, "replicate"), list(distinct(rows, rateTest)),
+			count(worst.Undefined), counted(worst.Replicates, "replicate"), list(seq.Keys(rows, rateTest)),
 			counted(len(rows), "row")))
 	}
 	return all
@@ -42,9 +43,9 @@ func sizeFindings(sizes []*results.Rate) (all []finding) {
 		}
 		return where(r) + bracketed(text)
 	}
-	for _, rows := range groupBy(sizes, rateTest) {
+	for _, rows := range seq.Groups(sizes, rateTest) {
 		with := func(verdict results.RateVerdict) []*results.Rate {
-			return filter(rows, func(r *results.Rate) bool { return r.Judge().Is(verdict) })
+			return seq.Filter(rows, func(r *results.Rate) bool { return r.Judge().Is(verdict) })
 		}
 		test, cells := rows[0].Test, counted(len(rows), "setting")
 		high, low, holds := with(results.RateTooHigh), with(results.RateLow), with(results.RateHolds)
@@ -103,7 +104,7 @@ func power(r *results.Rate) (rate, se *float64) {
 // powerFindings ranks the sound tests against each kind of flaw, by their mean power over the settings that all of them
 // have.
 func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all []finding) {
-	for _, ofFlaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
+	for _, ofFlaw := range seq.Groups(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
 		name := ofFlaw[0].Flaw
 		if varies(ofFlaw, func(r *results.Rate) string { return r.Flaw }) {
 			name = flawName(name)
@@ -112,8 +113,8 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		sound := slices.DeleteFunc(ofFlaw, func(r *results.Rate) bool {
 			return invalid(r.Valid) || !r.Answered() || r.AdjustedRate == nil && tooHigh(r)
 		})
-		tests := distinct(sound, rateTest)
-		cells := filter(groupBy(sound, rateAt), func(cell []*results.Rate) bool { return len(cell) >= len(tests) })
+		tests := seq.Keys(sound, rateTest)
+		cells := seq.Filter(seq.Groups(sound, rateAt), func(c []*results.Rate) bool { return len(c) >= len(tests) })
 		if len(cells) == 0 {
 			all = append(all, say(chart.Doubt,
 				"Against %s, no setting has tests that are all valid and answer, so none are ranked.", name))
@@ -125,7 +126,7 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		}
 		var means []*mean
 		what := "size-adjusted power"
-		for _, ofTest := range groupBy(slices.Concat(cells...), rateTest) {
+		for _, ofTest := range seq.Groups(slices.Concat(cells...), rateTest) {
 			m := &mean{test: ofTest[0].Test}
 			for _, r := range ofTest {
 				// The settings share their draws, so the mean of the errors bounds the error of the mean.
@@ -160,11 +161,11 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 func planFindings(plans []results.Plan, step string) (all []finding) {
 	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
 	where := namer(rows, func(p *results.Plan) settings { return question(forFlaw)(p).withFlaw("") })
-	for _, asked := range groupBy(rows, question(forFlaw)) {
+	for _, asked := range seq.Groups(rows, question(forFlaw)) {
 		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string {
 			return p.Test + bracketed(p.Note)
 		}))
-		answered := filter(asked, func(p *results.Plan) bool { return p.Reachable })
+		answered := seq.Filter(asked, func(p *results.Plan) bool { return p.Reachable })
 		switch {
 		case len(answered) == 0:
 		case forFlaw:
@@ -195,7 +196,7 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 					f.text+" There "+p.Test+" is not valid, as the archive is too short for it."
 			}
 		}
-		byLaw := filter(answered, func(p *results.Plan) bool { return p.Engine == results.Asymptotic })
+		byLaw := seq.Filter(answered, func(p *results.Plan) bool { return p.Engine == results.Asymptotic })
 		if len(byLaw) > 0 {
 			f.text += " The large-sample law, and no simulation of the test, gave the answer for " +
 				places(byLaw, planTest) + "."

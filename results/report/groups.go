@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -23,11 +24,8 @@ type checkedGroup struct {
 
 func groupsOf(findings []results.Finding) (groups []*checkedGroup) {
 	named := pointers(findings, func(f *results.Finding) bool { return f.Group != "" })
-	for _, rows := range groupBy(named, func(f *results.Finding) string { return f.Group }) {
-		var own []results.Finding
-		for _, f := range rows {
-			own = append(own, *f)
-		}
+	for _, rows := range seq.Groups(named, func(f *results.Finding) string { return f.Group }) {
+		own := seq.Map(rows, func(f *results.Finding) results.Finding { return *f })
 		groups = append(groups, &checkedGroup{rows[0].Group, results.Conclude(own)})
 	}
 	return groups
@@ -64,7 +62,7 @@ func groupFigures(set *results.Set) []figure {
 		subtitle: "q is the least false discovery rate at which a group is accused",
 		caption:  "Each tile is one group, with its q-value and what was found. The table findings has the sentences."}
 	room := maxTiles
-	for _, alike := range groupBy(groups, place) {
+	for _, alike := range seq.Groups(groups, place) {
 		name, _, tone := alike[0].topic()
 		row := chart.TileRow{Name: fmt.Sprintf("%s (%s)", name, count(len(alike)))}
 		for _, g := range alike[:min(len(alike), max(room, 6))] {

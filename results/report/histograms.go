@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -128,7 +129,7 @@ func histogramFigures(set *results.Set) []figure {
 		name, title = "prerank-histograms", "Rank histograms of whole fields"
 		caption = sentences(caption, prerankCaption(set))
 	}
-	expectations := distinct(all, (*histogram).expectation)
+	expectations := seq.Keys(all, (*histogram).expectation)
 	slices.Sort(expectations)
 	slices.Reverse(expectations) // so that theory has the solid line
 	figures := multiples(kind{name, title, caption, "histograms",
@@ -224,7 +225,7 @@ func (h *histogram) stratumName() string {
 }
 
 func rFigures(all []*histogram) []figure {
-	all = filter(all, func(h *histogram) bool { return h.about != nil && h.about.R != nil })
+	all = seq.Filter(all, func(h *histogram) bool { return h.about != nil && h.about.R != nil })
 	if !slices.ContainsFunc(all, func(h *histogram) bool { return h.stratum > 1 }) {
 		return nil
 	}
@@ -251,7 +252,7 @@ func rFigures(all []*histogram) []figure {
 
 // sideBySide orders histograms so that those which differ only in their pre-rank are neighbours.
 func sideBySide(all []*histogram) []*histogram {
-	return slices.Concat(groupBy(all, func(h *histogram) settings { return h.at().withoutPrerank() })...)
+	return slices.Concat(seq.Groups(all, func(h *histogram) settings { return h.at().withoutPrerank() })...)
 }
 
 // prerankCaption says how to read the histograms of the pre-ranks, if there are any.

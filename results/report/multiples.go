@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
@@ -29,10 +30,7 @@ type facet[R any] struct {
 
 // multiples draws a panel of each facet, page by page. Facets beyond the cap are counted and never drawn.
 func multiples[R any](k kind, facets []facet[R], draw func(*chart.Panel, []*R)) (figures []figure) {
-	all := make([]settings, len(facets))
-	for i, f := range facets {
-		all[i] = f.at
-	}
+	all := seq.Map(facets, func(f facet[R]) settings { return f.at })
 	varied := varying(all)
 	shown, note := capped(facets, k.table)
 	pages := (len(shown) + panelsOnPage - 1) / panelsOnPage
@@ -80,58 +78,20 @@ func pointers[R any](rows []R, keep func(*R) bool) (kept []*R) {
 	return kept
 }
 
-// filter returns the rows that are kept, in a new slice.
-func filter[T any](rows []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(rows), func(row T) bool { return !keep(row) })
-}
-
-// groupBy gathers rows of equal keys, in the order of their first rows.
-func groupBy[R any, K comparable](rows []*R, key func(*R) K) (groups [][]*R) {
-	index := map[K]int{}
-	var last K
-	at := -1
-	for _, row := range rows {
-		if k := key(row); at < 0 || k != last {
-			var known bool
-			if at, known = index[k]; !known {
-				at = len(groups)
-				index[k], groups = at, append(groups, nil)
-			}
-			last = k
-		}
-		groups[at] = append(groups[at], row)
-	}
-	return groups
-}
-
-func facetBy[R any](rows []*R, at func(*R) settings) (facets []facet[R]) {
-	for _, group := range groupBy(rows, at) {
-		facets = append(facets, facet[R]{at(group[0]), group})
-	}
-	return facets
+func facetBy[R any](rows []*R, at func(*R) settings) []facet[R] {
+	return seq.Map(seq.Groups(rows, at), func(group []*R) facet[R] { return facet[R]{at(group[0]), group} })
 }
 
 // split parts each facet that has more than so many values of a key, which is its series or the names along its axis.
 func split[R any](facets []facet[R], most int, key func(*R) string) (parts []facet[R]) {
 	for _, f := range facets {
-		if len(f.rows) <= most || len(distinct(f.rows, key)) <= most {
+		if len(f.rows) <= most || len(seq.Keys(f.rows, key)) <= most {
 			parts = append(parts, f)
 			continue
 		}
-		for chunk := range slices.Chunk(groupBy(f.rows, key), most) {
+		for chunk := range slices.Chunk(seq.Groups(f.rows, key), most) {
 			parts = append(parts, facet[R]{f.at, slices.Concat(chunk...)})
 		}
 	}
 	return parts
-}
-
-// distinct returns the values of a key, in the order of their first rows.
-func distinct[R any, K comparable](rows []*R, key func(*R) K) (values []K) {
-	seen := map[K]bool{}
-	for _, row := range rows {
-		if k := key(row); !seen[k] {
-			seen[k], values = true, append(values, k)
-		}
-	}
-	return values
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -9,13 +10,13 @@ import (
 func paperFigures(set *results.Set) (figures []figure) {
 	key := func(c *results.Curve) [2]string { return [2]string{c.Paper, c.Figure} }
 	curves := map[[2]string][]*results.Curve{}
-	for _, group := range groupBy(pointers(set.Curves, nil), key) {
+	for _, group := range seq.Groups(pointers(set.Curves, nil), key) {
 		curves[key(group[0])] = group
 	}
 	for _, f := range set.Figures {
 		c := &chart.Chart{X: chart.Axis{Label: f.XLabel, Scale: f.XScale}, Y: chart.Axis{Label: f.YLabel, Scale: f.YScale}, Columns: int(f.Columns), SharedY: f.SharedY}
 		drawn := figure{name: f.Paper + "-" + f.Figure, title: f.Title, caption: f.Caption, chart: c, subtitle: f.Paper + bracketed(string(f.Kind))}
-		panels := groupBy(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
+		panels := seq.Groups(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
 		panels, drawn.note = capped(panels, "curves")
 		for _, rows := range panels {
 			c.Panels = append(c.Panels, paperPanel(rows))
@@ -30,7 +31,8 @@ func paperFigures(set *results.Set) (figures []figure) {
 
 func paperPanel(rows []*results.Curve) chart.Panel {
 	panel := chart.Panel{Title: rows[0].Panel}
-	for _, series := range groupBy(rows, func(c *results.Curve) [2]string { return [2]string{c.Series, string(c.Mark)} }) {
+	seriesOf := func(c *results.Curve) [2]string { return [2]string{c.Series, string(c.Mark)} }
+	for _, series := range seq.Groups(rows, seriesOf) {
 		points := make([]chart.Point, len(series))
 		for i, c := range series {
 			points[i] = chart.Point{X: c.X, Y: value(c.Y), Low: value(c.Low), High: value(c.High), Z: value(c.Z), Label: c.Label}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -32,11 +33,8 @@ func patternFigures(set *results.Set) []figure {
 }
 
 // departures has one for each cell.
-func departures(all []*histogram) (cells []*strength) {
-	for _, strata := range groupBy(all, func(h *histogram) results.Cell { return h.Cell }) {
-		cells = append(cells, departure(strata))
-	}
-	return cells
+func departures(all []*histogram) []*strength {
+	return seq.Map(seq.Groups(all, func(h *histogram) results.Cell { return h.Cell }), departure)
 }
 
 // departure is w = √(χ²/N). As χ² has the mean dof + λ and the variance 2·dof + 4λ, w is seen as √((χ² − dof)/N).
@@ -78,7 +76,8 @@ func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 		return nil
 	}
 	histograms := byStratum(all)
-	for _, ofStratum := range groupBy(rows, func(t *results.Test) stratumKey { return stratumKey{t.Cell, t.Stratum} }) {
+	stratumOf := func(t *results.Test) stratumKey { return stratumKey{t.Cell, t.Stratum} }
+	for _, ofStratum := range seq.Groups(rows, stratumOf) {
 		// Tests with different steps estimate different heights, so each stratum shows its first test's.
 		t := ofStratum[0]
 		s := &strength{t.Cell, fmt.Sprint("stratum ", t.Stratum), *t.Theta, math.NaN(), math.NaN(), math.NaN()}

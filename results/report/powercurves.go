@@ -3,13 +3,14 @@ package report
 import (
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
 
 // powerCurveFigures draws the power on both sides of each plan's answer, with a figure for each kind of x axis.
 func powerCurveFigures(set *results.Set) (figures []figure) {
-	for _, rows := range groupBy(pointers(set.PowerCurves, nil), curveAxis) {
+	for _, rows := range seq.Groups(pointers(set.PowerCurves, nil), curveAxis) {
 		s := sweep[results.PowerPoint]{
 			axis:   chart.Axis{Label: curveAxis(rows[0]), Zero: true},
 			series: func(p *results.PowerPoint) string { return p.Test },

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/binomial"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -43,7 +44,7 @@ func rateFigures(set *results.Set) []figure {
 	if len(set.Audit) > 0 {
 		return nil // an audit's rates are no grid, and have figures of their own
 	}
-	tests := distinct(pointers(set.Rates, nil), rateTest)
+	tests := seq.Keys(pointers(set.Rates, nil), rateTest)
 	if len(tests) > seriesInPanel {
 		tests = nil
 	}
@@ -120,7 +121,7 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 		add(overCases(rateAt, rateTest), "power-cases", "Power against the number of cases", rows)
 	}
 	var swept, single []*results.Rate
-	for _, flaw := range groupBy(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
+	for _, flaw := range seq.Groups(rows, func(r *results.Rate) string { return flawName(r.Flaw) }) {
 		if varies(flaw, func(r *results.Rate) string { return r.Flaw }) {
 			// A size that is no flaw, like spread:1, belongs on the curve too.
 			swept = append(swept, pointers(rates, func(r *results.Rate) bool {
@@ -150,7 +151,7 @@ func powerFigures(rates []results.Rate, tests []string) (figures []figure) {
 
 // labelled names the axis of a flaw's size after the flaw, if the rows have only one.
 func (s sweep[R]) labelled(rows []*R) sweep[R] {
-	if names := distinct(rows, func(r *R) string { return s.rest(r).Flaw }); len(names) == 1 {
+	if names := seq.Keys(rows, func(r *R) string { return s.rest(r).Flaw }); len(names) == 1 {
 		s.axis.Label = names[0]
 	}
 	return s
@@ -170,7 +171,7 @@ func pValueFigures(bins []results.PValue, tests []string) []figure {
 	facets := facetBy(pointers(bins, nil), func(b *results.PValue) settings { return settingsOf(b.Cell) })
 	flawless := func(f facet[results.PValue]) bool { return f.at.Flaw == "none" }
 	flawed := func(f facet[results.PValue]) bool { return !flawless(f) }
-	facets = slices.Concat(filter(facets, flawless), filter(facets, flawed))
+	facets = slices.Concat(seq.Filter(facets, flawless), seq.Filter(facets, flawed))
 	return multiples(kind{"p-values", "Distributions of p-values",
 		"The share of replicates in each bin of p. For a perfect ensemble a sound test's are even: the grey band " +
 			"holds 95% of such bins. A flaw should pile them up at the left.", "pvalues",
@@ -178,11 +179,8 @@ func pValueFigures(bins []results.PValue, tests []string) []figure {
 			Y: chart.Axis{Label: "share of replicates", Zero: true}, Order: tests}},
 		split(facets, seriesInPanel, test), func(p *chart.Panel, rows []*results.PValue) {
 			most := 0.0
-			for _, series := range groupBy(rows, test) {
-				total := 0.0
-				for _, b := range series {
-					total += float64(b.Count)
-				}
+			for _, series := range seq.Groups(rows, test) {
+				total := seq.Sum(series, func(b *results.PValue) float64 { return float64(b.Count) })
 				var points []chart.Point
 				for _, b := range series {
 					points = append(points, chart.At((b.Low+b.High)/2, float64(b.Count)/total))

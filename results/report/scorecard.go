@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -28,12 +29,13 @@ func scorecardFigures(set *results.Set) []figure {
 		}
 		return c.Measure(), c.Group
 	}
-	byScore := groupBy(rows, func(c *results.Comparison) string { return c.Measure() })
+	byScore := seq.Groups(rows, func(c *results.Comparison) string { return c.Measure() })
 	for _, ofScore := range byScore {
 		if room := max(maxTiles/len(byScore), 6); len(ofScore) > room {
 			ofScore, f.note = ofScore[:room], "Only the first groups are drawn; comparisons.parquet has them all."
 		}
-		for _, alike := range groupBy(ofScore, func(c *results.Comparison) string { row, _ := place(c); return row }) {
+		rowOf := func(c *results.Comparison) string { row, _ := place(c); return row }
+		for _, alike := range seq.Groups(ofScore, rowOf) {
 			var row chart.TileRow
 			for _, c := range alike {
 				tile := comparisonTile(c)

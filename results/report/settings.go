@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -118,7 +119,7 @@ func (s settings) describe(which selection) string {
 
 // namer returns a function that describes a row by what differs among the rows.
 func namer[R any](rows []*R, at func(*R) settings) func(*R) string {
-	varied := varying(distinct(rows, at))
+	varied := varying(seq.Keys(rows, at))
 	return func(row *R) string { return at(row).describe(varied) }
 }
 

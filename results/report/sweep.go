@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -112,7 +113,7 @@ func (p placed[R]) point(y float64) chart.Point {
 // figures hands draw each panel's rows series by series, in the order of x.
 func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series [][]placed[R])) []figure {
 	k.chart.X = s.axis
-	if names := distinct(rows, s.series); len(names) <= seriesInPanel && k.chart.Order == nil {
+	if names := seq.Keys(rows, s.series); len(names) <= seriesInPanel && k.chart.Order == nil {
 		k.chart.Order = names
 	}
 	facets := split(facetBy(rows, s.rest), seriesInPanel, s.series)
@@ -122,17 +123,14 @@ func (s sweep[R]) figures(k kind, rows []*R, draw func(p *chart.Panel, series []
 	return multiples(k, facets, func(p *chart.Panel, rows []*R) {
 		place := func(r *R) chart.Point { return chart.At(s.x(r), math.NaN()) }
 		if s.name != nil {
-			names := distinct(rows, s.name)
+			names := seq.Keys(rows, s.name)
 			place = func(r *R) chart.Point {
 				return chart.At(float64(slices.Index(names, s.name(r))+1), math.NaN()).Named(s.name(r))
 			}
 		}
 		var all [][]placed[R]
-		for _, group := range groupBy(rows, s.series) {
-			var one []placed[R]
-			for _, r := range group {
-				one = append(one, placed[R]{r, place(r)})
-			}
+		for _, group := range seq.Groups(rows, s.series) {
+			one := seq.Map(group, func(r *R) placed[R] { return placed[R]{r, place(r)} })
 			slices.SortStableFunc(one, func(a, b placed[R]) int { return cmp.Compare(a.at.X, b.at.X) })
 			all = append(all, one)
 		}

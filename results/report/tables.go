@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/results/report/internal/chart"
 )
@@ -45,10 +46,10 @@ type cell struct {
 }
 
 func tablesOf(set *results.Set) (tables []table, err error) {
-	for _, claims := range groupBy(pointers(set.Claims, nil), func(c *results.Claim) string { return c.Paper }) {
+	for _, claims := range seq.Groups(pointers(set.Claims, nil), func(c *results.Claim) string { return c.Paper }) {
 		tables = append(tables, claimsTable(claims))
 	}
-	for _, cells := range groupBy(pointers(set.Audit, nil), auditTest) {
+	for _, cells := range seq.Groups(pointers(set.Audit, nil), auditTest) {
 		tables = append(tables, auditTable(cells))
 	}
 	for _, t := range set.Tables() {

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -78,11 +79,8 @@ var caseForms = sync.OnceValue(func() (all []caseForm) {
 })
 
 // CasewiseNames returns the names of the scores that [NewCasewise] takes.
-func CasewiseNames() (names []string) {
-	for _, form := range caseForms() {
-		names = append(names, form.Score)
-	}
-	return names
+func CasewiseNames() []string {
+	return seq.Map(caseForms(), func(form caseForm) string { return form.Score })
 }
 
 func caseFormOf(name string) (caseForm, error) {
@@ -97,7 +95,8 @@ func caseFormOf(name string) (caseForm, error) {
 }
 
 // SkillOf says what decides the expectation of a score of [CasewiseNames], or why the name is none of those.
-// This serves the other packages of mcelab.
+//
+// Deprecated: It serves mcelab's own packages.
 func SkillOf(name string) (trait.Skill, error) {
 	form, err := caseFormOf(name)
 	return form.Skill, err

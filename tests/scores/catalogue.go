@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A partSet has a bit for each part of the work. The scores of one part come from the same sums.
@@ -143,11 +144,8 @@ func partOf(name string) partSet { return byName()[strings.TrimSuffix(name, Diff
 type Doc = grammar.Doc
 
 // Catalogue describes the scores that a [Selection] can have. Those are all but the scores by site.
-func Catalogue() (docs []Doc) {
-	for _, e := range catalogue() {
-		docs = append(docs, e.Doc)
-	}
-	return docs
+func Catalogue() []Doc {
+	return seq.Map(catalogue(), func(e entry) Doc { return e.Doc })
 }
 
 // Names returns the name of every score of the [Catalogue].

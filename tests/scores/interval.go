@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // The standard error of a rare event's score grows with the score, so an archive with few events has both too small.
@@ -42,7 +44,7 @@ func (v *verifier) independentEvents() (count float64, ofEvent bool) {
 	}
 	share := func(t *tally) float64 { return t.sums[byEvent][rarer] / (t.sums[byEvent][0] + t.sums[byEvent][1]) }
 	count = outcomes[rarer]
-	if p, se := share(v.all), jackknife(valuesOf(v.without, share)); se > 0 {
+	if p, se := share(v.all), jackknife(seq.Map(v.without, share)); se > 0 {
 		count = min(count, p*p*(1-p)/(se*se))
 	}
 	return count, rarer == 1

@@ -96,15 +96,6 @@ func (v *verifier) measureAll(ctx context.Context) ([]estimate, error) {
 	})
 }
 
-// valuesOf returns a function's value for each of some things, such as the sums that leave out each batch.
-func valuesOf[T any](all []T, f func(T) float64) []float64 {
-	values := make([]float64, len(all))
-	for i, x := range all {
-		values[i] = f(x)
-	}
-	return values
-}
-
 // withError gives an estimate its standard error.
 func (v *verifier) withError(e estimate) Score {
 	se := jackknife(e.leftOut)

@@ -8,6 +8,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // This file judges skill against each site's own climate. Against one pooled climate, a forecast
@@ -67,7 +69,7 @@ func (v *verifier) scoreAtSite(index int, e []float64, y float64) {
 // describe measures the persistence of the site's verifications, and takes from them the thresholds
 // that are not given, as the archive's are taken from all.
 func (s *site) describe(o Options) {
-	series := valuesOf(s.cases, func(c siteCase) float64 { return c.verification })
+	series := seq.Map(s.cases, func(c siteCase) float64 { return c.verification })
 	sorted := slices.Clone(series)
 	slices.Sort(sorted)
 	s.persistence = persistenceOf(series, sorted)
@@ -221,7 +223,7 @@ func (v *verifier) scoreSites() {
 		if all.cases == 0 {
 			reason = "no site has two cases, so none has a climate"
 		}
-		e := estimate{name: name, value: f(all), note: note, reason: reason, leftOut: valuesOf(without, f)}
+		e := estimate{name: name, value: f(all), note: note, reason: reason, leftOut: seq.Map(without, f)}
 		v.report.Scores = append(v.report.Scores, v.withError(e))
 	}
 	const (
@@ -260,7 +262,7 @@ func (v *verifier) scoreSites() {
 	} {
 		pooled := climateScore(v.all.sums[rule.counts]) / v.all.cases
 		skill := func(s siteSums) float64 { return 1 - rule.total(s)/s.cases/pooled }
-		if v.warnOfPooling(rule.name, estimate{value: skill(all), leftOut: valuesOf(without, skill)}) {
+		if v.warnOfPooling(rule.name, estimate{value: skill(all), leftOut: seq.Map(without, skill)}) {
 			break
 		}
 	}

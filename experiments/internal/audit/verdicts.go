@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/experiments/internal/rates"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/theory"
@@ -124,7 +125,5 @@ func judgePower(row *results.Audit, flawless results.Rate, z float64) {
 }
 
 func withVerdict(rows []results.Audit, verdicts ...results.Verdict) []results.Audit {
-	return slices.DeleteFunc(slices.Clone(rows), func(row results.Audit) bool {
-		return !slices.Contains(verdicts, row.Verdict)
-	})
+	return seq.Filter(rows, func(row results.Audit) bool { return slices.Contains(verdicts, row.Verdict) })
 }

@@ -3,10 +3,12 @@ package audit
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -34,13 +36,8 @@ func inWords(items []string) string {
 func places(rows []results.Audit, detail func(results.Audit) string) string {
 	var clauses []string
 	for _, phrase := range topicPhrases {
-		var settings []string
-		for _, row := range rows {
-			if row.Topic == phrase.topic {
-				settings = append(settings, row.Setting+detail(row))
-			}
-		}
-		if settings != nil {
+		if own := seq.Filter(rows, func(row results.Audit) bool { return row.Topic == phrase.topic }); own != nil {
+			settings := seq.Map(own, func(row results.Audit) string { return row.Setting + detail(row) })
 			clauses = append(clauses, fmt.Sprintf(phrase.format, inWords(settings)))
 		}
 	}
@@ -91,10 +88,7 @@ func findings(rows []results.Audit) (found []results.Finding) {
 			"more replicates will tell.", places(doubted, rate))
 	}
 	if len(sound) > 0 {
-		highest := 0.0
-		for _, row := range sound {
-			highest = max(highest, highestThatHolds(row))
-		}
+		highest := slices.Max(seq.Map(sound, highestThatHolds))
 		say(results.Caution, "would have passed a cell with a measured rate of up to %s, whose true size may be higher; "+
 			"more replicates make the audit stricter.", inPercent(highest))
 	}

@@ -1,8 +1,7 @@
 package budget
 
 import (
-	"slices"
-
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
 )
@@ -33,10 +32,9 @@ func hiddenFields(l archive.Layout, panels []tests.Panel) (values float64) {
 		values = fieldValues(l)
 	}
 	for _, p := range panels {
-		onFields := slices.DeleteFunc(slices.Clone(p.Tests),
-			func(t tests.Test) bool { return !tests.ReadsFields(t, l) })
-		for _, t := range onFields {
-			if values += fieldValues(l); tests.TraitsOf(t).Swapped != nil {
+		for _, t := range seq.Filter(p.Tests, func(t tests.Test) bool { return tests.ReadsFields(t, l) }) {
+			values += fieldValues(l)
+			if tests.TraitsOf(t).Swapped != nil {
 				values += fieldValues(l)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // Seconds estimates the time of all the scenarios on one core, from that of a few bundles from across the grid.
@@ -12,10 +13,7 @@ func (b *Budget) Seconds(timeOf func(bundle []*grid.Scenario) (float64, error)) 
 	var all, sampled float64
 	stretch := (len(b.bundles) + samples - 1) / samples
 	for i, units := range b.bundles {
-		var bundle []*grid.Scenario
-		for _, unit := range units {
-			bundle = append(bundle, b.scenarios[unit])
-		}
+		bundle := seq.Map(units, func(unit int) *grid.Scenario { return b.scenarios[unit] })
 		// One bundle stands for each stretch of the grid, in proportion to the values drawn.
 		all += Cost(bundle)
 		if i%stretch == i/stretch%stretch {
@@ -30,11 +28,8 @@ func (b *Budget) Seconds(timeOf func(bundle []*grid.Scenario) (float64, error)) 
 }
 
 // Cost returns the values that are drawn for one archive of each scenario.
-func Cost(bundle []*grid.Scenario) (all float64) {
-	for _, sc := range bundle {
-		all += sc.Cost()
-	}
-	return all
+func Cost(bundle []*grid.Scenario) float64 {
+	return seq.Sum(bundle, (*grid.Scenario).Cost)
 }
 
 // Shorten returns scenarios that are short enough to be timed, and how many times as much work the true ones are.

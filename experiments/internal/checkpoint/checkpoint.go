@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // An Accumulator sums up the replicates of one unit. It is a pointer to a struct, whose exported fields
@@ -95,11 +97,7 @@ func (w *Work) Start(shard Shard, rule Rule) *Progress {
 // Accumulators returns the accumulator of each unit. A must be the type that the units make.
 // While work goes on, they may be touched only within [Progress.Record].
 func Accumulators[A Accumulator](p *Progress) []A {
-	all := make([]A, len(p.units))
-	for i, unit := range p.units {
-		all[i] = unit.sum.(A)
-	}
-	return all
+	return seq.Map(p.units, func(unit unitProgress) A { return unit.sum.(A) })
 }
 
 // An Assignment is replicates that some units of one group all lack, so that each can be drawn once for them all.

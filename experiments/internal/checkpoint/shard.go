@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // MaxShards is the most shards that a study may be split into.
@@ -159,12 +160,8 @@ func Paths(folder string) (paths []string) {
 		paths = append(paths, Path(folder, Shard{}))
 	}
 	// A shard's file under any other name would still be counted.
-	for _, path := range shardFiles(folder) {
-		if strings.HasSuffix(path, ".gob.gz") {
-			paths = append(paths, path)
-		}
-	}
-	return paths
+	isSaved := func(path string) bool { return strings.HasSuffix(path, ".gob.gz") }
+	return append(paths, seq.Filter(shardFiles(folder), isSaved)...)
 }
 
 // Unsplit forgets how many shards a folder has, once their files are gone. The caller must hold the whole folder.

@@ -1,6 +1,10 @@
 package checkpoint
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/mcelab/mcelab/internal/seq"
+)
 
 // A Span is the numbers from From up to, but without, To.
 type Span struct{ From, To int }
@@ -9,11 +13,8 @@ type Span struct{ From, To int }
 type Spans []Span
 
 // Size returns how many numbers the spans hold.
-func (s Spans) Size() (n int) {
-	for _, span := range s {
-		n += span.To - span.From
-	}
-	return n
+func (s Spans) Size() int {
+	return seq.Sum(s, func(span Span) int { return span.To - span.From })
 }
 
 // valid reports whether spans that were read from a file are in order, and hold some number.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -92,7 +93,7 @@ const maxNamed = 10
 
 func summarise(groups []*group, alpha float64) results.Finding {
 	having := func(has func(results.Finding) bool) []*group {
-		return slices.DeleteFunc(slices.Clone(groups), func(g *group) bool { return !slices.ContainsFunc(g.rows, has) })
+		return seq.Filter(groups, func(g *group) bool { return slices.ContainsFunc(g.rows, has) })
 	}
 	count := func(kind results.FindingKind) int {
 		return len(having(func(f results.Finding) bool { return f.Finding == kind }))
@@ -125,10 +126,7 @@ func summarise(groups []*group, alpha float64) results.Finding {
 // name lists the accused groups, the surest first.
 func name(accused []*group) string {
 	slices.SortStableFunc(accused, func(a, b *group) int { return cmp.Compare(a.logP, b.logP) })
-	var names []string
-	for _, g := range accused[:min(len(accused), maxNamed)] {
-		names = append(names, g.rows[0].Group)
-	}
+	names := seq.Map(accused[:min(len(accused), maxNamed)], func(g *group) string { return g.rows[0].Group })
 	if more := len(accused) - len(names); more > 0 {
 		names = append(names, fmt.Sprintf("and %d more", more))
 	}

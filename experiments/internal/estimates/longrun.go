@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/tests/statistic"
 )
@@ -122,8 +123,7 @@ func ScoresOf(sc *grid.Scenario) *grid.Scenario {
 	only := *sc
 	only.Statistics, only.Measures = nil, nil
 	for _, all := range sc.Statistics {
-		scores := slices.DeleteFunc(slices.Clone(all), func(s statistic.Statistic) bool { return !grid.IsScore(s) })
-		only.Statistics = append(only.Statistics, scores)
+		only.Statistics = append(only.Statistics, seq.Filter(all, seq.Is[statistic.Score]))
 	}
 	return &only
 }

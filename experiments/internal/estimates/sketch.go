@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 const (
@@ -91,11 +93,8 @@ func joined(dst, sorted []Bin, level int) []Bin {
 	return dst
 }
 
-func (s *Sketch) count() (n int64) {
-	for _, b := range s.Bins {
-		n += b.Count
-	}
-	return n
+func (s *Sketch) count() int64 {
+	return seq.Sum(s.Bins, func(b Bin) int64 { return b.Count })
 }
 
 // possible reports whether a saved sketch could be that of so many values.

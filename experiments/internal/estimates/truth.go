@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests/statistic"
@@ -76,7 +77,7 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 				name)
 		case isStated && flawless && whole:
 			truths[i] = Truth{From: results.TruthOfWorld, Value: own}
-		case grid.IsScore(s):
+		case seq.Is[statistic.Score](s):
 			open = true
 		case isStated:
 			truths[i].Missing = "the world's true value may not hold under a flaw, a split or a pre-rank; " +
@@ -101,7 +102,7 @@ func (p *prepared) findTruths(ctx context.Context, o Options, shared *longArchiv
 func MayNeedLongArchive(scenarios []*grid.Scenario, given map[string]float64) bool {
 	for _, sc := range scenarios {
 		for _, m := range sc.Measures {
-			if _, _, found := Named(given, m); !found && grid.IsScore(sc.Statistics[m.Panel][m.Statistic]) {
+			if _, _, found := Named(given, m); !found && seq.Is[statistic.Score](sc.Statistics[m.Panel][m.Statistic]) {
 				return true
 			}
 		}

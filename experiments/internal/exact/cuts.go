@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -49,11 +50,8 @@ func FixCuts(
 type Estimated []string
 
 // Notes returns the sentences as notes.
-func (e Estimated) Notes() (said []results.Note) {
-	for _, text := range e {
-		said = append(said, notes.New(notes.EstimatedCuts, "", "%s", text))
-	}
-	return said
+func (e Estimated) Notes() []results.Note {
+	return seq.Map(e, func(text string) results.Note { return notes.New(notes.EstimatedCuts, "", "%s", text) })
 }
 
 func exactCuts(m sim.Model, d tests.Design) ([]float64, error) {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -62,10 +63,7 @@ func NewEstimate(ctx context.Context, m sim.Model, d tests.Design, seed int64) (
 			sums[g].add(counts[g], d.Binning().Merge(nil, counts[g]), s.Totals[g])
 		}
 	}
-	total := 0.0
-	for _, sum := range sums {
-		total += sum.cases
-	}
+	total := seq.Sum(sums, func(sum ratio) float64 { return sum.cases })
 	for _, sum := range sums {
 		frequencies, errors := sum.result(d)
 		e.Strata = append(e.Strata, theory.Stratum{Share: sum.cases / max(total, 1), Frequencies: frequencies})

@@ -39,49 +39,48 @@ func (a Axes) Size() float64 {
 	return size
 }
 
-// Settings yields each size of archive with each combination of the parameters.
-func (a Axes) Settings(yield func(sim.Setting) bool) {
+// Settings returns each size of archive with each combination of the parameters.
+func (a Axes) Settings() (all []sim.Setting) {
 	for _, params := range a.Params {
 		for _, members := range a.Members {
 			for _, cases := range a.Cases {
-				if !yield(sim.Setting{Cases: cases, Members: members, Params: params}) {
-					return
-				}
+				all = append(all, sim.Setting{Cases: cases, Members: members, Params: params})
 			}
 		}
 	}
+	return all
 }
 
-// worlds yields each world with each combination of the parameters.
-func (a Axes) worlds(yield func(sim.World, archive.Params) bool) {
+// systems returns each model with each baseline and each combination of the parameters.
+func (a Axes) systems() (all []system) {
 	for _, world := range a.Worlds {
 		for _, params := range a.Params {
 			if own, is := world.(sim.Own); is {
 				own.Params = params
 				world = own
 			}
-			if !yield(world, params) {
-				return
-			}
-		}
-	}
-}
-
-func (a Axes) models(yield func(sim.Model, archive.Params) bool) {
-	for world, params := range a.worlds {
-		for _, family := range a.Families {
-			for _, flaw := range a.Flaws {
-				for _, members := range a.Members {
-					for _, cases := range a.Cases {
-						if !yield(sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases},
-							params) {
-							return
-						}
-					}
+			for _, m := range a.modelsOf(world) {
+				for _, baseline := range a.Baselines.all() {
+					all = append(all, system{m, baseline, params})
 				}
 			}
 		}
 	}
+	return all
+}
+
+func (a Axes) modelsOf(world sim.World) (all []sim.Model) {
+	for _, family := range a.Families {
+		for _, flaw := range a.Flaws {
+			for _, members := range a.Members {
+				for _, cases := range a.Cases {
+					m := sim.Model{World: world, Family: family, Flaw: flaw, Members: members, Cases: cases}
+					all = append(all, m)
+				}
+			}
+		}
+	}
+	return all
 }
 
 // Rules say how cells are formed.
@@ -145,7 +144,7 @@ func (g *Grid) note(n results.Note) {
 // AddModels forms the cells of every model. A world, family or flaw that no cell can use is an error.
 func (g *Grid) AddModels() error {
 	var all []*Scenario
-	for m, params := range g.systems {
+	for _, m := range g.systems() {
 		sampler, err := m.sampler(g.rules.Seed)
 		values := []value{{"world", m.World.String()}, {"family", m.Family.String()}, {"flaw", m.Flaw.String()}}
 		if m.baseline.Flaw != nil {
@@ -156,7 +155,7 @@ func (g *Grid) AddModels() error {
 			continue
 		}
 		for _, reader := range g.readers(sampler, values) {
-			all = append(all, Sampled(reader).withParams(params))
+			all = append(all, Sampled(reader).withParams(m.params))
 		}
 		if !sampler.ConsistencyKnown() {
 			g.note(unknownWorld(m.World))

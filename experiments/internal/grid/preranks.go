@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -86,7 +87,7 @@ func (sc *Scenario) Prerank() (p prerank.Prerank, has bool) {
 
 // NoteScoredPreranks warns if some statistics would score the numbers of a relative pre-rank.
 func (g *Grid) NoteScoredPreranks(all []statistic.Statistic) {
-	scored := slices.ContainsFunc(all, IsScore)
+	scored := slices.ContainsFunc(all, seq.Is[statistic.Score])
 	for _, p := range g.Preranks {
 		if scored && p.Relative() {
 			g.note(notes.Warning(notes.Unscored, "",

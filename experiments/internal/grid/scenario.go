@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -169,11 +170,8 @@ func TooFewSwaps(t tests.Test, d tests.Design, alpha float64) string {
 }
 
 // Names returns the names of some tests, criteria or other values of an axis.
-func Names[T fmt.Stringer](values []T) (names []string) {
-	for _, value := range values {
-		names = append(names, value.String())
-	}
-	return names
+func Names[T fmt.Stringer](values []T) []string {
+	return seq.Map(values, T.String)
 }
 
 // Axis returns values without repeats, or the defaults if there are none.
@@ -181,12 +179,7 @@ func Axis[T any](values []T, name func(T) string, defaults ...T) []T {
 	if len(values) == 0 {
 		return defaults
 	}
-	seen := map[string]bool{}
-	return slices.DeleteFunc(slices.Clone(values), func(v T) bool {
-		repeated := seen[name(v)]
-		seen[name(v)] = true
-		return repeated
-	})
+	return seq.Unique(values, name)
 }
 
 // Groups numbers the scenarios from 0, with the same number for those that share their draws: the same world,

@@ -58,9 +58,3 @@ func (m Measure) each(p statistic.Procedure, groups int) (all []Measure) {
 	}
 	return all
 }
-
-// IsScore reports whether a statistic is a built-in score.
-func IsScore(s statistic.Statistic) bool {
-	_, is := s.(statistic.Score)
-	return is
-}

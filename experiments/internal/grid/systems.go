@@ -33,22 +33,11 @@ func (b Baselines) all() (all []sim.Baseline) {
 	return all
 }
 
-// A system is a model with its baseline, which may be none.
+// A system is a model with its baseline, which may be none, and the values of the parameters.
 type system struct {
 	sim.Model
 	baseline sim.Baseline
-}
-
-// systems yields each model with each baseline.
-func (a Axes) systems(yield func(system, archive.Params) bool) {
-	baselines := a.Baselines.all()
-	for m, params := range a.models {
-		for _, baseline := range baselines {
-			if !yield(system{m, baseline}, params) {
-				return
-			}
-		}
-	}
+	params   archive.Params
 }
 
 func (s system) sampler(seed int64) (*sim.Sampler, error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive/files"
 )
@@ -75,23 +76,17 @@ func Row[Kind ~string](kind Kind, warning bool, group, text string) results.Note
 }
 
 // OfFile returns the rows of what the reader said of a file.
-func OfFile(said []files.Note) (rows []results.Note) {
-	for _, n := range said {
-		rows = append(rows, Row(n.Kind, n.Warning, n.Group, n.Text))
-	}
-	return rows
+func OfFile(said []files.Note) []results.Note {
+	return seq.Map(said, func(n files.Note) results.Note { return Row(n.Kind, n.Warning, n.Group, n.Text) })
 }
 
 // Distinct returns each note once. Of a script's failures it keeps the first, which shows how to find the others.
 func Distinct(all []results.Note) []results.Note {
-	seen := map[results.Note]bool{}
-	return slices.DeleteFunc(slices.Clone(all), func(n results.Note) bool {
+	return seq.Unique(all, func(n results.Note) results.Note {
 		if n.Kind == ScriptFailure || n.Kind == WorldFailure {
 			n.Text, n.Group = "", ""
 		}
-		repeated := seen[n]
-		seen[n] = true
-		return repeated
+		return n
 	})
 }
 
@@ -105,24 +100,15 @@ func Condense(all []results.Note, groups int) (condensed []results.Note) {
 		// nth tells apart the notes that one group has on a topic.
 		nth int
 	}
-	var order []topic
-	byTopic, inGroup := map[topic][]results.Note{}, map[results.Note]int{}
-	for _, n := range all {
-		if n.Group == "" {
-			condensed = append(condensed, n)
-			continue
-		}
-		own := n
-		own.Text = ""
-		t := topic{n.Level, n.Kind, n.Subject, inGroup[own]}
-		inGroup[own]++
-		if byTopic[t] == nil {
-			order = append(order, t)
-		}
-		byTopic[t] = append(byTopic[t], n)
+	earlier := map[results.Note]int{}
+	topicOf := func(n results.Note) topic {
+		n.Text = ""
+		earlier[n]++
+		return topic{n.Level, n.Kind, n.Subject, earlier[n]}
 	}
-	for _, t := range order {
-		condensed = append(condensed, speakFor(byTopic[t], groups))
+	condensed = seq.Filter(all, func(n results.Note) bool { return n.Group == "" })
+	for _, same := range seq.Groups(seq.Filter(all, func(n results.Note) bool { return n.Group != "" }), topicOf) {
+		condensed = append(condensed, speakFor(same, groups))
 	}
 	return condensed
 }

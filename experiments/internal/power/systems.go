@@ -13,6 +13,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/internal/paired"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -26,21 +27,11 @@ func (q *question) origin() sim.Flaw {
 		return sim.None{}
 	}
 	// An error of observation belongs to the verification, and so to both systems.
-	shared := slices.DeleteFunc(sim.Parts(m.Flaw), func(part sim.Flaw) bool { return !isShared(part) })
+	shared := seq.Filter(sim.Parts(m.Flaw), seq.Is[sim.ObsError])
 	if len(shared) == 0 {
 		return second
 	}
-	return append(sim.Combined(shared), slices.DeleteFunc(sim.Parts(second), isNone)...)
-}
-
-func isShared(part sim.Flaw) bool {
-	_, is := part.(sim.ObsError)
-	return is
-}
-
-func isNone(part sim.Flaw) bool {
-	_, is := part.(sim.None)
-	return is
+	return append(sim.Combined(shared), slices.DeleteFunc(sim.Parts(second), seq.Is[sim.None])...)
 }
 
 // A sizedPart is one kind of flaw, with its size in the baseline, in the system as given, and in a perfect ensemble.
@@ -66,7 +57,7 @@ func newRoute(from, to sim.Flaw) (*route, string) {
 	r, unsized := new(route), [2][]string{}
 	for end, flaw := range []sim.Flaw{from, to} {
 		var met []string
-		for _, part := range slices.DeleteFunc(sim.Parts(flaw), isNone) {
+		for _, part := range slices.DeleteFunc(sim.Parts(flaw), seq.Is[sim.None]) {
 			harmless, sized := sim.Scale(part, 0)
 			if !sized {
 				if unsized[end] = append(unsized[end], part.String()); end == 1 {
@@ -142,7 +133,7 @@ func (q *question) findRoute() (blocked string) {
 		return ""
 	}
 	m, origin := q.scenario.Sampler.Model(), q.origin()
-	if !isNone(origin) {
+	if !seq.Is[sim.None](origin) {
 		if q.route, blocked = newRoute(origin, m.Flaw); blocked != "" {
 			return blocked
 		}

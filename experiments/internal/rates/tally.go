@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // PValueBins is the number of bins of the table pvalues.
@@ -142,11 +143,8 @@ func (t *Tally) addsUp(replicates int64, levels int, keep bool) bool {
 		!slices.ContainsFunc(slices.Concat(t.Rejections, t.PValues[:]), func(n int64) bool { return !possible(n) })
 }
 
-func total[N int64 | uint32](counts []N) (sum int64) {
-	for _, n := range counts {
-		sum += int64(n)
-	}
-	return sum
+func total[N int64 | uint32](counts []N) int64 {
+	return seq.Sum(counts, func(n N) int64 { return int64(n) })
 }
 
 func addCounts[N int64 | uint32](dst, more []N) {

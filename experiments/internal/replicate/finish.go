@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A Schedule says how a study's replicates are divided among workers.
@@ -40,10 +41,7 @@ func Finish[Prepared any](
 	var tasks []Task
 	for _, a := range assignments {
 		for _, a.Units = range s.Bundle(a.Units) {
-			var bundle []Prepared
-			for _, unit := range a.Units {
-				bundle = append(bundle, prepared[place[unit]])
-			}
+			bundle := seq.Map(a.Units, func(unit int) Prepared { return prepared[place[unit]] })
 			tasks = append(tasks, task(a, bundle))
 		}
 	}

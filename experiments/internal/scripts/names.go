@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/tests/external"
 )
 
@@ -26,10 +27,7 @@ func unknown(kind, word string, paths []string, ofCatalogue error) error {
 		return fmt.Errorf("%.60q is a file; give it with --external, and call its %s %.60s",
 			word, kind, external.NameOf(word))
 	}
-	var known []string
-	for _, path := range paths {
-		known = append(known, external.NameOf(path))
-	}
+	known := seq.Map(paths, external.NameOf)
 	if near := grammar.Nearest(strings.ToLower(word), known); near != "" {
 		return fmt.Errorf("unknown %s %q; did you mean %s?", kind, word, near)
 	}

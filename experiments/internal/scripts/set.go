@@ -239,7 +239,7 @@ func (s *Set) describe(ctx context.Context, name string, u Uses, axes grid.Axes,
 	if !offer.Defines(script.World) {
 		return nil, w.Script.Program().Lacks(script.World)
 	}
-	for setting := range axes.Settings {
+	for _, setting := range axes.Settings() {
 		if err := w.learn(ctx, setting, seed); err != nil {
 			return nil, err
 		}

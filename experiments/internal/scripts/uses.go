@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcelab/mcelab/internal/grammar"
 	"github.com/mcelab/mcelab/internal/script"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests"
 	"github.com/mcelab/mcelab/tests/external"
@@ -113,10 +114,7 @@ func (u Uses) functions(s *external.Script, offer *script.Offer) ([]script.Funct
 
 // hasGoCode reports whether any world, test or statistic is the user's own Go code.
 func (u Uses) hasGoCode() bool {
-	goWorld := func(w sim.World) bool {
-		_, own := w.(sim.Own)
-		return own && WorldOf(w) == nil
-	}
+	goWorld := func(w sim.World) bool { return seq.Is[sim.Own](w) && WorldOf(w) == nil }
 	goTest := func(t tests.Test) bool {
 		_, isScript := Of(t)
 		_, err := ParseTest(t.String(), nil)

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -84,10 +85,7 @@ func (c *collector) finish() (*Data, error) {
 	// The hash takes one core, and the doubts another. It is of the values as they were stored.
 	hashed := make(chan string)
 	// It takes the cases in the file's order, which pooling changes.
-	unpooled := make([]*Group, len(c.groups))
-	for i, g := range c.groups {
-		unpooled[i] = new(*g)
-	}
+	unpooled := seq.Map(c.groups, func(g *Group) *Group { return new(*g) })
 	go func() { hashed <- digest(unpooled) }()
 	for _, g := range c.groups {
 		c.noteFills(g)
@@ -160,11 +158,8 @@ func (c *collector) noteNearLabels() {
 	}
 }
 
-func namesOf(columns []*column) (names []string) {
-	for _, c := range columns {
-		names = append(names, c.name)
-	}
-	return names
+func namesOf(columns []*column) []string {
+	return seq.Map(columns, func(c *column) string { return c.name })
 }
 
 func (c *collector) noteColumns() {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
@@ -123,11 +124,8 @@ func (p *plan) take(columns ...int) {
 	}
 }
 
-func (p *plan) named(columns []int) (names []string) {
-	for _, i := range columns {
-		names = append(names, p.names[i])
-	}
-	return names
+func (p *plan) named(columns []int) []string {
+	return seq.Map(columns, func(i int) string { return p.names[i] })
 }
 
 // values returns the columns of the observation and of all the members.

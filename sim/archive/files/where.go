@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -69,11 +70,8 @@ func parseWhere(words []string) (conditions []*condition, err error) {
 	return conditions, nil
 }
 
-func (c *condition) texts() (texts []string) {
-	for _, v := range c.values {
-		texts = append(texts, v.text)
-	}
-	return texts
+func (c *condition) texts() []string {
+	return seq.Map(c.values, func(v wanted) string { return v.text })
 }
 
 // A filter applies a condition to one column of a table.

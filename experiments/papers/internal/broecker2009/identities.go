@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory/scoring"
 )
@@ -69,10 +70,7 @@ func identities(l *lab.Lab) error {
 		return err
 	}
 	for f, chances := range garblingChances() {
-		var forecasts [][]float64
-		for _, c := range schemes[f+1] {
-			forecasts = append(forecasts, c.Forecast)
-		}
+		forecasts := seq.Map(schemes[f+1], func(c scoring.Cell) []float64 { return c.Forecast })
 		// The ignorance's divergence is not symmetric, so it also checks the order of the arguments.
 		for _, row := range []ruleRow{{name: "proper linear score", rule: rule}, {name: "ignorance",
 			rule: scoring.Ignorance{}}} {

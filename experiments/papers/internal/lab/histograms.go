@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -52,11 +53,8 @@ func ExactRanks(members int, change func(*theory.Flaw)) ([]float64, error) {
 }
 
 // Flat predicts equal frequencies in every stratum.
-func Flat(strata ...Histogram) (flat []Histogram) {
-	for _, h := range strata {
-		flat = append(flat, Histogram{h.Counts, Uniform(len(h.Counts)).Predicted})
-	}
-	return flat
+func Flat(strata ...Histogram) []Histogram {
+	return seq.Map(strata, func(h Histogram) Histogram { return Histogram{h.Counts, Uniform(len(h.Counts)).Predicted} })
 }
 
 // Cases is the sum of the counts.

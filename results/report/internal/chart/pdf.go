@@ -17,6 +17,8 @@ import (
 	xfont "golang.org/x/image/font"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // WritePDF writes the drawing with its fonts embedded.
@@ -54,10 +56,7 @@ func (c *pdfCanvas) Stroke(p vg.Path)         { c.path(p, "D") }
 func (c *pdfCanvas) Fill(p vg.Path)           { c.path(p, "F") }
 
 func (c *pdfCanvas) SetLineDash(pattern []vg.Length, offset vg.Length) {
-	var lengths []float64
-	for _, l := range pattern {
-		lengths = append(lengths, float64(l))
-	}
+	lengths := seq.Map(pattern, func(l vg.Length) float64 { return float64(l) })
 	c.doc.SetDashPattern(lengths, float64(offset))
 }
 

@@ -13,6 +13,8 @@ import (
 	"golang.org/x/image/font/opentype"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A typeface's size is in points, as a journal prints it.
@@ -95,11 +97,8 @@ func widthIn(face font.Face, text string) float64 {
 
 func (p piece) width() float64 { return widthIn(p.of.face(), p.text) }
 
-func (t typeface) width(line string) (width float64) {
-	for _, p := range t.pieces(line) {
-		width += p.width()
-	}
-	return width
+func (t typeface) width(line string) float64 {
+	return seq.Sum(t.pieces(line), piece.width)
 }
 
 func lacks(r rune) bool {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -48,11 +49,7 @@ func extremes(points []Point) []Point {
 		}
 		kept = append(kept, min(low, high), max(low, high))
 	}
-	var few []Point
-	for _, i := range slices.Compact(append(kept, len(points)-1)) {
-		few = append(few, points[i])
-	}
-	return few
+	return seq.Map(slices.Compact(append(kept, len(points)-1)), func(i int) Point { return points[i] })
 }
 
 func evenly(points []Point) []Point {
