@@ -8,6 +8,11 @@ linters:
     misspell:
       locale: UK
       mode: restricted
+  exclusions:
+    rules:
+      # Plumbing is deprecated for users, and meant for these packages.
+      - linters: [staticcheck]
+        text: "SA1019: .* is deprecated: It serves mcelab's own packages"
 formatters:
   enable: [gofmt]
 issues:

@@ -65,7 +65,7 @@ func (r *Run) OpenContext(ctx context.Context, folder string, shard Shard) (j *J
 	if err != nil {
 		return nil, err
 	}
-	err = j.Folder.Hold(j.path) //nolint:staticcheck // deprecated for users, and meant for this
+	err = j.Folder.Hold(j.path)
 	if err == nil {
 		err = resume()
 	}

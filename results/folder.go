@@ -208,7 +208,7 @@ func (f *Folder) checkStudy(terms Terms) (held string, err error) {
 
 // Hold locks one file of the folder against other processes, until the folder is closed.
 //
-// Deprecated: It serves the shards of package experiments, whose Run.Open takes the locks that a shard needs.
+// Deprecated: It serves mcelab's own packages. In package experiments, Run.Open takes the locks that a shard needs.
 func (f *Folder) Hold(file string) error {
 	return f.lock(filepath.Join(filepath.Dir(file), "."+filepath.Base(file)+".lock"), file, false)
 }

@@ -15,7 +15,7 @@ var ErrOutdated = errors.New("the tables were packed by a version with other col
 
 // Pack returns each table that has rows as the bytes of a Parquet file, for saving a part of a run.
 //
-// Deprecated: It serves the saved work of package experiments. To store tables, use [Folder.Write].
+// Deprecated: It serves mcelab's own packages. To store tables, use [Folder.Write].
 func (s *Set) Pack() (map[string][]byte, error) {
 	packed := map[string][]byte{}
 	for _, t := range s.Tables() {
@@ -30,7 +30,7 @@ func (s *Set) Pack() (map[string][]byte, error) {
 
 // Unpack undoes [Set.Pack]. Its rows will join fresh ones, so it makes up no nulls for them: see [ErrOutdated].
 //
-// Deprecated: It serves the saved work of package experiments. To read tables, use [Load].
+// Deprecated: It serves mcelab's own packages. To read tables, use [Load].
 func Unpack(packed map[string][]byte) (*Set, error) {
 	set := new(Set)
 	for _, name := range slices.Sorted(maps.Keys(packed)) {

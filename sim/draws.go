@@ -13,6 +13,8 @@ const keptValues = 1 << 23
 
 // Draws keeps one replicate's random numbers, so that samplers that differ only in their flaw or their cases
 // need not draw or order them again. The zero value is ready. Give each worker its own.
+//
+// Deprecated: It serves mcelab's own packages. To draw an archive, use [Sampler.Draw].
 type Draws struct {
 	blocks []*drawnBlock
 }
@@ -58,6 +60,8 @@ func (d *Draws) Draw(ctx context.Context, s *Sampler, replicate int) (archive.So
 func blockValues(l archive.Layout) int { return archive.BlockSize * (l.Members + 8) * (l.Dims + 1) }
 
 // DrawsBytes returns the most memory that a [Draws] takes for archives of a layout.
+//
+// Deprecated: It serves mcelab's own packages.
 func DrawsBytes(l archive.Layout) float64 {
 	if l.Prerank != "" {
 		l = l.Fields()
@@ -68,6 +72,8 @@ func DrawsBytes(l archive.Layout) float64 {
 // Nested reports whether the sampler's archive is known to be the beginning of any longer one of its model.
 // That is not so under a drift or with pooled sites, and not known of a world, family or flaw
 // from outside this package.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) Nested() bool {
 	known := s.facts == nil && builtIn(s.model.World) && builtIn(s.model.Family) && builtIn(s.sampling.Family)
 	return known && builtInFlaw(s.model.Flaw) && !s.Drifts() && s.layout.Times == nil &&

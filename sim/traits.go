@@ -52,12 +52,16 @@ func withTrait[T any](flaw Flaw) (found []T) {
 }
 
 // Drifts reports whether a built-in flaw changes along the archive, so that the cases are not alike.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) Drifts() bool {
 	return slices.ContainsFunc(withTrait[drifting](s.model.Flaw), drifting.drifts)
 }
 
 // VerifiesByFamily reports whether the verification is known to be μ + σz, with z from the model's family.
 // It is not with ties, an error of observation, a real archive's values, or a world that is not consistent.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) VerifiesByFamily() bool {
 	_, resampled := s.model.World.(Resampled)
 	return s.fairWorld && !resampled && !Tied(s.model.Family) && withTrait[blurring](s.model.Flaw) == nil
@@ -66,6 +70,8 @@ func (s *Sampler) VerifiesByFamily() bool {
 // Stationary reports whether every long stretch of an archive is known to be like every other, apart from
 // the seasons. That is not so under a drift, nor known of a user's world or flaw.
 // The world forgets its past over about memory cases, which is 1 if they are independent.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Sampler) Stationary() (memory float64, ok bool) {
 	_, own := s.model.World.(Own)
 	if own || !builtIn(s.model.World) || s.Drifts() || !builtInFlaw(s.model.Flaw) {

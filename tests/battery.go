@@ -99,6 +99,8 @@ func (b *Battery) Load(ctx context.Context, source archive.Source) error {
 // LoadNested is [Battery.Load] for several batteries, each with its own source. The archives must come from the
 // shortest to the longest, and each must begin with the one before. The results are those of loading each apart,
 // but along the same criteria they come far sooner. They are all valid until any of the batteries loads again.
+//
+// Deprecated: It serves mcelab's own packages. To read an archive, use [Battery.Load].
 func LoadNested(ctx context.Context, batteries []*Battery, sources []archive.Source) error {
 	engines := make([]*engine.Engine, len(batteries))
 	for i, b := range batteries {

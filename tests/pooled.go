@@ -49,7 +49,8 @@ func prepareOnFields(t Test, pooled Design) (Procedure, error) {
 }
 
 // ReadsFields reports whether a test on a pooled archive is to be run on its fields instead.
-// This serves package experiments, and is not needed to run or write a test.
+//
+// Deprecated: It serves mcelab's own packages, and is not needed to run or write a test.
 func ReadsFields(t Test, l archive.Layout) bool {
 	if swapped := TraitsOf(t).Swapped; swapped != nil {
 		t = swapped

@@ -100,7 +100,9 @@ func (t DieboldMariano) Prepare(d Design) (Procedure, error) {
 	return p, nil
 }
 
-// Compare returns all that the test finds in a whole archive. This serves package experiments.
+// Compare returns all that the test finds in a whole archive.
+//
+// Deprecated: It serves mcelab's own packages. To run the test, use [Apply].
 func (t DieboldMariano) Compare(ctx context.Context, source archive.Source) (none paired.Comparison, err error) {
 	if fields := archive.FieldsOf(source); fields != nil && scores.OfFields(t.score()) {
 		source = fields

@@ -10,7 +10,8 @@ import (
 type traits = trait.OfTest[Test]
 
 // TraitsOf returns what a built-in test says of its memory, its results and its place in an audit.
-// This serves package experiments, and is not needed to run or write a test.
+//
+// Deprecated: It serves mcelab's own packages, and is not needed to run or write a test.
 func TraitsOf(t Test) trait.OfTest[Test] {
 	if own, ok := ask[interface{ traits() traits }](t); ok {
 		return own.traits()

@@ -1,7 +1,12 @@
 package main
 
 import (
+	"go/ast"
 	"go/build"
+	"go/doc"
+	"go/parser"
+	"go/token"
+	"go/types"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -140,5 +145,49 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 				t.Errorf("%s: %s leads nowhere", page, m[0])
 			}
 		}
+	}
+}
+
+// plumbingMark begins the last paragraph of the comment on an exported name that users should not touch.
+const plumbingMark = "Deprecated: It serves mcelab's own packages"
+
+// A user cannot name the types of an internal package, so a function that takes or returns one is plumbing.
+func TestFunctionsOfInternalTypesAreMarkedAsPlumbing(t *testing.T) {
+	marked := 0
+	for folder, p := range packages(t) {
+		if p.Name == "main" || slices.Contains(strings.Split(folder, "/"), "internal") {
+			continue
+		}
+		var internal []string
+		for _, imported := range p.Imports {
+			if strings.Contains(imported, "/internal/") {
+				internal = append(internal, filepath.Base(imported))
+			}
+		}
+		files := token.NewFileSet()
+		var parsed []*ast.File
+		for _, name := range p.GoFiles {
+			parsed = append(parsed, check.Must(parser.ParseFile(files, filepath.Join(p.Dir, name), nil, parser.ParseComments)))
+		}
+		exported := check.Must(doc.NewFromFiles(files, parsed, folder))
+		functions := exported.Funcs
+		for _, declared := range exported.Types {
+			functions = slices.Concat(functions, declared.Funcs, declared.Methods)
+		}
+		for _, f := range functions {
+			for node := range ast.Preorder(f.Decl.Type) {
+				name, qualified := node.(*ast.SelectorExpr)
+				switch {
+				case !qualified || !slices.Contains(internal, types.ExprString(name.X)):
+				case strings.Contains(f.Doc, "\n\n"+plumbingMark):
+					marked++
+				default:
+					t.Errorf("%s: %s has the internal type %s; mark it with %q", folder, f.Name, types.ExprString(name), plumbingMark)
+				}
+			}
+		}
+	}
+	if marked == 0 {
+		t.Error("no function of an internal type was found, though tests.TraitsOf is one")
 	}
 }

@@ -124,6 +124,8 @@ func (b *Block) Sorted() Matrix {
 }
 
 // An Orderer is a [Source] that knows the order of its members without sorting them.
+//
+// Deprecated: It serves mcelab's own packages.
 type Orderer interface {
 	// Order sets the rows of dst to a block's ordered members e[first], e[first + 1] and so on, with first from 1.
 	Order(dst Matrix, first int, b *Block)
@@ -134,6 +136,8 @@ type Orderer interface {
 
 // OrderBy has a block ask o for its ordered members, until its next Reset. Unless it is nil,
 // below has the number of members below each verification, none of which ties with it.
+//
+// Deprecated: It serves mcelab's own packages.
 func (b *Block) OrderBy(o Orderer, below []int) {
 	b.orderer, b.has.orderer = o, true
 	if below != nil {

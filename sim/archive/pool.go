@@ -71,6 +71,8 @@ func FieldsOf(s Source) Source {
 
 // Carried returns storage that lasts from one use of a block to the next, in which a [Source] may keep
 // the work that the following block needs too. It is new if the block last carried another type.
+//
+// Deprecated: It serves mcelab's own packages.
 func Carried[T any](b *Block) *T {
 	kept, ok := b.carried.(*T)
 	if !ok {

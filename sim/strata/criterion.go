@@ -23,7 +23,9 @@ type Criterion interface {
 type traits = trait.OfCriterion
 
 // TraitsOf returns what a built-in criterion says of its value and its memory. Nothing is assumed of any other, even
-// if it embeds a built-in one. This serves the other packages of mcelab, and is not needed to use or write a criterion.
+// if it embeds a built-in one.
+//
+// Deprecated: It serves mcelab's own packages, and is not needed to use or write a criterion.
 func TraitsOf(c Criterion) trait.OfCriterion {
 	if c == nil || reflect.TypeOf(c).PkgPath() != reflect.TypeFor[Cut]().PkgPath() {
 		return traits{Random: true, Foreign: true}

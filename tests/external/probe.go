@@ -42,6 +42,8 @@ func (p *Probe) Values() []string {
 func (p *Probe) String() string { return p.Script.name }
 
 // Traits are those of the test that it tries.
+//
+// Deprecated: It serves mcelab's own packages.
 func (*Probe) Traits() trait.OfTest[tests.Test] { return Test{}.Traits() }
 
 // Prepare implements [tests.Test].

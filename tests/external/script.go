@@ -84,7 +84,9 @@ func (s *Script) Name() string { return s.name }
 // Digest returns a hash of the file. It does not cover the files that this one loads.
 func (s *Script) Digest() string { return s.digest }
 
-// Program returns the script's processes. This serves package experiments, and is not needed to run a test.
+// Program returns the script's processes.
+//
+// Deprecated: It serves mcelab's own packages, and is not needed to run a test.
 func (s *Script) Program() *script.Program { return s.program }
 
 // Close ends the script's processes, and all that they started. No test of it may be running.

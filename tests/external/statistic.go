@@ -26,7 +26,9 @@ func (s *Script) Statistic(value string) Statistic { return Statistic{s.name, va
 
 func (t Statistic) String() string { return Test(t).String() }
 
-// Memory bounds a call's storage for package experiments.
+// Memory bounds a call's storage.
+//
+// Deprecated: It serves mcelab's own packages.
 func (Statistic) Memory(s trait.Size) (held, running float64) { return callMemory(s) }
 
 // ReadsFields says that a script gets whole fields where their sites are pooled.

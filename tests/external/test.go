@@ -28,6 +28,8 @@ func (t Test) String() string {
 }
 
 // Traits tells package tests that a script gets whole fields where their sites are pooled.
+//
+// Deprecated: It serves mcelab's own packages.
 func (Test) Traits() trait.OfTest[tests.Test] {
 	return trait.OfTest[tests.Test]{OnFields: true, Memory: callMemory}
 }

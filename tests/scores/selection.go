@@ -82,6 +82,8 @@ func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks
 }
 
 // ReadsOnlyOrder reports whether the blocks may be those of an [archive.StandardSource].
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Selection) ReadsOnlyOrder() bool {
 	ownThreshold := s.given.Threshold == nil && s.parts.has(weightedPart)
 	return s.parts&^blockParts == 0 && !ownThreshold && !slices.Contains(s.names, "rpc")
@@ -89,6 +91,8 @@ func (s *Selection) ReadsOnlyOrder() bool {
 
 // ComputePart is [Selection.Compute] for some cases of the archive that it last had, such as
 // a stratum. It keeps that archive's thresholds, so that every part is scored on the same events.
+//
+// Deprecated: It serves mcelab's own packages.
 func (s *Selection) ComputePart(ctx context.Context, l archive.Layout, blocks Blocks) ([]Estimate, error) {
 	source := blockSource{l, blocks}
 	if err := s.given.check(source); err != nil {

@@ -41,7 +41,9 @@ func (s Score) prepare(d tests.Design, valuesOnly bool) (Procedure, error) {
 }
 
 // Memory bounds what scoring takes: the verifications and each stratum's cases are kept, and the jackknife has
-// some 80 sets of sums. It serves package experiments, and is not needed to compute a score.
+// some 80 sets of sums.
+//
+// Deprecated: It serves mcelab's own packages, and is not needed to compute a score.
 func (s Score) Memory(size trait.Size) (held, running float64) {
 	const mostHeld, mostCells = 2e6, 60_000
 	sums := 6*size.Ranks + 100

@@ -12,7 +12,9 @@ type fieldReader interface{ ReadsFields() bool }
 // ReadsFields reports whether the score is one of whole fields, such as energy.
 func (s Score) ReadsFields() bool { return scores.OfFields(s.Name) }
 
-// ReadsFields reports whether a statistic reads whole fields. It serves package experiments.
+// ReadsFields reports whether a statistic reads whole fields.
+//
+// Deprecated: It serves mcelab's own packages.
 func ReadsFields(s Statistic) bool {
 	r, says := s.(fieldReader)
 	return says && r.ReadsFields()

@@ -24,14 +24,14 @@ func (r *Rows) Add(other Accumulator) {
 // Pack fills Tables, unless an earlier save did.
 func (r *Rows) Pack() (err error) {
 	if r.Tables == nil {
-		r.Tables, err = r.set.Pack() //nolint:staticcheck // deprecated for users, and meant for this
+		r.Tables, err = r.set.Pack()
 	}
 	return err
 }
 
 // Restore unpacks Tables.
 func (r *Rows) Restore(int) error {
-	set, err := results.Unpack(r.Tables) //nolint:staticcheck // deprecated for users, and meant for this
+	set, err := results.Unpack(r.Tables)
 	if err == nil {
 		r.set = *set
 	}
