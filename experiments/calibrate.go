@@ -51,9 +51,8 @@ func (calibration) replicates() {}
 func (calibration) settings() []Setting {
 	keep := newSetting("keep-replicates", "also write every replicate's p-value", setting.Toggle(),
 		func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
-		scoreSettings, []Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
+	return slices.Concat(gridSettings(modelSettings(flawSetting)), testSettings, scoreSettings,
+		[]Setting{replicatesSetting, engineSetting, keep}, runSettings, worldFileSettings)
 }
 
 func (calibration) layOut(_ context.Context, r *Run, given *Study) (*grid.Grid, error) {
@@ -89,9 +88,19 @@ func (calibration) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario)
 	if err != nil {
 		return 0, err
 	}
-	each, preparation, drawn, err := rates.Time(ctx, short, rates.Engine(r.study.Engine), r.study.Alpha)
+	var targets []rates.Target
+	preparation, each, err := replicate.Time(ctx, func() (replicate.Runner, error) {
+		for _, sc := range short {
+			prepared, err := rates.Prepare(ctx, sc, rates.Engine(r.study.Engine), 1)
+			if err != nil {
+				return nil, err
+			}
+			targets = append(targets, rates.Target{Prepared: prepared, Sum: rates.NewTallies(sc, r.study.Alpha, false)})
+		}
+		return rates.NewRunner(targets, 1)
+	})
 	bundled := float64(len(bundle)) / float64(len(short))
-	if !drawn {
+	if !slices.ContainsFunc(targets, rates.Target.DrawsMembers) {
 		longer = bundled // the direct engine's work does not grow with the cases
 	}
 	return preparation*bundled + each*longer*float64(r.study.Replicates), err

@@ -14,6 +14,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/estimates"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
 	"github.com/mcelab/mcelab/experiments/internal/setting"
 	"github.com/mcelab/mcelab/internal/grammar"
@@ -52,9 +53,7 @@ func (estimation) settings() []Setting {
 		leastTruthCases, maxTruthCases, func(s *Study) *int { return &s.TruthCases })
 	keep := newSetting("keep-replicates", "also write every replicate's value and interval", setting.Toggle(),
 		func(s *Study) *bool { return &s.KeepReplicates })
-	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings,
-		[]Setting{statistics}, scriptSettings, scoreSettings,
+	return slices.Concat(gridSettings(modelSettings(flawSetting)), []Setting{statistics}, scriptSettings, scoreSettings,
 		[]Setting{truth, truthCases, replicatesSetting, keep}, runSettings, worldFileSettings)
 }
 
@@ -164,12 +163,11 @@ func (estimation) seconds(ctx context.Context, r *Run, bundle []*grid.Scenario) 
 	if err != nil {
 		return 0, err
 	}
-	each, preparation, err := estimates.Time(ctx, short)
-	if err != nil {
-		return 0, err
-	}
+	preparation, each, err := replicate.Time(ctx, func() (replicate.Runner, error) {
+		return estimates.TrialRunner(ctx, short)
+	})
 	// A long archive is taken to cost as much for each value as a replicate does.
 	truths := each / budget.Cost(short) * estimates.TruthCost(bundle, r.study.TruthCases)
 	preparation *= float64(len(bundle)) / float64(len(short))
-	return preparation + truths + each*longer*float64(r.study.Replicates), nil
+	return preparation + truths + each*longer*float64(r.study.Replicates), err
 }

@@ -128,9 +128,6 @@ func (f *File) unknown(key string) error {
 		meant := slices.MaxFunc(others, func(a, b Command) int { return len(Settings(a)) - len(Settings(b)) })
 		return fmt.Errorf("%s has no key %s; remove it, or write command = %q", f.Command, key, meant)
 	}
-	keys := append([]string{"command"}, outputKeys...)
-	for _, setting := range Settings(f.Command) {
-		keys = append(keys, setting.Key)
-	}
-	return grammar.Unknown("key", key, keys)
+	keys := seq.Map(Settings(f.Command), func(s Setting) string { return s.Key })
+	return grammar.Unknown("key", key, slices.Concat([]string{"command"}, outputKeys, keys))
 }

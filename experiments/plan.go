@@ -62,8 +62,7 @@ func (planning) settings() []Setting {
 	model := modelSettings(flaw.withoutDefault())
 	// A plan that solves for the cases is given none.
 	model[len(model)-1].omitted = func(s *Study) bool { return s.Solve == SolveCases }
-	model = append(append(model, baselineSettings...), paramSetting, poolSetting, prerankSetting)
-	return slices.Concat(model, strataSettings, testSettings, scoreSettings, []Setting{
+	return slices.Concat(gridSettings(model), testSettings, scoreSettings, []Setting{
 		replicatesSetting, engineSetting,
 		newSetting("quick", "answer from the large-sample law where it applies, and else with fewer replicates",
 			setting.Toggle(), func(s *Study) *bool { return &s.Quick }),

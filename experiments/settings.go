@@ -47,6 +47,11 @@ func modelSettings(flaw Setting) []Setting {
 	}
 }
 
+// gridSettings adds a baseline, parameters, sites and strata to the settings of a model.
+func gridSettings(model []Setting) []Setting {
+	return slices.Concat(model, baselineSettings, []Setting{paramSetting, poolSetting, prerankSetting}, strataSettings)
+}
+
 const poolKey = "pool"
 
 var poolSetting = newSetting(poolKey,

@@ -27,8 +27,7 @@ func init() { commands[SimulateCommand] = simulation{} }
 func (simulation) settings() []Setting {
 	scores := newSetting("scores", "also give the scores and diagrams that check does", setting.Toggle(),
 		func(s *Study) *bool { return &s.Scores })
-	return slices.Concat(modelSettings(flawSetting), baselineSettings,
-		[]Setting{paramSetting, poolSetting, prerankSetting}, strataSettings, testSettings,
+	return slices.Concat(gridSettings(modelSettings(flawSetting)), testSettings,
 		[]Setting{replicateSetting, scores}, scoreSettings, runSettings, worldFileSettings)
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/mcelab/mcelab/experiments/internal/grid"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A Workload is the size of a run, and a rough estimate of its time.
@@ -32,9 +33,7 @@ func (r *Run) Workload(ctx context.Context) (Workload, error) {
 	if err := cmp.Or(r.CheckAllowed(), r.CheckMemory()); err != nil {
 		return w, err
 	}
-	for _, sc := range r.scenarios {
-		w.Cells += sc.Cells()
-	}
+	w.Cells = seq.Sum(r.scenarios, (*grid.Scenario).Cells)
 	var err error
 	w.Seconds, err = r.budget.Seconds(func(bundle []*grid.Scenario) (float64, error) {
 		return command.seconds(ctx, r, bundle)

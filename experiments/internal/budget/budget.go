@@ -10,6 +10,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/rates"
 	"github.com/mcelab/mcelab/internal/memory"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
 )
@@ -105,10 +106,7 @@ func New(scenarios []*grid.Scenario, needs []Need, groups []int) *Budget {
 // If the user gave the number of workers, too many is a shortage.
 func (b *Budget) Fit(archives, workers int, given bool) {
 	b.Workers = workers
-	tables := baseBytes
-	for _, n := range b.needs {
-		tables += n.Tables
-	}
+	tables := baseBytes + seq.Sum(b.needs, func(n Need) float64 { return n.Tables })
 	if err := memory.Check(tables); err != nil {
 		b.TablesShortage = fmt.Errorf("the study %w; split it into smaller ones, "+
 			"with fewer cells, groups or kept replicates, or use more memory", err)
@@ -138,10 +136,8 @@ func (b *Budget) Fit(archives, workers int, given bool) {
 
 // working returns the most bytes that so many workers hold at once: those of the largest archives.
 func working(needs []Need, archives, workers int) (bytes float64) {
-	sizes, lanes := make([]float64, len(needs)), max(workers/max(len(needs)*archives, 1), 1)
-	for i, n := range needs {
-		sizes[i] = max(n.Work.On(lanes), n.Preparation)
-	}
+	lanes := max(workers/max(len(needs)*archives, 1), 1)
+	sizes := seq.Map(needs, func(n Need) float64 { return max(n.Work.On(lanes), n.Preparation) })
 	slices.Sort(sizes)
 	for _, size := range slices.Backward(sizes) {
 		bytes += size * float64(min(archives, workers))

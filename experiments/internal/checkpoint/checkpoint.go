@@ -145,8 +145,14 @@ func (p *Progress) Finished() bool {
 
 // LacksOnlyAdded reports whether all that is left to do is in units that are [Unit.Added].
 func (p *Progress) LacksOnlyAdded() bool {
+	return p.everyUnit(func(i int, unit unitProgress) bool {
+		return p.work.Units[i].Added || unit.done.Size() >= p.share(i)
+	})
+}
+
+func (p *Progress) everyUnit(holds func(i int, unit unitProgress) bool) bool {
 	for i, unit := range p.units {
-		if !p.work.Units[i].Added && unit.done.Size() < p.share(i) {
+		if !holds(i, unit) {
 			return false
 		}
 	}
@@ -164,12 +170,7 @@ func (p *Progress) addVersions(names []string) {
 
 // ranToEnd reports whether the shard was finished when it was saved, though some of its work may be outdated now.
 func (p *Progress) ranToEnd() bool {
-	for i, unit := range p.units {
-		if unit.done.Size()+unit.discarded < p.share(i) {
-			return false
-		}
-	}
-	return true
+	return p.everyUnit(func(i int, unit unitProgress) bool { return unit.done.Size()+unit.discarded >= p.share(i) })
 }
 
 // count returns how many of the shard's replicates are done, and how many it has, over all units.
@@ -183,12 +184,7 @@ func (p *Progress) count() (done, total int) {
 
 // exceeds reports whether any replicate lies beyond those that the work asks for.
 func (p *Progress) exceeds() bool {
-	for i, unit := range p.units {
-		if unit.done.end() > p.share(i) {
-			return true
-		}
-	}
-	return false
+	return !p.everyUnit(func(i int, unit unitProgress) bool { return unit.done.end() <= p.share(i) })
 }
 
 // absorb adds a finished shard to the progress of the whole. Until every shard is in, only the sizes of the spans

@@ -1,7 +1,6 @@
 package diagnose
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -19,9 +18,7 @@ func (a Archive) acquit(v view, informative float64, caveat string) results.Find
 		return a.row(results.Untestable, "The ranks cannot be tested: too few %s are left, for this lead time and "+
 			"rule for ties.", v.steps())
 	}
-	logP := slices.MinFunc(slices.Concat(overall, local, finer), func(s, t symptom) int {
-		return cmp.Compare(s.logP, t.logP)
-	}).logP
+	logP := slices.MinFunc(slices.Concat(overall, local, finer), byP).logP
 	rejection, tried := a.strongestRejection()
 	if rejection != nil && caveat == "" {
 		if corrected := *rejection.LogPValue + math.Log(shapeWeight*float64(tried)); corrected <= math.Log(a.Alpha) {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -101,9 +102,7 @@ func Findings(ctx context.Context, a Archive) (found []results.Finding, said []r
 		if matter(differences) || !slices.Equal(first.signs(a.Alpha), second.signs(a.Alpha)) {
 			best, caveat = second, "the tests take the values as they are, and the findings treat both alike"
 			sample = sampleValues(second.source)
-			for _, d := range differences {
-				said = append(said, d.warning())
-			}
+			said = seq.Map(differences, difference.warning)
 		}
 	}
 	var dependence []results.Finding

@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
 )
@@ -196,9 +197,7 @@ func usualGap(values []float64) float64 {
 func heapingStep(sorted []float64, fine float64) float64 {
 	n := float64(len(sorted))
 	for _, step := range []float64{100, 50, 10, 5, 1, 0.5, 0.1, 0.05, 0.01} {
-		multiples := slices.DeleteFunc(slices.Clone(sorted), func(x float64) bool {
-			return math.Abs(math.Remainder(x, step)) > 1e-6*step
-		})
+		multiples := seq.Filter(sorted, func(x float64) bool { return math.Abs(math.Remainder(x, step)) <= 1e-6*step })
 		share, chance := float64(len(multiples))/n, max(fine/step, 0.1)
 		if chance <= 0.25 && share >= 0.5 && share-chance > 5*math.Sqrt(chance*(1-chance)/n) &&
 			len(slices.Compact(multiples)) >= 4 {

@@ -1,7 +1,6 @@
 package diagnose
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -52,7 +51,6 @@ func (a Archive) judgePrerank(v view, caveat string) results.Finding {
 	if len(overall) == 0 {
 		return a.row(results.Untestable, "%s", tooFew)
 	}
-	byP := func(s, t symptom) int { return cmp.Compare(s.logP, t.logP) }
 	strongest := slices.MinFunc(slices.Concat(overall, local, finer), byP)
 	// What holds of the whole archive is the plainer account.
 	if whole := slices.MinFunc(overall, byP); whole.logP+logTried <= math.Log(a.Alpha) {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/tests"
 )
 
@@ -77,6 +78,8 @@ func (v view) symptoms() (overall, local, finer []symptom) {
 	slices.SortStableFunc(finer, strongestFirst)
 	return overall, local, finer
 }
+
+func byP(s, t symptom) int { return cmp.Compare(s.logP, t.logP) }
 
 func (s symptom) significant(alpha float64) bool { return s.logP <= math.Log(alpha) }
 
@@ -180,10 +183,8 @@ func (s symptom) evidence() (found share, agrees bool) {
 // extremes returns the two parts of a stratum's histogram that are most over-full and most under-full, the stronger
 // first.
 func (s stratification) extremes(stratum int) [2]share {
-	var parts []share
-	for _, r := range []region{outside, belowAll, lowFlank, middle, highFlank, aboveAll} {
-		parts = append(parts, s.share(stratum, r))
-	}
+	regions := []region{outside, belowAll, lowFlank, middle, highFlank, aboveAll}
+	parts := seq.Map(regions, func(r region) share { return s.share(stratum, r) })
 	byExcess := func(a, b share) int { return cmp.Compare(a.excess(), b.excess()) }
 	full, empty := slices.MaxFunc(parts, byExcess), slices.MinFunc(parts, byExcess)
 	if full.excess() < -empty.excess() {

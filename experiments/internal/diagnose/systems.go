@@ -10,6 +10,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/paired"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -130,9 +131,7 @@ func fill(row *results.Comparison, found paired.Comparison, lead int) {
 func Judge(rows []results.Comparison, alpha float64) (found []results.Finding) {
 	all := make([]*group, len(rows))
 	for i, row := range rows {
-		if all[i] = (&group{logP: math.NaN(), logQ: math.NaN()}); row.LogPValue != nil {
-			all[i].logP = *row.LogPValue
-		}
+		all[i] = &group{logP: *cmp.Or(row.LogPValue, new(math.NaN())), logQ: math.NaN()}
 	}
 	setQValues(all)
 	for i := range rows {
@@ -141,7 +140,8 @@ func Judge(rows []results.Comparison, alpha float64) (found []results.Finding) {
 			row.QValue = new(math.Exp(all[i].logQ))
 		}
 		if all[i].logQ <= math.Log(alpha) {
-			if row.Verdict = results.Worse; *row.Difference < 0 {
+			row.Verdict = results.Worse
+			if *row.Difference < 0 {
 				row.Verdict = results.Better
 			}
 		}
@@ -206,21 +206,13 @@ func percentage(x float64) string {
 }
 
 func summariseComparisons(rows []results.Comparison, alpha float64) results.Finding {
-	cell, scores := rows[0].Cell, []string(nil)
-	cell.Group, cell.Prerank, cell.Cases = "", "", 0
-	for i, row := range rows {
-		if i == 0 || row.Group != rows[i-1].Group {
-			cell.Cases += row.Cases
-		}
-		if !slices.Contains(scores, row.Measure()) {
-			scores = append(scores, row.Measure())
-		}
-	}
+	groups := seq.Unique(rows, func(row results.Comparison) string { return row.Group })
+	cell := rows[0].Cell
+	cell.Group, cell.Prerank = "", ""
+	cell.Cases = seq.Sum(groups, func(row results.Comparison) int64 { return row.Cases })
 	text := fmt.Sprintf("The false discovery rate over all %d comparisons is held to %.6g%%.", len(rows), 100*alpha)
-	for _, score := range scores {
-		text += " " + tallyComparisons(slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
-			return row.Measure() != score
-		}))
+	for _, ofScore := range seq.Groups(rows, results.Comparison.Measure) {
+		text += " " + tallyComparisons(ofScore)
 	}
 	return results.Finding{Cell: cell, Finding: results.Scorecard, Text: text}
 }
@@ -228,26 +220,17 @@ func summariseComparisons(rows []results.Comparison, alpha float64) results.Find
 // tallyComparisons sums up the groups' comparisons by one score.
 func tallyComparisons(rows []results.Comparison) string {
 	side := func(verdict results.FindingKind) (int, string) {
-		var sizes []float64
-		shown := slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
-			return row.Verdict != verdict
-		})
-		for _, row := range shown {
-			if row.Percent != nil {
-				sizes = append(sizes, math.Abs(*row.Percent))
-			}
-		}
-		if len(shown) == 0 || len(sizes) < len(shown) {
+		shown := seq.Filter(rows, func(row results.Comparison) bool { return row.Verdict == verdict })
+		if shown == nil || slices.ContainsFunc(shown, func(row results.Comparison) bool { return row.Percent == nil }) {
 			return len(shown), ""
 		}
+		sizes := seq.Map(shown, func(row results.Comparison) float64 { return math.Abs(*row.Percent) })
 		ends := slices.Compact([]string{percentage(slices.Min(sizes)), percentage(slices.Max(sizes))})
 		return len(shown), " (by " + strings.Join(ends, " to ") + ")"
 	}
 	better, gain := side(results.Better)
 	worse, loss := side(results.Worse)
-	untested := len(slices.DeleteFunc(slices.Clone(rows), func(row results.Comparison) bool {
-		return row.PValue != nil
-	}))
+	untested := len(seq.Filter(rows, func(row results.Comparison) bool { return row.PValue == nil }))
 	var rest []string
 	if open := len(rows) - better - worse - untested; open > 0 {
 		rest = append(rest, fmt.Sprintf("; in %d the archive does not show which is better", open))

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/exact"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
 	"github.com/mcelab/mcelab/experiments/internal/scripts"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/tests/statistic"
@@ -58,34 +58,26 @@ func Run(ctx context.Context, scenarios []*grid.Scenario, progress *checkpoint.P
 }
 
 func task(a checkpoint.Assignment, bundle []*prepared) replicate.Task {
-	t := replicate.Task{Assignment: a}
-	for _, p := range bundle {
-		t.Cost += sharedShare * p.Cost()
+	return replicate.Task{
+		Assignment: a, Cost: sharedShare * seq.Sum(bundle, (*prepared).Cost),
+		NewRunner: func(workers int) (replicate.Runner, error) { return newRunner(bundle, workers) },
 	}
-	t.NewRunner = func(workers int) (replicate.Runner, error) { return newRunner(bundle, workers) }
-	return t
 }
 
 // sharedShare is about what scoring an archive costs beside drawing it.
 const sharedShare = 0.3
 
-// Time returns the seconds that one replicate of some scenarios of one group takes on one core.
-func Time(ctx context.Context, scenarios []*grid.Scenario) (each, preparation float64, err error) {
-	start, bundle := time.Now(), make([]*prepared, len(scenarios))
+// TrialRunner returns a runner of some scenarios of one group that serves to time them. It looks for no true values.
+func TrialRunner(ctx context.Context, scenarios []*grid.Scenario) (_ replicate.Runner, err error) {
+	bundle := make([]*prepared, len(scenarios))
 	for i, sc := range scenarios {
 		bundle[i], err = prepare(ctx, sc, NewSums(sc, false), 1)
 		if err != nil {
-			return 0, 0, err
+			return nil, err
 		}
 		bundle[i].truths = make([]Truth, len(sc.Measures))
 	}
-	r, err := newRunner(bundle, 1)
-	if err != nil {
-		return 0, 0, err
-	}
-	preparation = time.Since(start).Seconds()
-	each, err = replicate.Time(ctx, r)
-	return each, preparation, err
+	return newRunner(bundle, 1)
 }
 
 // A runner runs the replicates of scenarios that share their draws, for one worker.
@@ -110,7 +102,7 @@ type runningScenario struct {
 	held *Sums
 }
 
-func newRunner(bundle []*prepared, workers int) (_ *runner, err error) {
+func newRunner(bundle []*prepared, workers int) (_ replicate.Runner, err error) {
 	r := new(runner)
 	// Flaws take turns with one battery, which keeps its storage in the processor's cache.
 	batteries := map[sharing]*statistic.Battery{}

@@ -46,8 +46,15 @@ func Sampled(sampler *sim.Sampler) *Scenario {
 	sc := &Scenario{Sampler: sampler, Layout: sampler.Layout(), Base: results.Cell{
 		World: m.World.String(), Family: family, Flaw: m.Flaw.String(),
 		Members: int64(m.Members), Cases: int64(m.Cases), Prerank: sampler.Layout().Prerank,
+		BaselineMembers: int64(sampler.Layout().BaselineMembers),
 	}}
-	return sc.nameBaseline()
+	if sc.Base.BaselineMembers > 0 {
+		sc.Base.BaselineFlaw = sim.None{}.String()
+	}
+	if flaw := sampler.Baseline().Flaw; flaw != nil {
+		sc.Base.BaselineFlaw = flaw.String()
+	}
+	return sc
 }
 
 func (sc *Scenario) withParams(params archive.Params) *Scenario {

@@ -48,17 +48,6 @@ func (s system) sampler(seed int64) (*sim.Sampler, error) {
 	return sampler.WithBaseline(s.baseline)
 }
 
-// nameBaseline gives a scenario's cell the columns of its baseline, if it has one.
-func (sc *Scenario) nameBaseline() *Scenario {
-	if sc.Base.BaselineMembers = int64(sc.Layout.BaselineMembers); sc.Base.BaselineMembers > 0 {
-		sc.Base.BaselineFlaw = sim.None{}.String()
-	}
-	if flaw := sc.Sampler.Baseline().Flaw; flaw != nil {
-		sc.Base.BaselineFlaw = flaw.String()
-	}
-	return sc
-}
-
 // Null reports whether a test's null hypothesis holds in the scenario, so that its rate of rejection is a size,
 // and whether that is known. For most tests it is that the ensemble is consistent, and for some that two systems are
 // equally skilful. A user's test may be of either kind, so beside a baseline both must agree.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -107,11 +108,8 @@ func (p *pilot) controlled(root *mat.Dense) (mean []float64, noise float64) {
 		}
 		return each, mean
 	}
-	along := func(each [batches][]float64, direction []float64) (lengths []float64) {
-		for _, x := range each {
-			lengths = append(lengths, floats.Dot(x, direction))
-		}
-		return lengths
+	along := func(each [batches][]float64, direction []float64) []float64 {
+		return seq.Map(each[:], func(x []float64) float64 { return floats.Dot(x, direction) })
 	}
 	// Only the error along the mean matters, so the slope is fitted there.
 	_, mean = residuals(1)

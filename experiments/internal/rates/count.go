@@ -5,11 +5,11 @@ import (
 	"errors"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/mcelab/mcelab/experiments/internal/checkpoint"
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/replicate"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/tests"
 )
 
@@ -76,36 +76,11 @@ func Count(
 const sharedShare = 0.1
 
 func task(a checkpoint.Assignment, targets []Target) replicate.Task {
-	var largest, all float64
-	for _, t := range targets {
-		largest, all = max(largest, t.cost()), all+t.cost()
-	}
+	largest, all := slices.Max(seq.Map(targets, Target.cost)), seq.Sum(targets, Target.cost)
 	return replicate.Task{
 		Assignment: a, Cost: largest + sharedShare*(all-largest),
 		NewRunner: func(workers int) (replicate.Runner, error) { return NewRunner(targets, workers) },
 	}
-}
-
-// Time returns the seconds that one replicate of some scenarios of one group takes on one core, and those of
-// preparing them. It also reports whether any draws members.
-func Time(
-	ctx context.Context, scenarios []*grid.Scenario, engine Engine, levels []float64,
-) (each, preparation float64, drawn bool, err error) {
-	start, targets := time.Now(), make([]Target, len(scenarios))
-	for i, sc := range scenarios {
-		prepared, err := Prepare(ctx, sc, engine, 1)
-		if err != nil {
-			return 0, 0, false, err
-		}
-		targets[i], drawn = Target{prepared, NewTallies(sc, levels, false)}, drawn || prepared.DrawsMembers()
-	}
-	runner, err := NewRunner(targets, 1)
-	if err != nil {
-		return 0, 0, false, err
-	}
-	preparation = time.Since(start).Seconds()
-	each, err = replicate.Time(ctx, runner)
-	return each, preparation, drawn, err
 }
 
 // Measure returns the tally of a scenario's first test at one level, over so many replicates from first on.

@@ -107,20 +107,24 @@ func (q *queue) run(ctx context.Context, runner Runner, task *Task, batch checkp
 	return err
 }
 
-// Time returns the seconds that one replicate takes, from a twentieth of a second of them.
-func Time(ctx context.Context, runner Runner) (float64, error) {
-	// The first replicate makes the runner's storage, and so does not count unless it is slow.
-	start, done := time.Now(), 0
-	err := runner.Run(ctx, 1)
-	if err != nil || time.Since(start) > 200*time.Millisecond {
-		return time.Since(start).Seconds(), err
+// Time returns the seconds that making a runner takes, and those of one replicate.
+// It runs replicates for a twentieth of a second.
+func Time(ctx context.Context, newRunner func() (Runner, error)) (preparation, each float64, err error) {
+	start := time.Now()
+	runner, err := newRunner()
+	if err != nil {
+		return 0, 0, err
 	}
-	start = time.Now()
-	for ; done == 0 || time.Since(start) < 50*time.Millisecond; done++ {
-		if err := runner.Run(ctx, done+2); err != nil {
-			return 0, err
-		}
+	preparation, start = time.Since(start).Seconds(), time.Now()
+	// The first replicate makes the runner's storage, and so does not count unless it is slow.
+	err = runner.Run(ctx, 1)
+	if err != nil || time.Since(start) > 200*time.Millisecond {
+		return preparation, time.Since(start).Seconds(), err
+	}
+	start, done := time.Now(), 0
+	for ; err == nil && (done == 0 || time.Since(start) < 50*time.Millisecond); done++ {
+		err = runner.Run(ctx, done+2)
 		runner.HandIn()
 	}
-	return time.Since(start).Seconds() / float64(done), nil
+	return preparation, time.Since(start).Seconds() / float64(done), err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/internal/grid"
 	"github.com/mcelab/mcelab/experiments/internal/notes"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
@@ -87,23 +88,16 @@ func bindTests(all []tests.Test, probe *external.Probe) (bound []tests.Test, err
 		if err != nil {
 			return nil, err
 		}
-		for _, value := range values {
-			bound = append(bound, rebuild(value))
-		}
+		bound = append(bound, seq.Map(values, rebuild)...)
 	}
 	return grid.Axis(bound, tests.Test.String), nil
 }
 
 // wanted returns the probe's value of a name, or all its values for "". what is their noun in the error.
 func wanted(probe *external.Probe, name, what string) (values []string, err error) {
-	var known []string
-	for _, value := range probe.Values() {
-		known = append(known, probe.Script.Test(value).String())
-		if name == "" || strings.EqualFold(name, value) {
-			values = append(values, value)
-		}
-	}
+	values = seq.Filter(probe.Values(), func(value string) bool { return name == "" || strings.EqualFold(name, value) })
 	if values == nil {
+		known := seq.Map(probe.Values(), func(value string) string { return probe.Script.Test(value).String() })
 		return nil, fmt.Errorf("%s does not return %q as one of several %s; use %s",
 			probe.Script.Program().Path(), name, what, strings.Join(known, " or "))
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // Within returns an error, which calls n a what, unless n is from low to high.
@@ -130,11 +131,8 @@ func parseTimeout(text string) (time.Duration, error) {
 // Truths is a list of true values by name, like correlation=0.37.
 func Truths() Kind[map[string]float64] {
 	write := func(values map[string]float64) (string, string) {
-		var pairs []string
-		for _, name := range slices.Sorted(maps.Keys(values)) {
-			pairs = append(pairs, name+"="+grammar.Format(values[name]))
-		}
-		return Texts().Write(pairs)
+		pair := func(name string) string { return name + "=" + grammar.Format(values[name]) }
+		return Texts().Write(seq.Map(slices.Sorted(maps.Keys(values)), pair))
 	}
 	return Kind[map[string]float64]{List: true, Read: readTruths, Write: write}
 }
