@@ -86,7 +86,7 @@ func (s *Selection) Compute(ctx context.Context, l archive.Layout, blocks Blocks
 // Deprecated: It serves mcelab's own packages.
 func (s *Selection) ReadsOnlyOrder() bool {
 	ownThreshold := s.given.Threshold == nil && s.parts.has(weightedPart)
-	return s.parts&^blockParts == 0 && !ownThreshold && !slices.Contains(s.names, "rpc")
+	return s.parts&^blockParts == 0 && !ownThreshold && !slices.Contains(s.measured, "rpc")
 }
 
 // ComputePart is [Selection.Compute] for some cases of the archive that it last had, such as

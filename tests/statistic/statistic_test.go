@@ -119,3 +119,21 @@ func TestAWrongNameGetsItsMend(t *testing.T) {
 		}
 	}
 }
+
+// Shared draws let most scores skip the members as drawn. A sampler's own archive always has them.
+func TestADifferenceIsTheSameFromSharedDraws(t *testing.T) {
+	m := sim.Model{World: sim.Siegert(), Family: sim.Normal{}, Flaw: sim.Spread(0.7), Members: 4, Cases: 300}
+	sampler := check.Must(check.Must(sim.NewSampler(m, 1)).WithBaseline(sim.Baseline{Flaw: sim.None{}}))
+	for _, name := range scores.Names() {
+		if scores.OfFields(name) {
+			continue
+		}
+		of := func(source archive.Source) Value {
+			s := Score{Name: name + scores.Difference, Threshold: new(0.5)}
+			return check.Must(Apply(t.Context(), s, source, strata.None{}, tests.Options{}))[0][0]
+		}
+		if got, want := of(new(sim.Draws).Archive(sampler, 1)), of(sampler.Archive(1)); got != want {
+			t.Errorf("the difference in %s is %+v, want %+v", name, got, want)
+		}
+	}
+}
