@@ -104,3 +104,11 @@ func TestAScoreOfFieldsSaysWhyItHasNoValue(t *testing.T) {
 		t.Error("the energy score is left out too")
 	}
 }
+
+func TestTheScoresOfFieldsHaveNoNoteOnEvents(t *testing.T) {
+	source := drawFields(sim.Field{Dims: 4, Range: 2}, sim.None{}, 5, 300)
+	r := check.Must(scores.ComputeFields(t.Context(), source, scores.Options{}))
+	if len(r.Remarks) != 1 || r.Remarks[0].Kind != "standard-errors" {
+		t.Errorf("the notes are %q, want only one on the standard errors", r.Notes)
+	}
+}

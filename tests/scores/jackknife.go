@@ -79,7 +79,9 @@ func (v *verifier) score(ctx context.Context) error {
 	for _, e := range estimates {
 		v.report.Scores = append(v.report.Scores, v.withError(e))
 	}
-	v.noteFewEvents()
+	if v.wanted.parts.has(eventPart) {
+		v.noteFewEvents()
+	}
 	return v.scoreDifferences(ctx, estimates)
 }
 
