@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -171,4 +172,18 @@ func TestDependenceFindsTheLead(t *testing.T) {
 	// The two estimates differ by a few terms at the ends.
 	check.Near(t, "correlation", correlation, stat.Correlation(ranks[1:], ranks[:cases-1], nil), 10.0/cases)
 	check.Near(t, "lead", float64(lead), 4, 0)
+}
+
+// A swap tests that an ensemble is consistent, and so finds no signal in a perfect one.
+func TestSignalWithTooFewCasesAdvisesNoSwap(t *testing.T) {
+	source := simulated("fixed", "normal", "none", 13, 20)
+	d := check.Must(NewDesign(source.Layout(), strata.None{}, Options{}))
+	b := check.Must(NewBattery([]Panel{{Design: d, Tests: []Test{Signal{}}}}, 1))
+	if err := b.Load(t.Context(), source); err != nil {
+		t.Fatal(err)
+	}
+	b.Results(0, 0, false)
+	if doubt := b.Doubt(0, 0, 0); !strings.HasSuffix(doubt, "use more cases or fewer strata") {
+		t.Errorf("the doubt is %q", doubt)
+	}
 }

@@ -78,7 +78,9 @@ func (t Signal) Prepare(d Design) (Procedure, error) {
 		problem = fmt.Sprintf("choosing cases by %v or by their ties looks like a signal; use it on the whole archive",
 			d.Criterion)
 	}
-	return d.judge(Procedure{Run: run, Sparse: sparse}, problem), nil
+	// A swap is no remedy here, since it tests consistency, which a signal does not break.
+	const note = "there are too few cases for its null, so its size may be wrong; use more cases or fewer strata"
+	return d.judge(Procedure{Run: run, Sparse: sparse, SparseNote: note}, problem), nil
 }
 
 // binomial estimates the chance of lying above the median, which ties move from ½, and gives up a degree of freedom for
