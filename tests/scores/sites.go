@@ -92,32 +92,23 @@ func rankedScore(sorted []float64, y float64, thresholds []float64) (sum float64
 	return sum
 }
 
-// The rows of a siteTally.
-const (
-	siteScores         = iota // the sums of the Brier score and of the RPS
-	siteEvent                 // cases without and with the site's own event,
-	siteCategory              // and in each of its own categories
-	siteQuiet                 // complete cases without its event, by the number of members above the threshold,
-	siteEvents                // and with it
-	siteSharedEvent           // cases without and with the archive's event,
-	siteSharedCategory        // and in each of the archive's categories
-	siteRows
-)
-
 // A siteTally holds the sums of some cases of one site.
-type siteTally [siteRows][]float64
+type siteTally struct {
+	brier, rps float64
+	// These count the cases without and with the event, and in each category: the site's own, and the archive's.
+	event, sharedEvent       [2]float64
+	category, sharedCategory []float64
+	// byMembers counts the complete cases without and with the site's event, by the members above its threshold.
+	byMembers [2][]float64
+}
 
 func (v *verifier) newSiteTally(s *site) *siteTally {
-	j := v.layout.Members + 1
-	sizes := [siteRows]int{
-		siteScores: 2, siteEvent: 2, siteCategory: len(s.categories) + 1, siteQuiet: j, siteEvents: j,
-		siteSharedEvent: 2, siteSharedCategory: len(v.categories) + 1,
+	ranks := v.layout.Members + 1
+	return &siteTally{
+		category:       make([]float64, len(s.categories)+1),
+		sharedCategory: make([]float64, len(v.categories)+1),
+		byMembers:      [2][]float64{make([]float64, ranks), make([]float64, ranks)},
 	}
-	t := new(siteTally)
-	for i, size := range sizes {
-		t[i] = make([]float64, size)
-	}
-	return t
 }
 
 // addSiteCases adds cases to a tally with the weight 1, or takes them out again with -1.
@@ -125,15 +116,15 @@ func (v *verifier) addSiteCases(t *siteTally, s *site, cases []siteCase, weight 
 	for _, c := range cases {
 		y := c.verification
 		happened := indicator(y > s.event[0])
-		t[siteScores][0] += weight * c.brier
-		t[siteScores][1] += weight * c.rps
-		t[siteEvent][happened] += weight
-		t[siteCategory][sort.SearchFloat64s(s.categories, y)] += weight
+		t.brier += weight * c.brier
+		t.rps += weight * c.rps
+		t.event[happened] += weight
+		t.category[sort.SearchFloat64s(s.categories, y)] += weight
 		if c.above >= 0 {
-			t[siteQuiet+happened][c.above] += weight
+			t.byMembers[happened][c.above] += weight
 		}
-		t[siteSharedEvent][indicator(y > v.threshold)] += weight
-		t[siteSharedCategory][sort.SearchFloat64s(v.categories, y)] += weight
+		t.sharedEvent[indicator(y > v.threshold)] += weight
+		t.sharedCategory[sort.SearchFloat64s(v.categories, y)] += weight
 	}
 }
 
@@ -149,23 +140,23 @@ type siteSums struct {
 }
 
 func (s *siteSums) add(t *siteTally) {
-	n := floats.Sum(t[siteEvent])
+	n := floats.Sum(t.event[:])
 	if n < 2 {
 		return
 	}
 	s.cases += n
-	s.brier += t[siteScores][0]
-	s.rps += t[siteScores][1]
-	s.climateBrier += climateScore(t[siteEvent])
-	s.climateRPS += climateScore(t[siteCategory])
-	s.sharedBrier += climateScore(t[siteSharedEvent])
-	s.sharedRPS += climateScore(t[siteSharedCategory])
+	s.brier += t.brier
+	s.rps += t.rps
+	s.climateBrier += climateScore(t.event[:])
+	s.climateRPS += climateScore(t.category)
+	s.sharedBrier += climateScore(t.sharedEvent[:])
+	s.sharedRPS += climateScore(t.sharedCategory)
 	// Dividing by the cases makes a site's weight grow with its cases, and not with their square.
-	no, yes := floats.Sum(t[siteQuiet]), floats.Sum(t[siteEvents])
+	no, yes := floats.Sum(t.byMembers[0]), floats.Sum(t.byMembers[1])
 	if no > 0 && yes > 0 {
 		lower := 0.0
-		for j, quiet := range t[siteQuiet] {
-			s.rightPairs += t[siteEvents][j] * (lower + quiet/2) / (no + yes)
+		for j, quiet := range t.byMembers[0] {
+			s.rightPairs += t.byMembers[1][j] * (lower + quiet/2) / (no + yes)
 			lower += quiet
 		}
 		s.pairs += no * yes / (no + yes)
@@ -252,19 +243,14 @@ func (v *verifier) scoreSites() {
 	}
 
 	// The skill of the sites' climates, as a forecast, against the pooled climate.
-	for _, rule := range []struct {
-		name   string
-		counts table
-		total  func(siteSums) float64
-	}{
-		{"brier_skill", byEvent, func(s siteSums) float64 { return s.sharedBrier }},
-		{"rps_skill", byCategory, func(s siteSums) float64 { return s.sharedRPS }},
-	} {
-		pooled := climateScore(v.all.sums[rule.counts]) / v.all.cases
-		skill := func(s siteSums) float64 { return 1 - rule.total(s)/s.cases/pooled }
-		if v.warnOfPooling(rule.name, estimate{value: skill(all), leftOut: seq.Map(without, skill)}) {
-			break
-		}
+	climates := func(counts table, total func(siteSums) float64) estimate {
+		pooled := climateScore(v.all.sums[counts]) / v.all.cases
+		skill := func(s siteSums) float64 { return 1 - total(s)/s.cases/pooled }
+		return estimate{value: skill(all), leftOut: seq.Map(without, skill)}
+	}
+	warned := v.warnOfPooling("brier_skill", climates(byEvent, func(s siteSums) float64 { return s.sharedBrier }))
+	if !warned {
+		v.warnOfPooling("rps_skill", climates(byCategory, func(s siteSums) float64 { return s.sharedRPS }))
 	}
 }
 
