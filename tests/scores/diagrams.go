@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // ensemble is the series of a diagram that has only one.
@@ -41,7 +43,10 @@ func (v *verifier) draw(ctx context.Context) error {
 }
 
 func (v *verifier) drawSpreadError() {
-	squares, cases, se := v.ratios(func(t *tally) (_, _ []float64) { return t.sums[binError], t.sums[binCases] })
+	cases := v.all.sums[binCases]
+	meanSquares, se := v.withErrors(func(t *tally) []float64 {
+		return floats.DivTo(make([]float64, len(cases)), t.sums[binError], t.sums[binCases])
+	})
 	if floats.Sum(cases) == 0 {
 		v.notef("diagram-left-out", "The spread_error diagram is left out: it %s.", needsTwo)
 	}
@@ -51,7 +56,7 @@ func (v *verifier) drawSpreadError() {
 			continue
 		}
 		// The interval is even on the logarithm of the mean square, which is less skewed.
-		mse := squares[i] / n
+		mse := meanSquares[i]
 		rmse, factor := math.Sqrt(mse), math.Exp(z*se[i]/mse/2)
 		low, high := rmse/factor, rmse*factor
 		expected := v.all.sums[swappedError][i] / v.all.sums[swappedCases][i]
@@ -84,45 +89,49 @@ func withOneMore(mean, se, term float64) float64 {
 
 // drawROC gives the hit rate against the false alarm rate of "at least j members", from (0, 0) to (1, 1).
 func (v *verifier) drawROC() {
-	atLeast := func(counts []float64) (tail, total []float64) {
-		tail = append(slices.Clone(counts), 0)
+	atLeast := func(counts []float64) []float64 {
+		tail := append(slices.Clone(counts), 0)
 		slices.Reverse(tail)
-		floats.CumSum(tail, tail)
-		return tail, slices.Repeat(tail[len(counts):], len(tail))
+		return floats.CumSum(tail, tail)
 	}
-	alarms, n0 := atLeast(v.all.sums[quiet])
-	hits, n1, se := v.ratios(func(t *tally) (_, _ []float64) { return atLeast(t.sums[events]) })
-	if n0[0] == 0 || n1[0] == 0 {
+	no, yes := v.all.sums[quiet], v.all.sums[events]
+	n0, n1 := floats.Sum(no), floats.Sum(yes)
+	if n0 == 0 || n1 == 0 {
 		v.notef("diagram-left-out", "The roc diagram is left out: %s.", needsBoth)
 		return
 	}
-	z := v.critical()
-	for i := range hits {
+	rates, se := v.withErrors(func(t *tally) []float64 {
+		return divided(atLeast(t.sums[events]), floats.Sum(t.sums[events]))
+	})
+	alarms, hits := atLeast(no), atLeast(yes)
+	for i, rate := range rates {
 		warned := hits[i] + alarms[i]
 		if i > 0 && warned == hits[i-1]+alarms[i-1] {
 			continue
 		}
-		p := Point{Diagram: "roc", Series: ensemble, X: alarms[i] / n0[i], Y: number(hits[i] / n1[i]),
-			Count: number(warned)}
-		if warned > 0 && warned < n0[i]+n1[i] {
-			p.Low, p.High = v.wilson(*p.Y, n1[i], se[i], z, true)
+		p := Point{Diagram: "roc", Series: ensemble, X: alarms[i] / n0, Y: number(rate), Count: number(warned)}
+		if warned > 0 && warned < n0+n1 {
+			p.Low, p.High = v.wilson(rate, n1, se[i], true)
 		}
 		v.plot(p)
 	}
 }
 
+func divided(counts []float64, total float64) []float64 {
+	return seq.Map(counts, func(count float64) float64 { return count / total })
+}
+
 func (v *verifier) drawHersbach() {
-	width, frequency := v.all.hersbach()
-	_, _, se := v.ratios(func(t *tally) (_, _ []float64) {
+	width, _ := v.all.hersbach()
+	frequency, se := v.withErrors(func(t *tally) []float64 {
 		_, o := t.hersbach()
-		return o, slices.Repeat([]float64{1}, len(o))
+		return o
 	})
-	z := v.critical()
 	for i, o := range frequency {
 		x := float64(i) / float64(len(width)-1)
 		p := Point{Diagram: "crps_hersbach", Series: "frequency", X: x, Y: number(o)}
 		if p.Y != nil {
-			p.Low, p.High = v.wilson(o, v.all.completeCases, se[i], z, true)
+			p.Low, p.High = v.wilson(o, v.all.completeCases, se[i], true)
 		}
 		v.plot(p)
 		v.plot(Point{Diagram: "crps_hersbach", Series: "width", X: x, Y: number(width[i])})
@@ -131,27 +140,26 @@ func (v *verifier) drawHersbach() {
 
 // drawHistogram gives shares that a perfect ensemble makes equal. whole says that a case falls in one bar.
 func (v *verifier) drawHistogram(diagram string, of table, whole bool) {
-	counts, n, se := v.ratios(func(t *tally) (_, _ []float64) {
-		return t.sums[of], slices.Repeat([]float64{floats.Sum(t.sums[of])}, len(t.sums[of]))
-	})
-	z := v.critical()
-	for i, count := range counts {
-		p := Point{Diagram: diagram, Series: ensemble, X: float64(i + 1), Y: number(count / n[i]),
-			Expected: number(1 / float64(len(counts))), Count: number(count)}
-		p.Low, p.High = v.wilson(*p.Y, n[i], se[i], z, whole)
+	shares, se := v.withErrors(func(t *tally) []float64 { return divided(t.sums[of], floats.Sum(t.sums[of])) })
+	counts, n := v.all.sums[of], floats.Sum(v.all.sums[of])
+	for i, share := range shares {
+		p := Point{Diagram: diagram, Series: ensemble, X: float64(i + 1), Y: number(share),
+			Expected: number(1 / float64(len(counts))), Count: number(counts[i])}
+		p.Low, p.High = v.wilson(share, n, se[i], whole)
 		v.plot(p)
 	}
 }
 
 // wilson is Wilson's interval for a share of n cases, at the number of independent
 // trials that would give its standard error: if capped, no more than n.
-func (v *verifier) wilson(p, n, se, z float64, capped bool) (low, high *float64) {
+func (v *verifier) wilson(p, n, se float64, capped bool) (low, high *float64) {
 	trials := p * (1 - p) / (se * se)
 	if !finite(trials) || trials == 0 {
 		trials = n / float64(v.mostDependent())
 	} else if capped {
 		trials = min(trials, n)
 	}
+	z := v.critical()
 	a := z * z / trials
 	centre, half := (p+a/2)/(1+a), math.Sqrt(a*p*(1-p)+a*a/4)/(1+a)
 	return number(max(0, min(p, centre-half))), number(min(1, max(p, centre+half)))

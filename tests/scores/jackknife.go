@@ -10,6 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 const maxBatches = 40
@@ -140,18 +142,11 @@ func join(a, b string) string {
 	return a + "; " + b
 }
 
-// ratios returns the jackknife errors of the ratios top[i]/bottom[i].
-func (v *verifier) ratios(f func(*tally) (top, bottom []float64)) (top, bottom, se []float64) {
-	top, bottom = f(v.all)
-	others := make([][]float64, len(top))
-	for _, t := range v.without {
-		a, b := f(t)
-		for i := range others {
-			others[i] = append(others[i], a[i]/b[i])
-		}
+// withErrors returns some values of all cases, and the jackknife's standard error of each.
+func (v *verifier) withErrors(of func(*tally) []float64) (values, se []float64) {
+	values, leftOut := of(v.all), seq.Map(v.without, of)
+	for i := range values {
+		se = append(se, jackknife(seq.Map(leftOut, func(others []float64) float64 { return others[i] })))
 	}
-	for _, values := range others {
-		se = append(se, jackknife(values))
-	}
-	return top, bottom, se
+	return values, se
 }
