@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
 	"github.com/mcelab/mcelab/tests"
@@ -97,18 +98,10 @@ func (b *Battery) addPanel(i int, panel Panel, ranked *tests.Panel) (onlyScores 
 
 // addScores adds a step for each set of a panel's scores that have the same thresholds.
 func (b *Battery) addScores(i int, panel Panel, scored []int) error {
-	for len(scored) > 0 {
-		first := panel.Statistics[scored[0]].(Score)
-		var alike []Score
-		var values [][][]Value
-		scored = slices.DeleteFunc(scored, func(k int) bool {
-			s := panel.Statistics[k].(Score)
-			if sameThresholds(s, first) {
-				alike, values = append(alike, s), append(values, b.values[i][k])
-			}
-			return sameThresholds(s, first)
-		})
-		shared, err := newScorer(panel.Design, alike)
+	score := func(k int) Score { return panel.Statistics[k].(Score) }
+	for _, alike := range seq.Groups(scored, func(k int) string { return score(k).thresholds() }) {
+		values := seq.Map(alike, func(k int) [][]Value { return b.values[i][k] })
+		shared, err := newScorer(panel.Design, seq.Map(alike, score))
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/trait"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
@@ -115,21 +116,20 @@ func Parse(text string) (Statistic, error) {
 		return Score{Name: text}, nil
 	}
 	name, rest, _ := strings.Cut(text, ":")
+	testNames := seq.Map(tests.Catalogue(), Doc.Name)
 	switch {
 	case name == "swap":
 		return nil, fmt.Errorf("swap changes only a p-value, and not the statistic; write %.60q without it", rest)
 	case slices.Contains(names, name):
 		return nil, fmt.Errorf("the score %s takes no arguments; give a threshold with --threshold", name)
-	case slices.ContainsFunc(tests.Catalogue(), func(d Doc) bool { return d.Name() == name }):
+	case slices.Contains(testNames, name):
 		t, err := tests.Parse(text)
 		if err != nil {
 			return nil, err
 		}
 		return OfTest{t}, nil
 	}
-	for _, d := range tests.Catalogue() {
-		names = append(names, d.Name())
-	}
+	names = append(names, testNames...)
 	if grammar.Nearest(name, names) == "" {
 		return nil, fmt.Errorf("unknown statistic %.60q; mcelab list statistics has them all", name)
 	}

@@ -26,9 +26,8 @@ func (f Func) Prepare(d tests.Design) (Procedure, error) {
 	}
 	// A tests.Func already lays out the cases for a plain function, and limits their number.
 	var got []Value
-	var called bool
 	gather, err := tests.Func{Name: f.Name, P: func(obs []float64, ens [][]float64, stratum []int) float64 {
-		got, called = f.Values(obs, ens, stratum), true
+		got = f.Values(obs, ens, stratum)
 		return 1
 	}}.Prepare(d)
 	if err != nil {
@@ -36,10 +35,9 @@ func (f Func) Prepare(d tests.Design) (Procedure, error) {
 	}
 	return Procedure{Names: f.Names, Run: func(s *tally.Sample, values [][]Value) error {
 		var outcome [1]tests.Result
-		called = false
 		gather.Run(s, outcome[:])
 		switch {
-		case !called:
+		case outcome[0].Undefined != "": // the function was not called
 			for i := range values[0] {
 				values[0][i] = Undefined(outcome[0].Undefined)
 			}

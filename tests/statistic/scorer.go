@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/times"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -25,9 +26,12 @@ type scorer struct {
 	gathered, reordered archive.Block
 }
 
-func sameThresholds(a, b Score) bool {
-	same := a.Threshold == b.Threshold || a.Threshold != nil && b.Threshold != nil && *a.Threshold == *b.Threshold
-	return same && slices.Equal(a.Categories, b.Categories)
+// thresholds returns a key that is the same for the scores that can share a scorer.
+func (s Score) thresholds() string {
+	if s.Threshold == nil {
+		return fmt.Sprint(s.Categories)
+	}
+	return fmt.Sprint(*s.Threshold, s.Categories)
 }
 
 // listsCases reports whether a design's scores need to know the stratum of each case.
@@ -45,12 +49,8 @@ func newScorer(d tests.Design, all []Score) (*scorer, error) {
 		return nil, fmt.Errorf("%v cannot be found along %v for pooled sites; use another criterion, or "+
 			"leave out --pool", all[0], d.Criterion)
 	}
-	var names []string
-	for _, s := range all {
-		names = append(names, s.Name)
-	}
 	o := scores.Options{Threshold: all[0].Threshold, Categories: all[0].Categories}
-	selection, err := scores.Select(d.Layout, o, names...)
+	selection, err := scores.Select(d.Layout, o, seq.Map(all, Score.String)...)
 	return &scorer{design: d, selection: selection, cases: make([][]int32, 1+d.Cut.Groups)}, err
 }
 
@@ -127,11 +127,7 @@ func timesOf(cases []int32, all *archive.Times) *archive.Times {
 	if all == nil || len(cases) == 0 {
 		return nil
 	}
-	of := make([]int32, len(cases))
-	for i, c := range cases {
-		of[i] = int32(all.Finished(int(c)))
-	}
-	return times.Listed(of)
+	return times.Listed(seq.Map(cases, func(c int32) int32 { return int32(all.Finished(int(c))) }))
 }
 
 // score sets one row of each score's values.
