@@ -23,20 +23,20 @@ type Cumulative struct {
 
 // CramerVonMises prepares W² = Σ t·Z²/N.
 func (b Bins) CramerVonMises() Cumulative {
-	n, masses := float64(b.Len()), b.edgeShares()
-	return Cumulative{bins: b, masses: masses, weights: b.spectrum(masses, pinnedSpectrum, func(k float64) float64 {
+	n := float64(b.Len())
+	return Cumulative{bins: b, masses: b.edgeShares()}.withWeights(func(k float64) float64 {
 		chord := 2 * n * math.Sin(k*math.Pi/(2*n))
 		return 1 / (chord * chord)
-	})}
+	})
 }
 
 // Watson prepares U² = Σ t·(Z − Σ t·Z)²/N.
 func (b Bins) Watson() Cumulative {
-	n, masses := float64(b.Len()), b.edgeShares()
-	return Cumulative{bins: b, masses: masses, centred: true, weights: b.spectrum(masses, ringSpectrum, func(k float64) float64 {
+	n := float64(b.Len())
+	return Cumulative{bins: b, masses: b.edgeShares(), centred: true}.withWeights(func(k float64) float64 {
 		chord := 2 * n * math.Sin(math.Ceil(k/2)*math.Pi/n)
 		return 1 / (chord * chord)
-	})}
+	})
 }
 
 // AndersonDarling prepares A² = Σ t·Z²/(N·H·(1−H)) over the inner edges.
@@ -45,9 +45,7 @@ func (b Bins) AndersonDarling() Cumulative {
 	for i := range b.Len() - 1 {
 		masses[i] /= b.bridgeVariance(i + 1)
 	}
-	return Cumulative{bins: b, masses: masses, weights: b.spectrum(masses, pinnedSpectrum, func(k float64) float64 {
-		return 1 / (k * (k + 1))
-	})}
+	return Cumulative{bins: b, masses: masses}.withWeights(func(k float64) float64 { return 1 / (k * (k + 1)) })
 }
 
 // Statistic returns the statistic of one count per bin.

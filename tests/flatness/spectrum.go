@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // The weights of a Cumulative are the eigenvalues of the covariance of Z/√N
@@ -13,20 +15,22 @@ import (
 // time and O(Len) memory. The chain is pinned at its ends, where Z = 0, or
 // closed into a ring if Z is centred.
 
-// spectrum returns the weights, largest first: closedForm(1), closedForm(2) and
+// withWeights adds the weights, largest first: closedForm(1), closedForm(2) and
 // so on for equal widths, or else the inverses of the chain's eigenvalues.
-func (b Bins) spectrum(masses []float64, chain func(Bins, []float64) []float64, closedForm func(k float64) float64) []float64 {
-	weights := make([]float64, b.Len()-1)
-	if slices.Min(b.widths) == slices.Max(b.widths) {
-		for i := range weights {
-			weights[i] = closedForm(float64(i + 1))
+func (c Cumulative) withWeights(closedForm func(k float64) float64) Cumulative {
+	b, inverse := c.bins, func(stiffness float64) float64 { return 1 / stiffness }
+	switch {
+	case slices.Min(b.widths) == slices.Max(b.widths):
+		c.weights = make([]float64, b.Len()-1)
+		for i := range c.weights {
+			c.weights[i] = closedForm(float64(i + 1))
 		}
-		return weights
+	case c.centred:
+		c.weights = seq.Map(ringSpectrum(b, c.masses), inverse)
+	default:
+		c.weights = seq.Map(pinnedSpectrum(b, c.masses), inverse)
 	}
-	for i, stiffness := range chain(b, masses) {
-		weights[i] = 1 / stiffness
-	}
-	return weights
+	return c
 }
 
 func pinnedSpectrum(b Bins, masses []float64) []float64 {
