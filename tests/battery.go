@@ -26,7 +26,6 @@ type Panel struct {
 type Battery struct {
 	engine     *engine.Engine
 	procedures [][]Procedure
-	samples    []*tally.Sample
 	results    []Result
 	err        error
 }
@@ -63,7 +62,6 @@ func NewBattery(panels []Panel, workers int) (*Battery, error) {
 	if b.engine, err = engine.New(panels[0].Design.Layout, schemes, workers); err != nil {
 		return nil, err
 	}
-	b.samples = b.engine.Samples()
 	return b, nil
 }
 
@@ -123,14 +121,14 @@ func (b *Battery) LoadHistograms(panel int, counts []float64) { b.engine.SetCoun
 // Sparse reports whether the loaded archive has too few cases for a test's null. Call it after Results.
 func (b *Battery) Sparse(panel, test int) bool {
 	sparse := b.procedures[panel][test].Sparse
-	return sparse != nil && sparse(b.samples[panel])
+	return sparse != nil && sparse(b.Sample(panel))
 }
 
 // Doubt says why a test's size may be wrong for the loaded archive, and what to do, or returns "". Call it after
 // Results. It speaks of one stratum's result, counted from 1, or with 0 of the joint result. A test
 // is valid where its procedure says so and there is no doubt.
 func (b *Battery) Doubt(panel, test, stratum int) string {
-	p, s := &b.procedures[panel][test], b.samples[panel]
+	p, s := &b.procedures[panel][test], b.Sample(panel)
 	if stratum > 0 {
 		one := *s
 		one.Totals = make([]float64, len(s.Totals))
@@ -149,7 +147,7 @@ func (b *Battery) Doubt(panel, test, stratum int) string {
 }
 
 // Sample returns the loaded archive as a panel sees it.
-func (b *Battery) Sample(panel int) *tally.Sample { return b.samples[panel] }
+func (b *Battery) Sample(panel int) *tally.Sample { return b.engine.Samples()[panel] }
 
 // Results runs one test on the loaded archive. It returns the joint result and, if each
 // is set and the test gives them, then one for each stratum. They are valid until the next
@@ -157,12 +155,12 @@ func (b *Battery) Sample(panel int) *tally.Sample { return b.samples[panel] }
 func (b *Battery) Results(panel, test int, each bool) []Result {
 	results := b.results[:1]
 	if each {
-		results = b.results[:1+len(b.samples[panel].Totals)]
+		results = b.results[:1+len(b.Sample(panel).Totals)]
 	}
 	for i := range results {
 		results[i] = Undefined(noResult)
 	}
-	b.procedures[panel][test].Run(b.samples[panel], results)
+	b.procedures[panel][test].Run(b.Sample(panel), results)
 	if !slices.ContainsFunc(results[1:], func(r Result) bool { return r.Undefined != noResult }) {
 		results = results[:1]
 	}

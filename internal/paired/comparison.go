@@ -43,8 +43,7 @@ func Compare(d []float64, baseline float64, lead int, rooted bool) Comparison {
 	case math.IsNaN(c.SE):
 		c.Undefined = "the estimated variance of the differences is not positive"
 	case c.Persists && len(d) >= Batches:
-		se, dof := ByBatches(d)
-		c.Lasting = Mean{c.Value, max(se, c.SE), dof}
+		c.Lasting = Mean{c.Value, max(byBatches(d), c.SE), Batches - 1}
 	}
 	return c
 }

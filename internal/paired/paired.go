@@ -97,19 +97,19 @@ func persistence(d []float64, lead, lags int) float64 {
 	return sum / math.Sqrt(squares+2*max(products, 0))
 }
 
-// Batches is the number of stretches from whose means [ByBatches] takes its error.
+// Batches is the number of stretches from whose means [Comparison.Lasting] takes its error.
 const Batches = 6
 
-// ByBatches returns the standard error of a centred series' mean from a few long stretches of it, which allows
+// byBatches returns the standard error of a centred series' mean from a few long stretches of it, which allows
 // for any dependence that is short beside them. The series must have at least [Batches] values.
-func ByBatches(d []float64) (se, dof float64) {
+func byBatches(d []float64) float64 {
 	squares := 0.0
 	for i := range Batches {
 		batch := d[i*len(d)/Batches : (i+1)*len(d)/Batches]
 		sum := vec.Sum(batch)
 		squares += sum * sum / float64(len(batch))
 	}
-	return math.Sqrt(squares / (Batches - 1) / float64(len(d))), Batches - 1
+	return math.Sqrt(squares / (Batches - 1) / float64(len(d)))
 }
 
 // LogP returns the logarithm of the two-sided p-value of Student's t, which stays finite where p underflows.

@@ -72,7 +72,7 @@ var caseForms = sync.OnceValue(func() (all []caseForm) {
 		c.variance(dst, b)
 		vec.Root(dst, dst)
 	}).needsTwo = true
-	for _, name := range fieldNames {
+	for _, name := range []string{"energy", "energy_fair", "variogram"} {
 		add(name, trait.Fields, (*Casewise).wholeFields)
 	}
 	return all

@@ -35,8 +35,6 @@ func ComputeFields(ctx context.Context, fields archive.Source, o Options) (*Repo
 // OfFields reports whether a score reads whole fields, and so has no value for a single site.
 func OfFields(name string) bool { return partOf(name).has(fieldParts) }
 
-var fieldNames = []string{"energy", "energy_fair", "variogram"}
-
 // checkFields refuses a score of whole fields for an archive of anything else.
 func checkFields(name string, l archive.Layout) error {
 	switch {

@@ -88,14 +88,13 @@ func (p persistence) batches(cases, pieces int) int {
 
 // joinBatches joins consecutive pieces into batches that outlast the persistence, and sums all but each.
 func (v *verifier) joinBatches() {
-	h := &v.held
 	switch {
 	case v.system != nil:
 		v.persistence = v.system.persistence
 	case v.layout.Times != nil:
 		v.persistence = v.pooledPersistence()
 	default:
-		v.persistence = persistenceOf(h.obs, h.sorted)
+		v.persistence = persistenceOf(v.held.obs, v.held.sorted)
 	}
 	n := v.persistence.batches(int(v.persistence.cases), len(v.pieces))
 	v.batchLength = v.layout.Length() / n

@@ -45,11 +45,8 @@ func (e *Engine) revisit(index int) *archive.Block {
 	return e.block(e.lanes[0], index)
 }
 
-// toDigest returns b unless it is nil, and else a block that has at least what the criteria read.
-func (e *Engine) toDigest(b *archive.Block, l *lane, index int) *archive.Block {
-	if b != nil {
-		return b
-	}
+// toDigest returns a block that has at least what the criteria read.
+func (e *Engine) toDigest(l *lane, index int) *archive.Block {
 	orderer, ok := e.source.(archive.Orderer)
 	// A block that a test reads, or will read, is filled whole.
 	if !ok || !e.readsInOrder || e.blocks != nil || l.block.run == e.runs && l.block.index == index {
@@ -74,7 +71,9 @@ func (e *Engine) digest(l *lane, index int) []digest {
 		if s, swapped := e.source.(*Swapped); swapped && s.Round > 0 && s.outcomes != nil {
 			s.lookUp(d, p, l, index)
 		} else {
-			b = e.toDigest(b, l, index)
+			if b == nil {
+				b = e.toDigest(l, index)
+			}
 			d.read(p, b)
 		}
 		d.summarise(p)

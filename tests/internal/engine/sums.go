@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/vec"
 	"github.com/mcelab/mcelab/tests/internal/exchange"
 )
@@ -41,13 +42,7 @@ func (e *Engine) newSums() []sums {
 }
 
 // size is about the number of values held.
-func (t *sums) size() int {
-	size := 2 * len(t.counts)
-	for _, x := range t.exchanges {
-		size += x.Size()
-	}
-	return size
-}
+func (t *sums) size() int { return 2*len(t.counts) + seq.Sum(t.exchanges, (*exchange.Sums).Size) }
 
 func (t *sums) reset(s stage) {
 	if t.own, t.exchanged = (moment{}), (moment{}); s == surveying {
