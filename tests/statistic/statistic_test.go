@@ -137,3 +137,22 @@ func TestADifferenceIsTheSameFromSharedDraws(t *testing.T) {
 		}
 	}
 }
+
+func TestTheScoresOfAPanelKeepTheirOwnThresholds(t *testing.T) {
+	source := drawn(300)
+	all := []Statistic{
+		Score{Name: "brier", Threshold: new(0.5)}, Score{Name: "brier"}, Score{Name: "rps", Categories: []float64{0.5}},
+		Score{Name: "twcrps", Threshold: new(0.5)}, Score{Name: "brier", Threshold: new(1.0)}, Score{Name: "rps"},
+	}
+	d := check.Must(tests.NewDesign(source.Layout(), strata.None{}, tests.Options{}))
+	b := check.Must(NewBattery([]Panel{{d, all}}, 1))
+	if err := b.Compute(t.Context(), source); err != nil {
+		t.Fatal(err)
+	}
+	for k, s := range all {
+		alone := check.Must(Apply(t.Context(), s, source, strata.None{}, tests.Options{}))[0][0]
+		if got := b.Values(0, k)[0][0]; got != alone {
+			t.Errorf("statistic %d is %+v in the panel, and %+v alone", k+1, got, alone)
+		}
+	}
+}
