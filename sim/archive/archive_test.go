@@ -122,6 +122,46 @@ func TestFilesHoldTheArchive(t *testing.T) {
 	}
 }
 
+// withColumns gives an archive further columns, whose values are their numbers from 1.
+type withColumns struct {
+	Source
+	names []string
+}
+
+func (s withColumns) Layout() Layout {
+	l := s.Source.Layout()
+	l.Columns = s.names
+	return l
+}
+
+func (s withColumns) Fill(b *Block, index int) {
+	s.Source.Fill(b, index)
+	b.Layout = s.Layout()
+	b.Columns.Resize(len(s.names), b.Len())
+	for i := range s.names {
+		for c := range b.Len() {
+			b.Columns.Row(i)[c] = float64(i + 1)
+		}
+	}
+}
+
+func TestParquetTakesColumnsThatAreNotIdentifiers(t *testing.T) {
+	source := withColumns{check.Must(New([]float64{0}, [][]float64{{0}}, 1, 1)), []string{"wind.speed", "t-2", "m²"}}
+	var file bytes.Buffer
+	if err := WriteParquet(t.Context(), &file, source, nil); err != nil {
+		t.Fatal(err)
+	}
+	type row struct {
+		Dot    float64 `parquet:"wind.speed"`
+		Hyphen float64 `parquet:"t-2"`
+		Power  float64 `parquet:"m²"`
+	}
+	got := check.Must(parquet.Read[row](bytes.NewReader(file.Bytes()), int64(file.Len())))
+	if want := []row{{1, 2, 3}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestBrokenArchivesAreRefused(t *testing.T) {
 	for want, ensembles := range map[string][][]float64{
 		"1 ensembles": {{1}}, "0 members": {{}, {}}, "one size": {{1, 2}, {1}}, "case 2 holds NaN": {{1}, {math.NaN()}},

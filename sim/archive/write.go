@@ -110,7 +110,9 @@ func WriteParquet(ctx context.Context, w io.Writer, s Source, metadata map[strin
 	var fields []reflect.StructField
 	add := func(names []string, t reflect.Type) {
 		for _, name := range names {
-			fields = append(fields, reflect.StructField{Name: "X" + name, Type: t, Tag: reflect.StructTag(`parquet:"` + name + `"`)})
+			// The fields are numbered, since a column's name, such as wind.speed, need not be an identifier.
+			tag := reflect.StructTag(`parquet:"` + name + `"`)
+			fields = append(fields, reflect.StructField{Name: fmt.Sprint("X", len(fields)), Type: t, Tag: tag})
 		}
 	}
 	indices, numbers := columns(s.Layout())
