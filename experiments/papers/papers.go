@@ -21,6 +21,7 @@ import (
 	"github.com/mcelab/mcelab/experiments/papers/internal/siegert2012"
 	"github.com/mcelab/mcelab/experiments/papers/internal/toth2003"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 )
@@ -48,24 +49,16 @@ func All() []Paper {
 
 // Parse reads a list of names with commas between, or "all".
 func Parse(text string) (chosen []Paper, err error) {
-	all, names := All(), []string(nil)
-	for _, p := range all {
-		names = append(names, p.Name)
-	}
-	wanted := make([]bool, len(all)+1)
+	names := append(seq.Map(All(), func(p Paper) string { return p.Name }), "all")
+	wanted := map[string]bool{}
 	for name := range strings.SplitSeq(text, ",") {
-		i, err := grammar.Choice("paper", name, append(names, "all")...)
+		i, err := grammar.Choice("paper", name, names...)
 		if err != nil {
 			return nil, err
 		}
-		wanted[i] = true
+		wanted[names[i]] = true
 	}
-	for i, p := range all {
-		if wanted[i] || wanted[len(all)] {
-			chosen = append(chosen, p)
-		}
-	}
-	return chosen, nil
+	return seq.Filter(All(), func(p Paper) bool { return wanted[p.Name] || wanted["all"] }), nil
 }
 
 // Options say how to reproduce. The zero value gives what the command does by default.
@@ -100,11 +93,9 @@ func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, er
 	set := new(results.Set)
 	for _, p := range papers {
 		var claims []lab.Claim
-		for _, l := range labs {
-			if l.Paper == p.Name {
-				claims = append(claims, l.Claims...)
-				set.Append(l.Drawn)
-			}
+		for _, l := range labs[p.Name] {
+			claims = append(claims, l.Claims...)
+			set.Append(l.Drawn)
 		}
 		rows, err := lab.Judge(p.Name, claims)
 		if err != nil && o.Flaw != nil {
@@ -118,19 +109,18 @@ func Reproduce(ctx context.Context, papers []Paper, o Options) (*results.Set, er
 	return set, nil
 }
 
-// runAll runs the papers' experiments side by side, and returns their labs in the papers' order.
-func runAll(ctx context.Context, papers []Paper, o Options) (labs []*lab.Lab, err error) {
+// runAll runs the papers' experiments side by side, and returns each paper's labs in order, by its name.
+func runAll(ctx context.Context, papers []Paper, o Options) (map[string][]*lab.Lab, error) {
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(o.Workers)
 	var mutex sync.Mutex
-	seed, done, total := *cmp.Or(o.Seed, new(int64(1))), 0, 0
-	for _, p := range papers {
-		total += len(p.experiments)
-	}
+	seed := *cmp.Or(o.Seed, new(int64(1)))
+	done, total := 0, seq.Sum(papers, func(p Paper) int { return len(p.experiments) })
+	labs := map[string][]*lab.Lab{}
 	for _, p := range papers {
 		for _, experiment := range p.experiments {
 			l := &lab.Lab{Ctx: running, Paper: p.Name, Quick: o.Quick, Seed: seed, Flaw: o.Flaw, Workers: o.Workers}
-			labs = append(labs, l)
+			labs[p.Name] = append(labs[p.Name], l)
 			group.Go(func() error {
 				if running.Err() != nil {
 					return running.Err()

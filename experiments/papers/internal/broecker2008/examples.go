@@ -111,9 +111,8 @@ func counterexample(l *lab.Lab, f lab.Figure, sigma float64) error {
 		return err
 	}
 	name, n := fmt.Sprintf("σ = %v", sigma), float64(model.Cases)
-	for _, x := range floats.Span(make([]float64, 61), -reach, reach) {
-		f.Series("", name, results.Line).Point(x, chanceBelow(x, sigma))
-	}
+	grid := floats.Span(make([]float64, 61), -reach, reach)
+	f.Series("", name, results.Line).Curve(grid, func(x float64) float64 { return chanceBelow(x, sigma) })
 	for i, o := range outcome {
 		if o.N > 0 {
 			f.Series("", name, results.Points).Share(members[i].Mean, lab.Share(o.Mean*o.N, o.N))

@@ -60,7 +60,7 @@ func (s stationFlaw) frequencies(w sim.Varying) ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		floats.AddScaled(sum, weight, exact)
+		floats.AddScaled(sum, weight, exact.Predicted)
 	}
 	return paperBinning().Merge(nil, sum), nil
 }

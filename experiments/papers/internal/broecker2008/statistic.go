@@ -11,6 +11,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
@@ -141,16 +142,11 @@ const misprintNote = "The paper prints K − 1 degrees of freedom where L − 1 
 // claimNull holds 2N·R of perfect archives to its exact mean and to its χ² law.
 func claimNull(l *lab.Lab, f lab.Figure, cases int, histograms [][]float64) {
 	const misprint, width = paperMembers - 1.0, 2.0
-	var mean lab.Average
-	bins, g := len(histograms[0]), make([]float64, len(histograms))
-	binning := flatness.NewBins(paperMembers+1, bins)
-	for i, h := range histograms {
-		g[i] = binning.G(h)
-		mean.Add(g[i])
-	}
+	bins := len(histograms[0])
+	g := seq.Map(histograms, flatness.NewBins(paperMembers+1, bins).G)
 	setting, n, dof := fmt.Sprintf("%d bins, N = %d", bins, cases), float64(len(g)), float64(bins-1)
 	meanClaim := lab.Claim{Text: "Mean of 2N·R, " + setting, Source: "After Eq. 13", Kind: results.Reproduction,
-		Predicted: new(meanG(cases, bins)), Simulated: mean.Estimate()}
+		Predicted: new(meanG(cases, bins)), Simulated: lab.MeanOver(g, func(x float64) float64 { return x })}
 	// The misprint is one letter, so one claim holds it against the paper: that without binning, where it matters
 	// least.
 	if bins > paperMembers {
@@ -194,10 +190,7 @@ func claimCrossings(l *lab.Lab, years [][]float64) {
 	}
 	for i, side := range []string{"upper", "lower"} {
 		beyond := func(count float64) bool { return float64(1-2*i)*logits[int(count)] > upperLine() }
-		crossed := 0.0
-		for _, h := range years {
-			crossed += lab.OneIf(slices.ContainsFunc(h, beyond))
-		}
+		crossed := seq.Sum(years, func(h []float64) float64 { return lab.OneIf(slices.ContainsFunc(h, beyond)) })
 		p := 1 - chanceWithin(year, paperBins, func(count float64) bool { return !beyond(count) })
 		l.Claim(lab.Claim{Text: "Share of perfect ν diagrams that cross the " + side + " line, 17 bins, N = 365",
 			Source: "Eq. 12", Kind: results.Reproduction,

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory/scoring"
 )
@@ -43,7 +44,7 @@ type termRecord struct {
 	simulated [len(archiveLengths)][2][3]lab.Average
 }
 
-// A exampleStudy is the example of section 4, over many archives.
+// An exampleStudy is the example of section 4, over many archives.
 type exampleStudy struct {
 	law     forecastSchemes
 	records [forecasters]termRecord
@@ -160,10 +161,8 @@ func (s *exampleStudy) claimTable(l *lab.Lab) {
 	l.Claim(lab.Claim{Text: "Uncertainty of three equally likely categories, leave-one-out", Source: "§4",
 		Kind: results.Analogue, Note: "Leaving one out adds 2/(3(N − 1)) to the exact −1/3.",
 		Published: lab.Quoted(-1.0 / 3), Predicted: &expected.Uncertainty, Simulated: s.uncertainty.Estimate()})
-	unissued := 0.0
-	for _, c := range s.law[0] {
-		unissued += math.Pow(1-floats.Sum(c.Outcomes), paperCases)
-	}
+	neverIssued := func(c scoring.Cell) float64 { return math.Pow(1-floats.Sum(c.Outcomes), paperCases) }
+	unissued := seq.Sum(s.law[0], neverIssued)
 	l.Claim(lab.Claim{Text: "How many of Alice's 136 forecasts are never issued", Source: "§4", Kind: results.Analogue,
 		Note: standInNote, Published: lab.Quoted(4), Predicted: &unissued, Simulated: s.unissued.Estimate()})
 	l.Claim(lab.Claim{Text: "Charleen's hit rate is above chance", Source: "Table 2", Kind: results.Analogue,

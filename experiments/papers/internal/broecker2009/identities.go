@@ -57,13 +57,10 @@ func identities(l *lab.Lab) error {
 	err := drawArchives(l, 1, func(cases []votedCase) {
 		schemes.count(cases)
 		for f, cells := range schemes {
-			var score lab.Average
-			for _, c := range cases {
-				score.Add(rule.Score(cells[c.cell[f]].Forecast, c.outcome))
-			}
+			score := func(c votedCase) float64 { return rule.Score(cells[c.cell[f]].Forecast, c.outcome) }
 			l.Claim(lab.Claim{Text: table2[f].name + ": one archive's score is uncertainty − resolution + reliability",
 				Source: "Eq. 13", Kind: results.Analogue, Predicted: new(sumOfTerms(rule, cells)),
-				Simulated: lab.Estimate{Value: score.Mean}})
+				Simulated: lab.Estimate{Value: lab.MeanOver(cases, score).Value}})
 		}
 	})
 	if err != nil {

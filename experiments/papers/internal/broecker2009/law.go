@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/theory"
@@ -47,13 +48,11 @@ func (v voteCount) favourite() int { return slices.Index(v[:], slices.Max(v[:]))
 
 // emptyCells returns the forecasts that so many members can give, with no outcomes yet.
 // Those of one member are Charleen's, in the order of the categories.
-func emptyCells(members int) (cells []scoring.Cell) {
-	for _, v := range allVotes(members) {
-		k := float64(members)
-		forecast := []float64{float64(v[0]) / k, float64(v[1]) / k, float64(v[2]) / k}
-		cells = append(cells, scoring.Cell{Forecast: forecast, Outcomes: make([]float64, len(v))})
-	}
-	return cells
+func emptyCells(members int) []scoring.Cell {
+	share := func(votes int) float64 { return float64(votes) / float64(members) }
+	return seq.Map(allVotes(members), func(v voteCount) scoring.Cell {
+		return scoring.Cell{Forecast: seq.Map(v[:], share), Outcomes: make([]float64, len(v))}
+	})
 }
 
 // forecastSchemes are the cells of Alice, Bob and Charleen.

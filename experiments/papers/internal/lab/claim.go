@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/theory"
 )
@@ -56,12 +57,7 @@ func (l *Lab) Claim(c Claim) { l.Claims = append(l.Claims, c) }
 // Judge gives a paper's claims their verdicts. By Bonferroni's bound, each may be
 // z standard errors off, where 2·m·Φ(−z) is falseAlarm for its m predictions.
 func Judge(paper string, claims []Claim) ([]results.Claim, error) {
-	m := 0
-	for _, c := range claims {
-		if c.Predicted != nil && c.Simulated.SE > 0 {
-			m++
-		}
-	}
+	m := len(seq.Filter(claims, func(c Claim) bool { return c.Predicted != nil && c.Simulated.SE > 0 }))
 	z := -theory.Normal{}.Quantile(falseAlarm / 2 / float64(max(m, 1)))
 	rows := make([]results.Claim, len(claims))
 	for i, c := range claims {

@@ -67,6 +67,13 @@ func (s Series) Add(x float64, y, low, high *float64) {
 // Point takes a point without an interval.
 func (s Series) Point(x, y float64) { s.Add(x, &y, nil, nil) }
 
+// Curve takes a function's point at each x.
+func (s Series) Curve(xs []float64, f func(x float64) float64) {
+	for _, x := range xs {
+		s.Point(x, f(x))
+	}
+}
+
 // Estimate takes a point with its 95% interval.
 func (s Series) Estimate(x float64, y Estimate) {
 	s.Add(x, &y.Value, new(y.Value-z95*y.SE), new(y.Value+z95*y.SE))

@@ -41,15 +41,16 @@ func HistogramsOf(rows []results.Histogram) (strata []Histogram) {
 	return strata
 }
 
-// ExactRanks is the unstratified histogram of normal members with a flaw that scales with the true spread.
-func ExactRanks(members int, change func(*theory.Flaw)) ([]float64, error) {
+// ExactRanks returns a histogram with no cases yet. Its prediction is the unstratified histogram of normal members
+// with a flaw that scales with the true spread.
+func ExactRanks(members int, change func(*theory.Flaw)) (Histogram, error) {
 	m := theory.Model{World: theory.Fixed(), Family: theory.Normal{}, Flaw: theory.NoFlaw(), Members: members}
 	change(&m.Flaw)
 	exact, err := m.Histograms(theory.Unstratified{}, nil)
 	if err != nil {
-		return nil, err
+		return Histogram{}, err
 	}
-	return exact[0].Frequencies, nil
+	return NewHistogram(exact[0].Frequencies), nil
 }
 
 // Flat predicts equal frequencies in every stratum.

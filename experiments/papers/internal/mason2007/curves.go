@@ -40,14 +40,14 @@ func (s memberSample) between(low, high float64) (hits, n, meanValue float64) {
 	return hits, n, meanValue / n
 }
 
-// slope is the fitted one, with its error under a law.
-func (s memberSample) slope(law memberLaw) (lab.Estimate, error) {
+// slope returns the fitted slope with its error under a law, and the curve that the fit tends to under that law.
+func (s memberSample) slope(law memberLaw) (slope lab.Estimate, limit logisticCurve, err error) {
 	fit := exceedance.Logistic(s.x, s.exceeded)
 	if fit.Status != exceedance.Fitted {
-		return lab.Estimate{}, fmt.Errorf("an exceedance curve has no fit (%v); plant a smaller flaw", fit.Status)
+		return slope, limit, fmt.Errorf("an exceedance curve has no fit (%v); plant a smaller flaw", fit.Status)
 	}
-	_, sd := law.limit()
-	return lab.Estimate{Value: fit.Slope, SE: sd / math.Sqrt(float64(len(s.x)))}, nil
+	limit, sd := law.limit()
+	return lab.Estimate{Value: fit.Slope, SE: sd / math.Sqrt(float64(len(s.x)))}, limit, nil
 }
 
 // correlation has the error of normal pairs, which an ordered member and the verification nearly are.
@@ -68,11 +68,8 @@ func (s memberSample) drawFrequencies(points lab.Series, low, high float64) {
 
 func curveGrid(low, high float64) []float64 { return floats.Span(make([]float64, 41), low, high) }
 
-func drawCurve(s lab.Series, low, high float64, curve func(float64) float64) {
-	for _, x := range curveGrid(low, high) {
-		s.Point(x, curve(x))
-	}
-}
+// grid covers the values that the member took.
+func (s memberSample) grid() []float64 { return curveGrid(slices.Min(s.x), slices.Max(s.x)) }
 
 // curveFigure begins a figure of exceedance curves.
 func curveFigure(l *lab.Lab, f results.Figure) lab.Figure {
@@ -81,7 +78,7 @@ func curveFigure(l *lab.Lab, f results.Figure) lab.Figure {
 }
 
 func drawClimatology(f lab.Figure, panel string) {
-	drawCurve(f.Series(panel, "climatology", results.Guide), -3, 3, theory.Normal{}.Survival)
+	f.Series(panel, "climatology", results.Guide).Curve(curveGrid(-3, 3), theory.Normal{}.Survival)
 }
 
 // figB1 simulates the six kinds of curve that appendix B sketches.
@@ -112,22 +109,21 @@ func figB1(l *lab.Lab) error {
 			return err
 		}
 		law := forecast.law()
-		slope, err := s.slope(law)
+		slope, limit, err := s.slope(law)
 		if err != nil {
 			return err
 		}
-		curve, _ := law.limit()
 		mean, sd := law.moments()
 		panel := "(" + c.letter + ") " + c.name
 		drawClimatology(f, panel)
-		drawCurve(f.Series(panel, "logistic limit", results.Line), mean-2.5*sd, mean+2.5*sd, curve.at)
+		f.Series(panel, "logistic limit", results.Line).Curve(curveGrid(mean-2.5*sd, mean+2.5*sd), limit.at)
 		s.drawFrequencies(f.Series(panel, "simulated", results.Points), mean-2.5*sd, mean+2.5*sd)
 
 		add := func(text string, predicted float64, relation results.Relation, simulated lab.Estimate) {
 			l.Claim(lab.Claim{Text: text + ": " + c.name, Source: "Fig. B1" + c.letter, Kind: results.Reproduction,
 				Predicted: &predicted, Relation: relation, Simulated: simulated})
 		}
-		add("Slope of the median's curve", curve.slope, results.Equal, slope)
+		add("Slope of the median's curve", limit.slope, results.Equal, slope)
 		hits, n, _ := s.between(math.Inf(-1), math.Inf(1))
 		switch {
 		case c.gain < 0:

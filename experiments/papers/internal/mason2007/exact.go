@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/theory"
 )
 
-// A orderedForecast is ordered member k of a normal ensemble in a signal world, with up to three flaws.
+// An orderedForecast is ordered member k of a normal ensemble in a signal world, with up to three flaws.
 type orderedForecast struct {
 	signal, gain, bias, noise float64
 	k, members                int
@@ -16,14 +17,10 @@ type orderedForecast struct {
 
 func (f orderedForecast) model(cases int) sim.Model {
 	m := sim.Model{World: sim.Signal{R: f.signal}, Family: sim.Normal{}, Members: f.members, Cases: cases}
-	var flaws sim.Combined
-	for _, flaw := range []sim.Flaw{sim.Gain(f.gain), sim.Bias(f.bias), sim.Noise(f.noise)} {
-		if flaw != sim.Gain(1) && flaw != sim.Bias(0) && flaw != sim.Noise(0) {
-			flaws = append(flaws, flaw)
-		}
-	}
+	harmful := func(flaw sim.Flaw) bool { return flaw != sim.Gain(1) && flaw != sim.Bias(0) && flaw != sim.Noise(0) }
+	flaws := seq.Filter([]sim.Flaw{sim.Gain(f.gain), sim.Bias(f.bias), sim.Noise(f.noise)}, harmful)
 	if flaws != nil {
-		m.Flaw = flaws
+		m.Flaw = sim.Combined(flaws)
 	}
 	return m
 }

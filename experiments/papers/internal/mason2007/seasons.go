@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/tests"
@@ -44,7 +45,7 @@ func (s *season) read(b *archive.Block) {
 	}
 	s.median.add(b, medianMember)
 	if s.significants.N == 0 {
-		s.firstRanks.Counts = slices.Clone(s.ranks.Counts)
+		copy(s.firstRanks.Counts, s.ranks.Counts)
 		for k := range s.first {
 			s.first[k].add(b, k+1)
 		}
@@ -96,7 +97,7 @@ func seasons(l *lab.Lab) error {
 		{name: "high skill", signal: highSkill, correlation: 0.723, slope: -0.300, significant: 0},
 		{name: "low skill", signal: lowSkill, correlation: 0.140, slope: -0.997, significant: 22},
 	} {
-		s.ranks.Counts = make([]float64, paperMembers+1)
+		s.firstRanks, s.ranks = lab.Uniform(paperMembers+1), lab.Uniform(paperMembers+1)
 		if err := l.Read(s.forecast(medianMember).model(paperYears), l.Size(8000, 1000), s.read); err != nil {
 			return err
 		}
@@ -112,20 +113,16 @@ func seasons(l *lab.Lab) error {
 
 func (s *season) claims(l *lab.Lab) error {
 	law, archives := s.forecast(medianMember).law(), s.significants.N
-	slope, err := s.median.slope(law)
+	slope, limit, err := s.median.slope(law)
 	if err != nil {
 		return err
 	}
-	limit, _ := law.limit()
 	hits, n, _ := s.median.between(math.Inf(-1), math.Inf(1))
 	const exceeded, outside = 1 - medianMember/(paperMembers+1.0), 1 / (paperMembers + 1.0)
 	constant := math.Pow(1-outside, paperYears) + math.Pow(outside, paperYears)
-	steeper := 0.0
-	for _, c := range s.curves {
-		steeper += lab.OneIf(c.slope <= s.slope)
-	}
+	steeper := seq.Sum(s.curves, func(c logisticCurve) float64 { return lab.OneIf(c.slope <= s.slope) })
 	l.ClaimFit(lab.Claim{Text: "The rank histogram is flat: " + s.name, Source: "Fig. 1",
-		Kind: results.Analogue}, lab.Flat(s.ranks)...)
+		Kind: results.Analogue}, s.ranks)
 	for _, c := range []lab.Claim{
 		{Text: "Member 12 is exceeded with chance 1 − 12/25", Source: "Eq. 1", Predicted: new(exceeded),
 			Simulated: lab.ShareUnder(hits, n, exceeded)},
@@ -156,7 +153,7 @@ func (s *season) claims(l *lab.Lab) error {
 }
 
 func (s *season) drawRanks(f lab.Figure) {
-	f.Histogram(s.name+": capture rate", "one archive", "theory", lab.Flat(s.firstRanks)[0])
+	f.Histogram(s.name+": capture rate", "one archive", "theory", s.firstRanks)
 	panel := s.name + ": exceedance"
 	for k := 1; k <= paperMembers; k++ {
 		p := 1 - float64(k)/(paperMembers+1)
@@ -167,12 +164,8 @@ func (s *season) drawRanks(f lab.Figure) {
 
 func (s *season) drawMedian(f lab.Figure) {
 	one := s.first[medianMember-1]
-	low, high := slices.Min(one.x), slices.Max(one.x)
-	chances := make([]float64, len(s.curves))
-	for _, x := range curveGrid(low, high) {
-		for i, c := range s.curves {
-			chances[i] = c.at(x)
-		}
+	for _, x := range one.grid() {
+		chances := seq.Map(s.curves, func(c logisticCurve) float64 { return c.at(x) })
 		slices.Sort(chances)
 		if len(chances) > 0 {
 			f.Series(s.name, "95% of archives", results.Band).Add(x, nil,
@@ -182,9 +175,9 @@ func (s *season) drawMedian(f lab.Figure) {
 	}
 	drawClimatology(f, s.name)
 	limit, _ := s.forecast(medianMember).law().limit()
-	drawCurve(f.Series(s.name, "endless archive", results.Line), low, high, limit.at)
+	f.Series(s.name, "endless archive", results.Line).Curve(one.grid(), limit.at)
 	if fit := exceedance.Logistic(one.x, one.exceeded); fit.Status == exceedance.Fitted {
-		drawCurve(f.Series(s.name, "one archive", results.Line), low, high, logisticCurve{fit.Intercept, fit.Slope}.at)
+		f.Series(s.name, "one archive", results.Line).Curve(one.grid(), logisticCurve{fit.Intercept, fit.Slope}.at)
 	}
 }
 
@@ -208,10 +201,10 @@ func (s *season) drawMembers(curves, table lab.Figure) {
 		if (i+1)%5 != 2 {
 			continue
 		}
-		name, low, high := fmt.Sprint("member ", k), slices.Min(member.x), slices.Max(member.x)
-		drawCurve(curves.Series(endless, name, results.Line), low, high, limit.at)
+		name := fmt.Sprint("member ", k)
+		curves.Series(endless, name, results.Line).Curve(member.grid(), limit.at)
 		if fit.Status == exceedance.Fitted {
-			drawCurve(curves.Series(one, name, results.Line), low, high, logisticCurve{fit.Intercept, fit.Slope}.at)
+			curves.Series(one, name, results.Line).Curve(member.grid(), logisticCurve{fit.Intercept, fit.Slope}.at)
 		}
 	}
 	table.Level(s.name+": p-value", "10% level", 0.1)

@@ -53,11 +53,10 @@ func noSignal(l *lab.Lab) error {
 	for count := range paperMembers + 1 {
 		above.Predicted[class(count)] += distuv.Binomial{N: paperMembers, P: 0.5}.Prob(float64(count))
 	}
-	slope, err := s.slope(forecast.law())
+	slope, limit, err := s.slope(forecast.law())
 	if err != nil {
 		return err
 	}
-	limit, _ := forecast.law().limit()
 	hits, n, _ := s.between(high, math.Inf(1))
 	exceeded := meanAbove(high, theory.Normal{}.Survival)
 	l.ClaimFit(lab.Claim{Text: "No signal: the number of members above the climate's median is binomial", Source: "§3",
@@ -81,8 +80,8 @@ func noSignal(l *lab.Lab) error {
 		Caption: "How often the median of a perfect ensemble of 24 is exceeded when every case has the same " +
 			"distribution, with 95% intervals. The points follow the climatology. They are neither level nor on the " +
 			"paper's Eq. 4."})
-	drawCurve(f.Series("", "climatology", results.Guide), -1, 1, theory.Normal{}.Survival)
-	drawCurve(f.Series("", "Eq. 4", results.Line), -1, 1, eq4)
+	f.Series("", "climatology", results.Guide).Curve(curveGrid(-1, 1), theory.Normal{}.Survival)
+	f.Series("", "Eq. 4", results.Line).Curve(curveGrid(-1, 1), eq4)
 	s.drawFrequencies(f.Series("", "simulated", results.Points), -0.8, 0.7)
 	return nil
 }

@@ -14,9 +14,9 @@ type eventTables [5]lab.EventTable
 
 // eventGroups are all cases, and strata along two medians. A twin is another ensemble from the same distribution.
 // Its median says as much of the truth as the ensemble's own, and nothing of the members' sampling error.
-var eventGroups = [5]struct{ panel, name string }{
-	{"unstratified", "all"}, {"twin's median", "low"}, {"twin's median", "high"},
-	{"own median", "low"}, {"own median", "high"},
+var eventGroups = [5]struct{ panel, name, label string }{
+	{"unstratified", "all", "all"}, {"twin's median", "low", "twin low"}, {"twin's median", "high", "twin high"},
+	{"own median", "low", "own low"}, {"own median", "high", "own high"},
 }
 
 func newEventTables(members int) (t eventTables) {
@@ -78,9 +78,8 @@ func stratifiedScores(l *lab.Lab) error {
 		var simulated [len(counted)]lab.Estimate
 		for g, group := range eventGroups {
 			_, simulated[g] = lab.EventSample{Law: exact[g], Counts: counted[g]}.Measure(s.measure)
-			label := []string{"all", "twin low", "twin high", "own low", "own high"}[g]
-			f.Series(s.name, "theory", results.Steps).Named(label).Point(float64(g+1), s.measure(exact[g]))
-			f.Series(s.name, group.panel, results.Points).Named(label).Estimate(float64(g+1), simulated[g])
+			f.Series(s.name, "theory", results.Steps).Named(group.label).Point(float64(g+1), s.measure(exact[g]))
+			f.Series(s.name, group.panel, results.Points).Named(group.label).Estimate(float64(g+1), simulated[g])
 		}
 		lab.EventSample{Law: exact[lowOwn], Counts: counted[lowOwn]}.Claim(l, lab.Claim{
 			Text: s.name + " where the median is low", Source: "§8", Kind: results.Extension}, s.measure)

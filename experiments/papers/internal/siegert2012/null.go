@@ -42,7 +42,7 @@ func stepTestNull(l *lab.Lab) error {
 			}
 			var families []lab.Histogram
 			for _, family := range s.Families {
-				h := lab.Histogram{Counts: make([]float64, classes)}
+				h := lab.Uniform(classes)
 				for _, row := range set.PValues {
 					if row.Criterion == along && row.Members == int64(members) && row.Family == family.String() {
 						h.Counts[int((row.Low+row.High)/2*float64(classes))] += float64(row.Count)
@@ -55,7 +55,7 @@ func stepTestNull(l *lab.Lab) error {
 				families = append(families, h)
 			}
 			l.ClaimFit(lab.Claim{Text: "The step test's p-values are uniform in four families: " + panel,
-				Source: source, Kind: results.Reproduction}, lab.Flat(families...)...)
+				Source: source, Kind: results.Reproduction}, families...)
 		}
 	}
 	return nil

@@ -106,16 +106,15 @@ func skewedFamily(l *lab.Lab) error {
 			"so the top ranks move most.")
 	m := perfectModel(sim.Siegert())
 	m.Family = sim.Gamma{Shape: 2}
-	var p strataPair
-	for _, p = range []strataPair{
-		{name: "a skewed family's IQR", model: m, along: strata.IQR()},
-		{name: "a skewed family's range", model: m, along: strata.Range()},
-	} {
+	byIQR := &strataPair{name: "a skewed family's IQR", model: m, along: strata.IQR()}
+	byRange := &strataPair{name: "a skewed family's range", model: m, along: strata.Range()}
+	for _, p := range []*strataPair{byIQR, byRange} {
 		if err := p.show(l, f, "§4"); err != nil {
 			return err
 		}
 	}
-	bottom, top, n := p.strata[0].Counts[0], p.strata[0].Counts[m.Members], p.strata[0].Cases()
+	low := byRange.strata[0]
+	bottom, top, n := low.Counts[0], low.Counts[m.Members], low.Cases()
 	l.Claim(lab.Claim{Text: "Where a skewed family's range is low, the top rank is more frequent than the bottom",
 		Source: "§4", Kind: results.Reproduction, Predicted: new(0.0), Relation: results.Above,
 		Simulated: lab.Estimate{Value: (top - bottom) / n, SE: math.Sqrt(top+bottom) / n}})

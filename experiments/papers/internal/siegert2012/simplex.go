@@ -48,7 +48,7 @@ func newDirichletTest(law theory.Dirichlet) (s dirichletTest) {
 		s.fifths = append(s.fifths, []float64{q(0.2), q(0.4), q(0.6), q(0.8)})
 	}
 	for pair := range slices.Chunk(s.fifths, 2) {
-		s.pairs = append(s.pairs, lab.Histogram{Counts: make([]float64, int(math.Pow(5, float64(len(pair)))))})
+		s.pairs = append(s.pairs, lab.Uniform(int(math.Pow(5, float64(len(pair))))))
 	}
 	return s
 }
@@ -83,7 +83,7 @@ func spacings(l *lab.Lab) error {
 		}
 		l.ClaimFit(lab.Claim{
 			Text:   fmt.Sprintf("The 14 rank probabilities are Dirichlet(1, …, 1) in the family %v", family),
-			Source: "§2", Kind: results.Reproduction}, lab.Flat(sticks.pairs...)...)
+			Source: "§2", Kind: results.Reproduction}, sticks.pairs...)
 	}
 	l.Claim(lab.Claim{Text: "Mean probability of rank 1", Source: "Eq. 10", Kind: results.Reproduction,
 		Predicted: &mean, Simulated: first.Estimate()})
@@ -192,7 +192,7 @@ func figA1(l *lab.Lab) error {
 		drawDensity(f.Series("α = "+name+": exact", "density", results.Density), law.Density)
 		drawDensity(f.Series("α = "+name+": simulated", "density", results.Density), lattice.density)
 		l.ClaimFit(lab.Claim{Text: "Summed rank probabilities are Dirichlet" + name, Source: "Fig. A1, Eq. A6",
-			Kind: results.Reproduction}, lab.Flat(sticks.pairs...)...)
+			Kind: results.Reproduction}, sticks.pairs...)
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/experiments/papers/internal/lab"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 	"github.com/mcelab/mcelab/sim"
 	"github.com/mcelab/mcelab/sim/strata"
@@ -81,10 +82,8 @@ func (p *strataPair) show(l *lab.Lab, f lab.Figure, source string) error {
 	var deflated []lab.Histogram
 	for g, h := range p.strata {
 		f.Histogram(p.name+": "+sideNames[g], sideNames[g]+" stratum", "theory", h)
-		deflated = append(deflated, lab.Histogram{Predicted: h.Predicted})
-		for _, count := range h.Counts {
-			deflated[g].Counts = append(deflated[g].Counts, count/(1+p.doubt))
-		}
+		counts := seq.Map(h.Counts, func(count float64) float64 { return count / (1 + p.doubt) })
+		deflated = append(deflated, lab.Histogram{Counts: counts, Predicted: h.Predicted})
 	}
 	l.ClaimFit(c, deflated...)
 	return nil

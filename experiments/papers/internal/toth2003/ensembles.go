@@ -24,9 +24,7 @@ func densities(l *lab.Lab) error {
 		Caption: "Verifications after a reliable forecast have its density. After one that is too low and too " +
 			"narrow they do not. Points have 95% intervals.", XLabel: "verification, standardised by the forecast",
 		YLabel: "density"})
-	for _, x := range floats.Span(make([]float64, 81), -reach, reach) {
-		f.Series("", "forecast", results.Line).Point(x, normal.Density(x))
-	}
+	f.Series("", "forecast", results.Line).Curve(floats.Span(make([]float64, 81), -reach, reach), normal.Density)
 	for _, c := range []struct {
 		name         string
 		bias, spread float64

@@ -74,25 +74,22 @@ func scoreIdentities(l *lab.Lab) error {
 	if err != nil {
 		return err
 	}
-	var (
-		tables []lab.EventTable
-		brier  lab.Average
-	)
+	var tables []lab.EventTable
 	for _, event.threshold = range cuts {
 		table, err := event.count(l, fig2Cases)
 		if err != nil {
 			return err
 		}
 		tables = append(tables, table)
-		brier.Add(table.Brier())
 	}
+	brier := lab.MeanOver(tables, lab.EventTable.Brier)
 	l.Claim(lab.Claim{Text: "The Brier skill score is 1 − B_rel − B_res", Source: "Eq. 7.10",
 		Kind:      results.Reproduction,
 		Predicted: new(1 - tables[0].Reliability() - report.score("brier_skill_resolution").Value),
 		Simulated: lab.Estimate{Value: report.score("brier_skill").Value}})
 	l.Claim(lab.Claim{Text: "The chapter's RPS is the mean of the thresholds' Brier scores", Source: "Eq. 7.15",
 		Kind: results.Reproduction, Note: "It is rps_normalised here. The score rps is their sum, as in other tools.",
-		Predicted: &brier.Mean, Simulated: lab.Estimate{Value: report.score("rps_normalised").Value}})
+		Predicted: &brier.Value, Simulated: lab.Estimate{Value: report.score("rps_normalised").Value}})
 	return nil
 }
 

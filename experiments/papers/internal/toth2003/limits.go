@@ -22,11 +22,10 @@ func observationError(l *lab.Lab) error {
 	for _, size := range []float64{0.5, 1} {
 		for i, treatment := range []string{"members as they are", "members with the same noise"} {
 			dress, setting := float64(i)*size, fmt.Sprintf("error %v, %s", size, treatment)
-			predicted, err := lab.ExactRanks(subsetMembers, func(f *theory.Flaw) { f.ObsError, f.Dress = size, dress })
+			h, err := lab.ExactRanks(subsetMembers, func(f *theory.Flaw) { f.ObsError, f.Dress = size, dress })
 			if err != nil {
 				return err
 			}
-			h := lab.NewHistogram(predicted)
 			model := sim.Model{World: worldAt(2), Family: sim.Normal{},
 				Flaw: sim.Combined{sim.ObsError(size), sim.Dress(dress)}, Members: subsetMembers,
 				Cases: l.Size(500_000, 50_000)}

@@ -144,11 +144,10 @@ type systemSummary struct {
 }
 
 func (s system) draw(l *lab.Lab, cases int) (t systemSummary, err error) {
-	predicted, err := lab.ExactRanks(subsetMembers, func(f *theory.Flaw) { f.Bias, f.Spread = s.bias, s.spread })
+	t.ranks, err = lab.ExactRanks(subsetMembers, func(f *theory.Flaw) { f.Bias, f.Spread = s.bias, s.spread })
 	if err != nil {
 		return t, err
 	}
-	t.ranks = lab.NewHistogram(predicted)
 	slope, offset, explained := s.calibration()
 	err = l.Read(s.model(cases), 1, func(b *archive.Block) {
 		var x [allMembers]float64
