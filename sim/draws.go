@@ -38,7 +38,7 @@ func (d *Draws) Archive(s *Sampler, replicate int) archive.Source {
 		return s.Archive(replicate)
 	}
 	own := source{s, s.Key(replicate), s.Key(replicate)}
-	if _, resampled := s.model.World.(Resampled); resampled || !builtIn(s.model.World) || !builtIn(s.model.Family) {
+	if s.resampled() || !builtIn(s.model.World) || !builtIn(s.model.Family) {
 		return own
 	}
 	blocks := min(s.layout.Blocks(), keptValues/blockValues(s.layout))

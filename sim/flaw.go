@@ -51,10 +51,7 @@ func (None) Apply(*Forecast) {}
 // Combined is several flaws at once.
 type Combined []Flaw
 
-func (c Combined) String() string {
-	names := seq.Map(c, Flaw.String)
-	return strings.Join(names, "+")
-}
+func (c Combined) String() string { return strings.Join(seq.Map(c, Flaw.String), "+") }
 
 // Apply implements [Flaw].
 func (c Combined) Apply(f *Forecast) {

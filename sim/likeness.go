@@ -34,8 +34,7 @@ func (s *Sampler) EqualSkill(skill trait.Skill) (equal, known bool) {
 	equallyFar := near(seq.Map(a.shift, math.Abs), seq.Map(b.shift, math.Abs))
 	mirrored := a.sameShape(b) && equallyFar
 	// Ties and a real archive's values are beyond the formulas for the ensemble mean.
-	_, resampled := s.model.World.(Resampled)
-	plain := s.fairWorld && !resampled && !Tied(s.model.Family)
+	plain := s.plainWorld()
 	switch {
 	case alike && (a.foreign || b.foreign) && s.model.Flaw.String() != s.baseline.model.Flaw.String():
 		return false, false // a user's flaw may act on cases that the probe did not meet
@@ -100,8 +99,7 @@ func (s *Sampler) statedSkill(skill trait.Skill) (equal, known bool) {
 //
 // Deprecated: It serves mcelab's own packages.
 func (s *Sampler) NormalCases() (normal, known bool) {
-	_, resampled := s.model.World.(Resampled)
-	if s.facts != nil || resampled || s.reduction != nil || !builtIn(s.model.World) {
+	if s.facts != nil || s.resampled() || s.reduction != nil || !builtIn(s.model.World) {
 		return false, false
 	}
 	return s.model.Family == Normal{} && s.climate.Steady, true

@@ -201,15 +201,6 @@ func (s *Sampler) Draw(ctx context.Context, replicate int) (archive.Source, erro
 	return ownSource{s, s.Key(replicate), &drawn}, nil
 }
 
-// ownArchive stands in for [Sampler.Draw] where no error can be returned.
-func (s *Sampler) ownArchive(replicate int) archive.Source {
-	source, err := s.Draw(context.Background(), replicate)
-	if err != nil {
-		return ownSource{s, s.Key(replicate), nil}
-	}
-	return source
-}
-
 // ownSeed permutes the numbers below 2³¹, which are the seeds that R takes. Seeds
 // drawn at random would give two replicates the same archive in most studies of 60,000.
 func ownSeed(key archive.Key, replicate int) uint32 {

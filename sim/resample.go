@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files"
 )
@@ -65,10 +66,9 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 		return w, fmt.Errorf("%q has %d whole cases of %d members; give an archive with a member to hold out "+
 			"and one to keep", w.Path, l.Cases, l.Members)
 	}
-	w.Digest, w.Remarks, w.Notes = data.Digest, data.Remarks, data.Notes
+	w.Digest, w.Remarks = data.Digest, data.Remarks
 	// The reader's first note names the columns that it found.
 	w.Remarks[0].Text += "; this world does not use the observation, but holds out a member in its place"
-	w.Notes[0] = w.Remarks[0].Text
 	all, obs := readEnsembles(source, o.Keep)
 	w.ensembles = all
 	if o.Pool {
@@ -77,19 +77,17 @@ func (w Resampled) Load(ctx context.Context, o files.Options) (Resampled, error)
 	}
 	if w.network != nil {
 		if doubt := w.network.doubt(obs); doubt != "" {
-			w.remark(files.Note{Kind: "spatial-correlation", Warning: true, Text: doubt})
+			w.Remarks = append(w.Remarks, files.Note{Kind: "spatial-correlation", Warning: true, Text: doubt})
 		}
 	}
-	w.remark(w.independence(group))
+	w.Remarks = append(w.Remarks, w.independence(group))
+	w.Notes = seq.Map(w.Remarks, func(n files.Note) string {
+		if n.Warning {
+			return "warning: " + n.Text
+		}
+		return n.Text
+	})
 	return w, nil
-}
-
-func (w *Resampled) remark(n files.Note) {
-	text := n.Text
-	if n.Warning {
-		text = "warning: " + text
-	}
-	w.Remarks, w.Notes = append(w.Remarks, n), append(w.Notes, text)
 }
 
 // independence says that the world's lead is 1. That is a warning if the file's own is known to be longer.

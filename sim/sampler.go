@@ -7,6 +7,8 @@
 package sim
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -132,13 +134,7 @@ func (m Model) check() error {
 	case m.Cases < 1 || m.Cases > MaxCases:
 		return fmt.Errorf("an archive cannot have %d cases; give from 1 to 1e12", m.Cases)
 	}
-	if err := worlds.Check(m.World); err != nil {
-		return err
-	}
-	if err := families.Check(m.Family); err != nil {
-		return err
-	}
-	return checkFlaw(m.Flaw)
+	return cmp.Or(worlds.Check(m.World), families.Check(m.Family), checkFlaw(m.Flaw))
 }
 
 // trialBlock returns a full block of the world's truth at one site, without members.
@@ -170,8 +166,8 @@ func (s *Sampler) probe() error {
 	}
 	s.reshaped = f.Family.String() != s.model.Family.String() && (!normal(f.Family) || !normal(s.model.Family))
 	sameSpread := slices.Equal(b.ForecastSD, b.TrueSD) && f.Control == 1 && f.Dress == f.ObsError
-	if _, resampled := s.model.World.(Resampled); !resampled && normal(s.model.Family) &&
-		s.climate.Lead+s.climate.Dims == 0 && (f.Control == 1 || s.model.Members == 1) {
+	if !s.resampled() && normal(s.model.Family) && s.climate.Lead+s.climate.Dims == 0 &&
+		(f.Control == 1 || s.model.Members == 1) {
 		// Independent normal errors add their variances.
 		sameSpread = slices.EqualFunc(b.ForecastSD, b.TrueSD, func(forecast, truth float64) bool {
 			return math.Abs(math.Hypot(f.Control*forecast/truth, f.Dress)/math.Hypot(1, f.ObsError)-1) < 1e-14
@@ -246,7 +242,11 @@ func (s *Sampler) Archive(replicate int) archive.Source {
 		return gatheredSites{s.sites.Archive(replicate), s.layout}
 	}
 	if s.facts != nil {
-		return s.ownArchive(replicate)
+		drawn, err := s.Draw(context.Background(), replicate)
+		if err != nil {
+			return ownSource{s, s.Key(replicate), nil}
+		}
+		return drawn
 	}
 	return source{s, s.Key(replicate), s.Key(replicate)}
 }

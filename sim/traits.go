@@ -3,6 +3,8 @@ package sim
 import (
 	"reflect"
 	"slices"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A flaw states what is special about it through these optional interfaces, beside its type.
@@ -63,9 +65,13 @@ func (s *Sampler) Drifts() bool {
 //
 // Deprecated: It serves mcelab's own packages.
 func (s *Sampler) VerifiesByFamily() bool {
-	_, resampled := s.model.World.(Resampled)
-	return s.fairWorld && !resampled && !Tied(s.model.Family) && withTrait[blurring](s.model.Flaw) == nil
+	return s.plainWorld() && withTrait[blurring](s.model.Flaw) == nil
 }
+
+// plainWorld reports whether, without a flaw, members and verification alike are μ + σz with z from the family.
+func (s *Sampler) plainWorld() bool { return s.fairWorld && !s.resampled() && !Tied(s.model.Family) }
+
+func (s *Sampler) resampled() bool { return seq.Is[Resampled](s.model.World) }
 
 // Stationary reports whether every long stretch of an archive is known to be like every other, apart from
 // the seasons. That is not so under a drift, nor known of a user's world or flaw.
@@ -73,8 +79,7 @@ func (s *Sampler) VerifiesByFamily() bool {
 //
 // Deprecated: It serves mcelab's own packages.
 func (s *Sampler) Stationary() (memory float64, ok bool) {
-	_, own := s.model.World.(Own)
-	if own || !builtIn(s.model.World) || s.Drifts() || !builtInFlaw(s.model.Flaw) {
+	if s.facts != nil || !builtIn(s.model.World) || s.Drifts() || !builtInFlaw(s.model.Flaw) {
 		return 0, false
 	}
 	if w, remembers := s.model.World.(remembering); remembers {

@@ -61,13 +61,10 @@ type gatheredSites struct {
 	layout archive.Layout
 }
 
-// heldSites is the pooled block from which a block of fields is being filled.
-type heldSites struct{ archive.Block }
-
 func (s gatheredSites) Layout() archive.Layout { return s.layout }
 
 func (s gatheredSites) Fill(b *archive.Block, index int) {
-	from, sites := &archive.Carried[heldSites](b).Block, s.layout.Dims
+	from, sites := archive.Carried[archive.Block](b), s.layout.Dims
 	// A block of fields takes exactly as many pooled blocks as it has sites, unless it is the last.
 	for part := index * sites; part < min((index+1)*sites, s.pooled.Layout().Blocks()); part++ {
 		if s.pooled.Fill(from, part); part == index*sites {

@@ -79,8 +79,7 @@ func (c Catalogue[T]) Parse(text string) (T, error) {
 	words[0] = strings.ToLower(words[0])
 	i := c.find(words[0])
 	if i < 0 {
-		names := seq.Map(c.Docs(), Doc.Name)
-		return none, Unknown(c.Kind, words[0], names)
+		return none, Unknown(c.Kind, words[0], seq.Map(c.Docs(), Doc.Name))
 	}
 	args := &Args{words: words[1:]}
 	value := c.Entries[i].Build(args)

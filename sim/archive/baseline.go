@@ -43,11 +43,8 @@ func (s secondSystem) Fields() Source {
 	return nil
 }
 
-// bothSystems is the block from which a block of the baseline was last filled.
-type bothSystems struct{ Block }
-
 func (s secondSystem) Fill(b *Block, index int) {
-	both := &Carried[bothSystems](b).Block
+	both := Carried[Block](b)
 	s.both.Fill(both, index)
 	b.takeBaseline(both)
 }
