@@ -3,6 +3,8 @@ package theory
 import (
 	"math"
 	"slices"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // ranks returns the probability of each rank, jointly with the patches.
@@ -13,10 +15,7 @@ func (j *job) ranks(patches []patch, tolerance float64) []float64 {
 	if !j.consistent() {
 		return j.flawedRanks(patches, 0, 0, tolerance)
 	}
-	share := 0.0
-	for _, p := range patches {
-		share += p.weight
-	}
+	share := seq.Sum(patches, func(p patch) float64 { return p.weight })
 	return j.plateaus([]float64{share})
 }
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // World is a law of the true mean μ and standard deviation σ of a case, whose
@@ -148,10 +150,7 @@ func (w World) sided() []patch {
 }
 
 func (w World) sorted(a axis) []float64 {
-	values := make([]float64, len(w.patches))
-	for i, p := range w.patches {
-		values[i] = p.along(a).lo
-	}
+	values := seq.Map(w.patches, func(p patch) float64 { return p.along(a).lo })
 	slices.Sort(values)
 	return values
 }
@@ -159,10 +158,8 @@ func (w World) sorted(a axis) []float64 {
 // mean sums deviations from the first value, so that a constant comes back
 // unrounded and, used as a cut, holds every case.
 func (w World) mean(a axis) float64 {
-	first, sum := w.patches[0].along(a).middle(), 0.0
-	for _, p := range w.patches {
-		sum += p.along(a).middle() - first
-	}
+	first := w.patches[0].along(a).middle()
+	sum := seq.Sum(w.patches, func(p patch) float64 { return p.along(a).middle() - first })
 	return first + sum/float64(len(w.patches))
 }
 
