@@ -30,12 +30,6 @@ type planAnswer struct {
 	Engine      string
 }
 
-func answerOf(t timing) planAnswer {
-	var tables struct{ Plans []planAnswer }
-	must(json.Unmarshal([]byte(t.output), &tables))
-	return tables.Plans[0]
-}
-
 func (a planAnswer) String() string {
 	return fmt.Sprintf("%.0f cases (%.0f to %.0f)", a.Cases, a.Low, a.High)
 }
@@ -44,16 +38,13 @@ func quickPlan() {
 	line := fmt.Sprint("plan --members 51 --flaw spread:0.95 --strata sd --tests exchange:2 --replicates ",
 		max(scaled(10_000), 100))
 	lab, old := againstRelease(line)
-	want := answerOf(old)
-	target(reflect.DeepEqual(answerOf(lab), want), "the release's answer: %v against %v", answerOf(lab), want)
-	var seconds []float64
-	var quick planAnswer
-	for range fewRounds {
-		t := study(oneCore, line+" --workers 1 --quick")
-		seconds, quick = append(seconds, t.seconds), answerOf(t)
-	}
-	target(old.seconds >= 40*median(seconds), "--quick at least 40 × the release: %.0f, with %.2f s",
-		old.seconds/median(seconds), median(seconds))
+	got, want := lab.Plans[0], old.Plans[0]
+	target(reflect.DeepEqual(got, want), "the release's answer: %v against %v", got, want)
+
+	t := medianRuns(fewRounds, oneCore, line+" --workers 1 --quick")[0]
+	target(old.seconds >= 40*t.seconds, "--quick at least 40 × the release: %.0f, with %.2f s",
+		old.seconds/t.seconds, t.seconds)
+	quick := t.Plans[0]
 	off := quick.Cases/want.Cases - 1
 	target(math.Abs(off) <= 0.03 && quick.Engine == "asymptotic",
 		"--quick within 3%%: %+.1f%%, with %v from the engine %s", 100*off, quick, quick.Engine)
@@ -107,24 +98,12 @@ func checking() {
 
 // scoreAndRanks returns the CRPS and the unstratified histogram of a check.
 func scoreAndRanks(t timing) (crps float64, counts []float64) {
-	var tables struct {
-		Scores []struct {
-			Score string
-			// An infinite score is written as a string.
-			Value json.RawMessage
-		}
-		Histograms []struct {
-			Criterion string
-			Count     float64
-		}
-	}
-	must(json.Unmarshal([]byte(t.output), &tables))
-	for _, row := range tables.Scores {
+	for _, row := range t.Scores {
 		if row.Score == "crps" {
 			must(json.Unmarshal(row.Value, &crps))
 		}
 	}
-	for _, row := range tables.Histograms {
+	for _, row := range t.Histograms {
 		if row.Criterion == "none" {
 			counts = append(counts, row.Count)
 		}

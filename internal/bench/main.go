@@ -13,6 +13,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 var (
@@ -26,10 +28,12 @@ var (
 
 const rounds = 5
 
-var parts = []struct {
+type part struct {
 	name string
 	run  func()
-}{
+}
+
+var parts = []part{
 	{"surface", surface}, {"other-surfaces", otherSurfaces}, {"cells", cells}, {"sites", sites},
 	{"quick-plan", quickPlan},
 	{"systems", systems},
@@ -41,10 +45,7 @@ var parts = []struct {
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	var names []string
-	for _, part := range parts {
-		names = append(names, part.name)
-	}
+	names := seq.Map(parts, func(p part) string { return p.name })
 	for _, name := range flag.Args() {
 		if !slices.Contains(names, name) {
 			log.Fatalf("there is no part %q; choose among %s", name, strings.Join(names, ", "))
@@ -57,9 +58,9 @@ func main() {
 	if *scale < 1 {
 		fmt.Println("This is a trial at a small scale, so its times mean little.")
 	}
-	for _, part := range parts {
-		if flag.NArg() == 0 || slices.Contains(flag.Args(), part.name) {
-			part.run()
+	for _, p := range parts {
+		if flag.NArg() == 0 || slices.Contains(flag.Args(), p.name) {
+			p.run()
 		}
 	}
 	if missed {
@@ -78,16 +79,12 @@ func target(met bool, format string, args ...any) {
 func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
 
 func engines() {
-	const cell = "--flaw bias:0.002 --cases 1e6 --tests pearson --workers 1 "
-	var drawn, direct []float64
-	for range rounds {
-		drawn = append(drawn, calibrate(*mcelab, nil, cell+"--engine members --replicates 40").seconds/40)
-		direct = append(direct, calibrate(*mcelab, nil, cell+"--engine direct --replicates 5e5").seconds/5e5)
-	}
+	const cell = "calibrate --flaw bias:0.002 --cases 1e6 --tests pearson --workers 1 "
+	runs := medianRuns(rounds, nil, cell+"--engine members --replicates 40", cell+"--engine direct --replicates 5e5")
+	drawn, direct := runs[0].seconds/40, runs[1].seconds/5e5
 	fmt.Printf("\nK = 13, N = 1e6, pearson; one core\n  members %.1f ms a replicate, direct %.2f µs\n",
-		1e3*median(drawn), 1e6*median(direct))
-	target(median(drawn) >= 1000*median(direct), "direct at least 1000 times as fast: %.0f",
-		median(drawn)/median(direct))
+		1e3*drawn, 1e6*direct)
+	target(drawn >= 1000*direct, "direct at least 1000 times as fast: %.0f", drawn/direct)
 }
 
 func plans() {
@@ -99,11 +96,8 @@ func plans() {
 		{"--flaw bias:0.1 --tests pearson", 1}, {"--flaw spread:0.9 --tests pearson", 1},
 		{"--flaw spread:0.9 --tests pearson --members 51", 1}, {"--flaw spread:0.9 --strata sd --tests exchange:2", 10},
 	} {
-		var seconds []float64
-		for range rounds {
-			seconds = append(seconds, study(nil, "plan "+p.flags).seconds)
-		}
-		target(median(seconds) < p.limit, "%s under %g s: %.2f s", p.flags, p.limit, median(seconds))
+		seconds := medianRuns(rounds, nil, "plan "+p.flags)[0].seconds
+		target(seconds < p.limit, "%s under %g s: %.2f s", p.flags, p.limit, seconds)
 	}
 }
 
@@ -133,8 +127,8 @@ func merging(shards int) float64 {
 
 func memory() {
 	fmt.Println("\nPeak memory")
-	few, many := calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 1e5"),
-		calibrate(*mcelab, nil, "--cases 100 --strata median --replicates 2e6")
+	const calibrate = "calibrate --cases 100 --strata median --replicates "
+	few, many := study(nil, calibrate+"1e5"), study(nil, calibrate+"2e6")
 	target(many.megabytes < few.megabytes+8, "does not grow with replicates: %.0f MB at 1e5, %.0f MB at 2e6",
 		few.megabytes, many.megabytes)
 	const estimate = "estimate --cases 20 --statistics crps,correlation --replicates "

@@ -3,16 +3,20 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"log"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A timing is one run of a whole process.
@@ -20,6 +24,23 @@ type timing struct {
 	output             string
 	seconds, megabytes float64
 	rejections         []float64
+	tables
+}
+
+// tables has the columns of a study's output that the targets read.
+type tables struct {
+	Rates     []struct{ Rejections float64 }
+	Plans     []planAnswer
+	Estimates []struct{ Mean, SD float64 }
+	Scores    []struct {
+		Score string
+		// An infinite score is written as a string.
+		Value json.RawMessage
+	}
+	Histograms []struct {
+		Criterion string
+		Count     float64
+	}
 }
 
 func execute(env []string, program string, args ...string) timing {
@@ -50,19 +71,26 @@ func study(env []string, line string) timing { return studyWith(*mcelab, env, li
 func studyWith(build string, env []string, line string) timing {
 	folder := scratch()
 	defer func() { _ = os.RemoveAll(folder) }()
-	return execute(env, build, append(strings.Fields(line), "--format", "json", "--out", folder)...)
-}
-
-func calibrate(build string, env []string, flags string) timing {
-	t := studyWith(build, env, "calibrate "+flags)
-	var tables struct {
-		Rates []struct{ Rejections float64 }
-	}
-	must(json.Unmarshal([]byte(t.output), &tables))
-	for _, row := range tables.Rates {
+	t := execute(env, build, append(strings.Fields(line), "--format", "json", "--out", folder)...)
+	must(json.Unmarshal([]byte(t.output), &t.tables))
+	for _, row := range t.Rates {
 		t.rejections = append(t.rejections, row.Rejections)
 	}
 	return t
+}
+
+// medianRuns runs some commands in turns, and returns the run of each that took the median time.
+func medianRuns(rounds int, env []string, lines ...string) []timing {
+	runs := make([][]timing, len(lines))
+	for range rounds {
+		for i, line := range lines {
+			runs[i] = append(runs[i], study(env, line))
+		}
+	}
+	return seq.Map(runs, func(own []timing) timing {
+		slices.SortFunc(own, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+		return own[rounds/2]
+	})
 }
 
 // peer takes a script's own timing, so that its interpreter's start-up is not charged.

@@ -14,11 +14,8 @@ import (
 
 // ratio returns the median time of one command over that of another, run in turns.
 func ratio(env []string, over, under string) float64 {
-	var a, b []float64
-	for range rounds {
-		a, b = append(a, study(env, over).seconds), append(b, study(env, under).seconds)
-	}
-	return median(a) / median(b)
+	runs := medianRuns(rounds, env, over, under)
+	return runs[0].seconds / runs[1].seconds
 }
 
 const workloadA = "calibrate --engine members " + medianStep + " --cases "
@@ -34,16 +31,17 @@ func cores() {
 func growth() {
 	fmt.Println("\nGrowth, on one core")
 	const one = " --workers 1"
-	env, base := []string{"GOMAXPROCS=1"}, workloadA+"2000 --replicates 5000"+one
+	base := workloadA + "2000 --replicates 5000" + one
 	for _, c := range [][3]string{
 		{"cases", workloadA + "2e4 --replicates 5000" + one, base},
 		{"replicates", workloadA + "2000 --replicates 5e4" + one, base},
 		{"cells", workloadA + "2000 --replicates 500 --flaw bias:0.01..1/0.01" + one, workloadA + "2000 --replicates 500 --flaw bias:0.1..1/0.1" + one},
 	} {
-		r := ratio(env, c[1], c[2])
+		r := ratio(oneCore, c[1], c[2])
 		target(r <= 11, "ten times the %s at most 11 times the time: %.1f", c[0], r)
 	}
-	r := 40 * ratio(env, workloadA+"2000 --members 1000 --replicates 250"+one, workloadA+"2000 --members 51 --replicates 1e4"+one)
+	r := 40 * ratio(oneCore, workloadA+"2000 --members 1000 --replicates 250"+one,
+		workloadA+"2000 --members 51 --replicates 1e4"+one)
 	predicted := 1000 * math.Log(1000) / (51 * math.Log(51))
 	target(r <= predicted, "K = 1000 at most %.1f times K = 51, as K log K has it: %.1f", predicted, r)
 }

@@ -39,20 +39,33 @@ type program struct {
 	replicates int
 	run        func(replicates int) timing
 	nanos      []float64
-	rejections []float64
+	timing     // the last run
+}
+
+// measure runs a program once more, and notes the time of a unit of work, of which a replicate has so many.
+func (p *program) measure(units float64) {
+	p.timing = p.run(p.replicates)
+	p.nanos = append(p.nanos, p.seconds*1e9/float64(p.replicates)/units)
+}
+
+func (w workload) allFlags() string {
+	return fmt.Sprintf("--family %s --members %d --cases %d %s", w.family, w.members, w.cases, w.flags)
+}
+
+func (w workload) peerArgs() string {
+	return fmt.Sprint(w.peer, " ", w.family, " ", w.members, " ", w.cases)
 }
 
 func (w workload) ours(name, build, debug string, replicates int) *program {
 	return &program{name: name, replicates: replicates, run: func(n int) timing {
-		return calibrate(build, []string{"GOMAXPROCS=1", "GODEBUG=" + debug}, fmt.Sprintf(
-			"--family %s --members %d --cases %d %s --engine members --workers 1 --replicates %d", w.family, w.members,
-			w.cases, w.flags, n))
+		return studyWith(build, []string{"GOMAXPROCS=1", "GODEBUG=" + debug},
+			fmt.Sprint("calibrate ", w.allFlags(), " --engine members --workers 1 --replicates ", n))
 	}}
 }
 
 func (w workload) theirs(name, interpreter, script string, replicates int) *program {
 	return &program{name: name, replicates: replicates, run: func(n int) timing {
-		return peer(interpreter, script, fmt.Sprint(w.peer, " ", w.family, " ", w.members, " ", w.cases, " ", n))
+		return peer(interpreter, script, fmt.Sprint(w.peerArgs(), " ", n))
 	}}
 }
 
@@ -113,9 +126,7 @@ func speed() {
 	for range rounds {
 		for i, programs := range all {
 			for _, p := range programs {
-				t := p.run(p.replicates)
-				p.nanos, p.rejections = append(p.nanos, t.seconds*1e9/float64(p.replicates*workloads[i].cases)),
-					t.rejections
+				p.measure(float64(workloads[i].cases))
 			}
 		}
 	}

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"regexp"
@@ -33,8 +32,8 @@ func scaled(n int) int { return max(int(float64(n)**scale), 1) }
 // calibration is a build's way to run a study on so many cores. Peers write no report, so neither does it.
 func calibration(name, build, flags string, cores, replicates int) *program {
 	return &program{name: name, replicates: scaled(replicates), run: func(n int) timing {
-		return calibrate(build, []string{fmt.Sprint("GOMAXPROCS=", cores)},
-			fmt.Sprint(flags, " --engine members --no-report --workers ", cores, " --replicates ", n))
+		return studyWith(build, []string{fmt.Sprint("GOMAXPROCS=", cores)},
+			fmt.Sprint("calibrate ", flags, " --engine members --no-report --workers ", cores, " --replicates ", n))
 	}}
 }
 
@@ -50,8 +49,7 @@ func pythonPeer(name, script, args string, replicates int) *program {
 func race(unit string, units float64, programs ...*program) {
 	for range fewRounds {
 		for _, p := range programs {
-			t := p.run(p.replicates)
-			p.nanos, p.rejections = append(p.nanos, t.seconds*1e9/float64(p.replicates)/units), t.rejections
+			p.measure(units)
 		}
 	}
 	for _, p := range programs {
@@ -132,8 +130,8 @@ func cells() {
 	// Two timings of the same code differ by about so much.
 	const noise = 0.03
 	for _, w := range workloads {
-		flags := fmt.Sprintf("--family %s --members %d --cases %d %s", w.family, w.members, w.cases, w.flags)
-		args, replicates := fmt.Sprint(w.peer, " ", w.family, " ", w.members, " ", w.cases), w.replicates/2
+		flags, args := w.allFlags(), w.peerArgs()
+		replicates := w.replicates / 2
 		fmt.Printf("\n%s, on one core: calibrate %s\n", w.name, flags)
 		lab := calibration("mcelab", *mcelab, flags, 1, replicates)
 		old := calibration("the release", released(), flags, 1, replicates)
@@ -184,20 +182,15 @@ func systems() {
 func estimating() {
 	const flags = "estimate --statistics crps_fair --members 51 --cases 1000 --flaw spread:0.6..1.5/0.1"
 	fmt.Println("\nThe mean fair CRPS over ten spreads, on one core: " + flags)
-	var tables struct {
-		Estimates []struct{ Mean, SD float64 }
-	}
 	lab := &program{name: "mcelab", replicates: scaled(10_000), run: func(n int) timing {
-		t := study(oneCore, fmt.Sprint(flags, " --no-report --workers 1 --replicates ", n))
-		must(json.Unmarshal([]byte(t.output), &tables))
-		return t
+		return study(oneCore, fmt.Sprint(flags, " --no-report --workers 1 --replicates ", n))
 	}}
 	numpy := pythonPeer("NumPy", "peers/numpy_crps.py", "51 1000", 2000)
 	race(perReplicate, 1e6, lab, numpy)
 	means := numpy.rejections // a peer's figures, whatever they are
-	agree, perSD := len(means) == len(tables.Estimates),
-		math.Sqrt(1/float64(lab.replicates)+1/float64(numpy.replicates))
-	for i, e := range tables.Estimates {
+	perSD := math.Sqrt(1/float64(lab.replicates) + 1/float64(numpy.replicates))
+	agree := len(means) == len(lab.Estimates)
+	for i, e := range lab.Estimates {
 		agree = agree && math.Abs(e.Mean-means[i]) <= 4.5*e.SD*perSD
 	}
 	target(agree, "the peer's means agree in all %d cells", len(means))
