@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -51,35 +52,35 @@ func describeModel(cell results.Cell) string {
 	return text
 }
 
-// byCell indexes rows by their cell.
-func byCell[R any](rows []R, cell func(R) results.Cell) map[results.Cell][]R {
-	index := map[results.Cell][]R{}
-	for _, part := range runs(rows, cell) {
-		index[cell(part[0])] = part
-	}
-	return index
+// A drawnArchive is what the cells of one archive have shown, along all their criteria.
+type drawnArchive struct {
+	first results.Cell
+	bars  []results.Histogram
+	tests []results.Test
 }
 
-// eachModel draws every cell's histograms. It calls afterCell below each, and afterModel below those of one archive.
-func eachModel(p *page, set *results.Set, afterCell func(results.Cell),
-	afterModel func([]results.Histogram, []results.Cell)) {
-	bars := byCell(set.Histograms, func(r results.Histogram) results.Cell { return r.Cell })
+// drawArchives draws every cell's histograms, with its curves and joint tests at a level below them.
+// It calls after below the cells of each archive.
+func drawArchives(p *page, set *results.Set, alpha float64, after func(drawnArchive)) {
+	bars := indexBy(set.Histograms, func(r results.Histogram) results.Cell { return r.Cell })
+	curves := indexBy(set.CEP, func(r results.CEP) results.Cell { return r.Cell })
+	joint := seq.Filter(set.Tests, func(r results.Test) bool { return r.Stratum == 0 })
+	tests := indexBy(joint, func(r results.Test) results.Cell { return r.Cell })
 	for i, model := range runs(set.Strata, func(r results.Stratum) results.Cell { return modelOf(r.Cell) }) {
 		if i > 0 {
 			p.line("\n")
 		}
-		p.wrap("", describeModel(model[0].Cell))
-		var (
-			drawn []results.Histogram
-			cells []results.Cell
-		)
+		drawn := drawnArchive{first: model[0].Cell}
+		p.wrap("", describeModel(drawn.first))
 		for _, strata := range runs(model, func(r results.Stratum) results.Cell { return r.Cell }) {
 			cell := strata[0].Cell
 			drawHistograms(p, strata, bars[cell])
-			afterCell(cell)
-			drawn, cells = append(drawn, bars[cell]...), append(cells, cell)
+			describeCurves(p, curves[cell])
+			describeTests(p, tests[cell], alpha)
+			drawn.bars = append(drawn.bars, bars[cell]...)
+			drawn.tests = append(drawn.tests, tests[cell]...)
 		}
-		afterModel(drawn, cells)
+		after(drawn)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -24,19 +25,19 @@ func init() {
 const manyGroups = 7
 
 func describeCheck(p *page, study experiments.Study, set *results.Set) {
-	own, comparing := partFindings(set.Findings)
-	findings := byCell(own, func(r results.Finding) results.Cell { return results.Cell{Group: r.Group} })
+	own := seq.Filter(set.Findings, func(r results.Finding) bool { return !r.Finding.Compares() })
+	findings := indexBy(own, func(r results.Finding) string { return r.Group })
 	if groups := runs(set.Scores, func(r results.Score) string { return r.Group }); len(groups) >= manyGroups {
 		listGroups(p, groups, findings)
 	} else {
 		describeGroups(p, study, set, findings)
 	}
 	// What is left are the warnings and the summary, which belong to no group.
-	if general := findings[results.Cell{}]; len(general) > 0 {
+	if general := findings[""]; len(general) > 0 {
 		p.line("\nFindings for the whole file")
 		listFindings(p, general)
 	}
-	describeComparisons(p, set.Comparisons, comparing)
+	describeComparisons(p, set)
 }
 
 func listFindings(p *page, findings []results.Finding) {
@@ -51,7 +52,7 @@ func listFindings(p *page, findings []results.Finding) {
 }
 
 // listGroups gives each group one line, from its scores and findings.
-func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]results.Finding) {
+func listGroups(p *page, groups [][]results.Score, findings map[string][]results.Finding) {
 	names, headings := []string{"bias", "spread_error_ratio", "crps"}, []string{"bias", "spread/error", "crps"}
 	if groups[0][0].Prerank != "" {
 		names = []string{"energy", "variogram"} // the others differ from one pre-rank to the next
@@ -64,7 +65,7 @@ func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]r
 			score, _ := scoreNamed(scores, name)
 			row = append(row, optional("% .3g", score.Value, " none"))
 		}
-		verdict := results.Conclude(findings[results.Cell{Group: scores[0].Group}])
+		verdict := results.Conclude(findings[scores[0].Group])
 		if verdict.Accused {
 			verdict.Words = strings.ToUpper(verdict.Words)
 		}
@@ -76,10 +77,10 @@ func listGroups(p *page, groups [][]results.Score, findings map[results.Cell][]r
 		"The table findings has each group's sentences, and mcelab show prints it.")
 }
 
-func describeGroups(p *page, study experiments.Study, set *results.Set, findings map[results.Cell][]results.Finding) {
-	scores := byCell(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
-	eachModel(p, set, testsOfCell(p, set, study.Alpha[0]), func(_ []results.Histogram, cells []results.Cell) {
-		key := archiveOf(cells[0])
+func describeGroups(p *page, study experiments.Study, set *results.Set, findings map[string][]results.Finding) {
+	scores := indexBy(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
+	drawArchives(p, set, study.Alpha[0], func(drawn drawnArchive) {
+		key := archiveOf(drawn.first)
 		describeScores(p, scores[key])
 		delete(scores, key)
 		// A group's findings allow for all its pre-ranks, and follow the last.
@@ -87,8 +88,8 @@ func describeGroups(p *page, study experiments.Study, set *results.Set, findings
 			return
 		}
 		p.line("\nFindings, at the %s%% level", levelInPercent(study.Alpha[0]))
-		listFindings(p, findings[results.Cell{Group: key.Group}])
-		delete(findings, results.Cell{Group: key.Group})
+		listFindings(p, findings[key.Group])
+		delete(findings, key.Group)
 	})
 	// A group without a whole case has only scores.
 	for _, rows := range runs(set.Scores, func(r results.Score) results.Cell { return r.Cell }) {
@@ -101,10 +102,10 @@ func describeGroups(p *page, study experiments.Study, set *results.Set, findings
 
 // archiveOf names a cell's archive. In a check, scores may have more cases than the histograms.
 func archiveOf(cell results.Cell) results.Cell {
-	if cell.Criterion = ""; cell.World == "" {
+	if cell.World == "" {
 		cell.Cases = 0
 	}
-	return cell
+	return modelOf(cell)
 }
 
 var mainScores = strings.Fields("bias rmse spread spread_error_ratio crps crps_fair crps_reliability " +

@@ -4,29 +4,19 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
-// partFindings parts the findings about the system alone from those that compare it with a baseline.
-func partFindings(all []results.Finding) (own, comparing []results.Finding) {
-	for _, f := range all {
-		if f.Finding.Compares() {
-			comparing = append(comparing, f)
-		} else {
-			own = append(own, f)
-		}
-	}
-	return own, comparing
-}
-
 // describeComparisons ends a check with which system is better: in sentences, or for several groups as a scorecard.
-func describeComparisons(p *page, rows []results.Comparison, findings []results.Finding) {
+func describeComparisons(p *page, set *results.Set) {
+	findings := seq.Filter(set.Findings, func(r results.Finding) bool { return r.Finding.Compares() })
 	if len(findings) == 0 {
 		return
 	}
 	p.line("\nThe system against the baseline")
 	if last := findings[len(findings)-1]; last.Finding == results.Scorecard {
-		listScorecard(p, rows)
+		listScorecard(p, set.Comparisons)
 		findings = []results.Finding{last}
 	}
 	for _, f := range findings {

@@ -127,7 +127,7 @@ func pValue(logP float64) string {
 	return fmt.Sprintf("%.1fe%.0f", mantissa, exponent)
 }
 
-// runs splits rows where their key changes.
+// runs splits rows where their key changes. Unlike seq.Groups it copies none, since a table may fill the memory.
 func runs[R any, K comparable](rows []R, key func(R) K) (parts [][]R) {
 	for start, i := 0, 1; i <= len(rows); i++ {
 		if i == len(rows) || key(rows[i]) != key(rows[start]) {
@@ -135,4 +135,13 @@ func runs[R any, K comparable](rows []R, key func(R) K) (parts [][]R) {
 		}
 	}
 	return parts
+}
+
+// indexBy indexes rows by a key. The rows of one key must follow each other.
+func indexBy[R any, K comparable](rows []R, key func(R) K) map[K][]R {
+	index := map[K][]R{}
+	for _, part := range runs(rows, key) {
+		index[key(part[0])] = part
+	}
+	return index
 }

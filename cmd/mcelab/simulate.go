@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -20,33 +21,15 @@ func init() {
 	}})
 }
 
-func jointTests(set *results.Set) map[results.Cell][]results.Test {
-	return byCell(slices.DeleteFunc(slices.Clone(set.Tests), func(r results.Test) bool { return r.Stratum != 0 }),
-		func(r results.Test) results.Cell { return r.Cell })
-}
-
-// testsOfCell returns the function that prints what goes below a cell's histograms.
-func testsOfCell(p *page, set *results.Set, alpha float64) func(results.Cell) {
-	joint, curves := jointTests(set), byCell(set.CEP, func(r results.CEP) results.Cell { return r.Cell })
-	return func(cell results.Cell) {
-		describeCurves(p, curves[cell])
-		describeTests(p, joint[cell], alpha)
-	}
-}
-
 func levelInPercent(alpha float64) string { return strconv.FormatFloat(100*alpha, 'g', 6, 64) }
 
 func describeSimulation(p *page, study experiments.Study, set *results.Set) {
-	alpha, joint := study.Alpha[0], jointTests(set)
-	scores := byCell(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
-	eachModel(p, set, testsOfCell(p, set, alpha), func(bars []results.Histogram, cells []results.Cell) {
-		var all []results.Test
-		for _, cell := range cells {
-			all = append(all, joint[cell]...)
-		}
-		describeScores(p, scores[archiveOf(cells[0])])
+	alpha := study.Alpha[0]
+	scores := indexBy(set.Scores, func(r results.Score) results.Cell { return archiveOf(r.Cell) })
+	drawArchives(p, set, alpha, func(drawn drawnArchive) {
+		describeScores(p, scores[archiveOf(drawn.first)])
 		p.line("\nFindings, at the %s%% level", levelInPercent(alpha))
-		describeFindings(p, bars, all, alpha)
+		describeFindings(p, drawn.bars, drawn.tests, alpha)
 	})
 }
 
@@ -123,19 +106,11 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 			"Among %d bars, chance alone can put one about %.1f standard errors away.",
 			fit.FromFlat, fit.FromExpected, fit.Bars, fit.Chance)
 	}
-	var names []string
-	for _, r := range joint {
-		if !slices.Contains(names, r.Test) {
-			names = append(names, r.Test)
-		}
-	}
-	for _, name := range names {
+	for _, rows := range seq.Groups(joint, func(r results.Test) string { return r.Test }) {
 		along, proven := map[string][]string{}, true
-		for _, r := range joint {
-			if r.Test == name {
-				proven = proven && r.Valid != nil
-				along[verdict(r, alpha)] = append(along[verdict(r, alpha)], r.Criterion)
-			}
+		for _, r := range rows {
+			proven = proven && r.Valid != nil
+			along[verdict(r, alpha)] = append(along[verdict(r, alpha)], r.Criterion)
 		}
 		var clauses []string
 		for _, v := range [][2]string{{"FOOLED", "is fooled"}, {"passes", "passes"}, {"REJECTS", "rejects"},
@@ -148,7 +123,7 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 		if perfect && len(along["REJECTS"]) > 0 && proven {
 			byChance = fmt.Sprintf(", as a valid test does by chance about once in %.0f", 1/alpha)
 		}
-		item("%s %s%s.", name, strings.Join(clauses, "; "), byChance)
+		item("%s %s%s.", rows[0].Test, strings.Join(clauses, "; "), byChance)
 	}
 	if slices.ContainsFunc(bars, func(b results.Histogram) bool { return b.ExpectedFrom == results.Exchange }) {
 		p.line("")
@@ -161,7 +136,7 @@ func describeFindings(p *page, bars []results.Histogram, joint []results.Test, a
 // underCriteria says how the archives were stratified, as in "without stratification and along mean, sd".
 func underCriteria(criteria []string) string {
 	var phrases []string
-	stratified := slices.DeleteFunc(slices.Clone(criteria), func(c string) bool { return c == "none" })
+	stratified := seq.Filter(criteria, func(c string) bool { return c != "none" })
 	if len(stratified) < len(criteria) {
 		phrases = append(phrases, "without stratification")
 	}

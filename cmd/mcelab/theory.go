@@ -16,5 +16,5 @@ func init() {
 }
 
 func describeTheory(p *page, _ experiments.Study, set *results.Set) {
-	eachModel(p, set, func(results.Cell) {}, func([]results.Histogram, []results.Cell) {})
+	drawArchives(p, set, 0, func(drawnArchive) {}) // it has no tests, and so no level
 }
