@@ -28,11 +28,10 @@ func describeEstimates(p *page, study experiments.Study, set *results.Set) {
 		} else if e.Unstratified() {
 			stratum.value = ""
 		}
-		scatter.add(e.Cell, []field{{"statistic", printable(e.Statistic)}, stratum}, scatterColumns(e), e.Note)
+		measure := []field{{"statistic", printable(e.Statistic)}, stratum}
+		scatter.add(e.Cell, measure, scatterColumns(e), e.Note)
 		if e.Truth != nil {
-			errors.add(e.Cell, []field{{"statistic", printable(e.Statistic)}, stratum,
-				{"truth from", string(e.TruthFrom)}},
-				errorColumns(e), "")
+			errors.add(e.Cell, append(measure, field{"truth from", string(e.TruthFrom)}), errorColumns(e), "")
 		}
 	}
 	scatter.write(p, "Sampling distributions over "+counted(study.Replicates, "replicate"),
@@ -45,13 +44,11 @@ func describeEstimates(p *page, study experiments.Study, set *results.Set) {
 }
 
 func scatterColumns(e results.Estimation) []string {
-	point := func(q *float64) string {
-		if e.SD == nil {
-			return toScale(q, 0)
-		}
-		return toScale(q, *e.SD/10)
+	scale, sd := 0.0, ""
+	if e.SD != nil {
+		scale = *e.SD / 10
 	}
-	sd := ""
+	point := func(q *float64) string { return toScale(q, scale) }
 	if e.SDSE != nil {
 		sd = toScale(e.SD, *e.SDSE)
 	}
@@ -59,10 +56,7 @@ func scatterColumns(e results.Estimation) []string {
 }
 
 func errorColumns(e results.Estimation) []string {
-	coverage := ""
-	if e.Coverage != nil {
-		coverage = withError(e.Coverage, e.CoverageSE)
-	}
+	coverage := withError(e.Coverage, e.CoverageSE)
 	return []string{plusMinus(e.Truth, e.TruthSE), plusMinus(e.Bias, e.BiasSE), plusMinus(e.RMSE, e.RMSESE), coverage}
 }
 

@@ -11,12 +11,10 @@ import (
 const pageWidth = 80
 
 // A page is text on its way to standard output.
-type page struct{ text []byte }
-
-func (p *page) String() string { return string(p.text) }
+type page struct{ strings.Builder }
 
 func (p *page) line(format string, args ...any) {
-	p.text = append(append(p.text, strings.TrimRight(fmt.Sprintf(format, args...), " ")...), '\n')
+	p.WriteString(strings.TrimRight(fmt.Sprintf(format, args...), " ") + "\n")
 }
 
 // wrap writes text after a lead, and indents its further lines as far.
