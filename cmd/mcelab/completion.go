@@ -87,9 +87,7 @@ func complete(line string) string {
 func offersAfter(before []string, last string) (kept string, offers []offer) {
 	all := commands()
 	if len(before) == 0 || slices.Equal(before, []string{"help"}) {
-		for _, cmd := range all {
-			offers = append(offers, offer{cmd.name, cmd.summary})
-		}
+		offers = seq.Map(all, func(cmd command) offer { return offer{cmd.name, cmd.summary} })
 		return "", append(offers, offer{"help", "explain a command"})
 	}
 	i := slices.IndexFunc(all, func(cmd command) bool { return cmd.name == before[0] })
@@ -106,11 +104,7 @@ func offersAfter(before []string, last string) (kept string, offers []offer) {
 		return name + "=" + kept, offers
 	}
 	if strings.HasPrefix(last, "-") || all[i].operand == "" {
-		flags.VisitAll(func(f *pflag.Flag) {
-			if !f.Hidden {
-				offers = append(offers, offer{"--" + f.Name, f.Usage})
-			}
-		})
+		offers = seq.Map(shownFlags(flags), func(f *pflag.Flag) offer { return offer{"--" + f.Name, f.Usage} })
 		return "", append(offers, offer{"--help", "explain the command"})
 	}
 	switch cmp.Or(studyCommands[experiments.Command(all[i].name)].operandFlag, all[i].name) {
@@ -121,11 +115,9 @@ func offersAfter(before []string, last string) (kept string, offers []offer) {
 	case completionCommand.name:
 		return "", offersOf(shells...)
 	case listCommand.name:
-		for _, k := range kinds {
-			offers = append(offers, offer{word: k.name})
-		}
+		return "", offersOf(kindNames...)
 	}
-	return "", offers
+	return "", nil
 }
 
 // values is offersAfter for the value of a flag. A name that needs an argument ends in its colon.

@@ -54,6 +54,7 @@ type topic struct{ heading, flags string }
 // topics come in the order of a study: what is drawn or read, how it is judged, and where the results go.
 // A flag that no topic names is the command's own, and comes first.
 var topics = []topic{
+	{"Flags", ""},
 	{"The simulated archives", "world family flaw members cases param replicate"},
 	{"Reading a file", "obs obs-file where ensemble member time site sheet na earlier by missing lead"},
 	{"Treating observations and members alike", "resolution censor obs-error"},
@@ -70,23 +71,27 @@ var topics = []topic{
 // shortHelp is the most flags that the help lists without topics.
 const shortHelp = 12
 
-// writeFlags lists a command's flags, by topic if they are many.
-func writeFlags(p *page, flags *pflag.FlagSet) {
-	var shown []*pflag.Flag
+func shownFlags(flags *pflag.FlagSet) (shown []*pflag.Flag) {
 	flags.VisitAll(func(f *pflag.Flag) {
 		if !f.Hidden {
 			shown = append(shown, f)
 		}
 	})
-	byTopic := make([][]*pflag.Flag, 1+len(topics))
+	return shown
+}
+
+// writeFlags lists a command's flags, by topic if they are many.
+func writeFlags(p *page, flags *pflag.FlagSet) {
+	shown := shownFlags(flags)
+	byTopic := make([][]*pflag.Flag, len(topics))
 	for _, f := range shown {
 		at := slices.IndexFunc(topics, func(t topic) bool { return slices.Contains(strings.Fields(t.flags), f.Name) })
-		if len(shown) <= shortHelp {
-			at = -1
+		if at < 0 || len(shown) <= shortHelp {
+			at = 0
 		}
-		byTopic[at+1] = append(byTopic[at+1], f)
+		byTopic[at] = append(byTopic[at], f)
 	}
-	for i, t := range slices.Insert(slices.Clone(topics), 0, topic{heading: "Flags"}) {
+	for i, t := range topics {
 		if len(byTopic[i]) > 0 {
 			p.line("\n%s:", t.heading)
 		}

@@ -143,11 +143,9 @@ func (l *launch) start(ctx context.Context, c console) error {
 		return err
 	}
 	defer run.Close()
-	switch err := run.CheckSaves(); {
+	switch err := cmp.Or(run.CheckSaves(), run.CheckMemory()); {
 	case err != nil:
 		return wrongCall{err}
-	case run.CheckMemory() != nil:
-		return wrongCall{run.CheckMemory()}
 	case l.fresh && l.shard.Count > 0:
 		return wrong("--fresh would have each shard discard the work of the others; " +
 			"give it to mcelab submit or to a run without --shard, or remove the folder")

@@ -36,6 +36,8 @@ var kinds = []kind{
 	{"statistics", "statistics", statistic.Catalogue},
 }
 
+var kindNames = seq.Map(kinds, func(k kind) string { return k.name })
+
 func kindOfFlag(flag string) (kind, bool) {
 	i := slices.IndexFunc(kinds, func(k kind) bool { return k.flag == flag })
 	return kinds[max(i, 0)], i >= 0
@@ -71,8 +73,7 @@ func chooseKinds(args []string) ([]kind, error) {
 	if k, ok := kindOfFlag(strings.ToLower(args[0])); ok {
 		return []kind{k}, nil
 	}
-	names := seq.Map(kinds, func(k kind) string { return k.name })
-	i, err := grammar.Choice("kind", args[0], names...)
+	i, err := grammar.Choice("kind", args[0], kindNames...)
 	return kinds[i : i+1], err
 }
 

@@ -56,14 +56,14 @@ func resumeCommand(folder string) string {
 // lackingShards names the shards that are not done, and says how to run them.
 func lackingShards(folder, externalFlags string, status experiments.Status) error {
 	var lacking []string
-	for _, state := range shardStates[1:] {
+	for _, state := range undoneStates {
 		if shards := status.In(state); len(shards) > 0 {
 			lacking = append(lacking, fmt.Sprintf("%s: %s", state, slurm.List(shards)))
 		}
 	}
 	mend := "run or submit them again, then merge"
 	if externalFlags != "" {
-		first := experiments.Shard{Index: status.In(shardStates[1:]...)[0], Count: len(status.Shards)}
+		first := experiments.Shard{Index: status.In(undoneStates...)[0], Count: len(status.Shards)}
 		mend += fmt.Sprintf(". Merge runs no script, so each needs a command like: %s --shard %v %s",
 			resumeCommand(folder), first, externalFlags)
 	}

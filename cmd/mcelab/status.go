@@ -50,8 +50,7 @@ func queuedShards(ctx context.Context, c console, folder string, status experime
 	return slices.Sorted(maps.Keys(queued.Tasks))
 }
 
-var shardStates = []experiments.State{experiments.Done, experiments.Unfinished, experiments.Missing,
-	experiments.Damaged}
+var undoneStates = []experiments.State{experiments.Unfinished, experiments.Missing, experiments.Damaged}
 
 func describeStatus(folder, externalFlags string, s experiments.Status, queued []int) string {
 	var p page
@@ -63,7 +62,7 @@ func describeStatus(folder, externalFlags string, s experiments.Status, queued [
 	if len(s.Shards) > 0 {
 		p.line("%d of %d shards are done.", done, len(s.Shards))
 	}
-	for _, state := range shardStates {
+	for _, state := range slices.Concat([]experiments.State{experiments.Done}, undoneStates) {
 		if shards := s.In(state); len(shards) > 0 {
 			p.line("  %-11s %s", state, slurm.List(shards))
 		}

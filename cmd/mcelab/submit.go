@@ -19,6 +19,7 @@ import (
 	"github.com/mcelab/mcelab/experiments"
 	"github.com/mcelab/mcelab/internal/atomicfile"
 	"github.com/mcelab/mcelab/internal/grammar"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/slurm"
 	"github.com/mcelab/mcelab/results"
@@ -213,10 +214,6 @@ func (s *submission) mergeArgs(arrays []string) []string {
 	return s.sbatch(jobName(s.folder)+mergeSuffix, "merge.log", "merge.sh", wait...)
 }
 
-func (s *submission) undone() []int {
-	return s.status.In(experiments.Missing, experiments.Unfinished, experiments.Damaged)
-}
-
 func (s *submission) describe(ctx context.Context, c console) error {
 	var (
 		p      page
@@ -225,7 +222,7 @@ func (s *submission) describe(ctx context.Context, c console) error {
 	for _, script := range s.scripts() {
 		p.line("# %s\n%s", s.path(script.name), script.content)
 	}
-	if shards := s.undone(); len(shards) > 0 {
+	if shards := s.status.In(undoneStates...); len(shards) > 0 {
 		p.line("sbatch %s", shell.Quote(s.arrayArgs(shards)...))
 		arrays = []string{"JOB"}
 	}
@@ -251,7 +248,7 @@ func (s *submission) lacking(ctx context.Context, c console) (queue slurm.Queue,
 	if len(queue.Tasks) > 0 {
 		c.tell("note: shards " + slurm.List(slices.Sorted(maps.Keys(queue.Tasks))) + " are queued or running already")
 	}
-	return queue, slices.DeleteFunc(s.undone(), func(i int) bool { return queue.Tasks[i] != "" }), nil
+	return queue, seq.Filter(s.status.In(undoneStates...), func(i int) bool { return queue.Tasks[i] == "" }), nil
 }
 
 func (s *submission) send(ctx context.Context, c console) error {
