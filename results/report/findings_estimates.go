@@ -67,8 +67,8 @@ func (j judgedEstimates) bias(rows []*results.Estimation) []finding {
 	rows = seq.Filter(rows, func(e *results.Estimation) bool {
 		return e.Bias != nil && e.BiasSE != nil && e.Truth != nil && e.Replicates-e.Undefined >= leastJudged
 	})
-	off := slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
-		return math.Abs(*e.Bias) <= j.sigmas**e.BiasSE+1e-9*math.Abs(*e.Truth)
+	off := seq.Filter(rows, func(e *results.Estimation) bool {
+		return math.Abs(*e.Bias) > j.sigmas**e.BiasSE+1e-9*math.Abs(*e.Truth)
 	})
 	switch {
 	case len(rows) == 0:
@@ -92,10 +92,10 @@ func (j judgedEstimates) coverage(rows []*results.Estimation) []finding {
 	if len(rows) == 0 {
 		return nil
 	}
-	short := slices.DeleteFunc(slices.Clone(rows), func(e *results.Estimation) bool {
+	short := seq.Filter(rows, func(e *results.Estimation) bool {
 		// A coverage of 0 has a standard error of 0, so the error is at least that of an exact interval.
 		se := max(*e.CoverageSE, math.Sqrt(nominalCoverage*(1-nominalCoverage)/float64(e.Intervals)))
-		return *e.Coverage >= nominalCoverage-j.sigmas*se
+		return *e.Coverage < nominalCoverage-j.sigmas*se
 	})
 	byCoverage := func(a, b *results.Estimation) int { return cmp.Compare(*a.Coverage, *b.Coverage) }
 	placed := func(e *results.Estimation) string {

@@ -93,14 +93,6 @@ func flawInWords(flaw string, cell results.Cell) string {
 	return flaw
 }
 
-// power is size-adjusted if it can be.
-func power(r *results.Rate) (rate, se *float64) {
-	if r.AdjustedRate != nil {
-		return r.AdjustedRate, r.AdjustedSE
-	}
-	return r.Rate, r.RateSE
-}
-
 // powerFindings ranks the sound tests against each kind of flaw, by their mean power over the settings that all of them
 // have.
 func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all []finding) {
@@ -129,12 +121,13 @@ func powerFindings(rows []*results.Rate, tooHigh func(*results.Rate) bool) (all 
 		for _, ofTest := range seq.Groups(slices.Concat(cells...), rateTest) {
 			m := &mean{test: ofTest[0].Test}
 			for _, r := range ofTest {
-				// The settings share their draws, so the mean of the errors bounds the error of the mean.
-				rate, se := power(r)
-				m.rate, m.se = m.rate+*rate/float64(len(ofTest)), m.se+value(se)/float64(len(ofTest))
-				if r.AdjustedRate == nil {
+				rate, se := r.AdjustedRate, r.AdjustedSE
+				if rate == nil {
+					rate, se = r.Rate, r.RateSE
 					what = "power"
 				}
+				// The settings share their draws, so the mean of the errors bounds the error of the mean.
+				m.rate, m.se = m.rate+*rate/float64(len(ofTest)), m.se+value(se)/float64(len(ofTest))
 			}
 			means = append(means, m)
 		}
@@ -162,12 +155,12 @@ func planFindings(plans []results.Plan, step string) (all []finding) {
 	rows, forFlaw := pointers(plans, nil), solvedForFlaw(plans)
 	where := namer(rows, func(p *results.Plan) settings { return question(forFlaw)(p).withFlaw("") })
 	for _, asked := range seq.Groups(rows, question(forFlaw)) {
-		f := say(chart.Bad, "No test has an answer: %s.", places(asked, func(p *results.Plan) string {
-			return p.Test + bracketed(p.Note)
-		}))
 		answered := seq.Filter(asked, func(p *results.Plan) bool { return p.Reachable })
+		var f finding
 		switch {
 		case len(answered) == 0:
+			f = say(chart.Bad, "No test has an answer: %s.",
+				places(asked, func(p *results.Plan) string { return p.Test + bracketed(p.Note) }))
 		case forFlaw:
 			f = say(chart.Neutral, "With %s power, the smallest flaw detected is %s.", percent(asked[0].Target),
 				places(answered, func(p *results.Plan) string {

@@ -52,36 +52,26 @@ func rateFigures(set *results.Set) []figure {
 		paramRateFigures(set.Rates, tests), pValueFigures(set.PValues, tests))
 }
 
-func ratePoint(one placed[results.Rate], hollow bool) chart.Point {
-	point := one.point(value(one.row.Rate)).Within(value(one.row.RateLow), value(one.row.RateHigh))
-	point.Hollow = hollow
-	return point
-}
-
 func sizeFigures(rows []*results.Rate, tests []string) []figure {
+	if len(rows) == 0 {
+		return nil
+	}
 	s := firstThatSpreads(rows, overCases(rateAt, rateTest), overMembers(rateAt, rateTest),
 		over(criteria, rateAt, rateTest), over(preranks, rateAt, rateTest))
 	if !s.spreads(rows) {
 		s, tests = overNames("test", rateTest, func(*results.Rate) string { return "" }, rateAt), nil
 	}
-	null := nullInWords(results.Cell{})
-	if len(rows) > 0 {
-		null = nullInWords(rows[0].Cell)
-	}
-	figures := s.figures(kind{"size", "Size",
-		"How often each test rejects " + null + ", with 95% intervals. " +
+	k := kind{"size", "Size",
+		"How often each test rejects " + nullInWords(rows[0].Cell) + ", with 95% intervals. " +
 			"A test of the right size lies in the grey band 997 times in 1000; " +
 			"the band is that of the test with the most defined replicates.", "rates",
-		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}, rows, func(p *chart.Panel,
-		all [][]placed[results.Rate]) {
-		for _, series := range all {
-			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
-				return ratePoint(one, invalid(one.row.Valid))
-			})
-		}
+		chart.Chart{Y: chart.Axis{Label: "size", Zero: true}, Order: tests}}
+	// A size that is too high stays solid, since the band shows it.
+	drawSizes := drawRates(s, func(*results.Rate) bool { return false })
+	figures := s.figures(k, rows, func(p *chart.Panel, all [][]placed[results.Rate]) {
+		drawSizes(p, all)
 		addBand(p, all, func(r *results.Rate) int64 { return r.Replicates - r.Undefined },
 			func(r *results.Rate) (low, high float64) { return binomial.SizeBand(r.Replicates-r.Undefined, r.Alpha) })
-		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
 	})
 	return noteHollow(figures, "A hollow point is of a test that is not valid there.")
 }
@@ -101,7 +91,9 @@ func drawRates(s sweep[results.Rate], tooHigh func(*results.Rate) bool) func(*ch
 	return func(p *chart.Panel, all [][]placed[results.Rate]) {
 		for _, series := range all {
 			s.addEstimates(p, series, func(one placed[results.Rate]) chart.Point {
-				return ratePoint(one, invalid(one.row.Valid) || tooHigh(one.row))
+				point := one.point(value(one.row.Rate)).Within(value(one.row.RateLow), value(one.row.RateHigh))
+				point.Hollow = invalid(one.row.Valid) || tooHigh(one.row)
+				return point
 			})
 		}
 		p.Add("level α", results.Guide, chart.At(1, all[0][0].row.Alpha))
