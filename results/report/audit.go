@@ -31,12 +31,13 @@ func auditVerdict(a *results.Audit) results.Verdict {
 func auditTest(a *results.Audit) string  { return a.Test }
 func auditTopic(a *results.Audit) string { return string(a.Topic) }
 
-// judged returns the rate that a verdict is about: a size, or a power that is size-adjusted if it can be.
-func judged(a *results.Audit) (rate, se *float64) {
+// auditTile shows a verdict with the rate that it is about: a size, or a power that is size-adjusted if it can be.
+func auditTile(a *results.Audit) chart.Tile {
+	rate, verdict := percentWithError(a.Rate, a.RateSE), auditVerdict(a)
 	if a.Topic == results.TopicFlaw && a.AdjustedRate != nil {
-		return a.AdjustedRate, a.AdjustedSE
+		rate = percentWithError(a.AdjustedRate, a.AdjustedSE)
 	}
-	return a.Rate, a.RateSE
+	return chart.Tile{Name: a.Setting, Value: rate, Verdict: string(verdict), Tone: tone(verdict)}
 }
 
 func auditFigures(set *results.Set) (figures []figure) {
@@ -50,14 +51,7 @@ func auditFigures(set *results.Set) (figures []figure) {
 			caption += " Blind means only that the test was not shown to have power against that flaw."
 		}
 		for _, topic := range seq.Groups(rows, auditTopic) {
-			row := chart.TileRow{Name: auditTopic(topic[0])}
-			for _, a := range topic {
-				verdict := auditVerdict(a)
-				row.Tiles = append(row.Tiles, chart.Tile{
-					Name: a.Setting, Value: percentWithError(judged(a)), Verdict: string(verdict), Tone: tone(verdict),
-				})
-			}
-			matrix = append(matrix, row)
+			matrix = append(matrix, chart.TileRow{Name: auditTopic(topic[0]), Tiles: seq.Map(topic, auditTile)})
 		}
 		figures = append(figures, figure{name: "audit-matrix", title: "The audit of " + rows[0].Test,
 			chart: &chart.Chart{Matrix: matrix},

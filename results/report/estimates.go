@@ -64,17 +64,15 @@ type estimateAxis struct {
 // axesOf returns the numeric axes and the parameters that vary among the rows or, if none does, the first named axis.
 func axesOf(rows []*results.Estimation, at func(*results.Estimation) settings, series func(*results.Estimation) string,
 ) (axes []estimateAxis) {
-	type row = results.Estimation
 	if s := overCases(at, series); s.spreads(rows) {
 		axes = append(axes, estimateAxis{s, "cases", "the number of cases", rows})
 	}
 	if s := overMembers(at, series); s.spreads(rows) {
 		axes = append(axes, estimateAxis{s, "members", "the ensemble size", rows})
 	}
-	flaw := func(e *row) string { return e.Flaw }
-	var sized []*row
-	for _, ofKind := range seq.Groups(rows, func(e *row) string { return flawName(e.Flaw) }) {
-		if varies(ofKind, flaw) {
+	var sized []*results.Estimation
+	for _, ofKind := range seq.Groups(rows, func(e *results.Estimation) string { return flawName(e.Flaw) }) {
+		if varies(ofKind, func(e *results.Estimation) string { return e.Flaw }) {
 			sized = append(sized, ofKind...)
 		}
 	}

@@ -92,7 +92,9 @@ func (h *histogram) bounds() string {
 }
 
 func histogramFigures(set *results.Set) []figure {
-	all := sideBySide(histogramsOf(set))
+	// Histograms that differ only in their pre-rank are drawn side by side.
+	alike := seq.Groups(histogramsOf(set), func(h *histogram) settings { return h.at().withoutPrerank() })
+	all := slices.Concat(alike...)
 	if len(all) == 0 {
 		return nil
 	}
@@ -248,11 +250,6 @@ func rFigures(all []*histogram) []figure {
 			p.Add("R", results.Points, points...)
 			p.Add("95% of flat histograms", results.Band, band...)
 		})
-}
-
-// sideBySide orders histograms so that those which differ only in their pre-rank are neighbours.
-func sideBySide(all []*histogram) []*histogram {
-	return slices.Concat(seq.Groups(all, func(h *histogram) settings { return h.at().withoutPrerank() })...)
 }
 
 // prerankCaption says how to read the histograms of the pre-ranks, if there are any.

@@ -18,9 +18,7 @@ func paperFigures(set *results.Set) (figures []figure) {
 		drawn := figure{name: f.Paper + "-" + f.Figure, title: f.Title, caption: f.Caption, chart: c, subtitle: f.Paper + bracketed(string(f.Kind))}
 		panels := seq.Groups(curves[[2]string{f.Paper, f.Figure}], func(c *results.Curve) string { return c.Panel })
 		panels, drawn.note = capped(panels, "curves")
-		for _, rows := range panels {
-			c.Panels = append(c.Panels, paperPanel(rows))
-		}
+		c.Panels = seq.Map(panels, paperPanel)
 		if len(panels) == 0 {
 			c.Panels = []chart.Panel{{}}
 		}

@@ -77,12 +77,11 @@ func stepHeights(tests []results.Test, all []*histogram) (heights []*strength) {
 	}
 	histograms := byStratum(all)
 	stratumOf := func(t *results.Test) stratumKey { return stratumKey{t.Cell, t.Stratum} }
-	for _, ofStratum := range seq.Groups(rows, stratumOf) {
-		// Tests with different steps estimate different heights, so each stratum shows its first test's.
-		t := ofStratum[0]
+	// Tests with different steps estimate different heights, so each stratum shows its first test's.
+	for _, t := range seq.Unique(rows, stratumOf) {
 		s := &strength{t.Cell, fmt.Sprint("stratum ", t.Stratum), *t.Theta, math.NaN(), math.NaN(), math.NaN()}
 		heights = append(heights, s)
-		h := histograms[stratumKey{t.Cell, t.Stratum}]
+		h := histograms[stratumOf(t)]
 		if h == nil {
 			continue
 		}

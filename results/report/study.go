@@ -24,8 +24,9 @@ func readStudy(text string) study {
 	if toml.Unmarshal([]byte(text), &all) != nil {
 		all = nil
 	}
-	return study{first(key[string](all, "command"), ""), first(key[string](all, "file"), ""),
-		first(key[float64](all, "alpha"), 0.05), key[string](all, "external")}
+	first := func(name string) string { return cmp.Or(key[string](all, name)...) }
+	alpha := cmp.Or(key[float64](all, "alpha")...)
+	return study{first("command"), first("file"), cmp.Or(alpha, 0.05), key[string](all, "external")}
 }
 
 // key returns the values of a key that has one, or a list.
@@ -40,13 +41,6 @@ func key[T string | float64](all map[string]any, name string) (values []T) {
 		}
 	}
 	return values
-}
-
-func first[T string | float64](values []T, otherwise T) T {
-	if len(values) == 0 {
-		return otherwise
-	}
-	return values[0]
 }
 
 var titles = map[string]string{

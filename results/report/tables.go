@@ -46,12 +46,9 @@ type cell struct {
 }
 
 func tablesOf(set *results.Set) (tables []table, err error) {
-	for _, claims := range seq.Groups(pointers(set.Claims, nil), func(c *results.Claim) string { return c.Paper }) {
-		tables = append(tables, claimsTable(claims))
-	}
-	for _, cells := range seq.Groups(pointers(set.Audit, nil), auditTest) {
-		tables = append(tables, auditTable(cells))
-	}
+	claims := seq.Groups(pointers(set.Claims, nil), func(c *results.Claim) string { return c.Paper })
+	audits := seq.Groups(pointers(set.Audit, nil), auditTest)
+	tables = append(seq.Map(claims, claimsTable), seq.Map(audits, auditTable)...)
 	for _, t := range set.Tables() {
 		if t.Name == "claims" || t.Name == "audit" {
 			continue

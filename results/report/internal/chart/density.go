@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/plot/vg"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/results"
 )
 
@@ -20,6 +21,14 @@ const (
 	pixels = 3
 	shades = 32
 )
+
+// keyRoom is the room to the right of each panel for a colour key, which only densities have.
+func (c *Chart) keyRoom() float64 {
+	if slices.ContainsFunc(c.Panels, func(p Panel) bool { return p.has(results.Density) }) {
+		return keyWidth
+	}
+	return 0
+}
 
 // shade darkens steadily with the share, so that it reads in grey too. It stays light enough for marks on top.
 func shade(share float64) color.NRGBA {
@@ -89,10 +98,8 @@ func spacing(sites []xy) float64 {
 	if len(sites) == 0 {
 		return 0
 	}
-	var xs, ys []float64
-	for _, s := range sites {
-		xs, ys = append(xs, s.x), append(ys, s.y)
-	}
+	xs := seq.Map(sites, func(s xy) float64 { return s.x })
+	ys := seq.Map(sites, func(s xy) float64 { return s.y })
 	slices.Sort(xs)
 	slices.Sort(ys)
 	reach := 2.0

@@ -174,7 +174,7 @@ func (l *Layout) placeAxes() {
 		below, aside = aside, below
 	}
 	l.nameWidth = 0.42 * l.Width
-	var tickWidth, rows, rowHeight, right float64
+	var tickWidth, rows, rowHeight float64
 	for i := range l.frames {
 		f := &l.frames[i]
 		_, side := f.axes()
@@ -186,9 +186,6 @@ func (l *Layout) placeAxes() {
 				rowHeight = max(rowHeight, float64(len(lines))*tickType.leading()+4, 4*float64(len(f.abreast(results.Points))), 6*float64(len(f.abreast(results.Bars))))
 			}
 		}
-		if f.has(results.Density) {
-			right = keyWidth
-		}
 	}
 	l.size.y = max(0.6*l.Width, 100)
 	if rows > 0 {
@@ -197,7 +194,7 @@ func (l *Layout) placeAxes() {
 	l.aside = labelType.wrap(aside, l.size.y+16, 3)
 	l.asideLeft = 2
 	l.corner.x = 10 + float64(len(l.aside))*labelType.leading() + tickWidth
-	l.size.x = l.Width - l.corner.x - 9 - right
+	l.size.x = l.Width - l.corner.x - 9 - c.keyRoom()
 	if c.X.Scale == results.Unit && c.Y.Scale == results.Unit {
 		spare := max(l.size.x-165, 0)
 		l.size, l.corner.x, l.asideLeft = xy{l.size.x - spare, l.size.x - spare}, l.corner.x+spare/2, l.asideLeft+spare/2

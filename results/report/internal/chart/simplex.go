@@ -2,19 +2,13 @@ package chart
 
 import (
 	"math"
-	"slices"
 	"strings"
-
-	"github.com/mcelab/mcelab/results"
 )
 
 // The first probability is 1 at the left corner, the second at the right, and the third at the top.
 
 func (l *Layout) placeSimplex() {
-	right := 0.0
-	if slices.ContainsFunc(l.chart.Panels, func(p Panel) bool { return p.has(results.Density) }) {
-		right = keyWidth
-	}
+	right := l.chart.keyRoom()
 	side := min(l.Width-20-right, 190)
 	lines := 1
 	for _, name := range l.corners(side) {
