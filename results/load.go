@@ -64,9 +64,9 @@ func Finished(path, settings string, free ...string) (bool, error) {
 
 // allWritten reports whether a run wrote its last table. That is the main one, unless no stratum has a histogram.
 func allWritten(tables []Table) (bool, error) {
+	var set Set
 	switch first := tables[0]; first.Name {
 	case "strata":
-		var set Set
 		_, err := set.slot(first.Name).load(first)
 		hasBars := func(s Stratum) bool {
 			return s.Count == nil && s.Note != TooFewCases || s.Count != nil && *s.Count > 0
@@ -74,7 +74,6 @@ func allWritten(tables []Table) (bool, error) {
 		return err == nil && !slices.ContainsFunc(set.Strata, hasBars), err
 	case "scores":
 		// A check that has strata has findings about their cases too, and writes them earlier.
-		var set Set
 		if i := slices.IndexFunc(tables, func(t Table) bool { return t.Name == "findings" }); i >= 0 {
 			if _, err := set.slot("findings").load(tables[i]); err != nil {
 				return false, err
@@ -82,7 +81,7 @@ func allWritten(tables []Table) (bool, error) {
 		}
 		return first.checked() && !slices.ContainsFunc(set.Findings, func(f Finding) bool { return f.Cases > 0 }), nil
 	default:
-		return first.main(), nil
+		return set.slot(first.Name).main, nil
 	}
 }
 

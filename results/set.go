@@ -69,11 +69,6 @@ func (s *Set) slot(name string) *tableSlot {
 	return nil
 }
 
-func (t Table) main() bool {
-	slot := new(Set).slot(t.Name)
-	return slot != nil && slot.main
-}
-
 // Append adds the rows and notes of another set.
 func (s *Set) Append(other Set) {
 	theirs := other.slots()

@@ -87,22 +87,21 @@ func (s tableSlot) fields() ([]reflect.StructField, *parquet.Schema) {
 func (s tableSlot) table() Table {
 	name, rows := s.name, s.rows.Slice(0, s.rows.Len())
 	all, full := s.fields()
-	absent := append(absentColumns(rows.Index(0).Interface().(row).checked()), lateColumns...)
-	var kept []int
-	for i := range all {
-		if !slices.Contains(absent, full.Fields()[i].Name()) {
-			kept = append(kept, i)
-		}
-	}
+	absent := absentColumns(rows.Index(0).Interface().(row).checked())
+	var kept, late []int
 	for i, field := range all {
-		if slices.Contains(lateColumns, full.Fields()[i].Name()) && hasValue(rows, field) {
+		switch column := full.Fields()[i].Name(); {
+		case slices.Contains(absent, column):
+		case !slices.Contains(lateColumns, column):
 			kept = append(kept, i)
+		case hasValue(rows, field):
+			late = append(late, i)
 		}
 	}
-	var fields []reflect.StructField
-	for _, i := range kept {
-		fields = append(fields, reflect.StructField{Name: all[i].Name, Type: all[i].Type, Tag: all[i].Tag})
-	}
+	kept = append(kept, late...)
+	fields := seq.Map(kept, func(i int) reflect.StructField {
+		return reflect.StructField{Name: all[i].Name, Type: all[i].Type, Tag: all[i].Tag}
+	})
 	schema := parquet.SchemaOf(reflect.New(reflect.StructOf(fields)).Interface())
 	return Table{Name: name, Len: int64(rows.Len()), schema: parquet.NewSchema(name, schema),
 		each: func(visit func(parquet.Row) error) error {
