@@ -4,6 +4,9 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/mcelab/mcelab/results"
+	"github.com/mcelab/mcelab/sim"
 )
 
 func callForEvents(t *testing.T, line string) map[eventKind][]string {
@@ -51,5 +54,23 @@ func TestAFolderAloneGivesTheTextOfItsRun(t *testing.T) {
 		if got := mustCall(t, findingsWord+" "+folder); got != want {
 			t.Errorf("%s printed\n%s\nand its folder gives\n%s", folder, want, got)
 		}
+	}
+}
+
+func TestAFolderMayNameAPaperThatThisVersionLacks(t *testing.T) {
+	t.Chdir(t.TempDir())
+	origin := results.Provenance{Stream: sim.StreamVersion, Settings: "command = 'reproduce'\npaper = ['later2030']\n"}
+	folder, err := results.ClaimFolder("later", origin, results.Terms{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer folder.Close()
+	claim := results.Claim{Paper: "later2030", Claim: "a size", Kind: results.Reproduction, Agrees: new(true)}
+	if err := folder.Write(&results.Set{Claims: []results.Claim{claim}}); err != nil {
+		t.Fatal(err)
+	}
+	got := mustCall(t, findingsWord+" later")
+	if !strings.Contains(got, "\nlater2030\n") || !strings.Contains(got, "later2030: 1 of 1 predictions agree") {
+		t.Errorf("the folder gives\n%s", got)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -79,10 +78,9 @@ func describeClaims(p *page, _ experiments.Study, set *results.Set) {
 		"z-score of its misfit, which is 0 ± 1 for a true fit and large for a false one. A prediction with >, < or "+
 		"≤ is a bound. A published value in brackets is of data that we lack, and is only quoted. "+
 		"One marked * is not printed in the paper, but follows from what is.")
-	all := papers.All()
 	for _, rows := range runs(set.Claims, func(r results.Claim) string { return r.Paper }) {
 		p.line("")
-		p.wrap("", rows[0].Paper+": "+all[slices.Index(paperNames(all), rows[0].Paper)].Citation)
+		p.wrap("", cite(rows[0].Paper))
 		p.line("\n"+claimColumns, "published", "predicted", "simulated", "kind", "verdict")
 		judged, causes := 0, map[string]bool{}
 		for _, r := range rows {
@@ -107,6 +105,16 @@ func describeClaims(p *page, _ experiments.Study, set *results.Set) {
 		}
 		p.wrap("", summary)
 	}
+}
+
+// cite gives a paper's name with its citation. A later version may have written the claims of one that is unknown here.
+func cite(name string) string {
+	for _, paper := range papers.All() {
+		if paper.Name == name {
+			return name + ": " + paper.Citation
+		}
+	}
+	return name
 }
 
 const claimColumns = "  %-10s %-12s %-22s %-13s %s"
