@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -115,7 +116,14 @@ func printFindings(c console, folder string) error {
 	}
 	// A run of more replicates may have been begun since the tables were written.
 	study.Replicates = studytext.Count(provenance.Settings, "replicates")
-	if studyCommands[file.Command].describe == nil || len(study.Alpha) == 0 && len(set.Tests) > 0 {
+	held, err := os.ReadFile(file.Path)
+	if err != nil {
+		return wrongCall{err}
+	}
+	// An edited command would describe tables that are not there, and an edited level would mislabel the findings.
+	edited := studytext.Differing(string(held), provenance.Settings)
+	if slices.Contains(edited, "command") || slices.Contains(edited, "alpha") ||
+		studyCommands[file.Command].describe == nil || len(study.Alpha) == 0 && len(set.Tests) > 0 {
 		return wrong("%q is not the study of the tables beside it; run it again with --fresh", file.Path)
 	}
 	c.sendTables(folder, set)

@@ -74,3 +74,22 @@ func TestAFolderMayNameAPaperThatThisVersionLacks(t *testing.T) {
 		t.Errorf("the folder gives\n%s", got)
 	}
 }
+
+func TestAFolderGivesNoTextUnderAnEditedCommandOrLevel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	mustCall(t, "generate --flaw bias:0.5 --cases 200 --file a.csv")
+	mustCall(t, "check a.csv --no-report --out here")
+	held, err := os.ReadFile("here/study.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, edited := range []string{
+		"command = 'calibrate'\nalpha = 0.05\n", strings.Replace(string(held), "alpha = [0.05]", "alpha = [0.001]", 1),
+	} {
+		write(t, "here/study.toml", edited)
+		status, out, said := call(t.Context(), findingsWord+" here")
+		if status != statusWrongCall || !strings.Contains(said, "is not the study of the tables beside it") {
+			t.Errorf("with the study\n%s\nthe status is %d, and the text\n%s%s", edited, status, out, said)
+		}
+	}
+}
