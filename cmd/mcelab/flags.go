@@ -51,10 +51,12 @@ func definePath(flags *pflag.FlagSet, path *string, name, help, byDefault string
 }
 
 // instead has what a user means by one command's flag, in a command that has another for it.
-var instead = map[string]struct{ advice, flag, example string }{
-	"lead":    {"give a world whose cases overlap", "world", "ar1:0.9:5"},
-	"members": {"name the members' columns", "ensemble", "'m*'"},
-	"format":  {"name the figures' formats", "figures", "png"},
+var instead = []struct{ given, advice, flag, example string }{
+	{"lead", "give a world whose cases overlap", "world", "ar1:0.9:5"},
+	{"members", "name the members' columns", "ensemble", "'m*'"},
+	{"format", "name the figures' formats", "figures", "png"},
+	{"format", "end the file's name in .csv or .parquet", "file", "archive.parquet"},
+	{"out", "name the file", "file", "archive.csv"},
 }
 
 // explain turns pflag's error into a cause and a mend.
@@ -74,8 +76,12 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 		name, _, _ = strings.Cut(short, "=")
 		given = "-" + name
 	}
-	if meant, known := instead[name]; known && flags.Lookup(name) == nil && flags.Lookup(meant.flag) != nil {
-		return wrong("%s has no flag %s; %s, like --%s %s", cmd.name, given, meant.advice, meant.flag, meant.example)
+	name = strings.ToLower(name)
+	for _, meant := range instead {
+		if meant.given == name && flags.Lookup(name) == nil && flags.Lookup(meant.flag) != nil {
+			return wrong("%s has no flag %s; %s, like --%s %s",
+				cmd.name, given, meant.advice, meant.flag, meant.example)
+		}
 	}
 	for _, other := range commands() {
 		if theirs, _ := other.flags(); theirs.Lookup(name) != nil && !theirs.Lookup(name).Hidden &&
@@ -85,7 +91,7 @@ func (cmd command) explain(err error, flags *pflag.FlagSet) error {
 	}
 	var names []string
 	flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	if near := grammar.Nearest(strings.ToLower(name), names); near != "" {
+	if near := grammar.Nearest(name, names); near != "" {
 		return wrong("%s has no flag %s; did you mean --%s?", cmd.name, given, near)
 	}
 	if cmd.passes {
