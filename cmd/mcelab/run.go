@@ -7,10 +7,12 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/mcelab/mcelab/experiments"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/shell"
 	"github.com/mcelab/mcelab/internal/studytext"
 	"github.com/mcelab/mcelab/results"
@@ -18,8 +20,8 @@ import (
 
 var runCommand = command{
 	name: "run", operand: "STUDY.toml", summary: "run a study file, or one shard of it",
-	about: "Runs a study file: TOML whose keys are the flags of simulate, calibrate, plan, check, audit, reproduce, " +
-		"theory or generate, and whose key command says which. Any of those flags, given here, takes the " +
+	about: "Runs a study file: TOML whose keys are the flags of " + anyStudyCommand() + ", " +
+		"and whose key command says which. Any of those flags, given here, takes the " +
 		"place of its key. The study.toml of a result folder repeats that run. A script runs only if --external " +
 		"names it here.",
 	example: "mcelab run results/study.toml --out results --replicates 2e4",
@@ -43,6 +45,13 @@ var runCommand = command{
 			return l.start(ctx, c)
 		}
 	},
+}
+
+// anyStudyCommand lists the commands that a study file may name, like "audit, calibrate or check".
+func anyStudyCommand() string {
+	names := seq.Map(experiments.Commands(), func(c experiments.Command) string { return string(c) })
+	last := len(names) - 1
+	return strings.Join(names[:last], ", ") + " or " + names[last]
 }
 
 // isResultFolder tells a folder that mcelab wrote from one in which a user keeps a study of the same name.

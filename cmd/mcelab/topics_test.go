@@ -49,3 +49,12 @@ func TestWhatTheHelpCallsAListTakesOne(t *testing.T) {
 		t.Error("no setting is a list")
 	}
 }
+
+func TestTheHelpOfRunNamesEveryStudyCommand(t *testing.T) {
+	list, _, _ := strings.Cut(runCommand.about, "and whose key command")
+	for name := range studyCommands {
+		if !strings.Contains(list, " "+string(name)) {
+			t.Errorf("%s is not in %q", name, list)
+		}
+	}
+}

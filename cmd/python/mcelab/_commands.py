@@ -1511,12 +1511,12 @@ def run(
 ) -> Result:
     """Run a study file, or one shard of it.
 
-    Runs a study file: TOML whose keys are the flags of simulate, calibrate,
-    plan, check, audit, reproduce, theory or generate, and whose key command
-    says which. Any of those flags, given here, takes the place of its key. The
-    study.toml of a result folder repeats that run. A script runs only if
-    `external` names it here. Text is read as on the command line, and a list as
-    values with commas between. `catalogue()` explains every name.
+    Runs a study file: TOML whose keys are the flags of audit, calibrate, check,
+    estimate, generate, plan, reproduce, simulate or theory, and whose key
+    command says which. Any of those flags, given here, takes the place of its
+    key. The study.toml of a result folder repeats that run. A script runs only
+    if `external` names it here. Text is read as on the command line, and a list
+    as values with commas between. `catalogue()` explains every name.
 
     Parameters
     ----------
