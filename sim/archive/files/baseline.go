@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -77,13 +78,9 @@ func (c *collector) placeSystems() error {
 		return c.placeMembers(&c.members, p.members[0])
 	}
 	// The rows of each system keep their order, so that an error names the later of two lines.
-	var second []memberRow
-	l.rows = slices.DeleteFunc(l.rows, func(r memberRow) bool {
-		if r.ofBaseline {
-			second = append(second, r)
-		}
-		return r.ofBaseline
-	})
+	ofBaseline := func(r memberRow) bool { return r.ofBaseline }
+	second := seq.Filter(l.rows, ofBaseline)
+	l.rows = slices.DeleteFunc(l.rows, ofBaseline)
 	if p.system >= 0 {
 		if len(second) == 0 {
 			return c.ErrorAt(0, p.names[p.system], "no member has the value %s; give that of the baseline's rows",

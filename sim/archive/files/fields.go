@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/mcelab/mcelab/internal/rng"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive"
 )
 
@@ -51,10 +52,8 @@ func (g *Group) Fields() (*Fields, error) {
 	if order == nil {
 		order = ascending(g.siteNames)
 	}
-	unordered := slices.Clone(f.cases)
-	for place, site := range order {
-		f.cases[place], f.Sites = unordered[site], append(f.Sites, g.siteNames[site])
-	}
+	f.cases = seq.Map(order, func(site int) []int32 { return f.cases[site] })
+	f.Sites = seq.Map(order, func(site int) string { return g.siteNames[site] })
 	return f, nil
 }
 

@@ -66,13 +66,11 @@ func (c *collector) finish() (*Data, error) {
 			return nil, err
 		}
 	}
-	for i, note := range shrunk {
-		if i == 10 {
-			c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s",
-				table.Count(len(shrunk)-i, "further group"))
-			break
-		}
-		c.notes = append(c.notes, note)
+	const mostNamed = 10
+	c.notes = append(c.notes, shrunk[:min(len(shrunk), mostNamed)]...)
+	if len(shrunk) > mostNamed {
+		c.warnf(membersLeftOutNote, "left out members that are missing throughout in %s",
+			table.Count(len(shrunk)-mostNamed, "further group"))
 	}
 	for why, n := range gaps {
 		if why >= int(someMembers) && n > 0 && c.Missing == Available {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -75,7 +76,7 @@ func (p *plan) guessMembers() (numbered *family, err error) {
 	if n := numbered.numbers; slices.Max(n)-slices.Min(n) >= len(n) {
 		p.warnf(membersLeftOutNote, "the members' numbers have gaps; check that no column is lost")
 	}
-	lagged := slices.DeleteFunc(p.named(p.members), func(name string) bool { return !lagSuffix.MatchString(name) })
+	lagged := seq.Filter(p.named(p.members), lagSuffix.MatchString)
 	if len(lagged) > 0 {
 		p.notef(columnsNote, "counted the lagged runs %s as members; choose others with --ensemble", span(lagged))
 	}
@@ -107,13 +108,11 @@ func (p *plan) wideSets() (sets [][]int, numbered *family) {
 	if len(sets) > 0 || p.subheading == nil {
 		return sets, numbered
 	}
-	seen := map[string]bool{}
 	mayBeMember := func(_ int, name string) bool { return name != "" && barred(name)+observing.in(name) == "" }
-	for _, i := range p.free(mayBeMember) {
-		if seen[p.names[i]] || len(sets) > 1 {
-			continue
+	for _, i := range seq.Unique(p.free(mayBeMember), func(i int) string { return p.names[i] }) {
+		if len(sets) > 1 {
+			break
 		}
-		seen[p.names[i]] = true
 		if set := p.namesakes(i); len(set) > 1 {
 			sets = append(sets, set)
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -49,9 +50,7 @@ func (c *collector) placeCase(r row, at int32) {
 // placeGroups gives each group its lead and its sites, and warns of those that mix lead times.
 func (c *collector) placeGroups() {
 	p, t := c.plan, &c.timeline
-	for _, text := range t.lead.texts {
-		t.leadSeconds = append(t.leadSeconds, leadSeconds(text, p.names[p.lead]))
-	}
+	t.leadSeconds = seq.Map(t.lead.texts, func(text string) float64 { return leadSeconds(text, p.names[p.lead]) })
 	var mixed notes
 	pooled := false
 	for _, g := range c.groups {
@@ -129,10 +128,7 @@ func (c *collector) leadsOf(g *Group) (leads []string) {
 	if t.start.dated && (inMonths || inLocalTime) {
 		return nil
 	}
-	for _, length := range lengths {
-		leads = append(leads, t.spanText(length))
-	}
-	return leads
+	return seq.Map(lengths, t.spanText)
 }
 
 // comparable reports whether start and valid times were all understood, and are both dates or both plain numbers.

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -94,8 +95,8 @@ func (o *observed) pair(ours, theirs *plan) (err error) {
 		return len(c.values) == 1 && c.values[0].low == c.values[0].high &&
 			slices.Contains(slices.Concat(theirs.site, b.degrees), theirs.index(c.name))
 	})
-	isNoSite := func(i int) bool { return !slices.Contains(theirs.site, i) }
-	switch same := slices.DeleteFunc(theirs.namesakesOf(ours, ours.site), isNoSite); {
+	isSite := func(i int) bool { return slices.Contains(theirs.site, i) }
+	switch same := seq.Filter(theirs.namesakesOf(ours, ours.site), isSite); {
 	case isPicked:
 	case len(ours.site) == 1 && len(theirs.site) == 1:
 		a.place, b.place = slices.Clone(ours.site), slices.Clone(theirs.site)

@@ -266,8 +266,8 @@ func (p *plan) check() error {
 	if p.subheading != nil {
 		// Members may share a name, if it is theirs alone and the second header row does not set them apart.
 		first := p.members[0]
-		alike := slices.DeleteFunc(slices.Clone(p.members), func(i int) bool {
-			return p.names[i] != p.names[first] || letters(p.subheading[i]) != letters(p.subheading[first])
+		alike := seq.Filter(p.members, func(i int) bool {
+			return p.names[i] == p.names[first] && letters(p.subheading[i]) == letters(p.subheading[first])
 		})
 		seen[p.names[first]] -= len(alike) - 1
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/internal/times"
 	"github.com/mcelab/mcelab/sim/archive"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
@@ -190,13 +191,9 @@ func (c *collector) sitesKeepOrder(g *Group, of []int32) bool {
 // sortTimes puts times in order, with the unknown one last.
 // It reports false, and leaves them, if they are not understood.
 func sortTimes(shared []*sharedTime) bool {
-	known := slices.DeleteFunc(slices.Clone(shared), func(m *sharedTime) bool { return m.texts == nil })
-	texts := make([]string, len(known))
+	known := seq.Filter(shared, func(m *sharedTime) bool { return m.texts != nil })
 	for part := range known[0].texts {
-		for i, m := range known {
-			texts[i] = m.texts[part]
-		}
-		values := timeValues(texts)
+		values := timeValues(seq.Map(known, func(m *sharedTime) string { return m.texts[part] }))
 		if values == nil {
 			return false
 		}
@@ -251,13 +248,11 @@ var variableNames = vocabularyOf("variable var varname parameter param element q
 
 // notePooling says which rows were pooled, and warns of those that differ otherwise than by site.
 func (c *collector) notePooling() {
-	p, names := &c.pooling, []string(nil)
+	p := &c.pooling
 	if p.groups == 0 {
 		return
 	}
-	for _, part := range p.parts {
-		names = append(names, c.plan.names[c.plan.dates[part]])
-	}
+	names := seq.Map(p.parts, func(part int) string { return c.plan.names[c.plan.dates[part]] })
 	by := table.List(names)
 	size := fmt.Sprintf("the %d cases have only %s", p.rows, table.Count(p.times, "time"))
 	if len(c.groups) > 1 {

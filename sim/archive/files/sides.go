@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -98,13 +99,8 @@ func (r *reading) eachTable(paths []string, take func(table.Table) error) error 
 	}
 	r.Name = nameOfAll(paths)
 	if len(paths) > 1 {
-		var distinct notes
-		for _, n := range r.notes {
-			if len(distinct) < 100 && !slices.Contains(distinct, n) {
-				distinct = append(distinct, n)
-			}
-		}
-		r.notes = distinct
+		distinct := seq.Unique(r.notes, func(n Note) Note { return n })
+		r.notes = distinct[:min(len(distinct), 100)]
 		r.notef(layoutNote, "joined %s, up to %q", r.Name, paths[len(paths)-1])
 	}
 	return nil

@@ -15,6 +15,7 @@ import (
 	"github.com/parquet-go/parquet-go"
 
 	"github.com/mcelab/mcelab/internal/parquetfile"
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -102,7 +103,7 @@ func (t *parquetTable) choose(f *parquet.File) (wanted []bool, err error) {
 // sizeBatches makes a batch about a megabyte of numbers, and bounds its text.
 func (t *parquetTable) sizeBatches() {
 	const batchValues, batchText, listLength = 1 << 17, 1 << 28, 256
-	leaves, width := slices.DeleteFunc(slices.Clone(t.leaves), func(l *leaf) bool { return l == nil }), 0
+	leaves, width := seq.Filter(t.leaves, func(l *leaf) bool { return l != nil }), 0
 	for _, l := range leaves {
 		l.mostText = max(table.MaxLine, batchText/len(leaves))
 		width += 1 + listLength*l.MaxRepetitionLevel()

@@ -3,6 +3,8 @@ package table
 import (
 	"regexp"
 	"slices"
+
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A Sample is the first rows of a file that are not blank, split in one way.
@@ -23,7 +25,7 @@ const (
 
 // Add appends a row unless it is blank, and reports whether there is room for more.
 func (s *Sample) Add(row Row) bool {
-	if !slices.ContainsFunc(row.Fields, func(f string) bool { return f != "" }) {
+	if len(TrimEnd(row.Fields)) == 0 {
 		return true
 	}
 	for _, field := range row.Fields {
@@ -71,7 +73,7 @@ const (
 // and members, then one as wide as the rows below it. Failing that, the widest row of names above the numbers serves
 // to say what is wrong. ragged is true if rows end at their last value, as a sheet's do.
 func (f *File) FindHeader(s Sample, ragged bool) (best *Candidate) {
-	data := slices.DeleteFunc(slices.Clone(s), func(r Row) bool { return r.Comment })
+	data := seq.Filter(s, func(r Row) bool { return !r.Comment })
 	passed := 0 // the rows of data above this one
 	for i, row := range s {
 		if !row.Comment {
@@ -126,7 +128,7 @@ func (f *File) subheadings(names []string, below Sample) int {
 			return n
 		}
 		// A case whose values are all missing has one label, or a date. Another header would have its columns found.
-		text := slices.DeleteFunc(slices.Clone(row.Fields), func(field string) bool { return !isWords(field) })
+		text := seq.Filter(row.Fields, isWords)
 		if len(text) == 0 || len(TrimEnd(row.Fields)) > len(names) ||
 			slices.ContainsFunc(text, dateOrError.MatchString) {
 			break

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
+	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // A Table supplies the rows below a header.
@@ -192,16 +193,11 @@ func clip(text string) string {
 
 // List joins names, and shortens a long run of them.
 func List(names []string) string {
-	var shown []string
-	names = slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == "" })
-	for i, name := range names {
-		if len(names) <= 12 || i < 9 || i == len(names)-1 {
-			shown = append(shown, clip(name))
-		} else if i == 9 {
-			shown = append(shown, fmt.Sprintf("(%d more)", len(names)-10))
-		}
+	shown := seq.Filter(names, func(name string) bool { return name != "" })
+	if n := len(shown); n > 12 {
+		shown = slices.Replace(shown, 9, n-1, fmt.Sprintf("(%d more)", n-10))
 	}
-	return strings.Join(shown, ", ")
+	return strings.Join(seq.Map(shown, clip), ", ")
 }
 
 // Count writes "1 case" or "2 cases".

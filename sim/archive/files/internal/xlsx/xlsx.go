@@ -11,6 +11,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -81,12 +82,10 @@ func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table
 // candidates returns the sheet that was asked for, or else the visible ones.
 func (w *workbook) candidates(asked string) (names []string, err error) {
 	all := w.book.GetSheetList()
-	for _, name := range all {
+	names = seq.Filter(all, func(name string) bool {
 		visible, _ := w.book.GetSheetVisible(name) // a name that it refuses cannot be read either
-		if strings.EqualFold(name, asked) || asked == "" && visible {
-			names = append(names, name)
-		}
-	}
+		return strings.EqualFold(name, asked) || asked == "" && visible
+	})
 	switch {
 	case len(all) == 0:
 		return nil, w.damaged("it has no sheets")
