@@ -86,13 +86,7 @@ func (c *collector) casesWithout(places []int) (into, firsts []int32) {
 }
 
 // shared returns the columns of which a case has one value, however many rows it takes.
-func (c *collector) shared() []*column {
-	columns := []*column{&c.obs}
-	for _, kept := range c.kept {
-		columns = append(columns, &kept.column)
-	}
-	return columns
-}
+func (c *collector) shared() []*column { return append([]*column{&c.obs}, c.keptColumns()...) }
 
 // canJoin reports whether the joined cases would each have one observation, and no member twice.
 func (c *collector) canJoin(into, firsts []int32) bool {

@@ -38,7 +38,7 @@ func (c *collector) finish() (*Data, error) {
 	}
 	c.noteColumns()
 	c.partLabels()
-	kept, labels := c.codeText()
+	kept, labels := c.keptColumns(), c.codeText()
 	all, marked, gaps := c.casesOfGroups(), c.markGaps(), [len(gapNames)]int{}
 	var shrunk notes
 	for i, g := range c.groups {
@@ -161,19 +161,18 @@ func namesOf(columns []*column) []string {
 }
 
 func (c *collector) noteColumns() {
-	before := c.notes
-	c.notes = nil
-	c.notef(columnsNote, "took %s for the observation and %s (%s) for the ensemble", c.obs.name,
-		span(namesOf(c.members)), table.Count(len(c.members), "member"))
+	describe := func(set []*column) string {
+		return fmt.Sprintf("%s (%s)", span(namesOf(set)), table.Count(len(set), "member"))
+	}
+	var taken notes
+	taken.notef(columnsNote, "took %s for the observation and %s for the ensemble", c.obs.name, describe(c.members))
 	if len(c.earlier) > 0 {
-		c.notef(columnsNote, "took %s (%s) for the earlier forecast", span(namesOf(c.earlier)),
-			table.Count(len(c.earlier), "member"))
+		taken.notef(columnsNote, "took %s for the earlier forecast", describe(c.earlier))
 	}
 	if len(c.baseline) > 0 {
-		c.notef(columnsNote, "took %s (%s) for the baseline", span(namesOf(c.baseline)),
-			table.Count(len(c.baseline), "member"))
+		taken.notef(columnsNote, "took %s for the baseline", describe(c.baseline))
 	}
-	c.notes = slices.Concat(c.notes, c.plan.notes, before)
+	c.notes = slices.Concat(taken, c.plan.notes, c.notes)
 	if c.first[table.Comma].line > 0 {
 		c.notef(encodingNote, "read commas in numbers as decimal marks")
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -15,6 +16,10 @@ import (
 type keptColumn struct {
 	labelColumn
 	hasNumbers bool
+}
+
+func (c *collector) keptColumns() []*column {
+	return seq.Map(c.kept, func(kept *keptColumn) *column { return &kept.column })
 }
 
 func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float64, error) {
@@ -35,11 +40,10 @@ func (c *collector) keptValue(kept *keptColumn, v *table.Cell, line int) (float6
 	return code, nil
 }
 
-// codeText renumbers the texts of kept columns in sorted order.
-func (c *collector) codeText() (columns []*column, labels [][]string) {
-	labels = make([][]string, len(c.kept))
+// codeText renumbers the texts of kept columns in sorted order, and returns them in that order.
+func (c *collector) codeText() [][]string {
+	labels := make([][]string, len(c.kept))
 	for k, kept := range c.kept {
-		columns = append(columns, &kept.column)
 		if len(kept.texts) == 0 {
 			continue
 		}
@@ -55,7 +59,7 @@ func (c *collector) codeText() (columns []*column, labels [][]string) {
 		}
 		c.notef(labelsNote, "coded the text of %s as %s", kept.name, table.List(texts))
 	}
-	return columns, labels
+	return labels
 }
 
 // maxCodes is the most different values that a column of codes may have, as that is the most strata.

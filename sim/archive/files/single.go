@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/mcelab/mcelab/internal/seq"
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
@@ -13,16 +14,12 @@ import (
 
 // roundSingles replaces the values that were stored in single precision by their decimals.
 func (c *collector) roundSingles() {
-	var singles []*column
+	isSingle := func(c *column) bool { return c.single }
+	singles := seq.Filter(c.keptColumns(), isSingle)
 	values := slices.Concat([]*column{&c.obs}, c.members, c.earlier, c.baseline)
-	if slices.ContainsFunc(values, func(c *column) bool { return c.single }) {
+	if slices.ContainsFunc(values, isSingle) {
 		// A column that was widened from single precision ties with the others as it is, and must go on doing so.
-		singles = slices.DeleteFunc(values, func(c *column) bool { return !c.single && !c.fitsSingle() })
-	}
-	for _, kept := range c.kept {
-		if kept.single {
-			singles = append(singles, &kept.column)
-		}
+		singles = append(singles, seq.Filter(values, func(c *column) bool { return c.single || c.fitsSingle() })...)
 	}
 	if len(singles) == 0 {
 		return
