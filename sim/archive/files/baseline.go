@@ -11,14 +11,6 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
-// baselinePlan says where a second system's members are: in columns of their own, or in some rows of a long file.
-type baselinePlan struct {
-	baseline []int
-	// system is the column in which the baseline's rows have the value baselineName, or -1.
-	system       int
-	baselineName string
-}
-
 // findBaseline takes the columns that the option Baseline names.
 func (p *plan) findBaseline(patterns []string) (err error) {
 	picksRows := func(pattern string) bool { return strings.Contains(pattern, "=") && p.index(pattern) < 0 }

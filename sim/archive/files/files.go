@@ -135,12 +135,17 @@ func newReading(ctx context.Context, name string, o Options, l table.Limits) *re
 		kind := NoteKind(table.OneLine(n.Kind))
 		r.notes = append(r.notes, Note{Kind: kind, Warning: n.Warning, Text: table.OneLine(n.Text)})
 	}
+	r.chooseBy(r.planForecasts)
+	return r
+}
+
+// chooseBy has the formats judge a header, and pick its columns, by the plan that a function makes of it.
+func (r *reading) chooseBy(planOf func(table.Header) (*plan, error)) {
 	r.Choose = func(h table.Header) ([]table.Use, error) {
-		p, err := r.planForecasts(h)
+		p, err := planOf(h)
 		if err != nil {
 			return nil, err
 		}
 		return p.uses()[:len(h.Names)], nil
 	}
-	return r
 }

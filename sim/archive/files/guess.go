@@ -29,12 +29,11 @@ func (p *plan) doubt(what string) error {
 	if len(candidates) == 0 {
 		candidates = p.names
 	}
-	if len(p.members) > 0 {
-		return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s", what,
-			table.List(candidates))
+	mend := "name the columns with --obs NAME and --ensemble 'PATTERN*', from " + table.List(candidates)
+	if len(p.members) == 0 {
+		mend += "; if each member has a row, give --member NAME and --ensemble NAME"
 	}
-	return fmt.Errorf("%s; name the columns with --obs NAME and --ensemble 'PATTERN*', from %s; "+
-		"if each member has a row, give --member NAME and --ensemble NAME", what, table.List(candidates))
+	return fmt.Errorf("%s; %s", what, mend)
 }
 
 // observedVariables returns the letters of each possible observation without its word for one: "rain" for rain_obs.
@@ -157,7 +156,7 @@ func (p *plan) valueColumns() (found []int) {
 	return found
 }
 
-// guessObs takes the column whose name says most plainly that it is the observation. numbered may be nil.
+// guessObs takes the column whose name says most plainly that it is the observation.
 func (p *plan) guessObs(numbered *family) error {
 	candidates := func(fits func(string) bool) []int {
 		return p.free(func(_ int, name string) bool { return fits(name) && barred(name) == "" })

@@ -122,7 +122,7 @@ func natural[T any](items []T, name func(T) string) {
 	}
 }
 
-// A family is columns whose names differ only in a number.
+// A family is columns whose names differ only in a number. The zero family has none, and no name resembles it.
 type family struct {
 	before, after    string
 	columns, numbers []int
@@ -192,24 +192,19 @@ func (f *family) likely(obs vocabulary) bool {
 		obs[f.variable()])
 }
 
-// isVariable reports whether a name is that of the members' variable. f may be nil.
+// isVariable reports whether a name is that of the members' variable.
 func (f *family) isVariable(name string) bool {
-	return f != nil && f.variable() != "" && letters(name) == f.variable()
+	return f.variable() != "" && letters(name) == f.variable()
 }
 
-// saysForecast reports whether the members' names set them apart as forecasts, as rainfc.1 does. f may be nil.
+// saysForecast reports whether the members' names set them apart as forecasts, as rainfc.1 does.
 func (f *family) saysForecast() bool {
-	if f == nil {
-		return false
-	}
-	rest := strings.TrimPrefix(letters(f.before), f.variable())
-	return forecasting[rest]
+	return forecasting[strings.TrimPrefix(letters(f.before), f.variable())]
 }
 
 // mayBeControl reports whether a name is the members' own without a number, like t2m beside t2m_1 or t2m_member1.
-// f may be nil.
 func (f *family) mayBeControl(name string) bool {
-	if f == nil || f.continues(name) {
+	if f.continues(name) {
 		return false
 	}
 	isStem := letters(name) != "" && letters(name) == letters(f.before)

@@ -52,13 +52,7 @@ func (o *observed) read(forecasts *reading, ours *plan) error {
 	}
 	o.file, o.places = &collector{reading: r}, map[string]int32{}
 	o.values, o.clashes = map[moment]float64{}, map[moment]bool{}
-	r.Choose = func(h table.Header) ([]table.Use, error) {
-		p, err := r.planObserved(h, ours)
-		if err != nil {
-			return nil, err
-		}
-		return p.uses(), nil
-	}
+	r.chooseBy(func(h table.Header) (*plan, error) { return r.planObserved(h, ours) })
 	take := func(t table.Table) error { return o.take(t, ours) }
 	var err error
 	if o.gridded {
@@ -147,7 +141,7 @@ func (r *reading) guessObserved(h table.Header, ours *plan) (p *plan, err error)
 	p.take(p.namesakesOf(ours, ours.shareable())...)
 	if r.Obs != "" {
 		p.obs, err = p.find(r.Obs)
-	} else if p.guessObs(nil) != nil {
+	} else if p.guessObs(&family{}) != nil {
 		found := p.free(func(_ int, name string) bool {
 			return !isRowName(name) && barred(name) == "" && !coordinates[letters(name)] && !isLeadName(name) &&
 				!sharedWords[letters(name)] && !slices.ContainsFunc(r.conditions, func(c *condition) bool {

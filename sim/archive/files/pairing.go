@@ -33,10 +33,10 @@ func sides(option string) (forecast, observed string) {
 // shareable returns the columns beside time and site that an observation must agree in, if its table has them too.
 func (p *plan) shareable() (columns []int) {
 	others := slices.Concat(p.placing(), p.coordinates(), p.values(), []int{p.member, p.system})
+	chosen := slices.Concat(p.by, p.filtered())
 	for i, name := range p.names {
-		isChosen := slices.Contains(p.by, i) ||
-			slices.ContainsFunc(p.filters, func(f *filter) bool { return f.column == i })
-		if (isChosen || p.hasRoles && !slices.Contains(p.keep, i) || sharedWords[letters(name)]) && !p.lists[i] &&
+		isChosen := slices.Contains(chosen, i) || p.hasRoles && !slices.Contains(p.keep, i)
+		if (isChosen || sharedWords[letters(name)]) && !p.lists[i] &&
 			timing.in(name) == "" && !slices.Contains(others, i) {
 			columns = append(columns, i)
 		}

@@ -23,9 +23,11 @@ type plan struct {
 	subheading []string
 	obs        int
 	// member is the column that names the member in a long file, where members has only the column of values.
-	member                     int
-	members, earlier, by, keep []int
-	baselinePlan
+	member                               int
+	members, earlier, baseline, by, keep []int
+	// system is the column of a long file in which the baseline's rows have the value baselineName.
+	system       int
+	baselineName string
 	axes
 	notes
 	// filters choose the rows, and matched has the columns by which observations in another table may be found.
@@ -40,7 +42,7 @@ type plan struct {
 // blankPlan returns a plan in which no column has a part yet.
 func blankPlan(h table.Header) *plan {
 	n := len(h.Names)
-	p := &plan{names: h.Names, subheading: h.Subheading, obs: -1, member: -1, baselinePlan: baselinePlan{system: -1}}
+	p := &plan{names: h.Names, subheading: h.Subheading, obs: -1, member: -1, system: -1}
 	p.lists, p.single, p.taken = make([]bool, n), make([]bool, n), make([]bool, n)
 	copy(p.lists, h.Lists)
 	copy(p.single, h.Single)
@@ -103,7 +105,7 @@ func newPlan(h table.Header, o Options) (p *plan, err error) {
 		}
 	}
 	if p.obs < 0 {
-		if err := p.guessObs(numbered); err != nil {
+		if err := p.guessObs(cmp.Or(numbered, &family{})); err != nil {
 			return nil, err
 		}
 	}
@@ -332,22 +334,18 @@ func span(names []string) string {
 // uses says what is wanted of each column. In a long file, any may tell the cases apart.
 func (p *plan) uses() []table.Use {
 	uses := make([]table.Use, len(p.names))
-	for _, i := range p.placing() {
-		uses[i] = table.Hint
+	mark := func(use table.Use, columns []int) {
+		for _, i := range columns {
+			uses[i] = use
+		}
 	}
+	mark(table.Hint, p.placing())
 	for i := range uses {
-		if p.taken[i] || slices.Contains(p.keep, i) || p.member >= 0 && !p.lists[i] {
+		if p.taken[i] || p.member >= 0 && !p.lists[i] {
 			uses[i] = table.Label
 		}
 	}
-	for _, i := range p.matched {
-		uses[i] = table.Label
-	}
-	for _, f := range p.filters {
-		uses[f.column] = table.Label
-	}
-	for _, i := range p.values() {
-		uses[i] = table.Values
-	}
+	mark(table.Label, slices.Concat(p.keep, p.matched, p.filtered()))
+	mark(table.Values, p.values())
 	return uses
 }

@@ -104,6 +104,9 @@ func (p *plan) filterBy(c *condition, column int) error {
 	return nil
 }
 
+// filtered returns the columns that have a condition.
+func (p *plan) filtered() []int { return seq.Map(p.filters, func(f *filter) int { return f.column }) }
+
 // unknownCondition is the error for a condition whose name no column has.
 func unknownCondition(c *condition, names []string) error {
 	return fmt.Errorf("--where names %s, which is no column; %s", table.Quote(c.name), suggest(c.name, names))
