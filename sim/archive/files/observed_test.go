@@ -161,6 +161,25 @@ func TestMatchingAndChoosingRefuseWhatIsInDoubt(t *testing.T) {
 	}
 }
 
+// Were only x taken for the site, the forecast at y = 60 would be verified by the observation at y = 47.
+func TestTwoNamesForOneFilesSiteOrTimeAreRefused(t *testing.T) {
+	forecasts, observations := lines("date,y,x,m1,m2 1,47,11,7,8 1,60,11,5,6"), lines("date,y,x,obs 1,47,11,2")
+	for _, o := range []Options{{Site: "y,x"}, {Site: "x,obs.y, obs.x"}, {Time: "y,date"}} {
+		got, _, err := readPair(t, forecasts, observations, o)
+		if err == nil || !strings.Contains(err.Error(), "several names for one file") {
+			t.Errorf("--site %q --time %q: got %s, %v", o.Site, o.Time, got, err)
+		}
+	}
+	_, err := readString(t, "CDF\x01", Options{Site: "y,x"})
+	if err == nil || !strings.Contains(err.Error(), "several names for one file") {
+		t.Errorf("NetCDF: got %v", err)
+	}
+	got, _, err := readPair(t, forecasts, observations, Options{Site: "obs.y,y"})
+	if err != nil || got != "[[2 7 8]]" {
+		t.Errorf("one name for each file: got %s, %v", got, err)
+	}
+}
+
 func TestWhereComparesByMeaning(t *testing.T) {
 	file := lines(
 		"date,lead_hours,lon,obs,m1,m2 2020-01-31T12:00,24,-10,1,0,0 2020-02-01,48,0.0,2,0,0 2021-02-01,72,10,3,0,0",

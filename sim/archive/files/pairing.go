@@ -30,6 +30,17 @@ func sides(option string) (forecast, observed string) {
 	return forecast, observed
 }
 
+// checkSides refuses an option with two names for one side, of which [sides] and xarray would take only the last.
+func checkSides(flag, option string) error {
+	parts := strings.Split(option, ",")
+	forObs := seq.Filter(parts, func(part string) bool { return strings.HasPrefix(strings.TrimSpace(part), obsPrefix) })
+	if len(forObs) > 1 || len(parts)-len(forObs) > 1 {
+		return fmt.Errorf("%s %s has several names for one file; give one, as NAME or NAME,obs.NAME, or leave it out "+
+			"if the names are usual ones", flag, table.Quote(option))
+	}
+	return nil
+}
+
 // shareable returns the columns beside time and site that an observation must agree in, if its table has them too.
 func (p *plan) shareable() (columns []int) {
 	others := slices.Concat(p.placing(), p.coordinates(), p.values(), []int{p.member, p.system})

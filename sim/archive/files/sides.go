@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -27,6 +28,11 @@ func (r *reading) readAll(path string) (data *Data, err error) {
 	}
 	if r.conditions, err = parseWhere(r.Where); err != nil {
 		return nil, err
+	}
+	if gridded || r.ObsFile != "" {
+		if err := cmp.Or(checkSides("--time", r.Time), checkSides("--site", r.Site)); err != nil {
+			return nil, err
+		}
 	}
 	if err := r.findObserved(path); err != nil {
 		return nil, err
