@@ -182,8 +182,8 @@ def simulate(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -386,8 +386,8 @@ def calibrate(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -602,8 +602,8 @@ def estimate(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -822,8 +822,8 @@ def plan(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -953,8 +953,8 @@ def theory(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -1091,8 +1091,8 @@ def generate(
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     na
         For the world archive: further codes for a missing value, like -9999. It
         takes several values.
@@ -1191,7 +1191,8 @@ def check(
         The stations, if their name is not a usual one; add ,obs.NAME if
         `obs_file` has another.
     sheet
-        The sheet of a workbook; by default the first visible one with data.
+        The sheet of a workbook, by default the first visible one with data;
+        obs.NAME is for `obs_file`.
     na
         Further codes for a missing value, like -9999. It takes several values.
     earlier
@@ -1628,8 +1629,8 @@ def run(
         mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     site
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.
@@ -1920,8 +1921,8 @@ def submit(
         mean, variance, average-rank, band-depth, variogram, multivariate-rank,
         exceedance:T, mst, nearest.
     sheet
-        For the world archive: the sheet of a workbook; by default the first
-        visible one with data.
+        For the world archive: the sheet of a workbook, by default the first
+        visible one with data; obs.NAME is for `obs_file`.
     site
         For the world archive: the stations, if their name is not a usual one;
         add ,obs.NAME if `obs_file` has another.

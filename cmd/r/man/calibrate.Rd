@@ -149,8 +149,8 @@ calibrate(
   one; start=NAME or valid=NAME says which they are.}
   \item{site}{For the world archive: the stations, if their name is not a usual
   one; add ,obs.NAME if \code{obs_file} has another.}
-  \item{sheet}{For the world archive: the sheet of a workbook; by default the
-  first visible one with data.}
+  \item{sheet}{For the world archive: the sheet of a workbook, by default the
+  first visible one with data; obs.NAME is for \code{obs_file}.}
   \item{na}{For the world archive: further codes for a missing value, like
   -9999. It takes several values.}
   \item{out}{The result folder (default mcelab-out/calibrate-HASH).}

@@ -77,8 +77,8 @@ check(
   valid=NAME says which they are.}
   \item{site}{The stations, if their name is not a usual one; add ,obs.NAME if
   \code{obs_file} has another.}
-  \item{sheet}{The sheet of a workbook; by default the first visible one with
-  data.}
+  \item{sheet}{The sheet of a workbook, by default the first visible one with
+  data; obs.NAME is for \code{obs_file}.}
   \item{na}{Further codes for a missing value, like -9999. It takes several
   values.}
   \item{earlier}{The members of an earlier forecast of the same cases, like

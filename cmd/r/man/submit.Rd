@@ -159,8 +159,8 @@ submit(
   \item{prerank}{Reduce each field to one number, which is then ranked and
   tested. Names: mean, variance, average-rank, band-depth, variogram,
   multivariate-rank, exceedance:T, mst, nearest.}
-  \item{sheet}{For the world archive: the sheet of a workbook; by default the
-  first visible one with data.}
+  \item{sheet}{For the world archive: the sheet of a workbook, by default the
+  first visible one with data; obs.NAME is for \code{obs_file}.}
   \item{site}{For the world archive: the stations, if their name is not a usual
   one; add ,obs.NAME if \code{obs_file} has another.}
   \item{strata}{The criteria to stratify along. Names: none, true-mean, true-sd,

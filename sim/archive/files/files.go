@@ -72,7 +72,8 @@ type Options struct {
 	// is. With ObsFile, either may go on with a comma and obs.NAME for that file.
 	Time, Site string
 	// Sheet names the sheet of a workbook. By default it is the first visible one with data.
-	// It is for the forecasts, unless they are NetCDF, GRIB or Zarr: then it is for ObsFile.
+	// That of ObsFile is obs.NAME, alone or after the forecasts' own and a comma. Beside forecasts in NetCDF, GRIB or
+	// Zarr, it needs no prefix.
 	Sheet string
 	// Where keeps only some rows, or a slice of a NetCDF variable. Each is like station=A, step=24h..72h or
 	// obs.level=850, and a value without a name is another for the name before it.
@@ -124,12 +125,14 @@ type reading struct {
 	conditions []*condition
 	// observed is nil unless the forecasts have yet to be matched with observations.
 	observed *observed
+	// sheetFlag is how the user would name a sheet of this file.
+	sheetFlag string
 	// into collects the forecasts, once the first header is known.
 	into *collector
 }
 
 func newReading(ctx context.Context, name string, o Options, l table.Limits) *reading {
-	r := &reading{Options: o}
+	r := &reading{Options: o, sheetFlag: "--sheet"}
 	r.File = &table.File{Context: ctx, Name: name, Unit: "line", Limits: l, Codes: table.NewCodes(o.NA)}
 	r.Say = func(n table.Note) {
 		kind := NoteKind(table.OneLine(n.Kind))

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -26,7 +27,8 @@ func (r *reading) pourGridded(paths []string) error {
 		Site: r.Site, Where: r.Where, By: r.By, Keep: r.Keep, Companions: slices.Concat(r.Earlier, r.Baseline),
 	}
 	if r.observed != nil && r.observed.gridded {
-		request.Observed, r.observed = r.observed.paths, nil
+		request.Observed, r.Sheet = r.observed.paths, cmp.Or(r.Sheet, r.observed.sheet)
+		r.observed = nil
 	}
 	request.Alone = r.observed != nil
 	t, err := r.runXarray(request)
@@ -42,8 +44,9 @@ func (r *reading) pourGridded(paths []string) error {
 }
 
 func (r *reading) runXarray(request xarray.Request) (*xarray.Table, error) {
-	if r.Sheet != "" && !request.Alone {
-		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
+	// Beside a table of observations, a sheet without a prefix is taken for theirs, unless they have one already.
+	if r.Sheet != "" && (!request.Alone || r.observed.sheet != "") {
+		return nil, r.noSheets()
 	}
 	request.Room = math.MaxInt64
 	if shortage, known := errors.AsType[*memory.Shortage](memory.Check(request.Room)); known {

@@ -1,6 +1,7 @@
 package files
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -15,6 +16,8 @@ import (
 type observed struct {
 	paths   []string
 	gridded bool
+	// sheet is the part of Options.Sheet that is marked as theirs.
+	sheet string
 
 	// file has the observations' own name and notes, and checks their cells.
 	file *collector
@@ -40,11 +43,13 @@ type moment struct {
 
 // read loads all the files, once the forecasts' columns are known.
 func (o *observed) read(forecasts *reading, ours *plan) error {
-	options := forecasts.Options
-	if !ours.hasRoles { // the sheet is the forecasts' own, unless they come from xarray and so have none
-		options.Sheet = ""
+	r := newReading(forecasts.Context, nameOfAll(o.paths), forecasts.Options, forecasts.Limits)
+	r.Sheet, r.sheetFlag = o.sheet, "--sheet obs.NAME"
+	if ours.hasRoles { // forecasts from xarray have no sheet of their own
+		r.Sheet = cmp.Or(o.sheet, forecasts.Sheet)
+	} else if forecasts.Sheet != "" {
+		r.sheetFlag = fmt.Sprintf("--sheet %q", forecasts.Sheet+",obs.NAME")
 	}
-	r := newReading(forecasts.Context, nameOfAll(o.paths), options, forecasts.Limits)
 	for _, c := range forecasts.conditions {
 		if !c.applied && !slices.ContainsFunc(ours.filters, func(f *filter) bool { return f.condition == c }) {
 			r.conditions = append(r.conditions, c)

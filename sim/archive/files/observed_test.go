@@ -342,7 +342,8 @@ func TestBesideForecastsFromXarrayTheSheetIsThatOfTheObservations(t *testing.T) 
 		return errors.Join(book.SetSheetRow("checked", "A1", &[]any{"date", "obs"}),
 			book.SetSheetRow("checked", "A2", &[]any{"2020-01-02", 2}))
 	})
-	for sheet, want := range map[string]string{"": "[[1 7 8]]", "checked": "[[2 7 8]]"} {
+	wanted := map[string]string{"": "[[1 7 8]]", "checked": "[[2 7 8]]", "obs.checked": "[[2 7 8]]"}
+	for sheet, want := range wanted {
 		r := newReading(t.Context(), "forecasts", Options{ObsFile: stored(t, book), Sheet: sheet}, table.UsualLimits)
 		check.Must(0, r.findObserved("forecasts"))
 		d := check.Must(r.collect(xarray.Open(r.File, bufio.NewReader(bytes.NewReader(forecasts)))))

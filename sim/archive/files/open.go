@@ -67,7 +67,7 @@ func (r *reading) open(file *os.File) (table.Table, error) {
 		return nil, r.Errorf("it is NetCDF or GRIB, which cannot be read from a pipe or through gzip; " +
 			"unpack it, and name the file")
 	case r.Sheet != "" && !isWorkbook:
-		return nil, r.Errorf("it is no xlsx workbook, and so has no sheets; leave out --sheet")
+		return nil, r.noSheets()
 	case bytes.HasPrefix(start, []byte(xarray.Signature)):
 		return xarray.Open(r.File, in)
 	case !isParquet && !isWorkbook:
@@ -89,5 +89,14 @@ func (r *reading) open(file *os.File) (table.Table, error) {
 	if isParquet {
 		return parquet.Open(r.File, content)
 	}
-	return xlsx.Open(r.File, content, xlsx.Options{Sheet: r.Sheet, IsDateName: isDateName})
+	return xlsx.Open(r.File, content, xlsx.Options{Sheet: r.Sheet, Flag: r.sheetFlag, IsDateName: isDateName})
+}
+
+// noSheets is the error for a sheet that is asked of a file of another format.
+func (r *reading) noSheets() error {
+	mend := "leave out --sheet"
+	if r.observed != nil && !r.observed.gridded {
+		mend += ", or name only that of --obs-file, with --sheet obs.NAME"
+	}
+	return r.Errorf("it is no xlsx workbook, and so has no sheets; %s", mend)
 }

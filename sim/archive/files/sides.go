@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"regexp"
 	"slices"
 
 	"github.com/mcelab/mcelab/internal/atomicfile"
@@ -54,6 +55,9 @@ func (r *reading) readAll(path string) (data *Data, err error) {
 	return data, nil
 }
 
+// obsSheet matches obs.NAME and NAME,obs.NAME. Unlike [sides], it allows commas in the names, as a workbook does.
+var obsSheet = regexp.MustCompile(`^(?:(.*), *)?obs\.(.+)$`)
+
 func (r *reading) findObserved(forecasts string) (err error) {
 	if r.ObsFile == "" {
 		return nil
@@ -61,6 +65,9 @@ func (r *reading) findObserved(forecasts string) (err error) {
 		return errors.New("the forecasts and the observations cannot both be standard input; give one as a file")
 	}
 	r.observed = new(observed)
+	if parts := obsSheet.FindStringSubmatch(r.Sheet); parts != nil {
+		r.Sheet, r.observed.sheet = parts[1], parts[2]
+	}
 	if r.observed.paths, err = expand(r.ObsFile); err != nil {
 		return err
 	}

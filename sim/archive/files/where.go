@@ -13,7 +13,7 @@ import (
 	"github.com/mcelab/mcelab/sim/archive/files/internal/table"
 )
 
-// obsPrefix begins a part of Options.Where, Time or Site that is meant for the file of observations.
+// obsPrefix begins a part of Options.Where, Time, Site or Sheet that is meant for the file of observations.
 const obsPrefix = "obs."
 
 // A condition keeps the rows in which a column has one of some values.

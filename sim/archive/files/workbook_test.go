@@ -3,6 +3,7 @@ package files
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
@@ -87,4 +88,38 @@ func TestWorkbooks(t *testing.T) {
 		{"a formula that is not needed", formula("E3", true), Options{}, whole, "!formula"},
 		{"TRUE", boolean, Options{}, "", "cell C4 is TRUE or FALSE"},
 	})
+}
+
+func TestTheSheetOfTheObservationsIsNamedWithAPrefix(t *testing.T) {
+	const date = "2020-01-02"
+	book := sheets([][]any{{"date", "obs", "height"}, {date, 1, 500}}, func(book *excelize.File) error {
+		check.Must(book.NewSheet("Jan, checked"))
+		check.Must(book.NewSheet("Jan, runs"))
+		return errors.Join(book.SetSheetRow("Jan, checked", "A1", &[]any{"date", "obs"}),
+			book.SetSheetRow("Jan, checked", "A2", &[]any{date, 2}),
+			book.SetSheetRow("Jan, runs", "A1", &[]any{"date", "m1", "m2"}),
+			book.SetSheetRow("Jan, runs", "A2", &[]any{date, 5, 6}))
+	})
+	const csv, netCDF = "date,m1,m2\n" + date + ",7,8\n", "CDF\x01"
+	for _, c := range []struct{ forecasts, observations, sheet, want, says string }{
+		{csv, book, "", "[[1 7 8]]", "--sheet obs.NAME chooses from the others"},
+		{csv, book, "obs.Jan, checked", "[[2 7 8]]", ""},
+		{book, book, "Jan, runs", "[[1 5 6]]", `--sheet "Jan, runs,obs.NAME" chooses from the others`},
+		{book, book, "Jan, runs,obs.Jan, checked", "[[2 5 6]]", ""},
+		{csv, book, "obs.Feb", "", `there is no sheet "Feb"`},
+		{csv, book, "Jan, checked", "", "with --sheet obs.NAME"},
+		{netCDF, book, "Jan, runs,obs.Jan, checked", "", "has no sheets"},
+		{csv, "date,obs\n" + date + ",1\n", "obs.Jan", "", "has no sheets"},
+		{csv, netCDF, "obs.Jan", "", "has no sheets"},
+		{netCDF, netCDF, "obs.Jan", "", "has no sheets"},
+	} {
+		got, d, err := readPair(t, c.forecasts, c.observations, Options{Sheet: c.sheet})
+		text := fmt.Sprint(err)
+		if err == nil {
+			text = said(d, layoutNote)
+		}
+		if got != c.want || !strings.Contains(text, c.says) {
+			t.Errorf("--sheet %q: got %s and %q, want %s and %q", c.sheet, got, text, c.want, c.says)
+		}
+	}
 }

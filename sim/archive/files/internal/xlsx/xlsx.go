@@ -19,6 +19,8 @@ import (
 type Options struct {
 	// Sheet names the sheet, in any letter case. If it is "", the first visible one with data is read.
 	Sheet string
+	// Flag is how a message tells the user to name a sheet.
+	Flag string
 	// IsDateName picks the columns in which counts of days, as which dates are stored, become dates again.
 	IsDateName func(name string) bool
 }
@@ -66,7 +68,7 @@ func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table
 	if err != nil {
 		return nil, w.damaged(err)
 	}
-	name, err := w.chooseSheet(o.Sheet)
+	name, err := w.chooseSheet(o.Sheet, o.Flag)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +82,7 @@ func Open(file *table.File, content *io.SectionReader, o Options) (_ table.Table
 }
 
 // candidates returns the sheet that was asked for, or else the visible ones.
-func (w *workbook) candidates(asked string) (names []string, err error) {
+func (w *workbook) candidates(asked, flag string) (names []string, err error) {
 	all := w.book.GetSheetList()
 	names = seq.Filter(all, func(name string) bool {
 		visible, _ := w.book.GetSheetVisible(name) // a name that it refuses cannot be read either
@@ -90,7 +92,7 @@ func (w *workbook) candidates(asked string) (names []string, err error) {
 	case len(all) == 0:
 		return nil, w.damaged("it has no sheets")
 	case len(names) == 0 && asked == "":
-		return nil, w.Errorf("all its sheets are hidden; name one with --sheet, from %s", table.List(all))
+		return nil, w.Errorf("all its sheets are hidden; name one with %s, from %s", flag, table.List(all))
 	case len(names) == 0:
 		return nil, w.Errorf("there is no sheet %s; choose from %s", table.Quote(asked), table.List(all))
 	}
@@ -98,8 +100,8 @@ func (w *workbook) candidates(asked string) (names []string, err error) {
 }
 
 // chooseSheet finds the sheet to read, and its header.
-func (w *workbook) chooseSheet(asked string) (name string, err error) {
-	sheets, err := w.candidates(asked)
+func (w *workbook) chooseSheet(asked, flag string) (name string, err error) {
+	sheets, err := w.candidates(asked, flag)
 	if err != nil {
 		return "", err
 	}
@@ -124,8 +126,8 @@ func (w *workbook) chooseSheet(asked string) (name string, err error) {
 	others := slices.DeleteFunc(w.book.GetSheetList(), func(s string) bool { return s == name })
 	if asked == "" && len(others) > 0 {
 		w.Notef(table.LayoutNote,
-			"read sheet %s, the first visible one with data; --sheet chooses from the others, %s",
-			table.Quote(name), table.List(others))
+			"read sheet %s, the first visible one with data; %s chooses from the others, %s",
+			table.Quote(name), flag, table.List(others))
 	}
 	return name, w.Accept(w.header)
 }
