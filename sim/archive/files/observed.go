@@ -68,10 +68,7 @@ func (o *observed) read(forecasts *reading, ours *plan) error {
 	if err != nil {
 		return err
 	}
-	if err := o.file.checkDecimalMarks(); err != nil {
-		return err
-	}
-	return o.file.checkFilters()
+	return cmp.Or(o.file.checkDecimalMarks(), o.file.checkFilters())
 }
 
 func (o *observed) readGridded(ours *plan, take func(table.Table) error) error {

@@ -36,14 +36,10 @@ func (t *parquetTable) damaged(cause any) error {
 func Open(file *table.File, content *io.SectionReader) (_ table.Table, err error) {
 	t := &parquetTable{File: file}
 	defer table.Survive(&err, t.damaged)
-	var refusal error
-	_, err = parquetfile.Open(content, func(f *parquet.File) (wanted []bool, _ error) {
-		wanted, refusal = t.choose(f)
-		return wanted, refusal
-	})
+	_, err = parquetfile.Open(content, t.choose)
 	switch {
-	case refusal != nil:
-		return nil, refusal
+	case errors.As(err, new(table.PlacedError)):
+		return nil, err
 	case errors.As(err, new(parquetfile.Unfit)):
 		return nil, t.Errorf("it %v", err)
 	case err != nil:

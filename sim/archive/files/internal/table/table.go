@@ -132,7 +132,7 @@ func (f *File) NoteComments(n int) {
 
 // Unreadable returns the error for a stream that broke off or grew too large.
 func (f *File) Unreadable(err error) error {
-	if errors.As(err, new(placedError)) {
+	if errors.As(err, new(PlacedError)) {
 		return err
 	} else if errors.Is(err, ErrTooLarge) {
 		return f.Errorf("it is larger than %d GiB of text, or %d GiB of piped Parquet or xlsx; "+
@@ -162,13 +162,13 @@ func (f *File) ErrorAt(line int, column, format string, args ...any) error {
 	if column != "" {
 		place += ", column " + Quote(column)
 	}
-	return placedError(OneLine(place + ": " + fmt.Sprintf(format, args...)))
+	return PlacedError(OneLine(place + ": " + fmt.Sprintf(format, args...)))
 }
 
-// A placedError is ready for the user, even if it comes out of a stream.
-type placedError string
+// A PlacedError is ready for the user, even if it comes out of a stream.
+type PlacedError string
 
-func (e placedError) Error() string { return string(e) }
+func (e PlacedError) Error() string { return string(e) }
 
 // OneLine keeps a file's text from breaking a line or steering a terminal.
 func OneLine(text string) string {
