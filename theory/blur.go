@@ -3,8 +3,6 @@ package theory
 import (
 	"math"
 	"sort"
-
-	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // blurError is the absolute error allowed in a tabulated tail.
@@ -68,7 +66,10 @@ type table struct {
 
 // convolve returns one tail of the blurred law at x.
 func (t *table) convolve(x float64, upper bool) float64 {
-	kinks := seq.Map(placed{t.base, 0, 1}.appendEdges(nil), func(edge float64) float64 { return (x - edge) / t.sd })
+	var kinks []float64
+	for _, edge := range (placed{t.base, 0, 1}).appendEdges(nil) {
+		kinks = append(kinks, (x-edge)/t.sd)
+	}
 	return t.q.integrate(scalar(func(e float64) float64 {
 		t.spend(30 + t.base.cost)
 		p := t.base.tails(x - t.sd*e)

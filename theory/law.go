@@ -1,17 +1,10 @@
 package theory
 
-import (
-	"math"
-
-	"github.com/mcelab/mcelab/internal/seq"
-)
+import "math"
 
 // split is the probability on each side of a point. Keeping both preserves the
 // digits of whichever is small.
 type split struct{ below, above float64 }
-
-// splitAt returns the split whose lower side has a given logit.
-func splitAt(logit float64) split { return split{logistic(logit), logistic(-logit)} }
 
 // upTo is the probability between the points of s and of a later split.
 func (s split) upTo(later split) float64 {
@@ -91,7 +84,11 @@ func (l *law) quantile(p split) float64 {
 
 // landmarks returns the chart coordinates of the quantiles at the given logits.
 func (l *law) landmarks(logits ...float64) []float64 {
-	return seq.Map(logits, func(logit float64) float64 { return l.chart.coordinate(l.quantile(splitAt(logit))) })
+	marks := make([]float64, len(logits))
+	for i, logit := range logits {
+		marks[i] = l.chart.coordinate(l.quantile(split{logistic(logit), logistic(-logit)}))
+	}
+	return marks
 }
 
 // pointLaw is all probability at 0: a member without spread.

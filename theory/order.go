@@ -1,10 +1,6 @@
 package theory
 
-import (
-	"math"
-
-	"github.com/mcelab/mcelab/internal/seq"
-)
+import "math"
 
 // order is the k-th smallest of n independent values from one law. Its
 // probability integral transform is Beta(k, n+1−k).
@@ -54,7 +50,7 @@ func (o order) logits(own ...float64) []float64 {
 	for i, target := range own {
 		// The tails are monotone and span both signs, so the search cannot fail.
 		logits[i], _ = solve(func(v float64) float64 {
-			p := o.tails(splitAt(v))
+			p := o.tails(split{logistic(v), logistic(-v)})
 			return math.Log(p.below/p.above) - target
 		}, math.Log(o.kernel.a/o.kernel.b), 1, 0.01)
 	}
@@ -85,7 +81,7 @@ func (o mixedOrder) tails(e ensemble, x float64) split {
 func (o mixedOrder) mean(m *meter, e ensemble) float64 {
 	var quartiles [3]float64
 	for i, logit := range o.all.logits(-1, 0, 1) {
-		quartiles[i] = e.member.shift + e.member.scale*e.member.law.quantile(splitAt(logit))
+		quartiles[i] = e.member.shift + e.member.scale*e.member.law.quantile(split{logistic(logit), logistic(-logit)})
 	}
 	middle, tolerance := quartiles[1], 1e-10*e.member.scale
 	chart := sinhChart(max(quartiles[2]-quartiles[0], 1e-6*e.member.scale))
@@ -103,8 +99,10 @@ func (o mixedOrder) mean(m *meter, e ensemble) float64 {
 		}
 		// Unit variance bounds the tail by 1/x², so beyond this it cannot matter.
 		far := chart.coordinate(1e12 * float64(o.all.n) * max(e.member.scale, e.control.scale))
-		edges := e.appendEdges(nil)
-		kinks := seq.Map(edges, func(edge float64) float64 { return chart.coordinate(sign * (edge - middle)) })
+		var kinks []float64
+		for _, edge := range e.appendEdges(nil) {
+			kinks = append(kinks, chart.coordinate(sign*(edge-middle)))
+		}
 		mean += sign * q.integrate(scalar(tail), []float64{0, 2, 5, 12, far}, kinks).values[0]
 	}
 	return mean

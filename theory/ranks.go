@@ -3,8 +3,6 @@ package theory
 import (
 	"math"
 	"slices"
-
-	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // ranks returns the probability of each rank, jointly with the patches.
@@ -15,7 +13,10 @@ func (j *job) ranks(patches []patch, tolerance float64) []float64 {
 	if !j.consistent() {
 		return j.flawedRanks(patches, 0, 0, tolerance)
 	}
-	share := seq.Sum(patches, func(p patch) float64 { return p.weight })
+	share := 0.0
+	for _, p := range patches {
+		share += p.weight
+	}
 	return j.plateaus([]float64{share})
 }
 

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"github.com/mcelab/mcelab/internal/seq"
 )
 
 // World is a law of the true mean μ and standard deviation σ of a case, whose
@@ -150,7 +148,10 @@ func (w World) sided() []patch {
 }
 
 func (w World) sorted(a axis) []float64 {
-	values := seq.Map(w.patches, func(p patch) float64 { return p.along(a).lo })
+	values := make([]float64, len(w.patches))
+	for i, p := range w.patches {
+		values[i] = p.along(a).lo
+	}
 	slices.Sort(values)
 	return values
 }
@@ -158,8 +159,10 @@ func (w World) sorted(a axis) []float64 {
 // mean sums deviations from the first value, so that a constant comes back
 // unrounded and, used as a cut, holds every case.
 func (w World) mean(a axis) float64 {
-	first := w.patches[0].along(a).middle()
-	sum := seq.Sum(w.patches, func(p patch) float64 { return p.along(a).middle() - first })
+	first, sum := w.patches[0].along(a).middle(), 0.0
+	for _, p := range w.patches {
+		sum += p.along(a).middle() - first
+	}
 	return first + sum/float64(len(w.patches))
 }
 

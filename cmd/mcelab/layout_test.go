@@ -22,7 +22,7 @@ import (
 var mayImport = map[string][]string{
 	"internal":    {},
 	"sim":         {"internal"},
-	"theory":      {"internal"},
+	"theory":      {},
 	"results":     {"internal"},
 	"tests":       {"internal", "sim", "theory"},
 	"experiments": {"internal", "sim", "theory", "tests", "results"},
