@@ -69,13 +69,15 @@ class Notes:
 
 def sides(option: str) -> tuple[str, str]:
     """Returns the parts of --time or --site that are for the forecasts and for the observations."""
-    forecast = observed = ""
-    for part in map(str.strip, option.split(",")):
-        if part.startswith(OBS_PREFIX):
-            observed = part.removeprefix(OBS_PREFIX)
-        else:
-            forecast = part
-    return forecast, observed
+    parts = [part.strip() for part in option.split(",")]
+    forecast = [part for part in parts if not part.startswith(OBS_PREFIX)]
+    observed = [part.removeprefix(OBS_PREFIX) for part in parts if part.startswith(OBS_PREFIX)]
+    if len(forecast) > 1 or len(observed) > 1:
+        raise Refusal(
+            f"the site or time {option[:60]!r} has several names for one file; give one, as NAME or NAME,obs.NAME, "
+            "or leave it out if the names are usual ones"
+        )
+    return "".join(forecast), "".join(observed)
 
 
 def listed(items: Iterable[object]) -> str:

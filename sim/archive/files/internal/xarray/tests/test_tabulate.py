@@ -291,6 +291,8 @@ REFUSALS = {
     "give durations, like 24h": lambda: (forecast(), observed(), Request(where=["step=24"])),
     'names "height"': lambda: (forecast(), observed(), Request(where=["height=2"])),
     "write NAME=VALUE": lambda: (forecast(), observed(), Request(where=["lat"])),
+    "'lat,lon' has several names for one file": lambda: (forecast(), observed(), Request(site="lat,lon")),
+    "'obs.step,obs.time' has several names": lambda: (forecast(), observed(), Request(time="obs.step,obs.time")),
     "no forecast found an observation": lambda: (forecast(), observed()[8:]),
 }
 
