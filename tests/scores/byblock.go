@@ -21,8 +21,9 @@ type blockScorer struct {
 	used       []quantity
 	rows       archive.Matrix
 	all, other []estimate
-	// leftOut is the storage of that field in all the estimates.
-	leftOut []float64
+	// leftOut is the storage of that field in each estimate. They must not share one slice: gonum adds in an order
+	// that depends on a slice's address, so a score's error would depend on its place among the others.
+	leftOut [][]float64
 	// series has the verifications, or their sum at each time of a pooled archive, and times has those of one block.
 	series []float64
 	times  []int
@@ -123,9 +124,10 @@ func (s *blockScorer) jackknife(v *verifier, batches int) {
 		s.add(&s.tails[i], &s.tails[i+1])
 	}
 	s.all = v.measure(s.all[:0], &s.tails[0])
-	s.leftOut = resized(s.leftOut, len(s.all)*batches)
+	s.leftOut = resized(s.leftOut, len(s.all))
 	for i := range s.all {
-		s.all[i].leftOut = s.leftOut[i*batches:][:0]
+		s.leftOut[i] = resized(s.leftOut[i], batches)
+		s.all[i].leftOut = s.leftOut[i][:0]
 	}
 	s.empty(v, &s.head)
 	for batch := 0; batch < batches && batches > 1; batch++ {

@@ -156,3 +156,27 @@ func TestTheScoresOfAPanelKeepTheirOwnThresholds(t *testing.T) {
 		}
 	}
 }
+
+// The lengths give both odd and even numbers of batches.
+func TestAScoreHasTheSameBitsAloneAsAmongOthers(t *testing.T) {
+	var all []Statistic
+	for _, name := range scores.Names() {
+		if !scores.OfFields(name) {
+			all = append(all, Score{Name: name})
+		}
+	}
+	for _, cases := range []int{7, 11, 15, 19, 23, 27, 31, 35, 39, 150, 300} {
+		source := drawn(cases)
+		d := check.Must(tests.NewDesign(source.Layout(), strata.None{}, tests.Options{}))
+		b := check.Must(NewBattery([]Panel{{d, all}}, 1))
+		if err := b.Compute(t.Context(), source); err != nil {
+			t.Fatal(err)
+		}
+		for k, s := range all {
+			alone := check.Must(Apply(t.Context(), s, source, strata.None{}, tests.Options{}))[0][0]
+			if got := b.Values(0, k)[0][0]; got != alone {
+				t.Errorf("%v of %d cases is %+v among the others, and %+v alone", s, cases, got, alone)
+			}
+		}
+	}
+}
