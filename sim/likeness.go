@@ -10,7 +10,7 @@ import (
 )
 
 // EqualSkill reports whether the system and its baseline have the same expected score, and whether that is known.
-// A rejection rate is called a size only where they have.
+// A test of equal skill has a size only where the scores are the same.
 //
 // It compares the laws of the two ensembles, case by case. Laws that differ in what a score reads are taken to give
 // different scores, though their sizes can be tuned to cancel. An [Own] world must state the true SCORE_difference.

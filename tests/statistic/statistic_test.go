@@ -138,12 +138,10 @@ func TestADifferenceIsTheSameFromSharedDraws(t *testing.T) {
 	}
 }
 
-func TestTheScoresOfAPanelKeepTheirOwnThresholds(t *testing.T) {
-	source := drawn(300)
-	all := []Statistic{
-		Score{Name: "brier", Threshold: new(0.5)}, Score{Name: "brier"}, Score{Name: "rps", Categories: []float64{0.5}},
-		Score{Name: "twcrps", Threshold: new(0.5)}, Score{Name: "brier", Threshold: new(1.0)}, Score{Name: "rps"},
-	}
+// sameAloneAsTogether holds each statistic of one panel to the bits that it has alone.
+func sameAloneAsTogether(t *testing.T, cases int, all ...Statistic) {
+	t.Helper()
+	source := drawn(cases)
 	d := check.Must(tests.NewDesign(source.Layout(), strata.None{}, tests.Options{}))
 	b := check.Must(NewBattery([]Panel{{d, all}}, 1))
 	if err := b.Compute(t.Context(), source); err != nil {
@@ -152,9 +150,15 @@ func TestTheScoresOfAPanelKeepTheirOwnThresholds(t *testing.T) {
 	for k, s := range all {
 		alone := check.Must(Apply(t.Context(), s, source, strata.None{}, tests.Options{}))[0][0]
 		if got := b.Values(0, k)[0][0]; got != alone {
-			t.Errorf("statistic %d is %+v in the panel, and %+v alone", k+1, got, alone)
+			t.Errorf("statistic %d, %v of %d cases, is %+v in the panel, and %+v alone", k+1, s, cases, got, alone)
 		}
 	}
+}
+
+func TestTheScoresOfAPanelKeepTheirOwnThresholds(t *testing.T) {
+	sameAloneAsTogether(t, 300,
+		Score{Name: "brier", Threshold: new(0.5)}, Score{Name: "brier"}, Score{Name: "rps", Categories: []float64{0.5}},
+		Score{Name: "twcrps", Threshold: new(0.5)}, Score{Name: "brier", Threshold: new(1.0)}, Score{Name: "rps"})
 }
 
 // The lengths give both odd and even numbers of batches.
@@ -166,17 +170,6 @@ func TestAScoreHasTheSameBitsAloneAsAmongOthers(t *testing.T) {
 		}
 	}
 	for _, cases := range []int{7, 11, 15, 19, 23, 27, 31, 35, 39, 150, 300} {
-		source := drawn(cases)
-		d := check.Must(tests.NewDesign(source.Layout(), strata.None{}, tests.Options{}))
-		b := check.Must(NewBattery([]Panel{{d, all}}, 1))
-		if err := b.Compute(t.Context(), source); err != nil {
-			t.Fatal(err)
-		}
-		for k, s := range all {
-			alone := check.Must(Apply(t.Context(), s, source, strata.None{}, tests.Options{}))[0][0]
-			if got := b.Values(0, k)[0][0]; got != alone {
-				t.Errorf("%v of %d cases is %+v among the others, and %+v alone", s, cases, got, alone)
-			}
-		}
+		sameAloneAsTogether(t, cases, all...)
 	}
 }
